@@ -1,0 +1,44 @@
+import { invalidRequest } from "./errors.js";
+import type { Options, Puzzle } from "./puzzle.js";
+import * as builtIns from "./puzzles/index.js";
+import { quote } from "./text/printable.js";
+
+export const DEFAULT_PUZZLE = "guard";
+export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);
+
+export type GivenOptions = Readonly<Record<string, string | number | boolean | undefined>>;
+
+/** A puzzle with a value for each of its options. */
+export interface Selection {
+  puzzle: Puzzle;
+  options: Options;
+}
+
+export function findPuzzle(name: string, puzzles: readonly Puzzle[] = BUILT_IN_PUZZLES): Puzzle {
+  const puzzle = puzzles.find((entry) => entry.name === name);
+  if (puzzle) return puzzle;
+  throw invalidRequest(
+    `unknown puzzle ${quote(name)}; the puzzles are ${puzzles.map((entry) => entry.name).join(", ")}`,
+  );
+}
+
+export function select(puzzle: Puzzle, given: GivenOptions = {}): Selection {
+  const spec = puzzle.options ?? {};
+  const names = Object.keys(spec);
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    const known = names.length > 0 ? `its options are ${names.join(", ")}` : "it has no options";
+    throw invalidRequest(`unknown option ${quote(unknown)} for ${puzzle.name}; ${known}`);
+  }
+  const options: Record<string, string> = {};
+  for (const [name, allowed] of Object.entries(spec)) {
+    const value = String((Object.hasOwn(given, name) ? given[name] : undefined) ?? [allowed].flat()[0]);
+    if (typeof allowed !== "string" && !allowed.includes(value)) {
+      throw invalidRequest(
+        `unknown value ${quote(value)} for the option ${name}; its values are ${allowed.join(", ")}`,
+      );
+    }
+    options[name] = value;
+  }
+  return { puzzle, options };
+}

@@ -1,0 +1,71 @@
+/** A place in the input. Both numbers are 1-based. */
+export interface Place {
+  line: number;
+  column?: number;
+}
+
+/** The `error` of a failed result. */
+export interface Failure {
+  code: string;
+  message: string;
+  line?: number;
+  column?: number;
+}
+
+// A puzzle module is bundled with its own copy of these classes, so `instanceof` cannot tell them apart from others.
+const BRAND = Symbol.for("gridfan.error");
+
+/** A failure with a known cause, which a second attempt would only repeat. */
+export class JobError extends Error {
+  override name = "JobError";
+  readonly code: string;
+  readonly line?: number;
+  readonly column?: number;
+
+  constructor({ code, message, line, column }: Failure) {
+    super(message);
+    this.code = code;
+    this.line = line;
+    this.column = column;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+}
+
+/** Bad input. Throw it from a puzzle's step, with the place at fault where there is one. */
+export class InputError extends JobError {
+  override name = "InputError";
+
+  constructor(reason: string, place?: Place, code: "InvalidInput" | "LimitExceeded" = "InvalidInput") {
+    const column = place && (place.column ?? 1);
+    const message = place ? `line ${place.line}, column ${column}: ${reason}` : reason;
+    super({ code, message, line: place?.line, column });
+  }
+}
+
+export function invalidRequest(message: string): JobError {
+  return new JobError({ code: "InvalidRequest", message });
+}
+
+export function isJobError(error: unknown): error is JobError {
+  return error instanceof Error && BRAND in error;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message || error.name : String(error);
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function systemCode(error: unknown): unknown {
+  return error instanceof Error && "code" in error ? error.code : undefined;
+}
+
+export function toFailure(error: unknown): Failure {
+  if (!isJobError(error)) return { code: "InternalError", message: messageOf(error) };
+  const { code, message, line, column } = error;
+  return line === undefined ? { code, message } : { code, message, line, column };
+}
+
+/** Whether the user must change the input or the request, as opposed to running the job again. */
+export function isUsersFault({ code }: Failure): boolean {
+  return ["InvalidInput", "LimitExceeded", "InvalidRequest", "InputNotFound"].includes(code);
+}

@@ -1,0 +1,25 @@
+import { InputError, type Place } from "./errors.js";
+
+export const MAX_INPUT_BYTES = 256 * 2 ** 20;
+export const MAX_SIDE = 1_000_000;
+/** Obstacles or mirrors in one map. */
+export const MAX_ITEMS = 5_000_000;
+export const MAX_CHUNKS = 100_000;
+/** A Lambda function has 1,024 file descriptors, and each call in flight holds one. */
+export const MAX_CONCURRENCY = 800;
+/** Lambda's limit on a synchronous request or reply. */
+export const MAX_PAYLOAD_BYTES = 6 * 2 ** 20;
+export const MAX_KEY_BYTES = 1024;
+
+/** Groups digits without Intl, whose first use costs more than solving a puzzle. */
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function limitExceeded(limit: number, what: string, place?: Place): InputError {
+  return new InputError(`found more than ${formatCount(limit)} ${what}, which is the limit`, place, "LimitExceeded");
+}
+
+export function checkInputSize(bytes: number): void {
+  if (bytes > MAX_INPUT_BYTES) throw limitExceeded(MAX_INPUT_BYTES / 2 ** 20, "MiB of input");
+}

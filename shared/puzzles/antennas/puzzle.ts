@@ -1,0 +1,64 @@
+/** Advent of Code 2024, day 8. A unit of work is one row of the map. */
+import type { Drawing, Layer } from "../../drawing.js";
+import { definePuzzle } from "../../puzzle.js";
+import { ANTINODE, HARMONIC, markBand, type Spacing } from "./band.js";
+import { type AntennaMap, parseMap } from "./map.js";
+
+export interface AntennasAnswer {
+  antinodes: number;
+  harmonics: number;
+}
+
+const MIN_BAND_ROWS = 16;
+const USUAL_BANDS = 16;
+
+export const antennas = definePuzzle({
+  name: "antennas",
+  options: { spacing: ["cell", "pair"] },
+
+  parse: (input, { warn }) => parseMap(input, warn),
+  plan: ({ height }) => ({ size: height, chunkSize: Math.max(MIN_BAND_ROWS, Math.ceil(height / USUAL_BANDS)) }),
+
+  solve(map, rows, { spacing }): AntennasAnswer {
+    const { antinodes, harmonics } = markBand(map, rows, spacing);
+    return { antinodes, harmonics };
+  },
+
+  reduce: (bands): AntennasAnswer => ({
+    antinodes: bands.reduce((sum, band) => sum + band.antinodes, 0),
+    harmonics: bands.reduce((sum, band) => sum + band.harmonics, 0),
+  }),
+
+  // One stray letter is more likely a typo in another map, and X marks a solved one.
+  resembles: (start) => /^[.\w\s]+$/.test(start) && /\.{3}/.test(start) && new Set(start.match(/[^.\sXv]/g)).size >= 2,
+
+  describe: ({ antinodes, harmonics }) => [
+    ["Part 1, antinodes", String(antinodes)],
+    ["Part 2, with harmonics", String(harmonics)],
+  ],
+  draw: (map, { spacing }) => drawMap(map, spacing),
+});
+
+function drawMap(map: AntennaMap, spacing: Spacing): Drawing {
+  const { width, height } = map;
+  const { marks } = markBand(map, { start: 0, end: height }, spacing);
+  const marked =
+    (bit: number): Layer["cells"] =>
+    (mark) => {
+      for (let cell = 0; cell < marks.length; cell++) {
+        if (marks[cell] & bit) mark(cell % width, Math.floor(cell / width));
+      }
+    };
+  const masts: Layer["cells"] = (mark) => {
+    for (const [frequency, group] of map.antennas) for (const { x, y } of group) mark(x, y, frequency);
+  };
+  return {
+    width,
+    height,
+    layers: [
+      { label: "Harmonic", role: "extra", symbol: "+", cells: marked(HARMONIC) },
+      { label: "Antinode", role: "answer", symbol: "#", cells: marked(ANTINODE) },
+      { label: "Antenna, by its frequency", role: "item", symbol: "A", cells: masts },
+    ],
+  };
+}

@@ -1,0 +1,36 @@
+/**
+ * Each heading has its own frame: the map turned so that the guard runs along a lane towards higher positions, with
+ * lane + 1 on its right. One piece of code then serves all four headings.
+ *
+ *              position ──►
+ *     lane 0   . . . . . .       north: lane = x               position = height - 1 - y
+ *     lane 1   . > . . # .       east:  lane = y               position = x
+ *     lane 2   . . . . . .       south: lane = width - 1 - x   position = y
+ *                                west:  lane = height - 1 - y  position = width - 1 - x
+ *
+ * After a right turn, (lane, position) is (laneLength - 1 - position, lane).
+ */
+import type { Point } from "../../drawing.js";
+
+export const EAST = 1;
+
+interface Size {
+  width: number;
+  height: number;
+}
+
+export function laneLength({ width, height }: Size, heading: number): number {
+  return heading & 1 ? width : height;
+}
+
+export function toFrame(size: Size, heading: number, [x, y]: Point): [lane: number, position: number] {
+  const [lane, position] = heading & 1 ? [y, x] : [x, size.height - 1 - y];
+  if (heading < 2) return [lane, position];
+  return [laneLength(size, heading + 1) - 1 - lane, laneLength(size, heading) - 1 - position];
+}
+
+export function toPoint(size: Size, heading: number, lane: number, position: number): Point {
+  const across = heading < 2 ? lane : laneLength(size, heading + 1) - 1 - lane;
+  const along = heading < 2 ? position : laneLength(size, heading) - 1 - position;
+  return heading & 1 ? [along, across] : [across, size.height - 1 - along];
+}

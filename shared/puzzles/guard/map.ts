@@ -1,0 +1,73 @@
+import { InputError } from "../../errors.js";
+import { limitExceeded, MAX_ITEMS } from "../../limits.js";
+import { decode } from "../../text/decode.js";
+import { type GridFormat, readGrid } from "../../text/grid.js";
+import { isList, readList } from "../../text/list.js";
+import { packNumbers, unpackNumbers } from "../packing.js";
+import { sortedDistinct } from "../sorted.js";
+
+/** The guard's symbol for each heading. Headings count clockwise from north, so a right turn adds one. */
+export const ARROWS = "^>v<";
+
+export interface GuardMap {
+  width: number;
+  height: number;
+  start: { x: number; y: number; heading: number };
+  /** Each as `y * width + x`, ascending and distinct. */
+  obstacles: Float64Array;
+}
+
+const SOLVED = "This looks like a solved map with the path drawn in; use the untouched one";
+const GRID: GridFormat = {
+  symbols: `#${ARROWS}V`,
+  expected: '".", "#" or a guard (^ > v <)',
+  hints: { X: SOLVED, "|": SOLVED, "+": SOLVED },
+};
+
+export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
+  const text = decode(input);
+  return isList(text) ? parseList(text, warn) : parseGrid(text, warn);
+}
+
+function parseGrid(text: string, warn: (message: string) => void): GuardMap {
+  const xs: number[] = [];
+  const ys: number[] = [];
+  let start: GuardMap["start"] | undefined;
+  let startLine = 0;
+  const { width, height, top } = readGrid(text, GRID, warn, (symbol, x, y, place) => {
+    if (symbol === "#") {
+      if (xs.push(x) > MAX_ITEMS) throw limitExceeded(MAX_ITEMS, "obstacles", place());
+      ys.push(y);
+    } else if (start) {
+      throw new InputError(`found a second guard, expected only the one on line ${startLine}`, place());
+    } else {
+      start = { x, y, heading: ARROWS.indexOf(symbol.toLowerCase()) };
+      startLine = place().line;
+    }
+  });
+  if (!start) throw new InputError("found no guard in the map that starts here, expected one of ^ > v <", top);
+  const obstacles = new Float64Array(xs.length);
+  for (let index = 0; index < xs.length; index++) obstacles[index] = ys[index] * width + xs[index];
+  return { width, height, start, obstacles };
+}
+
+function parseList(text: string, warn: (message: string) => void): GuardMap {
+  const { width, height, start, items } = readList(text, { start: "guard", item: "obstacle", symbols: ["#"] }, warn);
+  const cells: number[] = [];
+  for (const { x, y, row } of items) {
+    if (x === start.x && y === start.y) {
+      throw new InputError(`found an obstacle on the cell where line ${start.row.line} puts the guard`, row);
+    }
+    cells.push(y * width + x);
+  }
+  return { width, height, start: { x: start.x, y: start.y, heading: start.symbol }, obstacles: sortedDistinct(cells) };
+}
+
+export function packMap({ width, height, start, obstacles }: GuardMap): Uint8Array {
+  return packNumbers([width, height, start.x, start.y, start.heading], obstacles);
+}
+
+export function unpackMap(packed: Uint8Array): GuardMap {
+  const [[width, height, x, y, heading], obstacles] = unpackNumbers(packed, 5);
+  return { width, height, start: { x, y, heading }, obstacles };
+}

@@ -1,0 +1,75 @@
+/** Advent of Code 2024, day 6. A unit of work is one step along the guard's base path. */
+import type { Point } from "../../drawing.js";
+import { InputError } from "../../errors.js";
+import { formatCount } from "../../limits.js";
+import { definePuzzle } from "../../puzzle.js";
+import { countCandidates } from "./candidates.js";
+import { drawMap, explainLoop } from "./draw.js";
+import { packMap, parseMap, unpackMap } from "./map.js";
+import { buildModel } from "./model.js";
+import type { Counts } from "./stretch.js";
+
+export interface GuardAnswer {
+  visited: number;
+  /** Null when the guard never leaves the untouched map. */
+  loops: number | null;
+  /** With the option `list`: the cells that cause a loop, in reading order. Null when `loops` is. */
+  cells?: Point[] | null;
+}
+
+interface Part extends Counts {
+  /** Each as `y * width + x`. */
+  cells: number[];
+}
+
+const MAX_LISTED_CELLS = 2_000_000;
+const MIN_CHUNK_STEPS = 1500;
+/** Two or three seconds of one core. */
+const MAX_CHUNK_STEPS = 100_000_000;
+const USUAL_CHUNKS = 32;
+
+export const guard = definePuzzle({
+  name: "guard",
+  options: { list: ["false", "true"] },
+
+  parse: (input, { warn }) => buildModel(parseMap(input, warn)),
+
+  plan: ({ path }) => ({
+    size: path.steps,
+    chunkSize: Math.min(MAX_CHUNK_STEPS, Math.max(MIN_CHUNK_STEPS, Math.ceil(path.steps / USUAL_CHUNKS))),
+  }),
+
+  solve(model, chunk, { list }): Part {
+    const cells: number[] = [];
+    const keep = (x: number, y: number): void => checkListed(cells.push(y * model.map.width + x));
+    return { ...countCandidates(model, chunk, list === "true" && model.path.leaves ? keep : undefined), cells };
+  },
+
+  reduce(parts, { map, path }, { list }): GuardAnswer {
+    const visited = parts.reduce((sum, part) => sum + part.visited, 1);
+    const loops = path.leaves ? parts.reduce((sum, part) => sum + part.loops, 0) : null;
+    if (list === "false") return { visited, loops };
+    if (loops === null) return { visited, loops, cells: null };
+    checkListed(loops);
+    const sorted = new Float64Array(parts.flatMap((part) => part.cells)).sort();
+    return { visited, loops, cells: Array.from(sorted, (cell) => [cell % map.width, Math.floor(cell / map.width)]) };
+  },
+
+  pack: ({ map }) => packMap(map),
+  unpack: (packed) => buildModel(unpackMap(packed)),
+  resembles: (start) => /^[.#^>v<\s]*#[.#^>v<\s]*$/.test(start) || /^\d+ \d+ #/m.test(start),
+
+  describe: ({ visited, loops, cells }) => [
+    ["Part 1, cells visited", String(visited)],
+    ["Part 2, obstacles that cause a loop", loops === null ? "none: the guard never leaves this map" : String(loops)],
+    ...(cells ? [["Those obstacles, as x,y", cells.join("\n")] satisfies [string, string]] : []),
+  ],
+  draw: drawMap,
+  explain: explainLoop,
+});
+
+function checkListed(count: number): void {
+  if (count <= MAX_LISTED_CELLS) return;
+  const reason = `more than ${formatCount(MAX_LISTED_CELLS)} cells cause a loop, which is the most that list=true lists`;
+  throw new InputError(`${reason}; leave the option out to count them`, undefined, "LimitExceeded");
+}

@@ -1,0 +1,68 @@
+/**
+ * Numbers the bumps in depth-first order, from the exits backwards. "The walk from s passes t" then means that s's
+ * number lies in t's interval. Children come in lane order, the run that starts furthest from the parent first, so
+ * all walks that enter a cell with one heading form one interval too:
+ *
+ *     . A . . B . . C . .     Walks that bump A, B or C turn into the lower row and run to P.
+ *     . > > > > c > > > P     Those that enter c have the numbers from rank[P] + 1 up to end[B].
+ *
+ * A cycle is cut by making one of its bumps a root. That bump is numbered a second time, as a leaf below its real
+ * next bump, and a walk that reaches the root goes on from that number.
+ */
+import { type Bumps, NONE } from "./bumps.js";
+
+export interface Tour {
+  /** By bump: its number, from 1. */
+  rank: Int32Array;
+  /** By bump: one past the last number in its subtree. For a cycle's root, one past its second number. */
+  end: Int32Array;
+  /** By bump: the root of the cycle that its walk ends in, or 0 if the walk leaves. Stored as the root plus 1. */
+  cycle: Int32Array;
+}
+
+export function buildTour({ next }: Bumps): Tour {
+  const count = next.length;
+  const tour: Tour = { rank: new Int32Array(count), end: new Int32Array(count), cycle: new Int32Array(count) };
+  const { rank, end, cycle } = tour;
+  // Until a bump is numbered, `end` holds its first child. That saves an array at the size limits.
+  const firstChild = end.fill(NONE);
+  const sibling = new Int32Array(count);
+  for (let bump = count - 1; bump >= 0; bump--) {
+    if (next[bump] === NONE) continue;
+    sibling[bump] = firstChild[next[bump]];
+    firstChild[next[bump]] = bump;
+  }
+
+  let number = 1;
+  const numberTree = (root: number): void => {
+    const label = next[root] === NONE ? 0 : root + 1;
+    let parent = root;
+    let child = firstChild[root];
+    rank[root] = number++;
+    cycle[root] = label;
+    while (child !== NONE || parent !== root) {
+      if (child === NONE) {
+        end[parent] = number;
+        child = sibling[parent];
+        parent = next[parent];
+      } else if (child === root) {
+        end[root] = ++number;
+        child = sibling[root];
+      } else {
+        rank[child] = number++;
+        cycle[child] = label;
+        parent = child;
+        child = firstChild[child];
+      }
+    }
+  };
+
+  for (let bump = 0; bump < count; bump++) {
+    if (rank[bump] !== 0) continue;
+    // Walk on to an exit, or to the first bump that this same walk has marked, which is on a cycle.
+    let root = bump;
+    for (; next[root] !== NONE && rank[root] === 0; root = next[root]) rank[root] = NONE;
+    numberTree(root);
+  }
+  return tour;
+}

@@ -1,0 +1,56 @@
+/**
+ * A weave is a map whose base path has about side² / 2 steps. Each lap runs north, east, south and west on even
+ * columns and rows that no other lap uses. More obstacles lie on odd cells, where only deflected guards meet them.
+ */
+import { type Random, seededRandom } from "../../random.js";
+import { sortedDistinct } from "../sorted.js";
+import { ARROWS, type GuardMap } from "./map.js";
+
+export const MIN_WEAVE_SIDE = 6;
+
+export function weave(side: number, seed: number): GuardMap {
+  const random = seededRandom(seed);
+  const laps = Math.floor((side - 2) / 4);
+  const evens = (first: number): number[] => shuffled(laps, random).map((index) => first + 2 * index);
+  const [left, top, right, bottom] = [evens(2), evens(2), evens(2 + 2 * laps), evens(2 + 2 * laps)];
+  const cells: number[] = [];
+  const place = (x: number, y: number): void => void cells.push(y * side + x);
+  for (let lap = 0; lap < laps; lap++) {
+    place(left[lap], top[lap] - 1);
+    place(right[lap] + 1, top[lap]);
+    place(right[lap], bottom[lap] + 1);
+    if (lap + 1 < laps) place(left[lap + 1] - 1, bottom[lap]);
+  }
+  const odd = (): number => 1 + 2 * Math.floor(random() * Math.floor(side / 2));
+  for (let count = 0; count < 2 * side; count++) place(odd(), odd());
+  return {
+    width: side,
+    height: side,
+    start: { x: left[0], y: bottom[0], heading: 0 },
+    obstacles: sortedDistinct(cells),
+  };
+}
+
+function shuffled(count: number, random: Random): number[] {
+  const order: number[] = [];
+  for (let index = 0; index < count; index++) {
+    const other = Math.floor(random() * (index + 1));
+    order[index] = order[other];
+    order[other] = index;
+  }
+  return order;
+}
+
+export function* gridLines({ width, height, start, obstacles }: GuardMap): Generator<string> {
+  for (let y = 0, index = 0; y < height; y++) {
+    let row = "";
+    for (; obstacles[index] < (y + 1) * width; index++) row = `${row.padEnd(obstacles[index] - y * width, ".")}#`;
+    row = row.padEnd(width, ".");
+    yield `${y === start.y ? row.slice(0, start.x) + ARROWS[start.heading] + row.slice(start.x + 1) : row}\n`;
+  }
+}
+
+export function* listLines({ width, height, start, obstacles }: GuardMap): Generator<string> {
+  yield `${width} ${height}\n${start.x} ${start.y} ${"NESW"[start.heading]}\n`;
+  for (const cell of obstacles) yield `${cell % width} ${Math.floor(cell / width)} #\n`;
+}

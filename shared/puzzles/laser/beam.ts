@@ -1,0 +1,47 @@
+/** Follows the beam from mirror to mirror, with one binary search per jump. */
+import type { Point } from "../../drawing.js";
+import { firstAbove } from "../sorted.js";
+import { locate, type Maze } from "./maze.js";
+
+export type YAxis = "down" | "up";
+
+export interface LaserAnswer {
+  /** Both are null when the beam never leaves. */
+  moves: number | null;
+  exit: { x: number; y: number } | null;
+}
+
+/** The heading after each mirror, by the heading before it: north, east, south, west. */
+const REFLECTIONS = [
+  [1, 0, 3, 2],
+  [3, 2, 1, 0],
+];
+
+export function followBeam(maze: Maze, yAxis: YAxis, onCorner?: (corner: Point) => void): LaserAnswer {
+  const towardsHigherY = yAxis === "down" ? 2 : 0;
+  let { x, y, heading } = maze.start;
+  let moves = 0;
+  let first: { x: number; y: number; heading: number } | undefined;
+  // Only the first jump may meet a mirror on the cell that it starts from.
+  for (let reach = 0; ; reach = 1) {
+    const across = heading % 2 === 1;
+    const forwards = heading === 1 || heading === towardsHigherY;
+    const [mirrors, length, lane, from] = across ? [maze.byRow, maze.width, y, x] : [maze.byColumn, maze.height, x, y];
+    const cell = lane * length + from;
+    const index = forwards
+      ? firstAbove(mirrors, 2 * (cell + reach) - 1)
+      : firstAbove(mirrors, 2 * (cell - reach) + 1) - 1;
+    const mirror = index >= 0 && index < mirrors.length ? locate(mirrors[index], length) : undefined;
+    const edge = forwards ? length - 1 : 0;
+    const to = mirror?.lane === lane ? mirror.position : edge;
+    moves += Math.abs(to - from);
+    [x, y] = across ? [to, y] : [x, to];
+    onCorner?.([x, y]);
+    if (mirror?.lane !== lane) return { moves, exit: { x, y } };
+
+    // Reflection can be run backwards, so a beam that never leaves comes back to its first mirror.
+    if (first?.x === x && first.y === y && first.heading === heading) return { moves: null, exit: null };
+    first ??= { x, y, heading };
+    heading = REFLECTIONS[mirror.kind][heading];
+  }
+}

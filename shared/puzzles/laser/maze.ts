@@ -1,0 +1,65 @@
+import { InputError } from "../../errors.js";
+import { decode } from "../../text/decode.js";
+import { type List, readList } from "../../text/list.js";
+import { packNumbers, unpackNumbers } from "../packing.js";
+import { sortedDistinct } from "../sorted.js";
+
+export const MIRRORS = ["/", "\\"];
+
+export interface Maze {
+  width: number;
+  height: number;
+  /** The heading counts clockwise from north. */
+  start: { x: number; y: number; heading: number };
+  /** Each mirror as `2 * cell + its index in MIRRORS`, ascending, with cells numbered row by row. */
+  byRow: Float64Array;
+  /** The same with cells numbered column by column. */
+  byColumn: Float64Array;
+}
+
+export function parseMaze(input: Uint8Array, warn: (message: string) => void): Maze {
+  const text = decode(input);
+  const format = { start: "beam", item: "mirror", symbols: MIRRORS };
+  const { width, height, start, items } = readList(text, format, warn);
+  const mirrors: number[] = [];
+  for (const { x, y, symbol } of items) mirrors.push(2 * (y * width + x) + symbol);
+  const byRow = sortedDistinct(mirrors);
+  const clash = byRow.find((mirror, index) => mirror % 2 === 0 && byRow[index + 1] === mirror + 1);
+  // Line numbers are not worth keeping for every mirror, so an error reads the list again.
+  if (clash !== undefined) refuseClash(readList(text, format, warn), clash / 2);
+  return buildMaze(width, height, { x: start.x, y: start.y, heading: start.symbol }, byRow);
+}
+
+function refuseClash({ width, items }: List, cell: number): void {
+  const lineOf: number[] = [];
+  for (const { x, y, symbol, row } of items) {
+    if (y * width + x !== cell) continue;
+    lineOf[symbol] ??= row.line;
+    const other = lineOf[1 - symbol];
+    if (other) throw new InputError(`found a mirror at ${x} ${y}, where line ${other} puts a different one`, row);
+  }
+}
+
+function buildMaze(width: number, height: number, start: Maze["start"], byRow: Float64Array): Maze {
+  const byColumn = byRow.map((mirror) => {
+    const { lane, position, kind } = locate(mirror, width);
+    return 2 * (position * height + lane) + kind;
+  });
+  return { width, height, start, byRow, byColumn: byColumn.sort() };
+}
+
+/** Takes apart an entry of `byRow`, given the width, or of `byColumn`, given the height. */
+export function locate(mirror: number, laneLength: number): { lane: number; position: number; kind: number } {
+  const cell = Math.floor(mirror / 2);
+  const lane = Math.floor(cell / laneLength);
+  return { lane, position: cell - lane * laneLength, kind: mirror - 2 * cell };
+}
+
+export function packMaze({ width, height, start, byRow }: Maze): Uint8Array {
+  return packNumbers([width, height, start.x, start.y, start.heading], byRow);
+}
+
+export function unpackMaze(packed: Uint8Array): Maze {
+  const [[width, height, x, y, heading], byRow] = unpackNumbers(packed, 5);
+  return buildMaze(width, height, { x, y, heading }, byRow);
+}

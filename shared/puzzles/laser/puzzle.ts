@@ -1,0 +1,51 @@
+/** The laser maze. One beam is one unit of work. */
+import type { Drawing, Layer, Point } from "../../drawing.js";
+import { definePuzzle } from "../../puzzle.js";
+import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
+import { locate, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
+
+export const laser = definePuzzle({
+  name: "laser",
+  options: { "y-axis": ["down", "up"] },
+
+  parse: (input, { warn }) => parseMaze(input, warn),
+  plan: () => ({ size: 1, chunkSize: 1 }),
+  solve: (maze, _, options) => followBeam(maze, options["y-axis"]),
+  reduce: ([answer]): LaserAnswer => answer,
+
+  pack: packMaze,
+  unpack: unpackMaze,
+  resembles: (start) => /^\s*\d+[ \t,;]+\d+[ \t,;]+[/\\]/m.test(start),
+
+  describe: ({ moves, exit }, options) => [
+    ["Moves", moves === null ? "endless: the beam never leaves" : String(moves)],
+    ["Exit", exit ? `x ${exit.x}, y ${exit.y}` : "none"],
+    ["y-axis", options["y-axis"] === "down" ? "down: north is y - 1" : "up: north is y + 1"],
+  ],
+  draw: (maze, options) => drawMaze(maze, options["y-axis"]),
+});
+
+/** North is at the top either way, or the mirrors would lean the wrong way. */
+function drawMaze(maze: Maze, yAxis: YAxis): Drawing {
+  const { width, height, start } = maze;
+  const row = (y: number): number => (yAxis === "down" ? y : height - 1 - y);
+  const corners: Point[] = [[start.x, row(start.y)]];
+  const { exit } = followBeam(maze, yAxis, ([x, y]) => corners.push([x, row(y)]));
+  const mirrors: Layer["cells"] = (mark) => {
+    for (const mirror of maze.byRow) {
+      const { lane, position, kind } = locate(mirror, width);
+      mark(position, row(lane), MIRRORS[kind]);
+    }
+  };
+  return {
+    width,
+    height,
+    yAxis,
+    path: { label: "Beam", corners },
+    layers: [
+      { label: "Mirror", role: "wall", symbol: "/", cells: mirrors },
+      { label: "Exit", role: "answer", symbol: "O", cells: (mark) => exit && mark(exit.x, row(exit.y)) },
+      { label: "Start", role: "item", symbol: "^>v<"[start.heading], cells: (mark) => mark(start.x, row(start.y)) },
+    ],
+  };
+}

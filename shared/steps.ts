@@ -1,0 +1,61 @@
+/** A puzzle's steps as every caller runs them: with their results checked and their exceptions explained. */
+import { BUILT_IN_PUZZLES, type Selection } from "./catalog.js";
+import { isJobError, JobError, messageOf } from "./errors.js";
+import { checkInputSize } from "./limits.js";
+import { findNonJson } from "./plain-json.js";
+import type { Chunk, Plan, Puzzle } from "./puzzle.js";
+import { hintAbout } from "./text/hints.js";
+
+export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (isJobError(error)) throw error;
+    throw new JobError({ code: "PuzzleError", message: `${puzzle.name}'s ${step} failed: ${messageOf(error)}` });
+  }
+}
+
+export function parseInput({ puzzle, options }: Selection, input: Uint8Array): { model: unknown; warnings: string[] } {
+  checkInputSize(input.length);
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  try {
+    const model = runStep(puzzle, "parse", () => puzzle.parse(input, { options, warn }));
+    if (model instanceof Promise) runStep(puzzle, "parse", () => plain(model));
+    return { model, warnings };
+  } catch (error) {
+    if (isJobError(error) && error.code === "InvalidInput") {
+      const hint = hintAbout(input, puzzle, BUILT_IN_PUZZLES);
+      if (hint) error.message += `. ${hint}`;
+    }
+    throw error;
+  }
+}
+
+export function planJob({ puzzle, options }: Selection, model: unknown): Plan {
+  return runStep(puzzle, "plan", () => {
+    const plan = puzzle.plan(model, options);
+    if (Number.isSafeInteger(plan?.size) && plan.size >= 0 && plan.chunkSize > 0) return plan;
+    throw new Error("it must return { size, chunkSize }: a whole number from 0, and a number above 0");
+  });
+}
+
+export function solveChunk({ puzzle, options }: Selection, model: unknown, chunk: Chunk): unknown {
+  return runStep(puzzle, "solve", () => plain(puzzle.solve(model, chunk, options)));
+}
+
+export function reduceParts({ puzzle, options }: Selection, model: unknown, parts: unknown[]): unknown {
+  return runStep(puzzle, "reduce", () => plain(puzzle.reduce(parts, model, options)));
+}
+
+/** Plans, solves and reduces in this thread, as one chunk. */
+export function solveWhole(selection: Selection, model: unknown): unknown {
+  const { size } = planJob(selection, model);
+  return reduceParts(selection, model, size > 0 ? [solveChunk(selection, model, { start: 0, end: size })] : []);
+}
+
+function plain(value: unknown): unknown {
+  const offender = findNonJson(value);
+  if (offender) throw new Error(`its result holds ${offender}; steps must be synchronous and return plain JSON`);
+  return value;
+}

@@ -1,0 +1,118 @@
+import { InputError, type Place } from "../errors.js";
+import { limitExceeded, MAX_SIDE } from "../limits.js";
+import type { Line } from "./lines.js";
+import { characterAt } from "./printable.js";
+import { readBody, SEPARATORS } from "./table.js";
+
+export interface GridFormat {
+  /** Every character that a cell can hold, apart from the floor's `.`. */
+  symbols: string;
+  /** Those characters in words, for errors. */
+  expected: string;
+  /** What probably happened when one of these other characters turns up. */
+  hints?: Readonly<Record<string, string>>;
+}
+
+/** Gets each cell that is not floor, in reading order. `place` works only during the call. */
+export type OnMark = (symbol: string, x: number, y: number, place: () => Place) => void;
+
+const NOT_FLOOR = /[^.]/g;
+
+/** Reads a drawn map. It keeps nothing per cell, so memory follows what `onMark` keeps. */
+export function readGrid(
+  text: string,
+  format: GridFormat,
+  warn: (message: string) => void,
+  onMark: OnMark,
+): { width: number; height: number; top: Line } {
+  const rows = readBody(text, warn, (first, second) => editsToRow(first, second, format) >= 3);
+  const top = rows.next().value as Line;
+  const separator = separatorOf(top.text);
+  const checkSpacing = spacingCheck(top);
+  const width = cellsOf(top, separator).length;
+  let row: Line = top;
+  let x = 0;
+  let y = 0;
+  const place = (): Place => ({ line: row.line, column: columnOf(row, separator, x) });
+
+  if (width > MAX_SIDE) throw limitExceeded(MAX_SIDE, "cells in a row", top);
+  for (let next: Line | undefined = top; next; next = rows.next().value, y++) {
+    row = next;
+    if (y === MAX_SIDE) throw limitExceeded(MAX_SIDE, "rows", row);
+    if (y > 0) checkSpacing(row);
+    const cells = cellsOf(row, separator);
+    for (NOT_FLOOR.lastIndex = 0; NOT_FLOOR.test(cells); ) {
+      x = NOT_FLOOR.lastIndex - 1;
+      if (x >= width) break;
+      if (!format.symbols.includes(cells[x])) throw unknownCell(cells, x, format, place());
+      onMark(cells[x], x, y, place);
+    }
+    if (cells.length !== width) {
+      x = Math.min(cells.length, width);
+      throw new InputError(`found a row of ${cells.length} cells, expected ${width} as on line ${top.line}`, place());
+    }
+  }
+  return { width, height: y, top };
+}
+
+function unknownCell(cells: string, x: number, { expected, hints = {} }: GridFormat, place: Place): InputError {
+  const hint = hints[cells[x]];
+  return new InputError(`found ${characterAt(cells, x)}, expected ${expected}${hint ? `. ${hint}` : ""}`, place);
+}
+
+/** Roughly how many characters must change to make a line into a row like the next one. */
+function editsToRow(text: string, nextRow: string, { symbols }: GridFormat): number {
+  const separator = separatorOf(nextRow);
+  const strip = (line: string): string => (separator ? line.replaceAll(separator, "") : expandDots(line));
+  const foreign = [...strip(text)].filter((cell) => cell !== "." && !symbols.includes(cell));
+  return foreign.length + Math.abs(strip(text).length - strip(nextRow).length);
+}
+
+function separatorOf(text: string): string | undefined {
+  return SEPARATORS.includes(text[1]) && (text[3] ?? text[1]) === text[1] ? text[1] : undefined;
+}
+
+function expandDots(text: string): string {
+  return text.length <= MAX_SIDE && text.includes("…") ? text.replaceAll("…", "...") : text;
+}
+
+function cellsOf(row: Line, separator: string | undefined): string {
+  if (!separator) return expandDots(row.text);
+  const { text, line, column } = row;
+  if (text.length > 2 * MAX_SIDE) throw limitExceeded(MAX_SIDE, "cells in a row", row);
+  const cells: string[] = [];
+  for (let at = 0; at < text.length; at += 2) {
+    cells.push(text[at]);
+    if (text[at] === separator) throw new InputError("found an empty cell", { line, column: column + at });
+    if ((text[at + 1] ?? separator) !== separator) {
+      const reason = `found ${characterAt(text, at + 1)}, expected ${characterAt(separator, 0)} between cells`;
+      throw new InputError(reason, { line, column: column + at + 1 });
+    }
+  }
+  return cells.join("");
+}
+
+function columnOf({ text, column }: Line, separator: string | undefined, x: number): number {
+  if (separator) return column + 2 * x;
+  let at = 0;
+  for (let cell = 0; at < text.length; at++) {
+    cell += text[at] === "…" ? 3 : 1;
+    if (cell > x) break;
+  }
+  return column + at;
+}
+
+/** Blank lines may follow every row or none. Anything between could be two maps, or a lost row. */
+function spacingCheck(top: Line): (row: Line) => void {
+  let previous = top.line;
+  let firstBlank: number | undefined;
+  let touching = false;
+  return ({ line }) => {
+    if (line === previous + 1) touching = true;
+    else firstBlank ??= previous + 1;
+    previous = line;
+    if (touching && firstBlank) {
+      throw new InputError("found a blank line that splits the grid in two, expected a row", { line: firstBlank });
+    }
+  };
+}

@@ -1,0 +1,58 @@
+import { InputError } from "../errors.js";
+import { decode } from "./decode.js";
+
+/** A line that is not blank. It can be passed to `InputError` as the place at fault. */
+export interface Line {
+  /** Without the white space around it. */
+  text: string;
+  /** 1-based, counting blank lines too. */
+  line: number;
+  /** Where `text` starts, 1-based. */
+  column: number;
+}
+
+/**
+ * Reads UTF-8 or UTF-16 with any line ends. Skips blank lines and a Markdown code fence around the rest, and refuses
+ * an input that has nothing else.
+ */
+export function readLines(input: Uint8Array | string): Generator<Line, undefined> {
+  return splitLines(typeof input === "string" ? input : decode(input));
+}
+
+const FENCE = /^(?:`{3,}|~{3,})(?: ?[\w-]+)?$/;
+
+function* splitLines(whole: string): Generator<Line, undefined> {
+  const find = (end: string, from: number): number => {
+    const at = whole.indexOf(end, from);
+    return at < 0 ? whole.length : at;
+  };
+  let opening: Line | undefined;
+  let closed = false;
+  let count = 0;
+  for (let start = 0, line = 1, nextCr = -1, nextLf = -1; start < whole.length; line++) {
+    if (nextCr < start) nextCr = find("\r", start);
+    if (nextLf < start) nextLf = find("\n", start);
+    const end = Math.min(nextCr, nextLf);
+    const indented = whole.slice(start, end).trimEnd();
+    start = end === nextCr && nextLf === end + 1 ? end + 2 : end + 1;
+    if (indented === "") continue;
+
+    const text = indented.trimStart();
+    const found = { text, line, column: indented.length - text.length + 1 };
+    if (closed) throw new InputError("found text after the closing code fence, expected the end of the input", found);
+    // A title may stand above the opening fence.
+    if ((opening || count <= 1) && (text[0] === "`" || text[0] === "~") && FENCE.test(text)) {
+      closed = opening !== undefined;
+      opening ??= found;
+    } else {
+      count++;
+      yield found;
+    }
+  }
+  if (opening && !closed) throw new InputError("this code fence is never closed; is the input cut short?", opening);
+  if (count === 0) throw emptyInput();
+}
+
+export function emptyInput(): InputError {
+  return new InputError("the input is empty; did the download or export fail?", { line: 1 });
+}

@@ -1,0 +1,23 @@
+/** Spells out control and invisible characters, so that users' text cannot move a cursor or pose as another line. */
+export function printable(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
+  return text.replace(
+    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
+    (character) => `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Users' text for a message: printable, in quotes and cut short. */
+export function quote(text: string, maxLength = 60): string {
+  return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
+}
+
+/** Names the character at an index, with its code point if it could be taken for another. */
+export function characterAt(text: string, index: number): string {
+  const code = text.codePointAt(index);
+  if (code === undefined) return "the end of the line";
+  if (code === 0x20) return "a space";
+  if (code === 0x09) return "a tab";
+  const quoted = quote(String.fromCodePoint(code));
+  return code < 0x80 ? quoted : `${quoted} (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
+}
