@@ -69,3 +69,8 @@ export function toFailure(error: unknown): Failure {
 export function isUsersFault({ code }: Failure): boolean {
   return ["InvalidInput", "LimitExceeded", "InvalidRequest", "InputNotFound"].includes(code);
 }
+
+export function inputChanged(): JobError {
+  const message = "the input was overwritten or deleted while the job ran; a new upload has a job of its own";
+  return new JobError({ code: "InputChanged", message });
+}

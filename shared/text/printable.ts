@@ -1,10 +1,11 @@
-/** Spells out control and invisible characters, so that users' text cannot move a cursor or pose as another line. */
+/**
+ * Spells out control and invisible characters, so that users' text cannot move a cursor or pose as another line.
+ * The escapes are JSON's, so JSON on one line stays JSON.
+ */
 export function printable(text: string): string {
   if (!/[^ -~]/.test(text)) return text;
-  return text.replace(
-    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
-    (character) => `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, "0")}`,
-  );
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) => character.split("").map(escaped).join(""));
 }
 
 /** Users' text for a message: printable, in quotes and cut short. */

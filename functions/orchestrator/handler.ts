@@ -1,0 +1,44 @@
+import type { Context } from "aws-lambda";
+import { createLambdaClient } from "../../shared/aws/invoke.js";
+import { createS3Client } from "../../shared/aws/store.js";
+import { systemClock } from "../../shared/clock.js";
+import { isJobError, toFailure } from "../../shared/errors.js";
+import { newResult, type Result } from "../../shared/jobs/result.js";
+import { setting } from "../setting.js";
+import { createTelemetry } from "../telemetry.js";
+import { type Invocation, timeBudget } from "./invocation.js";
+import { runJob } from "./run-job.js";
+import { triggersOf } from "./triggers.js";
+
+const shared = {
+  s3: createS3Client(),
+  lambda: createLambdaClient(),
+  clock: systemClock,
+  telemetry: createTelemetry("orchestrator"),
+  settings: {
+    bucket: setting("GRIDFAN_BUCKET"),
+    solver: setting("GRIDFAN_SOLVER"),
+    solverMemoryMb: Number(setting("GRIDFAN_SOLVER_MEMORY_MB")),
+    solverTimeoutSeconds: Number(setting("GRIDFAN_SOLVER_TIMEOUT_SECONDS")),
+    concurrency: Number(setting("GRIDFAN_CONCURRENCY")),
+  },
+};
+
+/** Replies with the result object, or with a list of them for an event that holds no upload or several. */
+export async function handler(event: unknown, context: Context): Promise<Result | Result[]> {
+  const invocation: Invocation = {
+    ...shared,
+    ...timeBudget(shared.clock.now(), context.getRemainingTimeInMillis()),
+    self: context.invokedFunctionArn,
+    memoryMb: Number(context.memoryLimitInMB),
+  };
+  const results: Result[] = [];
+  try {
+    for (const trigger of triggersOf(event)) results.push(await runJob(invocation, trigger));
+  } catch (error) {
+    if (!isJobError(error) || error.code !== "InvalidRequest") throw error;
+    const nothing = newResult({ jobId: "", puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
+    return { ...nothing, status: "failed", error: toFailure(error) };
+  }
+  return results.length === 1 ? results[0] : results;
+}

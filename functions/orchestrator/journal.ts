@@ -1,0 +1,118 @@
+/** What a shift has done. Once a second it stores the news as one checkpoint, and renews the lease. */
+import { sizeOf } from "../../shared/chunks.js";
+import { sleep } from "../../shared/clock.js";
+import type { Attempt } from "../../shared/jobs/checkpoints.js";
+import { type History, readHistory, type Solved, writeCheckpoint } from "../../shared/jobs/checkpoints.js";
+import type { JobRecord } from "../../shared/jobs/record.js";
+import { limitExceeded } from "../../shared/limits.js";
+import { type Lease, leaseMs } from "./claim.js";
+import type { Job } from "./identify.js";
+import type { Invocation } from "./invocation.js";
+import { addToStats } from "./stats.js";
+
+const BEAT_MS = 1000;
+/** The reduce step holds all partial results in memory at once. */
+const MAX_PARTS_MIB = 256;
+
+export class Journal {
+  /** By this shift and all before it. */
+  solved: Solved[] = [];
+  /** What `fanOut` learns about the job as it goes. */
+  plan: { size: number; count?: number; chunks: number; warnings?: string[] };
+
+  readonly #lost = new AbortController();
+  readonly #closed = new AbortController();
+  readonly #attempts: Attempt[] = [];
+  readonly #inherited: JobRecord;
+  readonly #beating: Promise<void>;
+  #news: History = { solved: [], attempts: [] };
+  #checkpoints = 0;
+  #doneBefore: number;
+  #done = 0;
+  #partBytes = 0;
+
+  constructor(
+    private readonly invocation: Invocation,
+    private readonly job: Job,
+    private readonly lease: Lease,
+  ) {
+    const { progress, chunks, result } = lease.record;
+    this.#inherited = lease.record;
+    this.#doneBefore = progress.done;
+    this.plan = { size: progress.size, count: chunks, chunks: result.stats.chunks };
+    this.#beating = this.#beat().catch((error) => this.#lost.abort(error));
+  }
+
+  /** Aborts when the shift must stop: with null if the lease is gone, or with the error if the bucket fails. */
+  get signal(): AbortSignal {
+    return this.#lost.signal;
+  }
+
+  get progressed(): boolean {
+    return this.#done > 0;
+  }
+
+  async resume(): Promise<void> {
+    if (!this.lease.resumed) return;
+    const { solved } = await readHistory(this.job.store, this.job.id, Infinity);
+    this.solved = solved;
+    this.#doneBefore = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
+    this.#addBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
+  }
+
+  addAttempt(attempt: Attempt): void {
+    this.#attempts.push(attempt);
+    this.#news.attempts.push(attempt);
+  }
+
+  addSolved(chunk: Solved): void {
+    this.solved.push(chunk);
+    this.#news.solved.push(chunk);
+    this.#done += sizeOf(chunk);
+    this.#addBytes(chunk.bytes);
+  }
+
+  /** The fields of the job record that a shift keeps current. */
+  state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls"> {
+    const { size, count, chunks, warnings } = this.plan;
+    const { stats: _, ...result } = this.#inherited.result;
+    const stats = { ...addToStats(this.invocation, this.#inherited, this.#attempts, this.job.store.requests), chunks };
+    return {
+      result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
+      progress: { done: this.#doneBefore + this.#done, size },
+      chunks: count,
+      stalls: this.progressed ? 0 : this.#inherited.stalls,
+    };
+  }
+
+  async checkpoint(): Promise<void> {
+    const news = this.#news;
+    if (news.attempts.length + news.solved.length === 0) return;
+    this.#news = { solved: [], attempts: [] };
+    await writeCheckpoint(this.job.store, this.job.id, `${this.#inherited.owner}-${this.#checkpoints++}`, news);
+  }
+
+  /** Stops the heartbeat, so that the caller can write the record. */
+  async close(): Promise<void> {
+    this.#closed.abort();
+    await this.#beating;
+    await this.checkpoint();
+  }
+
+  #addBytes(bytes: number): void {
+    this.#partBytes += bytes;
+    if (this.#partBytes > MAX_PARTS_MIB * 2 ** 20) throw limitExceeded(MAX_PARTS_MIB, "MiB of partial results");
+  }
+
+  async #beat(): Promise<void> {
+    for (;;) {
+      await sleep(this.invocation.clock, BEAT_MS, this.#closed.signal);
+      if (this.#closed.signal.aborted) return;
+      // Taken first, so that the record never claims more than the checkpoints hold.
+      const state = this.state();
+      await this.checkpoint();
+      if (!(await this.lease.update({ ...state, leaseMs: leaseMs(this.job, state.stalls) })))
+        return this.#lost.abort(null);
+    }
+  }
+}

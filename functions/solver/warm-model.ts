@@ -1,0 +1,23 @@
+import type { Store } from "../../shared/aws/store.js";
+import type { Selection } from "../../shared/catalog.js";
+import { inputChanged } from "../../shared/errors.js";
+import type { SolverRequest } from "../../shared/jobs/solver-messages.js";
+import { parseInput, runStep } from "../../shared/steps.js";
+
+let kept: { id: string; model: unknown } | undefined;
+
+/** The model of exactly the version that the job was planned on. The last one is kept for the next chunk. */
+export async function warmModel(store: Store, selection: Selection, source: SolverRequest["source"]): Promise<unknown> {
+  const { puzzle, options } = selection;
+  const id = JSON.stringify([puzzle.name, options, source]);
+  if (kept?.id === id) return kept.model;
+  // Two models at the size limits would not fit.
+  kept = undefined;
+  const object = await store.get(source.key, source.etag);
+  if (!object) throw inputChanged();
+  const model = source.packed
+    ? runStep(puzzle, "unpack", () => puzzle.unpack?.(object.body))
+    : parseInput(selection, object.body).model;
+  kept = { id, model };
+  return model;
+}

@@ -1,0 +1,23 @@
+import { Logger } from "@aws-lambda-powertools/logger";
+import { Metrics } from "@aws-lambda-powertools/metrics";
+import type { FunctionRole } from "../shared/deployment.js";
+
+export interface Telemetry {
+  logger: Logger;
+  /** Writes one line of metrics. Names that end in `Ms` are durations, and the rest are counts. */
+  measure(values: Record<string, number>, about: Record<string, string>): void;
+}
+
+export function createTelemetry(serviceName: FunctionRole): Telemetry {
+  const metrics = new Metrics({ namespace: "gridfan", serviceName });
+  return {
+    logger: new Logger({ serviceName }),
+    measure(values, about) {
+      for (const [name, value] of Object.entries(values)) {
+        metrics.addMetric(name, name.endsWith("Ms") ? "Milliseconds" : "Count", value);
+      }
+      for (const [name, value] of Object.entries(about)) metrics.addMetadata(name, value);
+      metrics.publishStoredMetrics();
+    },
+  };
+}

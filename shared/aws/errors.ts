@@ -1,0 +1,25 @@
+import { type Failure, messageOf, systemCode } from "../errors.js";
+
+export function httpStatus(error: unknown): number | undefined {
+  return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
+}
+
+/** Whether an SDK call that threw this may well work the next time. */
+export function isTransient(error: unknown): boolean {
+  const name = error instanceof Error ? error.name : "";
+  if (["TimeoutError", "AbortError", "RequestTimeout"].includes(name)) return true;
+  const status = httpStatus(error);
+  if (status === undefined) return systemCode(error) !== undefined;
+  // An error with a 2xx status means that the body broke off.
+  return status >= 500 || status < 300 || [408, 409, 429].includes(status);
+}
+
+export function refusal(error: unknown, action: string): Failure {
+  const name = error instanceof Error ? error.name : "Unknown";
+  // The reply to a HEAD has no body, and so no name or message.
+  if (httpStatus(error) === 403 && /^(Unknown|403|Forbidden)/.test(name)) {
+    return { code: "AccessDenied", message: `cannot ${action}: access denied` };
+  }
+  const code = name.replace(/Exception$/, "");
+  return { code, message: `cannot ${action}: ${messageOf(error)}` };
+}

@@ -1,0 +1,46 @@
+/** What the CDK construct and the local runtime both set up, and the handlers rely on. */
+
+export type FunctionRole = "orchestrator" | "solver";
+
+export const DEFAULTS = {
+  orchestrator: { memoryMb: 3008, timeoutSeconds: 900 },
+  solver: { memoryMb: 2048, timeoutSeconds: 120 },
+} as const;
+
+export const HANDLER_FILE = "index.mjs";
+
+export interface SolverSettings {
+  /** Paths of bundled puzzle modules, absolute or relative to the handler. */
+  puzzleFiles: string[];
+}
+
+export interface OrchestratorSettings extends SolverSettings {
+  bucket: string;
+  solver: string;
+  solverMemoryMb: number;
+  solverTimeoutSeconds: number;
+  /** Solver calls in flight per job, unless the job says otherwise. */
+  concurrency: number;
+}
+
+export function solverEnvironment(settings: SolverSettings): Record<string, string> {
+  return { GRIDFAN_PUZZLES: JSON.stringify(settings.puzzleFiles) };
+}
+
+export function orchestratorEnvironment(settings: OrchestratorSettings): Record<string, string> {
+  return {
+    ...solverEnvironment(settings),
+    GRIDFAN_BUCKET: settings.bucket,
+    GRIDFAN_SOLVER: settings.solver,
+    GRIDFAN_SOLVER_MEMORY_MB: String(settings.solverMemoryMb),
+    GRIDFAN_SOLVER_TIMEOUT_SECONDS: String(settings.solverTimeoutSeconds),
+    GRIDFAN_CONCURRENCY: String(settings.concurrency),
+  };
+}
+
+/** The descriptions of the stack's outputs. The command finds them by these, as their ids depend on the app. */
+export const OUTPUTS = {
+  bucket: "gridfan bucket",
+  orchestrator: "gridfan orchestrator function",
+  failures: "gridfan failure queue",
+} as const;

@@ -1,0 +1,39 @@
+/** The bucket's layout. */
+import { chunkName } from "../chunks.js";
+import { sha256 } from "../digest.js";
+import type { Chunk } from "../puzzle.js";
+import type { InputVersion } from "./result.js";
+
+export const INPUTS = "inputs/";
+export const RESULTS = "results/";
+export const JOBS = "jobs/";
+
+export function resultKey(inputKey: string): string | undefined {
+  return inputKey.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;
+}
+
+/** The first folder under `inputs/`, which may name a puzzle. */
+export function firstFolder(inputKey: string): string | undefined {
+  const [top, folder, ...rest] = inputKey.split("/");
+  return `${top}/` === INPUTS && rest.length > 0 ? folder : undefined;
+}
+
+/** How the ids of all jobs on one input version begin. It lets a client find its job without knowing the code. */
+export function jobIdPrefix({ bucket, key, etag }: InputVersion): string {
+  return sha256(JSON.stringify([bucket, key, etag])).slice(0, 16);
+}
+
+export function jobIdOf(input: InputVersion, puzzle: string, options: object, code: string): string {
+  return jobIdPrefix(input) + sha256(JSON.stringify([puzzle, options, code])).slice(0, 12);
+}
+
+export const jobKeys = {
+  folder: (jobId: string): string => `${JOBS}${jobId}/`,
+  record: (jobId: string): string => `${JOBS}${jobId}/job.json`,
+  /** The whole result, if it is too large for a reply. */
+  result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
+  model: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
+  checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
+  parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
+  part: (jobId: string, chunk: Chunk): string => `${jobKeys.parts(jobId)}${chunkName(chunk)}.json`,
+};

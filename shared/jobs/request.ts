@@ -1,0 +1,64 @@
+/** What a job is asked for with: the invoke payload, and its twin in an upload's metadata. */
+import { unescape as percentDecode } from "node:querystring";
+import * as v from "valibot";
+import { invalidRequest } from "../errors.js";
+import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
+import { quote } from "../text/printable.js";
+
+const count = (max: number) => {
+  const rule = `a whole number from 1 to ${max}`;
+  return v.optional(v.pipe(v.number(rule), v.integer(rule), v.minValue(1, rule), v.maxValue(max, rule)));
+};
+const text = v.pipe(v.string("text"), v.nonEmpty("text"));
+const OPTIONS_RULE = "an object of strings, numbers or booleans";
+const optionValue = v.pipe(v.union([v.string(), v.number(), v.boolean()], OPTIONS_RULE), v.transform(String));
+
+const FIELDS = {
+  key: v.pipe(text, v.maxBytes(MAX_KEY_BYTES, `at most ${MAX_KEY_BYTES} bytes`)),
+  bucket: v.optional(text),
+  puzzle: v.optional(text),
+  options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
+  chunks: count(MAX_CHUNKS),
+  concurrency: count(MAX_CONCURRENCY),
+};
+const RequestSchema = v.object(FIELDS, "given");
+
+export type JobRequest = v.InferOutput<typeof RequestSchema>;
+export type JobSettings = Pick<JobRequest, "options" | "chunks" | "concurrency">;
+
+export function parseRequest(payload: unknown): JobRequest {
+  if (typeof payload !== "object" || payload === null || Array.isArray(payload)) {
+    throw invalidRequest('expected an object such as { "key": "inputs/map.txt" }');
+  }
+  const unknown = Object.keys(payload).find((field) => !Object.hasOwn(FIELDS, field));
+  if (unknown !== undefined) {
+    throw invalidRequest(`unknown field ${quote(unknown)}; the fields are ${Object.keys(FIELDS).join(", ")}`);
+  }
+  const parsed = v.safeParse(RequestSchema, payload);
+  if (parsed.success) return parsed.output;
+  const [issue] = parsed.issues;
+  throw invalidRequest(`the field "${issue.path?.[0].key}" must be ${issue.message}`);
+}
+
+const CHUNKS = "gridfan-chunks";
+const CONCURRENCY = "gridfan-concurrency";
+/** Metadata that upload tools add on their own. Anything else that is unknown may be a mistyped option. */
+const FROM_TOOLS = /^(s3cmd-attrs|s3b-.*|cb-.*|mc-attrs|[abcm]time|md5chksum|sha256|[ug]id|mode|file-.*|user-agent.*)$/;
+
+export function toMetadata({ options, chunks, concurrency }: JobSettings): Record<string, string> {
+  const entries = Object.entries({ ...options, [CHUNKS]: chunks, [CONCURRENCY]: concurrency });
+  return Object.fromEntries(
+    entries.flatMap(([name, value]) => (value === undefined ? [] : [[name, encodeURIComponent(value)]])),
+  );
+}
+
+/** `optionNames` are the puzzle's own, which count as options even if a tool uses the same name. */
+export function fromMetadata(metadata: Record<string, string>, optionNames: readonly string[]): JobSettings {
+  const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, ...rest } = metadata;
+  const options = Object.entries(rest).filter(([name]) => optionNames.includes(name) || !FROM_TOOLS.test(name));
+  return {
+    options: Object.fromEntries(options.map(([name, value]) => [name, percentDecode(value)])),
+    chunks: chunks === undefined ? undefined : Number(chunks),
+    concurrency: concurrency === undefined ? undefined : Number(concurrency),
+  };
+}

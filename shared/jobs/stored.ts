@@ -1,0 +1,22 @@
+import * as v from "valibot";
+import type { Store } from "../aws/store.js";
+import { JobError, messageOf } from "../errors.js";
+
+/** Every stored JSON format is at this version. A change needs a new number and a migration from the old one. */
+export const VERSION = 1;
+
+export async function readStored<Schema extends v.GenericSchema>(
+  store: Store,
+  key: string,
+  schema: Schema,
+): Promise<{ value: v.InferOutput<Schema>; etag: string } | undefined> {
+  const object = await store.get(key);
+  if (!object) return undefined;
+  try {
+    const json = JSON.parse(new TextDecoder().decode(object.body));
+    if (json?.version > VERSION) throw new Error(`it has version ${json.version}; upgrade gridfan`);
+    return { value: v.parse(schema, json), etag: object.etag };
+  } catch (error) {
+    throw new JobError({ code: "UnreadableRecord", message: `cannot read ${key}: ${messageOf(error)}` });
+  }
+}

@@ -1,0 +1,38 @@
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
+import type * as esbuild from "esbuild";
+import { distPath } from "../dist-path.js";
+import { invalidRequest, messageOf } from "../errors.js";
+import { BUNDLE_GLOBAL } from "./global-name.js";
+import { loadPuzzles, type PuzzleModule } from "./load.js";
+
+export function compilePuzzles(files: readonly string[]): PuzzleModule[] {
+  return loadPuzzles(files, (file) => bundlePuzzle(file, "node"));
+}
+
+/**
+ * Bundles a user's puzzle module with all that it imports. The module's `gridfan` is this same package, even where its own
+ * folder has none installed.
+ */
+export function bundlePuzzle(file: string, platform: "node" | "browser"): string {
+  // Loaded here, so that commands without a module do not pay for it.
+  const { buildSync }: typeof esbuild = createRequire(import.meta.url)("esbuild");
+  try {
+    return buildSync({
+      entryPoints: [resolve(file)],
+      absWorkingDir: dirname(resolve(file)),
+      alias: { gridfan: distPath("library.js") },
+      bundle: true,
+      platform,
+      ...(platform === "node" ? { format: "cjs", target: "node20" } : { format: "iife", globalName: BUNDLE_GLOBAL }),
+      // Dropping comments drops this machine's paths, so the same source gives the same code and the same job ids.
+      minifyWhitespace: true,
+      write: false,
+      logLevel: "silent",
+    }).outputFiles[0].text;
+  } catch (error) {
+    const first = (error as Partial<esbuild.BuildFailure>).errors?.[0];
+    const place = first?.location ? `${first.location.file}, line ${first.location.line}: ` : "";
+    throw invalidRequest(`cannot build the puzzle ${file}: ${place}${first?.text ?? messageOf(error)}`);
+  }
+}

@@ -1,0 +1,33 @@
+import { createRequire } from "node:module";
+import { resolve } from "node:path";
+import { compileFunction } from "node:vm";
+import { BUILT_IN_PUZZLES } from "../catalog.js";
+import { invalidRequest, messageOf } from "../errors.js";
+import { checkShape, type Puzzle } from "../puzzle.js";
+
+export interface PuzzleModule {
+  file: string;
+  /** The module with all that it imports, as CommonJS. */
+  code: string;
+  puzzle: Puzzle;
+}
+
+/** Runs each bundled module, and checks that it exports a puzzle with a name of its own. */
+export function loadPuzzles(files: readonly string[], codeOf: (file: string) => string): PuzzleModule[] {
+  const names = BUILT_IN_PUZZLES.map((puzzle) => puzzle.name);
+  return files.map((file) => {
+    const code = codeOf(file);
+    try {
+      const module: { exports: { default?: unknown } } = { exports: {} };
+      const run = compileFunction(code, ["module", "exports", "require"], { filename: file });
+      run(module, module.exports, createRequire(resolve(file)));
+      const puzzle = module.exports.default;
+      checkShape(puzzle);
+      if (names.includes(puzzle.name)) throw new Error(`another puzzle is already named ${puzzle.name}`);
+      names.push(puzzle.name);
+      return { file, code, puzzle };
+    } catch (error) {
+      throw invalidRequest(`cannot load the puzzle ${file}: ${messageOf(error)}`);
+    }
+  });
+}
