@@ -1,0 +1,76 @@
+/** The data folder's version, and the lock that keeps it to one runtime at a time. */
+import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
+import { join } from "node:path";
+import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
+import { HOST } from "./identity.js";
+
+const VERSION = 1;
+const MARKER = "gridfan-data.json";
+const LOCK = "gridfan-runtime.json";
+
+export function isDataDir(dir: string): boolean {
+  return existsSync(join(dir, MARKER));
+}
+
+/** The endpoint of the runtime that has this folder open, if any. */
+export async function endpointServing(dir: string): Promise<string | undefined> {
+  let port: number;
+  try {
+    const lock = JSON.parse(readFileSync(join(dir, LOCK), "utf8"));
+    process.kill(lock.pid, 0);
+    port = lock.port;
+  } catch {
+    return undefined;
+  }
+  // Process ids are reused, so the port must answer too.
+  return (await isListening(HOST, port)) ? `http://${HOST}:${port}` : undefined;
+}
+
+export function isListening(host: string, port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(port, host, () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on("error", () => resolve(false));
+  });
+}
+
+/** Creates or checks the folder, and locks it for the runtime on a port. Returns the function that unlocks it. */
+export async function lockDataDir(dir: string, port: number): Promise<() => void> {
+  const [marker, lock, draft] = [MARKER, LOCK, `${LOCK}.${process.pid}`].map((name) => join(dir, name));
+  try {
+    mkdirSync(dir, { recursive: true });
+    if (!isDataDir(dir)) {
+      writeFileSync(draft, `${JSON.stringify({ version: VERSION })}\n`);
+      renameSync(draft, marker);
+    }
+    const { version } = JSON.parse(readFileSync(marker, "utf8"));
+    if (version !== VERSION) throw new Error(`it has version ${version}; upgrade gridfan`);
+
+    writeFileSync(draft, JSON.stringify({ pid: process.pid, port }));
+    while (!tryLink(draft, lock)) {
+      const other = await endpointServing(dir);
+      // A runtime that was killed may have had this very process id and port.
+      if (other && other !== `http://${HOST}:${port}`) throw new Error(`the runtime at ${other} has it open`);
+      rmSync(lock, { force: true });
+    }
+    return () => rmSync(lock, { force: true });
+  } catch (error) {
+    throw invalidRequest(`cannot use the data folder ${dir}: ${messageOf(error)}`);
+  } finally {
+    if (existsSync(draft)) rmSync(draft);
+  }
+}
+
+/** A link appears whole or not at all, so nobody reads half a lock. */
+function tryLink(from: string, to: string): boolean {
+  try {
+    linkSync(from, to);
+    return true;
+  } catch (error) {
+    if (systemCode(error) === "EEXIST") return false;
+    throw error;
+  }
+}

@@ -1,0 +1,21 @@
+/** The names, region and credentials of the local runtime. Signatures are never checked. */
+import { devNull } from "node:os";
+
+export const HOST = "127.0.0.1";
+export const REGION = "us-east-1";
+export const ACCOUNT = "000000000000";
+export const BUCKET = "gridfan";
+export const FUNCTION_NAMES = { orchestrator: "gridfan-orchestrator", solver: "gridfan-solver" } as const;
+
+/** AWS settings that leave the SDK nothing of the user's to read. */
+export function awsEnvironment(accessKeyId: string): Record<string, string> {
+  return {
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: "local",
+    AWS_REGION: REGION,
+    AWS_CONFIG_FILE: devNull,
+    AWS_SHARED_CREDENTIALS_FILE: devNull,
+    AWS_EC2_METADATA_DISABLED: "true",
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
+  };
+}

@@ -1,0 +1,93 @@
+/** Lambda's wire protocol: the Invoke operation. */
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { messageOf } from "../../shared/errors.js";
+import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
+import type { Faults } from "../faults.js";
+import { header, notImplemented, readBody, refuseForeign, ServiceError, targetOf } from "../http.js";
+import type { Account } from "./account.js";
+import type { EventQueue } from "./event-queue.js";
+
+export interface LambdaService {
+  account: Account;
+  events: EventQueue;
+  faults: Faults;
+}
+
+const MAX_EVENT_BYTES = 2 ** 20;
+const LOG_TAIL_BYTES = 4096;
+const INVOKE_PATH = /^\/2015-03-31\/functions\/(?:[^/]*:function:)?([^/]+?)(?::\$LATEST)?\/invocations$/;
+
+/** Every Lambda path starts with the date of an API version. */
+export function isLambdaRequest({ url = "" }: IncomingMessage): boolean {
+  return /^\/20\d\d-\d\d-\d\d\//.test(url);
+}
+
+export async function serveLambda(
+  service: LambdaService,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const requestId = crypto.randomUUID();
+  response.setHeader("content-type", "application/json").setHeader("x-amzn-requestid", requestId);
+  try {
+    refuseForeign(request);
+    await invoke(service, request, response, requestId);
+  } catch (error) {
+    const { status, code } = error instanceof ServiceError ? error : { status: 500, code: "ServiceException" };
+    const reason = status === 429 ? { Reason: "ConcurrentInvocationLimitExceeded" } : {};
+    response.writeHead(status, { "x-amzn-errortype": code });
+    response.end(JSON.stringify({ Type: status === 500 ? "Service" : "User", message: messageOf(error), ...reason }));
+  }
+}
+
+async function invoke(
+  service: LambdaService,
+  request: IncomingMessage,
+  response: ServerResponse,
+  requestId: string,
+): Promise<void> {
+  const { account, events } = service;
+  const { path, query } = targetOf(request);
+  const name = request.method === "POST" && INVOKE_PATH.exec(path)?.[1];
+  if (!name) throw notImplemented(`${request.method} ${path}; of Lambda it has only Invoke`);
+  const qualifier = query.get("Qualifier") ?? "$LATEST";
+  const { role } = account.find(qualifier === "$LATEST" ? name : `${name}:${qualifier}`);
+  const type = header(request, "x-amz-invocation-type") ?? "RequestResponse";
+  const event = await readEvent(request, type === "Event" ? MAX_EVENT_BYTES : MAX_PAYLOAD_BYTES);
+  if (type === "DryRun") return void response.writeHead(204).end();
+  if (type === "Event") {
+    events.add(name, event);
+    return void response.writeHead(202).end();
+  }
+  if (type !== "RequestResponse") {
+    throw new ServiceError(400, "InvalidParameterValueException", "The type must be RequestResponse, Event or DryRun");
+  }
+
+  const faults: Faults = (kind) => role === "solver" && service.faults(kind);
+  if (faults("throttle") || account.full) throw new ServiceError(429, "TooManyRequestsException", "Rate Exceeded.");
+  const fault = (["crash", "timeout", "slow"] as const).find(faults);
+  let logs = "";
+  const onLog = (text: string): void => {
+    logs = (logs + text).slice(-LOG_TAIL_BYTES);
+  };
+  const { payload, failed } = await account.invoke(name, { event, requestId, fault, onLog });
+  // The worst moment for a reset: the work is done, and the caller cannot know.
+  if (faults("reset")) return void request.socket.resetAndDestroy();
+  if (failed) response.setHeader("x-amz-function-error", "Unhandled");
+  if (header(request, "x-amz-log-type") === "Tail")
+    response.setHeader("x-amz-log-result", Buffer.from(logs).toString("base64"));
+  response.setHeader("x-amz-executed-version", "$LATEST").end(payload);
+}
+
+async function readEvent(request: IncomingMessage, maxBytes: number): Promise<string> {
+  const body = await readBody(request, maxBytes);
+  if (!body)
+    throw new ServiceError(413, "RequestTooLargeException", `The request is over the limit of ${maxBytes} bytes`);
+  const event = body.toString() || "{}";
+  try {
+    JSON.parse(event);
+  } catch (error) {
+    throw new ServiceError(400, "InvalidRequestContentException", `The payload is not JSON: ${messageOf(error)}`);
+  }
+  return event;
+}

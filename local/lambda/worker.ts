@@ -1,0 +1,35 @@
+/** Runs in a worker thread: loads a handler bundle, and calls it as Lambda's Node.js runtime does. */
+import { parentPort, workerData } from "node:worker_threads";
+import { messageOf } from "../../shared/errors.js";
+import type { FromWorker, ToWorker, WorkerSetup } from "./environment.js";
+
+const { handlerUrl, context }: WorkerSetup = workerData;
+const send = (message: FromWorker): void => parentPort?.postMessage(message);
+
+// On the same port as the reply, a log line cannot arrive after it or be lost when the thread is stopped.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.write = (text: string | Uint8Array): boolean => {
+    send({ log: Buffer.from(text).toString() });
+    return true;
+  };
+}
+
+const { handler } = await import(handlerUrl);
+
+parentPort?.on("message", async (message: ToWorker) => {
+  if (message.crash) process.exit(1);
+  const getRemainingTimeInMillis = (): number => message.deadline - Date.now();
+  try {
+    const reply = await handler(JSON.parse(message.event), {
+      ...context,
+      awsRequestId: message.requestId,
+      getRemainingTimeInMillis,
+    });
+    send({ reply: { payload: JSON.stringify(reply ?? null), failed: false } });
+  } catch (error) {
+    const { name = "Error", stack = "" } = error instanceof Error ? error : {};
+    const payload = JSON.stringify({ errorType: name, errorMessage: messageOf(error), trace: stack.split("\n") });
+    send({ reply: { payload, failed: true } });
+  }
+});
+send({ ready: true });

@@ -1,0 +1,143 @@
+/** S3 and Lambda on one loopback port, wired as the stack wires them. It is a simulation of those services. */
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { availableParallelism, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { sleep, systemClock } from "../shared/clock.js";
+import { DEFAULTS, type FunctionRole, orchestratorEnvironment, solverEnvironment } from "../shared/deployment.js";
+import { invalidRequest, messageOf } from "../shared/errors.js";
+import { INPUTS } from "../shared/jobs/keys.js";
+import { lockDataDir } from "./data-dir.js";
+import type { Faults } from "./faults.js";
+import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
+import { Account } from "./lambda/account.js";
+import { isLambdaRequest, serveLambda } from "./lambda/api.js";
+import type { FunctionConfig } from "./lambda/environment.js";
+import { EventQueue } from "./lambda/event-queue.js";
+import { serveS3 } from "./s3/api.js";
+import type { S3Service } from "./s3/call.js";
+import { Disk } from "./s3/disk.js";
+import { uploadEvent } from "./s3/notification.js";
+
+export interface RuntimeOptions {
+  /** Default: a temporary folder that is removed on close. */
+  dataDir?: string;
+  /** Default: any free port. */
+  port?: number;
+  /** Bundled puzzle modules. */
+  puzzles?: readonly { code: string }[];
+  faults?: Faults;
+  /** Invocations at once, of both functions together. */
+  accountConcurrency?: number;
+  /** For both functions. Default: as deployed. */
+  functionTimeoutSeconds?: number;
+  /** The waits before an event's second and third try. Default: one and two minutes, as on AWS. */
+  eventRetryDelaysMs?: readonly number[];
+  /** Gets the functions' log lines. */
+  log?(line: string): void;
+  /** Gets the events that a failure destination would. */
+  onEventFailed?(description: string): void;
+}
+
+export interface Runtime {
+  endpoint: string;
+  server: Server;
+  /** Starts the threads that a job will need, before it asks for them. */
+  warmUp(): void;
+  /** Stops every function, after giving running orchestrators up to `graceMs` to store what they have. */
+  close(graceMs?: number): Promise<void>;
+}
+
+/** S3 takes a moment to announce an upload too. An invoke that follows an upload at once usually gets there first. */
+const NOTIFICATION_DELAY_MS = 400;
+
+export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
+  const { faults = () => false, log = () => {} } = options;
+  const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
+  try {
+    await once(server.listen({ host: HOST, port: options.port ?? 0, backlog: 1024 }), "listening");
+  } catch (error) {
+    throw invalidRequest(`cannot listen on port ${options.port}; choose another with --port (${messageOf(error)})`);
+  }
+  const { port } = server.address() as AddressInfo;
+  const endpoint = `http://${HOST}:${port}`;
+  const dataDir = resolve(options.dataDir ?? mkdtempSync(join(tmpdir(), "gridfan-")));
+  let unlock = (): void => {};
+  let disk: Disk;
+  try {
+    unlock = await lockDataDir(dataDir, port);
+    disk = new Disk(dataDir);
+  } catch (error) {
+    unlock();
+    server.close();
+    throw error;
+  }
+  disk.createBucket(BUCKET);
+
+  const cores = availableParallelism();
+  const functions = configureFunctions(options, endpoint, disk.scratchDir, Math.max(2, cores));
+  // Each invocation is a thread, so the default is far below AWS's 1,000.
+  const account = new Account(functions, options.accountConcurrency ?? Math.max(32, 4 * cores), log);
+  const events = new EventQueue(account, options.eventRetryDelaysMs ?? [60_000, 120_000], options.onEventFailed);
+  const s3: S3Service = {
+    disk,
+    faults,
+    uploads: new Map(),
+    onCreated(bucket, object, cause) {
+      if (bucket !== BUCKET || !object.key.startsWith(INPUTS)) return;
+      const event = JSON.stringify(uploadEvent(bucket, object, cause));
+      events.add(FUNCTION_NAMES.orchestrator, event, NOTIFICATION_DELAY_MS);
+      if (faults("duplicate")) events.add(FUNCTION_NAMES.orchestrator, event, NOTIFICATION_DELAY_MS);
+    },
+  };
+  server.on("request", (request, response) => {
+    if (isLambdaRequest(request)) void serveLambda({ account, events, faults }, request, response);
+    else void serveS3(s3, request, response);
+  });
+
+  return {
+    endpoint,
+    server,
+    warmUp() {
+      account.warm(FUNCTION_NAMES.orchestrator);
+      account.warm(FUNCTION_NAMES.solver);
+      account.warm(FUNCTION_NAMES.solver);
+    },
+    async close(graceMs = 0) {
+      events.close();
+      const deadline = Date.now() + graceMs;
+      while (account.isRunning(FUNCTION_NAMES.orchestrator) && Date.now() < deadline) await sleep(systemClock, 10);
+      server.close();
+      server.closeAllConnections();
+      await account.close();
+      unlock();
+      rmSync(options.dataDir ? disk.scratchDir : dataDir, { recursive: true, force: true, maxRetries: 3 });
+    },
+  };
+}
+
+function configureFunctions(
+  options: RuntimeOptions,
+  endpoint: string,
+  dir: string,
+  concurrency: number,
+): FunctionConfig[] {
+  const puzzleFiles = (options.puzzles ?? []).map(({ code }, index) => {
+    const file = join(dir, `puzzle-${index}.cjs`);
+    writeFileSync(file, code);
+    return file;
+  });
+  const configure = (role: FunctionRole, variables: Record<string, string>): FunctionConfig => ({
+    role,
+    name: FUNCTION_NAMES[role],
+    memoryMb: DEFAULTS[role].memoryMb,
+    timeoutSeconds: options.functionTimeoutSeconds ?? DEFAULTS[role].timeoutSeconds,
+    variables: { ...variables, AWS_ENDPOINT_URL: endpoint },
+  });
+  const solver = configure("solver", solverEnvironment({ puzzleFiles }));
+  const { name, memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = solver;
+  const settings = { puzzleFiles, bucket: BUCKET, solver: name, solverMemoryMb, solverTimeoutSeconds, concurrency };
+  return [solver, configure("orchestrator", orchestratorEnvironment(settings))];
+}

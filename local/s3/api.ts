@@ -1,0 +1,65 @@
+/** S3's wire protocol, with path-style addresses. */
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { messageOf } from "../../shared/errors.js";
+import { MAX_KEY_BYTES } from "../../shared/limits.js";
+import { notImplemented, refuseForeign, ServiceError, targetOf } from "../http.js";
+import type { S3Call, S3Service } from "./call.js";
+import { listBuckets, listObjects } from "./listing.js";
+import { abortUpload, completeUpload, createUpload, uploadPart } from "./multipart.js";
+import { deleteObject, deleteObjects, getObject, getObjectTagging, putObject } from "./objects.js";
+import { sendXml } from "./xml.js";
+
+/** By method, target and the query parameters that pick an operation. */
+const OPERATIONS: Record<string, (call: S3Call) => void | Promise<void>> = {
+  "GET /": listBuckets,
+  "PUT /bucket": ({ disk, bucket, response }) => {
+    disk.createBucket(bucket);
+    response.end();
+  },
+  "HEAD /bucket": ({ response }) => void response.end(),
+  "GET /bucket?location": ({ response }) => sendXml(response, "LocationConstraint", ""),
+  "GET /bucket": listObjects,
+  "POST /bucket?delete": deleteObjects,
+  "PUT /bucket/key": putObject,
+  "GET /bucket/key": getObject,
+  "HEAD /bucket/key": getObject,
+  "DELETE /bucket/key": deleteObject,
+  "GET /bucket/key?tagging": getObjectTagging,
+  "POST /bucket/key?uploads": createUpload,
+  "PUT /bucket/key?partNumber&uploadId": uploadPart,
+  "POST /bucket/key?uploadId": completeUpload,
+  "DELETE /bucket/key?uploadId": abortUpload,
+};
+
+/** Parameters that only refine an operation or sign it. Any other must never be mistaken for a plain PUT or GET. */
+const ARGUMENT =
+  /^(x-id|x-amz-.*|AWSAccessKeyId|Signature|Expires|list-type|prefix|delimiter|max-(keys|buckets)|marker|start-after|continuation-token|encoding-type|fetch-owner)$/i;
+/** Headers that ask for something that would otherwise be dropped in silence. */
+const UNSUPPORTED_HEADER = /^x-amz-(tagging$|object-lock-|server-side-encryption-customer-|write-offset-bytes$)/;
+
+export async function serveS3(service: S3Service, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  // A browser that opens an object must not run it as a page of this origin.
+  response.setHeader("content-security-policy", "sandbox").setHeader("x-content-type-options", "nosniff");
+  try {
+    refuseForeign(request);
+    if (service.faults("storage")) throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
+    const { path, query } = targetOf(request);
+    const [, bucket = "", ...rest] = path.split("/");
+    const key = rest.join("/");
+    const selectors = [...query.keys()]
+      .filter((name) => !ARGUMENT.test(name))
+      .sort()
+      .join("&");
+    const name = `${request.method} /${bucket && "bucket"}${key && "/key"}${selectors && `?${selectors}`}`;
+    const unsupported = Object.keys(request.headers).find((header) => UNSUPPORTED_HEADER.test(header));
+    if (!OPERATIONS[name] || unsupported) throw notImplemented(unsupported ? `the header ${unsupported}` : name);
+    if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new ServiceError(400, "KeyTooLongError", "The key is too long");
+    if (bucket && name !== "PUT /bucket") service.disk.objects(bucket);
+    await OPERATIONS[name]({ ...service, request, response, bucket, key, query });
+  } catch (error) {
+    if (response.headersSent) return void response.destroy();
+    request.resume();
+    const { status, code } = error instanceof ServiceError ? error : { status: 500, code: "InternalError" };
+    sendXml(response, "Error", { Code: code, Message: messageOf(error) }, status);
+  }
+}

@@ -1,0 +1,30 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Faults } from "../faults.js";
+import type { Disk, StoredObject } from "./disk.js";
+import type { Draft } from "./draft.js";
+
+/** A multipart upload. It lasts until the runtime stops. */
+export interface Upload {
+  bucket: string;
+  key: string;
+  headers: Record<string, string>;
+  parts: Map<number, Draft>;
+}
+
+export type Cause = "Put" | "Copy" | "CompleteMultipartUpload";
+
+export interface S3Service {
+  disk: Disk;
+  faults: Faults;
+  uploads: Map<string, Upload>;
+  onCreated(bucket: string, object: StoredObject, cause: Cause): void;
+}
+
+/** What every operation gets. */
+export interface S3Call extends S3Service {
+  request: IncomingMessage;
+  response: ServerResponse;
+  bucket: string;
+  key: string;
+  query: URLSearchParams;
+}

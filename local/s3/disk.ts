@@ -1,0 +1,142 @@
+/**
+ * Objects on disk. Each is one file, `gridfan-buckets/<bucket>/<SHA-256 of its key>`:
+ *
+ *     the body | its description as JSON | that JSON's length, 4 bytes big-endian
+ *
+ * No key becomes a path, so none can leave the folder or clash with another on any file system. A file is written in
+ * the scratch folder and renamed into place, so a killed write leaves the old object or the new one.
+ */
+import {
+  appendFileSync,
+  closeSync,
+  createReadStream,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { join } from "node:path";
+import type { Readable } from "node:stream";
+import { sha256 } from "../../shared/digest.js";
+import { invalidRequest, messageOf } from "../../shared/errors.js";
+import { ServiceError } from "../http.js";
+
+export interface StoredObject {
+  key: string;
+  size: number;
+  etag: string;
+  modifiedAt: number;
+  /** Content headers and user metadata, to send back as they came. */
+  headers: Record<string, string>;
+  /** By header name. */
+  checksums: Record<string, string>;
+}
+
+const BUCKET_NAME = /^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/;
+const OBJECT_FILE = /^[0-9a-f]{64}$/;
+
+export class Disk {
+  /** Emptied at every start. */
+  readonly scratchDir: string;
+  readonly #bucketsDir: string;
+  readonly #buckets = new Map<string, Map<string, StoredObject>>();
+  #drafts = 0;
+
+  constructor(dataDir: string) {
+    this.scratchDir = join(dataDir, "gridfan-scratch");
+    this.#bucketsDir = join(dataDir, "gridfan-buckets");
+    rmSync(this.scratchDir, { recursive: true, force: true });
+    for (const dir of [this.scratchDir, this.#bucketsDir]) mkdirSync(dir, { recursive: true });
+    for (const bucket of readdirSync(this.#bucketsDir).filter((name) => BUCKET_NAME.test(name))) {
+      const files = readdirSync(join(this.#bucketsDir, bucket)).filter((name) => OBJECT_FILE.test(name));
+      const objects = files.map((name) => readDescription(join(this.#bucketsDir, bucket, name)));
+      this.#buckets.set(bucket, new Map(objects.map((object) => [object.key, object])));
+    }
+  }
+
+  buckets(): { name: string; createdAt: Date }[] {
+    return [...this.#buckets.keys()]
+      .sort()
+      .map((name) => ({ name, createdAt: statSync(join(this.#bucketsDir, name)).birthtime }));
+  }
+
+  createBucket(bucket: string): void {
+    if (!BUCKET_NAME.test(bucket)) throw new ServiceError(400, "InvalidBucketName", "The bucket's name is not valid");
+    mkdirSync(join(this.#bucketsDir, bucket), { recursive: true });
+    if (!this.#buckets.has(bucket)) this.#buckets.set(bucket, new Map());
+  }
+
+  objects(bucket: string): ReadonlyMap<string, StoredObject> {
+    const objects = this.#buckets.get(bucket);
+    if (!objects) throw new ServiceError(404, "NoSuchBucket", "The bucket does not exist");
+    return objects;
+  }
+
+  find(bucket: string, key: string): StoredObject {
+    const object = this.objects(bucket).get(key);
+    if (!object) throw new ServiceError(404, "NoSuchKey", "The key does not exist");
+    return object;
+  }
+
+  /** Opens the file at once, so that a write that follows cannot change what is read. `end` is exclusive. */
+  read(bucket: string, key: string, start: number, end: number): Readable | Buffer[] {
+    if (start === end) return [];
+    return createReadStream("", {
+      fd: openSync(this.#fileOf(bucket, key), "r"),
+      start,
+      end: end - 1,
+      highWaterMark: 2 ** 20,
+    });
+  }
+
+  /** A new path in the scratch folder. */
+  draft(): string {
+    return join(this.scratchDir, `draft-${this.#drafts++}`);
+  }
+
+  /** Makes a draft that holds a body into the object. It is synchronous, so a condition checked just before holds. */
+  commit(bucket: string, draft: string, object: StoredObject): void {
+    const description = Buffer.from(JSON.stringify(object));
+    const length = Buffer.alloc(4);
+    length.writeUInt32BE(description.length);
+    appendFileSync(draft, Buffer.concat([description, length]));
+    renameSync(draft, this.#fileOf(bucket, object.key));
+    this.#buckets.get(bucket)?.set(object.key, object);
+  }
+
+  delete(bucket: string, key: string): void {
+    rmSync(this.#fileOf(bucket, key), { force: true });
+    this.#buckets.get(bucket)?.delete(key);
+  }
+
+  #fileOf(bucket: string, key: string): string {
+    this.objects(bucket);
+    return join(this.#bucketsDir, bucket, sha256(key));
+  }
+}
+
+function readDescription(file: string): StoredObject {
+  const descriptor = openSync(file, "r");
+  try {
+    const { size } = fstatSync(descriptor);
+    const tail = (bytes: number): Buffer => {
+      if (bytes > size) throw new Error("it is too short");
+      const buffer = Buffer.alloc(bytes);
+      readSync(descriptor, buffer, 0, bytes, size - bytes);
+      return buffer;
+    };
+    return JSON.parse(
+      tail(tail(4).readUInt32BE() + 4)
+        .subarray(0, -4)
+        .toString(),
+    );
+  } catch (error) {
+    throw invalidRequest(`the object file ${file} is damaged (${messageOf(error)}); restore it or move it away`);
+  } finally {
+    closeSync(descriptor);
+  }
+}

@@ -1,0 +1,34 @@
+import { createHash } from "node:crypto";
+import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
+import type { Disk } from "./disk.js";
+
+/** A whole body in the scratch folder. */
+export interface Draft {
+  file: string;
+  size: number;
+  md5: string;
+}
+
+export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Draft> {
+  const file = disk.draft();
+  const descriptor = openSync(file, "wx");
+  const md5 = createHash("md5");
+  let size = 0;
+  try {
+    for await (const piece of body) {
+      writeFileSync(descriptor, piece);
+      md5.update(piece);
+      size += piece.length;
+    }
+  } catch (error) {
+    rmSync(file, { force: true });
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+  return { file, size, md5: md5.digest("hex") };
+}
+
+export function discard({ file }: Draft): void {
+  rmSync(file, { force: true });
+}

@@ -1,0 +1,66 @@
+import { ServiceError } from "../http.js";
+import type { S3Call } from "./call.js";
+import type { StoredObject } from "./disk.js";
+import { sendXml } from "./xml.js";
+
+const PAGE_SIZE = 1000;
+
+export function listBuckets({ disk, response }: S3Call): void {
+  const buckets = disk.buckets().map(({ name, createdAt }) => ({ Name: name, CreationDate: createdAt.toISOString() }));
+  sendXml(response, "ListAllMyBucketsResult", { Buckets: { Bucket: buckets } });
+}
+
+/** Both versions of ListObjects. They differ only in how a page says where the next one starts. */
+export function listObjects({ disk, response, bucket, query }: S3Call): void {
+  const given = (name: string): string | undefined => query.get(name) ?? undefined;
+  const [prefix = "", delimiter, token] = [given("prefix"), given("delimiter"), given("continuation-token")];
+  if (!/^\d+$/.test(given("max-keys") ?? "0"))
+    throw new ServiceError(400, "InvalidArgument", "max-keys must be a whole number");
+  const maxKeys = Math.min(PAGE_SIZE, Number(given("max-keys") ?? PAGE_SIZE));
+  const after = token ? Buffer.from(token, "base64url") : Buffer.from(given("start-after") ?? given("marker") ?? "");
+
+  // A folder is an entry without an object.
+  const entries = new Map<string, StoredObject | undefined>();
+  for (const [key, object] of disk.objects(bucket)) {
+    if (!key.startsWith(prefix) || Buffer.from(key).compare(after) <= 0) continue;
+    const at = delimiter ? key.indexOf(delimiter, prefix.length) : -1;
+    if (delimiter && at >= 0) entries.set(key.slice(0, at + delimiter.length), undefined);
+    else entries.set(key, object);
+  }
+  entries.delete(after.toString());
+  // S3 orders keys by their UTF-8 bytes.
+  const names = [...entries.keys()].map((name) => Buffer.from(name)).sort(Buffer.compare);
+  const page = names.slice(0, maxKeys).map(String);
+  const last = names.length > page.length ? page.at(-1) : undefined;
+
+  const encode = (text?: string): string | undefined =>
+    text !== undefined && query.has("encoding-type") ? encodeURIComponent(text).replaceAll("%2F", "/") : text;
+  const paging =
+    query.get("list-type") === "2"
+      ? {
+          KeyCount: page.length,
+          StartAfter: encode(given("start-after")),
+          ContinuationToken: token,
+          NextContinuationToken: last && Buffer.from(last).toString("base64url"),
+        }
+      : { Marker: encode(given("marker") ?? ""), NextMarker: encode(last) };
+  sendXml(response, "ListBucketResult", {
+    Name: bucket,
+    Prefix: encode(prefix),
+    Delimiter: encode(delimiter || undefined),
+    MaxKeys: maxKeys,
+    EncodingType: given("encoding-type"),
+    IsTruncated: last !== undefined,
+    ...paging,
+    Contents: page
+      .flatMap((name) => entries.get(name) ?? [])
+      .map(({ key, modifiedAt, etag, size }) => ({
+        Key: encode(key),
+        LastModified: new Date(modifiedAt).toISOString(),
+        ETag: `"${etag}"`,
+        Size: size,
+        StorageClass: "STANDARD",
+      })),
+    CommonPrefixes: page.filter((name) => !entries.get(name)).map((name) => ({ Prefix: encode(name) })),
+  });
+}

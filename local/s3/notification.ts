@@ -1,0 +1,21 @@
+import { REGION } from "../identity.js";
+import type { Cause } from "./call.js";
+import type { StoredObject } from "./disk.js";
+
+/** The event that S3 sends for a new object. Its key is form-encoded, with the slashes left as they are. */
+export function uploadEvent(bucket: string, { key, size, etag, modifiedAt }: StoredObject, cause: Cause): object {
+  const encodedKey = encodeURIComponent(key).replaceAll("%20", "+").replaceAll("%2F", "/");
+  const record = {
+    eventVersion: "2.1",
+    eventSource: "aws:s3",
+    awsRegion: REGION,
+    eventTime: new Date(modifiedAt).toISOString(),
+    eventName: `ObjectCreated:${cause}`,
+    s3: {
+      s3SchemaVersion: "1.0",
+      bucket: { name: bucket, arn: `arn:aws:s3:::${bucket}` },
+      object: { key: encodedKey, size, eTag: etag },
+    },
+  };
+  return { Records: [record] };
+}
