@@ -1,0 +1,24 @@
+import { invalidRequest } from "../../shared/errors.js";
+import { MAX_INPUT_BYTES } from "../../shared/limits.js";
+import { gridLines, listLines, weave } from "../../shared/puzzles/guard/weave.js";
+import { quote } from "../../shared/text/printable.js";
+import type { Arguments } from "../arguments.js";
+
+const BATCH_CHARACTERS = 2 ** 16;
+
+export async function generate({ flags: { size = 130, seed = 1, format = "grid" } }: Arguments): Promise<number> {
+  if (format !== "grid" && format !== "list")
+    throw invalidRequest(`--format must be grid or list, not ${quote(format)}`);
+  if (format === "grid" && size * (size + 1) > MAX_INPUT_BYTES) {
+    throw invalidRequest(`a grid of side ${size} is too large to be an input; add --format list`);
+  }
+  let batch = "";
+  for (const line of (format === "grid" ? gridLines : listLines)(weave(size, seed))) {
+    batch += line;
+    if (batch.length < BATCH_CHARACTERS) continue;
+    await new Promise((written) => process.stdout.write(batch, written));
+    batch = "";
+  }
+  process.stdout.write(batch);
+  return 0;
+}

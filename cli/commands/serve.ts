@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import { BUCKET, FUNCTION_NAMES, REGION } from "../../local/identity.js";
+import { startRuntime } from "../../local/runtime.js";
+import { findPuzzle } from "../../shared/catalog.js";
+import { printable } from "../../shared/text/printable.js";
+import type { Arguments } from "../arguments.js";
+import { INTERRUPTED } from "../outcome.js";
+import { interruption } from "../pipeline/interruption.js";
+import { runtimeOptions } from "../pipeline/runtime-options.js";
+import { choosePuzzles } from "../puzzle-flag.js";
+import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
+
+export async function serve({ flags }: Arguments): Promise<number> {
+  const { puzzles, modules } = await choosePuzzles(flags);
+  for (const name of flags.puzzle ?? []) if (!modules.some(({ file }) => file === name)) findPuzzle(name, puzzles);
+  const { port = DEFAULT_PORT, "data-dir": dataDir = DEFAULT_DATA_DIR } = flags;
+  const signal = interruption();
+  const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir });
+  const aws = `aws --endpoint-url ${runtime.endpoint}`;
+  process.stdout.write(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
+Puzzles: ${puzzles.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
+
+In another terminal:
+  gridfan generate > map.txt
+  gridfan run map.txt --endpoint ${runtime.endpoint}
+
+Or with the AWS CLI:
+  export AWS_ACCESS_KEY_ID=local AWS_SECRET_ACCESS_KEY=local AWS_DEFAULT_REGION=${REGION}
+  ${aws} s3 cp map.txt s3://${BUCKET}/inputs/map.txt
+  ${aws} s3api wait object-exists --bucket ${BUCKET} --key results/map.txt.json
+  ${aws} s3 cp s3://${BUCKET}/results/map.txt.json -
+  echo '{"key":"inputs/map.txt"}' > request.json
+  ${aws} lambda invoke --function-name ${FUNCTION_NAMES.orchestrator} --payload fileb://request.json reply.json
+`);
+  if (!signal.aborted) await once(signal, "abort");
+  await runtime.close();
+  return signal.reason === "SIGINT" ? INTERRUPTED : 0;
+}

@@ -1,0 +1,30 @@
+/** Numbers for people, in the terminal and in the report. */
+import type { Stats } from "../shared/jobs/result.js";
+import { formatCount } from "../shared/limits.js";
+
+export function formatDuration(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  return ms < 120_000 ? `${Number((ms / 1000).toFixed(1))} s` : `${Number((ms / 60_000).toFixed(1))} min`;
+}
+
+export function formatDollars(dollars: number): string {
+  const decimals = dollars > 0 ? Math.max(2, 1 - Math.floor(Math.log10(dollars))) : 2;
+  return `$${dollars.toFixed(decimals)}`;
+}
+
+/** The counts worth a mention: chunks and invocations always, and the rest if there were any. */
+export function countsOf(stats: Stats): { count: string; noun: string }[] {
+  const all: [number, string, string?][] = [
+    [stats.chunks, "chunk"],
+    [stats.invocations, "solver invocation"],
+    [stats.coldStarts, "cold start"],
+    [stats.retries, "retry", "retries"],
+    [stats.throttles, "throttle"],
+    [stats.duplicates, "duplicate"],
+    [stats.selfSolved, "solved by the orchestrator", "solved by the orchestrator"],
+    [stats.handovers, "handover"],
+  ];
+  return all
+    .filter(([count], index) => index < 2 || count > 0)
+    .map(([count, one, many = `${one}s`]) => ({ count: formatCount(count), noun: count === 1 ? one : many }));
+}

@@ -1,0 +1,38 @@
+import { createReadStream, readFileSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { isJobError, JobError, messageOf, systemCode } from "../shared/errors.js";
+import { checkInputSize } from "../shared/limits.js";
+import { quote } from "../shared/text/printable.js";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "it is a folder",
+  EACCES: "permission denied",
+};
+
+export function inputName(file: string): string {
+  return file === "-" ? "stdin.txt" : basename(file);
+}
+
+/** Reads a file or `-`. A file past the limit is refused unread, and a stream as soon as it gets there. */
+export async function readInput(file: string): Promise<Uint8Array> {
+  try {
+    const stats = file === "-" ? undefined : statSync(file);
+    if (stats?.isFile()) {
+      checkInputSize(stats.size);
+      return readFileSync(file);
+    }
+    const pieces: Buffer[] = [];
+    let bytes = 0;
+    for await (const piece of stats ? createReadStream(file) : process.stdin) {
+      bytes += piece.length;
+      checkInputSize(bytes);
+      pieces.push(piece);
+    }
+    return Buffer.concat(pieces);
+  } catch (error) {
+    if (isJobError(error)) throw error;
+    const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
+    throw new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
+  }
+}

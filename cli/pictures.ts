@@ -1,0 +1,60 @@
+/** `--draw` and `--report`, for any command that has them. */
+import type { Selection } from "../shared/catalog.js";
+import type { Drawing } from "../shared/drawing.js";
+import { toFailure } from "../shared/errors.js";
+import type { PuzzleModule } from "../shared/modules/load.js";
+import { runStep } from "../shared/steps.js";
+import type { Flags } from "./arguments.js";
+import { drawInTerminal } from "./draw.js";
+import { describeAnswer, type Outcome, printOutcome } from "./outcome.js";
+import type { JobData } from "./report/data.js";
+import { mapData } from "./report/map-data.js";
+import { writeReport } from "./report/write.js";
+import { note } from "./terminal.js";
+
+export interface Subject {
+  /** The input's name. */
+  title: string;
+  outcome: Outcome;
+  /** Missing if this process does not have the puzzle's code. */
+  selection?: Selection;
+  modules: readonly PuzzleModule[];
+  /** Missing if the input is bad or gone. */
+  parsed?: { input: Uint8Array; model: unknown };
+  job?: JobData;
+}
+
+/** Runs after the answer is printed, so a failure here costs neither the answer nor `--json` its single object. */
+export async function showPictures(flags: Flags, gather: () => Promise<Subject>): Promise<number> {
+  try {
+    show(flags, await gather());
+    return 0;
+  } catch (error) {
+    return printOutcome({ status: "failed", error: toFailure(error) }, false);
+  }
+}
+
+function show(flags: Flags, { title, outcome, selection, modules, parsed, job }: Subject): void {
+  const drawable = selection?.puzzle.draw && parsed && { ...selection, ...parsed };
+  // A drawing's path can be read only once, so each use draws afresh.
+  const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => puzzle.draw?.(model, options) as Drawing;
+  if (flags.draw && drawable) {
+    runStep(drawable.puzzle, "draw", () =>
+      drawInTerminal(draw(drawable), flags.json ? process.stderr : process.stdout),
+    );
+  } else if (flags.draw && outcome.status === "succeeded") {
+    note(`there is no drawing for ${outcome.puzzle}`, "yellow");
+  }
+  if (!flags.report) return;
+
+  const { status, puzzle = "", options = {}, error, warnings = [] } = outcome;
+  const answer = status === "succeeded" ? describeAnswer(outcome.answer, selection) : [];
+  const map = drawable && runStep(drawable.puzzle, "draw", () => mapData(draw(drawable), drawable));
+  const module = map?.model ? modules.find((entry) => entry.puzzle.name === puzzle) : undefined;
+  writeReport(
+    flags.report,
+    { title, status, puzzle, options, answer, error: error?.message, warnings, map, job },
+    module?.file,
+  );
+  note(`wrote ${flags.report}`);
+}

@@ -1,0 +1,18 @@
+import { INTERRUPTED } from "../outcome.js";
+
+/** A wrapper such as npm passes on the signal that the terminal has already sent to both. */
+const ECHO_MS = 500;
+
+/** Aborts, with the signal's name, at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  let firstAt: number | undefined;
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.on(name, () => {
+      firstAt ??= Date.now();
+      if (Date.now() - firstAt > ECHO_MS) process.exit(INTERRUPTED);
+      controller.abort(name);
+    });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,28 @@
+import { FAULT_KINDS, seededFaults } from "../../local/faults.js";
+import type { RuntimeOptions } from "../../local/runtime.js";
+import { invalidRequest } from "../../shared/errors.js";
+import type { PuzzleModule } from "../../shared/modules/load.js";
+import { quote } from "../../shared/text/printable.js";
+import { type Flags, pairsOf } from "../arguments.js";
+import { note } from "../terminal.js";
+
+export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): RuntimeOptions {
+  const rates = Object.entries(pairsOf("fault", flags)).map(([kind, rate]) => {
+    if (!FAULT_KINDS.some((known) => known === kind)) {
+      throw invalidRequest(`unknown fault ${quote(kind)}; the faults are ${FAULT_KINDS.join(", ")}`);
+    }
+    if (!/^\d*\.?\d+$/.test(rate) || Number(rate) > 1) {
+      throw invalidRequest(`the rate of ${kind} must be from 0 to 1, not ${quote(rate)}`);
+    }
+    return [kind, Number(rate)];
+  });
+  return {
+    dataDir: flags["data-dir"],
+    puzzles,
+    faults: seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1),
+    accountConcurrency: flags["account-concurrency"],
+    functionTimeoutSeconds: flags["function-timeout"],
+    log: flags.verbose ? note : undefined,
+    onEventFailed: (description) => note(description, "red"),
+  };
+}

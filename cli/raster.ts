@@ -1,0 +1,46 @@
+/** Turns a drawing into bins of `scale` × `scale` cells. */
+import type { Drawing, Layer, Point } from "../shared/drawing.js";
+
+export interface Bins {
+  scale: number;
+  columns: number;
+  rows: number;
+}
+
+export function binsOf({ width, height }: Drawing, scale: number): Bins {
+  return { scale, columns: Math.ceil(width / scale), rows: Math.ceil(height / scale) };
+}
+
+/** Calls `onBin` for each of a layer's cells that lies in the picture. */
+export function visitCells(
+  { scale, columns, rows }: Bins,
+  layer: Layer,
+  onBin: (bin: number, symbol: string) => void,
+): void {
+  layer.cells((x, y, symbol = layer.symbol) => {
+    const [column, row] = [Math.floor(x / scale), Math.floor(y / scale)];
+    if (column >= 0 && column < columns && row >= 0 && row < rows) onBin(row * columns + column, symbol);
+  });
+}
+
+/** Calls `onBin` for each bin that each leg of a path crosses. */
+export function visitPath(
+  { scale, columns }: Bins,
+  corners: Iterable<Point>,
+  onBin: (bin: number, across: boolean) => void,
+): void {
+  let from: Point | undefined;
+  for (const to of corners) {
+    if (from && (from[0] !== to[0] || from[1] !== to[1])) {
+      const across = from[1] === to[1];
+      const [a, b] = [from, to].map(([x, y]) => Math.floor(y / scale) * columns + Math.floor(x / scale));
+      for (let bin = Math.min(a, b); bin <= Math.max(a, b); bin += across ? 1 : columns) onBin(bin, across);
+    }
+    from = to;
+  }
+}
+
+/** Symbols are ASCII, so that one fits a byte and can do nothing to a terminal. */
+export function safeSymbol(symbol: string): string {
+  return /^[!-~]$/.test(symbol) ? symbol : "?";
+}

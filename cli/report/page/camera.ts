@@ -1,0 +1,73 @@
+import type { Point } from "../../../shared/drawing.js";
+import type { Bins } from "../../raster.js";
+
+const MARGIN_PX = 10;
+const MAX_BIN_PX = 64;
+
+/** Which part of the map fills the canvas. Places on the map are in bins, and places on the canvas in CSS pixels. */
+export class Camera {
+  #centre: Point;
+  #zoom = 1;
+
+  constructor(
+    private readonly canvas: HTMLCanvasElement,
+    private readonly bins: Bins,
+  ) {
+    this.#centre = [bins.columns / 2, bins.rows / 2];
+  }
+
+  get binPx(): number {
+    return this.#fitPx * this.#zoom;
+  }
+
+  get zoomed(): boolean {
+    return this.#zoom > 1;
+  }
+
+  get #fitPx(): number {
+    const [width, height] = this.#size.map((side) => Math.max(1, side - 2 * MARGIN_PX));
+    return Math.min(width / this.bins.columns, height / this.bins.rows, MAX_BIN_PX);
+  }
+
+  get #size(): Point {
+    return [this.canvas.clientWidth, this.canvas.clientHeight];
+  }
+
+  toCanvas(place: Point): Point {
+    return pair((axis) => (place[axis] - this.#centre[axis]) * this.binPx + this.#size[axis] / 2);
+  }
+
+  toMap(pixel: Point): Point {
+    return pair((axis) => (pixel[axis] - this.#size[axis] / 2) / this.binPx + this.#centre[axis]);
+  }
+
+  /** Keeps the place under `pixel` where it is. A factor of 0 shows the whole map. */
+  zoomBy(factor: number, pixel: Point = pair((axis) => this.#size[axis] / 2)): void {
+    const held = this.toMap(pixel);
+    this.#zoom = Math.max(1, Math.min(MAX_BIN_PX / this.#fitPx, this.#zoom * factor));
+    const moved = this.toCanvas(held);
+    this.panBy(pair((axis) => pixel[axis] - moved[axis]));
+  }
+
+  panBy(pixels: Point): void {
+    this.#centreOn(pair((axis) => this.#centre[axis] - pixels[axis] / this.binPx));
+  }
+
+  /** Moves only if the place is out of sight. */
+  reveal(place: Point): void {
+    const pixel = this.toCanvas(place);
+    if (pixel.some((at, axis) => at < this.binPx || at > this.#size[axis] - 2 * this.binPx)) this.#centreOn(place);
+  }
+
+  #centreOn(place: Point): void {
+    const extent = [this.bins.columns, this.bins.rows];
+    this.#centre = pair((axis) => {
+      const half = Math.min(extent[axis] / 2, (this.#size[axis] / 2 - MARGIN_PX) / this.binPx);
+      return Math.max(half, Math.min(extent[axis] - half, place[axis]));
+    });
+  }
+}
+
+function pair(along: (axis: number) => number): Point {
+  return [along(0), along(1)];
+}

@@ -1,0 +1,124 @@
+/** The job's figures, and a timeline with a row per chunk and a bar per attempt. */
+import { chunkName } from "../../../shared/chunks.js";
+import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import { formatCount } from "../../../shared/limits.js";
+import { countsOf, formatDollars, formatDuration } from "../../figures.js";
+import type { JobData } from "../data.js";
+import { el, figures } from "./dom.js";
+
+const OUTCOMES: Record<Attempt["outcome"], [mark: string, words: string]> = {
+  ok: ["", "solved"],
+  failed: ["×", "failed"],
+  timeout: ["T", "timed out"],
+  throttled: ["▲", "throttled"],
+  unused: ["", "not needed or not awaited"],
+};
+const KINDS: Record<Attempt["kind"], [mark: string, words: string]> = {
+  first: ["", "first attempt"],
+  retry: ["R", "retry"],
+  duplicate: ["D", "duplicate"],
+  self: ["S", "in the orchestrator"],
+};
+const COLD = ["C", "cold start"];
+
+export function jobSection(job: JobData): HTMLElement {
+  const { jobId, stats, simulated, attempts, omitted } = job;
+  const summary = figures("stats", [
+    ["time", formatDuration(stats.durationMs)],
+    ["estimated cost", formatDollars(stats.estimatedCostUsd)],
+    ...countsOf(stats).map(({ count, noun }): [string, string] => [noun, count]),
+  ]);
+  const place = simulated
+    ? "ran on the local runtime, a simulation. The cost is what these times would come to at AWS's list prices."
+    : "ran on AWS. The cost is estimated from list prices.";
+  return el(
+    "section",
+    { class: "card" },
+    el("h2", {}, "Where the time went"),
+    el("p", { class: "quiet" }, `Job ${jobId} ${place}`),
+    summary,
+    ...(attempts.length > 0 ? [legend(attempts), timeline(job), table(job)] : []),
+    Boolean(omitted) &&
+      el("p", { class: "quiet" }, `${formatCount(omitted ?? 0)} attempts of later chunks are left out.`),
+  );
+}
+
+function legend(attempts: Attempt[]): HTMLElement {
+  const entry = (className: string, [mark, words]: string[]): HTMLElement =>
+    el("li", {}, el("span", { class: `bar ${className}` }, mark), words);
+  const outcomes = Object.entries(OUTCOMES).filter(([name]) => attempts.some(({ outcome }) => outcome === name));
+  const kinds = Object.entries(KINDS).filter(
+    ([name]) => name !== "first" && attempts.some(({ kind }) => kind === name),
+  );
+  const cold = attempts.some((attempt) => attempt.cold) && entry("ok cold", COLD);
+  return el(
+    "ul",
+    { class: "key" },
+    ...outcomes.map(([name, text]) => entry(name, text)),
+    cold,
+    ...kinds.map(([name, text]) => entry(`ok ${name}`, text)),
+  );
+}
+
+function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
+  const spanMs =
+    attempts.reduce(
+      (most, entry) => Math.max(most, entry.startedAt + entry.durationMs - startedAt),
+      stats.durationMs,
+    ) || 1;
+  const share = (ms: number): string => `${(100 * ms) / spanMs}%`;
+  const rows = new Map<string, HTMLElement>();
+  for (const attempt of attempts.toSorted((a, b) => a.start - b.start || b.end - a.end || a.startedAt - b.startedAt)) {
+    const { kind, outcome, cold } = attempt;
+    const track = rows.get(chunkName(attempt)) ?? el("div", { class: "track" });
+    rows.set(chunkName(attempt), track);
+    const marks =
+      outcome === "throttled" ? OUTCOMES.throttled[0] : OUTCOMES[outcome][0] + KINDS[kind][0] + (cold ? COLD[0] : "");
+    const title = `${wordsFor(attempt)}, ${formatDuration(attempt.durationMs)}`;
+    const bar = el("span", { class: `bar ${outcome} ${kind} ${cold ? "cold" : ""}`, title }, marks);
+    bar.style.left = share(attempt.startedAt - startedAt);
+    if (outcome !== "throttled") bar.style.width = share(attempt.durationMs);
+    track.append(bar);
+  }
+  const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", {}, formatDuration(at * spanMs)));
+  const lines = [...rows].flatMap(([name, track]) => [el("span", { class: "chunk" }, name), track]);
+  const attributes = {
+    class: "timeline",
+    tabindex: "0",
+    role: "img",
+    "aria-label": "Timeline of the attempts. The table below lists them.",
+  };
+  return el(
+    "div",
+    attributes,
+    el("span", { class: "chunk axis" }, "chunk"),
+    el("div", { class: "axis" }, ...ticks),
+    ...lines,
+  );
+}
+
+function table({ attempts, startedAt }: JobData): HTMLElement {
+  const row = (tag: "th" | "td", cells: string[]): HTMLElement =>
+    el("tr", {}, ...cells.map((cell) => el(tag, {}, cell)));
+  const rows = attempts
+    .toSorted((a, b) => a.startedAt - b.startedAt)
+    .map((entry) =>
+      row("td", [
+        chunkName(entry),
+        formatDuration(entry.startedAt - startedAt),
+        formatDuration(entry.durationMs),
+        wordsFor(entry),
+      ]),
+    );
+  const content = el("table", {}, row("th", ["Chunk", "Began", "Took", "What happened"]), ...rows);
+  return el(
+    "details",
+    {},
+    el("summary", {}, "Every attempt, as a table"),
+    el("div", { class: "scroll", tabindex: "0" }, content),
+  );
+}
+
+function wordsFor({ kind, outcome, cold, cause }: Attempt): string {
+  return `${KINDS[kind][1]}${cold ? `, ${COLD[1]}` : ""}: ${OUTCOMES[outcome][1]}${cause ? ` (${cause})` : ""}`;
+}

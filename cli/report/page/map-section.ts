@@ -1,0 +1,120 @@
+/** The map and its controls. */
+import type { MapData, ReportData } from "../data.js";
+import { Camera } from "./camera.js";
+import { button, el } from "./dom.js";
+import { watchGestures } from "./gestures.js";
+import { createLegend } from "./legend.js";
+import { paintScene } from "./paint.js";
+import { createPicker } from "./picker.js";
+import { createPlayer } from "./player.js";
+import { loadScene } from "./scene.js";
+
+const ZOOM_STEP = 1.6;
+/** How far a tap may miss a cell of the answer. */
+const REACH_PX = 9;
+const PAN_PX = 60;
+const ARROW_KEYS: Record<string, [number, number]> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
+
+export async function mapSection(map: MapData, report: ReportData): Promise<HTMLElement> {
+  const scene = await loadScene(map, report);
+  const exact = map.scale === 1;
+  const canvas = el("canvas", {
+    class: "map",
+    tabindex: "0",
+    role: "application",
+    "aria-label": "The map",
+    "aria-describedby": "keys",
+  });
+  canvas.style.aspectRatio = String(Math.max(1, Math.min(2.5, map.columns / map.rows)));
+  const camera = new Camera(canvas, map);
+  let frame = 0;
+  const redraw = (): void => {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(() => paintScene(canvas, camera, scene));
+    // A finger scrolls the page until there is something to pan.
+    canvas.style.touchAction = camera.zoomed ? "none" : "pan-y";
+  };
+  const zoom = (factor: number) => (): void => {
+    const held = scene.cursor ?? scene.picked?.cell;
+    camera.zoomBy(factor, held && camera.toCanvas([held[0] + 0.5, held[1] + 0.5]));
+    redraw();
+  };
+  const legend = createLegend(scene, redraw);
+  const player = createPlayer(scene, redraw);
+  const picker = createPicker(scene, () => {
+    if (scene.picked) camera.reveal(scene.picked.cell);
+    scene.cursor &&= scene.picked?.cell;
+    player.reset();
+  });
+
+  const move = ([dx, dy]: [number, number], cells: number): void => {
+    if (exact) {
+      const [x, y] = scene.cursor ?? scene.picked?.cell ?? [map.columns >> 1, map.rows >> 1];
+      scene.cursor = [
+        Math.max(0, Math.min(map.columns - 1, x + dx * cells)),
+        Math.max(0, Math.min(map.rows - 1, y + dy * cells)),
+      ];
+      camera.reveal(scene.cursor);
+    } else camera.panBy([-dx * PAN_PX, -dy * PAN_PX]);
+    redraw();
+  };
+  const keys: Record<string, (() => void) | undefined> = {
+    "+": zoom(ZOOM_STEP),
+    "=": zoom(ZOOM_STEP),
+    "-": zoom(1 / ZOOM_STEP),
+    "0": zoom(0),
+    ...(exact && {
+      Enter: () => picker.pick(scene.cursor),
+      Escape: () => picker.pick(undefined),
+      n: () => picker.step(1),
+      p: () => picker.step(-1),
+      " ": player.toggle,
+    }),
+  };
+  canvas.addEventListener("keydown", (event) => {
+    const arrow = ARROW_KEYS[event.key];
+    const action = arrow ? () => move(arrow, event.shiftKey ? 10 : 1) : keys[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  });
+  watchGestures(
+    canvas,
+    camera,
+    redraw,
+    (pixel) => exact && picker.pickNear(camera.toMap(pixel), REACH_PX / camera.binPx),
+  );
+  new ResizeObserver(redraw).observe(canvas);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+    legend.repaint();
+    redraw();
+  });
+  legend.repaint();
+  picker.pick(undefined);
+
+  const zooms = el(
+    "div",
+    { class: "row" },
+    button("+", zoom(ZOOM_STEP), "Zoom in"),
+    button("−", zoom(1 / ZOOM_STEP), "Zoom out"),
+    button("Fit", zoom(0)),
+  );
+  const help = `Drag to pan; scroll or pinch to zoom. Keys on the map: arrows move, + and − zoom${exact ? ", Enter picks, N and P go to the next and previous ring, Space plays" : ""}.`;
+  const notes = map.notes.map((note) => el("p", {}, note));
+  const side = el(
+    "div",
+    { class: "side" },
+    ...notes,
+    exact && picker.element,
+    player.element,
+    legend.element,
+    zooms,
+    el("p", { id: "keys", class: "quiet" }, help),
+  );
+  return el("section", { class: "card map-card", "aria-label": "Map" }, canvas, side);
+}

@@ -1,0 +1,34 @@
+/** The report's script. */
+import { formatCount } from "../../../shared/limits.js";
+import type { ReportData } from "../data.js";
+import { el, figures } from "./dom.js";
+import { jobSection } from "./job-section.js";
+import { mapSection } from "./map-section.js";
+
+async function showReport(data: ReportData): Promise<void> {
+  const { title, status, puzzle, options, answer, error, warnings, map, job } = data;
+  const facts = [
+    puzzle,
+    ...(map ? [`${formatCount(map.width)} × ${formatCount(map.height)}`] : []),
+    ...Object.entries(options).map(([name, value]) => `${name}=${value}`),
+  ];
+  document.title = `${title} · gridfan`;
+  const parts = [
+    el(
+      "header",
+      {},
+      el("p", { class: "brand" }, "gridfan"),
+      el("h1", {}, title),
+      el("p", { class: "quiet" }, facts.join(" · ")),
+    ),
+    status === "succeeded"
+      ? figures("answer", answer)
+      : el("p", { class: "problem" }, error ? `Failed: ${error}` : `The job is ${status}, and has no answer.`),
+    ...warnings.map((warning) => el("p", { class: "quiet" }, `Warning: ${warning}`)),
+    ...(map ? [await mapSection(map, data)] : []),
+    ...(job ? [jobSection(job)] : []),
+  ];
+  document.querySelector("main")?.replaceChildren(...parts);
+}
+
+void showReport(JSON.parse(document.getElementById("data")?.textContent ?? ""));

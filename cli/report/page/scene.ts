@@ -1,0 +1,59 @@
+/** What the map shows, unpacked from the report's data. */
+import { BUILT_IN_PUZZLES } from "../../../shared/catalog.js";
+import type { Explanation, Point } from "../../../shared/drawing.js";
+import { BUNDLE_GLOBAL } from "../../../shared/modules/global-name.js";
+import type { Puzzle } from "../../../shared/puzzle.js";
+import type { LayerData, MapData, Packed, ReportData } from "../data.js";
+
+export interface SceneLayer extends Omit<LayerData, "bins"> {
+  bins: Uint8Array;
+  /** The bins that are not empty, in reading order. */
+  filled: number[];
+  shown: boolean;
+}
+
+export interface Scene {
+  map: MapData;
+  layers: SceneLayer[];
+  explain?(cell: Point): Explanation;
+  picked?: { cell: Point; why?: Explanation };
+  /** The keyboard's cell. */
+  cursor?: Point;
+  /** How many steps of the walk have been played, while it plays or is paused. */
+  played?: number;
+}
+
+export async function loadScene(map: MapData, { puzzle: name, options }: ReportData): Promise<Scene> {
+  const layers = await Promise.all(map.layers.map((layer) => loadLayer(layer, map)));
+  const own = (globalThis as Record<string, unknown>)[BUNDLE_GLOBAL] as { default: Puzzle } | undefined;
+  const puzzle = own?.default ?? BUILT_IN_PUZZLES.find((entry) => entry.name === name);
+  if (!puzzle?.explain || !map.model) return { map, layers };
+  const bytes = await unpack(map.model);
+  const model = puzzle.unpack ? puzzle.unpack(bytes) : puzzle.parse(bytes, { options, warn: () => {} });
+  const explain = puzzle.explain.bind(puzzle, model);
+  return { map, layers, explain: (cell) => explain(cell, options) };
+}
+
+async function loadLayer(layer: LayerData, { scale }: MapData): Promise<SceneLayer> {
+  const bins = await unpack(layer.bins);
+  const filled: number[] = [];
+  for (let bin = 0; bin < bins.length; bin++) if (bins[bin]) filled.push(bin);
+  // In an overview, layers that fill most of the picture would hide each other, so the answer comes alone.
+  const crowds = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 4;
+  return { ...layer, bins, filled, shown: !crowds };
+}
+
+async function unpack(packed: Packed): Promise<Uint8Array> {
+  const gzipped = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
+  const stream = new Blob([gzipped]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** The walk that the play button plays: the picked cell's, or else the path. */
+export function walkOf({ picked, map }: Scene): Pick<Explanation, "corners" | "repeatsFrom"> | undefined {
+  return picked?.why ?? (map.walk && { corners: map.walk });
+}
+
+export function pointOf({ map }: Scene, bin: number): Point {
+  return [bin % map.columns, Math.floor(bin / map.columns)];
+}

@@ -1,0 +1,68 @@
+/** Each role has a shape of its own, on the map and in the legend, so that colour is never the only cue. */
+import type { Point } from "../../../shared/drawing.js";
+import type { LayerData } from "../data.js";
+
+export type Pen = CanvasRenderingContext2D;
+
+const MIN_LETTER_PX = 7;
+const ARROWS = ">v<^";
+
+/** The stylesheet has the colours, for light and for dark. */
+export function colour(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+/** Draws with the pen's colours, centred on a pixel, in a cell `size` pixels wide. */
+export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x, y]: Point, size: number): void {
+  const half = size / 2;
+  pen.lineWidth = Math.max(1, size * 0.14);
+  pen.beginPath();
+  if (role === "answer") {
+    pen.arc(x, y, half * 0.68, 0, 2 * Math.PI);
+    pen.stroke();
+  } else if (role === "extra" || role === "path") {
+    const [wide, high] = role === "path" ? [half, half] : [half * 0.45, half * 0.45];
+    pen.moveTo(x - wide, y);
+    pen.lineTo(x + wide, y);
+    pen.moveTo(x, y - high);
+    pen.lineTo(x, y + high);
+    pen.stroke();
+  } else if (symbol === "/" || symbol === "\\") {
+    const lean = (symbol === "/" ? -half : half) * 0.8;
+    pen.moveTo(x - half * 0.8, y - lean);
+    pen.lineTo(x + half * 0.8, y + lean);
+    pen.stroke();
+  } else if (symbol === "#" || size < MIN_LETTER_PX) {
+    pen.fillRect(x - half * 0.86, y - half * 0.86, size * 0.86, size * 0.86);
+  } else {
+    pen.font = `700 ${size * 0.85}px ui-monospace, monospace`;
+    pen.textAlign = "center";
+    pen.textBaseline = "middle";
+    pen.fillText(symbol, x, y + size * 0.04);
+  }
+}
+
+/** The angle of an arrow symbol, if it is one. */
+export function angleOf(symbol: string): number | undefined {
+  return ARROWS.includes(symbol) ? (ARROWS.indexOf(symbol) * Math.PI) / 2 : undefined;
+}
+
+export function drawArrow(pen: Pen, [x, y]: Point, size: number, angle: number): void {
+  pen.save();
+  pen.translate(x, y);
+  pen.rotate(angle);
+  pen.beginPath();
+  for (const [along, across] of [
+    [0.55, 0],
+    [-0.45, 0.45],
+    [-0.2, 0],
+    [-0.45, -0.45],
+  ])
+    pen.lineTo(along * size, across * size);
+  pen.closePath();
+  pen.strokeStyle = colour("card");
+  pen.lineWidth = 3;
+  pen.stroke();
+  pen.fill();
+  pen.restore();
+}

@@ -1,0 +1,64 @@
+import { createHash } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { distPath } from "../../shared/dist-path.js";
+import { invalidRequest, messageOf } from "../../shared/errors.js";
+import { formatCount } from "../../shared/limits.js";
+import { bundlePuzzle } from "../../shared/modules/compile.js";
+import { note } from "../terminal.js";
+import type { JobData, ReportData } from "./data.js";
+
+// With the map's own limits, these keep a page under 10 MB.
+const MAX_ATTEMPTS = 8000;
+const MAX_CAUSE_CHARACTERS = 150;
+const MAX_ANSWER_ENTRIES = 50;
+const MAX_VALUE_CHARACTERS = 10_000;
+
+/** Writes the page. `moduleFile` is the puzzle's module, if it is not built in and the page needs its rules. */
+export function writeReport(file: string, data: ReportData, moduleFile?: string): void {
+  const answer = data.answer.slice(0, MAX_ANSWER_ENTRIES).map(([label, value]) => [label, shortened(value)]);
+  const scripts = [...moduleScript(moduleFile), readFileSync(distPath("report", "page.js"), "utf8")];
+  const safeScripts = scripts.map((script) => script.replace(/<(?=!--|\/script)/gi, "\\x3c"));
+  const hashes = safeScripts.map((script) => `'sha256-${createHash("sha256").update(script).digest("base64")}'`);
+  // Users' text is only ever in this JSON, and the script only ever sets it as text.
+  const json = JSON.stringify({ ...data, answer, job: data.job && trimmed(data.job) }).replaceAll("<", "\\u003c");
+  const page = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src ${hashes.join(" ")}">
+<title>gridfan report</title>
+<link rel="icon" href="data:,">
+<style>${readFileSync(distPath("report", "page.css"), "utf8")}</style>
+<main><noscript>This report needs JavaScript. It loads nothing from the network.</noscript></main>
+<script type="application/json" id="data">${json}</script>
+${safeScripts.map((script) => `<script>${script}</script>`).join("\n")}
+</html>
+`;
+  try {
+    writeFileSync(file, page);
+  } catch (error) {
+    throw invalidRequest(`cannot write the report: ${messageOf(error)}`);
+  }
+}
+
+function moduleScript(file?: string): string[] {
+  try {
+    return file ? [bundlePuzzle(file, "browser")] : [];
+  } catch (error) {
+    note(`the report cannot explain cells, since the puzzle does not run in a browser: ${messageOf(error)}`, "yellow");
+    return [];
+  }
+}
+
+function shortened(value: string): string {
+  const more = value.length - MAX_VALUE_CHARACTERS;
+  return more > 0
+    ? `${value.slice(0, MAX_VALUE_CHARACTERS)}… (${formatCount(more)} more characters; --json has them all)`
+    : value;
+}
+
+function trimmed(job: JobData): JobData {
+  const kept = job.attempts.toSorted((a, b) => a.start - b.start).slice(0, MAX_ATTEMPTS);
+  const attempts = kept.map((attempt) => ({ ...attempt, cause: attempt.cause?.slice(0, MAX_CAUSE_CHARACTERS) }));
+  return { ...job, attempts, omitted: job.attempts.length - attempts.length };
+}

@@ -1,0 +1,111 @@
+/** The commands and their flags. Both the parser and `--help` read this. */
+import { FAULT_KINDS } from "../local/faults.js";
+import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_SIDE } from "../shared/limits.js";
+import { MIN_WEAVE_SIDE } from "../shared/puzzles/guard/weave.js";
+
+export interface Flag {
+  help: string;
+  /** The value's name. A flag without one is a switch. */
+  value?: string;
+  repeats?: true;
+  /** The value is a whole number from the first of these to the second. */
+  range?: readonly [number, number];
+}
+
+export const DEFAULT_DATA_DIR = ".gridfan";
+export const DEFAULT_PORT = 4570;
+const SEEDS = [0, 2 ** 32 - 1] as const;
+
+export const FLAGS = {
+  puzzle: {
+    value: "NAME|FILE",
+    repeats: true,
+    help: "guard (the default), antennas, laser, or a module: ./my-puzzle.ts",
+  },
+  option: { value: "KEY=VALUE", repeats: true, help: "an option of the puzzle, such as list=true; may repeat" },
+  json: { help: "print one JSON object and nothing else, on failure too" },
+  draw: { help: "draw a small map in the terminal" },
+  report: { value: "FILE.html", help: "write a page that shows the answer, and the job if there is one" },
+  verbose: { help: "show the local functions' logs and metrics" },
+  chunks: { value: "N", range: [1, MAX_CHUNKS], help: "cut the job into N chunks (default: the puzzle decides)" },
+  concurrency: {
+    value: "N",
+    range: [1, MAX_CONCURRENCY],
+    help: "solver calls in flight (default: your cores, or the stack's)",
+  },
+  stack: { value: "NAME", help: "use a stack that is deployed on AWS" },
+  profile: { value: "NAME", help: "the AWS profile" },
+  region: { value: "NAME", help: "the AWS region" },
+  endpoint: { value: "URL", help: "use a running `gridfan serve`" },
+  "data-dir": { value: "DIR", help: "the folder in which the local runtime keeps its bucket" },
+  port: { value: "N", range: [0, 65535], help: `the port on 127.0.0.1 (default: ${DEFAULT_PORT}; 0 for any free one)` },
+  fault: { value: "KIND=RATE", repeats: true, help: `at a rate from 0 to 1, rehearse ${FAULT_KINDS.join(", ")}` },
+  "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
+  "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
+  "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of both functions" },
+  size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },
+  seed: { value: "N", range: SEEDS, help: "the same seed gives the same map (default: 1)" },
+  format: { value: "grid|list", help: "draw the map, or list its obstacles (default: grid)" },
+  help: { help: "show this help" },
+} as const satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+
+interface Command {
+  /** In brackets if it may be left out. */
+  operand?: string;
+  summary: string;
+  flags: readonly FlagName[];
+  examples: readonly string[];
+}
+
+const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
+const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
+export const RUNTIME_FLAGS = ["fault", "fault-seed", "account-concurrency", "function-timeout"] as const;
+
+export type CommandName = "run" | "solve" | "serve" | "status" | "cancel" | "generate";
+
+export const COMMANDS: Record<CommandName, Command> = {
+  run: {
+    operand: "FILE",
+    summary: "Upload, orchestrate, fan out and reduce: on this machine, or on AWS with --stack",
+    flags: [...ANSWER, "chunks", "concurrency", ...TARGET, "verbose", ...RUNTIME_FLAGS],
+    examples: [
+      "run input.txt --report job.html",
+      "run input.txt --chunks 40 --fault crash=0.1",
+      "run input.txt --stack Gridfan",
+    ],
+  },
+  solve: {
+    operand: "FILE",
+    summary: "Solve in this process, with no pipeline: the quickest way to an answer",
+    flags: ANSWER,
+    examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --puzzle antennas < day8.txt"],
+  },
+  serve: {
+    summary: `Keep the local runtime up for the AWS CLI or any SDK, with its data in ${DEFAULT_DATA_DIR}`,
+    flags: ["port", "data-dir", "puzzle", "verbose", ...RUNTIME_FLAGS],
+    examples: ["serve", "serve --puzzle ./my-puzzle.ts --account-concurrency 10"],
+  },
+  status: {
+    operand: "[JOB]",
+    summary: "List the jobs, or show the one whose id begins with JOB",
+    flags: ["json", "report", "puzzle", ...TARGET],
+    examples: ["status --stack Gridfan", "status 3fa9c2 --report job.html"],
+  },
+  cancel: {
+    operand: "JOB",
+    summary: "Stop a running job",
+    flags: ["json", ...TARGET],
+    examples: ["cancel 3fa9c2 --stack Gridfan"],
+  },
+  generate: {
+    summary: "Write a seeded guard map with a long path to standard output",
+    flags: ["size", "seed", "format"],
+    examples: ["generate > map.txt", "generate --size 40000 --format list > large.txt"],
+  },
+};
+
+export function isCommand(name: string | undefined): name is CommandName {
+  return name !== undefined && Object.hasOwn(COMMANDS, name);
+}
