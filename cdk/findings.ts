@@ -1,0 +1,21 @@
+/** cdk-nag findings that the construct accepts. */
+import { type Stack, Validations } from "aws-cdk-lib";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import type { IConstruct } from "constructs";
+
+export function acknowledge(construct: IConstruct, id: string, reason: string): void {
+  Validations.of(construct).acknowledge({ id, reason });
+}
+
+export function acknowledgeKeyPatterns({ role }: IFunction): void {
+  const reason =
+    "Keys are chosen by uploaders and by job ids, so grants name key patterns in the one bucket. No action has a wildcard.";
+  if (role) acknowledge(role, "AwsSolutions-IAM5", reason);
+}
+
+/** The CDK adds one such function to a stack, to set bucket notifications during a deployment. */
+export function acknowledgeNotificationHandler(stack: Stack): void {
+  const handler = stack.node.children.find(({ node }) => node.id.startsWith("BucketNotificationsHandler"));
+  const reason = "The CDK creates this deploy-time function and its role, with AWS's basic policy for writing logs.";
+  if (handler) acknowledge(handler, "AwsSolutions-IAM4", reason);
+}

@@ -1,0 +1,61 @@
+/** Who may do what. Each grant names actions and key patterns, because the CDK's ready-made grants give far more. */
+import { Stack } from "aws-cdk-lib";
+import { Grant, type IGrantable, Policy, PolicyStatement } from "aws-cdk-lib/aws-iam";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { Construct } from "constructs";
+import { INPUTS, JOBS, jobKeys, RESULTS } from "../shared/jobs/keys.js";
+import { acknowledgeKeyPatterns } from "./findings.js";
+
+type Pipeline = Construct & { bucket: IBucket; orchestrator: IFunction; solver: IFunction };
+
+const [ANY_INPUT, ANY_RESULT, ANY_JOB] = [INPUTS, RESULTS, JOBS].map((prefix) => `${prefix}*`);
+
+export function grantSolver({ bucket, solver }: Pipeline): void {
+  grantObjects(solver, bucket, { read: [ANY_INPUT, jobKeys.model("*")], write: [`${jobKeys.parts("*")}*`] });
+  acknowledgeKeyPatterns(solver);
+}
+
+export function grantOrchestrator(pipeline: Pipeline): void {
+  const { bucket, orchestrator, solver } = pipeline;
+  grantObjects(orchestrator, bucket, { read: [ANY_INPUT, ANY_RESULT, ANY_JOB], write: [ANY_RESULT, ANY_JOB] });
+  acknowledgeKeyPatterns(orchestrator);
+  grantListing(orchestrator, bucket);
+  allow(orchestrator, ["lambda:InvokeFunction"], [solver.functionArn]);
+  // A function depends on its role's own policy, so naming the function in there would be a cycle.
+  const invokeSelf = new PolicyStatement({ actions: ["lambda:InvokeFunction"], resources: [orchestrator.functionArn] });
+  orchestrator.role?.attachInlinePolicy(new Policy(pipeline, "HandoverPolicy", { statements: [invokeSelf] }));
+}
+
+/** Cancelling is a write to the job's record, which works even when no orchestrator can be had. */
+export function grantRunner(pipeline: Pipeline, grantee: IGrantable): void {
+  const { bucket, orchestrator } = pipeline;
+  grantObjects(grantee, bucket, { read: [ANY_INPUT, ANY_RESULT, ANY_JOB], write: [ANY_INPUT, jobKeys.record("*")] });
+  grantListing(grantee, bucket);
+  allow(grantee, ["s3:AbortMultipartUpload"], [bucket.arnForObjects(ANY_INPUT)]);
+  allow(grantee, ["lambda:InvokeFunction"], [orchestrator.functionArn]);
+  allow(grantee, ["cloudformation:DescribeStacks"], [Stack.of(pipeline).stackId]);
+}
+
+function grantObjects(grantee: IGrantable, bucket: IBucket, keys: { read: string[]; write: string[] }): void {
+  allow(
+    grantee,
+    ["s3:GetObject"],
+    keys.read.map((key) => bucket.arnForObjects(key)),
+  );
+  allow(
+    grantee,
+    ["s3:PutObject"],
+    keys.write.map((key) => bucket.arnForObjects(key)),
+  );
+  bucket.encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
+}
+
+/** Without it S3 answers 403 for a missing key, and a new job could not be told from a refusal. */
+function grantListing(grantee: IGrantable, bucket: IBucket): void {
+  allow(grantee, ["s3:ListBucket"], [bucket.bucketArn]);
+}
+
+function allow(grantee: IGrantable, actions: string[], resourceArns: string[]): void {
+  Grant.addToPrincipal({ grantee, actions, resourceArns });
+}

@@ -1,0 +1,124 @@
+import { CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
+import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
+import type { IGrantable } from "aws-cdk-lib/aws-iam";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
+import { RetentionDays } from "aws-cdk-lib/aws-logs";
+import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } from "aws-cdk-lib/aws-s3";
+import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
+import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
+import { Construct } from "constructs";
+import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/deployment.js";
+import { INPUTS, JOBS } from "../shared/jobs/keys.js";
+import { compilePuzzles } from "../shared/modules/compile.js";
+import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
+import { createFunction, puzzleFileName } from "./function.js";
+import { grantOrchestrator, grantRunner, grantSolver } from "./grants.js";
+import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type GridfanProps } from "./props.js";
+
+export type { GridfanProps };
+
+/** The whole pipeline: a bucket, an orchestrator that its uploads start, and the solver that it fans out to. */
+export class Gridfan extends Construct {
+  readonly bucket: IBucket;
+  readonly orchestrator: IFunction;
+  readonly solver: IFunction;
+  /** Gets the uploads and handovers that the orchestrator failed on three times. */
+  readonly failureQueue: IQueue;
+  /** In alarm while that queue is not empty. Add an action to be told. */
+  readonly alarm: Alarm;
+
+  constructor(scope: Construct, id: string, props: GridfanProps = {}) {
+    super(scope, id);
+    checkProps(props);
+    const { solverMemoryMb = DEFAULTS.solver.memoryMb, concurrency = DEFAULT_CONCURRENCY } = props;
+    const { orchestratorMemoryMb = DEFAULTS.orchestrator.memoryMb, logRetention = RetentionDays.ONE_MONTH } = props;
+    const solverTimeoutSeconds = props.solverTimeout?.toSeconds() ?? DEFAULTS.solver.timeoutSeconds;
+    const modules = compilePuzzles(props.puzzles ?? []);
+    const puzzleFiles = modules.map(puzzleFileName);
+
+    this.bucket = props.bucket ? this.adoptBucket(props.bucket) : this.createBucket(props);
+    this.failureQueue = new Queue(this, "Failures", {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: true,
+      retentionPeriod: Duration.days(14),
+    });
+    acknowledge(this.failureQueue, "AwsSolutions-SQS3", "This queue is itself the destination for failed events.");
+
+    this.solver = createFunction(this, "Solver", {
+      role: "solver",
+      memoryMb: solverMemoryMb,
+      timeoutSeconds: solverTimeoutSeconds,
+      environment: solverEnvironment({ puzzleFiles }),
+      modules,
+      logRetention,
+    });
+    const names = { bucket: this.bucket.bucketName, solver: this.solver.functionName };
+    this.orchestrator = createFunction(this, "Orchestrator", {
+      role: "orchestrator",
+      memoryMb: orchestratorMemoryMb,
+      timeoutSeconds: DEFAULTS.orchestrator.timeoutSeconds,
+      environment: orchestratorEnvironment({
+        ...names,
+        solverMemoryMb,
+        solverTimeoutSeconds,
+        concurrency,
+        puzzleFiles,
+      }),
+      modules,
+      logRetention,
+    });
+    this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
+    grantSolver(this);
+    grantOrchestrator(this);
+    this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
+      prefix: INPUTS,
+    });
+    acknowledgeNotificationHandler(Stack.of(this));
+
+    this.alarm = this.failureQueue.metricApproximateNumberOfMessagesVisible().createAlarm(this, "Alarm", {
+      alarmDescription: "gridfan's orchestrator gave up on an upload. The failure queue has the event and the error.",
+      threshold: 1,
+      evaluationPeriods: 1,
+      comparisonOperator: ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
+      treatMissingData: TreatMissingData.NOT_BREACHING,
+    });
+    new CfnOutput(this, "BucketName", { description: OUTPUTS.bucket, value: this.bucket.bucketName });
+    new CfnOutput(this, "OrchestratorName", {
+      description: OUTPUTS.orchestrator,
+      value: this.orchestrator.functionName,
+    });
+    new CfnOutput(this, "FailureQueueUrl", { description: OUTPUTS.failures, value: this.failureQueue.queueUrl });
+  }
+
+  /** Lets a principal upload inputs, invoke the orchestrator, read results, and use `run`, `status` and `cancel`. */
+  grantRun(grantee: IGrantable): void {
+    grantRunner(this, grantee);
+  }
+
+  private createBucket({ jobRetention = Duration.days(DEFAULT_JOB_RETENTION_DAYS) }: GridfanProps): IBucket {
+    const bucket = new Bucket(this, "Bucket", {
+      blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+      encryption: BucketEncryption.S3_MANAGED,
+      enforceSSL: true,
+      removalPolicy: RemovalPolicy.RETAIN,
+      lifecycleRules: [
+        { id: "expire-job-scratch", prefix: JOBS, expiration: jobRetention },
+        { id: "drop-unfinished-uploads", abortIncompleteMultipartUploadAfter: Duration.days(7) },
+      ],
+    });
+    const reason =
+      "Access logs need a second bucket, and would log every heartbeat. Pass a bucket of your own to have them.";
+    acknowledge(bucket, "AwsSolutions-S1", reason);
+    return bucket;
+  }
+
+  /** A notification on another stack's bucket would make the stacks depend on each other. By name, it stays here. */
+  private adoptBucket(bucket: IBucket): IBucket {
+    if (Stack.of(bucket) === Stack.of(this)) return bucket;
+    return Bucket.fromBucketAttributes(this, "Bucket", {
+      bucketName: bucket.bucketName,
+      encryptionKey: bucket.encryptionKey,
+    });
+  }
+}

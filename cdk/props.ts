@@ -1,0 +1,61 @@
+import type { Duration } from "aws-cdk-lib";
+import type { RetentionDays } from "aws-cdk-lib/aws-logs";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import { MAX_CONCURRENCY } from "../shared/limits.js";
+
+export const DEFAULT_CONCURRENCY = 100;
+export const DEFAULT_JOB_RETENTION_DAYS = 30;
+
+export interface GridfanProps {
+  /**
+   * A bucket to use in place of a new one. Its encryption, policy and expiry rules stay yours to set.
+   * @default - a new private bucket, kept when the stack is destroyed
+   */
+  readonly bucket?: IBucket;
+  /**
+   * Paths of modules whose default export is a puzzle, relative to the working directory.
+   * @default - only the built-in puzzles
+   */
+  readonly puzzles?: readonly string[];
+  /**
+   * Solver calls in flight per job, unless the job asks for another number. Nothing is reserved.
+   * @default 100
+   */
+  readonly concurrency?: number;
+  /** @default 2048 */
+  readonly solverMemoryMb?: number;
+  /** @default 3008 */
+  readonly orchestratorMemoryMb?: number;
+  /**
+   * A chunk that takes longer is split.
+   * @default Duration.minutes(2)
+   */
+  readonly solverTimeout?: Duration;
+  /** @default RetentionDays.ONE_MONTH */
+  readonly logRetention?: RetentionDays;
+  /**
+   * How long job records, checkpoints and partial results stay. Inputs and results never expire.
+   * @default Duration.days(30)
+   */
+  readonly jobRetention?: Duration;
+}
+
+export function checkProps(props: GridfanProps): void {
+  checkRange("concurrency", props.concurrency, 1, MAX_CONCURRENCY);
+  checkRange("solverMemoryMb", props.solverMemoryMb, 128, 10_240);
+  checkRange("orchestratorMemoryMb", props.orchestratorMemoryMb, 128, 10_240);
+  checkRange("solverTimeout, in seconds,", props.solverTimeout?.toSeconds({ integral: false }), 1, 900);
+  checkRange("jobRetention, in days,", props.jobRetention?.toDays({ integral: false }), 1, 36_500);
+  if (props.bucket && props.jobRetention) {
+    throw new Error(
+      "jobRetention is for the construct's own bucket; on yours, add a rule that expires the prefix jobs/",
+    );
+  }
+}
+
+function checkRange(name: string, value: number | undefined, least: number, most: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
+  throw new RangeError(
+    `${name} is ${value}; give a whole number from ${least} to ${most}, or leave it out for the default`,
+  );
+}
