@@ -5,7 +5,7 @@ import { Gridfan } from "./gridfan.js";
 
 const app = new App();
 const context = (name: string): string | undefined => app.node.tryGetContext(name);
-const stack = new Stack(app, context("stack") ?? "Gridfan", {
+export const stack = new Stack(app, context("stack") ?? "Gridfan", {
   description: "gridfan: a Lambda fan-out for grid puzzles",
 });
 new Gridfan(stack, "Gridfan", { puzzles: context("puzzles")?.split(",") });

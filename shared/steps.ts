@@ -8,7 +8,11 @@ import { hintAbout } from "./text/hints.js";
 
 export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
   try {
-    return action();
+    const result = action();
+    if (!(result instanceof Promise)) return result;
+    // Left alone, its rejection would end the process.
+    result.catch(() => {});
+    throw new Error("it returned a promise, and steps must be synchronous");
   } catch (error) {
     if (isJobError(error)) throw error;
     throw new JobError({ code: "PuzzleError", message: `${puzzle.name}'s ${step} failed: ${messageOf(error)}` });
@@ -21,7 +25,6 @@ export function parseInput({ puzzle, options }: Selection, input: Uint8Array): {
   const warn = (message: string): void => void warnings.push(message);
   try {
     const model = runStep(puzzle, "parse", () => puzzle.parse(input, { options, warn }));
-    if (model instanceof Promise) runStep(puzzle, "parse", () => plain(model));
     return { model, warnings };
   } catch (error) {
     if (isJobError(error) && error.code === "InvalidInput") {
@@ -41,11 +44,11 @@ export function planJob({ puzzle, options }: Selection, model: unknown): Plan {
 }
 
 export function solveChunk({ puzzle, options }: Selection, model: unknown, chunk: Chunk): unknown {
-  return runStep(puzzle, "solve", () => plain(puzzle.solve(model, chunk, options)));
+  return runJsonStep(puzzle, "solve", () => puzzle.solve(model, chunk, options));
 }
 
 export function reduceParts({ puzzle, options }: Selection, model: unknown, parts: unknown[]): unknown {
-  return runStep(puzzle, "reduce", () => plain(puzzle.reduce(parts, model, options)));
+  return runJsonStep(puzzle, "reduce", () => puzzle.reduce(parts, model, options));
 }
 
 /** Plans, solves and reduces in this thread, as one chunk. */
@@ -54,8 +57,11 @@ export function solveWhole(selection: Selection, model: unknown): unknown {
   return reduceParts(selection, model, size > 0 ? [solveChunk(selection, model, { start: 0, end: size })] : []);
 }
 
-function plain(value: unknown): unknown {
-  const offender = findNonJson(value);
-  if (offender) throw new Error(`its result holds ${offender}; steps must be synchronous and return plain JSON`);
-  return value;
+function runJsonStep(puzzle: Puzzle, step: string, action: () => unknown): unknown {
+  const result = runStep(puzzle, step, action);
+  return runStep(puzzle, step, () => {
+    const offender = findNonJson(result);
+    if (offender) throw new Error(`its result holds ${offender}, and must be plain JSON`);
+    return result;
+  });
 }

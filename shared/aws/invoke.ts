@@ -24,7 +24,7 @@ export async function invoke<T>(
   try {
     const command = new InvokeCommand({ FunctionName: name, Payload: JSON.stringify(payload), InvocationType: type });
     const reply = await client.send(command, { abortSignal: signal });
-    text = new TextDecoder().decode(reply.Payload);
+    text = reply.Payload?.transformToString() ?? "";
     if (reply.FunctionError) return functionError(text);
   } catch (error) {
     if (httpStatus(error) === 429) return { kind: "throttled" };

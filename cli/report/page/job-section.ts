@@ -80,8 +80,12 @@ function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
     if (outcome !== "throttled") bar.style.width = share(attempt.durationMs);
     track.append(bar);
   }
+  const planning = el("span", { class: "bar planning" });
+  planning.style.width = share(attempts.reduce((first, entry) => Math.min(first, entry.startedAt - startedAt), spanMs));
   const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", {}, formatDuration(at * spanMs)));
-  const lines = [...rows].flatMap(([name, track]) => [el("span", { class: "chunk" }, name), track]);
+  const lines = [["read and plan", el("div", { class: "track" }, planning)] as const, ...rows].flatMap(
+    ([name, track]) => [el("span", { class: "chunk" }, name), track],
+  );
   const attributes = {
     class: "timeline",
     tabindex: "0",

@@ -23,13 +23,17 @@ export function paintScene(canvas: HTMLCanvasElement, camera: Camera, scene: Sce
   pen.fillRect(...camera.toCanvas([0, 0]), scene.map.columns * camera.binPx, scene.map.rows * camera.binPx);
 
   const focused = scene.picked?.why !== undefined || scene.played !== undefined;
-  for (const layer of scene.layers.filter(({ shown }) => shown)) {
-    pen.globalAlpha = focused && layer.role !== "wall" && layer.role !== "item" ? 0.38 : 1;
-    pen.fillStyle = pen.strokeStyle = colour(layer.role);
-    paintLayer(pen, camera, scene, layer);
-  }
-  pen.globalAlpha = 1;
+  const paintLayers = (items: boolean): void => {
+    for (const layer of scene.layers.filter(({ shown, role }) => shown && (role === "item") === items)) {
+      pen.globalAlpha = focused && layer.role !== "wall" && !items ? 0.3 : 1;
+      pen.fillStyle = pen.strokeStyle = colour(layer.role);
+      paintLayer(pen, camera, scene, layer);
+    }
+    pen.globalAlpha = 1;
+  };
+  paintLayers(false);
   if (focused) paintWalk(pen, camera, scene);
+  paintLayers(true);
   if (scene.picked) paintPicked(pen, camera, scene.picked.cell);
   if (scene.cursor) {
     const size = Math.max(camera.binPx + 4, 10);
@@ -114,13 +118,13 @@ function paintWalk(pen: Pen, camera: Camera, scene: Scene): void {
   if (!walk) return;
   const { corners, repeatsFrom = Infinity } = walk;
   const shown = scene.played === undefined ? corners : walkUpTo(corners, scene.played);
-  const width = Math.max(1.25, camera.binPx * 0.18);
+  const width = Math.max(0.8, camera.binPx * 0.18);
   pen.strokeStyle = colour("walk");
   pen.setLineDash(walk.repeatsFrom === undefined ? [] : [3 * width, 2 * width]);
   strokeLine(pen, camera, shown.slice(0, repeatsFrom + 1), width);
   pen.setLineDash([]);
   pen.strokeStyle = colour("loop");
-  strokeLine(pen, camera, shown.slice(repeatsFrom), 2.4 * width);
+  strokeLine(pen, camera, shown.slice(repeatsFrom), 2 * width);
   if (scene.played === undefined) return;
   const [from, to] = [shown[Math.max(0, shown.length - 2)], shown[shown.length - 1]];
   pen.fillStyle = colour("ink");

@@ -37,7 +37,12 @@ export function createPicker(scene: Scene, onPick: () => void): Picker {
     const index = cells.indexOf(binOf(cell));
     const rank = index >= 0 ? ` (${formatCount(index + 1)} of ${formatCount(cells.length)})` : "";
     const heading = el("strong", {}, `x ${cell[0]}, y ${labelled(cell[1])}${rank}`);
-    return [heading, scene.picked?.why?.text ?? `${labels.reverse().join("; ") || "Empty"}.`];
+    const why = scene.picked?.why;
+    const key =
+      why?.repeatsFrom === undefined
+        ? []
+        : [el("span", { class: "quiet" }, " The way in is dashed, and the lap solid.")];
+    return [heading, why?.text ?? `${labels.reverse().join("; ") || "Empty"}.`, ...key];
   }
 
   function pickNear([x, y]: Point, reach: number): void {

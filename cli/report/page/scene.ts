@@ -38,8 +38,8 @@ async function loadLayer(layer: LayerData, { scale }: MapData): Promise<SceneLay
   const bins = await unpack(layer.bins);
   const filled: number[] = [];
   for (let bin = 0; bin < bins.length; bin++) if (bins[bin]) filled.push(bin);
-  // In an overview, layers that fill most of the picture would hide each other, so the answer comes alone.
-  const crowds = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 4;
+  // In an overview, a layer that is all over the picture would hide the answer, so it starts switched off.
+  const crowds = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 25;
   return { ...layer, bins, filled, shown: !crowds };
 }
 

@@ -35,9 +35,15 @@ export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x,
   } else if (symbol === "#" || size < MIN_LETTER_PX) {
     pen.fillRect(x - half * 0.86, y - half * 0.86, size * 0.86, size * 0.86);
   } else {
-    pen.font = `700 ${size * 0.85}px ui-monospace, monospace`;
+    pen.font = `700 ${size}px ui-monospace, monospace`;
     pen.textAlign = "center";
     pen.textBaseline = "middle";
+    // A halo keeps the letter legible over the layers below.
+    pen.save();
+    pen.strokeStyle = colour("floor");
+    pen.lineWidth = size * 0.3;
+    pen.strokeText(symbol, x, y + size * 0.04);
+    pen.restore();
     pen.fillText(symbol, x, y + size * 0.04);
   }
 }

@@ -61,7 +61,7 @@ export function explainLoop({ map, bumps }: Model, added: Point): Explanation {
     if (repeatsFrom !== undefined) {
       const lap = `${steps - stepsTo[repeatsFrom]} steps and ${here + 1 - repeatsFrom} turns`;
       return {
-        text: `${subject} takes ${stepsTo[repeatsFrom]} steps, then repeats a lap of ${lap}.`,
+        text: `${subject} takes ${stepsTo[repeatsFrom]} step${stepsTo[repeatsFrom] === 1 ? "" : "s"}, then repeats a lap of ${lap}.`,
         corners,
         repeatsFrom,
       };

@@ -1,0 +1,166 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { App, Duration, Stack } from "aws-cdk-lib";
+import { Template } from "aws-cdk-lib/assertions";
+import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
+import { RetentionDays } from "aws-cdk-lib/aws-logs";
+import { Bucket, BucketEncryption } from "aws-cdk-lib/aws-s3";
+import { beforeAll, expect, test } from "vitest";
+import { Gridfan } from "../../cdk/gridfan.js";
+import { gridfan, gridfanJson } from "../support/command.js";
+import { probe, ROOT, tempDir } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
+import { startPipeline } from "../support/pipeline.js";
+import { environmentOf, functionOf, grantsOf, needsOf, permits, resourcesOf } from "../support/template.js";
+
+function synth(propsIn = () => ({})) {
+  const stack = new Stack(new App(), "Test");
+  const construct = new Gridfan(stack, "Gridfan", propsIn(stack));
+  construct.grantRun(new Role(stack, "Runner", { assumedBy: new AccountRootPrincipal() }));
+  return Template.fromStack(stack, { skipCyclicalDependenciesCheck: true }).toJSON();
+}
+
+function cycleIn({ Resources }) {
+  const ids = Object.keys(Resources);
+  // A policy is named after its own id, which is no reference.
+  const textOf = (id) => JSON.stringify(Resources[id], (field, value) => (field === "PolicyName" ? undefined : value));
+  let left = ids.map((id) => [id, ids.filter((other) => textOf(id).includes(`"${other}"`))]);
+  for (let before = Infinity; left.length < before; ) {
+    before = left.length;
+    left = left.filter(([, needs]) => left.some(([id]) => needs.includes(id)));
+  }
+  return left.map(([id]) => id);
+}
+
+let template: object;
+beforeAll(() => {
+  template = synth();
+});
+
+test("the bucket is private, encrypted, TLS-only and kept, and only scratch objects expire", () => {
+  const [bucket] = resourcesOf(template, "AWS::S3::Bucket");
+  expect(bucket.DeletionPolicy).toBe("Retain");
+  expect(Object.values(bucket.Properties.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
+  expect(JSON.stringify(bucket.Properties.BucketEncryption)).toContain("AES256");
+  const expiring = bucket.Properties.LifecycleConfiguration.Rules.filter((rule) => rule.ExpirationInDays);
+  expect(expiring).toMatchObject([{ Prefix: "jobs/", ExpirationInDays: 30 }]);
+  expect(resourcesOf(template, "AWS::S3::BucketPolicy")[0].Properties.PolicyDocument.Statement).toMatchObject([
+    { Effect: "Deny", Condition: { Bool: { "aws:SecureTransport": "false" } } },
+  ]);
+  const [{ Properties }] = resourcesOf(template, "Custom::S3BucketNotifications");
+  expect(Properties.NotificationConfiguration.LambdaFunctionConfigurations).toMatchObject([
+    { Events: ["s3:ObjectCreated:*"], Filter: { Key: { FilterRules: [{ Name: "prefix", Value: "inputs/" }] } } },
+  ]);
+});
+
+test.each(["orchestrator", "solver"])(
+  "the %s fits a new account, and has every variable that its bundle reads",
+  (role) => {
+    const settings = functionOf(template, role);
+    expect(settings).toMatchObject({ Runtime: "nodejs24.x", Architectures: ["arm64"] });
+    expect(settings.MemorySize).toBeLessThanOrEqual(3008);
+    expect(settings).not.toHaveProperty("ReservedConcurrentExecutions");
+    expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
+    const read = readFileSync(join(ROOT, "dist", role, "index.mjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
+    expect(new Set(Object.keys(environmentOf(template, role)))).toEqual(new Set(read));
+  },
+);
+
+test("failed events go to a queue that has an alarm", () => {
+  const [queue] = resourcesOf(template, "AWS::Lambda::EventInvokeConfig")[0].Properties.DestinationConfig.OnFailure
+    .Destination["Fn::GetAtt"];
+  expect(resourcesOf(template, "AWS::CloudWatch::Alarm")[0].Properties.Dimensions[0].Value["Fn::GetAtt"][0]).toBe(
+    queue,
+  );
+});
+
+test("there is no dependency cycle, by a check that finds the usual one", () => {
+  expect(cycleIn(template)).toEqual([]);
+  const stack = new Stack(new App(), "Test");
+  const { orchestrator } = new Gridfan(stack, "Gridfan");
+  orchestrator.grantInvoke(orchestrator);
+  expect(cycleIn(Template.fromStack(stack, { skipCyclicalDependenciesCheck: true }).toJSON())).not.toEqual([]);
+});
+
+test("the policies allow every call of full jobs, and every grant on S3 and Lambda is used", async () => {
+  const { endpoint, store, result, record, calls } = await startPipeline({ functionTimeoutSeconds: 6 });
+  await store.put("inputs/packed", weaveGrid(1100));
+  await result("packed");
+  const place = ["--endpoint", endpoint];
+  const slow = probe({ size: 20, msPerUnit: 200, padBytes: 300_000 });
+  const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
+  expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
+  await gridfan(["status", (await result("packed")).jobId, "--report", join(tempDir(), "job.html"), ...place]);
+  await store.put("inputs/probe/held", probe({ size: 1, holdFrom: 0 }).input);
+  await gridfan(["cancel", (await record(({ result }) => result.status === "running")).result.jobId, ...place]);
+  await result("probe/held");
+
+  const roles = {
+    "gridfan-orchestrator": "GridfanOrchestratorRole",
+    "gridfan-solver": "GridfanSolverRole",
+    "gridfan-cli": "Runner",
+  };
+  for (const [name, role] of Object.entries(roles)) {
+    const grants = grantsOf(template, role).filter(([action]) => /^(s3|lambda):/.test(action));
+    const own = calls.filter(({ caller }) => caller === name);
+    const needs = own.flatMap(needsOf);
+    if (own.some(({ status }) => status === 404)) needs.push(["s3:ListBucket", "arn:aws:s3:::gridfan"]);
+    expect(
+      needs.filter((need) => !grants.some((grant) => permits(grant, need))),
+      name,
+    ).toEqual([]);
+    const unused = grants
+      .filter((grant) => !needs.some((need) => permits(grant, need)))
+      .map(([action, arn]) => `${action} ${arn}`);
+    // A person also uses the AWS CLI, to upload in parts and to read results.
+    const forPeople = [
+      "s3:GetObject arn:aws:s3:::gridfan/results/*",
+      "s3:AbortMultipartUpload arn:aws:s3:::gridfan/inputs/*",
+    ];
+    expect(unused, name).toEqual(role === "Runner" ? forPeople : []);
+  }
+});
+
+test.each(["inputs/a", "results/a.json", "jobs/1/job.json", "jobs/1/checkpoints/a.json"])(
+  "a solver cannot write %s",
+  (key) => {
+    const need = ["s3:PutObject", `arn:aws:s3:::gridfan/${key}`];
+    expect(grantsOf(template, "GridfanSolverRole").filter((grant) => permits(grant, need))).toEqual([]);
+  },
+);
+
+test("props reach the functions", () => {
+  const sizes = {
+    solverMemoryMb: 128,
+    orchestratorMemoryMb: 10_240,
+    concurrency: 800,
+    solverTimeout: Duration.minutes(15),
+  };
+  const tuned = synth(() => ({ ...sizes, logRetention: RetentionDays.ONE_DAY, jobRetention: Duration.days(2) }));
+  expect(functionOf(tuned, "solver")).toMatchObject({ MemorySize: 128, Timeout: 900 });
+  expect(functionOf(tuned, "orchestrator").MemorySize).toBe(10_240);
+  expect(environmentOf(tuned, "orchestrator")).toMatchObject({
+    GRIDFAN_CONCURRENCY: "800",
+    GRIDFAN_SOLVER_MEMORY_MB: "128",
+  });
+  expect(JSON.stringify(tuned)).toMatch(/"ExpirationInDays":2\b.*"RetentionInDays":1\b/);
+});
+
+test.each([
+  [{ concurrency: 801 }, "concurrency is 801; give a whole number from 1 to 800"],
+  [{ solverMemoryMb: 127 }, "from 128 to 10240"],
+  [{ solverTimeout: Duration.seconds(901) }, "from 1 to 900"],
+  [{ jobRetention: Duration.hours(12) }, "jobRetention, in days, is 0.5"],
+  [{ puzzles: ["nowhere.ts"] }, "cannot build the puzzle nowhere.ts"],
+])("a bad prop is refused: %#", (props, words) => {
+  expect(() => synth(() => props)).toThrow(words);
+});
+
+test("a bucket from another stack makes no cycle, and its key is granted", () => {
+  const other = synth((stack) => ({
+    bucket: new Bucket(new Stack(stack.node.root, "Data"), "Mine", { encryption: BucketEncryption.KMS }),
+  }));
+  expect(resourcesOf(other, "AWS::S3::Bucket")).toEqual([]);
+  expect(resourcesOf(other, "Custom::S3BucketNotifications")[0].Properties.Managed).toBe(false);
+  expect(JSON.stringify(other)).toContain("kms:Decrypt");
+});

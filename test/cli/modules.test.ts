@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { gridfanJson } from "../support/command.js";
+import { tempFile } from "../support/files.js";
+
+const puzzle = (fields) => `import { InputError } from "gridfan";
+export default { name: "mine", parse: () => 0, plan: () => ({ size: 2, chunkSize: 1 }), solve: () => 1, reduce: () => 1, ${fields} };`;
+
+const BROKEN = [
+  ["no default export", "export const a = 1;", 2, "export default definePuzzle"],
+  ["a syntax error", "\nexport default {{", 2, "puzzle.ts, line 2"],
+  ["a missing import", 'import "./gone.js";', 2, "./gone.js"],
+  ["a throw on loading", 'throw new Error("boom");', 2, "puzzle.ts: boom"],
+  ["a missing step", puzzle("reduce: undefined"), 2, '"reduce" must be a function'],
+  ["a bad name", puzzle('name: "My Puzzle"'), 2, "lower-case letters"],
+  ["a built-in's name", puzzle('name: "guard"'), 2, "already named guard"],
+  ["pack without unpack", puzzle("pack: () => 0"), 2, '"unpack" must be a function'],
+  ["an input error", puzzle('solve() { throw new InputError("odd", { line: 3 }); }'), 2, "line 3, column 1: odd"],
+  ["a step that throws", puzzle('parse() { throw new Error("boom"); }'), 1, "mine's parse failed: boom"],
+  ["an asynchronous step", puzzle("parse: async () => 0"), 1, "must be synchronous"],
+  ["an asynchronous step that throws", puzzle('async solve() { throw new Error("boom"); }'), 1, "must be synchronous"],
+  ["a bad plan", puzzle("plan: () => [1]"), 1, "{ size, chunkSize }"],
+  ["a part that JSON would empty", puzzle("solve: () => ({ seen: new Set([1]) })"), 1, "an instance of Set"],
+  ["an answer that JSON would refuse", puzzle("reduce: () => [1n]"), 1, "a bigint"],
+  ["a describe that throws", puzzle('describe() { throw new Error("boom"); }'), 0, undefined],
+];
+
+test.each(BROKEN)("a module with %s ends alike in solve and run", async (_name, source, code, words) => {
+  for (const command of ["solve", "run"]) {
+    const ended = await gridfanJson([command, "-", "--puzzle", tempFile("puzzle.ts", source)], { input: "x" });
+    expect(ended).toMatchObject(
+      words ? { code, error: { message: expect.stringContaining(words) } } : { code, answer: 1 },
+    );
+  }
+});

@@ -1,0 +1,141 @@
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { endpointServing } from "../../local/data-dir.js";
+import { solve } from "../../shared/library.js";
+import { gridfan, gridfanJson, serve } from "../support/command.js";
+import { PROBE, probe, tempDir, tempFile, until } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
+import { connect } from "../support/pipeline.js";
+
+const input = weaveGrid(130);
+const answer = solve(input);
+
+test("run answers through several solvers, and leaves no files", async () => {
+  const dir = tempDir();
+  const { code, stdout, stderr } = await gridfan(["run", tempFile("a b+%&ü.txt", input)], {
+    cwd: dir,
+    env: { TMPDIR: dir },
+  });
+  expect(code).toBe(0);
+  expect(stdout).toMatch(new RegExp(`^Part 1.* ${answer.visited}\nPart 2.* ${answer.loops}\n$`));
+  expect(stderr).toMatch(/^job \w+: 6 chunks, \d solver invocations, .* on the local runtime\n$/);
+  expect(readdirSync(dir)).toEqual([]);
+});
+
+test("run agrees with solve on a 4,000 × 4,000 map, and fetches an answer too large for a reply", async () => {
+  const args = [tempFile("large.txt", weaveGrid(4000)), "--option", "list=true"];
+  const [piped, direct] = [await gridfanJson(["run", ...args]), await gridfanJson(["solve", ...args])];
+  expect(piped.answer.cells).toHaveLength(direct.answer.loops);
+  expect(JSON.stringify(piped.answer) === JSON.stringify(direct.answer)).toBe(true);
+});
+
+test("bad input exits 2 with its place", async () => {
+  const { code, stderr } = await gridfan(["run", "-"], { input: "..\n^?" });
+  expect([code, stderr]).toEqual([2, 'gridfan: line 2, column 2: found "?", expected ".", "#" or a guard (^ > v <)\n']);
+});
+
+test("the user's own AWS settings reach neither the client nor a function", async () => {
+  const env = {
+    AWS_PROFILE: "users-own",
+    AWS_SESSION_TOKEN: "users-own",
+    AWS_CONFIG_FILE: tempFile("config", "[profile users-own]\nuse_fips_endpoint = true\n"),
+    AWS_ENDPOINT_URL_S3: "http://127.0.0.1:9/users-own",
+    AWS_ENDPOINT_URL_LAMBDA: "http://127.0.0.1:9/users-own",
+    AWS_USE_DUALSTACK_ENDPOINT: "true",
+    AWS_REGION: "users-own!",
+  };
+  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--option", "note=ü 100%"], {
+    input: probe({ size: 2 }).input,
+    env,
+  });
+  expect(ended.answer).toMatchObject({ sum: 3, leaked: [], note: "ü 100%" });
+});
+
+test("--verbose shows the functions' logs on standard error", async () => {
+  const { stdout, stderr } = await gridfan(["run", "-", "--json", "--verbose"], { input });
+  expect(stderr).toContain(`"jobId":"${JSON.parse(stdout).jobId}","chunk":"0-`);
+});
+
+test("a mix of faults leaves the answer exact", async () => {
+  const faults = ["crash=0.1", "throttle=0.3", "reset=0.1", "storage=0.05", "duplicate=1"].flatMap((fault) => [
+    "--fault",
+    fault,
+  ]);
+  const { stats, ...ended } = await gridfanJson(["run", "-", "--chunks", 40, ...faults], { input });
+  expect(ended).toMatchObject({ code: 0, answer });
+  expect(stats.invocations - stats.retries - stats.duplicates + stats.selfSolved).toBeLessThanOrEqual(40);
+  expect(Math.min(stats.retries, stats.throttles)).toBeGreaterThan(0);
+});
+
+test("solvers that always crash exit 1 with the cause and no answer", async () => {
+  const { code, stdout, stderr } = await gridfan(["run", "-", "--fault", "crash=1"], { input });
+  expect([code, stdout]).toEqual([1, ""]);
+  expect(stderr).toMatch(/chunk \d+-\d+ failed 10 times .*the last cause: Runtime.ExitError/);
+});
+
+test("run follows a job across handovers", async () => {
+  const job = probe({ size: 20, msPerUnit: 200 });
+  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--function-timeout", 4], {
+    input: job.input,
+  });
+  expect(ended).toMatchObject({ code: 0, answer: { sum: job.sum } });
+  expect(ended.stats.handovers).toBeGreaterThan(0);
+});
+
+test("Ctrl-C cancels the job and leaves nothing running, and a second run resumes it", async () => {
+  const [job, dir] = [probe({ size: 6, holdFrom: 4 }), tempDir()];
+  const args = ["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--data-dir", dir];
+  const running = gridfan([...args, "--json"], { input: job.input });
+  await until(() => job.solves().length === 5);
+  running.child.kill("SIGINT");
+  const { code, stdout } = await running;
+  expect([code, JSON.parse(stdout).status, await endpointServing(dir)]).toEqual([130, "cancelled", undefined]);
+  expect((await gridfanJson(["status", "--data-dir", dir])).jobs).toMatchObject([{ status: "cancelled" }]);
+  job.release();
+  expect(await gridfanJson(args, { input: job.input })).toMatchObject({
+    answer: { sum: 21 },
+    stats: { invocations: 2 },
+  });
+});
+
+test("status shows a remote job's progress, and cancel ends the run that waits for it", async () => {
+  const [job, dir] = [probe({ size: 4, holdFrom: 3 }), tempDir()];
+  const { endpoint } = await serve(["--data-dir", dir, "--puzzle", PROBE]);
+  const running = gridfanJson(["run", "-", "--puzzle", "probe", "--concurrency", 1, "--endpoint", endpoint], {
+    input: job.input,
+  });
+  const { jobId } = (await connect(endpoint).record(({ progress }) => progress.done === 3)).result;
+  expect((await gridfan(["status", "--endpoint", endpoint])).stdout).toMatch(
+    new RegExp(`${jobId} +running, 75% +probe`),
+  );
+  const shown = await gridfanJson(["status", jobId.slice(0, 6), "--data-dir", dir]);
+  expect(shown).toMatchObject({ code: 0, jobId, status: "running", progress: { done: 3, size: 4 } });
+  expect(await gridfanJson(["cancel", jobId, "--endpoint", endpoint])).toMatchObject({ code: 0, status: "cancelled" });
+  expect(await running).toMatchObject({ code: 1, status: "cancelled" });
+  expect(job.solves()).toHaveLength(4);
+  expect(await gridfan(["cancel", "abc", "--endpoint", endpoint])).toMatchObject({ code: 2 });
+});
+
+test("a finished job cannot be cancelled, and a key stays text in the list", async () => {
+  const dir = tempDir();
+  const { jobId } = await gridfanJson(["run", tempFile("a\x1b[2J\n.txt", input), "--data-dir", dir]);
+  expect(await gridfan(["cancel", jobId, "--data-dir", dir])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("already succeeded"),
+  });
+  expect((await gridfan(["status", "--data-dir", dir])).stdout).toContain("a\\u001b[2J\\u000a.txt");
+});
+
+test("changed code never gets the old code's result, and the same code does", async () => {
+  const dir = tempDir();
+  const steps = "parse: () => 0, plan: () => ({ size: 1, chunkSize: 1 }), solve: () => value, reduce: ([part]) => part";
+  writeFileSync(join(dir, "puzzle.ts"), `import { value } from "./value"; export default { name: "mine", ${steps} };`);
+  const runWith = (value) => {
+    writeFileSync(join(dir, "value.ts"), `export const value = ${value};`);
+    return gridfanJson(["run", "-", "--puzzle", "./puzzle.ts", "--data-dir", "data"], { cwd: dir, input: "x" });
+  };
+  const [first, second, third] = [await runWith(1), await runWith(2), await runWith(1)];
+  expect([first.answer, second.answer]).toEqual([1, 2]);
+  expect(third).toEqual(first);
+});

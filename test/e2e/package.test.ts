@@ -1,0 +1,68 @@
+/** The package as others install it. npm stays offline, and takes dependencies from this checkout and its cache. */
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { CDK, hostAssets } from "../support/assets.js";
+import { start, succeed } from "../support/command.js";
+import { ROOT, tempDir } from "../support/files.js";
+import { uploadEvent } from "../support/pipeline.js";
+
+// An npm that runs these tests passes its own settings down, the checkout's path among them.
+const env = { npm_config_offline: "true", npm_config_audit: "false", npm_config_local_prefix: undefined };
+const dependency = (name) => join(ROOT, "node_modules", name);
+
+async function installFrom(source) {
+  const cwd = tempDir();
+  writeFileSync(join(cwd, "package.json"), '{ "name": "elsewhere", "private": true, "type": "module" }');
+  await succeed("npm", ["install", source, dependency("esbuild")], { cwd, env });
+  return { cwd, sh: (command) => succeed("bash", ["-eo", "pipefail", "-c", command], { cwd, env }) };
+}
+
+/** Packs the built files as they are. `npm pack` would build again, under the feet of the other tests. */
+async function packed() {
+  const [copy, out] = [tempDir(), tempDir()];
+  const { scripts: _, ...manifest } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  writeFileSync(join(copy, "package.json"), JSON.stringify(manifest));
+  await succeed("cp", ["-r", "dist", "docs", "README.md", "LICENSE", copy]);
+  return join(out, (await succeed("npm", ["pack", "--silent", "--pack-destination", out], { cwd: copy, env })).trim());
+}
+
+test.each([
+  ["a tarball", packed],
+  ["a git URL", () => `git+file://${ROOT}`],
+])("installed from %s, it runs without the CDK", { timeout: 600_000 }, async (_name, source) => {
+  const { cwd, sh } = await installFrom(await source());
+  const { answer, stats } = JSON.parse(await sh("npx gridfan generate | npx gridfan run - --json --report job.html"));
+  expect(stats.invocations).toBeGreaterThan(1);
+  const script = "console.log(JSON.stringify(require('gridfan').solve(require('fs').readFileSync(0))))";
+  expect(JSON.parse(await sh(`npx gridfan generate | node -e "${script}"`))).toEqual(answer);
+  expect(["job.html", "node_modules/aws-cdk-lib"].map((path) => existsSync(join(cwd, path)))).toEqual([true, false]);
+});
+
+test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesizes and runs on its assets", async () => {
+  const { cwd, sh } = await installFrom(await packed());
+  // Stands in for the page's `npm install` of tools.
+  for (const name of ["aws-cdk-lib", "constructs", "@types"])
+    symlinkSync(dependency(name), join(cwd, "node_modules", name));
+  for (const bin of [CDK, dependency(".bin/tsc"), dependency(".bin/tsx")]) {
+    symlinkSync(bin, join(cwd, "node_modules/.bin", bin.split("/").at(-1)));
+  }
+  const page = readFileSync(join(ROOT, "docs/own-puzzle.md"), "utf8");
+  for (const [, source, name] of page.matchAll(/```ts\n(\/\/ (\S+)\n.*?)```/gs)) writeFileSync(join(cwd, name), source);
+  const commands = [...page.matchAll(/```sh\n(.*?)```/gs)].flatMap(([, block]) => block.trim().split("\n"));
+  const local = commands.filter((command) => !/^(mkdir|npm) |cdk (bootstrap|deploy)|--stack/.test(command));
+  expect(local.join("\n")).toMatch(/npx tsc.*gridfan solve.*--fault.*cdk synth/s);
+  expect((await sh(local.join("\n"))).match(/^primes: .*/gm)).toEqual(["primes: 78498", "primes: 78498"]);
+
+  const { store, invoke } = await hostAssets(join(cwd, "cdk.out"), "Primes");
+  await store.put("inputs/primes/million.txt", readFileSync(join(cwd, "input.txt")));
+  expect(await invoke(uploadEvent("inputs/primes/million.txt"))).toMatchObject({
+    puzzle: "primes",
+    answer: { primes: 78_498 },
+  });
+
+  const wrong = 'import { solve } from "gridfan";\nsolve("", { puzzle: "laser" }).moves;\nsolve("").moves;\n';
+  writeFileSync(join(cwd, "wrong.ts"), wrong);
+  const checked = await start("npx", ["tsc", "--noEmit", "--strict", "--module", "nodenext", "wrong.ts"], { cwd, env });
+  expect(checked.stdout).toMatch(/^wrong.ts\(3,11\).*'moves' does not exist on type 'GuardAnswer'\.\n$/);
+});

@@ -1,0 +1,146 @@
+import { existsSync, statSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { type Browser, chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { listLines, weave } from "../../shared/puzzles/guard/weave.js";
+import { seededRandom } from "../../shared/random.js";
+import { gridfan, gridfanJson } from "../support/command.js";
+import { tempDir, tempFile } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
+
+const MAP = "##..\n...#\n.^..\n....\n....\n..#.\n";
+let browser: Browser;
+beforeAll(async () => {
+  const onPath = process.env.PATH.split(delimiter).map((dir) => join(dir, "chromium"));
+  const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync), args });
+});
+afterAll(() => browser.close());
+
+/** Writes a report and opens it. The test fails if the page logs an error or asks for anything. */
+async function open(args, input, view = {}) {
+  const file = join(tempDir(), "report.html");
+  const ended = await gridfanJson([...args, "--report", file], { input });
+  const page = await browser.newPage(view);
+  const noise = [];
+  const url = pathToFileURL(file).href;
+  page.on("console", (message) => noise.push(message.text()));
+  page.on("pageerror", (error) => noise.push(error.message));
+  page.on("request", (request) => request.url() === url || noise.push(request.url()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(noise).toEqual([]);
+  });
+  await page.goto(url);
+  await page.waitForSelector("h1");
+  const text = (selector) => page.locator(selector).allInnerTexts();
+  return { page, ended, text, map: page.locator("canvas.map"), bytes: statSync(file).size };
+}
+
+function pixelsOf(map, name) {
+  return map.evaluate((canvas, variable) => {
+    const wanted = Number.parseInt(getComputedStyle(canvas).getPropertyValue(variable).slice(1), 16);
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, at) => at % 4 === 0 && (red << 16) + (data[at + 1] << 8) + data[at + 2] === wanted).length;
+  }, `--${name}`);
+}
+
+test("clicking a loop cell shows its loop, and the walk plays", async () => {
+  const { page, map, text } = await open(["solve", "-"], MAP);
+  expect(await text(".answer dd")).toEqual(["8", "1"]);
+  await expect.poll(() => pixelsOf(map, "answer")).toBeGreaterThan(0);
+  expect(await pixelsOf(map, "loop")).toBe(0);
+  // A map this small is drawn at 64 pixels a cell, around the canvas's centre.
+  const { width, height } = await map.boundingBox();
+  await map.click({ position: { x: width / 2 - 1.5 * 64, y: height / 2 + 1.5 * 64 } });
+  expect((await text(".readout"))[0]).toMatch(
+    /^x 0, y 4 \(1 of 1\)\n.*takes 1 steps?, then repeats a lap of 8 steps and 4 turns/,
+  );
+  await expect.poll(() => pixelsOf(map, "loop")).toBeGreaterThan(1000);
+  await page.getByRole("button", { name: "Play the walk" }).click();
+  await expect.poll(async () => (await text("output"))[0]).toMatch(/^step [2-9] of 9/);
+});
+
+test("the keyboard reaches every loop cell, zooms, and picks any cell", async () => {
+  const { page, map, text, ended } = await open(["solve", "-", "--option", "list=true"], weaveGrid(20));
+  await map.focus();
+  for (const [x, y] of ended.answer.cells) {
+    await page.keyboard.press("n");
+    expect((await text(".readout"))[0]).toMatch(new RegExp(`^x ${x}, y ${y} .*repeats a lap`, "s"));
+  }
+  for (const key of ["Escape", "ArrowLeft", "ArrowUp", "Enter"]) await page.keyboard.press(key);
+  expect((await text(".readout strong"))[0]).toBe("x 9, y 9");
+  const picture = () =>
+    map.evaluate((canvas) => new Promise((done) => requestAnimationFrame(() => done(canvas.toDataURL()))));
+  const before = await picture();
+  await page.keyboard.press("+");
+  expect(await picture()).not.toBe(before);
+  await page.keyboard.press("0");
+  expect(await picture()).toBe(before);
+});
+
+test("a file name and a title full of markup are text, on a dark phone that needs no sideways scrolling", async () => {
+  const name = `<img src=x onerror=alert(1)><!--<script>"'&amp;$&.txt`;
+  const file = tempFile(name, `Day </script><b>six\n${weaveGrid(130)}`);
+  const { page, text } = await open(["run", file], "", { colorScheme: "dark", viewport: { width: 360, height: 700 } });
+  expect(await text("h1")).toEqual([name]);
+  expect((await text("main > p"))[0]).toContain("</script><b>six");
+  expect(await page.locator("img, b").count()).toBe(0);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  expect(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)).toBe("rgb(14, 17, 22)");
+});
+
+test("status draws a stored job, with a mark for each retry, throttle, duplicate and cold start", async () => {
+  const place = ["--data-dir", tempDir()];
+  const faults = ["crash=0.2", "throttle=0.1", "slow=0.1"].flatMap((fault) => ["--fault", fault]);
+  const ran = await gridfanJson(["run", "-", "--chunks", 40, "--concurrency", 6, ...faults, ...place], {
+    input: weaveGrid(130),
+  });
+  const { page, text } = await open(["status", ran.jobId, ...place]);
+  const count = (selector) => page.locator(`.timeline .bar${selector}`).count();
+  const { retries, throttles, duplicates, coldStarts } = ran.stats;
+  expect(Math.min(retries, throttles, duplicates, coldStarts)).toBeGreaterThan(0);
+  const marks = [".retry:not(.throttled)", ".throttled", ".duplicate:not(.throttled)", ".cold", ".ok"];
+  expect(await Promise.all(marks.map(count))).toEqual([retries, throttles, duplicates, coldStarts, 40]);
+  expect((await text("main")).join()).toMatch(/Causes a loop.*a simulation.*estimated cost\s+\$0\.0/s);
+});
+
+test("a failed job's page has the cause and no answer", async () => {
+  const puzzle =
+    "export default { name: 'a', parse: () => 0, plan: () => ({ size: 1, chunkSize: 1 }), reduce() {}, solve() { throw Error('<i>'); } }";
+  const { text } = await open(["run", "-", "--puzzle", tempFile("a.ts", puzzle)], "x");
+  expect([await text(".problem"), await text(".answer")]).toEqual([["Failed: chunk 0-1: a's solve failed: <i>"], []]);
+});
+
+test("a huge map gets an overview, and neither it nor the largest exact map passes 10 MB", async () => {
+  const huge = await open(["solve", "-"], [...listLines(weave(12_000, 1))].join(""));
+  expect((await huge.text(".side")).join()).toMatch(/30 × 30 cells.*from a sample/s);
+  const random = seededRandom(1);
+  const row = () => Array.from({ length: 1300 }, () => (random() < 0.5 ? "#" : ".")).join("");
+  const noisy = await open(["solve", "-"], `^${Array.from({ length: 1300 }, row).join("\n").slice(1)}`);
+  expect(await noisy.text(".readout")).toHaveLength(1);
+  expect(Math.max(huge.bytes, noisy.bytes)).toBeLessThan(10_000_000);
+});
+
+test.each([
+  [["--puzzle=antennas"], "aa..\n....\n", "x 2, y 0 (1 of 1)\nAntinode; Harmonic."],
+  [["--puzzle=laser", "--option=y-axis=up"], "3 2\n0 0 E\n2 0 /", "x 2, y 1 (1 of 1)\nExit; Beam."],
+])("%j has a map", async (args, input, readout) => {
+  const { map, text } = await open(["run", "-", ...args], input);
+  await map.press("n");
+  expect(await text(".readout")).toEqual([readout]);
+});
+
+test("a module's own drawing and explanation run in the page", async () => {
+  const source = `import { definePuzzle, readLines } from "gridfan";
+    export default definePuzzle({ name: "dot", parse: (input) => [...readLines(input)][0].text,
+      plan: () => ({ size: 0, chunkSize: 1 }), solve: () => 0, reduce: () => 1,
+      draw: () => ({ width: 2, height: 2, layers: [{ label: "Dot", role: "answer", symbol: "o", cells: (mark) => mark(1, 1) }] }),
+      explain: (word, cell) => ({ text: word + "</script><!--" + cell, corners: [] }) });`;
+  const args = ["solve", "-", "--puzzle", tempFile("dot.ts", source)];
+  const { map, text } = await open(args, "because");
+  await map.press("n");
+  expect((await text(".readout"))[0]).toContain("because</script><!--1,1");
+  expect((await gridfan([...args, "--draw"], { input: "x" })).stdout).toContain("..\n.o\n");
+});

@@ -1,0 +1,42 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { CreateBucketCommand } from "@aws-sdk/client-s3";
+import { expect, onTestFinished } from "vitest";
+import { succeed } from "./command.js";
+import { ROOT } from "./files.js";
+import { connect } from "./pipeline.js";
+import { environmentOf, functionOf } from "./template.js";
+
+const TOOLS = join(ROOT, "test/e2e/tools");
+const NODE_24 = join(TOOLS, "node_modules/.bin/node");
+
+export const CDK = join(ROOT, "node_modules/.bin/cdk");
+
+export async function startTool(script, args = [], env = process.env) {
+  const child = spawn(NODE_24, [join(TOOLS, script), ...args], { env, stdio: ["ignore", "pipe", "inherit"] });
+  const [line] = await once(child.stdout, "data");
+  return { endpoint: String(line).trim(), stop: () => void child.kill() };
+}
+
+/** Runs a synthesized stack's two assets under Node 24, with the template's variables and fauxqs as the bucket. */
+export async function hostAssets(outDir, stackName) {
+  expect(await succeed(NODE_24, ["--version"])).toMatch(/^v24\./);
+  const read = (name) => JSON.parse(readFileSync(join(outDir, `${stackName}.${name}.json`), "utf8"));
+  const [template, { files }] = [read("template"), read("assets")];
+  const s3 = await startTool("fauxqs.js");
+  onTestFinished(s3.stop);
+  const host = async (role, more) => {
+    const { Code, Handler } = functionOf(template, role);
+    const dir = join(outDir, files[Code.S3Key.replace(".zip", "")].source.path);
+    const env = { ...process.env, ...environmentOf(template, role), AWS_ENDPOINT_URL_S3: s3.endpoint, ...more };
+    const hosted = await startTool("host.js", [dir, Handler], env);
+    onTestFinished(hosted.stop);
+    return hosted.endpoint;
+  };
+  const orchestrator = await host("orchestrator", { AWS_ENDPOINT_URL_LAMBDA: await host("solver") });
+  const { s3: client, store, read: readObject } = connect(s3.endpoint);
+  await client.send(new CreateBucketCommand({ Bucket: "gridfan" }));
+  return { store, read: readObject, invoke: connect(orchestrator).invoke };
+}
