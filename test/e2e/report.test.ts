@@ -41,7 +41,9 @@ async function open(args, input, view = {}) {
 function pixelsOf(map, name) {
   return map.evaluate((canvas, variable) => {
     const wanted = Number.parseInt(getComputedStyle(canvas).getPropertyValue(variable).slice(1), 16);
-    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((red, at) => at % 4 === 0 && (red << 16) + (data[at + 1] << 8) + data[at + 2] === wanted).length;
   }, `--${name}`);
 }

@@ -17,9 +17,9 @@ test("the app synthesizes offline, and its assets run full jobs under Node 24 wi
   expect(await read("results/a b.txt.json")).toEqual(reply);
 
   // Large enough for a packed model and for partial results in the bucket.
-  await store.put("inputs/large", weaveGrid(1100));
+  await store.put("inputs/large", weaveGrid(1600));
   const { answer, jobId } = await invoke({ key: "inputs/large", options: { list: true }, chunks: 2 });
-  expect(answer).toEqual(solve(weaveGrid(1100), { options: { list: true } }));
+  expect(answer).toEqual(solve(weaveGrid(1600), { options: { list: true } }));
   expect(await store.list(`jobs/${jobId}/parts/`)).toHaveLength(2);
 });
 

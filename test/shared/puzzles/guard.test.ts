@@ -82,6 +82,16 @@ test("a map of a million cells a side needs no table of cells", () => {
   expect(solve(`${ring}0 999998 #\n`)).toEqual({ visited: 4 * 999_997, loops: null });
 });
 
+test("the drawing marks exactly the loop cells", () => {
+  const agrees = fc.property(grids, (grid) => {
+    const marked = [];
+    const { layers } = guard.draw(modelOf(grid));
+    layers.find(({ role }) => role === "answer").cells((x, y) => marked.push([x, y]));
+    expect(marked.sort((a, b) => a[1] - b[1] || a[0] - b[0])).toEqual(solve(grid, LIST).cells ?? []);
+  });
+  fc.assert(agrees, { seed: 4, numRuns: 1000 });
+});
+
 test("an explanation loops for the loop cells and for no others", () => {
   const grid = weaveGrid(22);
   const model = modelOf(grid);
