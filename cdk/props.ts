@@ -22,7 +22,7 @@ export interface GridfanProps {
    * @default 100
    */
   readonly concurrency?: number;
-  /** @default 2048 */
+  /** @default 1769 */
   readonly solverMemoryMb?: number;
   /** @default 3008 */
   readonly orchestratorMemoryMb?: number;

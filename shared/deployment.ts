@@ -4,7 +4,8 @@ export type FunctionRole = "orchestrator" | "solver";
 
 export const DEFAULTS = {
   orchestrator: { memoryMb: 3008, timeoutSeconds: 900 },
-  solver: { memoryMb: 2048, timeoutSeconds: 120 },
+  // One whole vCPU, which is all that a solver can use.
+  solver: { memoryMb: 1769, timeoutSeconds: 120 },
 } as const;
 
 export const HANDLER_FILE = "index.mjs";

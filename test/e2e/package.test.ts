@@ -8,7 +8,12 @@ import { ROOT, tempDir } from "../support/files.js";
 import { uploadEvent } from "../support/pipeline.js";
 
 // An npm that runs these tests passes its own settings down, the checkout's path among them.
-const env = { npm_config_offline: "true", npm_config_audit: "false", npm_config_loglevel: "error", npm_config_local_prefix: undefined };
+const env = {
+  npm_config_offline: "true",
+  npm_config_audit: "false",
+  npm_config_loglevel: "error",
+  npm_config_local_prefix: undefined,
+};
 const dependency = (name) => join(ROOT, "node_modules", name);
 
 async function installFrom(source) {

@@ -1,0 +1,61 @@
+/** Runs a deployed bundle in a process of its own, as Lambda does, with the local runtime as its bucket. */
+import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { awsEnvironment, BUCKET } from "../local/identity.js";
+import { DEFAULTS, type FunctionRole, HANDLER_FILE, orchestratorEnvironment } from "../shared/deployment.js";
+import { distPath } from "../shared/dist-path.js";
+
+const HOST_SCRIPT = `
+const { handler } = await import(process.argv[1]);
+const context = { memoryLimitInMB: "3008", getRemainingTimeInMillis: () => 900_000 };
+const start = performance.now();
+let reply;
+for (const event of JSON.parse(process.argv[2])) reply = await handler(event, context);
+const peakKb = /VmHWM:\\s*(\\d+)/.exec((await import("node:fs")).readFileSync("/proc/self/status", "utf8"))[1];
+console.log(JSON.stringify({ reply, ms: performance.now() - start, peakMb: peakKb / 1024 }));`;
+
+export interface Hosted {
+  reply: { error?: { message: string }; stats?: { invocations: number } };
+  /** In the handler, over all the events. */
+  ms: number;
+  peakMb: number;
+}
+
+export async function host(
+  role: FunctionRole,
+  events: unknown[],
+  endpoints: { s3: string; lambda: string },
+): Promise<Hosted> {
+  const { memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = DEFAULTS.solver;
+  const env = {
+    ...awsEnvironment("bench"),
+    ...orchestratorEnvironment({
+      bucket: BUCKET,
+      solver: "solver",
+      concurrency: 2,
+      puzzleFiles: [],
+      solverMemoryMb,
+      solverTimeoutSeconds,
+    }),
+    AWS_ENDPOINT_URL_S3: endpoints.s3,
+    AWS_ENDPOINT_URL_LAMBDA: endpoints.lambda,
+  };
+  const args = [
+    "--input-type=module",
+    "-e",
+    HOST_SCRIPT,
+    pathToFileURL(distPath(role, HANDLER_FILE)).href,
+    JSON.stringify(events),
+  ];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env });
+  const hosted: Hosted = JSON.parse(stdout.trimEnd().split("\n").at(-1) ?? "");
+  if (hosted.reply.error) throw new Error(hosted.reply.error.message);
+  return hosted;
+}
+
+export async function upload(endpoint: string, key: string, file: string): Promise<void> {
+  const response = await fetch(`${endpoint}/${BUCKET}/${key}`, { method: "PUT", body: readFileSync(file) });
+  if (!response.ok) throw new Error(await response.text());
+}

@@ -1,0 +1,46 @@
+/** Seeded inputs, as files in a temporary folder. */
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gridLines, listLines, weave } from "../shared/puzzles/guard/weave.js";
+import { seededRandom } from "../shared/random.js";
+
+const dir = mkdtempSync(join(tmpdir(), "gridfan-bench-"));
+process.on("exit", () => rmSync(dir, { recursive: true }));
+
+export function inputFile(name: string, content: string | Uint8Array): string {
+  writeFileSync(join(dir, name), content);
+  return join(dir, name);
+}
+
+export function weaveFile(side: number, format: "grid" | "list"): string {
+  return inputFile(
+    `weave-${side}-${format}.txt`,
+    [...(format === "grid" ? gridLines : listLines)(weave(side, 1))].join(""),
+  );
+}
+
+/** Like the puzzle's own inputs: 50 cells a side, and about four antennas of each of 45 frequencies. */
+export function antennasFile(): string {
+  const random = seededRandom(1);
+  const frequencies = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghi";
+  const cell = (): string => (random() < 0.075 ? frequencies[Math.floor(random() * frequencies.length)] : ".");
+  return inputFile(
+    "antennas.txt",
+    Array.from({ length: 50 }, () => `${Array.from({ length: 50 }, cell).join("")}\n`).join(""),
+  );
+}
+
+/** A staircase across a maze of a million cells a side. The beam meets every mirror, and they are listed unsorted. */
+export function staircase(mirrors: number): string {
+  const random = seededRandom(1);
+  const stair = Math.floor(999_999 / (mirrors / 2));
+  const lines = Array.from({ length: mirrors }, (_, index) => ({
+    text: `${stair * ((index >> 1) + 1)} ${stair * ((index + 1) >> 1)} \\\n`,
+    order: random(),
+  }));
+  return `1000000 1000000\n0 0 E\n${lines
+    .sort((a, b) => a.order - b.order)
+    .map(({ text }) => text)
+    .join("")}`;
+}

@@ -1,0 +1,93 @@
+/** The puzzles in one warm thread, parsing included. */
+import { deepStrictEqual } from "node:assert";
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { guard } from "../shared/puzzles/guard/puzzle.js";
+import { solve } from "./built.js";
+import { antennasFile, staircase, weaveFile } from "./inputs.js";
+import { solveByJumps } from "./jump-solver.js";
+import { compare, print, repeated, type Sampler, timed, times } from "./measure.js";
+
+export interface Given {
+  /** Guard grids of the user's own. Never empty: without any it holds a weave. */
+  inputs: string[];
+  antennas?: string;
+  peers: string[];
+}
+
+export function benchSmall({ inputs, peers }: Given): void {
+  for (const file of new Set([...inputs, weaveFile(130, "grid")])) race(file, peers, 7);
+}
+
+export function benchLarge({ peers }: Given): void {
+  race(weaveFile(1300, "grid"), peers, 3);
+  race(weaveFile(4000, "grid"), peers, 3);
+}
+
+function race(file: string, peers: string[], rounds: number): void {
+  const input = readFileSync(file);
+  const answer = solve(input);
+  const small = input.length < 100_000;
+  const rivals = peers.map((command): [string, Sampler] => [
+    basename(command),
+    () => runPeer(command, file, answer.loops),
+  ]);
+  // The baseline would take minutes on the largest map.
+  if (input.length < 2_000_000)
+    rivals.unshift(["jump baseline", repeated(() => deepStrictEqual(solveByJumps(input), answer))]);
+  const samplers = [repeated(() => solve(input)), ...rivals.map(([, sampler]) => sampler)];
+  const [own, ...others] = compare(samplers, rounds, small ? 1 : 0);
+  print(`${basename(file)}: gridfan`, own);
+  for (const [index, [name]] of rivals.entries()) {
+    if (Number.isNaN(others[index].median)) print(`  ${name}`, "failed or wrong");
+    else print(`  ${name}`, others[index], times(others[index], own, "gridfan's time"));
+  }
+}
+
+/** A peer gets the file as its last argument, and must print the loop count. If it prints `"ms": N`, N is its time. */
+function runPeer(command: string, file: string, loops: number | null): number {
+  const start = performance.now();
+  const { status, stdout } = spawnSync("sh", ["-c", `${command} "$0"`, file], { encoding: "utf8" });
+  const wholeProcessMs = performance.now() - start;
+  if (status !== 0 || !stdout.split(/[^\d.]+/).includes(String(loops))) return Number.NaN;
+  return Number(/"ms": ?([\d.]+)/.exec(stdout)?.[1] ?? wholeProcessMs);
+}
+
+export function benchScaling(): void {
+  const inputs = [4000, 12_650].map((side) => readFileSync(weaveFile(side, "list")));
+  const steps = inputs.map((input) => guard.parse(input, { options: { list: "false" }, warn: () => {} }).path.steps);
+  const timings = compare(
+    inputs.map((input) => timed(() => solve(input))),
+    7,
+  );
+  const perStep = timings.map(({ median, spread }, index) => ({ median: (median * 1e6) / steps[index], spread }));
+  for (const [index, timing] of timings.entries()) {
+    const ratio = index > 0 ? `, ${times(perStep[1], perStep[0], "the first")}` : "";
+    print(`list weave of ${steps[index]} steps`, timing, `${perStep[index].median.toFixed(1)} ns a step${ratio}`);
+  }
+}
+
+export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: Given): void {
+  const [guardInput, antennasInput] = [inputs[0], antennas].map((file) => readFileSync(file));
+  const [slower, faster] = compare(
+    [repeated(() => solve(guardInput)), repeated(() => solve(antennasInput, { puzzle: "antennas" }))],
+    7,
+  );
+  print(`guard, ${basename(inputs[0])}`, slower);
+  print(`antennas, ${basename(antennas)}`, faster, times(faster, slower, "the guard's time"));
+
+  const counts = [10_000, 100_000, 1_000_000];
+  const mazes = counts.map((count) => Buffer.from(staircase(count)));
+  const timings = compare(
+    mazes.map((maze) => repeated(() => solve(maze, { puzzle: "laser" }))),
+    5,
+  );
+  for (const [index, timing] of timings.entries()) {
+    print(
+      `laser, 1,000,000 a side, ${counts[index]} mirrors`,
+      timing,
+      index > 0 ? times(timing, timings[index - 1], "the row above") : "",
+    );
+  }
+}

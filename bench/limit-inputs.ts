@@ -1,0 +1,47 @@
+/** Inputs at the stated limits, each made to strain one thing. */
+import { MAX_ITEMS, MAX_SIDE } from "../shared/limits.js";
+import { seededRandom } from "../shared/random.js";
+import { inputFile } from "./inputs.js";
+
+const GRID_SIDE = 16_380;
+
+/** 256 MiB with marks scattered over it, and a clear first row for the guard. */
+function fullGrid(marks: number, symbols: string): Buffer {
+  const random = seededRandom(1);
+  const stride = GRID_SIDE + 1;
+  const grid = Buffer.alloc(GRID_SIDE * stride, `${".".repeat(GRID_SIDE)}\n`);
+  const below = (count: number): number => Math.floor(random() * count);
+  for (let mark = 0; mark < marks; mark++)
+    grid.write(symbols[mark % symbols.length], (1 + below(GRID_SIDE - 1)) * stride + below(GRID_SIDE));
+  return grid;
+}
+
+function fullList(symbol: string): string {
+  const random = seededRandom(1);
+  const at = (): number => 1 + Math.floor(random() * (MAX_SIDE - 1));
+  return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${Array.from({ length: MAX_ITEMS }, () => `${at()} ${at()} ${symbol}\n`).join("")}`;
+}
+
+export const LIMIT_INPUTS = [
+  {
+    name: "guard: 256 MiB grid, 5,000,000 obstacles",
+    puzzle: "guard",
+    // One character outside Latin-1 makes the decoded text twice as large.
+    file: () => inputFile("limit", Buffer.concat([Buffer.from(">…"), fullGrid(MAX_ITEMS, "#").subarray(4)])),
+  },
+  {
+    name: "guard: 1,000,000 a side, 5,000,000 obstacles",
+    puzzle: "guard",
+    file: () => inputFile("limit", fullList("#")),
+  },
+  {
+    name: "laser: 1,000,000 a side, 5,000,000 mirrors",
+    puzzle: "laser",
+    file: () => inputFile("limit", fullList("/")),
+  },
+  {
+    name: "antennas: 256 MiB grid, nearly 10,000,000 pairs",
+    puzzle: "antennas",
+    file: () => inputFile("limit", fullGrid(22_500, "abcdefghijklmnopqrstuvwxyz")),
+  },
+];

@@ -1,0 +1,44 @@
+/** `npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]…` */
+import { availableParallelism, cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { benchMemory, benchWidth } from "./functions.js";
+import { weaveFile } from "./inputs.js";
+import { benchLarge, benchOtherPuzzles, benchScaling, benchSmall, type Given } from "./kernels.js";
+import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
+
+type Sections = Record<string, (given: Given) => void | Promise<void>>;
+
+const QUICK: Sections = {
+  small: benchSmall,
+  large: benchLarge,
+  scaling: benchScaling,
+  puzzles: benchOtherPuzzles,
+  "start-up": benchStartUp,
+  width: benchWidth,
+};
+const ALL: Sections = { ...QUICK, "run-against-solve": benchRunAgainstSolve, memory: benchMemory, huge: benchHuge };
+
+const many = { type: "string", multiple: true } as const;
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { input: many, peer: many, antennas: { type: "string" } },
+});
+const sections = positionals.includes("all")
+  ? Object.keys(ALL)
+  : positionals.length > 0
+    ? positionals
+    : Object.keys(QUICK);
+if (sections.some((name) => !Object.hasOwn(ALL, name))) {
+  console.error(`The sections are ${Object.keys(ALL).join(", ")}, or all.`);
+  process.exit(2);
+}
+
+process.chdir(process.env.INIT_CWD ?? ".");
+const given = { inputs: values.input ?? [weaveFile(130, "grid")], antennas: values.antennas, peers: values.peer ?? [] };
+console.log(
+  `${cpus()[0]?.model}, ${availableParallelism()} cores, Node.js ${process.version}. Medians ± half the interquartile range.`,
+);
+for (const name of sections) {
+  console.log(`\n${name}`);
+  await ALL[name](given);
+}

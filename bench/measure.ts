@@ -1,0 +1,50 @@
+export interface Timing {
+  median: number;
+  /** Half the range of the middle half of the samples, as a share of the median. */
+  spread: number;
+}
+
+export function summarise(samples: readonly number[]): Timing {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const at = (share: number): number => {
+    const place = share * (sorted.length - 1);
+    return (sorted[Math.floor(place)] + sorted[Math.ceil(place)]) / 2;
+  };
+  return { median: at(0.5), spread: (at(0.75) - at(0.25)) / 2 / at(0.5) };
+}
+
+/** Returns one sample, in milliseconds. */
+export type Sampler = () => number;
+
+export function timed(action: () => unknown): Sampler {
+  return () => {
+    const start = performance.now();
+    action();
+    return performance.now() - start;
+  };
+}
+
+/** For work too short to time once: a sample is the median of a quarter second's runs. */
+export function repeated(action: () => unknown): Sampler {
+  return () => {
+    const samples: number[] = [];
+    for (const end = performance.now() + 250; performance.now() < end; ) samples.push(timed(action)());
+    return summarise(samples).median;
+  };
+}
+
+/** Takes the samplers in turn, so that a slow spell of the machine hits them all. The first round only warms up. */
+export function compare(samplers: readonly Sampler[], rounds: number, warmUps = 1): Timing[] {
+  const table = Array.from({ length: warmUps + rounds }, () => samplers.map((sample) => sample())).slice(warmUps);
+  return samplers.map((_, index) => summarise(table.map((round) => round[index])));
+}
+
+export function print(label: string, value: Timing | string, ratio = ""): void {
+  const digits = (ms: number): string => (ms >= 1000 ? `${(ms / 1000).toPrecision(3)} s` : `${ms.toPrecision(3)} ms`);
+  const figure = typeof value === "string" ? value : `${digits(value.median)} ±${Math.round(100 * value.spread)}%`;
+  console.log(`  ${label.padEnd(52)} ${figure.padStart(16)}  ${ratio}`.trimEnd());
+}
+
+export function times(a: Timing, b: Timing, what: string): string {
+  return `${(a.median / b.median).toPrecision(3)} × ${what}`;
+}

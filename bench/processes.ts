@@ -1,0 +1,43 @@
+/** The command as a whole process. */
+import { deepStrictEqual } from "node:assert";
+import { basename } from "node:path";
+import { gridfan, node } from "./built.js";
+import { weaveFile } from "./inputs.js";
+import type { Given } from "./kernels.js";
+import { compare, print, timed, times } from "./measure.js";
+
+export function benchStartUp({ inputs: [file] }: Given): void {
+  const actions = [() => node("-e", "0"), () => gridfan("solve", file), () => gridfan("run", file)];
+  const [bare, solved, ran] = compare(actions.map(timed), 21);
+  print("node -e 0", bare);
+  print(`gridfan solve ${basename(file)}`, solved, times(solved, bare, "node"));
+  print(`gridfan run ${basename(file)}`, ran, times(ran, bare, "node"));
+}
+
+export function benchRunAgainstSolve(): void {
+  for (const side of [8000, 12_000, 16_000, 24_000, 60_000]) {
+    const file = weaveFile(side, "list");
+    const answers: unknown[] = [];
+    const samplers = ["solve", "run"].map((command) => timed(() => answers.push(gridfan(command, file).answer)));
+    const [solved, ran] = compare(samplers, 3, 0);
+    for (const answer of answers) deepStrictEqual(answer, answers[0]);
+    print(`list weave ${side}: solve`, solved);
+    print("  run", ran, times(solved, ran, "as fast"));
+  }
+}
+
+/** More than 2^32 steps, cut in two ways. */
+export function benchHuge(): void {
+  const file = weaveFile(100_000, "list");
+  const results = [[], ["--chunks", "137"]].map((flags) => {
+    const start = performance.now();
+    const { answer, stats } = gridfan("run", file, ...flags);
+    print(
+      `list weave 100000 in ${stats.chunks} chunks`,
+      `${((performance.now() - start) / 1000).toFixed(1)} s`,
+      JSON.stringify(answer),
+    );
+    return answer;
+  });
+  deepStrictEqual(results[0], results[1]);
+}
