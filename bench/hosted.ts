@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { awsEnvironment, BUCKET } from "../local/identity.js";
-import { DEFAULTS, type FunctionRole, HANDLER_FILE, orchestratorEnvironment } from "../shared/deployment.js";
+import { DEFAULTS, type FunctionRole, handlerBundle, orchestratorEnvironment } from "../shared/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 
 const HOST_SCRIPT = `
@@ -46,7 +46,7 @@ export async function host(
     "--input-type=module",
     "-e",
     HOST_SCRIPT,
-    pathToFileURL(distPath(role, HANDLER_FILE)).href,
+    pathToFileURL(distPath(handlerBundle(role))).href,
     JSON.stringify(events),
   ];
   const { stdout } = await promisify(execFile)(process.execPath, args, { env });

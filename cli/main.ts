@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { loadBundle } from "../shared/code-cache.js";
 import { invalidRequest, systemCode, toFailure } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
 import { type Arguments, parseArguments } from "./arguments.js";
@@ -11,14 +12,17 @@ import { type CommandName, isCommand } from "./syntax.js";
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
 
-/** Each returns the exit code. Those that need the pipeline load it on demand, so `solve` loads no AWS code. */
+/** Loaded on demand, so that `solve` loads no AWS code. */
+const pipeline = (): typeof import("./pipeline-commands.js") => loadBundle("pipeline.cjs");
+
+/** Each returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
   generate,
-  run: async (args) => (await import("./commands/run.js")).run(args),
-  serve: async (args) => (await import("./commands/serve.js")).serve(args),
-  status: async (args) => (await import("./commands/status.js")).status(args),
-  cancel: async (args) => (await import("./commands/cancel.js")).cancel(args),
+  run: (args) => pipeline().run(args),
+  serve: (args) => pipeline().serve(args),
+  status: (args) => pipeline().status(args),
+  cancel: (args) => pipeline().cancel(args),
 };
 
 async function main([first, ...rest]: string[]): Promise<number> {

@@ -1,80 +1,75 @@
 /** Builds `dist`. Everything but esbuild and the CDK is bundled, so an installed package runs what was tested. */
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
-import { type BuildOptions, build, type Plugin } from "esbuild";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { type BuildOptions, build } from "esbuild";
+import { cachePath, compileBundle } from "../shared/code-cache.js";
+import { handlerBundle } from "../shared/deployment.js";
 import { sha256 } from "../shared/digest.js";
 
-const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const node: BuildOptions = {
   bundle: true,
   platform: "node",
   target: "node20.19",
-  format: "esm",
-  outdir: "dist",
   mainFields: ["module", "main"],
-  external: ["esbuild", "aws-cdk-lib", "constructs"],
-  // Without it the kernel's named constants become variables, and it runs at half the speed.
+  external: ["aws-cdk-lib", "constructs"],
+  // Without it the kernel's named constants become variables, which slows its inner loop.
   minifySyntax: true,
   logLevel: "warning",
 };
-// A few dependencies are CommonJS.
-const withRequire = {
-  js: 'import{createRequire as __requireFrom}from"node:module";const require=__requireFrom(import.meta.url);',
-};
 
 rmSync("dist", { recursive: true, force: true });
-await build({ ...node, entryPoints: { library: "shared/library.ts", cdk: "cdk/gridfan.ts" } });
-
 await build({
   ...node,
-  entryPoints: {
-    "orchestrator/index": "functions/orchestrator/handler.ts",
-    "solver/index": "functions/solver/handler.ts",
-  },
-  outExtension: { ".js": ".mjs" },
-  minify: true,
-  banner: withRequire,
-  define: { LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))) },
+  format: "esm",
+  outdir: "dist",
+  entryPoints: { library: "shared/library.ts", cdk: "cdk/gridfan.ts" },
 });
 
-// The command is one small CommonJS file, since starting Node's ES module loader takes as long as solving a puzzle.
-// Whatever it imports on demand is built apart, as ES modules.
-const onDemand = new Set<string>();
-const splitOff: Plugin = {
-  name: "split-off",
-  setup: (plugin) =>
-    plugin.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
-      if (kind !== "dynamic-import") return undefined;
-      onDemand.add(join(resolveDir, path.replace(/\.js$/, ".ts")));
-      return { path: `./${basename(path)}`, external: true };
-    }),
-};
-await build({
+// Programs are CommonJS, since starting Node's ES module loader takes as long as solving a puzzle.
+const program: BuildOptions = {
   ...node,
-  entryPoints: { gridfan: "cli/main.ts" },
   format: "cjs",
-  outExtension: { ".js": ".cjs" },
-  define: { PACKAGE_VERSION: JSON.stringify(version) },
-  plugins: [splitOff],
-});
-await build({
-  ...node,
-  entryPoints: [...onDemand, "local/lambda/worker.ts"],
-  entryNames: "[name]",
-  chunkNames: "chunks/[hash]",
-  splitting: true,
-  minify: true,
-  banner: withRequire,
-});
+  supported: { "dynamic-import": false },
+  define: {
+    "import.meta.dirname": "__dirname",
+    PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version),
+    LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))),
+  },
+};
+const small = { "gridfan.cjs": "cli/main.ts", "worker.cjs": "local/lambda/worker.ts" };
+const withSdk = {
+  "pipeline.cjs": "cli/pipeline-commands.ts",
+  [handlerBundle("orchestrator")]: "functions/orchestrator/handler.ts",
+  [handlerBundle("solver")]: "functions/solver/handler.ts",
+};
+await Promise.all([
+  ...Object.entries({ ...small, ...withSdk }).map(([bundle, entry]) =>
+    build({
+      ...program,
+      entryPoints: [entry],
+      outfile: `dist/${bundle}`,
+      ...(bundle in withSdk && { minify: true, lineLimit: 500 }),
+    }),
+  ),
+  build({
+    entryPoints: ["cli/report/page/page.ts", "cli/report/page/page.css"],
+    outdir: "dist/report",
+    bundle: true,
+    minify: true,
+    target: "es2022",
+    logLevel: "warning",
+  }),
+]);
 
-await build({
-  entryPoints: ["cli/report/page/page.ts", "cli/report/page/page.css"],
-  outdir: "dist/report",
-  bundle: true,
-  minify: true,
-  target: "es2022",
-  logLevel: "warning",
-});
+for (const bundle of Object.keys(withSdk)) {
+  // Compiles every function now. The flag is back at its default before V8 stamps the cache with the flags in force.
+  setFlagsFromString("--no-lazy");
+  const script = compileBundle(bundle);
+  setFlagsFromString("--lazy");
+  mkdirSync(dirname(cachePath(bundle)), { recursive: true });
+  writeFileSync(cachePath(bundle), script.createCachedData());
+}
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

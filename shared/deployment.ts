@@ -8,7 +8,10 @@ export const DEFAULTS = {
   solver: { memoryMb: 1769, timeoutSeconds: 120 },
 } as const;
 
-export const HANDLER_FILE = "index.mjs";
+/** Within `dist`. Its folder is the function's whole asset. */
+export function handlerBundle(role: FunctionRole): string {
+  return `${role}/index.cjs`;
+}
 
 export interface SolverSettings {
   /** Paths of bundled puzzle modules, absolute or relative to the handler. */

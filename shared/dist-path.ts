@@ -1,7 +1,6 @@
-import { createRequire } from "node:module";
 import { join } from "node:path";
 
-/** A built file of this package, whether the caller runs from its source, from `dist` or from an installed copy. */
+/** A built file of this package. This file's folder is `shared` or, once bundled, `dist`: both lie in the root. */
 export function distPath(...names: string[]): string {
-  return join(createRequire(import.meta.url).resolve("gridfan/package.json"), "..", "dist", ...names);
+  return join(import.meta.dirname, "..", "dist", ...names);
 }

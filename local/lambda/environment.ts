@@ -1,7 +1,6 @@
 /** One execution environment: a worker thread that takes one invocation at a time. */
-import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
-import { type FunctionRole, HANDLER_FILE } from "../../shared/deployment.js";
+import { type FunctionRole, handlerBundle } from "../../shared/deployment.js";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf, systemCode } from "../../shared/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
@@ -22,7 +21,7 @@ export interface Reply {
 }
 
 export interface WorkerSetup {
-  handlerUrl: string;
+  bundle: string;
   context: Record<string, string>;
 }
 
@@ -54,7 +53,7 @@ export class Environment {
     const { name, role, memoryMb, variables } = config;
     const invokedFunctionArn = `arn:aws:lambda:${REGION}:${ACCOUNT}:function:${name}`;
     const workerData: WorkerSetup = {
-      handlerUrl: pathToFileURL(distPath(role, HANDLER_FILE)).href,
+      bundle: handlerBundle(role),
       context: {
         functionName: name,
         functionVersion: "$LATEST",
@@ -62,7 +61,7 @@ export class Environment {
         invokedFunctionArn,
       },
     };
-    this.#worker = new Worker(distPath("worker.js"), {
+    this.#worker = new Worker(distPath("worker.cjs"), {
       workerData,
       // The whole environment. Nothing of the user's reaches a function.
       env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },

@@ -1,9 +1,10 @@
 /** Runs in a worker thread: loads a handler bundle, and calls it as Lambda's Node.js runtime does. */
 import { parentPort, workerData } from "node:worker_threads";
+import { loadBundle } from "../../shared/code-cache.js";
 import { messageOf } from "../../shared/errors.js";
 import type { FromWorker, ToWorker, WorkerSetup } from "./environment.js";
 
-const { handlerUrl, context }: WorkerSetup = workerData;
+const { bundle, context }: WorkerSetup = workerData;
 const send = (message: FromWorker): void => parentPort?.postMessage(message);
 
 // On the same port as the reply, a log line cannot arrive after it or be lost when the thread is stopped.
@@ -14,7 +15,7 @@ for (const stream of [process.stdout, process.stderr]) {
   };
 }
 
-const { handler } = await import(handlerUrl);
+const { handler } = loadBundle<{ handler(event: unknown, context: object): Promise<unknown> }>(bundle);
 
 parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);

@@ -16,7 +16,7 @@ export function compilePuzzles(files: readonly string[]): PuzzleModule[] {
  */
 export function bundlePuzzle(file: string, platform: "node" | "browser"): string {
   // Loaded here, so that commands without a module do not pay for it.
-  const { buildSync }: typeof esbuild = createRequire(import.meta.url)("esbuild");
+  const { buildSync }: typeof esbuild = createRequire(distPath("library.js"))("esbuild");
   try {
     return buildSync({
       entryPoints: [resolve(file)],

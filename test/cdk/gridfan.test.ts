@@ -61,7 +61,7 @@ test.each(["orchestrator", "solver"])(
     expect(settings.MemorySize).toBeLessThanOrEqual(3008);
     expect(settings).not.toHaveProperty("ReservedConcurrentExecutions");
     expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
-    const read = readFileSync(join(ROOT, "dist", role, "index.mjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
+    const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
     expect(new Set(Object.keys(environmentOf(template, role)))).toEqual(new Set(read));
   },
 );

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 
 const [file, name] = process.argv[3].split(".");
-const { [name]: handler } = await import(join(process.argv[2], `${file}.mjs`));
+const { [name]: handler } = await import(join(process.argv[2], `${file}.cjs`));
 const context = { invokedFunctionArn: "self", memoryLimitInMB: "1024", getRemainingTimeInMillis: () => 900_000 };
 const server = createServer(async (request, response) => {
   response.end(JSON.stringify(await handler(await json(request), context)));
