@@ -5,7 +5,6 @@
  * Bumps are numbered by heading, then lane, then position, so each lane is a sorted slice of `position`. Each frame
  * has one more lane than the map, an empty one, so that "the lane on the right" always exists.
  */
-import { firstAbove } from "../sorted.js";
 import { EAST, laneLength } from "./frames.js";
 import type { GuardMap } from "./map.js";
 
@@ -44,7 +43,12 @@ export function buildBumps(map: GuardMap): Bumps {
 
 /** The first bump past a position. `lane` indexes `laneStart`. */
 export function bumpAhead({ laneStart, position }: Bumps, lane: number, from: number): number {
-  return firstAbove(position, from, laneStart[lane], laneStart[lane + 1] - 1);
+  // A binary search that masks where it would branch. The lane's exit lies past every position, so one is found.
+  let bump = laneStart[lane];
+  for (let count = laneStart[lane + 1] - bump; count > 1; count -= count >> 1) {
+    bump += (count >> 1) & ~((from - position[bump + (count >> 1) - 1]) >> 31);
+  }
+  return bump;
 }
 
 function measureLanes({ width, height, obstacles }: GuardMap, firstLane: Int32Array): Int32Array {

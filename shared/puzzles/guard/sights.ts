@@ -29,14 +29,8 @@ export function buildSights(bumps: Bumps, firstBump: number): Sights {
   return { bumps, tour, table, startRank: tour.rank[firstBump], startResume: resumeFrom(tour, firstBump) };
 }
 
-/** Makes a lane's record valid for a position, and returns where it starts in the table. */
-export function look(sights: Sights, table: Int32Array, lane: number, at: number): number {
-  const record = lane * STRIDE;
-  if (at < table[record + FROM] || at >= table[record + TO]) refresh(sights, lane, at);
-  return record;
-}
-
-function refresh({ bumps, tour, table, startRank, startResume }: Sights, lane: number, at: number): void {
+/** Makes a lane's record valid for a position. */
+export function refreshSight({ bumps, tour, table, startRank, startResume }: Sights, lane: number, at: number): void {
   const { laneStart, position, next, turned } = bumps;
   const bump = bumpAhead(bumps, lane, at);
   let from = bump > laneStart[lane] ? position[bump - 1] : 0;

@@ -1,8 +1,8 @@
 /** The inner loop: the steps of one straight stretch of the base path. */
 import { laneLength, toPoint } from "./frames.js";
 import { type Model, sightsOf } from "./model.js";
-import { EARLY, FROM, TO } from "./sight-record.js";
-import { look } from "./sights.js";
+import { EARLY, FROM, STRIDE, TO } from "./sight-record.js";
+import { refreshSight } from "./sights.js";
 import { causesLoop } from "./verdict.js";
 
 /** Part of a leg, in its frame. Both ends are included. */
@@ -41,22 +41,30 @@ export function countStretch(model: Model, stretch: Stretch, counts: Counts, onL
   let loops = 0;
   for (let at = from; at <= to; ) {
     // The two sights along the leg hold for many steps.
-    const ahead = look(sights, table, aheadLane, at);
-    const behind = look(sights, table, behindLane, lastPosition - at);
+    const ahead = aheadLane * STRIDE;
+    const behind = behindLane * STRIDE;
+    if (isStale(table, ahead, at)) refreshSight(sights, aheadLane, at);
+    if (isStale(table, behind, lastPosition - at)) refreshSight(sights, behindLane, lastPosition - at);
     const end = Math.min(to + 1, table[ahead + TO], lastPosition + 1 - table[behind + FROM]);
     // A step owns its cell unless the base path enters it sooner by another way.
     const early = isFirstLeg ? EARLIEST : table[behind + EARLY];
     if (table[ahead + EARLY] > early) at = end;
     for (; at < end; at++) {
-      const right = look(sights, table, rightLane - at, lane);
-      const left = look(sights, table, leftLane + at, oppositeLane);
-      const owned = ~((early - table[right + EARLY]) | (early - table[left + EARLY])) >>> 31;
-      const loop = owned & causesLoop(table, ahead, right, behind, left);
-      visited += owned;
+      const right = (rightLane - at) * STRIDE;
+      const left = (leftLane + at) * STRIDE;
+      if (isStale(table, right, lane)) refreshSight(sights, rightLane - at, lane);
+      if (isStale(table, left, oppositeLane)) refreshSight(sights, leftLane + at, oppositeLane);
+      if (((early - table[right + EARLY]) | (early - table[left + EARLY])) < 0) continue;
+      const loop = causesLoop(table, ahead, right, behind, left);
+      visited++;
       loops += loop;
       if (onLoop && loop) onLoop(...toPoint(map, heading, lane, at));
     }
   }
   counts.visited += visited;
   counts.loops += loops;
+}
+
+function isStale(table: Int32Array, sight: number, at: number): boolean {
+  return at < table[sight + FROM] || at >= table[sight + TO];
 }
