@@ -1,12 +1,12 @@
 import type { Drawing, Layer } from "../shared/drawing.js";
 import { printable } from "../shared/text/printable.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
-import { note, paint, type Style } from "./terminal.js";
+import { type Channel, note, paint, type Style, write } from "./terminal.js";
 
 const MAX_DRAWN_SIDE = 200;
 const STYLES: Record<Layer["role"], Style> = { wall: "bold", item: "green", answer: "yellow", extra: "cyan" };
 
-export function drawInTerminal(drawing: Drawing, stream: NodeJS.WriteStream): void {
+export function drawInTerminal(drawing: Drawing, channel: Channel): void {
   const { width, height, layers, path } = drawing;
   if (Math.max(width, height) > MAX_DRAWN_SIDE) {
     note(`--draw shows up to ${MAX_DRAWN_SIDE} cells a side; for this ${width} × ${height} map use --report`, "yellow");
@@ -17,15 +17,15 @@ export function drawInTerminal(drawing: Drawing, stream: NodeJS.WriteStream): vo
   visitPath(bins, path?.corners ?? [], (cell, across) => {
     crossings[cell] |= across ? 1 : 2;
   });
-  const cells = Array.from(crossings, (ways) => paint(stream, ways ? "cyan" : "dim", ".-|+"[ways]));
-  const legend = path ? [`${paint(stream, "cyan", "-|+")} ${printable(path.label)}`] : [];
+  const cells = Array.from(crossings, (ways) => paint(channel, ways ? "cyan" : "dim", ".-|+"[ways]));
+  const legend = path ? [`${paint(channel, "cyan", "-|+")} ${printable(path.label)}`] : [];
   for (const layer of layers) {
-    const styled = (symbol: string): string => paint(stream, STYLES[layer.role], safeSymbol(symbol));
+    const styled = (symbol: string): string => paint(channel, STYLES[layer.role], safeSymbol(symbol));
     visitCells(bins, layer, (cell, symbol) => {
       cells[cell] = styled(symbol);
     });
     legend.push(`${styled(layer.symbol)} ${printable(layer.label)}`);
   }
   const rows = Array.from({ length: height }, (_, y) => cells.slice(y * width, (y + 1) * width).join(""));
-  stream.write(`\n${rows.join("\n")}\n\n${legend.join("   ")}\n`);
+  write(channel, `\n${rows.join("\n")}\n\n${legend.join("   ")}\n`);
 }

@@ -4,7 +4,7 @@ import { isUsersFault } from "../shared/errors.js";
 import type { Result } from "../shared/jobs/result.js";
 import { runStep } from "../shared/steps.js";
 import { printable } from "../shared/text/printable.js";
-import { note, paint, printJson } from "./terminal.js";
+import { note, paint, print, printJson } from "./terminal.js";
 
 /** What `solve` and a pipeline job have in common. */
 export type Outcome = Pick<Result, "status" | "answer" | "error" | "warnings"> &
@@ -43,7 +43,7 @@ function printAnswer(entries: [label: string, value: string][]): void {
   const lines = entries.map(([label, value]) =>
     value.includes("\n")
       ? [`${label}:`, ...value.split("\n").map((line) => `  ${line}`)].map(printable).join("\n")
-      : printable(`${label}:`.padEnd(width)) + paint(process.stdout, "bold", printable(value)),
+      : printable(`${label}:`.padEnd(width)) + paint("stdout", "bold", printable(value)),
   );
-  process.stdout.write(`${lines.join("\n")}\n`);
+  print(lines.join("\n"));
 }

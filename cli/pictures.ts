@@ -39,9 +39,7 @@ function show(flags: Flags, { title, outcome, selection, modules, parsed, job }:
   // A drawing's path can be read only once, so each use draws afresh.
   const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => puzzle.draw?.(model, options) as Drawing;
   if (flags.draw && drawable) {
-    runStep(drawable.puzzle, "draw", () =>
-      drawInTerminal(draw(drawable), flags.json ? process.stderr : process.stdout),
-    );
+    runStep(drawable.puzzle, "draw", () => drawInTerminal(draw(drawable), flags.json ? "stderr" : "stdout"));
   } else if (flags.draw && outcome.status === "succeeded") {
     note(`there is no drawing for ${outcome.puzzle}`, "yellow");
   }

@@ -1,21 +1,54 @@
+import { fstatSync, writeSync } from "node:fs";
+import { systemCode } from "../shared/errors.js";
 import { printable } from "../shared/text/printable.js";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+const terminals: Partial<Record<Channel, boolean>> = {};
 
 export type Style = keyof typeof STYLES;
+export type Channel = keyof typeof DESCRIPTORS;
 
-export function paint(stream: NodeJS.WriteStream, style: Style, text: string): string {
-  const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+/** Node's stream for a channel takes a tenth of a `solve` to set up, so only a terminal gets one. */
+export function isTerminal(channel: Channel): boolean {
+  terminals[channel] ??= fstatSync(DESCRIPTORS[channel]).isCharacterDevice() && process[channel].isTTY === true;
+  return terminals[channel];
+}
+
+export function write(channel: Channel, text: string): void {
+  if (isTerminal(channel)) {
+    process[channel].write(text);
+    return;
+  }
+  const bytes = Buffer.from(text);
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += writeSync(DESCRIPTORS[channel], bytes, written);
+    } catch (error) {
+      // A reader such as `head` may close the pipe early, and a slow one may let it fill.
+      if (systemCode(error) === "EPIPE") return;
+      if (systemCode(error) !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+export function paint(channel: Channel, style: Style, text: string): string {
+  const coloured = isTerminal(channel) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return coloured ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+}
+
+export function print(text: string): void {
+  write("stdout", `${text}\n`);
 }
 
 /** One line on standard error. */
 export function note(text: string, style: Style = "dim"): void {
-  process.stderr.write(`${paint(process.stderr, style, printable(text))}\n`);
+  write("stderr", `${paint("stderr", style, printable(text))}\n`);
 }
 
 export function printJson(value: object): void {
-  process.stdout.write(`${printable(JSON.stringify(value))}\n`);
+  print(printable(JSON.stringify(value)));
 }
 
 export function columns(rows: readonly string[][]): string {

@@ -13,18 +13,24 @@ export function isDataDir(dir: string): boolean {
   return existsSync(join(dir, MARKER));
 }
 
-/** The endpoint of the runtime that has this folder open, if any. */
-export async function endpointServing(dir: string): Promise<string | undefined> {
-  let port: number;
+export interface Holder {
+  endpoint: string;
+  /** Whether it stays up until it is stopped, and not just for one command. */
+  lasting: boolean;
+}
+
+/** The runtime that has this folder open, if any. */
+export async function holderOf(dir: string): Promise<Holder | undefined> {
+  let lock: { pid: number; port: number; lasting: boolean };
   try {
-    const lock = JSON.parse(readFileSync(join(dir, LOCK), "utf8"));
+    lock = JSON.parse(readFileSync(join(dir, LOCK), "utf8"));
     process.kill(lock.pid, 0);
-    port = lock.port;
   } catch {
     return undefined;
   }
   // Process ids are reused, so the port must answer too.
-  return (await isListening(HOST, port)) ? `http://${HOST}:${port}` : undefined;
+  const { port, lasting } = lock;
+  return (await isListening(HOST, port)) ? { endpoint: `http://${HOST}:${port}`, lasting } : undefined;
 }
 
 export function isListening(host: string, port: number): Promise<boolean> {
@@ -38,7 +44,7 @@ export function isListening(host: string, port: number): Promise<boolean> {
 }
 
 /** Creates or checks the folder, and locks it for the runtime on a port. Returns the function that unlocks it. */
-export async function lockDataDir(dir: string, port: number): Promise<() => void> {
+export async function lockDataDir(dir: string, port: number, lasting: boolean): Promise<() => void> {
   const [marker, lock, draft] = [MARKER, LOCK, `${LOCK}.${process.pid}`].map((name) => join(dir, name));
   try {
     mkdirSync(dir, { recursive: true });
@@ -49,9 +55,9 @@ export async function lockDataDir(dir: string, port: number): Promise<() => void
     const { version } = JSON.parse(readFileSync(marker, "utf8"));
     if (version !== VERSION) throw new Error(`it has version ${version}; upgrade gridfan`);
 
-    writeFileSync(draft, JSON.stringify({ pid: process.pid, port }));
+    writeFileSync(draft, JSON.stringify({ pid: process.pid, port, lasting }));
     while (!tryLink(draft, lock)) {
-      const other = await endpointServing(dir);
+      const other = (await holderOf(dir))?.endpoint;
       // A runtime that was killed may have had this very process id and port.
       if (other && other !== `http://${HOST}:${port}`) throw new Error(`the runtime at ${other} has it open`);
       rmSync(lock, { force: true });

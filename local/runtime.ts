@@ -26,6 +26,8 @@ export interface RuntimeOptions {
   dataDir?: string;
   /** Default: any free port. */
   port?: number;
+  /** Whether other commands may count on it to stay up, and so run their jobs in it. */
+  lasting?: boolean;
   /** Bundled puzzle modules. */
   puzzles?: readonly { code: string }[];
   faults?: Faults;
@@ -67,7 +69,7 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
   let unlock = (): void => {};
   let disk: Disk;
   try {
-    unlock = await lockDataDir(dataDir, port);
+    unlock = await lockDataDir(dataDir, port, options.lasting ?? false);
     disk = new Disk(dataDir);
   } catch (error) {
     unlock();
@@ -75,6 +77,11 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
     throw error;
   }
   disk.createBucket(BUCKET);
+  const tidy = (): void => {
+    unlock();
+    rmSync(options.dataDir ? disk.scratchDir : dataDir, { recursive: true, force: true, maxRetries: 3 });
+  };
+  process.once("exit", tidy);
 
   const cores = availableParallelism();
   const functions = configureFunctions(options, endpoint, disk.scratchDir, Math.max(2, cores));
@@ -112,8 +119,8 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
       server.close();
       server.closeAllConnections();
       await account.close();
-      unlock();
-      rmSync(options.dataDir ? disk.scratchDir : dataDir, { recursive: true, force: true, maxRetries: 3 });
+      process.off("exit", tidy);
+      tidy();
     },
   };
 }

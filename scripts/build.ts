@@ -39,18 +39,20 @@ const program: BuildOptions = {
   },
 };
 const small = { "gridfan.cjs": "cli/main.ts", "worker.cjs": "local/lambda/worker.ts" };
-const withSdk = {
+const cached = {
   "pipeline.cjs": "cli/pipeline-commands.ts",
+  "clients.cjs": "cli/pipeline/clients.ts",
+  "stack.cjs": "cli/pipeline/stack.ts",
   [handlerBundle("orchestrator")]: "functions/orchestrator/handler.ts",
   [handlerBundle("solver")]: "functions/solver/handler.ts",
 };
 await Promise.all([
-  ...Object.entries({ ...small, ...withSdk }).map(([bundle, entry]) =>
+  ...Object.entries({ ...small, ...cached }).map(([bundle, entry]) =>
     build({
       ...program,
       entryPoints: [entry],
       outfile: `dist/${bundle}`,
-      ...(bundle in withSdk && { minify: true, lineLimit: 500 }),
+      ...(bundle in cached && { minify: true, lineLimit: 500 }),
     }),
   ),
   build({
@@ -63,7 +65,7 @@ await Promise.all([
   }),
 ]);
 
-for (const bundle of Object.keys(withSdk)) {
+for (const bundle of Object.keys(cached)) {
   // Compiles every function now. The flag is back at its default before V8 stamps the cache with the flags in force.
   setFlagsFromString("--no-lazy");
   const script = compileBundle(bundle);

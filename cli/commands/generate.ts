@@ -3,6 +3,7 @@ import { MAX_INPUT_BYTES } from "../../shared/limits.js";
 import { gridLines, listLines, weave } from "../../shared/puzzles/guard/weave.js";
 import { quote } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
+import { write } from "../terminal.js";
 
 const BATCH_CHARACTERS = 2 ** 16;
 
@@ -16,9 +17,9 @@ export async function generate({ flags: { size = 130, seed = 1, format = "grid" 
   for (const line of (format === "grid" ? gridLines : listLines)(weave(size, seed))) {
     batch += line;
     if (batch.length < BATCH_CHARACTERS) continue;
-    await new Promise((written) => process.stdout.write(batch, written));
+    write("stdout", batch);
     batch = "";
   }
-  process.stdout.write(batch);
+  write("stdout", batch);
   return 0;
 }

@@ -8,6 +8,7 @@ import { inputName, readInput } from "../input.js";
 import { INTERRUPTED, printOutcome } from "../outcome.js";
 import { interruption } from "../pipeline/interruption.js";
 import { showJob } from "../pipeline/show-job.js";
+import { submit } from "../pipeline/submit.js";
 import { withTarget } from "../pipeline/target.js";
 import { choosePuzzle } from "../puzzle-flag.js";
 
@@ -29,8 +30,6 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
 
     const signal = interruption();
     const code = await withTarget(flags, { modules: choice.modules, runsJobs: true }, async (target) => {
-      // Loaded only now, so that the local runtime's threads start while the SDK loads.
-      const { submit } = await import("../pipeline/submit.js");
       const result = await submit(target, request, input, signal);
       return showJob(target, result, flags, choice, input);
     });

@@ -9,15 +9,16 @@ import { interruption } from "../pipeline/interruption.js";
 import { runtimeOptions } from "../pipeline/runtime-options.js";
 import { choosePuzzles } from "../puzzle-flag.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
+import { print } from "../terminal.js";
 
 export async function serve({ flags }: Arguments): Promise<number> {
   const { puzzles, modules } = await choosePuzzles(flags);
   for (const name of flags.puzzle ?? []) if (!modules.some(({ file }) => file === name)) findPuzzle(name, puzzles);
   const { port = DEFAULT_PORT, "data-dir": dataDir = DEFAULT_DATA_DIR } = flags;
   const signal = interruption();
-  const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir });
+  const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir, lasting: true });
   const aws = `aws --endpoint-url ${runtime.endpoint}`;
-  process.stdout.write(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
+  print(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
 Puzzles: ${puzzles.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
 
 In another terminal:
@@ -30,8 +31,7 @@ Or with the AWS CLI:
   ${aws} s3api wait object-exists --bucket ${BUCKET} --key results/map.txt.json
   ${aws} s3 cp s3://${BUCKET}/results/map.txt.json -
   echo '{"key":"inputs/map.txt"}' > request.json
-  ${aws} lambda invoke --function-name ${FUNCTION_NAMES.orchestrator} --payload fileb://request.json reply.json
-`);
+  ${aws} lambda invoke --function-name ${FUNCTION_NAMES.orchestrator} --payload fileb://request.json reply.json`);
   if (!signal.aborted) await once(signal, "abort");
   await runtime.close();
   return signal.reason === "SIGINT" ? INTERRUPTED : 0;

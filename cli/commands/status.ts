@@ -6,7 +6,7 @@ import { findJob } from "../pipeline/find-job.js";
 import { showJob } from "../pipeline/show-job.js";
 import { withTarget } from "../pipeline/target.js";
 import { choosePuzzles } from "../puzzle-flag.js";
-import { columns, note, printJson } from "../terminal.js";
+import { columns, note, print, printJson } from "../terminal.js";
 
 /** A job that was handed over has no owner until the next invocation starts. */
 const HANDOVER_GRACE_MS = 10_000;
@@ -17,15 +17,18 @@ export async function status({ operand: id, flags }: Arguments): Promise<number>
   return withTarget(flags, { modules: [], runsJobs: false }, async (target) => {
     if (id) {
       const record = await findJob(target.store, id);
-      if (record.result.status === "running" && !flags.json) process.stdout.write(`${stateOf(record)}\n`);
+      if (record.result.status === "running" && !flags.json) print(stateOf(record, target.now()));
       return showJob(target, { ...record.result, progress: record.progress }, flags, choice);
     }
     const records = await findRecords(target.store);
     if (flags.json) printJson({ jobs: records.map(summaryOf) });
     else if (records.length === 0) note("there are no jobs");
     else
-      process.stdout.write(
-        `${columns([["JOB", "STATUS", "PUZZLE", "STARTED", "TIME", "INPUT"], ...records.map(rowOf)])}\n`,
+      print(
+        columns([
+          ["JOB", "STATUS", "PUZZLE", "STARTED", "TIME", "INPUT"],
+          ...records.map((record) => rowOf(record, target.now())),
+        ]),
       );
     return 0;
   });
@@ -36,17 +39,15 @@ function summaryOf({ result: { answer: _, ...result }, progress, startedAt }: Jo
   return { ...result, progress, startedAt: new Date(startedAt).toISOString() };
 }
 
-function rowOf(record: JobRecord): string[] {
+function rowOf(record: JobRecord, now: number): string[] {
   const { jobId, puzzle, input, stats } = record.result;
   const started = `${new Date(record.startedAt).toISOString().slice(0, 19)}Z`;
-  return [jobId, stateOf(record), puzzle, started, formatDuration(stats.durationMs), input.key];
+  return [jobId, stateOf(record, now), puzzle, started, formatDuration(stats.durationMs), input.key];
 }
 
-function stateOf(record: JobRecord): string {
+function stateOf(record: JobRecord, now: number): string {
   const { result, progress } = record;
   if (result.status !== "running") return result.status;
   const share = `${Math.floor((100 * progress.done) / (progress.size || 1))}%`;
-  return isHeld(record, Date.now() - HANDOVER_GRACE_MS)
-    ? `running, ${share}`
-    : `stalled at ${share}; run it again to resume`;
+  return isHeld(record, now - HANDOVER_GRACE_MS) ? `running, ${share}` : `stalled at ${share}; run it again to resume`;
 }

@@ -1,6 +1,7 @@
 import type { SingleBar } from "cli-progress";
 import type { JobRecord } from "../../shared/jobs/record.js";
 import { formatDuration } from "../figures.js";
+import { isTerminal } from "../terminal.js";
 
 export interface Progress {
   show(record: JobRecord): void;
@@ -10,7 +11,7 @@ export interface Progress {
 /** A bar on a terminal, and nothing anywhere else. */
 export async function startProgress(): Promise<Progress> {
   let bar: SingleBar | undefined;
-  if (process.stderr.isTTY) {
+  if (isTerminal("stderr")) {
     const { default: bars } = await import("cli-progress");
     const options = {
       format: "{bar} {percentage}%  {detail}",

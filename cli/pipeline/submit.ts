@@ -1,12 +1,10 @@
 /** Uploads an input, and sees its job through: past throttles, handovers and orchestrators that die. */
-import * as v from "valibot";
-import { invoke } from "../../shared/aws/invoke.js";
 import { backOffMs, sleep, systemClock } from "../../shared/clock.js";
 import { JobError } from "../../shared/errors.js";
 import { jobIdPrefix } from "../../shared/jobs/keys.js";
 import { endJob, findRecords, isHeld, type JobRecord, readRecord } from "../../shared/jobs/record.js";
 import { type JobRequest, toMetadata } from "../../shared/jobs/request.js";
-import { type Result, ResultSchema } from "../../shared/jobs/result.js";
+import type { Result } from "../../shared/jobs/result.js";
 import type { Outcome } from "../../shared/outcome.js";
 import { type Progress, startProgress } from "./progress.js";
 import type { Target } from "./target.js";
@@ -35,10 +33,7 @@ export async function submit(
       (await upload.catch((error) => Promise.reject(signal.aborted ? interrupted("the upload was stopped") : error))) ??
       "";
     const idPrefix = jobIdPrefix({ bucket: store.bucket, key: request.key, etag });
-    const call = (): Promise<Outcome<Result>> =>
-      invoke(target.lambda, { name: target.orchestrator, payload: request, signal: calls.signal }, (reply) =>
-        v.parse(ResultSchema, JSON.parse(reply)),
-      );
+    const call = (): Promise<Outcome<Result>> => target.invoke(request, calls.signal);
     for (;;) {
       const result = await follow({ target, idPrefix, call, progress, signal });
       // A new invoke starts a new chain of handovers. A job that gets nowhere fails in another way first.
@@ -59,15 +54,16 @@ interface Following {
 }
 
 /** Watches the job's record beside the invoke, since a reply that is many minutes away may never arrive. */
-async function follow({ target: { store }, idPrefix, call, progress, signal }: Following): Promise<Result> {
+async function follow({ target: { store, now }, idPrefix, call, progress, signal }: Following): Promise<Result> {
   let pending: Promise<Outcome<Result>> | undefined = call();
   let jobId: string | undefined;
   let failures = 0;
   let done = 0;
+  let callAt = 0;
   let giveUpAt = Date.now() + START_TIMEOUT_MS;
   for (;;) {
     const outcome = await withinPoll(pending);
-    if (outcome) pending = undefined;
+    if (outcome) [pending, callAt] = [undefined, Date.now() + backOffMs(failures + 3, Math.random())];
     if (outcome?.kind === "fatal") throw new JobError(outcome.failure);
     if (outcome?.kind === "ok" && outcome.value.status !== "running") return outcome.value;
     if (outcome?.kind === "ok") jobId = outcome.value.jobId;
@@ -79,25 +75,23 @@ async function follow({ target: { store }, idPrefix, call, progress, signal }: F
     // Until the reply names the job, a record that has ended may be of an earlier run.
     const record: JobRecord | undefined = jobId
       ? (await readRecord(store, jobId))?.value
-      : (await findRecords(store, idPrefix)).find((entry) => isHeld(entry, Date.now()));
+      : (await findRecords(store, idPrefix)).find((entry) => isHeld(entry, now()));
     jobId = record?.result.jobId;
     if (record && signal.aborted)
-      return ((await endJob(store, record.result.jobId, { status: "cancelled" })) ?? record).result;
+      return ((await endJob(store, record.result.jobId, { status: "cancelled" }, now())) ?? record).result;
     if (record && record.result.status !== "running") return record.result;
     if (record) progress.show(record);
     if (record && record.progress.done > done) [done, failures] = [record.progress.done, 0];
 
-    const alive = record && isHeld(record, Date.now() - HANDOVER_GRACE_MS);
+    const alive = record && isHeld(record, now() - HANDOVER_GRACE_MS);
     if (alive) giveUpAt = Date.now() + START_TIMEOUT_MS;
     if (signal.aborted) giveUpAt = Math.min(giveUpAt, Date.now() + CANCEL_TIMEOUT_MS);
     if (Date.now() > giveUpAt) {
       const hint = "no orchestrator took the job; the upload may yet start it, so check gridfan status";
       throw signal.aborted ? interrupted(hint) : new JobError({ code: "Throttled", message: hint });
     }
-    if (!pending && !alive) {
-      await sleep(systemClock, backOffMs(failures + 2, Math.random()));
-      pending = call();
-    }
+    // Straight after a look at the record, because an invoke would restart a job that was cancelled meanwhile.
+    if (!pending && !alive && Date.now() >= callAt) pending = call();
   }
 }
 

@@ -1,20 +1,26 @@
 /** Where a command's pipeline is: on AWS, at a running `serve`, or in a runtime that the command starts. */
-import type { LambdaClient } from "@aws-sdk/client-lambda";
-import { endpointServing, isDataDir, isListening } from "../../local/data-dir.js";
+import { holderOf, isDataDir, isListening } from "../../local/data-dir.js";
 import { awsEnvironment, BUCKET, FUNCTION_NAMES } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
 import type { Store } from "../../shared/aws/store.js";
+import { loadBundle } from "../../shared/code-cache.js";
 import { invalidRequest } from "../../shared/errors.js";
+import type { JobRequest } from "../../shared/jobs/request.js";
+import type { Result } from "../../shared/jobs/result.js";
 import type { PuzzleModule } from "../../shared/modules/load.js";
+import type { Outcome } from "../../shared/outcome.js";
 import { quote } from "../../shared/text/printable.js";
 import type { Flags } from "../arguments.js";
 import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "../syntax.js";
+import { note } from "../terminal.js";
 import { runtimeOptions } from "./runtime-options.js";
 
 export interface Target {
   store: Store;
-  lambda: LambdaClient;
-  orchestrator: string;
+  /** Invokes the orchestrator once. */
+  invoke(request: JobRequest, signal: AbortSignal): Promise<Outcome<Result>>;
+  /** The time by the bucket's clock. Job records are written by clocks like it, and the user's may be minutes off. */
+  now(): number;
   simulated: boolean;
 }
 
@@ -36,12 +42,18 @@ export async function withTarget<T>(flags: Flags, { modules, runsJobs }: Needs, 
     throw invalidRequest("--profile and --region go with --stack NAME; without it nothing runs on AWS");
   }
   const dataDir = flags["data-dir"] ?? (runsJobs || places[0] ? undefined : DEFAULT_DATA_DIR);
-  const endpoint = flags.endpoint ?? (dataDir && (await endpointServing(dataDir)));
+  const holder = dataDir ? await holderOf(dataDir) : undefined;
+  // A job can join `serve` on its folder, unless it needs code that only a runtime of its own would have.
+  const joins = !runsJobs || (holder?.lasting && modules.length === 0);
+  const endpoint = flags.endpoint ?? (joins ? holder?.endpoint : undefined);
   const rehearsal = RUNTIME_FLAGS.find((name) => flags[name] !== undefined);
   if (rehearsal && (flags.stack || endpoint)) {
     throw invalidRequest(`--${rehearsal} is for a runtime that this command starts; give it to gridfan serve instead`);
   }
-  if (flags.stack) return (await import("./stack.js")).withStack(flags.stack, flags, use);
+  if (modules.length > 0 && (flags.stack || endpoint)) {
+    note(`the job runs the code that is already there, not ${modules[0].file} as it is now`, "yellow");
+  }
+  if (flags.stack) return loadBundle<typeof import("./stack.js")>("stack.cjs").withStack(flags.stack, flags, use);
   if (endpoint) return withEndpoint(await checkedEndpoint(endpoint), flags, use);
   if (!runsJobs && dataDir && !isDataDir(dataDir)) {
     throw invalidRequest(
@@ -64,7 +76,8 @@ async function withEndpoint<T>(endpoint: string, { profile, region }: Flags, use
     for (const name of Object.keys(process.env)) if (/^AWS_/i.test(name)) delete process.env[name];
     Object.assign(process.env, awsEnvironment("gridfan-cli"));
   }
-  const { withClients } = await import("./clients.js");
+  // The SDK is a bundle of its own, so that a runtime's threads start while it loads.
+  const { withClients } = loadBundle<typeof import("./clients.js")>("clients.cjs");
   return withClients({ endpoint, profile, region }, { bucket: BUCKET, orchestrator: FUNCTION_NAMES.orchestrator }, use);
 }
 

@@ -39,6 +39,11 @@ export async function handler(event: unknown, context: Context): Promise<Result 
     if (!isJobError(error) || error.code !== "InvalidRequest") throw error;
     const nothing = newResult({ jobId: "", puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
     return { ...nothing, status: "failed", error: toFailure(error) };
+  } finally {
+    // Closes only the pooled connections. They would go stale while Lambda freezes this process, and each stale one
+    // would cost the next job an attempt.
+    shared.lambda.destroy();
+    shared.s3.destroy();
   }
   return results.length === 1 ? results[0] : results;
 }

@@ -5,7 +5,7 @@ import type { Result } from "../../shared/jobs/result.js";
 import { claim } from "./claim.js";
 import { identify, type Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { isCurrent, publish } from "./publish.js";
+import { publish } from "./publish.js";
 import { takeShift } from "./shift.js";
 import type { Trigger } from "./triggers.js";
 
@@ -21,12 +21,13 @@ export async function runJob(invocation: Invocation, trigger: Trigger): Promise<
     if (!trigger.awaited && error?.code !== "InputNotFound") throw new Error(error?.message);
     return found.failed;
   }
-  const result = await resultOf(invocation, found.job, trigger);
-  if (result.error?.code === "InputChanged" && (await isCurrent(found.job))) {
+  const { job } = found;
+  const result = await resultOf(invocation, job, trigger);
+  if (result.error?.code === "InputChanged" && (await job.store.head(job.request.key))?.etag === job.head.etag) {
     // The input was overwritten and then put back, so this failure would be the last word on a good input.
     return runJob(invocation, { ...trigger, requestedAt: Infinity });
   }
-  if (result.status !== "running" && (await publish(found.job, result)) === "overtaken") {
+  if (result.status !== "running" && (await publish(invocation, job, result)) === "overtaken") {
     await runJob(invocation, freshTrigger(trigger));
   }
   return result;
@@ -44,7 +45,7 @@ async function resultOf(invocation: Invocation, job: Job, trigger: Trigger): Pro
 async function supersede(invocation: Invocation, trigger: Trigger, jobId: string): Promise<Result> {
   const store = openStore(invocation.s3, trigger.request.bucket ?? invocation.settings.bucket);
   const message = "the input or the deployed code changed while the job ran; the new version has a job of its own";
-  await endJob(store, jobId, { status: "failed", error: { code: "Superseded", message } });
+  await endJob(store, jobId, { status: "failed", error: { code: "Superseded", message } }, invocation.clock.now());
   return runJob(invocation, freshTrigger(trigger));
 }
 

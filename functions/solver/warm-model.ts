@@ -1,6 +1,6 @@
 import type { Store } from "../../shared/aws/store.js";
 import type { Selection } from "../../shared/catalog.js";
-import { inputChanged } from "../../shared/errors.js";
+import { inputChanged, isJobError } from "../../shared/errors.js";
 import type { SolverRequest } from "../../shared/jobs/solver-messages.js";
 import { parseInput, runStep } from "../../shared/steps.js";
 
@@ -13,7 +13,11 @@ export async function warmModel(store: Store, selection: Selection, source: Solv
   if (kept?.id === id) return kept.model;
   // Two models at the size limits would not fit.
   kept = undefined;
-  const object = await store.get(source.key, source.etag);
+  const object = await store.get(source.key, source.etag).catch((error) => {
+    // A solver may not list the bucket, and to such a caller S3 does not admit that a key is missing.
+    if (isJobError(error) && error.code === "AccessDenied") error.message += "; or the input was deleted mid-job";
+    throw error;
+  });
   if (!object) throw inputChanged();
   const model = source.packed
     ? runStep(puzzle, "unpack", () => puzzle.unpack?.(object.body))

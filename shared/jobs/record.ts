@@ -13,7 +13,7 @@ const RecordSchema = v.object({
   /** Who wrote this version. While the job runs, nobody else takes it until `leaseMs` after `updatedAt`. */
   owner: v.string(),
   leaseMs: v.number(),
-  /** When this run of the job began. Both times are milliseconds since 1970, by an orchestrator's clock. */
+  /** When this run of the job began. Both times are milliseconds since 1970. */
   startedAt: v.number(),
   updatedAt: v.number(),
   /** Orchestrators in a row that ended without finishing a chunk. */
@@ -54,11 +54,18 @@ export async function endJob(
   store: Store,
   jobId: string,
   ending: Pick<JobRecord["result"], "status" | "error">,
+  now: number,
 ): Promise<JobRecord | undefined> {
   for (;;) {
     const stored = await readRecord(store, jobId);
     if (stored?.value.result.status !== "running") return stored?.value;
-    const ended = { ...stored.value, owner: crypto.randomUUID(), result: { ...stored.value.result, ...ending } };
+    const { result, updatedAt } = stored.value;
+    const ended = {
+      ...stored.value,
+      owner: crypto.randomUUID(),
+      updatedAt: Math.max(updatedAt, now),
+      result: { ...result, ...ending },
+    };
     if (await writeRecord(store, ended, stored.etag)) return ended;
   }
 }

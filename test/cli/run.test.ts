@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { endpointServing } from "../../local/data-dir.js";
+import { holderOf } from "../../local/data-dir.js";
 import { solve } from "../../shared/library.js";
 import { gridfan, gridfanJson, serve } from "../support/command.js";
 import { PROBE, probe, tempDir, tempFile, until } from "../support/files.js";
@@ -90,7 +90,7 @@ test("Ctrl-C cancels the job and leaves nothing running, and a second run resume
   await until(() => job.solves().length === 5);
   running.child.kill("SIGINT");
   const { code, stdout } = await running;
-  expect([code, JSON.parse(stdout).status, await endpointServing(dir)]).toEqual([130, "cancelled", undefined]);
+  expect([code, JSON.parse(stdout).status, await holderOf(dir)]).toEqual([130, "cancelled", undefined]);
   expect((await gridfanJson(["status", "--data-dir", dir])).jobs).toMatchObject([{ status: "cancelled" }]);
   job.release();
   expect(await gridfanJson(args, { input: job.input })).toMatchObject({
@@ -115,6 +115,44 @@ test("status shows a remote job's progress, and cancel ends the run that waits f
   expect(await running).toMatchObject({ code: 1, status: "cancelled" });
   expect(job.solves()).toHaveLength(4);
   expect(await gridfan(["cancel", "abc", "--endpoint", endpoint])).toMatchObject({ code: 2 });
+});
+
+test("Ctrl-C cancels a remote job though the user's clock is a minute fast", async () => {
+  const job = probe({ size: 1, holdFrom: 0 });
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", PROBE]);
+  const fast = tempFile("fast.cjs", "const { now } = Date; Date.now = () => now() + 60_000;");
+  const options = { input: job.input, env: { NODE_OPTIONS: `--require=${fast}` } };
+  const running = gridfan(["run", "-", "--puzzle", "probe", "--endpoint", endpoint, "--json"], options);
+  await until(() => job.solves().length > 0);
+  expect((await gridfan(["status", "--endpoint", endpoint], options)).stdout).toContain("running, 0%");
+  running.child.kill("SIGINT");
+  expect(JSON.parse((await running).stdout).status).toBe("cancelled");
+  job.release();
+  expect(await gridfanJson(["run", "-", "--puzzle", "probe", "--endpoint", endpoint], options)).toMatchObject({
+    code: 0,
+  });
+});
+
+test("a run joins serve on its folder, but not with its own code, and never another run", async () => {
+  const [served, busy, job] = [tempDir(), tempDir(), probe({ size: 1, holdFrom: 0 })];
+  const refused = { code: 2, error: { message: expect.stringContaining("has it open") } };
+  await serve(["--data-dir", served, "--puzzle", PROBE]);
+  expect(await gridfanJson(["run", "-", "--data-dir", served], { input })).toMatchObject({ answer });
+  const withOwnCode = (dir) => gridfanJson(["run", "-", "--puzzle", PROBE, "--data-dir", dir], { input: job.input });
+  expect(await withOwnCode(served)).toMatchObject(refused);
+  const first = withOwnCode(busy);
+  await until(() => job.solves().length > 0);
+  expect(await gridfanJson(["run", "-", "--data-dir", busy], { input })).toMatchObject(refused);
+  job.release();
+  expect(await first).toMatchObject({ code: 0 });
+});
+
+test("a closed pipe is no error, and leaves no files either", async () => {
+  const dir = tempDir();
+  const running = gridfan(["run", "-", "--json"], { input, env: { TMPDIR: dir } });
+  running.child.stdout.destroy();
+  expect(await running).toMatchObject({ code: 0, stderr: "" });
+  expect(readdirSync(dir)).toEqual([]);
 });
 
 test("a finished job cannot be cancelled, and a key stays text in the list", async () => {

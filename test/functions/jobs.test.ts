@@ -39,6 +39,26 @@ test("a job that ends after its input was overwritten leaves the newer result", 
   expect((await read("results/probe/a.json")).answer.sum).toBe(300);
 });
 
+test("the same bytes uploaded again mid-job, with other tool metadata, still get their result", async () => {
+  const job = probe({ size: 1, holdFrom: 0 });
+  const { store, invoke, result } = await startPipeline();
+  await store.put(KEY, job.input, { metadata: { mtime: "1" } });
+  await until(() => job.solves().length > 0);
+  await store.put(KEY, job.input, { metadata: { mtime: "2" } });
+  expect(await invoke(uploadEvent(KEY))).toMatchObject({ status: "running" });
+  job.release();
+  expect(await result("probe/a")).toMatchObject({ answer: { sum: 1 }, stats: { invocations: 1 } });
+});
+
+test("an invoke with other options, or with a typo, leaves the upload's result alone", async () => {
+  const { store, invoke, result, read } = await startPipeline();
+  await store.put(KEY, probe({ size: 1 }).input, { metadata: { note: "mine" } });
+  const stored = await result("probe/a");
+  expect(await invoke({ key: KEY, options: { note: "other" } })).toMatchObject({ answer: { note: "other" } });
+  expect(await invoke({ key: KEY, options: { nte: "x" } })).toMatchObject({ status: "failed" });
+  expect(await read("results/probe/a.json")).toEqual(stored);
+});
+
 test("a solver that would read a newer version fails the job, and mixes nothing", async () => {
   const [older, newer] = [
     probe({ size: 3, holdFrom: 0, once: { at: 1, mishap: "crash" } }),
@@ -91,7 +111,7 @@ async function handedOver(pipeline, job) {
   await store.put(request.key, job.input);
   const reply = invoke(request);
   const { jobId } = (await record(doneWith(2))).result;
-  await endJob(store, jobId, { status: "cancelled" });
+  await endJob(store, jobId, { status: "cancelled" }, Date.now());
   await reply;
   const { value, etag } = await readRecord(store, jobId);
   await writeRecord(store, { ...value, leaseMs: 0, result: { ...value.result, status: "running" } }, etag);
@@ -126,7 +146,7 @@ test("a cancelled job stays cancelled for a repeated event, and resumes for a ne
   const { store, invoke, result, record } = await startPipeline();
   const repeat = uploadEvent(KEY);
   await store.put(KEY, job.input, SERIAL);
-  await endJob(store, (await record(doneWith(5))).result.jobId, { status: "cancelled" });
+  await endJob(store, (await record(doneWith(5))).result.jobId, { status: "cancelled" }, Date.now());
   expect(await result("probe/a")).toMatchObject({ status: "cancelled" });
   job.release();
   expect(await invoke(repeat)).toMatchObject({ status: "cancelled" });
