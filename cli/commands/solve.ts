@@ -6,6 +6,7 @@ import { inputName, readInput } from "../input.js";
 import { type Outcome, printOutcome } from "../outcome.js";
 import type { Subject } from "../pictures.js";
 import { choosePuzzle } from "../puzzle-flag.js";
+import { delayOptimising } from "../tier-up.js";
 
 export async function solve({ operand: file, flags }: Arguments): Promise<number> {
   const { name, puzzles, modules } = await choosePuzzle(flags);
@@ -15,6 +16,7 @@ export async function solve({ operand: file, flags }: Arguments): Promise<number
   try {
     selection = select(findPuzzle(name, puzzles), pairsOf("option", flags));
     const input = await readInput(file);
+    delayOptimising();
     const { model, warnings } = parseInput(selection, input);
     const answer = solveWhole(selection, model);
     parsed = { input, model };
