@@ -15,7 +15,7 @@ export function benchStartUp({ inputs: [file] }: Given): void {
 }
 
 export function benchRunAgainstSolve(): void {
-  for (const side of [8000, 12_000, 16_000, 24_000, 60_000]) {
+  for (const side of [8000, 12_000, 16_000, 24_000, 40_000, 60_000]) {
     const file = weaveFile(side, "list");
     const answers: unknown[] = [];
     const samplers = ["solve", "run"].map((command) => timed(() => answers.push(gridfan(command, file).answer)));

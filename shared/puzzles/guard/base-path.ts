@@ -1,4 +1,4 @@
-/** The guard's walk on the untouched map, as straight legs. Steps are numbered from 0 along it. */
+/** The guard's walk on the untouched map, as straight legs. */
 import type { Point } from "../../drawing.js";
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
 import { laneLength, toFrame, toPoint } from "./frames.js";
@@ -7,10 +7,10 @@ import type { GuardMap } from "./map.js";
 export interface BasePath {
   /** By leg, in the frame of its heading, which is the start's heading plus the leg's number. */
   lane: Int32Array;
-  /** By leg: the position of its last cell. */
+  /** By leg: the position that it starts from, and that of its last cell. */
+  from: Int32Array;
   last: Int32Array;
-  /** By leg: the number of its first step. A final entry holds the total, which can pass 2^32. */
-  firstStep: Float64Array;
+  /** Can pass 2^32. */
   steps: number;
   /** Where the first leg ends. */
   firstBump: number;
@@ -24,8 +24,8 @@ export function walkBasePath(map: GuardMap, bumps: Bumps): BasePath {
   const { legs, repeated } = countLegs(bumps, firstBump);
   const path: BasePath = {
     lane: new Int32Array(legs),
+    from: new Int32Array(legs),
     last: new Int32Array(legs),
-    firstStep: new Float64Array(legs + 1),
     steps: 0,
     firstBump,
     leaves: repeated === NONE,
@@ -37,12 +37,12 @@ export function walkBasePath(map: GuardMap, bumps: Bumps): BasePath {
     if (bump === repeated && joinAt === NONE) joinAt = from;
     else if (bump === repeated) last = Math.max(from, joinAt);
     path.lane[leg] = lane;
+    path.from[leg] = from;
     path.last[leg] = last;
-    path.firstStep[leg + 1] = path.firstStep[leg] + last - from;
+    path.steps += last - from;
     from = lane;
     lane = laneLength(map, start.heading + leg) - 1 - last;
   }
-  path.steps = path.firstStep[legs];
   return path;
 }
 

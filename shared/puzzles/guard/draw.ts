@@ -16,7 +16,7 @@ export function drawMap(model: Model): Drawing {
   const { width, height, start } = map;
   const sampled = path.leaves && path.steps > SAMPLES * SAMPLE_STEPS;
   const loopCells: Layer["cells"] = (mark) => {
-    if (!path.leaves || path.steps === 0) return;
+    if (!path.leaves) return;
     if (!sampled) return void countCandidates(model, { start: 0, end: path.steps }, mark);
     for (let sample = 0; sample < SAMPLES; sample++) {
       const first = Math.floor((sample / SAMPLES) * path.steps);

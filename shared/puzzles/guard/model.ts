@@ -2,21 +2,22 @@ import { type BasePath, walkBasePath } from "./base-path.js";
 import { type Bumps, buildBumps } from "./bumps.js";
 import type { GuardMap } from "./map.js";
 import { buildSights, type Sights } from "./sights.js";
+import { buildSweep, type Sweep } from "./sweep.js";
 
 export interface Model {
   map: GuardMap;
   bumps: Bumps;
   path: BasePath;
   /** Built on first use, because planning needs only the path. */
-  sights: Sights | undefined;
+  index: { sights: Sights; sweep: Sweep } | undefined;
 }
 
 export function buildModel(map: GuardMap): Model {
   const bumps = buildBumps(map);
-  return { map, bumps, path: walkBasePath(map, bumps), sights: undefined };
+  return { map, bumps, path: walkBasePath(map, bumps), index: undefined };
 }
 
-export function sightsOf(model: Model): Sights {
-  model.sights ??= buildSights(model.bumps, model.path.firstBump);
-  return model.sights;
+export function indexOf(model: Model): NonNullable<Model["index"]> {
+  model.index ??= { sights: buildSights(model.bumps, model.path.firstBump), sweep: buildSweep(model.path) };
+  return model.index;
 }

@@ -1,4 +1,4 @@
-/** Advent of Code 2024, day 6. A unit of work is one step along the guard's base path. */
+/** Advent of Code 2024, day 6. A unit of work is one step of the guard's base path. */
 import type { Point } from "../../drawing.js";
 import { InputError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
@@ -24,7 +24,7 @@ interface Part extends Counts {
 
 const MAX_LISTED_CELLS = 2_000_000;
 const MIN_CHUNK_STEPS = 1500;
-/** Two or three seconds of one core. */
+/** About two seconds of one core. */
 const MAX_CHUNK_STEPS = 100_000_000;
 const USUAL_CHUNKS = 32;
 

@@ -6,7 +6,7 @@
  *     . . . > > > > T .     A guard that c deflects into the lower lane bumps T. A guard that bumps T, or an obstacle
  *                           beyond it, from above turns back along c's lane, and enters c unless it is stopped first.
  *
- * A sight holds over a run of positions, so each lane remembers its last one. When legs are taken in lane order, the
+ * A sight holds over a run of positions, so each lane remembers its last one. In the order of the sweep, the
  * next step mostly finds it still valid, and no search is needed.
  */
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";

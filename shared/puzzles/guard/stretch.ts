@@ -1,6 +1,6 @@
 /** The inner loop: the steps of one straight stretch of the base path. */
 import { laneLength, toPoint } from "./frames.js";
-import { type Model, sightsOf } from "./model.js";
+import { indexOf, type Model } from "./model.js";
 import { EARLY, FROM, STRIDE, TO } from "./sight-record.js";
 import { refreshSight } from "./sights.js";
 import { causesLoop } from "./verdict.js";
@@ -28,7 +28,7 @@ export function countStretch(model: Model, stretch: Stretch, counts: Counts, onL
   const { map } = model;
   const { firstLane } = model.bumps;
   const { heading, lane, from, to, isFirstLeg } = stretch;
-  const sights = sightsOf(model);
+  const { sights } = indexOf(model);
   const { table } = sights;
   const lastPosition = laneLength(map, heading) - 1;
   const oppositeLane = laneLength(map, heading + 1) - 1 - lane;
