@@ -12,6 +12,6 @@ export function node(...args: string[]): string {
   return execFileSync(process.execPath, args, { env: {}, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
 }
 
-export function gridfan(...args: string[]): { answer: unknown; stats: { chunks: number; gbSeconds: number } } {
+export function gridfan(...args: string[]): { answer: unknown } {
   return JSON.parse(node(distPath("gridfan.cjs"), ...args, "--json"));
 }

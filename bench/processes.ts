@@ -26,18 +26,18 @@ export function benchRunAgainstSolve(): void {
   }
 }
 
-/** More than 2^32 steps, cut in two ways. */
+/** More than 2^32 steps, cut in three ways. */
 export function benchHuge(): void {
   const file = weaveFile(100_000, "list");
-  const results = [[], ["--chunks", "137"]].map((flags) => {
+  const answers = [["solve"], ["run"], ["run", "--chunks", "137"]].map((args) => {
     const start = performance.now();
-    const { answer, stats } = gridfan("run", file, ...flags);
+    const { answer } = gridfan(...args, file);
     print(
-      `list weave 100000 in ${stats.chunks} chunks`,
+      `list weave 100000: ${args.join(" ")}`,
       `${((performance.now() - start) / 1000).toFixed(1)} s`,
       JSON.stringify(answer),
     );
     return answer;
   });
-  deepStrictEqual(results[0], results[1]);
+  for (const answer of answers) deepStrictEqual(answer, answers[0]);
 }

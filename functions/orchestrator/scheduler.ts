@@ -49,6 +49,9 @@ interface Flight {
 export const MAX_ATTEMPTS = 10;
 const MAX_SPLITS = 8;
 const TICK_MS = 25;
+/** Calls started in one go leave together, once the last is ready, and their replies then queue up together too. */
+const BURST = 8;
+const BURST_GAP_MS = 5;
 /** Once half the chunks are solved, one that takes this many times their median, and over a second, straggles. */
 const STRAGGLER_FACTOR = 3;
 const MIN_STRAGGLER_MS = 1000;
@@ -90,8 +93,10 @@ class Scheduler<T> {
       const now = clock.now();
       const drained = now >= launchUntil && ![...this.#flights].some(({ task }) => !task.solved);
       if (this.#unsolved > 0 && !signal.aborted && now < stopAt && !drained) {
-        while (now < launchUntil && this.#window.hasRoom(this.#flights.size, now) && this.#launchNext(now));
-        this.#cancelTick = clock.after(TICK_MS, () => this.step(() => this.#timeOutSilentCalls()));
+        let launched = 0;
+        while (launched < BURST && now < launchUntil && this.#launchNext(now)) launched++;
+        const waitMs = launched === BURST ? BURST_GAP_MS : TICK_MS;
+        this.#cancelTick = clock.after(waitMs, () => this.step(() => this.#timeOutSilentCalls()));
         return;
       }
       this.resolve(this.#unsolved === 0);
@@ -102,6 +107,7 @@ class Scheduler<T> {
   }
 
   #launchNext(now: number): boolean {
+    if (!this.#window.hasRoom(this.#flights.size, now)) return false;
     const index = this.#waiting.findLastIndex((task) => task.readyAt <= now);
     const task = index >= 0 ? this.#waiting.splice(index, 1)[0] : this.#straggler(now);
     if (!task) return false;
