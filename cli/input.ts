@@ -1,6 +1,6 @@
-import { createReadStream, readFileSync, statSync } from "node:fs";
+import { createReadStream, existsSync, fstatSync, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
-import { isJobError, JobError, messageOf, systemCode } from "../shared/errors.js";
+import { invalidRequest, isJobError, JobError, messageOf, systemCode } from "../shared/errors.js";
 import { checkInputSize } from "../shared/limits.js";
 import { quote } from "../shared/text/printable.js";
 
@@ -12,6 +12,14 @@ const REASONS: Record<string, string> = {
 
 export function inputName(file: string): string {
   return file === "-" ? "stdin.txt" : basename(file);
+}
+
+export function refuseToOverwrite(file: string, report: string | undefined): void {
+  if (!report || !existsSync(report) || (file !== "-" && !existsSync(file))) return;
+  const [input, output] = [file === "-" ? fstatSync(0) : statSync(file), statSync(report)];
+  if (input.isFile() && input.dev === output.dev && input.ino === output.ino) {
+    throw invalidRequest(`--report ${quote(report, 200)} would overwrite the input; name another file`);
+  }
 }
 
 /** Reads a file or `-`. A file past the limit is refused unread, and a stream as soon as it gets there. */

@@ -35,7 +35,9 @@ async function main([first, ...rest]: string[]): Promise<number> {
     return 2;
   }
   if (!isCommand(first)) {
-    throw invalidRequest(`unknown command ${quote(first)}; the commands are ${Object.keys(HANDLERS).join(", ")}`);
+    throw invalidRequest(
+      `unknown command ${quote(first)}; the commands are ${Object.keys(HANDLERS).join(", ")}. For an answer: gridfan solve FILE`,
+    );
   }
   const args = parseArguments(first, rest);
   return args.flags.help ? show(commandHelp(first)) : HANDLERS[first](args);

@@ -14,6 +14,8 @@ export interface PuzzleChoice {
 /** A puzzle's name has no dot or slash, so a value with one is a module's path. */
 export async function choosePuzzles({ puzzle: values = [] }: Flags): Promise<PuzzleChoice> {
   const files = values.filter((value) => /[./\\]/.test(value));
+  // What a module logs must not get into the answer.
+  if (files.length > 0) globalThis.console = new console.Console(process.stderr);
   const modules = files.length > 0 ? (await import("../shared/modules/compile.js")).compilePuzzles(files) : [];
   const own = modules.map(({ puzzle }) => puzzle);
   return { name: own[0]?.name ?? values[0] ?? DEFAULT_PUZZLE, puzzles: [...BUILT_IN_PUZZLES, ...own], modules };

@@ -20,7 +20,7 @@ export const FLAGS = {
   puzzle: {
     value: "NAME|FILE",
     repeats: true,
-    help: "guard (the default), antennas, laser, or a module: ./my-puzzle.ts",
+    help: "a module such as ./my-puzzle.ts, or for one job guard (the default), antennas or laser",
   },
   option: { value: "KEY=VALUE", repeats: true, help: "an option of the puzzle, such as list=true; may repeat" },
   json: { help: "print one JSON object and nothing else, on failure too" },

@@ -22,8 +22,8 @@ export class JobError extends Error {
   readonly line?: number;
   readonly column?: number;
 
-  constructor({ code, message, line, column }: Failure) {
-    super(message);
+  constructor({ code, message, line, column }: Failure, options?: { cause: unknown }) {
+    super(message, options);
     this.code = code;
     this.line = line;
     this.column = column;

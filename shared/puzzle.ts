@@ -44,7 +44,7 @@ export interface Puzzle<Model = unknown, Part = unknown, Answer = unknown, Spec 
   /** A compact form of the model, stored once so that solvers need not parse a large input. Needs `unpack`. */
   pack?(model: Model): Uint8Array;
   unpack?(packed: Uint8Array): Model;
-  /** Whether an input's first characters look like this puzzle's. Used only to word other puzzles' errors. */
+  /** Whether an input's first characters look like this puzzle's. Used only to word errors. */
   resembles?(start: string): boolean;
   /** The answer for people, as labels and values. Without it they see the JSON. */
   describe?(answer: Answer, options: Options<Spec>): [label: string, value: string][];

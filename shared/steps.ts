@@ -15,7 +15,10 @@ export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
     throw new Error("it returned a promise, and steps must be synchronous");
   } catch (error) {
     if (isJobError(error)) throw error;
-    throw new JobError({ code: "PuzzleError", message: `${puzzle.name}'s ${step} failed: ${messageOf(error)}` });
+    throw new JobError(
+      { code: "PuzzleError", message: `${puzzle.name}'s ${step} failed: ${messageOf(error)}` },
+      { cause: error },
+    );
   }
 }
 

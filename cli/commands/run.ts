@@ -4,7 +4,7 @@ import { toFailure } from "../../shared/errors.js";
 import { INPUTS } from "../../shared/jobs/keys.js";
 import type { JobRequest } from "../../shared/jobs/request.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { inputName, readInput } from "../input.js";
+import { inputName, readInput, refuseToOverwrite } from "../input.js";
 import { INTERRUPTED, printOutcome } from "../outcome.js";
 import { interruption } from "../pipeline/interruption.js";
 import { showJob } from "../pipeline/show-job.js";
@@ -22,6 +22,7 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
     // A deployment may have puzzles that this process has not. It then checks the name and the options itself.
     const elsewhere = (flags.stack || flags.endpoint) && !choice.puzzles.some((puzzle) => puzzle.name === name);
     const options = elsewhere ? given : select(findPuzzle(name, choice.puzzles), given).options;
+    refuseToOverwrite(file, flags.report);
     const input = await readInput(file);
     // A folder named for the content means that a run never overwrites another input of the same name.
     const folder = sha256(JSON.stringify(options), input).slice(0, 12);

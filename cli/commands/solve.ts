@@ -2,7 +2,7 @@ import { findPuzzle, type Selection, select } from "../../shared/catalog.js";
 import { toFailure } from "../../shared/errors.js";
 import { parseInput, solveWhole } from "../../shared/steps.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { inputName, readInput } from "../input.js";
+import { inputName, readInput, refuseToOverwrite } from "../input.js";
 import { type Outcome, printOutcome } from "../outcome.js";
 import type { Subject } from "../pictures.js";
 import { choosePuzzle } from "../puzzle-flag.js";
@@ -15,6 +15,7 @@ export async function solve({ operand: file, flags }: Arguments): Promise<number
   let outcome: Outcome;
   try {
     selection = select(findPuzzle(name, puzzles), pairsOf("option", flags));
+    refuseToOverwrite(file, flags.report);
     const input = await readInput(file);
     delayOptimising();
     const { model, warnings } = parseInput(selection, input);

@@ -6,6 +6,7 @@ import { quote } from "../../shared/text/printable.js";
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {
   const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await findRecords(store, idPrefix) : [];
   if (records.length === 1) return records[0];
-  const found = records.length === 0 ? "there is no job" : `${records.length} jobs have ids that begin with`;
-  throw invalidRequest(`${found} ${quote(idPrefix)}; gridfan status lists the jobs`);
+  if (records.length === 0) throw invalidRequest(`there is no job ${quote(idPrefix)}; gridfan status lists the jobs`);
+  const some = records.slice(0, 5).map(({ result }) => `${result.jobId} (${result.puzzle})`);
+  throw invalidRequest(`${records.length} jobs begin with ${idPrefix}; give a whole id, such as ${some.join(" or ")}`);
 }

@@ -5,7 +5,8 @@ import village from "./village.json" with { type: "json" };
 
 const startedAt = performance.now();
 let { place } = village.start;
-console.log(`${village.map.join("\n")}\nWelcome to ${village.name}. Type help for the commands.`);
+const key = Object.entries(village.places).map(([letter, { name }]) => `${letter} ${name}`);
+console.log(`${village.map.join("\n")}\n${key.join(", ")}\n\nWelcome to ${village.name}. Type help for the commands.`);
 console.log(respond(village, place, village.start.time, "look").reply);
 
 const terminal = createInterface({ input: process.stdin, output: process.stdout });

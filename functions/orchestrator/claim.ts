@@ -65,18 +65,19 @@ async function stands(job: Job, { result, updatedAt }: JobRecord, requestedAt: n
 }
 
 function nextRecord(job: Job, previous: JobRecord | undefined, now: number): JobRecord {
-  const run: Omit<JobRecord, "owner" | "leaseMs" | "updatedAt"> =
-    previous?.result.status === "running"
-      ? { ...previous, stalls: previous.stalls + 1 }
-      : {
-          version: VERSION,
-          result: job.blank,
-          startedAt: now,
-          stalls: 0,
-          progress: { done: 0, size: 0 },
-          chunks: job.request.chunks,
-        };
-  return { ...run, owner: crypto.randomUUID(), updatedAt: now, leaseMs: leaseMs(job, run.stalls) };
+  const held = (stalls: number) => ({
+    owner: crypto.randomUUID(),
+    updatedAt: now,
+    stalls,
+    leaseMs: leaseMs(job, stalls),
+  });
+  // The handover limit only ends a chain of invocations. The run, with its stats, goes on.
+  if (previous?.result.status === "running" || previous?.result.error?.code === "HandoverLimit") {
+    const result: Result = { ...previous.result, status: "running", error: undefined };
+    return { ...previous, result, ...held(previous.stalls + 1) };
+  }
+  const progress = { done: 0, size: 0 };
+  return { version: VERSION, result: job.blank, startedAt: now, progress, chunks: job.request.chunks, ...held(0) };
 }
 
 function leaseOn({ clock }: Invocation, job: Job, taken: { record: JobRecord; etag: string; resumed: boolean }): Lease {

@@ -63,7 +63,9 @@ export function openStore(client: S3Client, bucket: string): Store {
       return reply;
     } catch (error) {
       if (isTransient(error))
-        throw new Error(`cannot ${action}, after ${RETRIES.retries} retries: ${messageOf(error)}`);
+        throw new Error(
+          `cannot ${action}, after ${RETRIES.retries} retries: ${httpStatus(error) ?? "no reply"}, ${messageOf(error)}`,
+        );
       const failure = refusal(error, action);
       if ([404, 412].includes(httpStatus(error) ?? 0) && failure.code !== "NoSuchBucket") return undefined;
       throw new JobError(failure);

@@ -56,7 +56,9 @@ export function readGrid(
 }
 
 function unknownCell(cells: string, x: number, { expected, hints = {} }: GridFormat, place: Place): InputError {
-  const hint = hints[cells[x]];
+  const hint = SEPARATORS.includes(cells[x])
+    ? "A separator must stand alone, between all cells of all rows"
+    : hints[cells[x]];
   return new InputError(`found ${characterAt(cells, x)}, expected ${expected}${hint ? `. ${hint}` : ""}`, place);
 }
 

@@ -17,5 +17,8 @@ export function hintAbout(input: Uint8Array, refuser: Puzzle, puzzles: readonly 
   if (mishap) return mishap[1];
   if (refuser.resembles?.(start)) return undefined;
   const other = puzzles.find((puzzle) => puzzle.resembles?.(start));
-  return other && `This looks like an input for ${other.name}; use --puzzle ${other.name}`;
+  return (
+    other &&
+    `This looks like an input for ${other.name}; use --puzzle ${other.name}, or upload it under inputs/${other.name}/`
+  );
 }

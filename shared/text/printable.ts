@@ -18,6 +18,7 @@ export function characterAt(text: string, index: number): string {
   const code = text.codePointAt(index);
   if (code === undefined) return "the end of the line";
   if (code === 0x20) return "a space";
+  if (code === 0x22) return "a quotation mark";
   if (code === 0x09) return "a tab";
   const quoted = quote(String.fromCodePoint(code));
   return code < 0x80 ? quoted : `${quoted} (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;

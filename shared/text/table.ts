@@ -5,7 +5,7 @@ import { quote } from "./printable.js";
 export const SEPARATORS = " \t,;\u00a0";
 const EMPTY_ROW = new RegExp(`^[${SEPARATORS}]*$`);
 
-export function* readRows(text: string): Generator<Line, undefined> {
+function* readRows(text: string): Generator<Line, undefined> {
   for (const row of readLines(text)) {
     if (!EMPTY_ROW.test(row.text)) yield row;
   }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gridfanJson } from "../support/command.js";
+import { gridfan, gridfanJson } from "../support/command.js";
 import { tempFile } from "../support/files.js";
 
 const puzzle = (fields) => `import { InputError } from "gridfan";
@@ -31,4 +31,10 @@ test.each(BROKEN)("a module with %s ends alike in solve and run", async (_name, 
       words ? { code, error: { message: expect.stringContaining(words) } } : { code, answer: 1 },
     );
   }
+});
+
+test("what a module logs stays out of the JSON", async () => {
+  const file = tempFile("puzzle.ts", puzzle('parse: () => console.log("noise")'));
+  const { stdout, stderr } = await gridfan(["solve", "-", "--puzzle", file, "--json"], { input: "x" });
+  expect([JSON.parse(stdout).answer, stderr]).toEqual([1, "noise\n"]);
 });

@@ -115,3 +115,10 @@ test("a report that cannot be written costs neither the answer nor its JSON", as
   const ended = await gridfanJson(["solve", "-", "--report", join(tempDir(), "no/such.html")], { input: MAP });
   expect(ended).toMatchObject({ code: 2, answer: { visited: 8, loops: 1 } });
 });
+
+test.each(["solve", "run"])("%s refuses a report that would overwrite the input", async (command) => {
+  const file = tempFile("map.txt", MAP);
+  const ended = await gridfanJson([command, file, "--report", "./map.txt"], { cwd: join(file, "..") });
+  expect(ended).toMatchObject({ code: 2, error: { message: expect.stringContaining("would overwrite the input") } });
+  expect(readFileSync(file, "utf8")).toBe(MAP);
+});

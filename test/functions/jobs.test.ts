@@ -127,7 +127,9 @@ test("a chain of handovers stops short of the recursion limit, and a new invoke 
   });
   expect(pipeline.calls.filter(({ headers }) => headers["x-amz-invocation-type"] === "Event")).toEqual([]);
   job.release();
-  expect(await pipeline.invoke(request)).toMatchObject({ answer: { sum: 10 }, stats: { invocations: 2 } });
+  const before = (await readRecord(pipeline.store, jobId)).value.result.stats.invocations;
+  expect(before).toBeGreaterThan(2);
+  expect(await pipeline.invoke(request)).toMatchObject({ answer: { sum: 10 }, stats: { invocations: before + 2 } });
 });
 
 test("a handover to an input that has been overwritten fails the old job", async () => {

@@ -52,6 +52,8 @@ export const BAD_GUARD_INPUTS = [
   ["a fault between commas", ".,.,.\n.,^,?", 2, 5, 'found "?"'],
   ["a missing separator", ".,.,.\n.,^.,.", 2, 4, 'expected "," between cells'],
   ["an empty cell", ".,.,.\n.,,^", 2, 3, "empty cell"],
+  ["two separators between cells", "., ^\n., .", 1, 2, "A separator must stand alone"],
+  ["quoted cells", '"^","."', 1, 1, "found a quotation mark"],
   ["a look-alike", "..\n^＃", 2, 2, "U+FF03"],
   ["an escape character", "..\n^\x1b", 2, 2, "\\u001b"],
   ["a damaged first row", "..ab..\n..^...", 1, 3, 'found "a"'],

@@ -5,7 +5,7 @@ const ARNS = [
   [/^GridfanOrchestrator[0-9A-F]+$/, "gridfan-orchestrator", "function:gridfan-orchestrator"],
 ];
 
-export function resolved(value) {
+function resolved(value) {
   if (typeof value === "string") return value;
   if (value["Fn::Join"]) return value["Fn::Join"][1].map(resolved).join(value["Fn::Join"][0]);
   const id = value.Ref ?? value["Fn::GetAtt"][0];
