@@ -19,7 +19,7 @@ export function benchRunAgainstSolve(): void {
     const file = weaveFile(side, "list");
     const answers: unknown[] = [];
     const samplers = ["solve", "run"].map((command) => timed(() => answers.push(gridfan(command, file).answer)));
-    const [solved, ran] = compare(samplers, 3, 0);
+    const [solved, ran] = compare(samplers, 5, 0);
     for (const answer of answers) deepStrictEqual(answer, answers[0]);
     print(`list weave ${side}: solve`, solved);
     print("  run", ran, times(solved, ran, "as fast"));
