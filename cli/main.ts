@@ -1,4 +1,4 @@
-#!/usr/bin/env node
+import { loadBundle } from "../shared/code-cache.js";
 import { invalidRequest, toFailure } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
 import { type Arguments, parseArguments } from "./arguments.js";
@@ -13,17 +13,16 @@ import { print, write } from "./terminal.js";
 declare const PACKAGE_VERSION: string;
 
 /** Loaded on demand, so that `solve` loads no AWS code. */
-const pipeline = async (): Promise<typeof import("./pipeline-commands.js")> =>
-  (await import("../shared/code-cache.js")).loadBundle("pipeline.cjs");
+const pipeline = (): typeof import("./pipeline-commands.js") => loadBundle("pipeline.cjs");
 
 /** Each returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
   generate,
-  run: async (args) => (await pipeline()).run(args),
-  serve: async (args) => (await pipeline()).serve(args),
-  status: async (args) => (await pipeline()).status(args),
-  cancel: async (args) => (await pipeline()).cancel(args),
+  run: (args) => pipeline().run(args),
+  serve: (args) => pipeline().serve(args),
+  status: (args) => pipeline().status(args),
+  cancel: (args) => pipeline().cancel(args),
 };
 
 async function main([first, ...rest]: string[]): Promise<number> {

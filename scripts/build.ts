@@ -38,8 +38,9 @@ const program: BuildOptions = {
     LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))),
   },
 };
-const small = { "gridfan.cjs": "cli/main.ts", "worker.cjs": "local/lambda/worker.ts" };
+const small = { "gridfan.cjs": "cli/bin.ts", "worker.cjs": "local/lambda/worker.ts" };
 const cached = {
+  "main.cjs": "cli/main.ts",
   "pipeline.cjs": "cli/pipeline-commands.ts",
   "clients.cjs": "cli/pipeline/clients.ts",
   "stack.cjs": "cli/pipeline/stack.ts",

@@ -40,7 +40,7 @@ test("the pipeline knows no puzzle, and the scheduler nothing of AWS", () => {
 
 test("the library and the command's entry hold no AWS code", () => {
   expect(readFileSync(join(ROOT, "dist/solver/index.cjs"), "utf8")).toMatch(/smithy/);
-  for (const file of [GRIDFAN, join(ROOT, "dist/library.js")])
+  for (const file of [GRIDFAN, join(ROOT, "dist/main.cjs"), join(ROOT, "dist/library.js")])
     expect(readFileSync(file, "utf8")).not.toMatch(/smithy|@aws/);
 });
 

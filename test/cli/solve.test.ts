@@ -1,8 +1,8 @@
-import { cpSync, readFileSync, truncateSync } from "node:fs";
+import { cpSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
-import { GRIDFAN, gridfan, gridfanJson, succeed } from "../support/command.js";
+import { gridfan, gridfanJson, succeed } from "../support/command.js";
 import { ROOT, tempDir, tempFile } from "../support/files.js";
 import { BAD_GUARD_INPUTS } from "../support/input-forms.js";
 import { weaveGrid } from "../support/maps.js";
@@ -17,9 +17,14 @@ test("the output says which number is which part", async () => {
   });
 });
 
-test("solve needs nothing but its one file", async () => {
-  const alone = join(tempDir(), "gridfan.cjs");
-  cpSync(GRIDFAN, alone);
+test.each(["its own", "unusable"])("solve needs no bundle but the command's, with %s bytecode", async (bytecode) => {
+  const dist = join(tempDir(), "dist");
+  const [alone, , cache] = ["gridfan.cjs", "main.cjs", "bytecode/main.cjs.bin"].map((name) => {
+    cpSync(join(ROOT, "dist", name), join(dist, name));
+    return join(dist, name);
+  });
+  // V8 refuses this as it does bytecode from another version of Node.js.
+  if (bytecode === "unusable") writeFileSync(cache, Buffer.alloc(1024));
   expect(
     JSON.parse(await succeed(process.execPath, [alone, "solve", "-", "--json"], { input: `Day 6\n${MAP}` })),
   ).toEqual({
