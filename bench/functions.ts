@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
 import { startRuntime } from "../local/runtime.js";
-import { DEFAULTS } from "../shared/deployment.js";
+import { DEFAULTS } from "../shared/aws/deployment.js";
 import type { SolverRequest } from "../shared/jobs/solver-messages.js";
 import { type Hosted, host, upload } from "./hosted.js";
 import { weaveFile } from "./inputs.js";

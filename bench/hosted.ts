@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { awsEnvironment, BUCKET } from "../local/identity.js";
-import { DEFAULTS, type FunctionRole, handlerBundle, orchestratorEnvironment } from "../shared/deployment.js";
+import { DEFAULTS, type FunctionRole, handlerBundle, orchestratorEnvironment } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 
 const HOST_SCRIPT = `

@@ -6,7 +6,7 @@ import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, type IFunction, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
-import type { FunctionRole } from "../shared/deployment.js";
+import type { FunctionRole } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import { acknowledge } from "./findings.js";

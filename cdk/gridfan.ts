@@ -8,7 +8,7 @@ import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } 
 import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/deployment.js";
+import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
 import { INPUTS, JOBS } from "../shared/jobs/keys.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";

@@ -1,4 +1,4 @@
-import type { Drawing, Layer } from "../shared/drawing.js";
+import type { Drawing, Layer } from "../shared/contract/drawing.js";
 import { printable } from "../shared/text/printable.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
 import { type Channel, note, paint, type Style, write } from "./terminal.js";

@@ -1,9 +1,9 @@
 /** `--draw` and `--report`, for any command that has them. */
-import type { Selection } from "../shared/catalog.js";
-import type { Drawing } from "../shared/drawing.js";
+import type { Selection } from "../shared/contract/catalog.js";
+import type { Drawing } from "../shared/contract/drawing.js";
+import { runStep } from "../shared/contract/steps.js";
 import { toFailure } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
-import { runStep } from "../shared/steps.js";
 import type { Flags } from "./arguments.js";
 import { drawInTerminal } from "./draw.js";
 import { describeAnswer, type Outcome, printOutcome } from "./outcome.js";

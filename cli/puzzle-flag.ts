@@ -1,7 +1,7 @@
-import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../shared/catalog.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../shared/contract/catalog.js";
+import type { Puzzle } from "../shared/contract/puzzle.js";
 import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
-import type { Puzzle } from "../shared/puzzle.js";
 import type { Flags } from "./arguments.js";
 
 export interface PuzzleChoice {

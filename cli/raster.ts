@@ -1,5 +1,5 @@
 /** Turns a drawing into bins of `scale` × `scale` cells. */
-import type { Drawing, Layer, Point } from "../shared/drawing.js";
+import type { Drawing, Layer, Point } from "../shared/contract/drawing.js";
 
 export interface Bins {
   scale: number;

@@ -1,10 +1,10 @@
 /** The puzzles that this deployment has. Events and uploads can only name one of them. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { BUILT_IN_PUZZLES } from "../shared/catalog.js";
-import { sha256 } from "../shared/digest.js";
+import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
+import type { Puzzle } from "../shared/contract/puzzle.js";
+import { sha256 } from "../shared/jobs/digest.js";
 import { loadPuzzles } from "../shared/modules/load.js";
-import type { Puzzle } from "../shared/puzzle.js";
 import { setting } from "./setting.js";
 
 /** Set by the build: a digest of the built-in puzzles and of the code that runs any puzzle's steps. */

@@ -1,6 +1,6 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
-import type { FunctionRole } from "../shared/deployment.js";
+import type { FunctionRole } from "../shared/aws/deployment.js";
 
 export interface Telemetry {
   logger: Logger;

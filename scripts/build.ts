@@ -4,9 +4,9 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { type BuildOptions, build } from "esbuild";
+import { handlerBundle } from "../shared/aws/deployment.js";
 import { cachePath, compileBundle } from "../shared/code-cache.js";
-import { handlerBundle } from "../shared/deployment.js";
-import { sha256 } from "../shared/digest.js";
+import { sha256 } from "../shared/jobs/digest.js";
 
 const node: BuildOptions = {
   bundle: true,

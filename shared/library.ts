@@ -1,13 +1,13 @@
 /** What `import … from "gridfan"` gives. Every name here is a promise to keep. */
-import { DEFAULT_PUZZLE, findPuzzle, type GivenOptions, select } from "./catalog.js";
+import { DEFAULT_PUZZLE, findPuzzle, type GivenOptions, select } from "./contract/catalog.js";
+import type { OptionSpec, Puzzle } from "./contract/puzzle.js";
+import { parseInput, solveWhole } from "./contract/steps.js";
 import { invalidRequest } from "./errors.js";
-import type { OptionSpec, Puzzle } from "./puzzle.js";
 import type * as builtIns from "./puzzles/index.js";
-import { parseInput, solveWhole } from "./steps.js";
 
-export type { Drawing, Explanation, Point } from "./drawing.js";
+export type { Drawing, Explanation, Point } from "./contract/drawing.js";
+export { type Chunk, definePuzzle, type Puzzle } from "./contract/puzzle.js";
 export { InputError } from "./errors.js";
-export { type Chunk, definePuzzle, type Puzzle } from "./puzzle.js";
 export { type Line, readLines } from "./text/lines.js";
 
 type BuiltIns = typeof builtIns;

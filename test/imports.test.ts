@@ -23,8 +23,8 @@ test.each([
   ["functions", /^(\/(functions|shared)\/|[^/])/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/puzzles", /^\/shared\/(puzzles\/|text\/|(puzzle|drawing|errors|limits|random)\.js)/],
-  ["shared/text", /^\/shared\/(text\/|(puzzle|errors|limits)\.js)/],
+  ["shared/puzzles", /^\/shared\/(puzzles\/|text\/|(contract\/(puzzle|drawing)|errors|limits|random)\.js)/],
+  ["shared/text", /^\/shared\/(text\/|(contract\/puzzle|errors|limits)\.js)/],
   ["examples", /^(gridfan$|\/examples\/|node:readline$)/],
 ])("%s imports only what lies below it", (folder, allowed) => {
   expect(importsIn(folder).filter(({ target }) => !allowed.test(target))).toEqual([]);

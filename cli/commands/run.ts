@@ -1,6 +1,6 @@
-import { findPuzzle, select } from "../../shared/catalog.js";
-import { sha256 } from "../../shared/digest.js";
+import { findPuzzle, select } from "../../shared/contract/catalog.js";
 import { toFailure } from "../../shared/errors.js";
+import { sha256 } from "../../shared/jobs/digest.js";
 import { INPUTS } from "../../shared/jobs/keys.js";
 import type { JobRequest } from "../../shared/jobs/request.js";
 import { type Arguments, pairsOf } from "../arguments.js";

@@ -1,6 +1,6 @@
-import { findPuzzle, type Selection, select } from "../../shared/catalog.js";
+import { findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
+import { parseInput, solveWhole } from "../../shared/contract/steps.js";
 import { toFailure } from "../../shared/errors.js";
-import { parseInput, solveWhole } from "../../shared/steps.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { inputName, readInput, refuseToOverwrite } from "../input.js";
 import { type Outcome, printOutcome } from "../outcome.js";

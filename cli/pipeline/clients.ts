@@ -1,8 +1,8 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import * as v from "valibot";
-import { createLambdaClient, invoke } from "../../shared/aws/invoke.js";
-import { createS3Client, openStore } from "../../shared/aws/store.js";
+import { createLambdaClient, invoke } from "../../shared/aws/lambda.js";
 import { ResultSchema } from "../../shared/jobs/result.js";
+import { createS3Client, openStore } from "../../shared/jobs/store.js";
 import { withAdvice } from "./advice.js";
 import type { Target } from "./target.js";
 

@@ -1,6 +1,6 @@
-import type { Store } from "../../shared/aws/store.js";
 import { invalidRequest } from "../../shared/errors.js";
 import { findRecords, type JobRecord } from "../../shared/jobs/record.js";
+import type { Store } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/text/printable.js";
 
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {

@@ -1,11 +1,12 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
-import type { Store } from "../../shared/aws/store.js";
-import { type Selection, select } from "../../shared/catalog.js";
+
+import { type Selection, select } from "../../shared/contract/catalog.js";
+import { parseInput } from "../../shared/contract/steps.js";
 import { isJobError, isUsersFault, JobError } from "../../shared/errors.js";
 import { readHistory } from "../../shared/jobs/checkpoints.js";
 import { readRecord } from "../../shared/jobs/record.js";
 import { type Result, wholeResult } from "../../shared/jobs/result.js";
-import { parseInput } from "../../shared/steps.js";
+import type { Store } from "../../shared/jobs/store.js";
 import type { Flags } from "../arguments.js";
 import { countsOf, formatDollars, formatDuration } from "../figures.js";
 import { printOutcome } from "../outcome.js";

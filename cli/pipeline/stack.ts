@@ -1,7 +1,7 @@
 /** Finds a deployed stack's bucket and orchestrator through its outputs. */
 import { CloudFormationClient, DescribeStacksCommand, type Output } from "@aws-sdk/client-cloudformation";
+import { OUTPUTS } from "../../shared/aws/deployment.js";
 import { httpStatus, isTransient, refusal } from "../../shared/aws/errors.js";
-import { OUTPUTS } from "../../shared/deployment.js";
 import { invalidRequest, JobError, messageOf } from "../../shared/errors.js";
 import { quote } from "../../shared/text/printable.js";
 import type { Flags } from "../arguments.js";

@@ -2,13 +2,13 @@
 import { holderOf, isDataDir, isListening } from "../../local/data-dir.js";
 import { awsEnvironment, BUCKET, FUNCTION_NAMES } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
-import type { Store } from "../../shared/aws/store.js";
 import { loadBundle } from "../../shared/code-cache.js";
 import { invalidRequest } from "../../shared/errors.js";
+import type { Outcome } from "../../shared/jobs/invoke.js";
 import type { JobRequest } from "../../shared/jobs/request.js";
 import type { Result } from "../../shared/jobs/result.js";
+import type { Store } from "../../shared/jobs/store.js";
 import type { PuzzleModule } from "../../shared/modules/load.js";
-import type { Outcome } from "../../shared/outcome.js";
 import { quote } from "../../shared/text/printable.js";
 import type { Flags } from "../arguments.js";
 import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "../syntax.js";

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
-import type { Drawing, Point } from "../../shared/drawing.js";
+import type { Drawing, Point } from "../../shared/contract/drawing.js";
+import type { Puzzle } from "../../shared/contract/puzzle.js";
 import { formatCount } from "../../shared/limits.js";
-import type { Puzzle } from "../../shared/puzzle.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "../raster.js";
 import type { LayerData, MapData, Packed } from "./data.js";
 

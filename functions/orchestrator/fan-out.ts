@@ -1,13 +1,13 @@
 /** The four steps, with the third spread over solvers. */
 import pMap from "p-map";
-import type { Selection } from "../../shared/catalog.js";
-import { chunkName, gaps, inOrder, remainingChunks } from "../../shared/chunks.js";
+import type { Selection } from "../../shared/contract/catalog.js";
+import { chunkName, gaps, inOrder, remainingChunks } from "../../shared/contract/chunks.js";
+import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../shared/contract/steps.js";
 import { inputChanged } from "../../shared/errors.js";
 import type { Solved } from "../../shared/jobs/checkpoints.js";
 import { jobKeys } from "../../shared/jobs/keys.js";
 import { deliverPart, type SolverRequest } from "../../shared/jobs/solver-messages.js";
 import { MAX_CHUNKS } from "../../shared/limits.js";
-import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../shared/steps.js";
 import { codeDigest } from "../puzzles.js";
 import { callSolver } from "./call-solver.js";
 import type { Job } from "./identify.js";

@@ -1,9 +1,9 @@
 import type { Context } from "aws-lambda";
-import { createLambdaClient } from "../../shared/aws/invoke.js";
-import { createS3Client } from "../../shared/aws/store.js";
+import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { systemClock } from "../../shared/clock.js";
 import { isJobError, toFailure } from "../../shared/errors.js";
 import { newResult, type Result } from "../../shared/jobs/result.js";
+import { createS3Client } from "../../shared/jobs/store.js";
 import { setting } from "../setting.js";
 import { createTelemetry } from "../telemetry.js";
 import { type Invocation, timeBudget } from "./invocation.js";

@@ -1,6 +1,7 @@
 /** What a shift has done. Once a second it stores the news as one checkpoint, and renews the lease. */
-import { sizeOf } from "../../shared/chunks.js";
+
 import { sleep } from "../../shared/clock.js";
+import { sizeOf } from "../../shared/contract/chunks.js";
 import type { Attempt } from "../../shared/jobs/checkpoints.js";
 import { type History, readHistory, type Solved, writeCheckpoint } from "../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../shared/jobs/record.js";

@@ -1,5 +1,5 @@
 /** A shift is the part of a job that one invocation does. It ends in a result, a handover, or the loss of the lease. */
-import { invoke } from "../../shared/aws/invoke.js";
+import { invoke } from "../../shared/aws/lambda.js";
 import { backOffMs, sleep } from "../../shared/clock.js";
 import { JobError, toFailure } from "../../shared/errors.js";
 import { jobKeys } from "../../shared/jobs/keys.js";

@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import { createS3Client, openStore } from "../../shared/aws/store.js";
-import { findPuzzle, select } from "../../shared/catalog.js";
-import { chunkName } from "../../shared/chunks.js";
+import { findPuzzle, select } from "../../shared/contract/catalog.js";
+import { chunkName } from "../../shared/contract/chunks.js";
+import { solveChunk } from "../../shared/contract/steps.js";
 import { isJobError, JobError, toFailure } from "../../shared/errors.js";
 import { deliverPart, type SolverReply, SolverRequestSchema } from "../../shared/jobs/solver-messages.js";
-import { solveChunk } from "../../shared/steps.js";
+import { createS3Client, openStore } from "../../shared/jobs/store.js";
 import { codeDigest, puzzles } from "../puzzles.js";
 import { createTelemetry } from "../telemetry.js";
 import { warmModel } from "./warm-model.js";

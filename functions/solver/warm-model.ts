@@ -1,8 +1,8 @@
-import type { Store } from "../../shared/aws/store.js";
-import type { Selection } from "../../shared/catalog.js";
+import type { Selection } from "../../shared/contract/catalog.js";
+import { parseInput, runStep } from "../../shared/contract/steps.js";
 import { inputChanged, isJobError } from "../../shared/errors.js";
 import type { SolverRequest } from "../../shared/jobs/solver-messages.js";
-import { parseInput, runStep } from "../../shared/steps.js";
+import type { Store } from "../../shared/jobs/store.js";
 
 let kept: { id: string; model: unknown } | undefined;
 

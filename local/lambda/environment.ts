@@ -1,6 +1,6 @@
 /** One execution environment: a worker thread that takes one invocation at a time. */
 import { Worker } from "node:worker_threads";
-import { type FunctionRole, handlerBundle } from "../../shared/deployment.js";
+import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf, systemCode } from "../../shared/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";

@@ -21,8 +21,8 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
-import { sha256 } from "../../shared/digest.js";
 import { invalidRequest, messageOf } from "../../shared/errors.js";
+import { sha256 } from "../../shared/jobs/digest.js";
 import { ServiceError } from "../http.js";
 
 export interface StoredObject {

@@ -1,9 +1,9 @@
 /** A checkpoint holds the chunks and attempts that ended since the one before it. It is never rewritten. */
 import pMap from "p-map";
 import * as v from "valibot";
-import type { Store } from "../aws/store.js";
-import { inOrder } from "../chunks.js";
+import { inOrder } from "../contract/chunks.js";
 import { jobKeys } from "./keys.js";
+import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
 export const ChunkSchema = v.object({ start: v.number(), end: v.number() });

@@ -1,7 +1,7 @@
 /** The bucket's layout. */
-import { chunkName } from "../chunks.js";
-import { sha256 } from "../digest.js";
-import type { Chunk } from "../puzzle.js";
+import { chunkName } from "../contract/chunks.js";
+import type { Chunk } from "../contract/puzzle.js";
+import { sha256 } from "./digest.js";
 import type { InputVersion } from "./result.js";
 
 export const INPUTS = "inputs/";

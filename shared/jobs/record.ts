@@ -1,9 +1,9 @@
 /** The job record: a job's state and its lock in one object, which is only ever replaced by a conditional write. */
 import pMap from "p-map";
 import * as v from "valibot";
-import type { Store } from "../aws/store.js";
 import { JOBS, jobKeys } from "./keys.js";
 import { ResultSchema } from "./result.js";
+import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
 const RecordSchema = v.object({

@@ -1,6 +1,6 @@
 /** The result object. Fields may be added, never renamed or removed. */
 import * as v from "valibot";
-import type { Store } from "../aws/store.js";
+import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
 export const FailureSchema = v.object({

@@ -1,10 +1,10 @@
 /** What the orchestrator and a solver say to each other. Both are deployed together, so this is no public format. */
 import * as v from "valibot";
-import type { Store } from "../aws/store.js";
-import type { Chunk } from "../puzzle.js";
+import type { Chunk } from "../contract/puzzle.js";
 import { ChunkSchema, type Solved, SolvedSchema } from "./checkpoints.js";
 import { jobKeys } from "./keys.js";
 import { FailureSchema } from "./result.js";
+import type { Store } from "./store.js";
 
 export const SolverRequestSchema = v.object({
   jobId: v.string(),

@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import type { Store } from "../aws/store.js";
 import { JobError, messageOf } from "../errors.js";
+import type { Store } from "./store.js";
 
 /** Every stored JSON format is at this version. A change needs a new number and a migration from the old one. */
 export const VERSION = 1;

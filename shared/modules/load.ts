@@ -1,9 +1,9 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { compileFunction } from "node:vm";
-import { BUILT_IN_PUZZLES } from "../catalog.js";
+import { BUILT_IN_PUZZLES } from "../contract/catalog.js";
+import { checkShape, type Puzzle } from "../contract/puzzle.js";
 import { invalidRequest, messageOf } from "../errors.js";
-import { checkShape, type Puzzle } from "../puzzle.js";
 
 export interface PuzzleModule {
   file: string;

@@ -1,4 +1,4 @@
-import type { Puzzle } from "../puzzle.js";
+import type { Puzzle } from "../contract/puzzle.js";
 import { decodeStart } from "./decode.js";
 
 const MISHAPS: [RegExp, string][] = [

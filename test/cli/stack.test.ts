@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
-import { OUTPUTS } from "../../shared/deployment.js";
+import { OUTPUTS } from "../../shared/aws/deployment.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { tempFile } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

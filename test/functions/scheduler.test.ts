@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduler.js";
-import { cut, remainingChunks } from "../../shared/chunks.js";
+import { cut, remainingChunks } from "../../shared/contract/chunks.js";
 import { seededRandom } from "../../shared/random.js";
 import { virtualClock } from "../support/virtual-clock.js";
 

@@ -2,7 +2,7 @@ import { GetFunctionCommand, InvokeCommand } from "@aws-sdk/client-lambda";
 import { expect, test } from "vitest";
 import { seededFaults } from "../../local/faults.js";
 import { Environment } from "../../local/lambda/environment.js";
-import { solverEnvironment } from "../../shared/deployment.js";
+import { solverEnvironment } from "../../shared/aws/deployment.js";
 import { probe, tempFile, until } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
 

@@ -1,6 +1,6 @@
-import { select } from "../../shared/catalog.js";
+import { select } from "../../shared/contract/catalog.js";
+import { parseInput, planJob, reduceParts, solveChunk } from "../../shared/contract/steps.js";
 import { gridLines, weave } from "../../shared/puzzles/guard/weave.js";
-import { parseInput, planJob, reduceParts, solveChunk } from "../../shared/steps.js";
 
 export const weaveGrid = (side, seed = 1) => [...gridLines(weave(side, seed))].join("");
 

@@ -1,9 +1,9 @@
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { onTestFinished } from "vitest";
 import { startRuntime } from "../../local/runtime.js";
-import { createLambdaClient } from "../../shared/aws/invoke.js";
-import { createS3Client, openStore } from "../../shared/aws/store.js";
+import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { findRecords } from "../../shared/jobs/record.js";
+import { createS3Client, openStore } from "../../shared/jobs/store.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { PROBE, until } from "./files.js";
 

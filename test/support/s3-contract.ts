@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { S3 } from "@aws-sdk/client-s3";
 import { beforeEach, expect, test } from "vitest";
-import { openStore } from "../../shared/aws/store.js";
+import { openStore } from "../../shared/jobs/store.js";
 
 export const statusOf = (call) =>
   call.then(

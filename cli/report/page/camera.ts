@@ -1,4 +1,4 @@
-import type { Point } from "../../../shared/drawing.js";
+import type { Point } from "../../../shared/contract/drawing.js";
 import type { Bins } from "../../raster.js";
 
 const MARGIN_PX = 10;

@@ -1,5 +1,5 @@
 /** The job's figures, and a timeline with a row per chunk and a bar per attempt. */
-import { chunkName } from "../../../shared/chunks.js";
+import { chunkName } from "../../../shared/contract/chunks.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { formatCount } from "../../../shared/limits.js";
 import { countsOf, formatDollars, formatDuration } from "../../figures.js";

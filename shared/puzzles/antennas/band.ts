@@ -1,5 +1,5 @@
 /** Marks the cells of one band of rows. Bands share no cell, so their counts add up. */
-import type { Chunk } from "../../puzzle.js";
+import type { Chunk } from "../../contract/puzzle.js";
 import type { AntennaMap } from "./map.js";
 
 export const ANTINODE = 1;

@@ -1,5 +1,5 @@
 /** The guard's walk on the untouched map, as straight legs. */
-import type { Point } from "../../drawing.js";
+import type { Point } from "../../contract/drawing.js";
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
 import { laneLength, toFrame, toPoint } from "./frames.js";
 import type { GuardMap } from "./map.js";

@@ -1,4 +1,4 @@
-import type { Drawing, Explanation, Layer, Point } from "../../drawing.js";
+import type { Drawing, Explanation, Layer, Point } from "../../contract/drawing.js";
 import { formatCount } from "../../limits.js";
 import { cornersOf } from "./base-path.js";
 import { bumpAhead } from "./bumps.js";

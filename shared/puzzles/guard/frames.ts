@@ -10,7 +10,7 @@
  *
  * After a right turn, (lane, position) is (laneLength - 1 - position, lane).
  */
-import type { Point } from "../../drawing.js";
+import type { Point } from "../../contract/drawing.js";
 
 export const EAST = 1;
 

@@ -1,8 +1,8 @@
 /** Advent of Code 2024, day 6. A unit of work is one step of the guard's base path. */
-import type { Point } from "../../drawing.js";
+import type { Point } from "../../contract/drawing.js";
+import { definePuzzle } from "../../contract/puzzle.js";
 import { InputError } from "../../errors.js";
 import { formatCount } from "../../limits.js";
-import { definePuzzle } from "../../puzzle.js";
 import { countCandidates } from "./candidates.js";
 import { drawMap, explainLoop } from "./draw.js";
 import { packMap, parseMap, unpackMap } from "./map.js";

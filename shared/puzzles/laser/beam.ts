@@ -1,5 +1,5 @@
 /** Follows the beam from mirror to mirror, with one binary search per jump. */
-import type { Point } from "../../drawing.js";
+import type { Point } from "../../contract/drawing.js";
 import { firstAbove } from "../sorted.js";
 import { locate, type Maze } from "./maze.js";
 

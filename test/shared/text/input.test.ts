@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findPuzzle, select } from "../../../shared/catalog.js";
+import { findPuzzle, select } from "../../../shared/contract/catalog.js";
+import { parseInput } from "../../../shared/contract/steps.js";
 import { InputError, readLines, solve } from "../../../shared/library.js";
-import { parseInput } from "../../../shared/steps.js";
 import { BAD_GUARD_INPUTS, COMMON_FORMS, GRID, GRID_FORMS, LIST, LIST_FORMS } from "../../support/input-forms.js";
 import { errorOf } from "../../support/maps.js";
 import { guardMapOf, guardOracle } from "../../support/oracles.js";

@@ -1,5 +1,5 @@
+import { invalidRequest } from "../errors.js";
 import type { Drawing, Explanation, Point } from "./drawing.js";
-import { invalidRequest } from "./errors.js";
 
 /** The units of work from `start` up to, but not including, `end`. */
 export interface Chunk {

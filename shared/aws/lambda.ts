@@ -1,7 +1,7 @@
 import { InvokeCommand, LambdaClient, type LambdaClientConfig } from "@aws-sdk/client-lambda";
 import { messageOf } from "../errors.js";
+import type { Outcome } from "../jobs/invoke.js";
 import { MAX_CONCURRENCY } from "../limits.js";
-import type { Outcome } from "../outcome.js";
 import { httpStatus, isTransient, refusal } from "./errors.js";
 
 const WILL_REPEAT =

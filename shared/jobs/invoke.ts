@@ -1,4 +1,4 @@
-import type { Failure } from "./errors.js";
+import type { Failure } from "../errors.js";
 
 /** How a call ended, by what to do next. */
 export type Outcome<T> =

@@ -1,10 +1,11 @@
 /** A puzzle's steps as every caller runs them: with their results checked and their exceptions explained. */
+
+import { isJobError, JobError, messageOf } from "../errors.js";
+import { checkInputSize } from "../limits.js";
+import { hintAbout } from "../text/hints.js";
 import { BUILT_IN_PUZZLES, type Selection } from "./catalog.js";
-import { isJobError, JobError, messageOf } from "./errors.js";
-import { checkInputSize } from "./limits.js";
 import { findNonJson } from "./plain-json.js";
 import type { Chunk, Plan, Puzzle } from "./puzzle.js";
-import { hintAbout } from "./text/hints.js";
 
 export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
   try {

@@ -1,7 +1,7 @@
-import { invalidRequest } from "./errors.js";
+import { invalidRequest } from "../errors.js";
+import * as builtIns from "../puzzles/index.js";
+import { quote } from "../text/printable.js";
 import type { Options, Puzzle } from "./puzzle.js";
-import * as builtIns from "./puzzles/index.js";
-import { quote } from "./text/printable.js";
 
 export const DEFAULT_PUZZLE = "guard";
 export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);

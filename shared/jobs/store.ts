@@ -8,9 +8,9 @@ import {
   type S3ClientConfig,
 } from "@aws-sdk/client-s3";
 import pRetry from "p-retry";
+import { httpStatus, isTransient, refusal } from "../aws/errors.js";
 import { JobError, messageOf } from "../errors.js";
 import { quote } from "../text/printable.js";
-import { httpStatus, isTransient, refusal } from "./errors.js";
 
 export interface Head {
   etag: string;
