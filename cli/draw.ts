@@ -1,6 +1,6 @@
+import { binsOf, safeSymbol, visitCells, visitPath } from "../report/raster.js";
 import type { Drawing, Layer } from "../shared/contract/drawing.js";
 import { printable } from "../shared/text/printable.js";
-import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
 import { type Channel, note, paint, type Style, write } from "./terminal.js";
 
 const MAX_DRAWN_SIDE = 200;

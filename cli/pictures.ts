@@ -1,4 +1,8 @@
 /** `--draw` and `--report`, for any command that has them. */
+
+import type { JobData } from "../report/data.js";
+import { mapData } from "../report/map-data.js";
+import { writeReport } from "../report/write.js";
 import type { Selection } from "../shared/contract/catalog.js";
 import type { Drawing } from "../shared/contract/drawing.js";
 import { runStep } from "../shared/contract/steps.js";
@@ -7,9 +11,6 @@ import type { PuzzleModule } from "../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
 import { drawInTerminal } from "./draw.js";
 import { describeAnswer, type Outcome, printOutcome } from "./outcome.js";
-import type { JobData } from "./report/data.js";
-import { mapData } from "./report/map-data.js";
-import { writeReport } from "./report/write.js";
 import { note } from "./terminal.js";
 
 export interface Subject {

@@ -57,7 +57,7 @@ await Promise.all([
     }),
   ),
   build({
-    entryPoints: ["cli/report/page/page.ts", "cli/report/page/page.css"],
+    entryPoints: ["report/page/page.ts", "report/page/page.css"],
     outdir: "dist/report",
     bundle: true,
     minify: true,

@@ -1,7 +1,7 @@
+import { formatDuration } from "../../report/figures.js";
 import { invalidRequest } from "../../shared/errors.js";
 import { findRecords, isHeld, type JobRecord } from "../../shared/jobs/record.js";
 import type { Arguments } from "../arguments.js";
-import { formatDuration } from "../figures.js";
 import { findJob } from "../pipeline/find-job.js";
 import { showJob } from "../pipeline/show-job.js";
 import { withTarget } from "../pipeline/target.js";

@@ -1,6 +1,6 @@
 import type { SingleBar } from "cli-progress";
+import { formatDuration } from "../../report/figures.js";
 import type { JobRecord } from "../../shared/jobs/record.js";
-import { formatDuration } from "../figures.js";
 import { isTerminal } from "../terminal.js";
 
 export interface Progress {

@@ -1,5 +1,7 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
+import type { JobData } from "../../report/data.js";
+import { countsOf, formatDollars, formatDuration } from "../../report/figures.js";
 import { type Selection, select } from "../../shared/contract/catalog.js";
 import { parseInput } from "../../shared/contract/steps.js";
 import { isJobError, isUsersFault, JobError } from "../../shared/errors.js";
@@ -8,11 +10,9 @@ import { readRecord } from "../../shared/jobs/record.js";
 import { type Result, wholeResult } from "../../shared/jobs/result.js";
 import type { Store } from "../../shared/jobs/store.js";
 import type { Flags } from "../arguments.js";
-import { countsOf, formatDollars, formatDuration } from "../figures.js";
 import { printOutcome } from "../outcome.js";
 import type { Subject } from "../pictures.js";
 import type { PuzzleChoice } from "../puzzle-flag.js";
-import type { JobData } from "../report/data.js";
 import { note } from "../terminal.js";
 import type { Target } from "./target.js";
 

@@ -1,4 +1,4 @@
-import { formatCount } from "../../../shared/limits.js";
+import { formatCount } from "../../shared/limits.js";
 import { button, el } from "./dom.js";
 import { type Scene, walkOf } from "./scene.js";
 import { lengthOf } from "./walk.js";

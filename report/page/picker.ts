@@ -1,6 +1,6 @@
 /** Picks a cell and says what is on it, and for a cell of the answer why. */
-import type { Point } from "../../../shared/contract/drawing.js";
-import { formatCount } from "../../../shared/limits.js";
+import type { Point } from "../../shared/contract/drawing.js";
+import { formatCount } from "../../shared/limits.js";
 import { button, el } from "./dom.js";
 import { pointOf, type Scene } from "./scene.js";
 

@@ -1,9 +1,9 @@
 /** The job's figures, and a timeline with a row per chunk and a bar per attempt. */
-import { chunkName } from "../../../shared/contract/chunks.js";
-import type { Attempt } from "../../../shared/jobs/checkpoints.js";
-import { formatCount } from "../../../shared/limits.js";
-import { countsOf, formatDollars, formatDuration } from "../../figures.js";
+import { chunkName } from "../../shared/contract/chunks.js";
+import type { Attempt } from "../../shared/jobs/checkpoints.js";
+import { formatCount } from "../../shared/limits.js";
 import type { JobData } from "../data.js";
+import { countsOf, formatDollars, formatDuration } from "../figures.js";
 import { el, figures } from "./dom.js";
 
 const OUTCOMES: Record<Attempt["outcome"], [mark: string, words: string]> = {

@@ -1,4 +1,4 @@
-import type { Point } from "../../../shared/contract/drawing.js";
+import type { Point } from "../../shared/contract/drawing.js";
 
 const distance = (a: Point, b: Point): number => Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]);
 

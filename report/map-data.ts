@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
-import type { Drawing, Point } from "../../shared/contract/drawing.js";
-import type { Puzzle } from "../../shared/contract/puzzle.js";
-import { formatCount } from "../../shared/limits.js";
-import { binsOf, safeSymbol, visitCells, visitPath } from "../raster.js";
+import type { Drawing, Point } from "../shared/contract/drawing.js";
+import type { Puzzle } from "../shared/contract/puzzle.js";
+import { formatCount } from "../shared/limits.js";
 import type { LayerData, MapData, Packed } from "./data.js";
+import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
 
 const MAX_EXACT_CELLS = 1_700_000;
 const MAX_EXACT_SIDE = 4000;

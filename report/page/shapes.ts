@@ -1,5 +1,5 @@
 /** Each role has a shape of its own, on the map and in the legend, so that colour is never the only cue. */
-import type { Point } from "../../../shared/contract/drawing.js";
+import type { Point } from "../../shared/contract/drawing.js";
 import type { LayerData } from "../data.js";
 
 export type Pen = CanvasRenderingContext2D;

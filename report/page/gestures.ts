@@ -1,4 +1,4 @@
-import type { Point } from "../../../shared/contract/drawing.js";
+import type { Point } from "../../shared/contract/drawing.js";
 import type { Camera } from "./camera.js";
 
 const TAP_SLACK_PX = 6;

@@ -1,5 +1,5 @@
-import type { Point } from "../../../shared/contract/drawing.js";
-import type { Bins } from "../../raster.js";
+import type { Point } from "../../shared/contract/drawing.js";
+import type { Bins } from "../raster.js";
 
 const MARGIN_PX = 10;
 const MAX_BIN_PX = 64;

@@ -1,5 +1,5 @@
 /** Paints a scene on the canvas. */
-import type { Point } from "../../../shared/contract/drawing.js";
+import type { Point } from "../../shared/contract/drawing.js";
 import type { Camera } from "./camera.js";
 import { pointOf, type Scene, type SceneLayer, walkOf } from "./scene.js";
 import { angleOf, colour, drawArrow, drawShape, type Pen } from "./shapes.js";

@@ -1,5 +1,5 @@
 /** The report's script. */
-import { formatCount } from "../../../shared/limits.js";
+import { formatCount } from "../../shared/limits.js";
 import type { ReportData } from "../data.js";
 import { el, figures } from "./dom.js";
 import { jobSection } from "./job-section.js";

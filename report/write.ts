@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { distPath } from "../../shared/dist-path.js";
-import { invalidRequest, messageOf } from "../../shared/errors.js";
-import { formatCount } from "../../shared/limits.js";
-import { bundlePuzzle } from "../../shared/modules/compile.js";
-import { note } from "../terminal.js";
+import { note } from "../cli/terminal.js";
+import { distPath } from "../shared/dist-path.js";
+import { invalidRequest, messageOf } from "../shared/errors.js";
+import { formatCount } from "../shared/limits.js";
+import { bundlePuzzle } from "../shared/modules/compile.js";
 import type { JobData, ReportData } from "./data.js";
 
 // With the map's own limits, these keep a page under 10 MB.
