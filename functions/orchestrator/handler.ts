@@ -6,9 +6,9 @@ import { newResult, type Result } from "../../shared/jobs/result.js";
 import { createS3Client } from "../../shared/jobs/store.js";
 import { setting } from "../setting.js";
 import { createTelemetry } from "../telemetry.js";
-import { type Invocation, timeBudget } from "./invocation.js";
-import { runJob } from "./run-job.js";
-import { triggersOf } from "./triggers.js";
+import { type Invocation, timeBudget } from "./life/invocation.js";
+import { runJob } from "./life/run-job.js";
+import { triggersOf } from "./life/triggers.js";
 
 const shared = {
   s3: createS3Client(),

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
-import { callSolver } from "../../functions/orchestrator/call-solver.js";
+import { callSolver } from "../../functions/orchestrator/scheduling/call-solver.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { readHistory } from "../../shared/jobs/checkpoints.js";
 import { solve } from "../../shared/library.js";

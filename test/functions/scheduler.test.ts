@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduler.js";
+import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduling/scheduler.js";
 import { cut, remainingChunks } from "../../shared/contract/chunks.js";
 import { seededRandom } from "../../shared/random.js";
 import { virtualClock } from "../support/virtual-clock.js";

@@ -1,8 +1,8 @@
 /** A job from its trigger to its published result. */
 
-import { endJob } from "../../shared/jobs/record.js";
-import type { Result } from "../../shared/jobs/result.js";
-import { openStore } from "../../shared/jobs/store.js";
+import { endJob } from "../../../shared/jobs/record.js";
+import type { Result } from "../../../shared/jobs/result.js";
+import { openStore } from "../../../shared/jobs/store.js";
 import { claim } from "./claim.js";
 import { identify, type Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";

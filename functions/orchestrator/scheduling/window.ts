@@ -1,4 +1,4 @@
-import { backOffMs } from "../../shared/clock.js";
+import { backOffMs } from "../../../shared/clock.js";
 
 /** Rounds in which every call was throttled, before the scheduler takes it that no solver can be had. */
 const STARVED_ROUNDS = 5;

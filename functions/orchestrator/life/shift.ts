@@ -1,10 +1,10 @@
 /** A shift is the part of a job that one invocation does. It ends in a result, a handover, or the loss of the lease. */
-import { invoke } from "../../shared/aws/lambda.js";
-import { backOffMs, sleep } from "../../shared/clock.js";
-import { JobError, toFailure } from "../../shared/errors.js";
-import { jobKeys } from "../../shared/jobs/keys.js";
-import type { Result } from "../../shared/jobs/result.js";
-import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
+import { invoke } from "../../../shared/aws/lambda.js";
+import { backOffMs, sleep } from "../../../shared/clock.js";
+import { JobError, toFailure } from "../../../shared/errors.js";
+import { jobKeys } from "../../../shared/jobs/keys.js";
+import type { Result } from "../../../shared/jobs/result.js";
+import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import type { Lease } from "./claim.js";
 import { fanOut } from "./fan-out.js";
 import type { Job } from "./identify.js";

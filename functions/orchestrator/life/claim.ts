@@ -4,10 +4,10 @@
  *   A  claim ── beat ── beat ── killed
  *   B       wait ─────────────────────── A's lease runs out ── claim ── resume from checkpoints
  */
-import { sleep } from "../../shared/clock.js";
-import { isHeld, type JobRecord, readRecord, writeRecord } from "../../shared/jobs/record.js";
-import type { Result } from "../../shared/jobs/result.js";
-import { VERSION } from "../../shared/jobs/stored.js";
+import { sleep } from "../../../shared/clock.js";
+import { isHeld, type JobRecord, readRecord, writeRecord } from "../../../shared/jobs/record.js";
+import type { Result } from "../../../shared/jobs/result.js";
+import { VERSION } from "../../../shared/jobs/stored.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Trigger } from "./triggers.js";

@@ -1,19 +1,19 @@
 /** The four steps, with the third spread over solvers. */
 import pMap from "p-map";
-import type { Selection } from "../../shared/contract/catalog.js";
-import { chunkName, gaps, inOrder, remainingChunks } from "../../shared/contract/chunks.js";
-import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../shared/contract/steps.js";
-import { inputChanged } from "../../shared/errors.js";
-import type { Solved } from "../../shared/jobs/checkpoints.js";
-import { jobKeys } from "../../shared/jobs/keys.js";
-import { deliverPart, type SolverRequest } from "../../shared/jobs/solver-messages.js";
-import { MAX_CHUNKS } from "../../shared/limits.js";
-import { codeDigest } from "../puzzles.js";
-import { callSolver } from "./call-solver.js";
+import type { Selection } from "../../../shared/contract/catalog.js";
+import { chunkName, gaps, inOrder, remainingChunks } from "../../../shared/contract/chunks.js";
+import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/contract/steps.js";
+import { inputChanged } from "../../../shared/errors.js";
+import type { Solved } from "../../../shared/jobs/checkpoints.js";
+import { jobKeys } from "../../../shared/jobs/keys.js";
+import { deliverPart, type SolverRequest } from "../../../shared/jobs/solver-messages.js";
+import { MAX_CHUNKS } from "../../../shared/limits.js";
+import { codeDigest } from "../../puzzles.js";
+import { callSolver } from "../scheduling/call-solver.js";
+import { schedule } from "../scheduling/scheduler.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Journal } from "./journal.js";
-import { schedule } from "./scheduler.js";
 
 /** Below this, a solver parses the input about as fast as it would fetch a packed model. */
 const PACK_FROM_BYTES = 2 ** 20;

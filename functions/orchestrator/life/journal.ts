@@ -1,11 +1,11 @@
 /** What a shift has done. Once a second it stores the news as one checkpoint, and renews the lease. */
 
-import { sleep } from "../../shared/clock.js";
-import { sizeOf } from "../../shared/contract/chunks.js";
-import type { Attempt } from "../../shared/jobs/checkpoints.js";
-import { type History, readHistory, type Solved, writeCheckpoint } from "../../shared/jobs/checkpoints.js";
-import type { JobRecord } from "../../shared/jobs/record.js";
-import { limitExceeded } from "../../shared/limits.js";
+import { sleep } from "../../../shared/clock.js";
+import { sizeOf } from "../../../shared/contract/chunks.js";
+import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import { type History, readHistory, type Solved, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
+import type { JobRecord } from "../../../shared/jobs/record.js";
+import { limitExceeded } from "../../../shared/limits.js";
 import { type Lease, leaseMs } from "./claim.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";

@@ -1,8 +1,8 @@
 import type { LambdaClient } from "@aws-sdk/client-lambda";
 import type { S3Client } from "@aws-sdk/client-s3";
-import type { OrchestratorSettings, SolverSettings } from "../../shared/aws/deployment.js";
-import type { Clock } from "../../shared/clock.js";
-import type { Telemetry } from "../telemetry.js";
+import type { OrchestratorSettings, SolverSettings } from "../../../shared/aws/deployment.js";
+import type { Clock } from "../../../shared/clock.js";
+import type { Telemetry } from "../../telemetry.js";
 
 export interface TimeBudget {
   /** No chunk starts after this. */

@@ -1,15 +1,15 @@
 import * as v from "valibot";
-import { invoke } from "../../shared/aws/lambda.js";
-import { chunkName } from "../../shared/contract/chunks.js";
-import type { Solved } from "../../shared/jobs/checkpoints.js";
-import type { Outcome } from "../../shared/jobs/invoke.js";
+import { invoke } from "../../../shared/aws/lambda.js";
+import { chunkName } from "../../../shared/contract/chunks.js";
+import type { Solved } from "../../../shared/jobs/checkpoints.js";
+import type { Outcome } from "../../../shared/jobs/invoke.js";
 import {
   MAX_INLINE_PART_BYTES,
   type SolverReply,
   SolverReplySchema,
   type SolverRequest,
-} from "../../shared/jobs/solver-messages.js";
-import type { Invocation } from "./invocation.js";
+} from "../../../shared/jobs/solver-messages.js";
+import type { Invocation } from "../life/invocation.js";
 
 export async function callSolver(
   { lambda, settings }: Invocation,

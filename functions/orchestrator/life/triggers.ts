@@ -1,9 +1,9 @@
 /** The three ways that the orchestrator is started: an upload, an invoke, and a handover from itself. */
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
-import { invalidRequest } from "../../shared/errors.js";
-import { INPUTS } from "../../shared/jobs/keys.js";
-import { type JobRequest, parseRequest } from "../../shared/jobs/request.js";
+import { invalidRequest } from "../../../shared/errors.js";
+import { INPUTS } from "../../../shared/jobs/keys.js";
+import { type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
 
 export interface Trigger {
   request: JobRequest;

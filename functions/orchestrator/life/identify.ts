@@ -1,14 +1,14 @@
 /** Works out which job a request means: one per input version, puzzle, options and code. */
 
-import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
-import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../shared/errors.js";
-import { firstFolder, jobIdOf, resultKey } from "../../shared/jobs/keys.js";
-import { fromMetadata, type JobRequest, parseRequest } from "../../shared/jobs/request.js";
-import { newResult, type Result } from "../../shared/jobs/result.js";
-import { type Head, openStore, type Store } from "../../shared/jobs/store.js";
-import { checkInputSize, MAX_KEY_BYTES } from "../../shared/limits.js";
-import { quote } from "../../shared/text/printable.js";
-import { codeDigest, puzzles } from "../puzzles.js";
+import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../../shared/contract/catalog.js";
+import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
+import { firstFolder, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
+import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
+import { newResult, type Result } from "../../../shared/jobs/result.js";
+import { type Head, openStore, type Store } from "../../../shared/jobs/store.js";
+import { checkInputSize, MAX_KEY_BYTES } from "../../../shared/limits.js";
+import { quote } from "../../../shared/text/printable.js";
+import { codeDigest, puzzles } from "../../puzzles.js";
 import type { Invocation } from "./invocation.js";
 
 export interface Job {
