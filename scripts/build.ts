@@ -42,8 +42,8 @@ const small = { "gridfan.cjs": "cli/bin.ts", "worker.cjs": "local/lambda/worker.
 const cached = {
   "main.cjs": "cli/main.ts",
   "pipeline.cjs": "cli/pipeline-commands.ts",
-  "clients.cjs": "cli/pipeline/clients.ts",
-  "stack.cjs": "cli/pipeline/stack.ts",
+  "clients.cjs": "client/clients.ts",
+  "stack.cjs": "client/stack.ts",
   [handlerBundle("orchestrator")]: "functions/orchestrator/handler.ts",
   [handlerBundle("solver")]: "functions/solver/handler.ts",
 };

@@ -1,7 +1,7 @@
+import { findJob } from "../../client/find-job.js";
 import { endJob } from "../../shared/jobs/record.js";
 import type { Arguments } from "../arguments.js";
-import { findJob } from "../pipeline/find-job.js";
-import { withTarget } from "../pipeline/target.js";
+import { withTarget } from "../target.js";
 import { note, print, printJson } from "../terminal.js";
 
 export function cancel({ operand: id, flags }: Arguments): Promise<number> {

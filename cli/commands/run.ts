@@ -1,3 +1,4 @@
+import { submit } from "../../client/submit.js";
 import { findPuzzle, select } from "../../shared/contract/catalog.js";
 import { toFailure } from "../../shared/errors.js";
 import { sha256 } from "../../shared/jobs/digest.js";
@@ -5,12 +6,11 @@ import { INPUTS } from "../../shared/jobs/keys.js";
 import type { JobRequest } from "../../shared/jobs/request.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { inputName, readInput, refuseToOverwrite } from "../input.js";
+import { interruption } from "../interruption.js";
 import { INTERRUPTED, printOutcome } from "../outcome.js";
-import { interruption } from "../pipeline/interruption.js";
-import { showJob } from "../pipeline/show-job.js";
-import { submit } from "../pipeline/submit.js";
-import { withTarget } from "../pipeline/target.js";
 import { choosePuzzle } from "../puzzle-flag.js";
+import { showJob } from "../show-job.js";
+import { withTarget } from "../target.js";
 
 const MAX_NAME_CHARACTERS = 120;
 

@@ -4,10 +4,10 @@ import { startRuntime } from "../../local/runtime.js";
 import { findPuzzle } from "../../shared/contract/catalog.js";
 import { printable } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
+import { interruption } from "../interruption.js";
 import { INTERRUPTED } from "../outcome.js";
-import { interruption } from "../pipeline/interruption.js";
-import { runtimeOptions } from "../pipeline/runtime-options.js";
 import { choosePuzzles } from "../puzzle-flag.js";
+import { runtimeOptions } from "../runtime-options.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
 import { print } from "../terminal.js";
 

@@ -1,11 +1,11 @@
+import { findJob } from "../../client/find-job.js";
 import { formatDuration } from "../../report/figures.js";
 import { invalidRequest } from "../../shared/errors.js";
 import { findRecords, isHeld, type JobRecord } from "../../shared/jobs/record.js";
 import type { Arguments } from "../arguments.js";
-import { findJob } from "../pipeline/find-job.js";
-import { showJob } from "../pipeline/show-job.js";
-import { withTarget } from "../pipeline/target.js";
 import { choosePuzzles } from "../puzzle-flag.js";
+import { showJob } from "../show-job.js";
+import { withTarget } from "../target.js";
 import { columns, note, print, printJson } from "../terminal.js";
 
 /** A job that was handed over has no owner until the next invocation starts. */

@@ -1,4 +1,4 @@
-import { invalidRequest, isJobError } from "../../shared/errors.js";
+import { invalidRequest, isJobError } from "../shared/errors.js";
 
 /** Turns AWS's refusal of the user's own call into one line that says what to do. */
 export function withAdvice(error: unknown): unknown {

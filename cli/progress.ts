@@ -1,7 +1,7 @@
 import type { SingleBar } from "cli-progress";
-import { formatDuration } from "../../report/figures.js";
-import type { JobRecord } from "../../shared/jobs/record.js";
-import { isTerminal } from "../terminal.js";
+import { formatDuration } from "../report/figures.js";
+import type { JobRecord } from "../shared/jobs/record.js";
+import { isTerminal } from "./terminal.js";
 
 export interface Progress {
   show(record: JobRecord): void;

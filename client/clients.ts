@@ -1,10 +1,10 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import * as v from "valibot";
-import { createLambdaClient, invoke } from "../../shared/aws/lambda.js";
-import { ResultSchema } from "../../shared/jobs/result.js";
-import { createS3Client, openStore } from "../../shared/jobs/store.js";
+import type { Target } from "../cli/target.js";
+import { createLambdaClient, invoke } from "../shared/aws/lambda.js";
+import { ResultSchema } from "../shared/jobs/result.js";
+import { createS3Client, openStore } from "../shared/jobs/store.js";
 import { withAdvice } from "./advice.js";
-import type { Target } from "./target.js";
 
 export interface Connection {
   /** Of a local runtime. */

@@ -1,19 +1,19 @@
 /** Where a command's pipeline is: on AWS, at a running `serve`, or in a runtime that the command starts. */
-import { holderOf, isDataDir, isListening } from "../../local/data-dir.js";
-import { awsEnvironment, BUCKET, FUNCTION_NAMES } from "../../local/identity.js";
-import { startRuntime } from "../../local/runtime.js";
-import { loadBundle } from "../../shared/code-cache.js";
-import { invalidRequest } from "../../shared/errors.js";
-import type { Outcome } from "../../shared/jobs/invoke.js";
-import type { JobRequest } from "../../shared/jobs/request.js";
-import type { Result } from "../../shared/jobs/result.js";
-import type { Store } from "../../shared/jobs/store.js";
-import type { PuzzleModule } from "../../shared/modules/load.js";
-import { quote } from "../../shared/text/printable.js";
-import type { Flags } from "../arguments.js";
-import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "../syntax.js";
-import { note } from "../terminal.js";
+import { holderOf, isDataDir, isListening } from "../local/data-dir.js";
+import { awsEnvironment, BUCKET, FUNCTION_NAMES } from "../local/identity.js";
+import { startRuntime } from "../local/runtime.js";
+import { loadBundle } from "../shared/code-cache.js";
+import { invalidRequest } from "../shared/errors.js";
+import type { Outcome } from "../shared/jobs/invoke.js";
+import type { JobRequest } from "../shared/jobs/request.js";
+import type { Result } from "../shared/jobs/result.js";
+import type { Store } from "../shared/jobs/store.js";
+import type { PuzzleModule } from "../shared/modules/load.js";
+import { quote } from "../shared/text/printable.js";
+import type { Flags } from "./arguments.js";
 import { runtimeOptions } from "./runtime-options.js";
+import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "./syntax.js";
+import { note } from "./terminal.js";
 
 export interface Target {
   store: Store;
@@ -53,7 +53,8 @@ export async function withTarget<T>(flags: Flags, { modules, runsJobs }: Needs, 
   if (modules.length > 0 && (flags.stack || endpoint)) {
     note(`the job runs the code that is already there, not ${modules[0].file} as it is now`, "yellow");
   }
-  if (flags.stack) return loadBundle<typeof import("./stack.js")>("stack.cjs").withStack(flags.stack, flags, use);
+  if (flags.stack)
+    return loadBundle<typeof import("../client/stack.js")>("stack.cjs").withStack(flags.stack, flags, use);
   if (endpoint) return withEndpoint(await checkedEndpoint(endpoint), flags, use);
   if (!runsJobs && dataDir && !isDataDir(dataDir)) {
     throw invalidRequest(
@@ -77,7 +78,7 @@ async function withEndpoint<T>(endpoint: string, { profile, region }: Flags, use
     Object.assign(process.env, awsEnvironment("gridfan-cli"));
   }
   // The SDK is a bundle of its own, so that a runtime's threads start while it loads.
-  const { withClients } = loadBundle<typeof import("./clients.js")>("clients.cjs");
+  const { withClients } = loadBundle<typeof import("../client/clients.js")>("clients.cjs");
   return withClients({ endpoint, profile, region }, { bucket: BUCKET, orchestrator: FUNCTION_NAMES.orchestrator }, use);
 }
 

@@ -1,13 +1,14 @@
 /** Uploads an input, and sees its job through: past throttles, handovers and orchestrators that die. */
-import { backOffMs, sleep, systemClock } from "../../shared/clock.js";
-import { JobError } from "../../shared/errors.js";
-import type { Outcome } from "../../shared/jobs/invoke.js";
-import { jobIdPrefix } from "../../shared/jobs/keys.js";
-import { endJob, findRecords, isHeld, type JobRecord, readRecord } from "../../shared/jobs/record.js";
-import { type JobRequest, toMetadata } from "../../shared/jobs/request.js";
-import type { Result } from "../../shared/jobs/result.js";
-import { type Progress, startProgress } from "./progress.js";
-import type { Target } from "./target.js";
+
+import { type Progress, startProgress } from "../cli/progress.js";
+import type { Target } from "../cli/target.js";
+import { backOffMs, sleep, systemClock } from "../shared/clock.js";
+import { JobError } from "../shared/errors.js";
+import type { Outcome } from "../shared/jobs/invoke.js";
+import { jobIdPrefix } from "../shared/jobs/keys.js";
+import { endJob, findRecords, isHeld, type JobRecord, readRecord } from "../shared/jobs/record.js";
+import { type JobRequest, toMetadata } from "../shared/jobs/request.js";
+import type { Result } from "../shared/jobs/result.js";
 
 const POLL_MS = 300;
 /** How long a job may be without an owner before this command invokes it again. */

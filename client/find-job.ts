@@ -1,7 +1,7 @@
-import { invalidRequest } from "../../shared/errors.js";
-import { findRecords, type JobRecord } from "../../shared/jobs/record.js";
-import type { Store } from "../../shared/jobs/store.js";
-import { quote } from "../../shared/text/printable.js";
+import { invalidRequest } from "../shared/errors.js";
+import { findRecords, type JobRecord } from "../shared/jobs/record.js";
+import type { Store } from "../shared/jobs/store.js";
+import { quote } from "../shared/text/printable.js";
 
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {
   const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await findRecords(store, idPrefix) : [];

@@ -1,20 +1,20 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
-import type { JobData } from "../../report/data.js";
-import { countsOf, formatDollars, formatDuration } from "../../report/figures.js";
-import { type Selection, select } from "../../shared/contract/catalog.js";
-import { parseInput } from "../../shared/contract/steps.js";
-import { isJobError, isUsersFault, JobError } from "../../shared/errors.js";
-import { readHistory } from "../../shared/jobs/checkpoints.js";
-import { readRecord } from "../../shared/jobs/record.js";
-import { type Result, wholeResult } from "../../shared/jobs/result.js";
-import type { Store } from "../../shared/jobs/store.js";
-import type { Flags } from "../arguments.js";
-import { printOutcome } from "../outcome.js";
-import type { Subject } from "../pictures.js";
-import type { PuzzleChoice } from "../puzzle-flag.js";
-import { note } from "../terminal.js";
+import type { JobData } from "../report/data.js";
+import { countsOf, formatDollars, formatDuration } from "../report/figures.js";
+import { type Selection, select } from "../shared/contract/catalog.js";
+import { parseInput } from "../shared/contract/steps.js";
+import { isJobError, isUsersFault, JobError } from "../shared/errors.js";
+import { readHistory } from "../shared/jobs/checkpoints.js";
+import { readRecord } from "../shared/jobs/record.js";
+import { type Result, wholeResult } from "../shared/jobs/result.js";
+import type { Store } from "../shared/jobs/store.js";
+import type { Flags } from "./arguments.js";
+import { printOutcome } from "./outcome.js";
+import type { Subject } from "./pictures.js";
+import type { PuzzleChoice } from "./puzzle-flag.js";
 import type { Target } from "./target.js";
+import { note } from "./terminal.js";
 
 /** Returns the exit code. Without `input`, a picture fetches it from the bucket. */
 export async function showJob(
@@ -32,7 +32,7 @@ export async function showJob(
   if (!flags.json && !badInput) printStats(result, target);
   if (!flags.draw && !flags.report) return code;
 
-  const { showPictures } = await import("../pictures.js");
+  const { showPictures } = await import("./pictures.js");
   const gather = async (): Promise<Subject> => ({
     title: result.input.key.slice(result.input.key.lastIndexOf("/") + 1),
     outcome: result,

@@ -1,4 +1,4 @@
-import { INTERRUPTED } from "../outcome.js";
+import { INTERRUPTED } from "./outcome.js";
 
 /** A wrapper such as npm passes on the signal that the terminal has already sent to both. */
 const ECHO_MS = 500;

@@ -1,10 +1,10 @@
-import { FAULT_KINDS, seededFaults } from "../../local/faults.js";
-import type { RuntimeOptions } from "../../local/runtime.js";
-import { invalidRequest } from "../../shared/errors.js";
-import type { PuzzleModule } from "../../shared/modules/load.js";
-import { quote } from "../../shared/text/printable.js";
-import { type Flags, pairsOf } from "../arguments.js";
-import { note } from "../terminal.js";
+import { FAULT_KINDS, seededFaults } from "../local/faults.js";
+import type { RuntimeOptions } from "../local/runtime.js";
+import { invalidRequest } from "../shared/errors.js";
+import type { PuzzleModule } from "../shared/modules/load.js";
+import { quote } from "../shared/text/printable.js";
+import { type Flags, pairsOf } from "./arguments.js";
+import { note } from "./terminal.js";
 
 export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): RuntimeOptions {
   const rates = Object.entries(pairsOf("fault", flags)).map(([kind, rate]) => {

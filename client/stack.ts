@@ -1,13 +1,13 @@
 /** Finds a deployed stack's bucket and orchestrator through its outputs. */
 import { CloudFormationClient, DescribeStacksCommand, type Output } from "@aws-sdk/client-cloudformation";
-import { OUTPUTS } from "../../shared/aws/deployment.js";
-import { httpStatus, isTransient, refusal } from "../../shared/aws/errors.js";
-import { invalidRequest, JobError, messageOf } from "../../shared/errors.js";
-import { quote } from "../../shared/text/printable.js";
-import type { Flags } from "../arguments.js";
+import type { Flags } from "../cli/arguments.js";
+import type { Target } from "../cli/target.js";
+import { OUTPUTS } from "../shared/aws/deployment.js";
+import { httpStatus, isTransient, refusal } from "../shared/aws/errors.js";
+import { invalidRequest, JobError, messageOf } from "../shared/errors.js";
+import { quote } from "../shared/text/printable.js";
 import { withAdvice } from "./advice.js";
 import { type Connection, withClients } from "./clients.js";
-import type { Target } from "./target.js";
 
 const DESCRIBE_TIMEOUT_MS = 20_000;
 
