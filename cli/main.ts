@@ -1,5 +1,6 @@
-import { loadBundle } from "../shared/code-cache.js";
+#!/usr/bin/env node
 import { invalidRequest, toFailure } from "../shared/errors.js";
+import { useCompileCache } from "../shared/modules/compile-cache.js";
 import { quote } from "../shared/text/printable.js";
 import { type Arguments, parseArguments } from "./arguments.js";
 import { generate } from "./commands/generate.js";
@@ -12,17 +13,20 @@ import { print, write } from "./terminal.js";
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
 
-/** Loaded on demand, so that `solve` loads no AWS code. */
-const pipeline = (): typeof import("./pipeline-commands.js") => loadBundle("pipeline.cjs");
+/** A bundle of its own, so that `solve` loads no AWS code. */
+function pipeline(): Promise<typeof import("./pipeline.js")> {
+  useCompileCache();
+  return import("./pipeline.js");
+}
 
 /** Each returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
   generate,
-  run: (args) => pipeline().run(args),
-  serve: (args) => pipeline().serve(args),
-  status: (args) => pipeline().status(args),
-  cancel: (args) => pipeline().cancel(args),
+  run: async (args) => (await pipeline()).run(args),
+  serve: async (args) => (await pipeline()).serve(args),
+  status: async (args) => (await pipeline()).status(args),
+  cancel: async (args) => (await pipeline()).cancel(args),
 };
 
 async function main([first, ...rest]: string[]): Promise<number> {

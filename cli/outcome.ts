@@ -1,8 +1,8 @@
 /** How every command ends: the answer or the error, and the exit code. */
 import type { Selection } from "../shared/contract/catalog.js";
+import type { Result } from "../shared/contract/result.js";
 import { runStep } from "../shared/contract/steps.js";
 import { isUsersFault } from "../shared/errors.js";
-import type { Result } from "../shared/jobs/result.js";
 import { printable } from "../shared/text/printable.js";
 import { note, paint, print, printJson } from "./terminal.js";
 

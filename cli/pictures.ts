@@ -53,6 +53,7 @@ function show(flags: Flags, { title, outcome, selection, modules, parsed, job }:
   writeReport(
     flags.report,
     { title, status, puzzle, options, answer, error: error?.message, warnings, map, job },
+    (warning) => note(warning, "yellow"),
     module?.file,
   );
   note(`wrote ${flags.report}`);

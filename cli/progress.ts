@@ -1,33 +1,49 @@
 import type { SingleBar } from "cli-progress";
+import type { Progress } from "../client/surface.js";
 import { formatDuration } from "../report/figures.js";
-import type { JobRecord } from "../shared/jobs/record.js";
-import { isTerminal } from "./terminal.js";
+import type { Outage, Service } from "../shared/errors.js";
+import { isTerminal, note } from "./terminal.js";
 
-export interface Progress {
-  show(record: JobRecord): void;
+export interface Display {
+  onProgress(progress: Progress): void;
+  onOutage(outage?: Outage): void;
+  /** Clears the bar. */
   stop(): void;
 }
 
-/** A bar on a terminal, and nothing anywhere else. */
-export async function startProgress(): Promise<Progress> {
+/** A blip that one more try mends is not worth a line. */
+const QUIET_OUTAGE_MS = 2000;
+
+/** A bar on a terminal. Anywhere else, only a line when an outage holds things up. */
+export async function startDisplay(): Promise<Display> {
+  const bars = isTerminal("stderr") ? (await import("cli-progress")).default : undefined;
   let bar: SingleBar | undefined;
-  if (isTerminal("stderr")) {
-    const { default: bars } = await import("cli-progress");
-    const options = {
-      format: "{bar} {percentage}%  {detail}",
-      barsize: 30,
-      clearOnComplete: true,
-      linewrap: true,
-      gracefulExit: false,
-    };
-    bar = new bars.SingleBar(options, bars.Presets.shades_classic);
-    bar.start(1, 0, { detail: "starting" });
-  }
+  let announced: Service | undefined;
+  const announce = (service: Service | undefined, detail = "the job goes on when it is back"): void => {
+    if (service && service !== announced && !bar) note(`waiting for ${service}: ${detail}`, "yellow");
+    announced = service;
+  };
   return {
-    show({ progress, result: { stats } }) {
-      const detail = `${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
-      if (progress.size > 0) bar?.update(progress.done / progress.size, { detail });
+    onProgress(progress) {
+      if (!bars) return;
+      if (!bar) {
+        const format = "{bar} {percentage}%  {detail}";
+        const options = { format, barsize: 30, clearOnComplete: true, linewrap: true, gracefulExit: false };
+        bar = new bars.SingleBar(options, bars.Presets.shades_classic);
+        bar.start(1, 0, { detail: detailOf(progress) });
+      }
+      bar.update(progress.done / (progress.size || 1), { detail: detailOf(progress) });
+    },
+    onOutage(outage) {
+      if (outage && Date.now() - outage.since > QUIET_OUTAGE_MS) announce(outage.service, outage.detail);
     },
     stop: () => bar?.stop(),
   };
+}
+
+function detailOf({ phase, stats, waitingFor }: Progress): string {
+  if (waitingFor) return `waiting for ${waitingFor}`;
+  if (phase === "upload") return "uploading";
+  if (!stats) return "starting";
+  return `${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
 }

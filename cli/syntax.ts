@@ -33,6 +33,8 @@ export const FLAGS = {
     range: [1, MAX_CONCURRENCY],
     help: "solver calls in flight (default: your cores, or the stack's)",
   },
+  detach: { help: "print the job's id and leave; the job goes on at the stack or the serve" },
+  wait: { help: "follow the job to its end, and resume it if it has stalled" },
   stack: { value: "NAME", help: "use a stack that is deployed on AWS" },
   profile: { value: "NAME", help: "the AWS profile" },
   region: { value: "NAME", help: "the AWS region" },
@@ -69,7 +71,7 @@ export const COMMANDS: Record<CommandName, Command> = {
   run: {
     operand: "FILE",
     summary: "Upload, orchestrate, fan out and reduce: on this machine, or on AWS with --stack",
-    flags: [...ANSWER, "chunks", "concurrency", ...TARGET, "verbose", ...RUNTIME_FLAGS],
+    flags: [...ANSWER, "chunks", "concurrency", "detach", ...TARGET, "verbose", ...RUNTIME_FLAGS],
     examples: [
       "run input.txt --report job.html",
       "run input.txt --chunks 40 --fault crash=0.1",
@@ -90,8 +92,8 @@ export const COMMANDS: Record<CommandName, Command> = {
   status: {
     operand: "[JOB]",
     summary: "List the jobs, or show the one whose id begins with JOB",
-    flags: ["json", "report", "puzzle", ...TARGET],
-    examples: ["status --stack Gridfan", "status 3fa9c2 --report job.html"],
+    flags: ["wait", "json", "report", "puzzle", ...TARGET],
+    examples: ["status --stack Gridfan", "status 3fa9c2 --wait --report job.html"],
   },
   cancel: {
     operand: "JOB",

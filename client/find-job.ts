@@ -1,12 +1,38 @@
-import { invalidRequest } from "../shared/errors.js";
-import { findRecords, type JobRecord } from "../shared/jobs/record.js";
+/** Reading stored jobs. */
+import type { Result } from "../shared/contract/result.js";
+import { invalidRequest, JobError } from "../shared/errors.js";
+import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
+import { findRecords, isHeld, type JobRecord, readRecord } from "../shared/jobs/record.js";
+import { wholeResult } from "../shared/jobs/result.js";
 import type { Store } from "../shared/jobs/store.js";
 import { quote } from "../shared/text/printable.js";
+import type { Status } from "./surface.js";
+
+/** A job that was just started or handed over has no owner until the next invocation begins. */
+const HANDOVER_GRACE_MS = 10_000;
 
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {
-  const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await findRecords(store, idPrefix) : [];
+  const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await recordsOf(store, idPrefix) : [];
   if (records.length === 1) return records[0];
   if (records.length === 0) throw invalidRequest(`there is no job ${quote(idPrefix)}; gridfan status lists the jobs`);
   const some = records.slice(0, 5).map(({ result }) => `${result.jobId} (${result.puzzle})`);
   throw invalidRequest(`${records.length} jobs begin with ${idPrefix}; give a whole id, such as ${some.join(" or ")}`);
+}
+
+async function recordsOf(store: Store, idPrefix: string): Promise<JobRecord[]> {
+  if (idPrefix.length < JOB_ID_LENGTH) return findRecords(store, idPrefix);
+  const stored = await readRecord(store, idPrefix);
+  return stored ? [stored.value] : [];
+}
+
+export async function withAnswer(store: Store, result: Result): Promise<Result> {
+  const whole = await wholeResult(store, result);
+  if (!whole) throw new JobError({ code: "Expired", message: "the job's stored answer has expired; run it again" });
+  return whole;
+}
+
+export function statusOf(record: JobRecord, store: Store): Status {
+  const { result, progress, startedAt } = record;
+  const stalled = result.status === "running" && !isHeld(record, store.now() - HANDOVER_GRACE_MS);
+  return { ...result, progress, startedAt: new Date(startedAt).toISOString(), ...(stalled && { stalled }) } as Status;
 }

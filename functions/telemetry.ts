@@ -3,7 +3,7 @@ import { Metrics } from "@aws-lambda-powertools/metrics";
 import type { FunctionRole } from "../shared/aws/deployment.js";
 
 export interface Telemetry {
-  logger: Logger;
+  logger: Record<"info" | "warn" | "error", (message: string, about: Record<string, unknown>) => void>;
   /** Writes one line of metrics. Names that end in `Ms` are durations, and the rest are counts. */
   measure(values: Record<string, number>, about: Record<string, string>): void;
 }

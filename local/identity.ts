@@ -16,6 +16,25 @@ export function awsEnvironment(accessKeyId: string): Record<string, string> {
     AWS_CONFIG_FILE: devNull,
     AWS_SHARED_CREDENTIALS_FILE: devNull,
     AWS_EC2_METADATA_DISABLED: "true",
-    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
+  };
+}
+
+/** The same for a client in someone else's process: a value for each setting that the SDK would look up. */
+export function isolatedSdkConfig(): object {
+  return {
+    credentials: { accessKeyId: "gridfan-client", secretAccessKey: "local" },
+    region: REGION,
+    authSchemePreference: [],
+    defaultsMode: "standard",
+    disableClockSkewCorrection: false,
+    disableS3ExpressSessionAuth: true,
+    requestChecksumCalculation: "WHEN_REQUIRED",
+    responseChecksumValidation: "WHEN_REQUIRED",
+    retryMode: "standard",
+    sigv4aSigningRegionSet: [REGION],
+    useArnRegion: false,
+    useDualstackEndpoint: false,
+    useFipsEndpoint: false,
+    userAgentAppId: "gridfan",
   };
 }

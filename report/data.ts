@@ -1,8 +1,8 @@
 /** What the command hands to the report's page, as JSON. */
 import type { Layer, Point } from "../shared/contract/drawing.js";
 import type { Options } from "../shared/contract/puzzle.js";
+import type { Result, Stats } from "../shared/contract/result.js";
 import type { Attempt } from "../shared/jobs/checkpoints.js";
-import type { Result, Stats } from "../shared/jobs/result.js";
 import type { Bins } from "./raster.js";
 
 /** Bytes, gzipped and then in base64. */

@@ -1,5 +1,5 @@
 /** Numbers for people, in the terminal and in the report. */
-import type { Stats } from "../shared/jobs/result.js";
+import type { Stats } from "../shared/contract/result.js";
 import { formatCount } from "../shared/limits.js";
 
 export function formatDuration(ms: number): string {

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { note } from "../cli/terminal.js";
 import { distPath } from "../shared/dist-path.js";
 import { invalidRequest, messageOf } from "../shared/errors.js";
 import { formatCount } from "../shared/limits.js";
@@ -13,10 +12,12 @@ const MAX_CAUSE_CHARACTERS = 150;
 const MAX_ANSWER_ENTRIES = 50;
 const MAX_VALUE_CHARACTERS = 10_000;
 
+type Warn = (message: string) => void;
+
 /** Writes the page. `moduleFile` is the puzzle's module, if it is not built in and the page needs its rules. */
-export function writeReport(file: string, data: ReportData, moduleFile?: string): void {
+export function writeReport(file: string, data: ReportData, warn: Warn, moduleFile?: string): void {
   const answer = data.answer.slice(0, MAX_ANSWER_ENTRIES).map(([label, value]) => [label, shortened(value)]);
-  const scripts = [...moduleScript(moduleFile), readFileSync(distPath("report", "page.js"), "utf8")];
+  const scripts = [...moduleScript(moduleFile, warn), readFileSync(distPath("report", "page.js"), "utf8")];
   const safeScripts = scripts.map((script) => script.replace(/<(?=!--|\/script)/gi, "\\x3c"));
   const hashes = safeScripts.map((script) => `'sha256-${createHash("sha256").update(script).digest("base64")}'`);
   // Users' text is only ever in this JSON, and the script only ever sets it as text.
@@ -41,11 +42,11 @@ ${safeScripts.map((script) => `<script>${script}</script>`).join("\n")}
   }
 }
 
-function moduleScript(file?: string): string[] {
+function moduleScript(file: string | undefined, warn: Warn): string[] {
   try {
     return file ? [bundlePuzzle(file, "browser")] : [];
   } catch (error) {
-    note(`the report cannot explain cells, since the puzzle does not run in a browser: ${messageOf(error)}`, "yellow");
+    warn(`the report cannot explain cells, since the puzzle does not run in a browser: ${messageOf(error)}`);
     return [];
   }
 }

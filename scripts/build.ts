@@ -1,11 +1,8 @@
 /** Builds `dist`. Everything but esbuild and the CDK is bundled, so an installed package runs what was tested. */
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { setFlagsFromString } from "node:v8";
+import { readFileSync, rmSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 import { handlerBundle } from "../shared/aws/deployment.js";
-import { cachePath, compileBundle } from "../shared/code-cache.js";
 import { sha256 } from "../shared/jobs/digest.js";
 
 const node: BuildOptions = {
@@ -18,44 +15,44 @@ const node: BuildOptions = {
   minifySyntax: true,
   logLevel: "warning",
 };
+const esm: BuildOptions = { ...node, format: "esm", outdir: "dist" };
+const minified: BuildOptions = { minify: true, lineLimit: 500 };
 
 rmSync("dist", { recursive: true, force: true });
-await build({
-  ...node,
-  format: "esm",
-  outdir: "dist",
-  entryPoints: { library: "shared/library.ts", cdk: "cdk/gridfan.ts" },
-});
+await build({ ...esm, entryPoints: { library: "shared/library.ts", cdk: "cdk/gridfan.ts" } });
 
+const define = {
+  PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version),
+  LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))),
+  // The SDK is bundled, so its warning about the Node.js version of its later releases does not apply.
+  "process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED": '"true"',
+};
 // Programs are CommonJS, since starting Node's ES module loader takes as long as solving a puzzle.
-const program: BuildOptions = {
-  ...node,
-  format: "cjs",
-  supported: { "dynamic-import": false },
-  define: {
-    "import.meta.dirname": "__dirname",
-    PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version),
-    LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))),
-  },
-};
-const small = { "gridfan.cjs": "cli/bin.ts", "worker.cjs": "local/lambda/worker.ts" };
-const cached = {
-  "main.cjs": "cli/main.ts",
-  "pipeline.cjs": "cli/pipeline-commands.ts",
-  "clients.cjs": "client/clients.ts",
-  "stack.cjs": "client/stack.ts",
-  [handlerBundle("orchestrator")]: "functions/orchestrator/handler.ts",
-  [handlerBundle("solver")]: "functions/solver/handler.ts",
-};
+const program: BuildOptions = { ...node, format: "cjs", define: { ...define, "import.meta.dirname": "__dirname" } };
+
 await Promise.all([
-  ...Object.entries({ ...small, ...cached }).map(([bundle, entry]) =>
+  build({ ...program, entryPoints: ["cli/main.ts"], outfile: "dist/gridfan.cjs", external: ["./pipeline.js"] }),
+  build({ ...program, entryPoints: ["local/lambda/worker.ts"], outfile: "dist/worker.cjs" }),
+  ...(["orchestrator", "solver"] as const).map((role) =>
     build({
       ...program,
-      entryPoints: [entry],
-      outfile: `dist/${bundle}`,
-      ...(bundle in cached && { minify: true, lineLimit: 500 }),
+      ...minified,
+      entryPoints: [`functions/${role}/handler.ts`],
+      outfile: `dist/${handlerBundle(role)}`,
     }),
   ),
+  // The client and the commands that use it share one copy of the SDK.
+  build({
+    ...esm,
+    ...minified,
+    define,
+    splitting: true,
+    // For the CommonJS packages in them.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
+    entryPoints: { client: "client/index.ts", pipeline: "cli/pipeline.ts" },
+  }),
   build({
     entryPoints: ["report/page/page.ts", "report/page/page.css"],
     outdir: "dist/report",
@@ -65,14 +62,5 @@ await Promise.all([
     logLevel: "warning",
   }),
 ]);
-
-for (const bundle of Object.keys(cached)) {
-  // Compiles every function now. The flag is back at its default before V8 stamps the cache with the flags in force.
-  setFlagsFromString("--no-lazy");
-  const script = compileBundle(bundle);
-  setFlagsFromString("--lazy");
-  mkdirSync(dirname(cachePath(bundle)), { recursive: true });
-  writeFileSync(cachePath(bundle), script.createCachedData());
-}
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

@@ -13,18 +13,34 @@ export const systemClock: Clock = {
   },
 };
 
-/** Waits, and ends early without an error if the signal aborts. */
-export function sleep(clock: Clock, delayMs: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal?.aborted) return resolve();
-    const wake = (): void => {
+export const LATE = Symbol("late");
+
+/** The promise's value, or LATE if the time passes or the signal aborts first. */
+export function within<T>(
+  clock: Clock,
+  delayMs: number,
+  promise: Promise<T> | undefined,
+  signal?: AbortSignal,
+): Promise<T | typeof LATE> {
+  return new Promise((resolve, reject) => {
+    const tidy = (): void => {
       cancel();
-      signal?.removeEventListener("abort", wake);
-      resolve();
+      signal?.removeEventListener("abort", late);
     };
-    const cancel = clock.after(delayMs, wake);
-    signal?.addEventListener("abort", wake);
+    const late = (): void => {
+      tidy();
+      resolve(LATE);
+    };
+    const cancel = clock.after(delayMs, late);
+    promise?.finally(tidy).then(resolve, reject);
+    if (signal?.aborted) late();
+    else signal?.addEventListener("abort", late);
   });
+}
+
+/** Waits, and ends early without an error if the signal aborts. */
+export async function sleep(clock: Clock, delayMs: number, signal?: AbortSignal): Promise<void> {
+  await within(clock, delayMs, undefined, signal);
 }
 
 /** Doubles from 50 ms up to 2 s. The jitter keeps calls that failed together from returning together. */

@@ -42,6 +42,23 @@ export class InputError extends JobError {
   }
 }
 
+export type Service = "S3" | "Lambda";
+
+/** A service does not answer, or says to come back later. That is no fault of a job, and it may pass. */
+export class Outage extends Error {
+  override name = "Outage";
+  readonly code = "Unavailable";
+
+  constructor(
+    readonly service: Service,
+    /** When it was first met, in milliseconds since 1970. */
+    readonly since: number,
+    readonly detail: string,
+  ) {
+    super(`${service} is unavailable: ${detail}`);
+  }
+}
+
 export function invalidRequest(message: string): JobError {
   return new JobError({ code: "InvalidRequest", message });
 }
@@ -60,6 +77,7 @@ export function systemCode(error: unknown): unknown {
 }
 
 export function toFailure(error: unknown): Failure {
+  if (error instanceof Outage) return { code: error.code, message: error.message };
   if (!isJobError(error)) return { code: "InternalError", message: messageOf(error) };
   const { code, message, line, column } = error;
   return line === undefined ? { code, message } : { code, message, line, column };

@@ -11,3 +11,8 @@ export function seededRandom(seed: number): Random {
     return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
   };
 }
+
+/** A name that nobody else will pick. */
+export function randomName(random: Random): string {
+  return [random(), random(), random()].map((part) => Math.floor(part * 2 ** 32).toString(36)).join("-");
+}

@@ -4,47 +4,87 @@ import { expect, test } from "vitest";
 import { GRIDFAN } from "./support/command.js";
 import { ROOT } from "./support/files.js";
 
+const SOURCE = ["cdk", "cli", "client", "functions", "local", "report", "shared"];
+
+function filesIn(folder) {
+  const names = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => name.endsWith(".ts"));
+  expect(names.length).toBeGreaterThan(0);
+  return names.map((name) => ({ file: `/${folder}/${name}`, text: readFileSync(join(ROOT, folder, name), "utf8") }));
+}
+
+/** Imports of types count too. */
 function importsIn(folder) {
-  const files = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => name.endsWith(".ts"));
-  const found = files.flatMap((name) => {
-    const file = join(ROOT, folder, name);
-    return [...readFileSync(file, "utf8").matchAll(/\b(?:from |import |import\()"([^"\s]+)"/g)].map(([, path]) => ({
-      file: relative(ROOT, file),
-      target: path.startsWith(".") ? `/${relative(ROOT, join(dirname(file), path))}` : path,
-    }));
-  });
-  expect(found.length).toBeGreaterThan(0);
-  return found;
+  return filesIn(folder).flatMap(({ file, text }) =>
+    [...text.matchAll(/\b(?:from |import |import\()"([^"\s]+)"/g)].map(([, path]) => ({
+      file,
+      target: path.startsWith(".") ? `/${relative("/", join(dirname(file), path))}`.replace(/\.js$/, ".ts") : path,
+    })),
+  );
+}
+
+/** The imports that are left when those that lead to no circle are taken away. */
+function circlesIn(imports) {
+  const left = imports.filter(
+    ({ file, target }) =>
+      imports.some((other) => other.file === target) && imports.some((other) => other.target === file),
+  );
+  return left.length === imports.length ? left : circlesIn(left);
 }
 
 test.each([
-  ["cli", /^(\/(cli|local|shared)\/|[^/])/],
+  ["cli", /^(\/(cli|client|report|local|shared)\/|[^/])/],
+  ["client", /^(\/(client|local|shared)\/|[^/])/],
+  ["report", /^(\/(report|shared)\/|[^/])/],
   ["local", /^(\/(local|shared)\/|[^/])/],
   ["functions", /^(\/(functions|shared)\/|[^/])/],
+  ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/puzzles", /^\/shared\/(puzzles\/|text\/|(contract\/(puzzle|drawing)|errors|limits|random)\.js)/],
-  ["shared/text", /^\/shared\/(text\/|(contract\/puzzle|errors|limits)\.js)/],
+  ["shared/puzzles", /^\/shared\/(puzzles\/|text\/|(contract\/(puzzle|drawing)|errors|limits|random)\.ts)/],
+  ["shared/text", /^\/shared\/(text\/|(contract\/puzzle|errors|limits)\.ts)/],
   ["examples", /^(gridfan$|\/examples\/|node:readline$)/],
 ])("%s imports only what lies below it", (folder, allowed) => {
   expect(importsIn(folder).filter(({ target }) => !allowed.test(target))).toEqual([]);
 });
 
-test("the pipeline knows no puzzle, and the scheduler nothing of AWS", () => {
-  const pipeline = ["functions", "local", "cdk", "shared/jobs", "cli/pipeline", "cli/report"].flatMap(importsIn);
-  expect(pipeline.filter(({ target }) => target.startsWith("/shared/puzzles/"))).toEqual([]);
-  expect(
-    pipeline.filter(({ file, target }) => /(scheduler|window)\.ts$/.test(file) && /aws|^[^/]/.test(target)),
-  ).toEqual([]);
+test("no files form a circle, by a check that finds one", () => {
+  const imports = SOURCE.flatMap(importsIn);
+  expect(circlesIn(imports)).toEqual([]);
+  const planted = { file: "/client/launch.ts", target: "/client/client.ts" };
+  expect(circlesIn([...imports, planted])).toContain(planted);
+});
+
+test("shared has only a handful of loose files", () => {
+  expect(readdirSync(join(ROOT, "shared")).filter((name) => name.endsWith(".ts")).length).toBeLessThanOrEqual(6);
+});
+
+test("below the handlers and connect, nothing reaches for the SDK, the environment, the time or chance", () => {
+  const reaching =
+    /create(S3|Lambda)Client|new \w+Client\(|process\.env|Date\.now|Math\.random|systemClock|randomUUID|setTimeout/;
+  const found = ["functions", "client", "shared/jobs"].flatMap(filesIn).filter(({ text }) => reaching.test(text));
+  expect(found.map(({ file }) => file).sort()).toEqual([
+    "/client/connect.ts",
+    "/functions/orchestrator/handler.ts",
+    "/functions/solver/handler.ts",
+  ]);
+});
+
+test("the pipeline knows no puzzle", () => {
+  const pipeline = ["functions", "local", "cdk", "shared/jobs", "client", "report"].flatMap(importsIn);
+  expect(pipeline.filter(({ target }) => target.startsWith("/shared/puzzles/"))).toEqual([
+    // For the types of the answers.
+    { file: "/client/surface.ts", target: "/shared/puzzles/index.ts" },
+  ]);
 });
 
 test("the library and the command's entry hold no AWS code", () => {
   expect(readFileSync(join(ROOT, "dist/solver/index.cjs"), "utf8")).toMatch(/smithy/);
-  for (const file of [GRIDFAN, join(ROOT, "dist/main.cjs"), join(ROOT, "dist/library.js")])
+  for (const file of [GRIDFAN, join(ROOT, "dist/library.js")])
     expect(readFileSync(file, "utf8")).not.toMatch(/smithy|@aws/);
 });
 
 test("the public surface is what it is meant to be", async () => {
   expect(Object.keys(await import("gridfan")).sort()).toEqual(["InputError", "definePuzzle", "readLines", "solve"]);
+  expect(Object.keys(await import("gridfan/client"))).toEqual(["connect"]);
   expect(Object.keys(await import("gridfan/cdk"))).toEqual(["Gridfan"]);
 });

@@ -1,13 +1,10 @@
-import { findJob } from "../../client/find-job.js";
-import { endJob } from "../../shared/jobs/record.js";
 import type { Arguments } from "../arguments.js";
-import { withTarget } from "../target.js";
+import { withClient } from "../target.js";
 import { note, print, printJson } from "../terminal.js";
 
 export function cancel({ operand: id, flags }: Arguments): Promise<number> {
-  return withTarget(flags, { modules: [], runsJobs: false }, async ({ store, now }) => {
-    const found = await findJob(store, id);
-    const { result } = (await endJob(store, found.result.jobId, { status: "cancelled" }, now())) ?? found;
+  return withClient(flags, { modules: [], runsJobs: false }, async ({ client }) => {
+    const result = await client.job(id).cancel();
     const cancelled = result.status === "cancelled";
     if (flags.json) printJson(result);
     else if (cancelled) print(`job ${result.jobId} is cancelled`);

@@ -1,43 +1,65 @@
-import { submit } from "../../client/submit.js";
-import { findPuzzle, select } from "../../shared/contract/catalog.js";
-import { toFailure } from "../../shared/errors.js";
-import { sha256 } from "../../shared/jobs/digest.js";
-import { INPUTS } from "../../shared/jobs/keys.js";
-import type { JobRequest } from "../../shared/jobs/request.js";
+import type { Job, Progress, StartSettings } from "../../client/surface.js";
+import { invalidRequest, JobError, toFailure } from "../../shared/errors.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { inputName, readInput, refuseToOverwrite } from "../input.js";
 import { interruption } from "../interruption.js";
 import { INTERRUPTED, printOutcome } from "../outcome.js";
+import { refuseToOverwrite } from "../overwrite.js";
 import { choosePuzzle } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
-import { withTarget } from "../target.js";
+import { type Session, withClient } from "../target.js";
+import { print, printJson } from "../terminal.js";
 
-const MAX_NAME_CHARACTERS = 120;
+/** After Ctrl-C, how long the job's id is waited for, and then the cancel. */
+const CANCEL_TIMEOUT_MS = 10_000;
 
 export async function run({ operand: file, flags }: Arguments): Promise<number> {
   const choice = await choosePuzzle(flags);
-  const { name } = choice;
+  const { chunks, concurrency, detach } = flags;
+  const signal = interruption();
   try {
-    const given = pairsOf("option", flags);
-    // A deployment may have puzzles that this process has not. It then checks the name and the options itself.
-    const elsewhere = (flags.stack || flags.endpoint) && !choice.puzzles.some((puzzle) => puzzle.name === name);
-    const options = elsewhere ? given : select(findPuzzle(name, choice.puzzles), given).options;
+    const settings = { puzzle: choice.name, options: pairsOf("option", flags), chunks, concurrency };
     refuseToOverwrite(file, flags.report);
-    const input = await readInput(file);
-    // A folder named for the content means that a run never overwrites another input of the same name.
-    const folder = sha256(JSON.stringify(options), input).slice(0, 12);
-    const key = `${INPUTS}${name}/${folder}/${[...inputName(file)].slice(-MAX_NAME_CHARACTERS).join("")}`;
-    const request: JobRequest = { key, puzzle: name, options, chunks: flags.chunks, concurrency: flags.concurrency };
-
-    const signal = interruption();
-    const code = await withTarget(flags, { modules: choice.modules, runsJobs: true }, async (target) => {
-      const result = await submit(target, request, input, signal);
-      return showJob(target, result, flags, choice, input);
+    if (detach && (flags.report || flags.draw)) {
+      throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
+    }
+    const code = await withClient(flags, { modules: choice.modules, runsJobs: true }, async (session) => {
+      const { client, link, display } = session;
+      if (detach && link.place === "own") {
+        throw invalidRequest(
+          "--detach needs a place where the job can go on: --stack, or --endpoint of a gridfan serve",
+        );
+      }
+      signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
+      const job = await start(session, file, settings, signal);
+      if (detach && !signal.aborted) {
+        display.stop();
+        if (flags.json) printJson(await job.status());
+        else print(job.id);
+        return 0;
+      }
+      const result = await job
+        .wait({ onProgress: display.onProgress, signal })
+        .catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
+      return showJob(session, result, flags, choice);
     });
     return signal.aborted ? INTERRUPTED : code;
   } catch (error) {
-    const failure = toFailure(error);
-    const code = printOutcome({ status: "failed", puzzle: name, error: failure }, flags.json);
-    return failure.code === "Interrupted" ? INTERRUPTED : code;
+    const message = "interrupted before a job could be cancelled; if the upload had ended, check gridfan status";
+    const failure = toFailure(signal.aborted ? new JobError({ code: "Interrupted", message }) : error);
+    const code = printOutcome({ status: "failed", puzzle: choice.name, error: failure }, flags.json);
+    return signal.aborted ? INTERRUPTED : code;
   }
+}
+
+/** Ctrl-C stops an upload at once. After the upload it lets the start finish, so that there is a job to cancel. */
+function start(session: Session, path: string, settings: StartSettings<string>, signal: AbortSignal): Promise<Job> {
+  const upload = new AbortController();
+  const stopUpload = (): void => upload.abort();
+  if (signal.aborted) stopUpload();
+  signal.addEventListener("abort", stopUpload);
+  const onProgress = (progress: Progress): void => {
+    if (progress.phase === "job") signal.removeEventListener("abort", stopUpload);
+    session.display.onProgress(progress);
+  };
+  return session.client.start({ path }, { ...settings, onProgress, signal: upload.signal });
 }

@@ -1,12 +1,12 @@
 import { findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
 import { parseInput, solveWhole } from "../../shared/contract/steps.js";
 import { toFailure } from "../../shared/errors.js";
+import { inputName, readInput } from "../../shared/jobs/input-file.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { inputName, readInput, refuseToOverwrite } from "../input.js";
 import { type Outcome, printOutcome } from "../outcome.js";
+import { refuseToOverwrite } from "../overwrite.js";
 import type { Subject } from "../pictures.js";
 import { choosePuzzle } from "../puzzle-flag.js";
-import { delayOptimising } from "../tier-up.js";
 
 export async function solve({ operand: file, flags }: Arguments): Promise<number> {
   const { name, puzzles, modules } = await choosePuzzle(flags);
@@ -17,7 +17,6 @@ export async function solve({ operand: file, flags }: Arguments): Promise<number
     selection = select(findPuzzle(name, puzzles), pairsOf("option", flags));
     refuseToOverwrite(file, flags.report);
     const input = await readInput(file);
-    delayOptimising();
     const { model, warnings } = parseInput(selection, input);
     const answer = solveWhole(selection, model);
     parsed = { input, model };

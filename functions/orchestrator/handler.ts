@@ -1,49 +1,39 @@
 import type { Context } from "aws-lambda";
-import { createLambdaClient } from "../../shared/aws/lambda.js";
+import { readOrchestratorSettings } from "../../shared/aws/deployment.js";
+import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
+import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
-import { isJobError, toFailure } from "../../shared/errors.js";
-import { newResult, type Result } from "../../shared/jobs/result.js";
-import { createS3Client } from "../../shared/jobs/store.js";
-import { setting } from "../setting.js";
+import type { Result } from "../../shared/contract/result.js";
+import { loadDeployed } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
-import { type Invocation, timeBudget } from "./life/invocation.js";
-import { runJob } from "./life/run-job.js";
-import { triggersOf } from "./life/triggers.js";
+import { timeBudget } from "./life/invocation.js";
+import { orchestrate } from "./life/orchestrate.js";
 
-const shared = {
-  s3: createS3Client(),
-  lambda: createLambdaClient(),
+const [s3, lambda] = [createS3Client(), createLambdaClient()];
+const { puzzleFiles, ...settings } = readOrchestratorSettings(process.env);
+const services = {
+  bucket: (name: string) => bucketOn(s3, name),
+  invoke: invokeWith(lambda),
   clock: systemClock,
+  random: Math.random,
   telemetry: createTelemetry("orchestrator"),
-  settings: {
-    bucket: setting("GRIDFAN_BUCKET"),
-    solver: setting("GRIDFAN_SOLVER"),
-    solverMemoryMb: Number(setting("GRIDFAN_SOLVER_MEMORY_MB")),
-    solverTimeoutSeconds: Number(setting("GRIDFAN_SOLVER_TIMEOUT_SECONDS")),
-    concurrency: Number(setting("GRIDFAN_CONCURRENCY")),
-  },
+  deployed: loadDeployed(puzzleFiles),
+  settings,
 };
 
-/** Replies with the result object, or with a list of them for an event that holds no upload or several. */
 export async function handler(event: unknown, context: Context): Promise<Result | Result[]> {
-  const invocation: Invocation = {
-    ...shared,
-    ...timeBudget(shared.clock.now(), context.getRemainingTimeInMillis()),
+  const invocation = {
+    ...services,
+    ...timeBudget(systemClock.now(), context.getRemainingTimeInMillis()),
     self: context.invokedFunctionArn,
     memoryMb: Number(context.memoryLimitInMB),
   };
-  const results: Result[] = [];
   try {
-    for (const trigger of triggersOf(event)) results.push(await runJob(invocation, trigger));
-  } catch (error) {
-    if (!isJobError(error) || error.code !== "InvalidRequest") throw error;
-    const nothing = newResult({ jobId: "", puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
-    return { ...nothing, status: "failed", error: toFailure(error) };
+    return await orchestrate(invocation, event, context.clientContext);
   } finally {
     // Closes only the pooled connections. They would go stale while Lambda freezes this process, and each stale one
-    // would cost the next job an attempt.
-    shared.lambda.destroy();
-    shared.s3.destroy();
+    // would cost the next job a call.
+    lambda.destroy();
+    s3.destroy();
   }
-  return results.length === 1 ? results[0] : results;
 }

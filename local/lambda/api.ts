@@ -65,18 +65,28 @@ async function invoke(
 
   const faults: Faults = (kind) => role === "solver" && service.faults(kind);
   if (faults("throttle") || account.full) throw new ServiceError(429, "TooManyRequestsException", "Rate Exceeded.");
+  const clientContext = contextOf(request);
   const fault = (["crash", "timeout", "slow"] as const).find(faults);
   let logs = "";
   const onLog = (text: string): void => {
     logs = (logs + text).slice(-LOG_TAIL_BYTES);
   };
-  const { payload, failed } = await account.invoke(name, { event, requestId, fault, onLog });
+  const { payload, failed } = await account.invoke(name, { event, requestId, clientContext, fault, onLog });
   // The worst moment for a reset: the work is done, and the caller cannot know.
   if (faults("reset")) return void request.socket.resetAndDestroy();
   if (failed) response.setHeader("x-amz-function-error", "Unhandled");
   if (header(request, "x-amz-log-type") === "Tail")
     response.setHeader("x-amz-log-result", Buffer.from(logs).toString("base64"));
   response.setHeader("x-amz-executed-version", "$LATEST").end(payload);
+}
+
+function contextOf(request: IncomingMessage): unknown {
+  const encoded = header(request, "x-amz-client-context");
+  try {
+    return encoded && JSON.parse(Buffer.from(encoded, "base64").toString());
+  } catch {
+    throw new ServiceError(400, "InvalidRequestContentException", "The client context must be JSON in base64");
+  }
 }
 
 async function readEvent(request: IncomingMessage, maxBytes: number): Promise<string> {

@@ -25,12 +25,13 @@ export interface WorkerSetup {
   context: Record<string, string>;
 }
 
-export type ToWorker = { event: string; requestId: string; deadline: number; crash: boolean };
+export type ToWorker = Pick<Call, "event" | "requestId" | "clientContext"> & { deadline: number; crash: boolean };
 export type FromWorker = { log: string } | { ready: true } | { reply: Reply };
 
 export interface Call {
   event: string;
   requestId: string;
+  clientContext?: unknown;
   fault?: "crash" | "timeout" | "slow";
   onLog?(text: string): void;
 }
@@ -87,13 +88,19 @@ export class Environment {
     });
   }
 
-  async invoke({ event, requestId, fault, onLog }: Call): Promise<Reply> {
+  async invoke({ event, requestId, clientContext, fault, onLog }: Call): Promise<Reply> {
     await this.#started;
     if (this.death) return this.death;
     const { timeoutSeconds } = this.config;
     const deadline = Date.now() + timeoutSeconds * 1000;
     const send = (): void =>
-      this.#worker.postMessage({ event, requestId, deadline, crash: fault === "crash" } satisfies ToWorker);
+      this.#worker.postMessage({
+        event,
+        requestId,
+        clientContext,
+        deadline,
+        crash: fault === "crash",
+      } satisfies ToWorker);
     const timeOut = (): void => {
       this.death ??= functionError("Sandbox.Timedout", `Task timed out after ${timeoutSeconds.toFixed(2)} seconds`);
       void this.stop();

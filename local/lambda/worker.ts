@@ -1,7 +1,10 @@
 /** Runs in a worker thread: loads a handler bundle, and calls it as Lambda's Node.js runtime does. */
+
+import { createRequire } from "node:module";
 import { parentPort, workerData } from "node:worker_threads";
-import { loadBundle } from "../../shared/code-cache.js";
+import { distPath } from "../../shared/dist-path.js";
 import { messageOf } from "../../shared/errors.js";
+import { useCompileCache } from "../../shared/modules/compile-cache.js";
 import type { FromWorker, ToWorker, WorkerSetup } from "./environment.js";
 
 const { bundle, context }: WorkerSetup = workerData;
@@ -15,7 +18,10 @@ for (const stream of [process.stdout, process.stderr]) {
   };
 }
 
-const { handler } = loadBundle<{ handler(event: unknown, context: object): Promise<unknown> }>(bundle);
+useCompileCache();
+const { handler }: { handler(event: unknown, context: object): Promise<unknown> } = createRequire(distPath(bundle))(
+  distPath(bundle),
+);
 
 parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);
@@ -24,6 +30,7 @@ parentPort?.on("message", async (message: ToWorker) => {
     const reply = await handler(JSON.parse(message.event), {
       ...context,
       awsRequestId: message.requestId,
+      clientContext: message.clientContext,
       getRemainingTimeInMillis,
     });
     send({ reply: { payload: JSON.stringify(reply ?? null), failed: false } });

@@ -42,6 +42,29 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
   };
 }
 
+type Environment = Readonly<Record<string, string | undefined>>;
+
+export function readSolverSettings(environment: Environment): SolverSettings {
+  return { puzzleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")) };
+}
+
+export function readOrchestratorSettings(environment: Environment): OrchestratorSettings {
+  return {
+    ...readSolverSettings(environment),
+    bucket: variable(environment, "GRIDFAN_BUCKET"),
+    solver: variable(environment, "GRIDFAN_SOLVER"),
+    solverMemoryMb: Number(variable(environment, "GRIDFAN_SOLVER_MEMORY_MB")),
+    solverTimeoutSeconds: Number(variable(environment, "GRIDFAN_SOLVER_TIMEOUT_SECONDS")),
+    concurrency: Number(variable(environment, "GRIDFAN_CONCURRENCY")),
+  };
+}
+
+function variable(environment: Environment, name: string): string {
+  const value = environment[name];
+  if (value === undefined) throw new Error(`the environment variable ${name} is not set`);
+  return value;
+}
+
 /** The descriptions of the stack's outputs. The command finds them by these, as their ids depend on the app. */
 export const OUTPUTS = {
   bucket: "gridfan bucket",

@@ -14,12 +14,11 @@ export function isTransient(error: unknown): boolean {
   return status >= 500 || status < 300 || [408, 409, 429].includes(status);
 }
 
-export function refusal(error: unknown, action: string): Failure {
+export function refusal(error: unknown): Failure {
   const name = error instanceof Error ? error.name : "Unknown";
   // The reply to a HEAD has no body, and so no name or message.
   if (httpStatus(error) === 403 && /^(Unknown|403|Forbidden)/.test(name)) {
-    return { code: "AccessDenied", message: `cannot ${action}: access denied` };
+    return { code: "AccessDenied", message: "access denied" };
   }
-  const code = name.replace(/Exception$/, "");
-  return { code, message: `cannot ${action}: ${messageOf(error)}` };
+  return { code: name.replace(/Exception$/, ""), message: messageOf(error) };
 }

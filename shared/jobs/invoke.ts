@@ -1,4 +1,5 @@
-import type { Failure } from "../errors.js";
+/** Calling a function, and what can come of it. */
+import { type Failure, messageOf } from "../errors.js";
 
 /** How a call ended, by what to do next. */
 export type Outcome<T> =
@@ -6,3 +7,44 @@ export type Outcome<T> =
   | { kind: "throttled" }
   | { kind: "timeout" | "failed"; cause: string }
   | { kind: "fatal"; failure: Failure };
+
+export interface Call {
+  name: string;
+  payload: unknown;
+  /** Queues the call, and does not wait for the function. */
+  type?: "Event";
+  /** Lambda's client context. A function that does not know a field ignores it. */
+  context?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
+/** Calls a function once, and never throws. The value is the reply's text. */
+export type Invoke = (call: Call) => Promise<Outcome<string>>;
+
+/** `parse` gets the reply as JSON, and throws if it is malformed. */
+export function parseOutcome<T>(outcome: Outcome<string>, parse: (reply: unknown) => T): Outcome<T> {
+  if (outcome.kind !== "ok") return outcome;
+  try {
+    return { kind: "ok", value: parse(JSON.parse(outcome.value)) };
+  } catch (error) {
+    return { kind: "failed", cause: `malformed reply: ${messageOf(error)}` };
+  }
+}
+
+const WILL_REPEAT =
+  /^(Runtime\.(ImportModuleError|HandlerNotFound|UserCodeSyntaxError)|Function\.ResponseSizeTooLarge)$/;
+
+/** Reads the reply of a function that did not end well. */
+export function functionError(text: string): Outcome<never> {
+  let type = "FunctionError";
+  let message = text;
+  try {
+    const body: Record<string, unknown> = JSON.parse(text);
+    [type, message] = [String(body.errorType ?? type), String(body.errorMessage ?? text)];
+  } catch {
+    // The text itself is then the best account of the error.
+  }
+  const cause = `${type}: ${message.slice(0, 300)}`;
+  if (WILL_REPEAT.test(type)) return { kind: "fatal", failure: { code: "FunctionError", message: cause } };
+  return { kind: type === "Sandbox.Timedout" || /Task timed out after/.test(message) ? "timeout" : "failed", cause };
+}

@@ -1,8 +1,8 @@
 /** The bucket's layout. */
 import { chunkName } from "../contract/chunks.js";
 import type { Chunk } from "../contract/puzzle.js";
+import type { InputVersion } from "../contract/result.js";
 import { sha256 } from "./digest.js";
-import type { InputVersion } from "./result.js";
 
 export const INPUTS = "inputs/";
 export const RESULTS = "results/";
@@ -23,8 +23,10 @@ export function jobIdPrefix({ bucket, key, etag }: InputVersion): string {
   return sha256(JSON.stringify([bucket, key, etag])).slice(0, 16);
 }
 
+export const JOB_ID_LENGTH = 28;
+
 export function jobIdOf(input: InputVersion, puzzle: string, options: object, code: string): string {
-  return jobIdPrefix(input) + sha256(JSON.stringify([puzzle, options, code])).slice(0, 12);
+  return (jobIdPrefix(input) + sha256(JSON.stringify([puzzle, options, code]))).slice(0, JOB_ID_LENGTH);
 }
 
 export const jobKeys = {

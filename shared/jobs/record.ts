@@ -21,6 +21,8 @@ const RecordSchema = v.object({
   progress: v.object({ done: v.number(), size: v.number() }),
   /** How finely the whole job is cut, if a request or an earlier orchestrator chose. */
   chunks: v.optional(v.number()),
+  /** As this run was asked for. */
+  concurrency: v.optional(v.number()),
 });
 
 export type JobRecord = v.InferOutput<typeof RecordSchema>;
@@ -54,16 +56,15 @@ export async function endJob(
   store: Store,
   jobId: string,
   ending: Pick<JobRecord["result"], "status" | "error">,
-  now: number,
 ): Promise<JobRecord | undefined> {
   for (;;) {
     const stored = await readRecord(store, jobId);
     if (stored?.value.result.status !== "running") return stored?.value;
-    const { result, updatedAt } = stored.value;
+    const { result, owner, updatedAt } = stored.value;
     const ended = {
       ...stored.value,
-      owner: crypto.randomUUID(),
-      updatedAt: Math.max(updatedAt, now),
+      owner: `after ${owner}`,
+      updatedAt: Math.max(updatedAt, store.now()),
       result: { ...result, ...ending },
     };
     if (await writeRecord(store, ended, stored.etag)) return ended;

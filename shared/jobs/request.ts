@@ -62,3 +62,19 @@ export function fromMetadata(metadata: Record<string, string>, optionNames: read
     concurrency: concurrency === undefined ? undefined : Number(concurrency),
   };
 }
+
+/** The client context of an invoke that wants the job recorded and named, and not worked on. */
+export const START_CONTEXT = { gridfan: "start" } as const;
+
+/** Asks an orchestrator to go on with a job. It comes from the orchestrator before, or from a client. */
+export const HandoverSchema = v.object({
+  handover: v.object({
+    /** The job that the request meant when this was sent. */
+    jobId: v.optional(v.string()),
+    /** Counts the invocations in this chain, which Lambda limits. */
+    depth: v.number(),
+  }),
+  request: v.unknown(),
+});
+
+export type Handover = v.InferOutput<typeof HandoverSchema>;

@@ -98,7 +98,7 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
   const roles = {
     "gridfan-orchestrator": "GridfanOrchestratorRole",
     "gridfan-solver": "GridfanSolverRole",
-    "gridfan-cli": "Runner",
+    "gridfan-client": "Runner",
   };
   for (const [name, role] of Object.entries(roles)) {
     const grants = grantsOf(template, role).filter(([action]) => /^(s3|lambda):/.test(action));

@@ -177,3 +177,27 @@ test("changed code never gets the old code's result, and the same code does", as
   expect([first.answer, second.answer]).toEqual([1, 2]);
   expect(third).toEqual(first);
 });
+
+test("run --detach leaves a job at serve, and status --wait follows it", async () => {
+  const job = probe({ size: 3, holdFrom: 1 });
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", PROBE]);
+  const detached = await gridfan(["run", "-", "--puzzle=probe", "--detach", "--endpoint", endpoint], {
+    input: job.input,
+  });
+  expect(detached).toEqual({ code: 0, stdout: expect.stringMatching(/^[0-9a-f]{28}\n$/), stderr: "" });
+  const waiting = gridfanJson(["status", detached.stdout.trim(), "--wait", "--endpoint", endpoint]);
+  await until(() => job.solves().length === 3);
+  job.release();
+  expect(await waiting).toMatchObject({ code: 0, answer: { sum: 6 } });
+});
+
+test("status --wait outlasts the run whose runtime it joined", async () => {
+  const [job, dir] = [probe({ size: 1, holdFrom: 0 }), tempDir()];
+  const running = gridfanJson(["run", "-", "--puzzle", PROBE, "--data-dir", dir], { input: job.input });
+  await until(() => job.solves().length > 0);
+  const { jobs } = await gridfanJson(["status", "--data-dir", dir]);
+  const waiting = gridfanJson(["status", jobs[0].jobId, "--wait", "--data-dir", dir]);
+  await gridfanJson(["status", "--data-dir", dir]);
+  job.release();
+  expect(await waiting).toMatchObject({ code: 0, answer: (await running).answer });
+});

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
@@ -17,14 +17,9 @@ test("the output says which number is which part", async () => {
   });
 });
 
-test.each(["its own", "unusable"])("solve needs no bundle but the command's, with %s bytecode", async (bytecode) => {
-  const dist = join(tempDir(), "dist");
-  const [alone, , cache] = ["gridfan.cjs", "main.cjs", "bytecode/main.cjs.bin"].map((name) => {
-    cpSync(join(ROOT, "dist", name), join(dist, name));
-    return join(dist, name);
-  });
-  // V8 refuses this as it does bytecode from another version of Node.js.
-  if (bytecode === "unusable") writeFileSync(cache, Buffer.alloc(1024));
+test("solve needs no file but the command's", async () => {
+  const alone = join(tempDir(), "gridfan.cjs");
+  cpSync(join(ROOT, "dist/gridfan.cjs"), alone);
   expect(
     JSON.parse(await succeed(process.execPath, [alone, "solve", "-", "--json"], { input: `Day 6\n${MAP}` })),
   ).toEqual({
@@ -87,6 +82,8 @@ test.each([
   [["run", "-", "--stack", "a", "--fault", "crash=1"], "give it to gridfan serve"],
   [["run", "-", "--region", "eu-west-1"], "go with --stack"],
   [["run", "-", "--endpoint", "http://127.0.0.1:9"], "start gridfan serve"],
+  [["run", "-", "--detach"], "a place where the job can go on"],
+  [["status", "--wait"], "follows one job"],
   [["status", "--data-dir", "nowhere"], "there are no jobs"],
 ])("%j is a usage error, as JSON too", async (args, words) => {
   expect(await gridfanJson(args)).toMatchObject({

@@ -1,24 +1,9 @@
-/** `--stack` against a stand-in for CloudFormation, with the local runtime behind the stack's outputs. */
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { expect, onTestFinished, test } from "vitest";
-import { OUTPUTS } from "../../shared/aws/deployment.js";
+import { expect, test } from "vitest";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { tempFile } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
+import { DEPLOYED, stack, standIn } from "../support/stack.js";
 
-async function standIn(status, body) {
-  const server = createServer((_, response) => response.writeHead(status).end(body));
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void server.close());
-  return `http://127.0.0.1:${server.address().port}`;
-}
-
-const output = (name, value) =>
-  `<member><Description>${OUTPUTS[name]}</Description><OutputValue>${value}</OutputValue></member>`;
-const stack = (outputs) =>
-  `<DescribeStacksResponse><DescribeStacksResult><Stacks><member><Outputs>${outputs}</Outputs></member></Stacks></DescribeStacksResult></DescribeStacksResponse>`;
-const DEPLOYED = stack(output("bucket", "gridfan") + output("orchestrator", "gridfan-orchestrator"));
 const refusal = (code) => `<ErrorResponse><Error><Code>${code}</Code><Message>no</Message></Error></ErrorResponse>`;
 const bare = (profiles = "") => ({
   AWS_ACCESS_KEY_ID: "",

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { callSolver } from "../../functions/orchestrator/scheduling/call-solver.js";
-import { createLambdaClient } from "../../shared/aws/lambda.js";
+import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
 import { readHistory } from "../../shared/jobs/checkpoints.js";
 import { solve } from "../../shared/library.js";
 import { probe } from "../support/files.js";
@@ -115,6 +115,6 @@ test.each([
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   const lambda = createLambdaClient({ endpoint: `http://127.0.0.1:${server.address().port}` });
-  const outcome = await callSolver({ lambda, settings: { solver: "solver" } }, { chunk: { start: 0, end: 5 } });
+  const outcome = await callSolver(invokeWith(lambda), { name: "solver", payload: { chunk: { start: 0, end: 5 } } });
   expect([outcome.kind, requests]).toEqual([kind, 1]);
 });

@@ -111,7 +111,7 @@ async function handedOver(pipeline, job) {
   await store.put(request.key, job.input);
   const reply = invoke(request);
   const { jobId } = (await record(doneWith(2))).result;
-  await endJob(store, jobId, { status: "cancelled" }, Date.now());
+  await endJob(store, jobId, { status: "cancelled" });
   await reply;
   const { value, etag } = await readRecord(store, jobId);
   await writeRecord(store, { ...value, leaseMs: 0, result: { ...value.result, status: "running" } }, etag);
@@ -148,7 +148,7 @@ test("a cancelled job stays cancelled for a repeated event, and resumes for a ne
   const { store, invoke, result, record } = await startPipeline();
   const repeat = uploadEvent(KEY);
   await store.put(KEY, job.input, SERIAL);
-  await endJob(store, (await record(doneWith(5))).result.jobId, { status: "cancelled" }, Date.now());
+  await endJob(store, (await record(doneWith(5))).result.jobId, { status: "cancelled" });
   expect(await result("probe/a")).toMatchObject({ status: "cancelled" });
   job.release();
   expect(await invoke(repeat)).toMatchObject({ status: "cancelled" });
@@ -176,7 +176,7 @@ test("orchestrators that keep dying end in a stated failure", async () => {
     expect(await run(job.input)).toMatchObject({ errorType: "Runtime.ExitError" });
     // Stands in for the wait until the lease runs out.
     const { value, etag } = await readRecord(store, (await record(() => true)).result.jobId);
-    await writeRecord(store, { ...value, leaseMs: 0 }, etag);
+    await writeRecord(store, { ...value, updatedAt: 0 }, etag);
   }
   expect(await run(job.input)).toMatchObject({ status: "failed", error: { code: "NoProgress" } });
   expect(job.parses()).toHaveLength(4);

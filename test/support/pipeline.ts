@@ -2,14 +2,18 @@ import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { onTestFinished } from "vitest";
 import { startRuntime } from "../../local/runtime.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
+import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
+import { systemClock } from "../../shared/clock.js";
 import { findRecords } from "../../shared/jobs/record.js";
-import { createS3Client, openStore } from "../../shared/jobs/store.js";
+import { openStore } from "../../shared/jobs/store.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { PROBE, until } from "./files.js";
 
+export const storeOn = (s3, bucket) => openStore(bucketOn(s3, bucket), { clock: systemClock, random: Math.random });
+
 export function connect(endpoint) {
   const [s3, lambda] = [createS3Client({ endpoint }), createLambdaClient({ endpoint })];
-  const store = openStore(s3, "gridfan");
+  const store = storeOn(s3, "gridfan");
   const read = async (key) => {
     const object = await store.get(key);
     return object && JSON.parse(Buffer.from(object.body).toString());

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { S3 } from "@aws-sdk/client-s3";
 import { beforeEach, expect, test } from "vitest";
-import { openStore } from "../../shared/jobs/store.js";
+import { storeOn } from "./pipeline.js";
 
 export const statusOf = (call) =>
   call.then(
@@ -41,7 +41,7 @@ export function s3Contract(endpoint) {
   test.each(["a b", "a+b", "100%", "a&b<c>", "größe/地図"])("the key %s is stored and listed as it is", async (key) => {
     await put(key, key);
     expect(await text(key)).toBe(key);
-    expect(await openStore(s3, Bucket).list("")).toEqual([key]);
+    expect(await storeOn(s3, Bucket).list("")).toEqual([key]);
   });
 
   test("of many writers with If-None-Match, one wins", async () => {
@@ -76,7 +76,7 @@ export function s3Contract(endpoint) {
       [["p/a", "p/b", "p/c"], true],
       [["p/d/1", "p/d/2"], false],
     ]);
-    expect(await openStore(s3, Bucket).list("p/", "/")).toEqual(["p/d/"]);
+    expect(await storeOn(s3, Bucket).list("p/", "/")).toEqual(["p/d/"]);
   });
 
   test("a streamed body loses its framing", async () => {
@@ -104,7 +104,7 @@ export function s3Contract(endpoint) {
     await put("a b", "body");
     await s3.copyObject({ Bucket, Key: "c", CopySource: `${Bucket}/a%20b` });
     await s3.deleteObjects({ Bucket, Delete: { Objects: [{ Key: "a b" }, { Key: "none" }] } });
-    expect(await openStore(s3, Bucket).list("")).toEqual(["c"]);
+    expect(await storeOn(s3, Bucket).list("")).toEqual(["c"]);
     expect(await text("c")).toBe("body");
   });
 }

@@ -8,7 +8,6 @@ import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { deliverPart, type SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
-import { codeDigest } from "../../puzzles.js";
 import { callSolver } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";
 import type { Job } from "./identify.js";
@@ -27,7 +26,7 @@ export async function fanOut(
   selection: Selection,
   journal: Journal,
 ): Promise<{ answer: unknown } | undefined> {
-  const { clock, settings, telemetry } = invocation;
+  const { clock, random, invoke, settings, telemetry, deployed } = invocation;
   const { model, warnings } = await readModel(job, selection);
   const { size, chunkSize } = planJob(selection, model);
   await journal.resume();
@@ -37,17 +36,17 @@ export async function fanOut(
 
   const { name } = selection.puzzle;
   const source = await sourceFor(job, selection, model);
-  const request = { jobId: job.id, puzzle: name, options: selection.options, code: codeDigest(name), source };
+  const request = { jobId: job.id, puzzle: name, options: selection.options, code: deployed.digestOf(name), source };
   const finished = await schedule<Solved>({
     chunks,
-    cap: job.request.concurrency ?? settings.concurrency,
+    cap: journal.run.concurrency ?? settings.concurrency,
     attemptTimeoutMs: settings.solverTimeoutSeconds * 1000 + REPLY_GRACE_MS,
     launchUntil: invocation.launchUntil,
     stopAt: invocation.stopAt,
     signal: journal.signal,
     clock,
-    random: Math.random,
-    call: (chunk, signal) => callSolver(invocation, { ...request, chunk }, signal),
+    random,
+    call: (chunk, signal) => callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),
     solveHere: async (chunk) => deliverPart(job.store, job.id, chunk, solveChunk(selection, model, chunk)),
     onSolved: (solved) => journal.addSolved(solved),
     onSplit: () => journal.plan.chunks++,

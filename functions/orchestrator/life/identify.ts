@@ -1,15 +1,17 @@
 /** Works out which job a request means: one per input version, puzzle, options and code. */
 
 import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../../shared/contract/catalog.js";
+import type { Result } from "../../../shared/contract/result.js";
 import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
+import type { Head } from "../../../shared/jobs/bucket.js";
 import { firstFolder, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
 import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
-import { newResult, type Result } from "../../../shared/jobs/result.js";
-import { type Head, openStore, type Store } from "../../../shared/jobs/store.js";
+import { newResult } from "../../../shared/jobs/result.js";
+import type { Store } from "../../../shared/jobs/store.js";
 import { checkInputSize, MAX_KEY_BYTES } from "../../../shared/limits.js";
 import { quote } from "../../../shared/text/printable.js";
-import { codeDigest, puzzles } from "../../puzzles.js";
-import type { Invocation } from "./invocation.js";
+import type { Deployed } from "../../deployed.js";
+import { type Invocation, storeOf } from "./invocation.js";
 
 export interface Job {
   id: string;
@@ -25,12 +27,10 @@ export interface Job {
 }
 
 /** Returns a failed result in place of a job if the input cannot be looked at. */
-export async function identify(
-  { s3, settings }: Invocation,
-  given: JobRequest,
-): Promise<{ job: Job } | { failed: Result }> {
-  const { key, bucket = settings.bucket } = given;
-  const store = openStore(s3, bucket);
+export async function identify(invocation: Invocation, given: JobRequest): Promise<{ job: Job } | { failed: Result }> {
+  const { puzzles, digestOf } = invocation.deployed;
+  const { key, bucket = invocation.settings.bucket } = given;
+  const store = storeOf(invocation, bucket);
   const puzzle = given.puzzle ?? puzzles.find(({ name }) => name === firstFolder(key))?.name ?? DEFAULT_PUZZLE;
   let head: Head;
   try {
@@ -43,15 +43,15 @@ export async function identify(
 
   const optionNames = Object.keys(puzzles.find(({ name }) => name === puzzle)?.options ?? {});
   const request = { ...fromMetadata(head.metadata, optionNames), ...given, bucket, puzzle };
-  const task = taskOf(request, head);
+  const task = taskOf(request, head, invocation.deployed);
   const options = "puzzle" in task ? task.options : (request.options ?? {});
   const input = { bucket, key, etag: head.etag };
   // A refusal may be of the chunks or the concurrency. It must not share an id with the job that is free of them.
-  const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, codeDigest(puzzle));
+  const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, digestOf(puzzle));
   return { job: { id, store, head, request, task, blank: newResult({ jobId: id, puzzle, options, input }) } };
 }
 
-function taskOf(request: JobRequest & { puzzle: string }, head: Head): Job["task"] {
+function taskOf(request: JobRequest & { puzzle: string }, head: Head, { puzzles }: Deployed): Job["task"] {
   try {
     parseRequest(request);
     checkInputSize(head.size);

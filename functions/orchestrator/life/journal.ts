@@ -49,6 +49,11 @@ export class Journal {
     return this.#lost.signal;
   }
 
+  /** The record as this shift took it, with the settings of the run. */
+  get run(): JobRecord {
+    return this.#inherited;
+  }
+
   get progressed(): boolean {
     return this.#done > 0;
   }

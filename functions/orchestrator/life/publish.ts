@@ -5,8 +5,10 @@
  *   old job   note the result's ETag ── input is still mine ─────────── write if unchanged: refused ── look again
  *   new job                                        upload ── ... ── write
  */
+
+import type { Result } from "../../../shared/contract/result.js";
 import { resultKey } from "../../../shared/jobs/keys.js";
-import { type Result, wholeResult } from "../../../shared/jobs/result.js";
+import { wholeResult } from "../../../shared/jobs/result.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import { identify, type Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";

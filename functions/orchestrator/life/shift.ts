@@ -1,21 +1,16 @@
-/** A shift is the part of a job that one invocation does. It ends in a result, a handover, or the loss of the lease. */
-import { invoke } from "../../../shared/aws/lambda.js";
-import { backOffMs, sleep } from "../../../shared/clock.js";
+import type { Result } from "../../../shared/contract/result.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import type { Result } from "../../../shared/jobs/result.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import type { Lease } from "./claim.js";
 import { fanOut } from "./fan-out.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { Journal } from "./journal.js";
-import type { Handover } from "./triggers.js";
 
 /** Lambda cuts a chain of requests at about 16. The upload, the first shift and the solvers are links too. */
 const MAX_HANDOVERS = 12;
 const MAX_STALLS = 4;
-const HANDOVER_ATTEMPTS = 5;
 
 type Ending = Pick<Result, "status" | "answer" | "error">;
 
@@ -28,7 +23,7 @@ export async function takeShift(
 ): Promise<Result | undefined> {
   const { logger, measure } = invocation.telemetry;
   const about = { jobId: job.id };
-  logger.info(lease.resumed ? "job resumed" : "job started", {
+  logger.info(lease.record.progress.size > 0 ? "job resumed" : "job started", {
     ...about,
     puzzle: job.blank.puzzle,
     key: job.request.key,
@@ -47,11 +42,11 @@ export async function takeShift(
     ...ending,
     stats: { ...stats, handovers: stats.handovers + Number(handingOver) },
   });
-  if (!(await lease.update({ ...state, result, leaseMs: 0 }))) {
+  const stalls = journal.progressed ? 0 : state.stalls + 1;
+  if (!(await lease.update({ ...state, result, stalls, leaseMs: 0 }))) {
     logger.info("job was cancelled or taken over", about);
     return undefined;
   }
-  if (handingOver) await handOver(invocation, { handover: { ...about, depth: depth + 1 }, request: job.request });
   logger.info(handingOver ? "job handed over" : `job ${result.status}`, { ...about, error: result.error, stats });
   if (!handingOver) {
     const counts = { Retries: stats.retries, Throttles: stats.throttles, JobDurationMs: stats.durationMs };
@@ -78,16 +73,4 @@ async function fitForReply({ store, id }: Job, result: Result): Promise<Result> 
   if (Buffer.byteLength(json) < MAX_PAYLOAD_BYTES) return result;
   await store.put(jobKeys.result(id), json);
   return { ...result, answer: undefined, resultKey: jobKeys.result(id) };
-}
-
-/** If this throws, the job is free and checkpointed, so Lambda's retry or the next invoke resumes it. */
-async function handOver({ lambda, clock, self }: Invocation, payload: Handover): Promise<void> {
-  for (let attempt = 1; ; attempt++) {
-    const outcome = await invoke(lambda, { name: self, payload, type: "Event" }, () => undefined);
-    if (outcome.kind === "ok") return;
-    if (outcome.kind === "fatal" || attempt === HANDOVER_ATTEMPTS) {
-      throw new Error(`cannot hand over job ${payload.handover.jobId}: ${JSON.stringify(outcome)}`);
-    }
-    await sleep(clock, backOffMs(attempt, Math.random()));
-  }
 }

@@ -1,7 +1,7 @@
+import type { Stats } from "../../../shared/contract/result.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { estimateCostUsd, gbSeconds } from "../../../shared/jobs/cost.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
-import type { Stats } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import type { Invocation } from "./invocation.js";
 

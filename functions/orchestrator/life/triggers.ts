@@ -1,18 +1,23 @@
-/** The three ways that the orchestrator is started: an upload, an invoke, and a handover from itself. */
+/** The ways that the orchestrator is started: an upload, an invoke, a client's start, and a handover. */
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
 import { invalidRequest } from "../../../shared/errors.js";
 import { INPUTS } from "../../../shared/jobs/keys.js";
-import { type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
+import { HandoverSchema, type JobRequest, parseRequest, START_CONTEXT } from "../../../shared/jobs/request.js";
 
 export interface Trigger {
   request: JobRequest;
-  /** Whether someone waits for the reply. */
-  awaited: boolean;
-  /** A job that failed or was cancelled before this time runs again. So a new upload restarts it, and a repeat not. */
-  requestedAt: number;
-  handover?: Handover["handover"];
+  /** An "invoke" waits for the result, a "start" only for the job's id, and an "event" for nothing. */
+  caller: "invoke" | "start" | "event";
+  /** Whether a job that failed or was cancelled runs again. A new upload restarts it, and a repeat of the old not. */
+  restart: "always" | "never" | { ifEndedBefore: number };
+  /** Handovers so far. */
+  depth: number;
+  /** The job that was handed over. */
+  jobId?: string;
 }
+
+const StartSchema = v.object({ custom: v.object({ gridfan: v.literal(START_CONTEXT.gridfan) }) });
 
 const UploadSchema = v.object({
   eventName: v.optional(v.string(), "ObjectCreated"),
@@ -20,21 +25,14 @@ const UploadSchema = v.object({
   s3: v.object({ bucket: v.object({ name: v.string() }), object: v.object({ key: v.string() }) }),
 });
 
-const HandoverSchema = v.object({
-  /** `depth` counts the invocations in this chain, which Lambda limits. */
-  handover: v.object({ jobId: v.string(), depth: v.number() }),
-  request: v.unknown(),
-});
-
-export type Handover = v.InferOutput<typeof HandoverSchema>;
-
-export function triggersOf(event: unknown): Trigger[] {
+export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
   if (v.is(v.object({ Event: v.literal("s3:TestEvent") }), event)) return [];
   if (v.is(v.object({ Records: v.array(v.unknown()) }), event)) return event.Records.flatMap(uploadTrigger);
   if (v.is(HandoverSchema, event)) {
-    return [{ request: parseRequest(event.request), awaited: false, requestedAt: 0, handover: event.handover }];
+    return [{ request: parseRequest(event.request), caller: "event", restart: "never", ...event.handover }];
   }
-  return [{ request: parseRequest(event), awaited: true, requestedAt: Infinity }];
+  const caller = v.is(StartSchema, clientContext) ? "start" : "invoke";
+  return [{ request: parseRequest(event), caller, restart: "always", depth: 0 }];
 }
 
 function uploadTrigger(record: unknown): Trigger[] {
@@ -43,6 +41,6 @@ function uploadTrigger(record: unknown): Trigger[] {
   const { eventName, eventTime, s3 } = parsed.output;
   const key = percentDecode(s3.object.key.replaceAll("+", " "));
   if (!eventName.includes("ObjectCreated") || !key.startsWith(INPUTS) || key.endsWith("/")) return [];
-  const requestedAt = eventTime === undefined ? Infinity : Date.parse(eventTime);
-  return [{ request: { bucket: s3.bucket.name, key }, awaited: false, requestedAt }];
+  const restart = eventTime === undefined ? "always" : { ifEndedBefore: Date.parse(eventTime) };
+  return [{ request: { bucket: s3.bucket.name, key }, caller: "event", restart, depth: 0 }];
 }

@@ -1,4 +1,4 @@
-// The entry of the bundle that holds the local runtime and the commands that need a pipeline.
+// The entry of the bundle that holds the commands that need a pipeline.
 export { cancel } from "./commands/cancel.js";
 export { run } from "./commands/run.js";
 export { serve } from "./commands/serve.js";

@@ -1,0 +1,11 @@
+import { existsSync, fstatSync, statSync } from "node:fs";
+import { invalidRequest } from "../shared/errors.js";
+import { quote } from "../shared/text/printable.js";
+
+export function refuseToOverwrite(file: string, report: string | undefined): void {
+  if (!report || !existsSync(report) || (file !== "-" && !existsSync(file))) return;
+  const [input, output] = [file === "-" ? fstatSync(0) : statSync(file), statSync(report)];
+  if (input.isFile() && input.dev === output.dev && input.ino === output.ino) {
+    throw invalidRequest(`--report ${quote(report, 200)} would overwrite the input; name another file`);
+  }
+}

@@ -1,0 +1,98 @@
+/** Finds a pipeline: on AWS, at a running `serve`, or in a runtime that it starts. */
+import { holderOf, isDataDir, isListening } from "../local/data-dir.js";
+import { BUCKET, FUNCTION_NAMES, isolatedSdkConfig } from "../local/identity.js";
+import { type RuntimeOptions, startRuntime } from "../local/runtime.js";
+import { systemClock } from "../shared/clock.js";
+import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
+import { invalidRequest } from "../shared/errors.js";
+import type { PuzzleModule } from "../shared/modules/load.js";
+import { quote } from "../shared/text/printable.js";
+import type { Link } from "./link.js";
+import type { Target } from "./surface.js";
+
+export interface Needs {
+  modules: readonly PuzzleModule[];
+  /** If not, the link only looks at stored jobs, and a folder must already hold them. */
+  runsJobs: boolean;
+  /** For a runtime of its own. */
+  runtime?: RuntimeOptions;
+}
+
+/** Time for an orchestrator to notice a cancel and store its last checkpoint and result. */
+const CLOSE_GRACE_MS = 3000;
+
+export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): Promise<Link> {
+  const { stack, profile, region, dataDir } = target;
+  const { modules, runsJobs } = needs;
+  const places = [stack && "a stack", target.endpoint && "an endpoint", dataDir && "a data folder"].filter(Boolean);
+  if (places.length > 1) throw invalidRequest(`${places[0]} and ${places[1]} are two places; give one`);
+  const puzzles = [...BUILT_IN_PUZZLES, ...modules.map(({ puzzle }) => puzzle)];
+  if (stack) {
+    const { CloudFormationClient } = await import("@aws-sdk/client-cloudformation");
+    const { describeStack } = await import("./stack.js");
+    const names = await describeStack(new CloudFormationClient({ profile, region }), stack);
+    return { ...(await clientsOf({ profile, region }, names)), place: "stack", puzzles };
+  }
+  if (!target.endpoint && (profile || region)) {
+    throw invalidRequest("a profile and a region go with --stack NAME; without a stack nothing runs on AWS");
+  }
+
+  const local = (endpoint: string): ReturnType<typeof clientsOf> =>
+    clientsOf(
+      { ...(profile ? { profile, region } : isolatedSdkConfig()), endpoint, forcePathStyle: true },
+      { bucket: BUCKET, orchestrator: FUNCTION_NAMES.orchestrator },
+    );
+  const holder = dataDir ? await holderOf(dataDir) : undefined;
+  // A job can join `serve` on its folder, unless it needs code that only a runtime of its own would have.
+  const joins = !runsJobs || (holder?.lasting && modules.length === 0);
+  if (holder && joins && !holder.lasting) {
+    // Once it has ended, it does not come back.
+    return { ...(await local(holder.endpoint)), place: "borrowed", puzzles, giveUpAt: (since) => since + 1000 };
+  }
+  const endpoint = target.endpoint ?? (joins ? holder?.endpoint : undefined);
+  if (endpoint) return { ...(await local(await checkedEndpoint(endpoint))), place: "serve", puzzles };
+  if (!runsJobs && dataDir && !isDataDir(dataDir)) {
+    throw invalidRequest(
+      `there are no jobs in ${quote(dataDir, 200)}; give --stack NAME, --endpoint URL or --data-dir DIR`,
+    );
+  }
+
+  const runtime = await startRuntime({ ...needs.runtime, puzzles: modules, dataDir });
+  if (runsJobs) runtime.warmUp();
+  const clients = await local(runtime.endpoint);
+  const close = async (): Promise<void> => {
+    await clients.close();
+    await runtime.close(dataDir ? CLOSE_GRACE_MS : 0);
+  };
+  return { ...clients, place: "own", puzzles, close };
+}
+
+async function clientsOf(
+  config: { profile?: string; region?: string; endpoint?: string; forcePathStyle?: boolean },
+  names: { bucket: string; orchestrator: string },
+): Promise<Omit<Link, "place" | "puzzles">> {
+  // Loaded this late so that a runtime's threads start meanwhile.
+  const { bucketOn, createS3Client } = await import("../shared/aws/s3.js");
+  const { createLambdaClient, invokeWith } = await import("../shared/aws/lambda.js");
+  const [s3, lambda] = [createS3Client(config), createLambdaClient(config)];
+  return {
+    bucket: (name = names.bucket) => bucketOn(s3, name),
+    invoke: (call) => invokeWith(lambda)({ ...call, name: names.orchestrator }),
+    clock: systemClock,
+    random: Math.random,
+    async close() {
+      s3.destroy();
+      lambda.destroy();
+    },
+  };
+}
+
+async function checkedEndpoint(text: string): Promise<string> {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) {
+    throw invalidRequest(`the endpoint must be a URL such as http://127.0.0.1:4570, not ${quote(text)}`);
+  }
+  const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
+  if (await isListening(url.hostname.replace(/^\[|\]$/g, ""), port)) return url.origin;
+  throw invalidRequest(`nothing answers at ${url.origin}; start gridfan serve, and use the URL that it prints`);
+}

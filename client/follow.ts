@@ -1,0 +1,54 @@
+/** Watches a job's record until it ends, past handovers and orchestrators that die. */
+import { sleep } from "../shared/clock.js";
+import { invalidRequest, JobError } from "../shared/errors.js";
+import { OUTAGE_LIMIT_MS } from "../shared/jobs/outage.js";
+import { isHeld, type JobRecord } from "../shared/jobs/record.js";
+import type { JobRequest } from "../shared/jobs/request.js";
+import { findJob } from "./find-job.js";
+import { launch, wake } from "./launch.js";
+import type { Errand } from "./link.js";
+import type { Reporter } from "./progress.js";
+
+const MIN_POLL_MS = 10;
+const MAX_POLL_MS = 1000;
+/** How long a job may be without an owner before it is woken. Events queue, so each further call waits twice as long. */
+const WAKE_AFTER_MS = 3000;
+
+export async function follow(
+  errand: Errand,
+  first: JobRecord,
+  report: Reporter,
+  startedHere: boolean,
+): Promise<JobRecord> {
+  const { store, clock, signal } = errand;
+  const { jobId } = first.result;
+  const startedAt = clock.now();
+  let unowned: { since: number; wakeAfterMs: number } | undefined;
+  for (let record = first; ; record = await findJob(store, jobId)) {
+    const { result, progress } = record;
+    // A new start begins a new chain of handovers. A job that gets nowhere fails in another way first.
+    if (result.error?.code === "HandoverLimit" && (startedHere || first.result.status === "running")) {
+      if ((await launch(errand, requestOf(errand, record))) === jobId) continue;
+    }
+    report({ phase: "job", ...progress, stats: result.stats });
+    if (result.status !== "running") return record;
+
+    unowned = isHeld(record, store.now()) ? undefined : (unowned ?? { since: clock.now(), wakeAfterMs: WAKE_AFTER_MS });
+    if (unowned && clock.now() - unowned.since > OUTAGE_LIMIT_MS) {
+      throw new JobError({ code: "Throttled", message: `no orchestrator takes job ${jobId}; check gridfan status` });
+    }
+    if (unowned && clock.now() - unowned.since > unowned.wakeAfterMs) {
+      await wake(errand, jobId, requestOf(errand, record));
+      unowned.wakeAfterMs = 2 * (clock.now() - unowned.since);
+    }
+    await sleep(clock, Math.min(MAX_POLL_MS, MIN_POLL_MS + (clock.now() - startedAt) / 20), signal);
+  }
+}
+
+function requestOf({ place, puzzles }: Errand, { result, concurrency }: JobRecord): JobRequest {
+  const { jobId, input, puzzle, options } = result;
+  if (place === "own" && !puzzles.some(({ name }) => name === puzzle)) {
+    throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
+  }
+  return { bucket: input.bucket, key: input.key, puzzle, options, concurrency };
+}

@@ -1,0 +1,93 @@
+/**
+ * Starts a job in two calls, each of which is safe to repeat. The first records the job and gets its id. The second is
+ * an event that has it worked on, so Lambda tries again if the orchestrator dies, whether or not the caller stays.
+ */
+import * as v from "valibot";
+import { LATE, within } from "../shared/clock.js";
+import type { Result } from "../shared/contract/result.js";
+import { JobError } from "../shared/errors.js";
+import { type Call, type Outcome, parseOutcome } from "../shared/jobs/invoke.js";
+import { waitFor } from "../shared/jobs/outage.js";
+import { findRecords } from "../shared/jobs/record.js";
+import { type Handover, type JobRequest, START_CONTEXT } from "../shared/jobs/request.js";
+import { ResultSchema } from "../shared/jobs/result.js";
+import type { Errand } from "./link.js";
+
+const LOOK_EVERY_MS = 1000;
+/** A call with no reply by then is made again, and given twice as long. */
+const FIRST_SILENCE_MS = 5000;
+const MAX_SILENCE_MS = 60_000;
+const MAX_FAILED_INVOKES = 8;
+
+/** `idPrefix` is for an input that only this request uses. Its job can then be found even if no reply ever comes. */
+export async function launch(errand: Errand, request: JobRequest, idPrefix?: string): Promise<string> {
+  const look = idPrefix === undefined ? undefined : await lookout(errand, request, idPrefix);
+  const parse = (outcome: Outcome<string>) => parseOutcome(outcome, (reply) => v.parse(ResultSchema, reply));
+  const { jobId, status, error } = await persist(errand, { payload: request, context: START_CONTEXT }, parse, look);
+  if (error && !jobId) throw new JobError(error);
+  if (status === "running") await wake(errand, jobId, request);
+  return jobId;
+}
+
+/** Has an orchestrator look at a job. One that has ended, or has an owner, is left as it is. */
+export async function wake(errand: Errand, jobId: string, request: JobRequest): Promise<void> {
+  const payload: Handover = { handover: { jobId, depth: 0 }, request };
+  await persist(errand, { payload, type: "Event" }, (outcome) => outcome);
+}
+
+/** Looks for the request's job among those of its input. One that had ended before may be of other code. */
+async function lookout({ store }: Errand, request: JobRequest, idPrefix: string) {
+  const ended = (await findRecords(store, idPrefix)).filter(({ result }) => result.status !== "running");
+  const fits = ({ puzzle, options }: Result): boolean =>
+    puzzle === request.puzzle && Object.entries(request.options ?? {}).every(([name, is]) => options[name] === is);
+  return async (): Promise<Result | undefined> =>
+    (await findRecords(store, idPrefix)).find(
+      ({ result, owner }) => fits(result) && !ended.some((before) => before.owner === owner),
+    )?.result;
+}
+
+async function persist<T>(
+  errand: Errand,
+  call: Omit<Call, "name">,
+  parse: (outcome: Outcome<string>) => Outcome<T>,
+  look?: () => Promise<T | undefined>,
+): Promise<T> {
+  const wait = waitFor("Lambda", errand);
+  for (let failures = 0, silenceMs = FIRST_SILENCE_MS; ; ) {
+    const calling = new AbortController();
+    const reply = errand.invoke({ ...call, signal: calling.signal }).then(parse);
+    const outcome = await replyOrSight(errand, reply, silenceMs, look).finally(() => calling.abort());
+    if (outcome === LATE) {
+      await wait.failed(`no reply from the orchestrator in ${silenceMs / 1000} s`);
+      silenceMs = Math.min(MAX_SILENCE_MS, 2 * silenceMs);
+    } else if (outcome.kind === "ok") {
+      wait.succeeded();
+      return outcome.value;
+    } else if (outcome.kind === "fatal") {
+      throw new JobError(outcome.failure);
+    } else if (outcome.kind === "throttled") {
+      await wait.failed("the orchestrator is throttled; the upload may yet start the job, so check gridfan status");
+    } else if (++failures === MAX_FAILED_INVOKES) {
+      const message = `the orchestrator failed ${failures} times; the last cause: ${outcome.cause}`;
+      throw new JobError({ code: "OrchestratorFailed", message });
+    } else {
+      await wait.failed(outcome.cause);
+    }
+  }
+}
+
+async function replyOrSight<T>(
+  { clock, signal }: Errand,
+  reply: Promise<Outcome<T>>,
+  silenceMs: number,
+  look?: () => Promise<T | undefined>,
+): Promise<Outcome<T> | typeof LATE> {
+  for (const until = clock.now() + silenceMs; ; ) {
+    const outcome = await within(clock, LOOK_EVERY_MS, reply, signal);
+    signal.throwIfAborted();
+    if (outcome !== LATE && outcome.kind === "ok") return outcome;
+    const seen = await look?.();
+    if (seen) return { kind: "ok", value: seen };
+    if (outcome !== LATE || clock.now() >= until) return outcome;
+  }
+}
