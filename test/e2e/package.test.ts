@@ -2,9 +2,11 @@
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { solve } from "../../shared/library.js";
 import { CDK, hostAssets } from "../support/assets.js";
 import { start, succeed } from "../support/command.js";
 import { ROOT, tempDir } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
 import { uploadEvent } from "../support/pipeline.js";
 
 // An npm that runs these tests passes its own settings down, the checkout's path among them.
@@ -42,6 +44,18 @@ test.each([
   const script = "console.log(JSON.stringify(require('gridfan').solve(require('fs').readFileSync(0))))";
   expect(JSON.parse(await sh(`npx gridfan generate | node -e "${script}"`))).toEqual(answer);
   expect(["job.html", "node_modules/aws-cdk-lib"].map((path) => existsSync(join(cwd, path)))).toEqual([true, false]);
+});
+
+test("the client in docs/client.md type-checks under strict, gets its answer, and exits by itself", async () => {
+  const { cwd, sh } = await installFrom(await packed());
+  const [, source] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/client.md"), "utf8"));
+  writeFileSync(join(cwd, "count.ts"), source);
+  writeFileSync(join(cwd, "input.txt"), weaveGrid(130));
+  const tsc = `${dependency(".bin/tsc")} --strict --module nodenext --target es2022`;
+  expect(await sh(`${tsc} count.ts && node count.js 2>&1`)).toBe(`${solve(weaveGrid(130)).loops}\n`);
+
+  writeFileSync(join(cwd, "wrong.ts"), source.replace("answer.loops", "answer.moves"));
+  await expect(sh(`${tsc} wrong.ts`)).rejects.toThrow("'moves' does not exist on type 'GuardAnswer'");
 });
 
 test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesizes and runs on its assets", async () => {
