@@ -13,6 +13,8 @@ const common = { env, testTimeout: 180_000, hookTimeout: 180_000 };
 
 export default defineConfig({
   test: {
+    // Most tests wait for other processes.
+    maxWorkers: 2,
     projects: [
       { test: { ...common, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/e2e/**"] } },
       { test: { ...common, name: "e2e", include: ["test/e2e/*.test.ts"] } },

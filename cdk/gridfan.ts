@@ -63,6 +63,7 @@ export class Gridfan extends Construct {
         solverMemoryMb,
         solverTimeoutSeconds,
         concurrency,
+        maxCostUsd: props.maxCostUsd,
         puzzleFiles,
       }),
       modules,

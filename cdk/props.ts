@@ -22,6 +22,11 @@ export interface GridfanProps {
    * @default 100
    */
   readonly concurrency?: number;
+  /**
+   * A job stops as `CostLimit` once its estimate reaches this many dollars, unless it has a limit of its own.
+   * @default - no limit
+   */
+  readonly maxCostUsd?: number;
   /** @default 1769 */
   readonly solverMemoryMb?: number;
   /** @default 3008 */
@@ -46,6 +51,9 @@ export function checkProps(props: GridfanProps): void {
   checkRange("orchestratorMemoryMb", props.orchestratorMemoryMb, 128, 10_240);
   checkRange("solverTimeout, in seconds,", props.solverTimeout?.toSeconds({ integral: false }), 1, 900);
   checkRange("jobRetention, in days,", props.jobRetention?.toDays({ integral: false }), 1, 36_500);
+  if (props.maxCostUsd !== undefined && !(Number.isFinite(props.maxCostUsd) && props.maxCostUsd > 0)) {
+    throw new RangeError(`maxCostUsd is ${props.maxCostUsd}; give a number above 0, or leave it out for no limit`);
+  }
   if (props.bucket && props.jobRetention) {
     throw new Error(
       "jobRetention is for the construct's own bucket; on yours, add a rule that expires the prefix jobs/",

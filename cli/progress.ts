@@ -20,12 +20,13 @@ export async function startDisplay(): Promise<Display> {
   let bar: SingleBar | undefined;
   let announced: Service | undefined;
   const announce = (service: Service | undefined, detail = "the job goes on when it is back"): void => {
-    if (service && service !== announced && !bar) note(`waiting for ${service}: ${detail}`, "yellow");
+    if (!service || service === announced || bar) return;
+    note(`waiting for ${service}: ${detail}`, "yellow");
     announced = service;
   };
   return {
     onProgress(progress) {
-      if (!bars) return;
+      if (!bars) return announce(progress.stats && progress.waitingFor);
       if (!bar) {
         const format = "{bar} {percentage}%  {detail}";
         const options = { format, barsize: 30, clearOnComplete: true, linewrap: true, gracefulExit: false };

@@ -1,4 +1,4 @@
-import { FAULT_KINDS, seededFaults } from "../local/faults.js";
+import { FAULT_KINDS, OUTAGE_KINDS, type Spell, seededFaults, withSpells } from "../local/faults.js";
 import type { RuntimeOptions } from "../local/runtime.js";
 import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
@@ -19,10 +19,21 @@ export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): 
   return {
     dataDir: flags["data-dir"],
     puzzles,
-    faults: seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1),
+    faults: withSpells(seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1), spellsOf(flags), Date.now),
     accountConcurrency: flags["account-concurrency"],
     functionTimeoutSeconds: flags["function-timeout"],
     log: flags.verbose ? note : undefined,
     onEventFailed: (description) => note(description, "red"),
   };
+}
+
+function spellsOf({ outage = [] }: Flags): Spell[] {
+  return outage.map((text) => {
+    const [, name, seconds, start = "0"] = /^(\w+)=(\d*\.?\d+)(?:@(\d*\.?\d+))?$/.exec(text) ?? [];
+    const kind = OUTAGE_KINDS.find((known) => known === name);
+    if (kind) return { kind, fromMs: 1000 * Number(start), untilMs: 1000 * (Number(start) + Number(seconds)) };
+    throw invalidRequest(
+      `--outage takes KIND=SECONDS[@START], such as s3=15@2, not ${quote(text)}; the kinds are ${OUTAGE_KINDS.join(", ")}`,
+    );
+  });
 }

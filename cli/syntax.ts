@@ -1,5 +1,5 @@
 /** The commands and their flags. Both the parser and `--help` read this. */
-import { FAULT_KINDS } from "../local/faults.js";
+import { FAULT_KINDS, OUTAGE_KINDS } from "../local/faults.js";
 import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_SIDE } from "../shared/limits.js";
 import { MIN_WEAVE_SIDE } from "../shared/puzzles/guard/weave.js";
 
@@ -33,6 +33,7 @@ export const FLAGS = {
     range: [1, MAX_CONCURRENCY],
     help: "solver calls in flight (default: your cores, or the stack's)",
   },
+  "max-cost": { value: "USD", help: "stop the job once its estimated cost reaches this; running it again resumes it" },
   detach: { help: "print the job's id and leave; the job goes on at the stack or the serve" },
   wait: { help: "follow the job to its end, and resume it if it has stalled" },
   stack: { value: "NAME", help: "use a stack that is deployed on AWS" },
@@ -42,6 +43,11 @@ export const FLAGS = {
   "data-dir": { value: "DIR", help: "the folder in which the local runtime keeps its bucket" },
   port: { value: "N", range: [0, 65535], help: `the port on 127.0.0.1 (default: ${DEFAULT_PORT}; 0 for any free one)` },
   fault: { value: "KIND=RATE", repeats: true, help: `at a rate from 0 to 1, rehearse ${FAULT_KINDS.join(", ")}` },
+  outage: {
+    value: "KIND=SECONDS[@START]",
+    repeats: true,
+    help: `rehearse a spell without ${OUTAGE_KINDS.join(", ")}, from START seconds after the first request`,
+  },
   "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
   "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of both functions" },
@@ -63,7 +69,7 @@ interface Command {
 
 const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
 const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
-export const RUNTIME_FLAGS = ["fault", "fault-seed", "account-concurrency", "function-timeout"] as const;
+export const RUNTIME_FLAGS = ["fault", "outage", "fault-seed", "account-concurrency", "function-timeout"] as const;
 
 export type CommandName = "run" | "solve" | "serve" | "status" | "cancel" | "generate";
 
@@ -71,7 +77,7 @@ export const COMMANDS: Record<CommandName, Command> = {
   run: {
     operand: "FILE",
     summary: "Upload, orchestrate, fan out and reduce: on this machine, or on AWS with --stack",
-    flags: [...ANSWER, "chunks", "concurrency", "detach", ...TARGET, "verbose", ...RUNTIME_FLAGS],
+    flags: [...ANSWER, "chunks", "concurrency", "max-cost", "detach", ...TARGET, "verbose", ...RUNTIME_FLAGS],
     examples: [
       "run input.txt --report job.html",
       "run input.txt --chunks 40 --fault crash=0.1",

@@ -1,6 +1,6 @@
 /** Reading stored jobs. */
 import type { Result } from "../shared/contract/result.js";
-import { invalidRequest, JobError } from "../shared/errors.js";
+import { invalidRequest, JobError, type Service } from "../shared/errors.js";
 import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
 import { findRecords, isHeld, type JobRecord, readRecord } from "../shared/jobs/record.js";
 import { wholeResult } from "../shared/jobs/result.js";
@@ -34,5 +34,10 @@ export async function withAnswer(store: Store, result: Result): Promise<Result> 
 export function statusOf(record: JobRecord, store: Store): Status {
   const { result, progress, startedAt } = record;
   const stalled = result.status === "running" && !isHeld(record, store.now() - HANDOVER_GRACE_MS);
-  return { ...result, progress, startedAt: new Date(startedAt).toISOString(), ...(stalled && { stalled }) } as Status;
+  const notes = { ...(stalled && { stalled }), ...(waitingFor(record) && { waitingFor: waitingFor(record) }) };
+  return { ...result, progress, startedAt: new Date(startedAt).toISOString(), ...notes } as Status;
+}
+
+export function waitingFor({ result, waiting }: JobRecord): Service | undefined {
+  return result.status === "running" ? waiting?.service : undefined;
 }

@@ -4,7 +4,7 @@ import { invalidRequest, JobError } from "../shared/errors.js";
 import { OUTAGE_LIMIT_MS } from "../shared/jobs/outage.js";
 import { isHeld, type JobRecord } from "../shared/jobs/record.js";
 import type { JobRequest } from "../shared/jobs/request.js";
-import { findJob } from "./find-job.js";
+import { findJob, waitingFor } from "./find-job.js";
 import { launch, wake } from "./launch.js";
 import type { Errand } from "./link.js";
 import type { Reporter } from "./progress.js";
@@ -30,7 +30,7 @@ export async function follow(
     if (result.error?.code === "HandoverLimit" && (startedHere || first.result.status === "running")) {
       if ((await launch(errand, requestOf(errand, record))) === jobId) continue;
     }
-    report({ phase: "job", ...progress, stats: result.stats });
+    report({ phase: "job", ...progress, stats: result.stats, waitingFor: waitingFor(record) });
     if (result.status !== "running") return record;
 
     unowned = isHeld(record, store.now()) ? undefined : (unowned ?? { since: clock.now(), wakeAfterMs: WAKE_AFTER_MS });
@@ -45,10 +45,10 @@ export async function follow(
   }
 }
 
-function requestOf({ place, puzzles }: Errand, { result, concurrency }: JobRecord): JobRequest {
+function requestOf({ place, puzzles }: Errand, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
   const { jobId, input, puzzle, options } = result;
   if (place === "own" && !puzzles.some(({ name }) => name === puzzle)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
   }
-  return { bucket: input.bucket, key: input.key, puzzle, options, concurrency };
+  return { bucket: input.bucket, key: input.key, puzzle, options, concurrency, maxCostUsd };
 }

@@ -8,7 +8,7 @@ import type { Result } from "../shared/contract/result.js";
 import { JobError } from "../shared/errors.js";
 import { type Call, type Outcome, parseOutcome } from "../shared/jobs/invoke.js";
 import { waitFor } from "../shared/jobs/outage.js";
-import { findRecords } from "../shared/jobs/record.js";
+import { findRecords, readRecord } from "../shared/jobs/record.js";
 import { type Handover, type JobRequest, START_CONTEXT } from "../shared/jobs/request.js";
 import { ResultSchema } from "../shared/jobs/result.js";
 import type { Errand } from "./link.js";
@@ -22,17 +22,37 @@ const MAX_FAILED_INVOKES = 8;
 /** `idPrefix` is for an input that only this request uses. Its job can then be found even if no reply ever comes. */
 export async function launch(errand: Errand, request: JobRequest, idPrefix?: string): Promise<string> {
   const look = idPrefix === undefined ? undefined : await lookout(errand, request, idPrefix);
-  const parse = (outcome: Outcome<string>) => parseOutcome(outcome, (reply) => v.parse(ResultSchema, reply));
-  const { jobId, status, error } = await persist(errand, { payload: request, context: START_CONTEXT }, parse, look);
+  const { jobId, status, error } = await persist(
+    errand,
+    { payload: request, context: START_CONTEXT },
+    parseStart,
+    look,
+  );
   if (error && !jobId) throw new JobError(error);
   if (status === "running") await wake(errand, jobId, request);
   return jobId;
 }
 
+function parseStart(reply: Outcome<string>): Outcome<Result> {
+  const outcome = parseOutcome(reply, (json) => v.parse(ResultSchema, json));
+  const error = outcome.kind === "ok" && !outcome.value.jobId ? outcome.value.error : undefined;
+  return error?.code === "Unavailable"
+    ? { kind: "unavailable", service: "S3", cause: error.message, ran: true }
+    : outcome;
+}
+
 /** Has an orchestrator look at a job. One that has ended, or has an owner, is left as it is. */
 export async function wake(errand: Errand, jobId: string, request: JobRequest): Promise<void> {
   const payload: Handover = { handover: { jobId, depth: 0 }, request };
-  await persist(errand, { payload, type: "Event" }, (outcome) => outcome);
+  await persist(
+    errand,
+    { payload, type: "Event" },
+    (outcome) => outcome,
+    async () => {
+      const { status } = (await readRecord(errand.store, jobId))?.value.result ?? {};
+      return status === "running" ? undefined : status;
+    },
+  );
 }
 
 /** Looks for the request's job among those of its input. One that had ended before may be of other code. */
@@ -67,7 +87,7 @@ async function persist<T>(
       throw new JobError(outcome.failure);
     } else if (outcome.kind === "throttled") {
       await wait.failed("the orchestrator is throttled; the upload may yet start the job, so check gridfan status");
-    } else if (++failures === MAX_FAILED_INVOKES) {
+    } else if (outcome.kind !== "unavailable" && ++failures === MAX_FAILED_INVOKES) {
       const message = `the orchestrator failed ${failures} times; the last cause: ${outcome.cause}`;
       throw new JobError({ code: "OrchestratorFailed", message });
     } else {

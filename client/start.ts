@@ -17,15 +17,13 @@ type Settings = StartSettings<string | { name: string }>;
 
 /** Returns the job's id. */
 export async function startJob(errand: Errand, input: Input, settings: Settings, report: Reporter): Promise<string> {
-  const { chunks, concurrency } = settings;
+  const { chunks, concurrency, maxCostUsd } = settings;
+  const shape = { chunks, concurrency, maxCostUsd };
   const name = typeof settings.puzzle === "object" ? settings.puzzle.name : settings.puzzle;
   const given = Object.fromEntries(Object.entries(settings.options ?? {}).filter(([, value]) => value !== undefined));
   if (typeof input === "object" && input !== null && "key" in input) {
     // What is left out is for the key and the object's metadata to say, as in any invoke.
-    return launch(
-      errand,
-      parseRequest({ ...input, puzzle: name, options: settings.options && given, chunks, concurrency }),
-    );
+    return launch(errand, parseRequest({ ...input, puzzle: name, options: settings.options && given, ...shape }));
   }
 
   const puzzle = name ?? DEFAULT_PUZZLE;
@@ -36,7 +34,7 @@ export async function startJob(errand: Errand, input: Input, settings: Settings,
   // A folder named for the content means that a job never overwrites another input of the same name.
   const folder = sha256(JSON.stringify(options), bytes).slice(0, 12);
   const key = `${INPUTS}${puzzle}/${folder}/${[...fileName].slice(-MAX_NAME_CHARACTERS).join("")}`;
-  const request: JobRequest = parseRequest({ key, puzzle, options, chunks, concurrency });
+  const request: JobRequest = parseRequest({ key, puzzle, options, ...shape });
 
   report({ phase: "upload", done: 0, size: bytes.length });
   // The upload's event may start the job before the invoke does, so the metadata asks for the same job.

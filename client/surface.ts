@@ -44,6 +44,8 @@ export interface StartSettings<Puzzle> extends Watching {
   options?: GivenOptions;
   chunks?: number;
   concurrency?: number;
+  /** The job fails as `CostLimit` once its estimate reaches this many dollars. */
+  maxCostUsd?: number;
 }
 
 export type Result<Answer = unknown> = Omit<ResultObject, "status" | "answer" | "error"> &

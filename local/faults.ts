@@ -1,9 +1,19 @@
-import { seededRandom } from "../shared/random.js";
+import { type Random, seededRandom } from "../shared/random.js";
 
 /** The first five strike solver calls, `duplicate` an upload's event, and `storage` any S3 request. */
 export const FAULT_KINDS = ["crash", "timeout", "throttle", "slow", "reset", "duplicate", "storage"] as const;
 
-export type FaultKind = (typeof FAULT_KINDS)[number];
+/** In a spell, `s3` refuses every request, `lambda` every invoke, and `solver` those of the solver, as if it were idle. */
+export const OUTAGE_KINDS = ["s3", "lambda", "solver"] as const;
+
+export type FaultKind = (typeof FAULT_KINDS | typeof OUTAGE_KINDS)[number];
+
+/** Its times count from the runtime's first request. */
+export interface Spell {
+  kind: (typeof OUTAGE_KINDS)[number];
+  fromMs: number;
+  untilMs: number;
+}
 
 /** Says whether a fault of this kind strikes now. */
 export type Faults = (kind: FaultKind) => boolean;
@@ -11,6 +21,15 @@ export type Faults = (kind: FaultKind) => boolean;
 /** Each kind draws from its own sequence, so a seed fixes which of that kind's chances are hit. */
 export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: number): Faults {
   const seeds = seededRandom(seed);
-  const draws = FAULT_KINDS.map(() => seededRandom(seeds() * 2 ** 32));
-  return (kind) => draws[FAULT_KINDS.indexOf(kind)]() < (rates[kind] ?? 0);
+  const draws = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
+  return (kind) => (draws.get(kind)?.() ?? 1) < (rates[kind] ?? 0);
+}
+
+export function withSpells(faults: Faults, spells: readonly Spell[], now: () => number): Faults {
+  let firstAt: number | undefined;
+  return (kind) => {
+    firstAt ??= now();
+    const ms = now() - firstAt;
+    return faults(kind) || spells.some((spell) => spell.kind === kind && spell.fromMs <= ms && ms < spell.untilMs);
+  };
 }

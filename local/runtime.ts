@@ -7,14 +7,16 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { DEFAULTS, type FunctionRole, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
 import { sleep, systemClock } from "../shared/clock.js";
-import { invalidRequest, messageOf } from "../shared/errors.js";
+import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
+import { quote } from "../shared/text/printable.js";
 import { lockDataDir } from "./data-dir.js";
 import type { Faults } from "./faults.js";
 import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
 import { Account } from "./lambda/account.js";
 import { isLambdaRequest, serveLambda } from "./lambda/api.js";
 import type { FunctionConfig } from "./lambda/environment.js";
+import { type EventLog, openEventLog } from "./lambda/event-log.js";
 import { EventQueue } from "./lambda/event-queue.js";
 import { serveS3 } from "./s3/api.js";
 import type { S3Service } from "./s3/call.js";
@@ -56,7 +58,6 @@ export interface Runtime {
 const NOTIFICATION_DELAY_MS = 400;
 
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
-  const { faults = () => false, log = () => {} } = options;
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
   try {
     await once(server.listen({ host: HOST, port: options.port ?? 0, backlog: 1024 }), "listening");
@@ -64,30 +65,58 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
     throw invalidRequest(`cannot listen on port ${options.port}; choose another with --port (${messageOf(error)})`);
   }
   const { port } = server.address() as AddressInfo;
-  const endpoint = `http://${HOST}:${port}`;
-  const dataDir = resolve(options.dataDir ?? mkdtempSync(join(tmpdir(), "gridfan-")));
-  let unlock = (): void => {};
-  let disk: Disk;
+  const undo: (() => void)[] = [];
+  const tidy = (): void => {
+    for (const step of undo.splice(0).reverse()) step();
+  };
+  const remove = (dir: string) => (): void => rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
   try {
-    unlock = await lockDataDir(dataDir, port, options.lasting ?? false);
-    disk = new Disk(dataDir);
+    const dataDir = resolve(options.dataDir ?? temporaryDir());
+    if (options.dataDir === undefined) undo.push(remove(dataDir));
+    undo.push(await lockDataDir(dataDir, port, options.lasting ?? false));
+    const disk = new Disk(dataDir);
+    undo.push(remove(disk.scratchDir), () => process.off("exit", tidy));
+    process.once("exit", tidy);
+    // Only `serve` takes up old events. A passing command may lack their puzzles, and would not stay for them.
+    const eventLog = options.lasting ? openEventLog(dataDir) : undefined;
+    return wire(options, { server, endpoint: `http://${HOST}:${port}`, disk, eventLog, tidy });
   } catch (error) {
-    unlock();
     server.close();
+    tidy();
     throw error;
   }
-  disk.createBucket(BUCKET);
-  const tidy = (): void => {
-    unlock();
-    rmSync(options.dataDir ? disk.scratchDir : dataDir, { recursive: true, force: true, maxRetries: 3 });
-  };
-  process.once("exit", tidy);
+}
 
+function temporaryDir(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "gridfan-"));
+  } catch (error) {
+    const remedy = "set TMPDIR to a folder that exists, or give --data-dir DIR";
+    throw invalidRequest(`cannot use the temporary folder ${quote(tmpdir(), 200)} (${systemCode(error)}); ${remedy}`);
+  }
+}
+
+interface Parts {
+  server: Server;
+  endpoint: string;
+  disk: Disk;
+  eventLog?: EventLog;
+  tidy(): void;
+}
+
+function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy }: Parts): Runtime {
+  const { faults = () => false, log = () => {} } = options;
+  disk.createBucket(BUCKET);
   const cores = availableParallelism();
   const functions = configureFunctions(options, endpoint, disk.scratchDir, Math.max(2, cores));
-  // Each invocation is a thread, so the default is far below AWS's 1,000.
+  // Each invocation is a thread or a process, so the default is far below AWS's 1,000.
   const account = new Account(functions, options.accountConcurrency ?? Math.max(32, 4 * cores), log);
-  const events = new EventQueue(account, options.eventRetryDelaysMs ?? [60_000, 120_000], options.onEventFailed);
+  const events = new EventQueue(
+    account,
+    options.eventRetryDelaysMs ?? [60_000, 120_000],
+    options.onEventFailed,
+    eventLog,
+  );
   const s3: S3Service = {
     disk,
     faults,
@@ -119,7 +148,6 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
       server.close();
       server.closeAllConnections();
       await account.close();
-      process.off("exit", tidy);
       tidy();
     },
   };
@@ -142,6 +170,7 @@ function configureFunctions(
     memoryMb: DEFAULTS[role].memoryMb,
     timeoutSeconds: options.functionTimeoutSeconds ?? DEFAULTS[role].timeoutSeconds,
     variables: { ...variables, AWS_ENDPOINT_URL: endpoint },
+    runsUsersCode: puzzleFiles.length > 0,
   });
   const solver = configure("solver", solverEnvironment({ puzzleFiles }));
   const { name, memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = solver;

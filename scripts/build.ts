@@ -32,7 +32,9 @@ const program: BuildOptions = { ...node, format: "cjs", define: { ...define, "im
 
 await Promise.all([
   build({ ...program, entryPoints: ["cli/main.ts"], outfile: "dist/gridfan.cjs", external: ["./pipeline.js"] }),
-  build({ ...program, entryPoints: ["local/lambda/worker.ts"], outfile: "dist/worker.cjs" }),
+  ...["worker", "process"].map((name) =>
+    build({ ...program, entryPoints: [`local/lambda/${name}.ts`], outfile: `dist/${name}.cjs` }),
+  ),
   ...(["orchestrator", "solver"] as const).map((role) =>
     build({
       ...program,

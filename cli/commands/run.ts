@@ -1,5 +1,6 @@
 import type { Job, Progress, StartSettings } from "../../client/surface.js";
 import { invalidRequest, JobError, toFailure } from "../../shared/errors.js";
+import { quote } from "../../shared/text/printable.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { interruption } from "../interruption.js";
 import { INTERRUPTED, printOutcome } from "../outcome.js";
@@ -17,7 +18,13 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
   const { chunks, concurrency, detach } = flags;
   const signal = interruption();
   try {
-    const settings = { puzzle: choice.name, options: pairsOf("option", flags), chunks, concurrency };
+    const settings = {
+      puzzle: choice.name,
+      options: pairsOf("option", flags),
+      chunks,
+      concurrency,
+      maxCostUsd: dollarsOf(flags["max-cost"]),
+    };
     refuseToOverwrite(file, flags.report);
     if (detach && (flags.report || flags.draw)) {
       throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
@@ -49,6 +56,12 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
     const code = printOutcome({ status: "failed", puzzle: choice.name, error: failure }, flags.json);
     return signal.aborted ? INTERRUPTED : code;
   }
+}
+
+function dollarsOf(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d*\.?\d+(e-?\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  throw invalidRequest(`--max-cost must be a number of dollars above 0, such as 0.50, not ${quote(text)}`);
 }
 
 /** Ctrl-C stops an upload at once. After the upload it lets the start finish, so that there is a job to cancel. */

@@ -4,6 +4,7 @@ import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { Result } from "../../shared/contract/result.js";
+import { timeLimit } from "../../shared/modules/time-limit.js";
 import { loadDeployed } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
 import { timeBudget } from "./life/invocation.js";
@@ -19,6 +20,7 @@ const services = {
   telemetry: createTelemetry("orchestrator"),
   deployed: loadDeployed(puzzleFiles),
   settings,
+  timeLimit,
 };
 
 export async function handler(event: unknown, context: Context): Promise<Result | Result[]> {

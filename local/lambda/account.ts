@@ -1,6 +1,7 @@
 /** The functions' execution environments, under one limit on invocations at once. */
 import { ServiceError } from "../http.js";
-import { type Call, Environment, type FunctionConfig, type Reply } from "./environment.js";
+import { type Call, Environment, type FunctionConfig } from "./environment.js";
+import type { Reply } from "./sandbox.js";
 
 const IDLE_MS = 5 * 60_000;
 

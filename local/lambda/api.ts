@@ -54,6 +54,10 @@ async function invoke(
   const { role } = account.find(qualifier === "$LATEST" ? name : `${name}:${qualifier}`);
   const type = header(request, "x-amz-invocation-type") ?? "RequestResponse";
   const event = await readEvent(request, type === "Event" ? MAX_EVENT_BYTES : MAX_PAYLOAD_BYTES);
+  if (service.faults("lambda")) throw new ServiceError(500, "ServiceException", "The service had an internal error.");
+  if (role === "solver" && service.faults("solver")) {
+    throw new ServiceError(409, "ResourceConflictException", "The function is idle, and is being woken.");
+  }
   if (type === "DryRun") return void response.writeHead(204).end();
   if (type === "Event") {
     events.add(name, event);

@@ -1,10 +1,8 @@
-/** One execution environment: a worker thread that takes one invocation at a time. */
-import { Worker } from "node:worker_threads";
+/** One execution environment, which takes one invocation at a time. */
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
-import { distPath } from "../../shared/dist-path.js";
-import { messageOf, systemCode } from "../../shared/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import { ACCOUNT, awsEnvironment, REGION } from "../identity.js";
+import { functionError, type Reply, type Sandbox, startProcess, startThread } from "./sandbox.js";
 
 export interface FunctionConfig {
   role: FunctionRole;
@@ -12,21 +10,8 @@ export interface FunctionConfig {
   memoryMb: number;
   timeoutSeconds: number;
   variables: Record<string, string>;
+  runsUsersCode: boolean;
 }
-
-export interface Reply {
-  payload: string;
-  /** A function error. */
-  failed: boolean;
-}
-
-export interface WorkerSetup {
-  bundle: string;
-  context: Record<string, string>;
-}
-
-export type ToWorker = Pick<Call, "event" | "requestId" | "clientContext"> & { deadline: number; crash: boolean };
-export type FromWorker = { log: string } | { ready: true } | { reply: Reply };
 
 export interface Call {
   event: string;
@@ -39,11 +24,12 @@ export interface Call {
 const SLOW_MS = 5000;
 
 export class Environment {
-  /** Why the thread is gone, once it is. */
+  /** Why it is gone, once it is. */
   death: Reply | undefined;
 
-  readonly #worker: Worker;
-  readonly #started: Promise<void>;
+  readonly #sandbox: Sandbox;
+  readonly #started = signal();
+  readonly #ended = signal();
   #onEnd: ((reply: Reply) => void) | undefined;
   #onLog: Call["onLog"];
 
@@ -51,9 +37,9 @@ export class Environment {
     readonly config: FunctionConfig,
     log: (line: string) => void,
   ) {
-    const { name, role, memoryMb, variables } = config;
+    const { name, role, memoryMb, variables, runsUsersCode } = config;
     const invokedFunctionArn = `arn:aws:lambda:${REGION}:${ACCOUNT}:function:${name}`;
-    const workerData: WorkerSetup = {
+    const setup = {
       bundle: handlerBundle(role),
       context: {
         functionName: name,
@@ -61,46 +47,30 @@ export class Environment {
         memoryLimitInMB: String(memoryMb),
         invokedFunctionArn,
       },
-    };
-    this.#worker = new Worker(distPath("worker.cjs"), {
-      workerData,
-      // The whole environment. Nothing of the user's reaches a function.
       env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },
-      execArgv: [],
-      resourceLimits: { maxOldGenerationSizeMb: memoryMb },
-    });
-    this.#started = new Promise((started) => {
-      this.#worker.on("message", (message: FromWorker) => {
-        if ("ready" in message) return started();
-        if ("reply" in message) return this.#onEnd?.(message.reply);
-        this.#onLog?.(message.log);
-        for (const line of message.log.trimEnd().split("\n")) log(line);
-      });
-      this.#worker.on("error", (error) => {
-        const type = systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY" ? "Runtime.OutOfMemory" : "Runtime.ExitError";
-        this.death ??= functionError(type, `Runtime exited with error: ${messageOf(error)}`);
-      });
-      this.#worker.on("exit", (status) => {
-        this.death ??= functionError("Runtime.ExitError", `Runtime exited with error: exit status ${status}`);
+      memoryMb,
+    };
+    this.#sandbox = (runsUsersCode ? startProcess : startThread)(setup, (message) => {
+      if ("ready" in message) return this.#started.give();
+      if ("reply" in message) return this.#onEnd?.(message.reply);
+      if ("died" in message) {
+        this.death ??= message.died;
         this.#onEnd?.(this.death);
-        started();
-      });
+        this.#started.give();
+        return this.#ended.give();
+      }
+      this.#onLog?.(message.log);
+      for (const line of message.log.trimEnd().split("\n")) log(line);
     });
   }
 
   async invoke({ event, requestId, clientContext, fault, onLog }: Call): Promise<Reply> {
-    await this.#started;
+    await this.#started.given;
     if (this.death) return this.death;
     const { timeoutSeconds } = this.config;
     const deadline = Date.now() + timeoutSeconds * 1000;
     const send = (): void =>
-      this.#worker.postMessage({
-        event,
-        requestId,
-        clientContext,
-        deadline,
-        crash: fault === "crash",
-      } satisfies ToWorker);
+      this.#sandbox.send({ event, requestId, clientContext, deadline, crash: fault === "crash" });
     const timeOut = (): void => {
       this.death ??= functionError("Sandbox.Timedout", `Task timed out after ${timeoutSeconds.toFixed(2)} seconds`);
       void this.stop();
@@ -120,10 +90,15 @@ export class Environment {
   }
 
   async stop(): Promise<void> {
-    await this.#worker.terminate();
+    this.#sandbox.stop();
+    await this.#ended.given;
   }
 }
 
-function functionError(errorType: string, errorMessage: string): Reply {
-  return { payload: JSON.stringify({ errorType, errorMessage }), failed: true };
+function signal(): { given: Promise<void>; give(): void } {
+  let give = (): void => {};
+  const given = new Promise<void>((resolve) => {
+    give = resolve;
+  });
+  return { given, give };
 }

@@ -1,12 +1,6 @@
 /** Asynchronous invocations. An event waits for a free slot as long as it must, and is tried again after an error. */
 import type { Account } from "./account.js";
-
-interface QueuedEvent {
-  name: string;
-  event: string;
-  requestId: string;
-  tries: number;
-}
+import type { EventLog, QueuedEvent } from "./event-log.js";
 
 export class EventQueue {
   readonly #ready: QueuedEvent[] = [];
@@ -17,8 +11,10 @@ export class EventQueue {
     private readonly account: Account,
     private readonly retryDelaysMs: readonly number[],
     private readonly onFailed?: (description: string) => void,
+    private readonly log?: EventLog,
   ) {
     account.onFree = () => this.#drain();
+    for (const queued of log?.pending ?? []) this.#queue(queued, 0);
   }
 
   add(name: string, event: string, delayMs = 0): void {
@@ -32,6 +28,7 @@ export class EventQueue {
   }
 
   #queue(queued: QueuedEvent, delayMs: number): void {
+    this.log?.keep(queued);
     if (this.#closed) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);
@@ -51,9 +48,11 @@ export class EventQueue {
 
   async #deliver(queued: QueuedEvent): Promise<void> {
     const { failed, payload } = await this.account.invoke(queued.name, queued);
-    if (!failed || this.#closed) return;
+    if (failed && this.#closed) return;
     const tries = queued.tries + 1;
-    if (tries <= this.retryDelaysMs.length) this.#queue({ ...queued, tries }, this.retryDelaysMs[tries - 1]);
-    else this.onFailed?.(`${queued.name} failed ${tries} times on the event ${queued.event}: ${payload}`);
+    if (failed && tries <= this.retryDelaysMs.length)
+      return this.#queue({ ...queued, tries }, this.retryDelaysMs[tries - 1]);
+    this.log?.drop(queued);
+    if (failed) this.onFailed?.(`${queued.name} failed ${tries} times on the event ${queued.event}: ${payload}`);
   }
 }

@@ -5,9 +5,9 @@ import { parentPort, workerData } from "node:worker_threads";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf } from "../../shared/errors.js";
 import { useCompileCache } from "../../shared/modules/compile-cache.js";
-import type { FromWorker, ToWorker, WorkerSetup } from "./environment.js";
+import type { FromWorker, Setup, ToWorker } from "./sandbox.js";
 
-const { bundle, context }: WorkerSetup = workerData;
+const { bundle, context }: Setup = workerData;
 const send = (message: FromWorker): void => parentPort?.postMessage(message);
 
 // On the same port as the reply, a log line cannot arrive after it or be lost when the thread is stopped.

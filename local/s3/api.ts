@@ -42,7 +42,8 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
   response.setHeader("content-security-policy", "sandbox").setHeader("x-content-type-options", "nosniff");
   try {
     refuseForeign(request);
-    if (service.faults("storage")) throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
+    if (service.faults("s3") || service.faults("storage"))
+      throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
     const { path, query } = targetOf(request);
     const [, bucket = "", ...rest] = path.split("/");
     const key = rest.join("/");

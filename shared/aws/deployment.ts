@@ -25,6 +25,8 @@ export interface OrchestratorSettings extends SolverSettings {
   solverTimeoutSeconds: number;
   /** Solver calls in flight per job, unless the job says otherwise. */
   concurrency: number;
+  /** For a job that has no cost limit of its own. */
+  maxCostUsd?: number;
 }
 
 export function solverEnvironment(settings: SolverSettings): Record<string, string> {
@@ -39,6 +41,7 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
     GRIDFAN_SOLVER_MEMORY_MB: String(settings.solverMemoryMb),
     GRIDFAN_SOLVER_TIMEOUT_SECONDS: String(settings.solverTimeoutSeconds),
     GRIDFAN_CONCURRENCY: String(settings.concurrency),
+    GRIDFAN_MAX_COST_USD: String(settings.maxCostUsd ?? "none"),
   };
 }
 
@@ -56,6 +59,7 @@ export function readOrchestratorSettings(environment: Environment): Orchestrator
     solverMemoryMb: Number(variable(environment, "GRIDFAN_SOLVER_MEMORY_MB")),
     solverTimeoutSeconds: Number(variable(environment, "GRIDFAN_SOLVER_TIMEOUT_SECONDS")),
     concurrency: Number(variable(environment, "GRIDFAN_CONCURRENCY")),
+    maxCostUsd: Number(environment.GRIDFAN_MAX_COST_USD) || undefined,
   };
 }
 

@@ -14,6 +14,14 @@ export function isTransient(error: unknown): boolean {
   return status >= 500 || status < 300 || [408, 409, 429].includes(status);
 }
 
+/** For a transient error: whether the service may have acted on the request all the same. */
+export function mayHaveArrived(error: unknown): boolean {
+  const status = httpStatus(error);
+  return status === undefined
+    ? !/^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/.test(String(systemCode(error)))
+    : status < 300;
+}
+
 export function refusal(error: unknown): Failure {
   const name = error instanceof Error ? error.name : "Unknown";
   // The reply to a HEAD has no body, and so no name or message.

@@ -2,7 +2,7 @@ import { InvokeCommand, LambdaClient, type LambdaClientConfig } from "@aws-sdk/c
 import { messageOf } from "../errors.js";
 import { functionError, type Invoke } from "../jobs/invoke.js";
 import { MAX_CONCURRENCY } from "../limits.js";
-import { httpStatus, isTransient, refusal } from "./errors.js";
+import { httpStatus, isTransient, mayHaveArrived, refusal } from "./errors.js";
 
 /** The SDK would queue calls past 50 in silence, and run a function again after a reset without saying so. */
 export function createLambdaClient(config: LambdaClientConfig = {}): LambdaClient {
@@ -24,7 +24,9 @@ export function invokeWith(client: LambdaClient): Invoke {
       return reply.FunctionError ? functionError(text) : { kind: "ok", value: text };
     } catch (error) {
       if (httpStatus(error) === 429) return { kind: "throttled" };
-      if (isTransient(error)) return { kind: "failed", cause: messageOf(error) };
+      if (isTransient(error)) {
+        return { kind: "unavailable", service: "Lambda", cause: messageOf(error), ran: mayHaveArrived(error) };
+      }
       const { code, message } = refusal(error);
       return { kind: "fatal", failure: { code, message: `cannot invoke ${name}: ${message}` } };
     }

@@ -24,11 +24,6 @@ export function gaps(size: number, chunks: readonly Chunk[]): Chunk[] {
   return found;
 }
 
-/** What is left to do of a job that is cut into about `count` chunks. */
-export function remainingChunks(size: number, count: number, done: readonly Chunk[]): Chunk[] {
-  return gaps(size, done).flatMap((gap) => cut(gap, Math.max(1, Math.round((count * sizeOf(gap)) / size))));
-}
-
 export function inOrder<T extends Chunk>(chunks: readonly T[]): T[] {
   return chunks.toSorted((a, b) => a.start - b.start);
 }

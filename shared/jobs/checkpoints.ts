@@ -16,6 +16,10 @@ const AttemptSchema = v.object({
   kind: v.picklist(["first", "retry", "duplicate", "self"]),
   /** `unused` lost to a twin, or was still running when the orchestrator stopped. */
   outcome: v.picklist(["ok", "failed", "timeout", "throttled", "unused"]),
+  /** It ran out of time or memory, so its chunk is being narrowed down. */
+  overrun: v.optional(v.boolean()),
+  /** It failed in an outage, before any solver ran. */
+  refused: v.optional(v.boolean()),
   cold: v.optional(v.boolean()),
   cause: v.optional(v.string()),
 });

@@ -1,11 +1,13 @@
 /** Calling a function, and what can come of it. */
-import { type Failure, messageOf } from "../errors.js";
+import { type Failure, messageOf, type Service } from "../errors.js";
 
 /** How a call ended, by what to do next. */
 export type Outcome<T> =
   | { kind: "ok"; value: T }
   | { kind: "throttled" }
-  | { kind: "timeout" | "failed"; cause: string }
+  /** The service is at fault, and not the function. It `ran` if it may have, and only the reply was lost. */
+  | { kind: "unavailable"; service: Service; cause: string; ran: boolean }
+  | { kind: "timeout" | "memory" | "failed"; cause: string }
   | { kind: "fatal"; failure: Failure };
 
 export interface Call {
@@ -34,6 +36,9 @@ export function parseOutcome<T>(outcome: Outcome<string>, parse: (reply: unknown
 const WILL_REPEAT =
   /^(Runtime\.(ImportModuleError|HandlerNotFound|UserCodeSyntaxError)|Function\.ResponseSizeTooLarge)$/;
 
+/** Lambda does not always name it. The kernel kills such a process, and V8 aborts or traps when it cannot allocate. */
+const OUT_OF_MEMORY = /^Runtime\.(OutOfMemory|ExitError: .*signal: (killed|aborted|trace))/;
+
 /** Reads the reply of a function that did not end well. */
 export function functionError(text: string): Outcome<never> {
   let type = "FunctionError";
@@ -46,5 +51,6 @@ export function functionError(text: string): Outcome<never> {
   }
   const cause = `${type}: ${message.slice(0, 300)}`;
   if (WILL_REPEAT.test(type)) return { kind: "fatal", failure: { code: "FunctionError", message: cause } };
-  return { kind: type === "Sandbox.Timedout" || /Task timed out after/.test(message) ? "timeout" : "failed", cause };
+  if (type === "Sandbox.Timedout" || /Task timed out after/.test(message)) return { kind: "timeout", cause };
+  return { kind: OUT_OF_MEMORY.test(cause) ? "memory" : "failed", cause };
 }

@@ -5,7 +5,14 @@ import type { Random } from "../random.js";
 
 /** Fifteen minutes, and time for a try after them. */
 export const OUTAGE_LIMIT_MS = 15 * 60_000 + 20_000;
+/** A solver that waits is billed, so it leaves a longer outage to the orchestrator, which waits once for them all. */
+export const MAX_SOLVER_WAIT_MS = 20_000;
 const MAX_PAUSE_MS = 8000;
+
+export interface Waiting {
+  service: Service;
+  since: number;
+}
 
 export interface Patience {
   clock: Clock;
@@ -14,6 +21,8 @@ export interface Patience {
   signal?: AbortSignal;
   /** Gets an outage at each failed try, and undefined when it is over. */
   onWait?(outage: Outage | undefined): void;
+  /** When an outage that is met now really began, if someone has been waiting for it before. */
+  beganAt?(): number | undefined;
   /** When to stop waiting for an outage that began at a time. Default: at the limit. */
   giveUpAt?(since: number): number;
 }
@@ -37,7 +46,7 @@ export function waitFor(service: Service, patience: Patience): Wait {
   return {
     async failed(cause) {
       signal?.throwIfAborted();
-      since ??= clock.now();
+      since ??= patience.beganAt?.() ?? clock.now();
       const outage = new Outage(service, since, cause);
       if (clock.now() >= giveUpAt(since)) throw outage;
       onWait?.(outage);

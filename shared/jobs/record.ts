@@ -23,6 +23,11 @@ const RecordSchema = v.object({
   chunks: v.optional(v.number()),
   /** As this run was asked for. */
   concurrency: v.optional(v.number()),
+  maxCostUsd: v.optional(v.number()),
+  /** Whether the owner was started by an event, which Lambda sends again if it dies. */
+  retried: v.optional(v.boolean()),
+  /** The outage that holds the job up. */
+  waiting: v.optional(v.object({ service: v.picklist(["S3", "Lambda"]), since: v.number() })),
 });
 
 export type JobRecord = v.InferOutput<typeof RecordSchema>;

@@ -11,6 +11,7 @@ const count = (max: number) => {
 };
 const text = v.pipe(v.string("text"), v.nonEmpty("text"));
 const OPTIONS_RULE = "an object of strings, numbers or booleans";
+const COST_RULE = "a number of dollars above 0";
 const optionValue = v.pipe(v.union([v.string(), v.number(), v.boolean()], OPTIONS_RULE), v.transform(String));
 
 const FIELDS = {
@@ -20,11 +21,12 @@ const FIELDS = {
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
   chunks: count(MAX_CHUNKS),
   concurrency: count(MAX_CONCURRENCY),
+  maxCostUsd: v.optional(v.pipe(v.number(COST_RULE), v.finite(COST_RULE), v.gtValue(0, COST_RULE))),
 };
 const RequestSchema = v.object(FIELDS, "given");
 
 export type JobRequest = v.InferOutput<typeof RequestSchema>;
-export type JobSettings = Pick<JobRequest, "options" | "chunks" | "concurrency">;
+export type JobSettings = Pick<JobRequest, "options" | "chunks" | "concurrency" | "maxCostUsd">;
 
 export function parseRequest(payload: unknown): JobRequest {
   if (typeof payload !== "object" || payload === null || Array.isArray(payload)) {
@@ -35,18 +37,20 @@ export function parseRequest(payload: unknown): JobRequest {
     throw invalidRequest(`unknown field ${quote(unknown)}; the fields are ${Object.keys(FIELDS).join(", ")}`);
   }
   const parsed = v.safeParse(RequestSchema, payload);
-  if (parsed.success) return parsed.output;
+  // A field that is there without a value would cover the metadata's.
+  if (parsed.success) return JSON.parse(JSON.stringify(parsed.output));
   const [issue] = parsed.issues;
   throw invalidRequest(`the field "${issue.path?.[0].key}" must be ${issue.message}`);
 }
 
 const CHUNKS = "gridfan-chunks";
 const CONCURRENCY = "gridfan-concurrency";
+const MAX_COST = "gridfan-max-cost";
 /** Metadata that upload tools add on their own. Anything else that is unknown may be a mistyped option. */
 const FROM_TOOLS = /^(s3cmd-attrs|s3b-.*|cb-.*|mc-attrs|[abcm]time|md5chksum|sha256|[ug]id|mode|file-.*|user-agent.*)$/;
 
-export function toMetadata({ options, chunks, concurrency }: JobSettings): Record<string, string> {
-  const entries = Object.entries({ ...options, [CHUNKS]: chunks, [CONCURRENCY]: concurrency });
+export function toMetadata({ options, chunks, concurrency, maxCostUsd }: JobSettings): Record<string, string> {
+  const entries = Object.entries({ ...options, [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd });
   return Object.fromEntries(
     entries.flatMap(([name, value]) => (value === undefined ? [] : [[name, encodeURIComponent(value)]])),
   );
@@ -54,12 +58,13 @@ export function toMetadata({ options, chunks, concurrency }: JobSettings): Recor
 
 /** `optionNames` are the puzzle's own, which count as options even if a tool uses the same name. */
 export function fromMetadata(metadata: Record<string, string>, optionNames: readonly string[]): JobSettings {
-  const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, ...rest } = metadata;
+  const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd, ...rest } = metadata;
   const options = Object.entries(rest).filter(([name]) => optionNames.includes(name) || !FROM_TOOLS.test(name));
   return {
     options: Object.fromEntries(options.map(([name, value]) => [name, percentDecode(value)])),
     chunks: chunks === undefined ? undefined : Number(chunks),
     concurrency: concurrency === undefined ? undefined : Number(concurrency),
+    maxCostUsd: maxCostUsd === undefined ? undefined : Number(maxCostUsd),
   };
 }
 
@@ -73,6 +78,10 @@ export const HandoverSchema = v.object({
     jobId: v.optional(v.string()),
     /** Counts the invocations in this chain, which Lambda limits. */
     depth: v.number(),
+    /** Since when S3 has been away, if that is why the job was handed over. */
+    waitingSince: v.optional(v.number()),
+    /** Runs the job again if it had failed or was cancelled before this time. */
+    restartIfEndedBefore: v.optional(v.number()),
   }),
   request: v.unknown(),
 });

@@ -21,16 +21,16 @@ export interface Store {
 }
 
 /** A request is given up after this long without a byte. */
-const SILENCE_MS = 5000;
+export const SILENCE_MS = 5000;
 /** Timers run before the network is read, so a thread that was busy gets a moment to find what came meanwhile. */
 const SECOND_LOOK_MS = 50;
 /** The slowest link that an upload is given time for. */
 const BYTES_PER_MS = 100;
 
-export function openStore(bucket: Bucket, patience: Patience): Store {
+export function openStore(bucket: Bucket, patience: Patience, silenceMs = SILENCE_MS): Store {
   const requests = { reads: 0, writes: 0 };
 
-  async function heard<T>(reply: Promise<T>, waitMs = SILENCE_MS): Promise<T> {
+  async function heard<T>(reply: Promise<T>, waitMs = silenceMs): Promise<T> {
     const { clock, signal } = patience;
     let value = await within(clock, waitMs, reply, signal);
     if (value === LATE) value = await within(clock, SECOND_LOOK_MS, reply, signal);
@@ -81,7 +81,7 @@ export function openStore(bucket: Bucket, patience: Patience): Store {
 
     put: (key, body, options = {}) =>
       persist("write", key, (signal) =>
-        heard(bucket.put(key, body, options, signal), SILENCE_MS + body.length / BYTES_PER_MS),
+        heard(bucket.put(key, body, options, signal), silenceMs + body.length / BYTES_PER_MS),
       ),
 
     async list(prefix, delimiter) {

@@ -1,23 +1,23 @@
 /** The four steps, with the third spread over solvers. */
 import pMap from "p-map";
+import { LATE } from "../../../shared/clock.js";
 import type { Selection } from "../../../shared/contract/catalog.js";
-import { chunkName, gaps, inOrder, remainingChunks } from "../../../shared/contract/chunks.js";
+import { chunkName, gaps, inOrder } from "../../../shared/contract/chunks.js";
 import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/contract/steps.js";
-import { inputChanged } from "../../../shared/errors.js";
+import { inputChanged, JobError, toFailure } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { deliverPart, type SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
-import { callSolver } from "../scheduling/call-solver.js";
+import { callSolver, failedAs } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";
+import { tasksLeft } from "../scheduling/tasks.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Journal } from "./journal.js";
 
 /** Below this, a solver parses the input about as fast as it would fetch a packed model. */
 const PACK_FROM_BYTES = 2 ** 20;
-/** For a cold start and the network, on top of the solver's own timeout. */
-const REPLY_GRACE_MS = 15_000;
 
 /** Returns undefined if the shift ends before the job does. */
 export async function fanOut(
@@ -31,25 +31,41 @@ export async function fanOut(
   const { size, chunkSize } = planJob(selection, model);
   await journal.resume();
   const count = journal.plan.count ?? Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
-  const chunks = remainingChunks(size, count, journal.solved);
-  journal.plan = { size, count, chunks: journal.solved.length + chunks.length, warnings };
+  const tasks = tasksLeft(size, count, journal.solved, journal.earlierAttempts);
+  journal.plan = { size, count, chunks: journal.solved.length + tasks.length, warnings };
 
   const { name } = selection.puzzle;
   const source = await sourceFor(job, selection, model);
   const request = { jobId: job.id, puzzle: name, options: selection.options, code: deployed.digestOf(name), source };
-  const finished = await schedule<Solved>({
-    chunks,
+  const { launchUntil, stopAt, shiftMs } = invocation;
+  const solverTimeoutMs = settings.solverTimeoutSeconds * 1000;
+  const ending = await schedule<Solved>({
+    tasks,
     cap: journal.run.concurrency ?? settings.concurrency,
-    attemptTimeoutMs: settings.solverTimeoutSeconds * 1000 + REPLY_GRACE_MS,
-    launchUntil: invocation.launchUntil,
-    stopAt: invocation.stopAt,
+    solverTimeoutMs,
+    launchUntil,
+    stopAt,
+    shiftMs,
     signal: journal.signal,
     clock,
     random,
+    probe: journal.probe,
+    gate: (inFlight) => journal.gate(inFlight),
+    nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
     call: (chunk, signal) => callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),
-    solveHere: async (chunk) => deliverPart(job.store, job.id, chunk, solveChunk(selection, model, chunk)),
+    async solveHere(chunk) {
+      const limitMs = Math.min(solverTimeoutMs, stopAt - clock.now());
+      const part = invocation.timeLimit(limitMs, () => solveChunk(selection, model, chunk));
+      if (part === LATE) return { kind: "timeout", cause: `stopped after ${Math.round(limitMs / 1000)} s` };
+      return deliverPart(job.store, job.id, chunk, part).then(
+        (value) => ({ kind: "ok", value }),
+        (error) => failedAs(toFailure(error)),
+      );
+    },
     onSolved: (solved) => journal.addSolved(solved),
-    onSplit: () => journal.plan.chunks++,
+    onSplit(pieces) {
+      journal.plan.chunks += pieces - 1;
+    },
     onAttempt(attempt) {
       journal.addAttempt(attempt);
       const { outcome, cause } = attempt;
@@ -58,10 +74,10 @@ export async function fanOut(
   });
 
   if (journal.signal.reason) throw journal.signal.reason;
-  if (!finished) {
-    // No chunk fitted into a whole shift, so the next shift gets smaller ones.
-    if (!journal.progressed) journal.plan.count = Math.min(MAX_CHUNKS, 4 * count);
-    return undefined;
+  if (ending === "out of time") return undefined;
+  if (ending === "stopped by the gate") {
+    const message = `the estimated cost has reached the limit of $${journal.run.maxCostUsd}; run the job again to resume it`;
+    throw new JobError({ code: "CostLimit", message });
   }
   if (gaps(size, journal.solved).length > 0) throw new Error("the solved chunks do not cover the job");
   await journal.checkpoint();

@@ -29,15 +29,17 @@ export interface Job {
 /** Returns a failed result in place of a job if the input cannot be looked at. */
 export async function identify(invocation: Invocation, given: JobRequest): Promise<{ job: Job } | { failed: Result }> {
   const { puzzles, digestOf } = invocation.deployed;
-  const { key, bucket = invocation.settings.bucket } = given;
+  const blank = unidentified(invocation, given);
+  const {
+    puzzle,
+    input: { bucket, key },
+  } = blank;
   const store = storeOf(invocation, bucket);
-  const puzzle = given.puzzle ?? puzzles.find(({ name }) => name === firstFolder(key))?.name ?? DEFAULT_PUZZLE;
   let head: Head;
   try {
     head = (await store.head(key)) ?? notFound(bucket, key);
   } catch (error) {
     if (!isJobError(error)) throw error;
-    const blank = newResult({ jobId: "", puzzle, options: given.options ?? {}, input: { bucket, key, etag: "" } });
     return { failed: { ...blank, status: "failed", error: toFailure(error) } };
   }
 
@@ -49,6 +51,19 @@ export async function identify(invocation: Invocation, given: JobRequest): Promi
   // A refusal may be of the chunks or the concurrency. It must not share an id with the job that is free of them.
   const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, digestOf(puzzle));
   return { job: { id, store, head, request, task, blank: newResult({ jobId: id, puzzle, options, input }) } };
+}
+
+/** Whether a request would now lead to this very job. */
+export async function means(invocation: Invocation, request: JobRequest, job: Job): Promise<boolean> {
+  const found = await identify(invocation, request);
+  return "job" in found && found.job.id === job.id;
+}
+
+/** The result of a request whose input has not been looked at. */
+export function unidentified({ deployed, settings }: Invocation, given: JobRequest): Result {
+  const { key, bucket = settings.bucket, options = {} } = given;
+  const puzzle = given.puzzle ?? deployed.puzzles.find(({ name }) => name === firstFolder(key))?.name ?? DEFAULT_PUZZLE;
+  return newResult({ jobId: "", puzzle, options, input: { bucket, key, etag: "" } });
 }
 
 function taskOf(request: JobRequest & { puzzle: string }, head: Head, { puzzles }: Deployed): Job["task"] {

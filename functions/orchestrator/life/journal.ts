@@ -6,10 +6,11 @@ import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { type History, readHistory, type Solved, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
 import { limitExceeded } from "../../../shared/limits.js";
+import { Probe } from "../scheduling/probe.js";
 import { type Lease, leaseMs } from "./claim.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { addToStats } from "./stats.js";
+import { Tally } from "./stats.js";
 
 const BEAT_MS = 1000;
 /** The reduce step holds all partial results in memory at once. */
@@ -18,12 +19,17 @@ const MAX_PARTS_MIB = 256;
 export class Journal {
   /** By this shift and all before it. */
   solved: Solved[] = [];
+  /** Of the earlier shifts of this run. */
+  earlierAttempts: Attempt[] = [];
+  /** Whether a chunk was narrowed down, which is a step towards the job's end too. */
+  narrowed = false;
+  readonly probe: Probe;
   /** What `fanOut` learns about the job as it goes. */
   plan: { size: number; count?: number; chunks: number; warnings?: string[] };
 
   readonly #lost = new AbortController();
   readonly #closed = new AbortController();
-  readonly #attempts: Attempt[] = [];
+  readonly #tally: Tally;
   readonly #inherited: JobRecord;
   readonly #beating: Promise<void>;
   #news: History = { solved: [], attempts: [] };
@@ -40,6 +46,8 @@ export class Journal {
     const { progress, chunks, result } = lease.record;
     this.#inherited = lease.record;
     this.#doneBefore = progress.done;
+    this.#tally = new Tally(invocation, lease.record, job.store.requests);
+    this.probe = new Probe(lease.record.waiting);
     this.plan = { size: progress.size, count: chunks, chunks: result.stats.chunks };
     this.#beating = this.#beat().catch((error) => this.#lost.abort(error));
   }
@@ -60,14 +68,16 @@ export class Journal {
 
   async resume(): Promise<void> {
     if (!this.lease.resumed) return;
-    const { solved } = await readHistory(this.job.store, this.job.id, Infinity);
+    const { solved, attempts } = await readHistory(this.job.store, this.job.id, this.#inherited.startedAt);
+    this.earlierAttempts = attempts;
     this.solved = solved;
     this.#doneBefore = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
     this.#addBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
   }
 
   addAttempt(attempt: Attempt): void {
-    this.#attempts.push(attempt);
+    this.#tally.add(attempt);
+    if (attempt.overrun) this.narrowed = true;
     this.#news.attempts.push(attempt);
   }
 
@@ -78,15 +88,23 @@ export class Journal {
     this.#addBytes(chunk.bytes);
   }
 
+  /** No chunk starts past the cost limit, or while the lease has lapsed and the job may be another's. */
+  gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop" {
+    const { maxCostUsd } = this.#inherited;
+    if (maxCostUsd !== undefined && this.#tally.costUsd(inFlight) >= maxCostUsd) return "stop";
+    return this.invocation.clock.now() < this.lease.heldUntil ? "go" : "wait";
+  }
+
   /** The fields of the job record that a shift keeps current. */
-  state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls"> {
+  state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
     const { size, count, chunks, warnings } = this.plan;
     const { stats: _, ...result } = this.#inherited.result;
-    const stats = { ...addToStats(this.invocation, this.#inherited, this.#attempts, this.job.store.requests), chunks };
+    const stats = { ...this.#tally.stats(), chunks };
     return {
       result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
       progress: { done: this.#doneBefore + this.#done, size },
       chunks: count,
+      waiting: this.probe.waiting,
       stalls: this.progressed ? 0 : this.#inherited.stalls,
     };
   }
@@ -102,6 +120,8 @@ export class Journal {
   async close(): Promise<void> {
     this.#closed.abort();
     await this.#beating;
+    // A heartbeat that failed may have taken solved chunks with it.
+    if (this.signal.reason) throw this.signal.reason;
     await this.checkpoint();
   }
 
@@ -111,8 +131,10 @@ export class Journal {
   }
 
   async #beat(): Promise<void> {
+    const { clock } = this.invocation;
     for (;;) {
-      await sleep(this.invocation.clock, BEAT_MS, this.#closed.signal);
+      // A write that was held up has stored a lease that is over, so the next follows at once.
+      await sleep(clock, Math.max(0, this.lease.record.updatedAt + BEAT_MS - clock.now()), this.#closed.signal);
       if (this.#closed.signal.aborted) return;
       // Taken first, so that the record never claims more than the checkpoints hold.
       const state = this.state();

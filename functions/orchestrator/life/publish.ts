@@ -5,28 +5,34 @@
  *   old job   note the result's ETag ── input is still mine ─────────── write if unchanged: refused ── look again
  *   new job                                        upload ── ... ── write
  */
-
 import type { Result } from "../../../shared/contract/result.js";
 import { resultKey } from "../../../shared/jobs/keys.js";
+import { readRecord } from "../../../shared/jobs/record.js";
 import { wholeResult } from "../../../shared/jobs/result.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
-import { identify, type Job } from "./identify.js";
+import type { Random } from "../../../shared/random.js";
+import { type Job, means } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 
-/** Returns "overtaken" if the input changed during the write, which may then have covered a newer result. */
-export async function publish(invocation: Invocation, job: Job, result: Result): Promise<"done" | "overtaken"> {
+export async function publish(invocation: Invocation, job: Job, result: Result): Promise<void> {
   const { store, request } = job;
   const key = resultKey(request.key);
-  if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return "done";
-  const isCurrent = async (): Promise<boolean> => {
-    const found = await identify(invocation, { bucket: store.bucket, key: request.key });
-    return "job" in found && found.job.id === job.id;
-  };
-  const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}\n`;
+  if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
+  const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}${uniqueBlanks(invocation.random)}\n`;
   for (;;) {
     const replacing = (await store.head(key))?.etag ?? null;
-    if (!(await isCurrent())) return "done";
-    // A newer job that writes the very bytes that were there leaves the ETag as it was, hence the second look.
-    if (await store.put(key, body, { replacing })) return (await isCurrent()) ? "done" : "overtaken";
+    if (!(await means(invocation, { bucket: store.bucket, key: request.key }, job))) return;
+    if (!(await isLatest(job, result)) || (await store.put(key, body, { replacing }))) return;
   }
+}
+
+/** A job that failed or was cancelled may have been run again since. */
+async function isLatest({ store, id }: Job, result: Result): Promise<boolean> {
+  const latest = result.status === "succeeded" ? result : (await readRecord(store, id))?.value.result;
+  return latest?.status === result.status && latest.error?.message === result.error?.message;
+}
+
+/** An ETag is a digest. If a result came back with the bytes that it once had, an old job's late write would pass. */
+function uniqueBlanks(random: Random): string {
+  return Array.from({ length: 24 }, () => (random() < 0.5 ? " " : "\t")).join("");
 }

@@ -4,39 +4,53 @@
  *     identify ──► claim ──► work ──► publish ──► done
  *                    ▲         │
  *                    └─ lost ──┴─ out of time ──► hand over ──► done
+ *
+ * An outage of S3 that outlasts the invocation leads from any state to a handover.
  */
 import type { Result } from "../../../shared/contract/result.js";
+import { Outage, toFailure } from "../../../shared/errors.js";
+import { resultKey } from "../../../shared/jobs/keys.js";
+import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/outage.js";
 import { endJob } from "../../../shared/jobs/record.js";
-import type { Handover } from "../../../shared/jobs/request.js";
 import { claim, type Lease } from "./claim.js";
 import { handOver } from "./hand-over.js";
-import { identify, type Job } from "./identify.js";
+import { identify, type Job, means, unidentified } from "./identify.js";
 import { type Invocation, storeOf } from "./invocation.js";
 import { publish } from "./publish.js";
 import { takeShift } from "./shift.js";
-import type { Trigger } from "./triggers.js";
+import { handoverOf, type Trigger } from "./triggers.js";
 
 type State =
   | { name: "identify"; trigger: Trigger }
   | { name: "claim"; trigger: Trigger; job: Job }
   | { name: "work"; trigger: Trigger; job: Job; lease: Lease }
   | { name: "publish"; trigger: Trigger; job: Job; result: Result }
-  | { name: "hand over"; handover: Handover; result: Result }
+  | { name: "hand over"; trigger: Trigger; result: Result }
   | { name: "done"; result: Result };
+
+type Active = Exclude<State, { name: "done" }>;
 
 export async function runJob(invocation: Invocation, trigger: Trigger): Promise<Result> {
   let state: State = { name: "identify", trigger };
-  while (state.name !== "done") state = await advance(invocation, state);
+  while (state.name !== "done") {
+    const current: Active = state;
+    const { waitingSince }: Trigger = current.trigger;
+    state = await advance({ ...invocation, waitingSince }, current).catch((error) =>
+      afterError(invocation, current, error),
+    );
+  }
   return state.result;
 }
 
-async function advance(invocation: Invocation, state: Exclude<State, { name: "done" }>): Promise<State> {
+async function advance(invocation: Invocation, state: Active): Promise<State> {
   switch (state.name) {
     case "identify": {
       const { trigger } = state;
       const found = await identify(invocation, trigger.request);
       if (trigger.jobId && ("failed" in found || found.job.id !== trigger.jobId)) {
-        return { name: "identify", trigger: await supersede(invocation, trigger, trigger.jobId) };
+        await supersede(invocation, trigger, trigger.jobId);
+        if (resultKey(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };
+        return { name: "done", result: "job" in found ? found.job.blank : found.failed };
       }
       if ("job" in found) return { name: "claim", trigger, job: found.job };
       const { error, input } = found.failed;
@@ -50,6 +64,7 @@ async function advance(invocation: Invocation, state: Exclude<State, { name: "do
       const { trigger, job } = state;
       const claimed = await claim(invocation, job, trigger);
       if ("lease" in claimed) return { name: "work", trigger, job, lease: claimed.lease };
+      if ("unsettled" in claimed) return { name: "hand over", trigger: sequel(trigger), result: claimed.unsettled };
       if (claimed.result.status === "running") return { name: "done", result: claimed.result };
       return { name: "publish", trigger, job, result: claimed.result };
     }
@@ -60,32 +75,56 @@ async function advance(invocation: Invocation, state: Exclude<State, { name: "do
       // Having lost the job to a cancel or a takeover, report what became of it, and never start it again.
       if (!result) return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
       if (result.status !== "running") return { name: "publish", trigger, job, result };
-      const handover = { handover: { jobId: job.id, depth: trigger.depth + 1 }, request: job.request };
-      return { name: "hand over", handover, result };
+      return { name: "hand over", trigger: { ...sequel(trigger), jobId: job.id, request: job.request }, result };
     }
 
     case "publish": {
       const { trigger, job, result } = state;
-      const { bucket, key } = job.request;
-      if (result.error?.code === "InputChanged" && (await job.store.head(key))?.etag === job.head.etag) {
-        // The input was overwritten and then put back, so this failure would be the last word on a good input.
+      const { code, message } = result.error ?? {};
+      if ((code === "InputChanged" || code === "Superseded") && (await means(invocation, trigger.request, job))) {
+        // The input or the code was replaced and then put back, so this failure would be the last word on a good job.
         return { name: "claim", trigger: { ...trigger, restart: "always" }, job };
       }
-      if ((await publish(invocation, job, result)) === "done") return { name: "done", result };
-      const handover = { handover: { depth: trigger.depth + 1 }, request: { bucket, key } };
-      return { name: "hand over", handover, result };
+      await publish(invocation, job, result);
+      // Lambda tries the event twice more, and then puts it in the failure queue.
+      if (code === "Unavailable" && trigger.caller === "event") throw new Error(message);
+      return { name: "done", result };
     }
 
     case "hand over":
-      await handOver(invocation, state.handover);
+      await handOver(invocation, handoverOf(state.trigger, invocation.clock.now()));
       return { name: "done", result: state.result };
   }
 }
 
-/** The input or the code changed between two shifts. The old job fails, and the key is as if announced again. */
-async function supersede(invocation: Invocation, { request, depth }: Trigger, jobId: string): Promise<Trigger> {
-  const { bucket, key } = request;
+function afterError(invocation: Invocation, state: Active, error: unknown): State {
+  if (!(error instanceof Outage) || state.name === "hand over") throw error;
+  const { trigger } = state;
+  const blank = "job" in state ? state.job.blank : unidentified(invocation, trigger.request);
+  if (trigger.caller !== "start" && invocation.clock.now() - error.since < OUTAGE_LIMIT_MS) {
+    // Once the job has been taken, what the trigger asked for is in its record.
+    const next = state.name === "work" || state.name === "publish" ? sequel(trigger) : trigger;
+    return { name: "hand over", trigger: { ...next, waitingSince: error.since }, result: blank };
+  }
+  if (trigger.caller === "event") throw error;
+  return { name: "done", result: { ...blank, jobId: "", status: "failed", error: toFailure(error) } };
+}
+
+/** The input or the code changed between two shifts. */
+async function supersede(invocation: Invocation, { request }: Trigger, jobId: string): Promise<void> {
   const message = "the input or the deployed code changed while the job ran; the new version has a job of its own";
-  await endJob(storeOf(invocation, bucket), jobId, { status: "failed", error: { code: "Superseded", message } });
+  await endJob(storeOf(invocation, request.bucket), jobId, {
+    status: "failed",
+    error: { code: "Superseded", message },
+  });
+}
+
+/** Goes on with a run, and never starts another. */
+function sequel(trigger: Trigger): Trigger {
+  return { ...trigger, restart: "never", waitingSince: undefined };
+}
+
+/** As if the object that is now under the key had just been announced again. */
+function announcedAgain({ request: { bucket, key }, depth }: Trigger): Trigger {
   return { request: { bucket, key }, caller: "event", restart: "never", depth };
 }

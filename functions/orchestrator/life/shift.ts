@@ -1,18 +1,22 @@
+import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
-import { JobError, toFailure } from "../../../shared/errors.js";
+import { isJobError, JobError, Outage, toFailure } from "../../../shared/errors.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import type { Lease } from "./claim.js";
 import { fanOut } from "./fan-out.js";
+import { MAX_HANDOVERS } from "./hand-over.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { Journal } from "./journal.js";
 
-/** Lambda cuts a chain of requests at about 16. The upload, the first shift and the solvers are links too. */
-const MAX_HANDOVERS = 12;
 const MAX_STALLS = 4;
+const MAX_DEPLOY_WAIT_MS = 60_000;
 
-type Ending = Pick<Result, "status" | "answer" | "error">;
+type Ending = Pick<Result, "status" | "answer" | "error"> & {
+  /** The shift had a reason if it finished no chunk, and does not count as a stall. */
+  excused?: boolean;
+};
 
 /** Returns undefined if the job was cancelled or taken over. */
 export async function takeShift(
@@ -29,20 +33,27 @@ export async function takeShift(
     key: job.request.key,
   });
   const journal = new Journal(invocation, job, lease);
-  const ending = await work(invocation, job, journal, depth).catch(
-    (error): Ending => ({ status: "failed", error: toFailure(error) }),
-  );
-  await journal.close();
+  let ending: Ending;
+  try {
+    ending = await work(invocation, job, journal, depth);
+  } catch (error) {
+    // With the bucket away there is nowhere to write a failure.
+    if (error instanceof Outage) throw error;
+    ending = { status: "failed", error: toFailure(error) };
+  } finally {
+    await journal.close();
+  }
 
   const state = journal.state();
   const { stats, ...rest } = state.result;
+  const { excused, ...outcome } = ending;
   const handingOver = ending.status === "running";
   const result = await fitForReply(job, {
     ...rest,
-    ...ending,
+    ...outcome,
     stats: { ...stats, handovers: stats.handovers + Number(handingOver) },
   });
-  const stalls = journal.progressed ? 0 : state.stalls + 1;
+  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused);
   if (!(await lease.update({ ...state, result, stalls, leaseMs: 0 }))) {
     logger.info("job was cancelled or taken over", about);
     return undefined;
@@ -58,12 +69,20 @@ export async function takeShift(
 async function work(invocation: Invocation, job: Job, journal: Journal, depth: number): Promise<Ending> {
   if (!("puzzle" in job.task)) throw new JobError(job.task);
   if (journal.state().stalls >= MAX_STALLS) {
-    const message = `${MAX_STALLS} orchestrators in a row ran out of time or memory without finishing a chunk; raise the functions' timeout or memory`;
+    const message = `${MAX_STALLS} orchestrators in a row ran out of time or memory without finishing a chunk; the code may loop forever in parse, plan or reduce, or need a higher orchestratorMemoryMb`;
     throw new JobError({ code: "NoProgress", message });
   }
-  const finished = await fanOut(invocation, job, job.task, journal);
-  if (finished) return { status: "succeeded", answer: finished.answer };
-  if (depth < MAX_HANDOVERS) return { status: "running" };
+  try {
+    const finished = await fanOut(invocation, job, job.task, journal);
+    if (finished) return { status: "succeeded", answer: finished.answer };
+  } catch (error) {
+    if (!isJobError(error) || error.code !== "CodeChanged" || depth >= MAX_HANDOVERS) throw error;
+    // A deploy replaces one function after the other. A later invocation will have the solver's code.
+    const { clock, stopAt } = invocation;
+    await sleep(clock, Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, stopAt - clock.now()), journal.signal);
+    return { status: "running", excused: true };
+  }
+  if (depth < MAX_HANDOVERS) return { status: "running", excused: journal.narrowed || Boolean(journal.probe.waiting) };
   const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
   throw new JobError({ code: "HandoverLimit", message });
 }

@@ -9,27 +9,50 @@ import type { Invocation } from "./invocation.js";
  * Adds a shift to the stats in the record that it claimed. A solver's time is the time that the orchestrator waited
  * for it, which takes in its cold start, as the bill does.
  */
-export function addToStats(
-  { clock, memoryMb, settings }: Invocation,
-  claimed: JobRecord,
-  attempts: readonly Attempt[],
-  requests: Store["requests"],
-): Stats {
-  const before = claimed.result.stats;
-  const calls = attempts.filter(({ kind, outcome }) => kind !== "self" && outcome !== "throttled");
-  const solverMs = calls.reduce((sum, call) => sum + call.durationMs, 0);
-  const used = gbSeconds(settings.solverMemoryMb, solverMs) + gbSeconds(memoryMb, clock.now() - claimed.updatedAt);
-  const cost = estimateCostUsd({ gbSeconds: used, invocations: calls.length + 1, ...requests });
-  return {
-    ...before,
-    invocations: before.invocations + calls.length,
-    retries: before.retries + calls.filter(({ kind }) => kind === "retry").length,
-    durationMs: clock.now() - claimed.startedAt,
-    throttles: before.throttles + attempts.filter(({ outcome }) => outcome === "throttled").length,
-    duplicates: before.duplicates + calls.filter(({ kind }) => kind === "duplicate").length,
-    coldStarts: before.coldStarts + calls.filter(({ cold }) => cold).length,
-    selfSolved: before.selfSolved + attempts.filter(({ kind }) => kind === "self").length,
-    gbSeconds: Number((before.gbSeconds + used).toFixed(3)),
-    estimatedCostUsd: Number((before.estimatedCostUsd + cost).toFixed(8)),
-  };
+export class Tally {
+  readonly #counts: Stats;
+  #calls = 0;
+  #solverMs = 0;
+
+  constructor(
+    private readonly invocation: Invocation,
+    private readonly claimed: JobRecord,
+    private readonly requests: Store["requests"],
+  ) {
+    this.#counts = { ...claimed.result.stats };
+  }
+
+  add({ kind, outcome, refused, cold, durationMs }: Attempt): void {
+    const counts = this.#counts;
+    if (outcome === "throttled") counts.throttles++;
+    if (kind === "self") counts.selfSolved++;
+    if (kind === "self" || outcome === "throttled" || refused) return;
+    this.#calls++;
+    this.#solverMs += durationMs;
+    counts.invocations++;
+    if (kind === "retry") counts.retries++;
+    if (kind === "duplicate") counts.duplicates++;
+    if (cold) counts.coldStarts++;
+  }
+
+  /** Of the whole run. */
+  costUsd(inFlight = { calls: 0, ms: 0 }): number {
+    const usage = { gbSeconds: this.#gbSeconds(inFlight.ms), invocations: this.#calls + inFlight.calls + 1 };
+    return this.#counts.estimatedCostUsd + estimateCostUsd({ ...usage, ...this.requests });
+  }
+
+  stats(): Stats {
+    return {
+      ...this.#counts,
+      durationMs: Math.round(this.invocation.clock.now() - this.claimed.startedAt),
+      gbSeconds: Number((this.#counts.gbSeconds + this.#gbSeconds(0)).toFixed(3)),
+      estimatedCostUsd: Number(this.costUsd().toFixed(8)),
+    };
+  }
+
+  #gbSeconds(inFlightMs: number): number {
+    const { clock, memoryMb, settings } = this.invocation;
+    const own = gbSeconds(memoryMb, clock.now() - this.claimed.updatedAt);
+    return own + gbSeconds(settings.solverMemoryMb, this.#solverMs + inFlightMs);
+  }
 }

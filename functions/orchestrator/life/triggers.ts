@@ -3,7 +3,13 @@ import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
 import { invalidRequest } from "../../../shared/errors.js";
 import { INPUTS } from "../../../shared/jobs/keys.js";
-import { HandoverSchema, type JobRequest, parseRequest, START_CONTEXT } from "../../../shared/jobs/request.js";
+import {
+  type Handover,
+  HandoverSchema,
+  type JobRequest,
+  parseRequest,
+  START_CONTEXT,
+} from "../../../shared/jobs/request.js";
 
 export interface Trigger {
   request: JobRequest;
@@ -15,6 +21,7 @@ export interface Trigger {
   depth: number;
   /** The job that was handed over. */
   jobId?: string;
+  waitingSince?: number;
 }
 
 const StartSchema = v.object({ custom: v.object({ gridfan: v.literal(START_CONTEXT.gridfan) }) });
@@ -29,10 +36,19 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
   if (v.is(v.object({ Event: v.literal("s3:TestEvent") }), event)) return [];
   if (v.is(v.object({ Records: v.array(v.unknown()) }), event)) return event.Records.flatMap(uploadTrigger);
   if (v.is(HandoverSchema, event)) {
-    return [{ request: parseRequest(event.request), caller: "event", restart: "never", ...event.handover }];
+    const { restartIfEndedBefore: ifEndedBefore, ...handover } = event.handover;
+    const restart = ifEndedBefore === undefined ? "never" : { ifEndedBefore };
+    return [{ request: parseRequest(event.request), caller: "event", restart, ...handover }];
   }
   const caller = v.is(StartSchema, clientContext) ? "start" : "invoke";
   return [{ request: parseRequest(event), caller, restart: "always", depth: 0 }];
+}
+
+/** The event that makes the next invocation go on where this trigger leaves off. */
+export function handoverOf(trigger: Trigger, now: number): Handover {
+  const { request, restart, depth, jobId, waitingSince } = trigger;
+  const restartIfEndedBefore = restart === "always" ? now : restart === "never" ? undefined : restart.ifEndedBefore;
+  return { handover: { jobId, depth: depth + 1, waitingSince, restartIfEndedBefore }, request };
 }
 
 function uploadTrigger(record: unknown): Trigger[] {

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { chunkName } from "../../../shared/contract/chunks.js";
+import type { Failure } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
-import { type Invoke, type Outcome, parseOutcome } from "../../../shared/jobs/invoke.js";
+import { type Invoke, parseOutcome } from "../../../shared/jobs/invoke.js";
 import {
   MAX_INLINE_PART_BYTES,
   type SolverReply,
@@ -9,16 +10,22 @@ import {
   type SolverRequest,
 } from "../../../shared/jobs/solver-messages.js";
 
+import type { Reply } from "./reply.js";
+
 export async function callSolver(
   invoke: Invoke,
   call: { name: string; payload: SolverRequest; signal: AbortSignal },
-): Promise<Outcome<Solved> & { cold?: boolean }> {
+): Promise<Reply<Solved>> {
   const outcome = parseOutcome(await invoke(call), (json) => parseReply(json, call.payload));
   if (outcome.kind !== "ok") return outcome;
   const reply = outcome.value;
-  return "error" in reply
-    ? { kind: "fatal", failure: reply.error }
-    : { kind: "ok", value: reply.solved, cold: reply.cold };
+  return "error" in reply ? failedAs(reply.error) : { kind: "ok", value: reply.solved, cold: reply.cold };
+}
+
+/** A chunk that could not reach the bucket is not at fault. */
+export function failedAs(failure: Failure): Reply<never> {
+  if (failure.code !== "Unavailable") return { kind: "fatal", failure };
+  return { kind: "unavailable", service: "S3", cause: failure.message, ran: true };
 }
 
 function parseReply(json: unknown, { chunk }: SolverRequest): SolverReply {

@@ -1,44 +1,43 @@
 /** Gets every chunk solved exactly once, through calls that may fail in any way. It knows nothing of AWS. */
-
 import { backOffMs, type Clock } from "../../../shared/clock.js";
-import { chunkName, cut, sizeOf } from "../../../shared/contract/chunks.js";
+import { sizeOf } from "../../../shared/contract/chunks.js";
 import type { Chunk } from "../../../shared/contract/puzzle.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
-import type { Outcome } from "../../../shared/jobs/invoke.js";
 import type { Random } from "../../../shared/random.js";
+import { Caution } from "./caution.js";
+import { keptFailing, keptOverrunning } from "./failures.js";
+import type { Probe } from "./probe.js";
+import { endingOf, type Reply } from "./reply.js";
+import { isLastChance, piecesOf, type Task } from "./tasks.js";
 import { Window } from "./window.js";
 
 export interface Work<T> {
-  chunks: readonly Chunk[];
+  tasks: readonly Task[];
   /** The most calls in flight, duplicates included. */
   cap: number;
-  /** A call with no reply by then counts as timed out. */
-  attemptTimeoutMs: number;
+  solverTimeoutMs: number;
   /** No call starts after `launchUntil`, and none is waited for after `stopAt` or once the signal aborts. */
   launchUntil: number;
   stopAt: number;
+  /** The time that a whole shift has for calls. */
+  shiftMs: number;
   signal: AbortSignal;
   clock: Clock;
   random: Random;
+  probe: Probe;
+  /** Asked before each call, with the calls in flight and their time so far. After "stop", those are waited for. */
+  gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop";
   call(chunk: Chunk, signal: AbortSignal): Promise<Reply<T>>;
-  solveHere(chunk: Chunk): Promise<T>;
+  solveHere(chunk: Chunk): Promise<Reply<T>>;
+  /** For errors. */
+  nameOf(chunk: Chunk): string;
   onSolved(value: T): void;
-  onSplit(): void;
+  onSplit(pieces: number): void;
   onAttempt(attempt: Attempt): void;
 }
 
-type Reply<T> = Outcome<T> & { cold?: boolean };
-
-interface Task {
-  chunk: Chunk;
-  failures: number;
-  splits: number;
-  readyAt: number;
-  inFlight: number;
-  duplicated: boolean;
-  solved: boolean;
-}
+export type Ending = "solved" | "stopped by the gate" | "out of time";
 
 interface Flight {
   task: Task;
@@ -48,8 +47,11 @@ interface Flight {
 }
 
 export const MAX_ATTEMPTS = 10;
-const MAX_SPLITS = 8;
-const TICK_MS = 25;
+/** For a cold start and the network. Lambda reports a timeout itself, so a call that is silent after this was lost. */
+const REPLY_GRACE_MS = 15_000;
+/** The longer nothing has happened, the less often the scheduler looks. */
+const MIN_TICK_MS = 25;
+const MAX_TICK_MS = 1000;
 /** Calls started in one go leave together, once the last is ready, and their replies then queue up together too. */
 const BURST = 8;
 const BURST_GAP_MS = 5;
@@ -57,149 +59,232 @@ const BURST_GAP_MS = 5;
 const STRAGGLER_FACTOR = 3;
 const MIN_STRAGGLER_MS = 1000;
 
-/** Resolves to true when all is solved, and to false if stopped first. Rejects when a chunk fails for good. */
-export function schedule<T>(work: Work<T>): Promise<boolean> {
+/** Rejects when a chunk fails for good, or an outage does not end. */
+export function schedule<T>(work: Work<T>): Promise<Ending> {
   return new Promise((resolve, reject) => new Scheduler(work, resolve, reject).step());
 }
 
-function newTask(chunk: Chunk, splits = 0): Task {
-  return { chunk, splits, failures: 0, readyAt: 0, inFlight: 0, duplicated: false, solved: false };
-}
-
 class Scheduler<T> {
-  /** A stack. Tasks that return go on top, so that a chunk which always fails ends the job soon. */
+  /** A stack, with the most overruns on top. Tasks that return go first too, so that a bad chunk ends the job soon. */
   readonly #waiting: Task[];
   readonly #flights = new Set<Flight>();
   readonly #window: Window;
+  readonly #caution: Caution;
   readonly #durations: number[] = [];
+  /** A call that is still at work after this long has overrun, whether the solver's time ends it or the shift's. */
+  readonly #overrunMs: number;
   #unsolved: number;
+  #lastReplyAt: number;
   #cancelTick = (): void => {};
 
   constructor(
     private readonly work: Work<T>,
-    private readonly resolve: (finished: boolean) => void,
+    private readonly resolve: (ending: Ending) => void,
     private readonly reject: (error: unknown) => void,
   ) {
-    this.#waiting = work.chunks.map((chunk) => newTask(chunk)).reverse();
-    this.#unsolved = work.chunks.length;
+    const limitMs = Math.min(work.solverTimeoutMs, work.shiftMs);
+    this.#waiting = work.tasks.toReversed().sort((a, b) => a.overruns - b.overruns);
+    this.#unsolved = work.tasks.length;
     this.#window = new Window(work.cap);
+    this.#caution = new Caution(work.cap, limitMs);
+    this.#overrunMs = limitMs / 2;
+    this.#lastReplyAt = work.clock.now();
+    for (const { overruns } of this.#waiting.slice(-8)) if (overruns > 0) this.#caution.timedOut(this.#lastReplyAt);
   }
 
   /** Runs after every reply and every tick. */
   step(event?: () => void): void {
-    const { clock, signal, launchUntil, stopAt } = this.work;
     this.#cancelTick();
     try {
       event?.();
-      const now = clock.now();
-      const drained = now >= launchUntil && ![...this.#flights].some(({ task }) => !task.solved);
-      if (this.#unsolved > 0 && !signal.aborted && now < stopAt && !drained) {
-        let launched = 0;
-        while (launched < BURST && now < launchUntil && this.#launchNext(now)) launched++;
-        const waitMs = launched === BURST ? BURST_GAP_MS : TICK_MS;
-        this.#cancelTick = clock.after(waitMs, () => this.step(() => this.#timeOutSilentCalls()));
-        return;
-      }
-      this.resolve(this.#unsolved === 0);
+      const ending = this.#advance(this.work.clock.now());
+      if (!ending) return;
+      this.resolve(ending);
     } catch (error) {
       this.reject(error);
     }
     for (const flight of this.#flights) this.#land(flight, { outcome: "unused" });
   }
 
+  #advance(now: number): Ending | undefined {
+    const { clock, signal, launchUntil, stopAt, probe } = this.work;
+    if (this.#unsolved === 0) return "solved";
+    if (signal.aborted) return "out of time";
+    if (now >= stopAt) return this.#cutOff(now);
+    let launched = 0;
+    while (launched < BURST && now < launchUntil && this.#launchNext(now)) launched++;
+    if (![...this.#flights].some(({ task }) => !task.solved)) {
+      if (this.#gate(now) === "stop") return "stopped by the gate";
+      if (now >= launchUntil) return "out of time";
+    }
+    const tickMs = launched === BURST ? BURST_GAP_MS : Math.max(MIN_TICK_MS, (now - this.#lastReplyAt) / 8);
+    const due = [stopAt, probe.dueAt(now)].filter((at) => at > now).map((at) => at - now);
+    this.#cancelTick = clock.after(Math.min(tickMs, MAX_TICK_MS, ...due), () =>
+      this.step(() => this.#giveUpLostCalls()),
+    );
+    return undefined;
+  }
+
+  #gate(now: number): ReturnType<Work<T>["gate"]> {
+    let ms = 0;
+    for (const { startedAt } of this.#flights) ms += now - startedAt;
+    return this.work.gate({ calls: this.#flights.size, ms });
+  }
+
   #launchNext(now: number): boolean {
-    if (!this.#window.hasRoom(this.#flights.size, now)) return false;
+    const { probe, random } = this.work;
+    const hasRoom = this.#window.hasRoom(this.#flights.size, now) && this.#caution.hasRoom(this.#flights);
+    if (!hasRoom || now < probe.dueAt(now) || this.#gate(now) !== "go") return false;
     const index = this.#waiting.findLastIndex((task) => task.readyAt <= now);
     const task = index >= 0 ? this.#waiting.splice(index, 1)[0] : this.#straggler(now);
     if (!task) return false;
-    let kind: Flight["kind"] = task.failures + task.splits > 0 ? "retry" : "first";
+    const ways = index >= 0 ? this.#caution.waysToFit(task.chunk) : 1;
+    if (ways > 1) return this.#replace(piecesOf(task, ways));
+
+    let kind: Flight["kind"] = task.tried ? "retry" : "first";
     if (index < 0) kind = "duplicate";
     else if (this.#window.starved && this.#flights.size === 0) kind = "self";
-
     const flight = { task, kind, startedAt: now, abort: new AbortController() };
     this.#flights.add(flight);
     task.inFlight++;
     task.duplicated = kind === "duplicate";
-    const reply: Promise<Reply<T>> =
-      kind === "self"
-        ? this.work.solveHere(task.chunk).then((value) => ({ kind: "ok", value }))
-        : this.work.call(task.chunk, flight.abort.signal);
-    reply
-      .catch((error): Reply<T> => ({ kind: "fatal", failure: toFailure(error) }))
-      .then((settled) => this.#flights.has(flight) && this.step(() => this.#settle(flight, settled)));
+    probe.called(now, random());
+    (kind === "self" ? this.work.solveHere(task.chunk) : this.work.call(task.chunk, flight.abort.signal)).then(
+      (reply) => this.#flights.has(flight) && this.step(() => this.#settle(flight, reply)),
+      (error) =>
+        this.#flights.has(flight) &&
+        this.step(() => this.#settle(flight, { kind: "fatal", failure: toFailure(error) })),
+    );
     return kind !== "self";
   }
 
   #straggler(now: number): Task | undefined {
     if (this.#durations.length < this.#unsolved) return undefined;
+    // A piece that is being narrowed down is slow for a known reason.
     const slow = [...this.#flights].find(
       ({ task, kind, startedAt }) =>
-        kind !== "self" && !task.solved && !task.duplicated && now - startedAt > MIN_STRAGGLER_MS,
+        kind !== "self" &&
+        !task.solved &&
+        !task.duplicated &&
+        task.overruns === 0 &&
+        now - startedAt > MIN_STRAGGLER_MS,
     );
     const median = slow && this.#durations.sort((a, b) => a - b)[this.#durations.length >> 1];
     return slow && now - slow.startedAt > STRAGGLER_FACTOR * (median ?? 0) ? slow.task : undefined;
   }
 
-  #timeOutSilentCalls(): void {
-    const { clock, attemptTimeoutMs } = this.work;
+  #giveUpLostCalls(): void {
+    const silenceMs = this.work.solverTimeoutMs + REPLY_GRACE_MS;
     for (const flight of this.#flights) {
-      if (flight.kind === "self" || clock.now() - flight.startedAt < attemptTimeoutMs) continue;
-      this.#settle(flight, { kind: "timeout", cause: `no reply in ${attemptTimeoutMs / 1000} s` });
+      if (flight.kind === "self" || this.work.clock.now() - flight.startedAt < silenceMs) continue;
+      this.#settle(flight, {
+        kind: "unavailable",
+        service: "Lambda",
+        cause: `no reply in ${silenceMs / 1000} s`,
+        ran: true,
+      });
     }
   }
 
+  /** Where a solver has longer than the shift can wait, the shift's end is the only timeout that there will be. */
+  #cutOff(now: number): Ending {
+    const { solverTimeoutMs, shiftMs } = this.work;
+    for (const flight of solverTimeoutMs > shiftMs / 2 ? this.#flights : []) {
+      if (now - flight.startedAt < Math.max(this.#overrunMs, shiftMs / 2)) continue;
+      this.#settle(flight, { kind: "timeout", cause: "no reply by the orchestrator's deadline" });
+    }
+    return "out of time";
+  }
+
   #settle(flight: Flight, reply: Reply<T>): void {
-    const { task, kind } = flight;
-    const now = this.work.clock.now();
-    const outcome = reply.kind === "fatal" ? "failed" : reply.kind;
-    const cause = reply.kind === "fatal" ? reply.failure.message : "cause" in reply ? reply.cause : undefined;
-    this.#land(flight, { outcome: task.solved && outcome === "ok" ? "unused" : outcome, cold: reply.cold, cause });
+    const { task, kind, startedAt } = flight;
+    const { clock, random, probe } = this.work;
+    const now = clock.now();
+    const overrun = reply.kind === "memory" || (reply.kind === "timeout" && now - startedAt >= this.#overrunMs);
+    this.#lastReplyAt = now;
+    this.#land(flight, {
+      ...endingOf(reply),
+      ...(overrun && { overrun }),
+      ...(task.solved && reply.kind === "ok" && { outcome: "unused" }),
+    });
     if (kind === "self") this.#window.solvedHere();
-    else if (reply.kind === "throttled") this.#window.throttled(this.#flights.size, now, this.work.random());
-    else this.#window.admitted(now);
+    else if (reply.kind === "throttled") this.#window.throttled(this.#flights.size, now, random());
+    else if (reply.kind !== "unavailable") this.#window.admitted(now);
+    if (reply.kind !== "unavailable") probe.answered(reply.kind === "throttled" ? "Lambda" : "all", startedAt);
     if (task.solved) return;
 
     if (reply.kind === "ok") {
       task.solved = true;
       this.#unsolved--;
-      this.#durations.push(now - flight.startedAt);
+      this.#durations.push(now - startedAt);
+      this.#caution.solved(task.chunk, now - startedAt);
       this.work.onSolved(reply.value);
     } else if (reply.kind === "fatal") {
       const { failure } = reply;
-      throw new JobError(
-        failure.line ? failure : { ...failure, message: `chunk ${chunkName(task.chunk)}: ${failure.message}` },
-      );
-    } else if (task.inFlight > 0) {
-      // Its twin may yet succeed. A duplicate that never started can be tried again.
+      const message = failure.line ? failure.message : `${this.work.nameOf(task.chunk)}: ${failure.message}`;
+      throw new JobError({ ...failure, message });
+    } else if (task.inFlight > 0 && !overrun) {
+      // Its twin may yet succeed. A duplicate that was throttled can be tried again.
       if (reply.kind === "throttled") task.duplicated = false;
     } else if (reply.kind === "throttled") {
-      this.#waiting.push(task);
-    } else if (reply.kind === "timeout" && sizeOf(task.chunk) > 1 && task.splits < MAX_SPLITS) {
-      this.#waiting.push(...cut(task.chunk, 2).map((half) => newTask(half, task.splits + 1)));
-      this.#unsolved++;
-      this.work.onSplit();
+      this.#wait([task]);
+    } else if (reply.kind === "unavailable") {
+      task.tried ||= reply.ran;
+      this.#wait([task]);
+      probe.refused(reply, startedAt, now);
     } else {
-      if (++task.failures === MAX_ATTEMPTS) throw this.#givenUp(task, reply.cause);
-      task.readyAt = now + backOffMs(task.failures, this.work.random());
-      this.#waiting.push(task);
+      this.#tryAgain(task, reply, overrun, now);
     }
   }
 
-  #land(flight: Flight, ending: Pick<Attempt, "outcome" | "cold" | "cause">): void {
+  #tryAgain(
+    task: Task,
+    { kind, cause }: Reply<T> & { kind: "timeout" | "memory" | "failed" },
+    overrun: boolean,
+    now: number,
+  ): void {
+    const { chunk } = task;
+    const name = this.work.nameOf(chunk);
+    // A twin that is still at work on the whole chunk would only overrun too.
+    for (const twin of this.#flights) if (twin.task === task) this.#land(twin, { outcome: "unused" });
+    if (
+      kind !== "failed" &&
+      ((overrun && isLastChance(task)) || (sizeOf(chunk) === 1 && task.failures + 1 === MAX_ATTEMPTS))
+    ) {
+      throw keptOverrunning(name, chunk, kind, cause);
+    }
+    task.tried = true;
+    if (overrun) task.overruns++;
+    if (overrun && kind === "timeout") this.#caution.timedOut(now);
+    if (kind !== "failed" && sizeOf(chunk) > 1) return void this.#replace(piecesOf(task, overrun ? undefined : 2));
+
+    task.overran ||= overrun;
+    if (++task.failures === MAX_ATTEMPTS) {
+      const others = [...this.#waiting, ...new Set([...this.#flights].map((flight) => flight.task))];
+      const failing = others.filter((other) => other.failures > 0 && !other.solved).map((other) => other.chunk);
+      throw keptFailing(name, MAX_ATTEMPTS, failing, cause);
+    }
+    task.readyAt = now + backOffMs(task.failures, this.work.random());
+    this.#wait([task]);
+  }
+
+  #replace(pieces: Task[]): true {
+    this.#wait(pieces);
+    this.#unsolved += pieces.length - 1;
+    this.work.onSplit(pieces.length);
+    return true;
+  }
+
+  #wait(tasks: Task[]): void {
+    const below = this.#waiting.findLastIndex(({ overruns }) => overruns <= tasks[0].overruns);
+    this.#waiting.splice(below + 1, 0, ...tasks);
+  }
+
+  #land(flight: Flight, ending: Omit<Attempt, keyof Chunk | "startedAt" | "durationMs" | "kind">): void {
     const { task, kind, startedAt } = flight;
     this.#flights.delete(flight);
     task.inFlight--;
-    if (ending.outcome === "unused" || ending.outcome === "timeout") flight.abort.abort();
+    if (ending.outcome !== "ok" && ending.outcome !== "throttled") flight.abort.abort();
     this.work.onAttempt({ ...task.chunk, startedAt, durationMs: this.work.clock.now() - startedAt, kind, ...ending });
-  }
-
-  #givenUp(task: Task, cause: string): JobError {
-    const others = [...this.#waiting, ...new Set([...this.#flights].map((flight) => flight.task))]
-      .filter((other) => other.failures > 0 && !other.solved)
-      .map((other) => chunkName(other.chunk));
-    const more = others.length > 3 ? ` and ${others.length - 3} more` : "";
-    const also = others.length > 0 ? ` (also failing: ${others.slice(0, 3).join(", ")}${more})` : "";
-    const message = `chunk ${chunkName(task.chunk)} failed ${MAX_ATTEMPTS} times${also}; the last cause: ${cause}`;
-    return new JobError({ code: "ChunkFailed", message });
   }
 }

@@ -1,0 +1,46 @@
+/** Keeps the events that were accepted and are not yet done with, one file each, so that they outlast a kill. */
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { invalidRequest, messageOf } from "../../shared/errors.js";
+
+const VERSION = 1;
+
+export interface QueuedEvent {
+  name: string;
+  event: string;
+  requestId: string;
+  tries: number;
+}
+
+export interface EventLog {
+  /** What an earlier runtime left. */
+  pending: QueuedEvent[];
+  keep(queued: QueuedEvent): void;
+  drop(queued: QueuedEvent): void;
+}
+
+export function openEventLog(dataDir: string): EventLog {
+  const dir = join(dataDir, "gridfan-events");
+  const fileOf = ({ requestId }: QueuedEvent): string => join(dir, `${requestId}.json`);
+  mkdirSync(dir, { recursive: true });
+  return {
+    pending: readdirSync(dir)
+      .filter((name) => name.endsWith(".json"))
+      .map((name) => readEvent(join(dir, name))),
+    keep(queued) {
+      writeFileSync(join(dir, "draft"), JSON.stringify({ version: VERSION, ...queued }));
+      renameSync(join(dir, "draft"), fileOf(queued));
+    },
+    drop: (queued) => rmSync(fileOf(queued), { force: true }),
+  };
+}
+
+function readEvent(file: string): QueuedEvent {
+  try {
+    const { version, ...queued } = JSON.parse(readFileSync(file, "utf8"));
+    if (version !== VERSION) throw new Error(`it has version ${version}; upgrade gridfan`);
+    return queued;
+  } catch (error) {
+    throw invalidRequest(`cannot read the queued event ${file} (${messageOf(error)}); restore it or move it away`);
+  }
+}

@@ -1,0 +1,93 @@
+/**
+ * Where a function's code runs. A thread starts sooner, but some of V8's errors, such as an array that outgrows its
+ * limit, end the whole process. So users' code gets a process around its thread.
+ */
+import { fork } from "node:child_process";
+import { Worker } from "node:worker_threads";
+import { distPath } from "../../shared/dist-path.js";
+import { messageOf, systemCode } from "../../shared/errors.js";
+
+export interface Setup {
+  bundle: string;
+  context: Record<string, string>;
+  /** The whole environment. Nothing of the user's reaches a function. */
+  env: Record<string, string>;
+  memoryMb: number;
+}
+
+export interface Reply {
+  payload: string;
+  /** A function error. */
+  failed: boolean;
+}
+
+export interface ToWorker {
+  event: string;
+  requestId: string;
+  clientContext?: unknown;
+  deadline: number;
+  crash: boolean;
+}
+
+/** `died` comes last, and always. */
+export type FromWorker = { log: string } | { ready: true } | { reply: Reply } | { died: Reply };
+
+export interface Sandbox {
+  send(message: ToWorker): void;
+  stop(): void;
+}
+
+const FATAL_ALLOCATION = /out of memory|invalid size error|Allocation failed/i;
+
+export function startThread(setup: Setup, onMessage: (message: FromWorker) => void): Sandbox {
+  const resourceLimits = { maxOldGenerationSizeMb: setup.memoryMb };
+  const worker = new Worker(distPath("worker.cjs"), {
+    workerData: setup,
+    env: setup.env,
+    execArgv: [],
+    resourceLimits,
+  });
+  let cause: Reply | undefined;
+  worker.on("message", onMessage);
+  worker.on("error", (error) => {
+    cause = exited(systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY", messageOf(error));
+  });
+  worker.on("exit", (status) => onMessage({ died: cause ?? exited(false, `exit status ${status}`) }));
+  return { send: (message) => worker.postMessage(message), stop: () => void worker.terminate() };
+}
+
+export function startProcess(setup: Setup, onMessage: (message: FromWorker) => void): Sandbox {
+  // Detached, so that Ctrl-C reaches only the command, which ends its job in good order.
+  const child = fork(distPath("process.cjs"), [JSON.stringify(setup)], {
+    env: setup.env,
+    execArgv: [],
+    detached: true,
+    stdio: ["ignore", "ignore", "pipe", "ipc"],
+  });
+  let cause: Reply | undefined;
+  child.stderr?.on("data", (text: Buffer) => {
+    if (FATAL_ALLOCATION.test(String(text))) cause ??= exited(true, "V8 could not allocate memory");
+    onMessage({ log: String(text) });
+  });
+  child.on("message", (message: FromWorker) => {
+    if (!("died" in message)) return onMessage(message);
+    cause ??= message.died;
+    child.kill("SIGKILL");
+  });
+  child.on("error", (error) => {
+    cause ??= exited(false, messageOf(error));
+  });
+  child.on("close", (status, signal) => onMessage({ died: cause ?? exited(false, signal ?? `exit status ${status}`) }));
+  return { send: (message) => void child.send(message, () => {}), stop: () => void child.kill("SIGKILL") };
+}
+
+export function exited(outOfMemory: boolean, reason: string): Reply {
+  return functionError(
+    outOfMemory ? "Runtime.OutOfMemory" : "Runtime.ExitError",
+    `Runtime exited with error: ${reason}`,
+  );
+}
+
+export function functionError(errorType: string, errorMessage: string): Reply {
+  return { payload: JSON.stringify({ errorType, errorMessage }), failed: true };
+}

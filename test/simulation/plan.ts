@@ -1,0 +1,90 @@
+/** From a seed to a plan: who does what when, on what kind of account, in what weather. */
+import { seededRandom } from "../../shared/random.js";
+
+const MOST_RATES = {
+  storage: 0.3,
+  lostReply: 0.15,
+  delay: 0.05,
+  throttle: 0.7,
+  refusal: 0.4,
+  duplicate: 1,
+  lateEvent: 0.7,
+  "lost solver reply": 0.1,
+  "lost orchestrator reply": 0.7,
+  "crash solver": 0.4,
+  "crash orchestrator": 0.4,
+  "kill solver": 0.1,
+  "kill orchestrator": 0.05,
+};
+
+export function planOf(seed) {
+  const random = seededRandom(seed ^ 0x5eed);
+  const chance = (share) => random() < share;
+  const upTo = (most) => 1 + Math.floor(random() * most);
+  const pick = (choices) => choices[upTo(choices.length) - 1];
+  // Short timeouts bring handovers and overruns within a short run.
+  const [orchestratorTimeoutSeconds, solverTimeoutSeconds] = pick([
+    [900, 120],
+    [900, 10],
+    [60, 5],
+    [60, 5],
+  ]);
+  const spanMs = pick([300, 3000, 20_000]);
+
+  const inputs = Array.from({ length: upTo(3) }, (_, index) => {
+    const size = upTo(pick([4, 40, 4000]));
+    const chunkSize = Math.ceil(size / upTo(10));
+    const chunkMs = pick([5, 200, 1500, solverTimeoutSeconds === 5 && chance(0.3) ? 9000 : 50]);
+    const flaws = [
+      { bad: true },
+      { fitsUnits: upTo(chunkSize) + (chunkSize >> 2) },
+      { hogAt: upTo(size) - 1 },
+      { parseMs: 7000 },
+    ];
+    if (solverTimeoutSeconds === 5 && size <= 40) flaws.push({ loopEvery: upTo(size) });
+    const msPerUnit = Math.min(1500, chunkMs / chunkSize);
+    return { value: index + 1, size, chunkSize, msPerUnit, ...(chance(0.12) && pick(flaws)) };
+  });
+  const settings = () => ({
+    ...(chance(0.15) && { options: { note: pick(["a", "b"]) } }),
+    ...(chance(0.2) && { chunks: upTo(12) }),
+    ...(chance(0.4) && { concurrency: upTo(4) }),
+    ...(chance(0.1) && { maxCostUsd: 0.0005 * random() + 1e-6 }),
+  });
+  const keys = ["inputs/sum/a", "inputs/sum/b"].slice(0, upTo(2));
+  const kinds = {
+    upload: () => ({ key: pick(keys), input: pick(inputs), settings: settings() }),
+    invoke: () => ({ key: keys[0], settings: settings() }),
+    client: () => ({
+      ...(chance(0.3) ? { key: keys[0] } : { input: pick(inputs) }),
+      settings: settings(),
+      detach: chance(0.3),
+    }),
+    cancel: () => ({}),
+    deploy: () => ({ code: upTo(2), gapMs: 20_000 * random() ** 3, ...(chance(0.2) && { order: ["orchestrator"] }) }),
+  };
+  const actions = Array.from({ length: upTo(5) }, () => {
+    const kind = pick(["upload", "upload", "upload", "invoke", "invoke", "client", "client", "cancel", "deploy"]);
+    return { at: 1 + Math.floor(spanMs * random()), kind, ...kinds[kind]() };
+  });
+
+  const longestMs = orchestratorTimeoutSeconds === 900 && chance(0.03) ? 1_400_000 : 40_000;
+  const outages = Array.from({ length: pick([0, 0, 0, 1, 1, 2]) }, () => {
+    const from = Math.floor((spanMs + 2000) * random());
+    return { service: pick(["s3", "lambda", "solver"]), from, to: from + upTo(longestMs), silent: chance(0.15) };
+  });
+  const rates = Object.entries(MOST_RATES).flatMap(([kind, most]) => (chance(0.3) ? [[kind, most * random()]] : []));
+  return {
+    seed,
+    orchestratorTimeoutSeconds,
+    solverTimeoutSeconds,
+    concurrency: pick([2, 8, 100]),
+    accountConcurrency: pick([1000, 1000, 10, 3, 1]),
+    functionSkewMs: pick([0, 0, 500]),
+    userSkewMs: pick([0, 600_000]),
+    calmAt: spanMs + pick([5000, 30_000, 200_000]),
+    rates: Object.fromEntries(rates),
+    outages,
+    actions: [{ at: 0, kind: "upload", ...kinds.upload(), key: keys[0] }, ...actions],
+  };
+}
