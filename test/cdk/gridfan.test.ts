@@ -134,6 +134,7 @@ test("props reach the functions", () => {
     solverMemoryMb: 128,
     orchestratorMemoryMb: 10_240,
     concurrency: 800,
+    maxCostUsd: 0.5,
     solverTimeout: Duration.minutes(15),
   };
   const tuned = synth(() => ({ ...sizes, logRetention: RetentionDays.ONE_DAY, jobRetention: Duration.days(2) }));
@@ -141,6 +142,7 @@ test("props reach the functions", () => {
   expect(functionOf(tuned, "orchestrator").MemorySize).toBe(10_240);
   expect(environmentOf(tuned, "orchestrator")).toMatchObject({
     GRIDFAN_CONCURRENCY: "800",
+    GRIDFAN_MAX_COST_USD: "0.5",
     GRIDFAN_SOLVER_MEMORY_MB: "128",
   });
   expect(JSON.stringify(tuned)).toMatch(/"ExpirationInDays":2\b.*"RetentionInDays":1\b/);
@@ -148,6 +150,7 @@ test("props reach the functions", () => {
 
 test.each([
   [{ concurrency: 801 }, "concurrency is 801; give a whole number from 1 to 800"],
+  [{ maxCostUsd: 0 }, "maxCostUsd is 0; give a number above 0"],
   [{ solverMemoryMb: 127 }, "from 128 to 10240"],
   [{ solverTimeout: Duration.seconds(901) }, "from 1 to 900"],
   [{ jobRetention: Duration.hours(12) }, "jobRetention, in days, is 0.5"],

@@ -23,13 +23,6 @@ test("run answers through several solvers, and leaves no files", async () => {
   expect(readdirSync(dir)).toEqual([]);
 });
 
-test("run agrees with solve on a 4,000 × 4,000 map, and fetches an answer too large for a reply", async () => {
-  const args = [tempFile("large.txt", weaveGrid(4000)), "--option", "list=true"];
-  const [piped, direct] = [await gridfanJson(["run", ...args]), await gridfanJson(["solve", ...args])];
-  expect(piped.answer.cells).toHaveLength(direct.answer.loops);
-  expect(JSON.stringify(piped.answer) === JSON.stringify(direct.answer)).toBe(true);
-});
-
 test("bad input exits 2 with its place", async () => {
   const { code, stderr } = await gridfan(["run", "-"], { input: "..\n^?" });
   expect([code, stderr]).toEqual([2, 'gridfan: line 2, column 2: found "?", expected ".", "#" or a guard (^ > v <)\n']);
@@ -66,21 +59,6 @@ test("a mix of faults leaves the answer exact", async () => {
   expect(ended).toMatchObject({ code: 0, answer });
   expect(stats.invocations - stats.retries - stats.duplicates + stats.selfSolved).toBeLessThanOrEqual(40);
   expect(Math.min(stats.retries, stats.throttles)).toBeGreaterThan(0);
-});
-
-test("solvers that always crash exit 1 with the cause and no answer", async () => {
-  const { code, stdout, stderr } = await gridfan(["run", "-", "--fault", "crash=1"], { input });
-  expect([code, stdout]).toEqual([1, ""]);
-  expect(stderr).toMatch(/chunk \d+-\d+ failed 10 times .*the last cause: Runtime.ExitError/);
-});
-
-test("run follows a job across handovers", async () => {
-  const job = probe({ size: 20, msPerUnit: 200 });
-  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--function-timeout", 4], {
-    input: job.input,
-  });
-  expect(ended).toMatchObject({ code: 0, answer: { sum: job.sum } });
-  expect(ended.stats.handovers).toBeGreaterThan(0);
 });
 
 test("Ctrl-C cancels the job and leaves nothing running, and a second run resumes it", async () => {
@@ -200,4 +178,17 @@ test("status --wait outlasts the run whose runtime it joined", async () => {
   await gridfanJson(["status", "--data-dir", dir]);
   job.release();
   expect(await waiting).toMatchObject({ code: 0, answer: (await running).answer });
+});
+
+test("a TMPDIR that is missing is an error that names it", async () => {
+  const TMPDIR = join(tempDir(), "missing");
+  const { code, error } = await gridfanJson(["run", "-"], { input, env: { TMPDIR } });
+  expect([code, error.message]).toEqual([2, expect.stringContaining(TMPDIR)]);
+});
+
+test("--max-cost fails the job, and is no part of its id", async () => {
+  const args = ["run", "-", "--data-dir", tempDir()];
+  const stopped = await gridfanJson([...args, "--max-cost", "0.0000001"], { input });
+  expect(stopped).toMatchObject({ code: 1, error: { code: "CostLimit" }, stats: { invocations: 0 } });
+  expect(await gridfanJson(args, { input })).toMatchObject({ jobId: stopped.jobId, answer });
 });

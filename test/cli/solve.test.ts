@@ -83,6 +83,8 @@ test.each([
   [["run", "-", "--region", "eu-west-1"], "go with --stack"],
   [["run", "-", "--endpoint", "http://127.0.0.1:9"], "start gridfan serve"],
   [["run", "-", "--detach"], "a place where the job can go on"],
+  [["run", "-", "--max-cost", "$1"], "a number of dollars above 0"],
+  [["run", "-", "--outage", "s3"], "the kinds are s3, lambda, solver"],
   [["status", "--wait"], "follows one job"],
   [["status", "--data-dir", "nowhere"], "there are no jobs"],
 ])("%j is a usage error, as JSON too", async (args, words) => {

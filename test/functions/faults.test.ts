@@ -91,10 +91,10 @@ test("30 uploads at once finish on that account, though orchestrators take every
 });
 
 const solved = (fields) => JSON.stringify({ cold: false, solved: { start: 0, end: 5, bytes: 1, part: 7, ...fields } });
-const unhandled = (errorType) => [
+const unhandled = (errorType, errorMessage = "x") => [
   200,
   { "x-amz-function-error": "Unhandled" },
-  JSON.stringify({ errorType, errorMessage: "x" }),
+  JSON.stringify({ errorType, errorMessage }),
 ];
 
 test.each([
@@ -103,10 +103,12 @@ test.each([
   ["a null reply", "failed", 200, {}, "null"],
   ["another chunk's reply", "failed", 200, {}, solved({ end: 6 })],
   ["a reply without its part", "failed", 200, {}, solved({ part: undefined })],
-  ["a 502 from a proxy", "failed", 502, {}, "<html>"],
+  ["a 502 from a proxy", "unavailable", 502, {}, "<html>"],
+  ["an idle function", "unavailable", 409, { "x-amzn-errortype": "ResourceConflictException" }, "{}"],
   ["a throttle", "throttled", 429, { "x-amzn-errortype": "TooManyRequestsException" }, "{}"],
   ["access denied", "fatal", 403, { "x-amzn-errortype": "AccessDeniedException" }, "{}"],
-  ["out of memory", "failed", ...unhandled("Runtime.OutOfMemory")],
+  ["out of memory", "memory", ...unhandled("Runtime.OutOfMemory")],
+  ["a kill by the kernel", "memory", ...unhandled("Runtime.ExitError", "Runtime exited with error: signal: killed")],
   ["a timeout", "timeout", ...unhandled("Sandbox.Timedout")],
   ["a broken bundle", "fatal", ...unhandled("Runtime.ImportModuleError")],
 ])("%s counts as %s, after exactly one request", async (_name, kind, status, headers, body) => {

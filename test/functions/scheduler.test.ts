@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { Probe } from "../../functions/orchestrator/scheduling/probe.js";
 import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduling/scheduler.js";
-import { cut, remainingChunks } from "../../shared/contract/chunks.js";
+import { tasksLeft } from "../../functions/orchestrator/scheduling/tasks.js";
+import { chunkName } from "../../shared/contract/chunks.js";
 import { seededRandom } from "../../shared/random.js";
 import { virtualClock } from "../support/virtual-clock.js";
 
@@ -22,16 +24,20 @@ async function simulate(behave, { size = 100, count = 10, clock = virtualClock()
       if (ms !== undefined) clock.after(ms, () => resolve(reply, land()));
     });
   const work = {
-    chunks: cut({ start: 0, end: size }, count),
+    tasks: tasksLeft(size, count, [], []),
     cap: 4,
-    attemptTimeoutMs: 5000,
+    solverTimeoutMs: 20_000,
+    shiftMs: 870_000,
+    probe: new Probe(),
+    gate: () => "go",
+    nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
     launchUntil: Infinity,
     stopAt: Infinity,
     signal: new AbortController().signal,
     clock,
     random: seededRandom(1),
     call,
-    solveHere: async (chunk) => chunk,
+    solveHere: async (chunk) => ({ kind: "ok", value: chunk }),
     onSolved: (chunk) => state.solved.push(chunk),
     onSplit() {},
     onAttempt: (attempt) => state.attempts.push(attempt),
@@ -84,16 +90,19 @@ test("1,000 fault schedules end in the exact answer or a stated failure", async 
     do {
       // A job's first shift may end early, and the next then takes what is left.
       const limits = !run && seed % 3 === 0 ? { launchUntil: 150, stopAt: 300 } : {};
-      run = await simulate(behave, { chunks: remainingChunks(size, count, solved), cap, random, clock, ...limits });
+      run = await simulate(behave, { tasks: tasksLeft(size, count, solved, []), cap, random, clock, ...limits });
       solved.push(...run.solved);
       expect(run.peak, `seed ${seed}`).toBeLessThanOrEqual(cap);
       expect(run.attempts.filter(({ kind }) => kind !== "self")).toHaveLength(run.calls);
       for (const { kind } of run.attempts) if (kind !== "first") seen[kind]++;
-      if (run.value === false) seen.handovers++;
-    } while (run.value === false);
+      if (run.value === "out of time") seen.handovers++;
+    } while (run.value === "out of time");
 
     seen[run.error ? "failed" : "exact"]++;
-    if (run.error) expect(run.error.message).toMatch(/^chunk \d+-\d+(: broken| failed 10 times.*the last cause: \w+)/);
+    if (run.error)
+      expect(run.error.message).toMatch(
+        /^chunk \d+-\d+(: broken|: unit \d+ alone timed out| failed 10 times.*the last cause: \w+)/,
+      );
     else expect(timesCounted(size, solved), `seed ${seed}`).toEqual(Array(size).fill(1));
     expect(Math.max(...timesCounted(size, solved))).toBeLessThanOrEqual(1);
   }
@@ -124,14 +133,14 @@ test("a chunk that times out is split until it fits", async () => {
   const run = await simulate(({ start, end }) => ({ ms: 10, reply: end - start > 25 ? TIMEOUT : undefined }), {
     count: 1,
   });
-  expect(run).toMatchObject({ value: true, calls: 7 });
+  expect(run).toMatchObject({ value: "solved", calls: 7 });
   expect(run.solved).toHaveLength(4);
 });
 
 test("throttles use up no attempts", async () => {
   const behave = (_, { calls }) => ({ ms: 1, reply: calls < 45 ? (calls % 5 === 4 ? FAILED : THROTTLED) : undefined });
   const run = await simulate(behave, { count: 1 });
-  expect(run).toMatchObject({ value: true, calls: 46 });
+  expect(run).toMatchObject({ value: "solved", calls: 46 });
 });
 
 test("the calls in flight shrink to a small account, and grow back when it frees up", async () => {
@@ -148,7 +157,7 @@ test("the calls in flight shrink to a small account, and grow back when it frees
 test("with no solver at all, the orchestrator solves, and tries for a solver before each chunk", async () => {
   const run = await simulate(() => ({ ms: 1, reply: THROTTLED }), { cap: 1 });
   expect(run.attempts.filter(({ kind }) => kind === "self")).toHaveLength(10);
-  expect(run).toMatchObject({ value: true, calls: 5 + 9 });
+  expect(run).toMatchObject({ value: "solved", calls: 5 + 9 });
 });
 
 test("a straggler gets one duplicate, and the first reply counts once", async () => {
@@ -163,6 +172,6 @@ test("a straggler gets one duplicate, and the first reply counts once", async ()
 
 test("near the deadline it starts nothing, and waits for what is in flight", async () => {
   const run = await simulate(() => ({ ms: 100 }), { launchUntil: 150, stopAt: 1000 });
-  expect(run).toMatchObject({ value: false, calls: 8 });
+  expect(run).toMatchObject({ value: "out of time", calls: 8 });
   expect(run.solved).toHaveLength(8);
 });

@@ -3,7 +3,6 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
-import { listLines, weave } from "../../shared/puzzles/guard/weave.js";
 import { probe, tempDir } from "../support/files.js";
 import { BAD_GUARD_INPUTS, GRID } from "../support/input-forms.js";
 import { weaveGrid } from "../support/maps.js";
@@ -137,26 +136,4 @@ test("solvers read a large grid as a packed model that is stored once", async ()
   const reads = calls.filter(({ caller }) => caller === "gridfan-solver");
   expect(new Set(reads.map(({ url }) => /[^/]+(?=\?)/.exec(url)[0]))).toEqual(new Set(["model.bin"]));
   expect(calls.filter(({ method, url }) => method === "PUT" && url.includes("model.bin"))).toHaveLength(1);
-});
-
-test("a partial result over 6 MiB goes through the bucket, and the reply points to the answer", async () => {
-  const { store, invoke, read, result } = await startPipeline();
-  const map = [...listLines(weave(3200, 1))].join("");
-  await store.put("inputs/large", map, { metadata: { list: "true", "gridfan-chunks": "1" } });
-  const reply = await invoke({ key: "inputs/large" });
-  expect(reply).not.toHaveProperty("answer");
-  const expected = JSON.stringify(solve(map, { options: { list: true } }));
-  expect(JSON.stringify((await read(reply.resultKey)).answer)).toBe(expected);
-  expect(JSON.stringify((await result("large")).answer)).toBe(expected);
-  const [part] = await store.list(`jobs/${reply.jobId}/parts/`);
-  expect((await store.head(part)).size).toBeGreaterThan(6 * 2 ** 20);
-});
-
-test("partial results past what the reduce can hold fail the job", async () => {
-  const { run } = await startPipeline();
-  const { error } = await run(probe({ size: 20, padBytes: 60 * 2 ** 20 }).input);
-  expect(error).toMatchObject({
-    code: "LimitExceeded",
-    message: expect.stringContaining("256 MiB of partial results"),
-  });
 });

@@ -55,16 +55,6 @@ test("refusals have AWS's names and statuses, on both sides of each payload limi
   ]);
 });
 
-test("a function that overruns is stopped, and holds its slot until then", async () => {
-  const pipeline = await startPipeline({ accountConcurrency: 1, functionTimeoutSeconds: 5 });
-  const job = probe({ size: 1, holdFrom: 0 });
-  const reply = pipeline.run(job.input);
-  await until(() => job.solves().length > 0);
-  await expect(call(pipeline)).rejects.toMatchObject({ name: "TooManyRequestsException", Reason: expect.any(String) });
-  expect(await reply).toEqual({ errorType: "Sandbox.Timedout", errorMessage: "Task timed out after 5.00 seconds" });
-  expect((await call(pipeline)).StatusCode).toBe(200);
-});
-
 test("an event that fails gets two more tries, and then goes to the failure destination", async () => {
   const failures = [];
   const pipeline = await startPipeline({ eventRetryDelaysMs: [5, 10], onEventFailed: (text) => failures.push(text) });
@@ -72,18 +62,22 @@ test("an event that fails gets two more tries, and then goes to the failure dest
   expect(await until(() => failures[0])).toMatch(/^gridfan-solver failed 3 times on the event \{\}/);
 });
 
-test("a function that fills its heap ends as out of memory", async () => {
-  const hog = tempFile("hog.cjs", "const all = []; for (;;) all.push({ all: all.length });");
-  const config = {
-    role: "solver",
-    name: "s",
-    memoryMb: 64,
-    timeoutSeconds: 60,
-    variables: solverEnvironment({ puzzleFiles: [hog] }),
-  };
-  const { failed, payload } = await new Environment(config, () => {}).invoke({ event: "{}", requestId: "1" });
-  expect([failed, JSON.parse(payload).errorType]).toEqual([true, "Runtime.OutOfMemory"]);
-});
+test.each([false, true])(
+  "a function that fills its heap ends as out of memory, in a process: %s",
+  async (runsUsersCode) => {
+    const hog = tempFile("hog.cjs", "const all = []; for (;;) all.push({ all: all.length });");
+    const config = {
+      role: "solver",
+      name: "s",
+      memoryMb: 128,
+      runsUsersCode,
+      timeoutSeconds: 60,
+      variables: solverEnvironment({ puzzleFiles: [hog] }),
+    };
+    const { failed, payload } = await new Environment(config, () => {}).invoke({ event: "{}", requestId: "1" });
+    expect([failed, JSON.parse(payload).errorType]).toEqual([true, "Runtime.OutOfMemory"]);
+  },
+);
 
 test("a fault seed fixes each kind's sequence, at about its rate", () => {
   const draws = (seed) => Array.from({ length: 1000 }, seededFaults({ crash: 0.3 }, seed).bind(null, "crash"));

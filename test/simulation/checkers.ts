@@ -92,6 +92,10 @@ function jobsSucceed(world) {
     versions.set(key, new Set(versions.get(key)).add(etag + metadata.note)),
   );
   world.on("end", () => {
+    // With no solver to be had, the orchestrator runs the code itself, and may die of it.
+    const deaths = world.lambda.invocations.filter(
+      ({ role, process, outcome }) => role === "orchestrator" && (process.struck || outcome.kind === "memory"),
+    );
     for (const { result, maxCostUsd } of world.records.values()) {
       const { jobId, status, error, input, stats } = result;
       const model = inputs.get(input.etag);
@@ -107,7 +111,7 @@ function jobsSucceed(world) {
         InvalidInput: model.bad,
         ChunkFailed: faulty || crashes.length >= 10,
         CostLimit: stats.estimatedCostUsd >= maxCostUsd - 1e-8,
-        NoProgress: world.counts["killed orchestrator"] >= 3 || (faulty && stats.selfSolved + stats.throttles > 0),
+        NoProgress: deaths.length >= 3 || (faulty && stats.selfSolved > 0),
         HandoverLimit: stats.handovers >= 6,
         CodeChanged: stats.handovers >= 6,
         Unavailable: hasLongOutage(world),

@@ -35,12 +35,9 @@ export function planOf(seed) {
     const size = upTo(pick([4, 40, 4000]));
     const chunkSize = Math.ceil(size / upTo(10));
     const chunkMs = pick([5, 200, 1500, solverTimeoutSeconds === 5 && chance(0.3) ? 9000 : 50]);
-    const flaws = [
-      { bad: true },
-      { fitsUnits: upTo(chunkSize) + (chunkSize >> 2) },
-      { hogAt: upTo(size) - 1 },
-      { parseMs: 7000 },
-    ];
+    const flaws = [{ bad: true }, { fitsUnits: upTo(chunkSize) + (chunkSize >> 2) }, { hogAt: upTo(size) - 1 }];
+    // Longer than the lease, so that the heartbeat is missed.
+    if (solverTimeoutSeconds === 120) flaws.push({ parseMs: 7000 });
     if (solverTimeoutSeconds === 5 && size <= 40) flaws.push({ loopEvery: upTo(size) });
     const msPerUnit = Math.min(1500, chunkMs / chunkSize);
     return { value: index + 1, size, chunkSize, msPerUnit, ...(chance(0.12) && pick(flaws)) };

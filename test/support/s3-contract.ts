@@ -3,7 +3,9 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { S3 } from "@aws-sdk/client-s3";
 import { beforeEach, expect, test } from "vitest";
+import { bucketOn } from "../../shared/aws/s3.js";
 import { storeOn } from "./pipeline.js";
+import { storeContract } from "./store-contract.js";
 
 export const statusOf = (call) =>
   call.then(
@@ -22,6 +24,8 @@ export function s3Contract(endpoint) {
     Bucket = `contract-${buckets++}`;
     await s3.createBucket({ Bucket });
   });
+
+  storeContract(() => bucketOn(s3, Bucket));
 
   test("an object keeps its body, type and metadata, and its ETag is its MD5", async () => {
     const { ETag } = await put("a", "hello", { ContentType: "text/plain", Metadata: { "y-axis": "up" } });
