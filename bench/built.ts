@@ -1,6 +1,7 @@
 /** The benchmark measures the built package, which is what users run. */
 import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
+import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 
 export const { solve }: typeof import("../shared/library.js") = await import(
@@ -12,6 +13,6 @@ export function node(...args: string[]): string {
   return execFileSync(process.execPath, args, { env: {}, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
 }
 
-export function gridfan(...args: string[]): { answer: unknown } {
+export function gridfan(...args: string[]): Result {
   return JSON.parse(node(distPath("gridfan.cjs"), ...args, "--json"));
 }

@@ -14,6 +14,8 @@ export interface Given {
   inputs: string[];
   antennas?: string;
   peers: string[];
+  /** Commands that solve the One Billion Row Challenge on the file after them. */
+  scanPeers: string[];
 }
 
 export function benchSmall({ inputs, peers }: Given): void {

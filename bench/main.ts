@@ -1,10 +1,12 @@
-/** `npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]…` */
+/** `npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]… [--scan-peer COMMAND]…` */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchMemory, benchWidth } from "./functions.js";
 import { weaveFile } from "./inputs.js";
 import { benchLarge, benchOtherPuzzles, benchScaling, benchSmall, type Given } from "./kernels.js";
 import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
+import { benchScanMemory } from "./scan-memory.js";
+import { benchLogs, benchStations } from "./scans.js";
 
 type Sections = Record<string, (given: Given) => void | Promise<void>>;
 
@@ -15,13 +17,21 @@ const QUICK: Sections = {
   puzzles: benchOtherPuzzles,
   "start-up": benchStartUp,
   width: benchWidth,
+  stations: benchStations,
+  logs: benchLogs,
 };
-const ALL: Sections = { ...QUICK, "run-against-solve": benchRunAgainstSolve, memory: benchMemory, huge: benchHuge };
+const ALL: Sections = {
+  ...QUICK,
+  "run-against-solve": benchRunAgainstSolve,
+  memory: benchMemory,
+  "scan-memory": benchScanMemory,
+  huge: benchHuge,
+};
 
 const many = { type: "string", multiple: true } as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { input: many, peer: many, antennas: { type: "string" } },
+  options: { input: many, peer: many, "scan-peer": many, antennas: { type: "string" } },
 });
 const sections = positionals.includes("all")
   ? Object.keys(ALL)
@@ -34,7 +44,12 @@ if (sections.some((name) => !Object.hasOwn(ALL, name))) {
 }
 
 process.chdir(process.env.INIT_CWD ?? ".");
-const given = { inputs: values.input ?? [weaveFile(130, "grid")], antennas: values.antennas, peers: values.peer ?? [] };
+const given = {
+  inputs: values.input ?? [weaveFile(130, "grid")],
+  antennas: values.antennas,
+  peers: values.peer ?? [],
+  scanPeers: values["scan-peer"] ?? [],
+};
 console.log(
   `${cpus()[0]?.model}, ${availableParallelism()} cores, Node.js ${process.version}. Medians ± half the interquartile range.`,
 );

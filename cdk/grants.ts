@@ -4,21 +4,25 @@ import { Grant, type IGrantable, Policy, PolicyStatement } from "aws-cdk-lib/aws
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
-import { INPUTS, JOBS, jobKeys, RESULTS } from "../shared/jobs/keys.js";
+import { DATA, INPUTS, JOBS, jobKeys, RESULTS } from "../shared/jobs/keys.js";
 import { acknowledgeKeyPatterns } from "./findings.js";
+import type { ReadableData } from "./props.js";
 
 type Pipeline = Construct & { bucket: IBucket; orchestrator: IFunction; solver: IFunction };
 
-const [ANY_INPUT, ANY_RESULT, ANY_JOB] = [INPUTS, RESULTS, JOBS].map((prefix) => `${prefix}*`);
+const [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB] = [INPUTS, DATA, RESULTS, JOBS].map((prefix) => `${prefix}*`);
 
 export function grantSolver({ bucket, solver }: Pipeline): void {
-  grantObjects(solver, bucket, { read: [ANY_INPUT, jobKeys.model("*")], write: [`${jobKeys.parts("*")}*`] });
+  grantObjects(solver, bucket, { read: [ANY_INPUT, ANY_DATA, jobKeys.model("*")], write: [`${jobKeys.parts("*")}*`] });
   acknowledgeKeyPatterns(solver);
 }
 
 export function grantOrchestrator(pipeline: Pipeline): void {
   const { bucket, orchestrator, solver } = pipeline;
-  grantObjects(orchestrator, bucket, { read: [ANY_INPUT, ANY_RESULT, ANY_JOB], write: [ANY_RESULT, ANY_JOB] });
+  grantObjects(orchestrator, bucket, {
+    read: [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB],
+    write: [ANY_RESULT, ANY_JOB],
+  });
   acknowledgeKeyPatterns(orchestrator);
   grantListing(orchestrator, bucket);
   allow(orchestrator, ["lambda:InvokeFunction"], [solver.functionArn]);
@@ -27,12 +31,34 @@ export function grantOrchestrator(pipeline: Pipeline): void {
   orchestrator.role?.attachInlinePolicy(new Policy(pipeline, "HandoverPolicy", { statements: [invokeSelf] }));
 }
 
+export function grantReading({ orchestrator, solver }: Pipeline, data: ReadableData): void {
+  const { bucket, prefix = "", encryptionKey = bucket.encryptionKey } = data;
+  for (const grantee of [orchestrator, solver]) {
+    allow(grantee, ["s3:GetObject"], [bucket.arnForObjects(`${prefix}*`)]);
+    encryptionKey?.grant(grantee, "kms:Decrypt");
+  }
+  const conditions = prefix ? { StringLike: { "s3:prefix": `${prefix}*` } } : undefined;
+  Grant.addToPrincipal({
+    grantee: orchestrator,
+    actions: ["s3:ListBucket"],
+    resourceArns: [bucket.bucketArn],
+    conditions,
+  });
+}
+
 /** Cancelling is a write to the job's record, which works even when no orchestrator can be had. */
 export function grantRunner(pipeline: Pipeline, grantee: IGrantable): void {
   const { bucket, orchestrator } = pipeline;
-  grantObjects(grantee, bucket, { read: [ANY_INPUT, ANY_RESULT, ANY_JOB], write: [ANY_INPUT, jobKeys.record("*")] });
+  grantObjects(grantee, bucket, {
+    read: [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB],
+    write: [ANY_INPUT, ANY_DATA, jobKeys.record("*")],
+  });
   grantListing(grantee, bucket);
-  allow(grantee, ["s3:AbortMultipartUpload"], [bucket.arnForObjects(ANY_INPUT)]);
+  allow(
+    grantee,
+    ["s3:AbortMultipartUpload"],
+    [ANY_INPUT, ANY_DATA].map((key) => bucket.arnForObjects(key)),
+  );
   allow(grantee, ["lambda:InvokeFunction"], [orchestrator.functionArn]);
   allow(grantee, ["cloudformation:DescribeStacks"], [Stack.of(pipeline).stackId]);
 }

@@ -13,10 +13,10 @@ import { INPUTS, JOBS } from "../shared/jobs/keys.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction, puzzleFileName } from "./function.js";
-import { grantOrchestrator, grantRunner, grantSolver } from "./grants.js";
+import { grantOrchestrator, grantReading, grantRunner, grantSolver } from "./grants.js";
 import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type GridfanProps } from "./props.js";
 
-export type { GridfanProps };
+export type { GridfanProps, ReadableData } from "./props.js";
 
 /** The whole pipeline: a bucket, an orchestrator that its uploads start, and the solver that it fans out to. */
 export class Gridfan extends Construct {
@@ -72,6 +72,7 @@ export class Gridfan extends Construct {
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
     grantSolver(this);
     grantOrchestrator(this);
+    for (const data of props.readFrom ?? []) grantReading(this, data);
     this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
       prefix: INPUTS,
     });

@@ -1,10 +1,22 @@
 import type { Duration } from "aws-cdk-lib";
+import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { MAX_CONCURRENCY } from "../shared/limits.js";
 
 export const DEFAULT_CONCURRENCY = 100;
 export const DEFAULT_JOB_RETENTION_DAYS = 30;
+
+export interface ReadableData {
+  readonly bucket: IBucket;
+  /** @default - the whole bucket */
+  readonly prefix?: string;
+  /**
+   * The key that the objects are encrypted with. A bucket that is imported by name does not know its own.
+   * @default - the bucket's
+   */
+  readonly encryptionKey?: IKey;
+}
 
 export interface GridfanProps {
   /**
@@ -13,7 +25,12 @@ export interface GridfanProps {
    */
   readonly bucket?: IBucket;
   /**
-   * Paths of modules whose default export is a puzzle, relative to the working directory.
+   * Other places that jobs may read in place, in the same region. Nothing is written there.
+   * @default - only the construct's own bucket
+   */
+  readonly readFrom?: readonly ReadableData[];
+  /**
+   * Paths of modules whose default export is a puzzle or a scan, relative to the working directory.
    * @default - only the built-in puzzles
    */
   readonly puzzles?: readonly string[];

@@ -1,7 +1,7 @@
 /** How every command ends: the answer or the error, and the exit code. */
-import type { Selection } from "../shared/contract/catalog.js";
+import type { Program, Selection } from "../shared/contract/catalog.js";
 import type { Result } from "../shared/contract/result.js";
-import { runStep } from "../shared/contract/steps.js";
+import { stepError } from "../shared/contract/steps.js";
 import { isUsersFault } from "../shared/errors.js";
 import { printable } from "../shared/text/printable.js";
 import { note, paint, print, printJson } from "./terminal.js";
@@ -10,13 +10,15 @@ import { note, paint, print, printJson } from "./terminal.js";
 export type Outcome = Pick<Result, "status" | "answer" | "error" | "warnings"> &
   Partial<Pick<Result, "puzzle" | "options">>;
 
+export type Labelled = [label: string, value: string][];
+
 export const INTERRUPTED = 130;
 
 /** Returns the exit code. */
-export function printOutcome(outcome: Outcome, json: boolean | undefined, selection?: Selection): number {
+export function printOutcome(outcome: Outcome, json: boolean | undefined, described?: Labelled): number {
   const { status, error, warnings = [] } = outcome;
   if (json) printJson(outcome);
-  else if (status === "succeeded") printAnswer(describeAnswer(outcome.answer, selection));
+  else if (status === "succeeded") printAnswer(described ?? fieldsOf(outcome.answer));
   for (const warning of json ? [] : warnings) note(`warning: ${warning}`, "yellow");
   if (error && !json) note(`gridfan: ${error.message}`, "red");
   if (status === "cancelled" && !json) note("gridfan: the job was cancelled", "red");
@@ -24,13 +26,22 @@ export function printOutcome(outcome: Outcome, json: boolean | undefined, select
   return error && isUsersFault(error) ? 2 : 1;
 }
 
-export function describeAnswer(answer: unknown, selection?: Selection): [label: string, value: string][] {
-  if (selection?.puzzle.describe) {
-    const { puzzle, options } = selection;
-    const describe = () =>
-      puzzle.describe?.(answer, options).map(([label, value]): [string, string] => [String(label), String(value)]);
-    return runStep(puzzle, "describe", describe) ?? [];
+/** Undefined unless there is an answer. */
+export async function describeAnswer(
+  { status, answer }: Outcome,
+  selection?: Selection<Program>,
+): Promise<Labelled | undefined> {
+  if (status !== "succeeded") return undefined;
+  if (!selection?.puzzle.describe) return fieldsOf(answer);
+  try {
+    const entries = await selection.puzzle.describe(answer, selection.options);
+    return entries.map(([label, value]) => [String(label), String(value)]);
+  } catch (error) {
+    throw stepError(selection.puzzle, "describe", error);
   }
+}
+
+function fieldsOf(answer: unknown): Labelled {
   const fields = typeof answer === "object" && answer !== null && !Array.isArray(answer) ? answer : { answer };
   return Object.entries(fields).map(([name, value]) => [
     name,

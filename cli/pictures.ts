@@ -3,7 +3,7 @@
 import type { JobData } from "../report/data.js";
 import { mapData } from "../report/map-data.js";
 import { writeReport } from "../report/write.js";
-import type { Selection } from "../shared/contract/catalog.js";
+import { type Program, type Selection, selectsPuzzle } from "../shared/contract/catalog.js";
 import type { Drawing } from "../shared/contract/drawing.js";
 import { runStep } from "../shared/contract/steps.js";
 import { toFailure } from "../shared/errors.js";
@@ -18,7 +18,7 @@ export interface Subject {
   title: string;
   outcome: Outcome;
   /** Missing if this process does not have the puzzle's code. */
-  selection?: Selection;
+  selection?: Selection<Program>;
   modules: readonly PuzzleModule[];
   /** Missing if the input is bad or gone. */
   parsed?: { input: Uint8Array; model: unknown };
@@ -28,15 +28,15 @@ export interface Subject {
 /** Runs after the answer is printed, so a failure here costs neither the answer nor `--json` its single object. */
 export async function showPictures(flags: Flags, gather: () => Promise<Subject>): Promise<number> {
   try {
-    show(flags, await gather());
+    await show(flags, await gather());
     return 0;
   } catch (error) {
     return printOutcome({ status: "failed", error: toFailure(error) }, false);
   }
 }
 
-function show(flags: Flags, { title, outcome, selection, modules, parsed, job }: Subject): void {
-  const drawable = selection?.puzzle.draw && parsed && { ...selection, ...parsed };
+async function show(flags: Flags, { title, outcome, selection, modules, parsed, job }: Subject): Promise<void> {
+  const drawable = selectsPuzzle(selection) && selection.puzzle.draw && parsed && { ...selection, ...parsed };
   // A drawing's path can be read only once, so each use draws afresh.
   const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => puzzle.draw?.(model, options) as Drawing;
   if (flags.draw && drawable) {
@@ -47,8 +47,8 @@ function show(flags: Flags, { title, outcome, selection, modules, parsed, job }:
   if (!flags.report) return;
 
   const { status, puzzle = "", options = {}, error, warnings = [] } = outcome;
-  const answer = status === "succeeded" ? describeAnswer(outcome.answer, selection) : [];
-  const map = drawable && runStep(drawable.puzzle, "draw", () => mapData(draw(drawable), drawable));
+  const answer = (await describeAnswer(outcome, selection)) ?? [];
+  const map = drawable ? runStep(drawable.puzzle, "draw", () => mapData(draw(drawable), drawable)) : undefined;
   const module = map?.model ? modules.find((entry) => entry.puzzle.name === puzzle) : undefined;
   writeReport(
     flags.report,

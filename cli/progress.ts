@@ -1,6 +1,6 @@
 import type { SingleBar } from "cli-progress";
 import type { Progress } from "../client/surface.js";
-import { formatDuration } from "../report/figures.js";
+import { formatBytes, formatDuration } from "../report/figures.js";
 import type { Outage, Service } from "../shared/errors.js";
 import { isTerminal, note } from "./terminal.js";
 
@@ -42,9 +42,10 @@ export async function startDisplay(): Promise<Display> {
   };
 }
 
-function detailOf({ phase, stats, waitingFor }: Progress): string {
+function detailOf({ phase, done, size, unit, stats, waitingFor }: Progress): string {
   if (waitingFor) return `waiting for ${waitingFor}`;
-  if (phase === "upload") return "uploading";
+  const bytes = unit && `${formatBytes(done)} of ${formatBytes(size)}`;
+  if (phase === "upload") return `uploading, ${bytes}`;
   if (!stats) return "starting";
-  return `${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
+  return `${bytes ? `${bytes}, ` : ""}${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
 }

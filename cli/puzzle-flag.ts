@@ -1,5 +1,4 @@
-import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../shared/contract/catalog.js";
-import type { Puzzle } from "../shared/contract/puzzle.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE, type Program } from "../shared/contract/catalog.js";
 import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
@@ -7,7 +6,7 @@ import type { Flags } from "./arguments.js";
 export interface PuzzleChoice {
   name: string;
   /** The built-in puzzles and the modules' own. A remote deployment may have more. */
-  puzzles: Puzzle[];
+  puzzles: Program[];
   modules: PuzzleModule[];
 }
 

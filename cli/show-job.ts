@@ -3,13 +3,13 @@
 import { inputOf, timelineOf } from "../client/job-data.js";
 import type { Link } from "../client/link.js";
 import type { JobData } from "../report/data.js";
-import { countsOf, formatDollars, formatDuration } from "../report/figures.js";
-import { type Selection, select } from "../shared/contract/catalog.js";
+import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/figures.js";
+import { type Program, type Selection, select, selectsPuzzle } from "../shared/contract/catalog.js";
 import type { Result } from "../shared/contract/result.js";
 import { parseInput } from "../shared/contract/steps.js";
 import { isJobError, isUsersFault } from "../shared/errors.js";
 import type { Flags } from "./arguments.js";
-import { printOutcome } from "./outcome.js";
+import { describeAnswer, printOutcome } from "./outcome.js";
 import type { Subject } from "./pictures.js";
 import type { PuzzleChoice } from "./puzzle-flag.js";
 import type { Session } from "./target.js";
@@ -25,9 +25,9 @@ export async function showJob(
   display.stop();
   const simulated = link.place !== "stack";
   const selection = selectionOf(result, choice);
-  const code = printOutcome(result, flags.json, selection);
+  const code = printOutcome(result, flags.json, flags.json ? undefined : await describeAnswer(result, selection));
   const badInput = result.error && isUsersFault(result.error);
-  if (!flags.json && !badInput) printStats(result, simulated);
+  if (!flags.json && !badInput) printStats(result, simulated, !selectsPuzzle(selection));
   if (!flags.draw && !flags.report) return code;
 
   const { showPictures } = await import("./pictures.js");
@@ -41,13 +41,15 @@ export async function showJob(
     selection,
     modules: choice.modules,
     parsed:
-      selection?.puzzle.draw && result.status === "succeeded" ? await parseAgain(link, result, selection) : undefined,
+      selectsPuzzle(selection) && selection.puzzle.draw && result.status === "succeeded"
+        ? await parseAgain(link, result, selection)
+        : undefined,
     job: flags.report ? await jobData() : undefined,
   });
   return (await showPictures(flags, gather)) || code;
 }
 
-function selectionOf(result: Result, { puzzles }: PuzzleChoice): Selection | undefined {
+function selectionOf(result: Result, { puzzles }: PuzzleChoice): Selection<Program> | undefined {
   const puzzle = puzzles.find(({ name }) => name === result.puzzle);
   try {
     return puzzle && select(puzzle, result.options);
@@ -58,8 +60,9 @@ function selectionOf(result: Result, { puzzles }: PuzzleChoice): Selection | und
   }
 }
 
-function printStats({ jobId, stats }: Result, simulated: boolean): void {
+function printStats({ jobId, stats }: Result, simulated: boolean, withBytes: boolean): void {
   const counts = countsOf(stats).map(({ count, noun }) => `${count} ${noun}`);
+  if (withBytes && stats.bytesRead) counts.push(`${formatBytes(stats.bytesRead)} read`);
   const place = simulated ? "on the local runtime" : `on AWS, about ${formatDollars(stats.estimatedCostUsd)}`;
   note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${place}`);
 }

@@ -20,7 +20,7 @@ export const FLAGS = {
   puzzle: {
     value: "NAME|FILE",
     repeats: true,
-    help: "a module such as ./my-puzzle.ts, or for one job guard (the default), antennas or laser",
+    help: "a puzzle or a scan such as ./mine.ts, or for one job guard (the default), antennas or laser",
   },
   option: { value: "KEY=VALUE", repeats: true, help: "an option of the puzzle, such as list=true; may repeat" },
   json: { help: "print one JSON object and nothing else, on failure too" },
@@ -82,6 +82,7 @@ export const COMMANDS: Record<CommandName, Command> = {
       "run input.txt --report job.html",
       "run input.txt --chunks 40 --fault crash=0.1",
       "run input.txt --stack Gridfan",
+      "run logs/ --puzzle ./scan.ts",
     ],
   },
   solve: {

@@ -78,6 +78,7 @@ async function clientsOf(
   return {
     bucket: (name = names.bucket) => bucketOn(s3, name),
     invoke: (call) => invokeWith(lambda)({ ...call, name: names.orchestrator }),
+    uploadInParts: async (...args) => (await import("../shared/aws/multipart.js")).uploadInParts(s3, ...args),
     clock: systemClock,
     random: Math.random,
     async close() {

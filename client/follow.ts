@@ -50,5 +50,6 @@ function requestOf({ place, puzzles }: Errand, { result, concurrency, maxCostUsd
   if (place === "own" && !puzzles.some(({ name }) => name === puzzle)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
   }
-  return { bucket: input.bucket, key: input.key, puzzle, options, concurrency, maxCostUsd };
+  const { bucket, key, prefix } = input;
+  return { bucket, ...(prefix === undefined ? { key } : { prefix }), puzzle, options, concurrency, maxCostUsd };
 }

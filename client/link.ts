@@ -1,9 +1,9 @@
 import type { Clock } from "../shared/clock.js";
-import type { Puzzle } from "../shared/contract/puzzle.js";
+import type { Program } from "../shared/contract/catalog.js";
 import type { Bucket } from "../shared/jobs/bucket.js";
 import type { Call, Outcome } from "../shared/jobs/invoke.js";
 import type { Patience } from "../shared/jobs/outage.js";
-import type { Store } from "../shared/jobs/store.js";
+import type { LargeUpload, Store } from "../shared/jobs/store.js";
 import type { Random } from "../shared/random.js";
 
 /** The way to one pipeline. `connect.ts` makes it of AWS or the local runtime, and the simulation of its own. */
@@ -12,13 +12,14 @@ export interface Link {
   bucket(name?: string): Bucket;
   /** Calls the orchestrator. */
   invoke(call: Omit<Call, "name">): Promise<Outcome<string>>;
+  uploadInParts(store: Store, upload: LargeUpload): Promise<void>;
   clock: Clock;
   random: Random;
   /** "own" is a runtime that ends with the link, and "borrowed" one that ends with another command. */
   place: "stack" | "serve" | "own" | "borrowed";
   giveUpAt?: Patience["giveUpAt"];
   /** The puzzles whose code is at hand. A stack or a `serve` may have others. */
-  puzzles: readonly Puzzle[];
+  puzzles: readonly Program[];
   close(): Promise<void>;
 }
 

@@ -19,14 +19,17 @@ export interface Target {
   puzzles?: readonly string[];
 }
 
-/** Text or bytes, a file, or an object that is in S3 already. */
-export type Input = string | Uint8Array | { path: string } | { key: string; bucket?: string };
+/** Text or bytes, a file or folder, or what is in S3 already. A folder or a prefix needs a scan. */
+export type Input =
+  string | Uint8Array | { path: string } | { key: string; bucket?: string } | { prefix: string; bucket?: string };
 
 export interface Progress {
-  /** An upload counts bytes, and a job its units. The size of a job is 0 until it is planned. */
   phase: "upload" | "job";
   done: number;
+  /** Of a job, 0 until it is planned. */
   size: number;
+  /** For an upload and for a scan. A puzzle has units of its own. */
+  unit?: "bytes";
   stats?: Stats;
   /** The service whose outage holds things up. */
   waitingFor?: Service;
@@ -56,7 +59,7 @@ export type Result<Answer = unknown> = Omit<ResultObject, "status" | "answer" | 
   );
 
 export type Status<Answer = unknown> = Result<Answer> & {
-  progress: { done: number; size: number };
+  progress: Pick<Progress, "done" | "size" | "unit">;
   /** In ISO 8601. */
   startedAt: string;
   waitingFor?: Service;
@@ -79,7 +82,9 @@ export type AnswerOf<Puzzle> = Puzzle extends keyof BuiltIns
   ? ReturnType<BuiltIns[Puzzle]["reduce"]>
   : Puzzle extends { reduce(...args: never[]): infer Answer }
     ? Answer
-    : unknown;
+    : Puzzle extends { finish?(...args: never[]): infer Answer; merge: unknown }
+      ? Awaited<Answer>
+      : unknown;
 
 export interface Client {
   /** Resolves once the job has its id. On a stack or a `serve`, it then goes on without the caller. */

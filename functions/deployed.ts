@@ -1,8 +1,8 @@
 /** The puzzles that a deployment has. Events and uploads can only name one of them. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import type { Program } from "../shared/contract/catalog.js";
 import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
-import type { Puzzle } from "../shared/contract/puzzle.js";
 import { sha256 } from "../shared/jobs/digest.js";
 import { loadPuzzles } from "../shared/modules/load.js";
 
@@ -10,7 +10,7 @@ import { loadPuzzles } from "../shared/modules/load.js";
 declare const LIBRARY_DIGEST: string;
 
 export interface Deployed {
-  puzzles: readonly Puzzle[];
+  puzzles: readonly Program[];
   /** Part of a job's id, so that changed code never gets the old code's results. */
   digestOf(puzzle: string): string;
 }

@@ -7,6 +7,11 @@ export function formatDuration(ms: number): string {
   return ms < 120_000 ? `${Number((ms / 1000).toFixed(1))} s` : `${Number((ms / 60_000).toFixed(1))} min`;
 }
 
+export function formatBytes(bytes: number): string {
+  const step = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return `${Number((bytes / 1000 ** step).toPrecision(3))} ${["bytes", "kB", "MB", "GB", "TB"][step]}`;
+}
+
 export function formatDollars(dollars: number): string {
   const decimals = dollars > 0 ? Math.max(2, 1 - Math.floor(Math.log10(dollars))) : 2;
   return `$${dollars.toFixed(decimals)}`;

@@ -88,7 +88,8 @@ export function isUsersFault({ code }: Failure): boolean {
   return ["InvalidInput", "LimitExceeded", "InvalidRequest", "InputNotFound"].includes(code);
 }
 
-export function inputChanged(): JobError {
-  const message = "the input was overwritten or deleted while the job ran; a new upload has a job of its own";
+export function inputChanged(file?: string): JobError {
+  const what = file === undefined ? "the input" : `the file ${JSON.stringify(file)}`;
+  const message = `${what} was overwritten or deleted while the job ran; a new upload has a job of its own`;
   return new JobError({ code: "InputChanged", message });
 }

@@ -4,6 +4,9 @@ export const MAX_INPUT_BYTES = 256 * 2 ** 20;
 export const MAX_SIDE = 1_000_000;
 /** Obstacles or mirrors in one map. */
 export const MAX_ITEMS = 5_000_000;
+/** Of a scan. */
+export const MAX_LINE_BYTES = 16 * 2 ** 20;
+export const MAX_FILES = 100_000;
 export const MAX_CHUNKS = 100_000;
 /** A Lambda function has 1,024 file descriptors, and each call in flight holds one. */
 export const MAX_CONCURRENCY = 800;

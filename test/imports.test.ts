@@ -84,7 +84,14 @@ test("the library and the command's entry hold no AWS code", () => {
 });
 
 test("the public surface is what it is meant to be", async () => {
-  expect(Object.keys(await import("gridfan")).sort()).toEqual(["InputError", "definePuzzle", "readLines", "solve"]);
+  expect(Object.keys(await import("gridfan")).sort()).toEqual([
+    "InputError",
+    "checkCuts",
+    "definePuzzle",
+    "defineScan",
+    "readLines",
+    "solve",
+  ]);
   expect(Object.keys(await import("gridfan/client"))).toEqual(["connect"]);
   expect(Object.keys(await import("gridfan/cdk"))).toEqual(["Gridfan"]);
 });

@@ -1,4 +1,4 @@
-import type { Job, Progress, StartSettings } from "../../client/surface.js";
+import type { Input, Job, Progress, StartSettings } from "../../client/surface.js";
 import { invalidRequest, JobError, toFailure } from "../../shared/errors.js";
 import { quote } from "../../shared/text/printable.js";
 import { type Arguments, pairsOf } from "../arguments.js";
@@ -18,8 +18,9 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
   const { chunks, concurrency, detach } = flags;
   const signal = interruption();
   try {
+    // An object in S3 may name its own puzzle, by its folder.
     const settings = {
-      puzzle: choice.name,
+      puzzle: flags.puzzle && choice.name,
       options: pairsOf("option", flags),
       chunks,
       concurrency,
@@ -58,6 +59,12 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
   }
 }
 
+function inputOf(file: string): Input {
+  const [, bucket, key = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/s.exec(file) ?? [];
+  if (!bucket) return { path: file };
+  return key === "" || key.endsWith("/") ? { bucket, prefix: key } : { bucket, key };
+}
+
 function dollarsOf(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   if (/^\d*\.?\d+(e-?\d+)?$/.test(text) && Number(text) > 0) return Number(text);
@@ -74,5 +81,5 @@ function start(session: Session, path: string, settings: StartSettings<string>, 
     if (progress.phase === "job") signal.removeEventListener("abort", stopUpload);
     session.display.onProgress(progress);
   };
-  return session.client.start({ path }, { ...settings, onProgress, signal: upload.signal });
+  return session.client.start(inputOf(path), { ...settings, onProgress, signal: upload.signal });
 }

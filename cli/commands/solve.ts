@@ -1,25 +1,24 @@
-import { findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
+import { findPuzzle, type Program, type Selection, select, selectsScan } from "../../shared/contract/catalog.js";
 import { parseInput, solveWhole } from "../../shared/contract/steps.js";
-import { toFailure } from "../../shared/errors.js";
+import { invalidRequest, toFailure } from "../../shared/errors.js";
 import { inputName, readInput } from "../../shared/jobs/input-file.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { type Outcome, printOutcome } from "../outcome.js";
+import { describeAnswer, type Outcome, printOutcome } from "../outcome.js";
 import { refuseToOverwrite } from "../overwrite.js";
 import type { Subject } from "../pictures.js";
 import { choosePuzzle } from "../puzzle-flag.js";
 
 export async function solve({ operand: file, flags }: Arguments): Promise<number> {
   const { name, puzzles, modules } = await choosePuzzle(flags);
-  let selection: Selection | undefined;
+  let selection: Selection<Program> | undefined;
   let parsed: Subject["parsed"];
   let outcome: Outcome;
   try {
     selection = select(findPuzzle(name, puzzles), pairsOf("option", flags));
     refuseToOverwrite(file, flags.report);
-    const input = await readInput(file);
-    const { model, warnings } = parseInput(selection, input);
-    const answer = solveWhole(selection, model);
-    parsed = { input, model };
+    if (file.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
+    const { answer, warnings, ...rest } = await solveHere(selection, file);
+    parsed = rest.parsed;
     outcome = {
       status: "succeeded",
       puzzle: name,
@@ -30,10 +29,24 @@ export async function solve({ operand: file, flags }: Arguments): Promise<number
   } catch (error) {
     outcome = { status: "failed", puzzle: name, error: toFailure(error) };
   }
-  const code = printOutcome(outcome, flags.json, selection);
-  if (!parsed || !(flags.draw || flags.report)) return code;
+  const code = printOutcome(outcome, flags.json, flags.json ? undefined : await describeAnswer(outcome, selection));
+  if (outcome.status !== "succeeded" || !(flags.draw || flags.report)) return code;
   const { showPictures } = await import("../pictures.js");
   return (
     (await showPictures(flags, async () => ({ title: inputName(file), outcome, selection, modules, parsed }))) || code
   );
+}
+
+async function solveHere(
+  selection: Selection<Program>,
+  file: string,
+): Promise<{ answer: unknown; warnings: string[]; parsed?: Subject["parsed"] }> {
+  if (selectsScan(selection)) {
+    const { withLocalFiles } = await import("../../shared/scans/local-files.js");
+    const { scanWhole } = await import("../../shared/scans/steps.js");
+    return withLocalFiles(file, (source) => scanWhole(selection, source));
+  }
+  const input = await readInput(file);
+  const { model, warnings } = parseInput(selection as Selection, input);
+  return { answer: solveWhole(selection as Selection, model), warnings, parsed: { input, model } };
 }

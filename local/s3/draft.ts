@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, createReadStream, createWriteStream, openSync, rmSync, writeFileSync } from "node:fs";
+import { pipeline } from "node:stream/promises";
 import type { Disk } from "./disk.js";
 
 /** A whole body in the scratch folder. */
@@ -29,6 +30,19 @@ export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Itera
   return { file, size, md5: md5.digest("hex") };
 }
 
-export function discard({ file }: Draft): void {
+/** Their digest is known from the parts, so the bytes are only copied. */
+export async function joinDrafts(disk: Disk, parts: readonly Draft[]): Promise<Omit<Draft, "md5">> {
+  const file = disk.draft();
+  try {
+    for (const part of parts)
+      await pipeline(createReadStream(part.file, { highWaterMark: 2 ** 22 }), createWriteStream(file, { flags: "a" }));
+  } catch (error) {
+    discard({ file });
+    throw error;
+  }
+  return { file, size: parts.reduce((sum, { size }) => sum + size, 0) };
+}
+
+export function discard({ file }: Pick<Draft, "file">): void {
   rmSync(file, { force: true });
 }

@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { header, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
 import type { S3Call, Upload } from "./call.js";
-import { type Draft, discard, writeDraft } from "./draft.js";
+import { discard, joinDrafts, writeDraft } from "./draft.js";
 import { copySource, create, keptHeaders } from "./objects.js";
 import { readXml, sendXml } from "./xml.js";
 
@@ -52,10 +51,14 @@ export async function completeUpload(call: S3Call): Promise<void> {
   }
   const digests = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
   const etag = `${createHash("md5").update(digests).digest("hex")}-${parts.length}`;
-  create(call, "CompleteMultipartUpload", await writeDraft(call.disk, joined(parts)), {
-    headers: upload.headers,
-    etag,
-  });
+  create(
+    call,
+    "CompleteMultipartUpload",
+    { ...(await joinDrafts(call.disk, parts)), md5: etag },
+    {
+      headers: upload.headers,
+    },
+  );
   forget(call, upload);
   sendXml(call.response, "CompleteMultipartUploadResult", { Bucket: call.bucket, Key: call.key, ETag: `"${etag}"` });
 }
@@ -75,8 +78,4 @@ function uploadOf({ uploads, query, bucket, key }: S3Call): Upload {
 function forget({ uploads, query }: S3Call, { parts }: Upload): void {
   uploads.delete(query.get("uploadId") ?? "");
   parts.forEach(discard);
-}
-
-async function* joined(parts: readonly Draft[]): AsyncGenerator<Buffer> {
-  for (const { file } of parts) yield* createReadStream(file);
 }

@@ -3,7 +3,7 @@ import { chunkName } from "../../shared/contract/chunks.js";
 import type { Attempt } from "../../shared/jobs/checkpoints.js";
 import { formatCount } from "../../shared/limits.js";
 import type { JobData } from "../data.js";
-import { countsOf, formatDollars, formatDuration } from "../figures.js";
+import { countsOf, formatBytes, formatDollars, formatDuration } from "../figures.js";
 import { el, figures } from "./dom.js";
 
 const OUTCOMES: Record<Attempt["outcome"], [mark: string, words: string]> = {
@@ -26,6 +26,7 @@ export function jobSection(job: JobData): HTMLElement {
   const summary = figures("stats", [
     ["time", formatDuration(stats.durationMs)],
     ["estimated cost", formatDollars(stats.estimatedCostUsd)],
+    ...(stats.bytesRead ? [["read by solvers", formatBytes(stats.bytesRead)] satisfies [string, string]] : []),
     ...countsOf(stats).map(({ count, noun }): [string, string] => [noun, count]),
   ]);
   const place = simulated

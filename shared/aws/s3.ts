@@ -32,8 +32,9 @@ export function bucketOn(client: S3Client, name: string): Bucket {
       return head && { etag: unquoted(head.ETag), size: head.ContentLength ?? 0, metadata: head.Metadata ?? {} };
     },
 
-    async get(key, { etag }, abortSignal) {
-      const command = new GetObjectCommand({ Bucket: name, Key: key, IfMatch: etag && `"${etag}"` });
+    async get(key, { etag, start, end }, abortSignal) {
+      const range = end === undefined ? undefined : `bytes=${start}-${end - 1}`;
+      const command = new GetObjectCommand({ Bucket: name, Key: key, IfMatch: etag && `"${etag}"`, Range: range });
       const reply = await answerOf(client.send(command, { abortSignal }));
       const body = reply?.Body as AsyncIterable<Uint8Array>;
       return reply && { etag: unquoted(reply.ETag), length: reply.ContentLength ?? 0, body };
@@ -70,7 +71,7 @@ export function bucketOn(client: S3Client, name: string): Bucket {
 }
 
 /** Undefined for a missing key or a condition that does not hold. */
-async function answerOf<T>(request: Promise<T>): Promise<T | undefined> {
+export async function answerOf<T>(request: Promise<T>): Promise<T | undefined> {
   try {
     return await request;
   } catch (error) {

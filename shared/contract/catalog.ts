@@ -2,19 +2,31 @@ import { invalidRequest } from "../errors.js";
 import * as builtIns from "../puzzles/index.js";
 import { quote } from "../text/printable.js";
 import type { Options, Puzzle } from "./puzzle.js";
+import { isScan, type Scan } from "./scan.js";
 
 export const DEFAULT_PUZZLE = "guard";
 export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);
 
 export type GivenOptions = Readonly<Record<string, string | number | boolean | undefined>>;
 
-/** A puzzle with a value for each of its options. */
-export interface Selection {
-  puzzle: Puzzle;
+/** A scan goes wherever a puzzle does, and by the same word. */
+export type Program = Puzzle | Scan;
+
+/** A puzzle or a scan, with a value for each of its options. */
+export interface Selection<Kind extends Program = Puzzle> {
+  puzzle: Kind;
   options: Options;
 }
 
-export function findPuzzle(name: string, puzzles: readonly Puzzle[] = BUILT_IN_PUZZLES): Puzzle {
+export function selectsScan(selection: Selection<Program>): selection is Selection<Scan> {
+  return isScan(selection.puzzle);
+}
+
+export function selectsPuzzle(selection: Selection<Program> | undefined): selection is Selection {
+  return selection !== undefined && !isScan(selection.puzzle);
+}
+
+export function findPuzzle(name: string, puzzles: readonly Program[] = BUILT_IN_PUZZLES): Program {
   const puzzle = puzzles.find((entry) => entry.name === name);
   if (puzzle) return puzzle;
   throw invalidRequest(
@@ -22,7 +34,7 @@ export function findPuzzle(name: string, puzzles: readonly Puzzle[] = BUILT_IN_P
   );
 }
 
-export function select(puzzle: Puzzle, given: GivenOptions = {}): Selection {
+export function select<Kind extends Program>(puzzle: Kind, given: GivenOptions = {}): Selection<Kind> {
   const spec = puzzle.options ?? {};
   const names = Object.keys(spec);
   const unknown = Object.keys(given).find((name) => !names.includes(name));

@@ -67,17 +67,27 @@ const NAME = /^[a-z][a-z0-9-]*$/;
 const NAME_RULE = "lower-case letters, digits and hyphens, starting with a letter";
 
 export function checkShape(value: unknown): asserts value is Puzzle {
+  checkCommonShape(value);
+  const present = ["pack", "unpack", "resembles", "describe", "draw", "explain"].filter((step) => value[step]);
+  const paired = value.pack || value.unpack ? ["pack", "unpack"] : [];
+  checkSteps(value, ["parse", "plan", "solve", "reduce", ...present, ...paired]);
+}
+
+export function checkSteps(value: Record<string, unknown>, steps: readonly string[]): void {
+  const missing = steps.find((step) => typeof value[step] !== "function");
+  if (missing) throw invalidRequest(`${value.name}'s "${missing}" must be a function`);
+}
+
+/** What a scan has too. */
+export function checkCommonShape(value: unknown): asserts value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) {
-    throw invalidRequest("expected a puzzle; write: export default definePuzzle({ name, parse, plan, solve, reduce })");
+    throw invalidRequest(
+      "expected a puzzle or a scan; write: export default definePuzzle({ name, parse, plan, solve, reduce }), or defineScan({ name, map, merge })",
+    );
   }
   const puzzle = value as Record<string, unknown>;
   if (typeof puzzle.name !== "string" || !NAME.test(puzzle.name)) {
-    throw invalidRequest(`a puzzle needs a name of ${NAME_RULE}`);
-  }
-  const present = ["pack", "unpack", "resembles", "describe", "draw", "explain"].filter((step) => puzzle[step]);
-  const paired = puzzle.pack || puzzle.unpack ? ["pack", "unpack"] : [];
-  for (const step of ["parse", "plan", "solve", "reduce", ...present, ...paired]) {
-    if (typeof puzzle[step] !== "function") throw invalidRequest(`the puzzle's "${step}" must be a function`);
+    throw invalidRequest(`a puzzle or a scan needs a name of ${NAME_RULE}`);
   }
   for (const [name, spec] of Object.entries(puzzle.options ?? {})) {
     const values: unknown[] = [spec].flat();

@@ -15,12 +15,16 @@ export interface Stats {
   handovers: number;
   gbSeconds: number;
   estimatedCostUsd: number;
+  /** What solvers fetched from S3. Results of release 0.1.0 lack it. */
+  bytesRead?: number;
 }
 
 export interface InputVersion {
   bucket: string;
+  /** For a prefix, the prefix and a digest of its listing. */
   key: string;
   etag: string;
+  prefix?: string;
 }
 
 export interface Result {
@@ -31,7 +35,7 @@ export interface Result {
   options: Record<string, string>;
   input: InputVersion;
   answer?: unknown;
-  /** Stands in for an answer that is too large for a reply: the key of the whole result, in the job's bucket. */
+  /** Stands in for an answer that is too large for a reply: the key of the whole result. */
   resultKey?: string;
   error?: Failure;
   warnings?: string[];

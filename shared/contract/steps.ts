@@ -15,12 +15,22 @@ export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
     result.catch(() => {});
     throw new Error("it returned a promise, and steps must be synchronous");
   } catch (error) {
-    if (isJobError(error)) throw error;
-    throw new JobError(
-      { code: "PuzzleError", message: `${puzzle.name}'s ${step} failed: ${messageOf(error)}` },
-      { cause: error },
-    );
+    throw stepError(puzzle, step, error);
   }
+}
+
+export function stepError({ name }: { name: string }, step: string, error: unknown): JobError {
+  if (isJobError(error)) return error;
+  return new JobError(
+    { code: "PuzzleError", message: `${name}'s ${step} failed: ${messageOf(error)}` },
+    { cause: error },
+  );
+}
+
+export function checkJson(result: unknown): unknown {
+  const offender = findNonJson(result);
+  if (offender) throw new Error(`its result holds ${offender}, and must be plain JSON`);
+  return result;
 }
 
 export function parseInput({ puzzle, options }: Selection, input: Uint8Array): { model: unknown; warnings: string[] } {
@@ -63,9 +73,5 @@ export function solveWhole(selection: Selection, model: unknown): unknown {
 
 function runJsonStep(puzzle: Puzzle, step: string, action: () => unknown): unknown {
   const result = runStep(puzzle, step, action);
-  return runStep(puzzle, step, () => {
-    const offender = findNonJson(result);
-    if (offender) throw new Error(`its result holds ${offender}, and must be plain JSON`);
-    return result;
-  });
+  return runStep(puzzle, step, () => checkJson(result));
 }

@@ -13,6 +13,13 @@ export interface Download {
   body: AsyncIterable<Uint8Array>;
 }
 
+/** Some bytes of one version. `end` is exclusive. */
+export interface Part {
+  etag: string;
+  start: number;
+  end: number;
+}
+
 export interface PutOptions {
   /** Write only over this version, or with null only if there is none. */
   replacing?: string | null;
@@ -39,7 +46,7 @@ export interface Bucket {
   now(): number;
   head(key: string, signal: AbortSignal): Promise<Head | undefined>;
   /** Undefined if the object, or that version of it, is gone. */
-  get(key: string, part: { etag?: string }, signal: AbortSignal): Promise<Download | undefined>;
+  get(key: string, part: Partial<Part>, signal: AbortSignal): Promise<Download | undefined>;
   /** The new ETag, or undefined if `replacing` did not hold. */
   put(key: string, body: string | Uint8Array, options: PutOptions, signal: AbortSignal): Promise<string | undefined>;
   list(query: { prefix: string; delimiter?: string; token?: string }, signal: AbortSignal): Promise<Page>;

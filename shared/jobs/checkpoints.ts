@@ -8,6 +8,9 @@ import { readStored, VERSION } from "./stored.js";
 
 export const ChunkSchema = v.object({ start: v.number(), end: v.number() });
 
+/** What a solver read from S3 for one chunk. */
+export const FetchedSchema = v.object({ requests: v.number(), bytes: v.number() });
+
 const AttemptSchema = v.object({
   ...ChunkSchema.entries,
   startedAt: v.number(),
@@ -20,6 +23,7 @@ const AttemptSchema = v.object({
   overrun: v.optional(v.boolean()),
   /** It failed in an outage, before any solver ran. */
   refused: v.optional(v.boolean()),
+  fetched: v.optional(FetchedSchema),
   cold: v.optional(v.boolean()),
   cause: v.optional(v.string()),
 });

@@ -6,7 +6,7 @@ import { quote } from "../text/printable.js";
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file",
-  EISDIR: "it is a folder",
+  EISDIR: "it is a folder, which only a scan can read",
   EACCES: "permission denied",
 };
 
@@ -35,7 +35,11 @@ export async function readInput(file: string, signal?: AbortSignal): Promise<Uin
   } catch (error) {
     signal?.throwIfAborted();
     if (isJobError(error)) throw error;
-    const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
-    throw new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
+    throw cannotRead(file, error);
   }
+}
+
+export function cannotRead(file: string, error: unknown): JobError {
+  const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
+  return new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
 }

@@ -8,8 +8,21 @@ export const INPUTS = "inputs/";
 export const RESULTS = "results/";
 export const JOBS = "jobs/";
 
-export function resultKey(inputKey: string): string | undefined {
-  return inputKey.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;
+/** Folders that a client has uploaded. Nothing here starts a job by itself. */
+export const DATA = "data/";
+
+export const dataKeys = {
+  file: (digest: string): string => `${DATA}files/${digest}`,
+  /** The list of a folder's files. */
+  folder: (digest: string, name: string): string => `${DATA}folders/${digest}/${name}`,
+};
+
+export function isFolderKey(key: string): boolean {
+  return /^data\/folders\/[0-9a-f]{32}\//.test(key);
+}
+
+export function resultKey(inputKey: string | undefined): string | undefined {
+  return inputKey?.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;
 }
 
 /** The first folder under `inputs/`, which may name a puzzle. */
@@ -34,6 +47,7 @@ export const jobKeys = {
   record: (jobId: string): string => `${JOBS}${jobId}/job.json`,
   /** The whole result, if it is too large for a reply. */
   result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
+  /** A puzzle's packed model, or a scan's list of files. */
   model: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,

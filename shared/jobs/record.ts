@@ -18,9 +18,10 @@ const RecordSchema = v.object({
   updatedAt: v.number(),
   /** Orchestrators in a row that ended without finishing a chunk. */
   stalls: v.number(),
-  progress: v.object({ done: v.number(), size: v.number() }),
+  progress: v.object({ done: v.number(), size: v.number(), unit: v.optional(v.literal("bytes")) }),
   /** How finely the whole job is cut, if a request or an earlier orchestrator chose. */
-  chunks: v.optional(v.number()),
+  // Release 0.1.0 stored null for a job that it refused because this was no number.
+  chunks: v.fallback(v.optional(v.number()), undefined),
   /** As this run was asked for. */
   concurrency: v.optional(v.number()),
   maxCostUsd: v.optional(v.number()),

@@ -11,11 +11,13 @@ const count = (max: number) => {
 };
 const text = v.pipe(v.string("text"), v.nonEmpty("text"));
 const OPTIONS_RULE = "an object of strings, numbers or booleans";
+const KEY_RULE = `at most ${MAX_KEY_BYTES} bytes`;
 const COST_RULE = "a number of dollars above 0";
 const optionValue = v.pipe(v.union([v.string(), v.number(), v.boolean()], OPTIONS_RULE), v.transform(String));
 
 const FIELDS = {
-  key: v.pipe(text, v.maxBytes(MAX_KEY_BYTES, `at most ${MAX_KEY_BYTES} bytes`)),
+  key: v.optional(v.pipe(text, v.maxBytes(MAX_KEY_BYTES, KEY_RULE))),
+  prefix: v.optional(v.pipe(v.string("text"), v.maxBytes(MAX_KEY_BYTES, KEY_RULE))),
   bucket: v.optional(text),
   puzzle: v.optional(text),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
@@ -37,6 +39,9 @@ export function parseRequest(payload: unknown): JobRequest {
     throw invalidRequest(`unknown field ${quote(unknown)}; the fields are ${Object.keys(FIELDS).join(", ")}`);
   }
   const parsed = v.safeParse(RequestSchema, payload);
+  if (parsed.success && (parsed.output.key === undefined) === (parsed.output.prefix === undefined)) {
+    throw invalidRequest('the field "key" must be given, or for a scan "prefix" in its place');
+  }
   // A field that is there without a value would cover the metadata's.
   if (parsed.success) return JSON.parse(JSON.stringify(parsed.output));
   const [issue] = parsed.issues;

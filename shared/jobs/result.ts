@@ -11,7 +11,12 @@ export const FailureSchema = v.object({
   column: v.optional(v.number()),
 });
 
-const InputVersionSchema = v.object({ bucket: v.string(), key: v.string(), etag: v.string() });
+const InputVersionSchema = v.object({
+  bucket: v.string(),
+  key: v.string(),
+  etag: v.string(),
+  prefix: v.optional(v.string()),
+});
 
 const StatsSchema = v.object({
   chunks: v.number(),
@@ -25,6 +30,7 @@ const StatsSchema = v.object({
   handovers: v.number(),
   gbSeconds: v.number(),
   estimatedCostUsd: v.number(),
+  bytesRead: v.optional(v.number()),
 });
 
 export const ResultSchema: v.GenericSchema<Result> = v.looseObject({

@@ -1,10 +1,13 @@
 /** What the orchestrator and a solver say to each other. Both are deployed together, so this is no public format. */
 import * as v from "valibot";
 import type { Chunk } from "../contract/puzzle.js";
-import { ChunkSchema, type Solved, SolvedSchema } from "./checkpoints.js";
+import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema } from "./checkpoints.js";
+import { PinnedFileSchema } from "./file-list.js";
 import { jobKeys } from "./keys.js";
 import { FailureSchema } from "./result.js";
 import type { Store } from "./store.js";
+
+const Version = v.object({ key: v.string(), etag: v.string() });
 
 export const SolverRequestSchema = v.object({
   jobId: v.string(),
@@ -12,13 +15,24 @@ export const SolverRequestSchema = v.object({
   options: v.record(v.string(), v.string()),
   /** The digest of the puzzle's code that the job was planned with. */
   code: v.string(),
-  /** The input version, or the packed model made from it. */
-  source: v.object({ bucket: v.string(), key: v.string(), etag: v.string(), packed: v.boolean() }),
+  /** The pipeline's own bucket. An orchestrator of release 0.1.0 sends none, and is told that the code has changed. */
+  bucket: v.optional(v.string(), ""),
+  source: v.union([
+    /** A puzzle's input, or the packed model made from it. */
+    v.object({ bucket: v.string(), ...Version.entries, packed: v.boolean() }),
+    /** A scan's files, or where the list of them is. */
+    v.object({ bucket: v.string(), files: v.union([v.array(PinnedFileSchema), Version]) }),
+  ]),
   chunk: ChunkSchema,
 });
 
 export const SolverReplySchema = v.union([
-  v.object({ solved: SolvedSchema, cold: v.boolean() }),
+  v.object({
+    solved: SolvedSchema,
+    cold: v.boolean(),
+    fetched: v.optional(FetchedSchema),
+    idle: v.optional(v.boolean()),
+  }),
   v.object({ error: FailureSchema }),
 ]);
 

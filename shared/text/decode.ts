@@ -21,7 +21,7 @@ export function decodeStart(input: Uint8Array): string {
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
   return "utf-8";

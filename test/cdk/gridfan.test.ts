@@ -3,12 +3,14 @@ import { join } from "node:path";
 import { App, Duration, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
+import { Key } from "aws-cdk-lib/aws-kms";
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Bucket, BucketEncryption } from "aws-cdk-lib/aws-s3";
 import { beforeAll, expect, test } from "vitest";
 import { Gridfan } from "../../cdk/gridfan.js";
+import { compilePuzzles } from "../../shared/modules/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
-import { probe, ROOT, tempDir } from "../support/files.js";
+import { PROBE, probe, ROOT, tempDir } from "../support/files.js";
 import { weaveGrid } from "../support/maps.js";
 import { startPipeline } from "../support/pipeline.js";
 import { environmentOf, functionOf, grantsOf, needsOf, permits, resourcesOf } from "../support/template.js";
@@ -83,10 +85,14 @@ test("there is no dependency cycle, by a check that finds the usual one", () => 
 });
 
 test("the policies allow every call of full jobs, and every grant on S3 and Lambda is used", async () => {
-  const { endpoint, store, result, record, calls } = await startPipeline({ functionTimeoutSeconds: 6 });
+  const { endpoint, store, result, record, calls } = await startPipeline({
+    functionTimeoutSeconds: 6,
+    puzzles: compilePuzzles([PROBE, "examples/logs/scan.ts"]),
+  });
   await store.put("inputs/packed", weaveGrid(1100));
   await result("packed");
   const place = ["--endpoint", endpoint];
+  expect(await gridfanJson(["run", "examples/logs/input", "--puzzle=logs", ...place])).toMatchObject({ code: 0 });
   const slow = probe({ size: 20, msPerUnit: 200, padBytes: 300_000 });
   const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
   expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
@@ -116,6 +122,7 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
     const forPeople = [
       "s3:GetObject arn:aws:s3:::gridfan/results/*",
       "s3:AbortMultipartUpload arn:aws:s3:::gridfan/inputs/*",
+      "s3:AbortMultipartUpload arn:aws:s3:::gridfan/data/*",
     ];
     expect(unused, name).toEqual(role === "Runner" ? forPeople : []);
   }
@@ -166,4 +173,23 @@ test("a bucket from another stack makes no cycle, and its key is granted", () =>
   expect(resourcesOf(other, "AWS::S3::Bucket")).toEqual([]);
   expect(resourcesOf(other, "Custom::S3BucketNotifications")[0].Properties.Managed).toBe(false);
   expect(JSON.stringify(other)).toContain("kms:Decrypt");
+});
+
+test("readFrom lets the functions read a prefix of an encrypted bucket, and no more", () => {
+  const reading = synth((stack) => {
+    const encryptionKey = Key.fromKeyArn(stack, "Key", "arn:aws:kms:us-east-1:111111111111:key/theirs");
+    return {
+      readFrom: [
+        { bucket: Bucket.fromBucketArn(stack, "Theirs", "arn:aws:s3:::theirs"), prefix: "logs/", encryptionKey },
+      ],
+    };
+  });
+  const onTheirs = (role) => grantsOf(reading, role).filter(([, arn]) => arn.includes("theirs"));
+  const reads = [
+    ["s3:GetObject", "arn:aws:s3:::theirs/logs/*"],
+    ["kms:Decrypt", "arn:aws:kms:us-east-1:111111111111:key/theirs"],
+  ];
+  expect(onTheirs("GridfanSolverRole")).toEqual(reads);
+  expect(onTheirs("GridfanOrchestratorRole")).toEqual([...reads, ["s3:ListBucket", "arn:aws:s3:::theirs"]]);
+  expect(JSON.stringify(reading)).toContain('"StringLike":{"s3:prefix":"logs/*"}');
 });

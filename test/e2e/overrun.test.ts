@@ -8,9 +8,9 @@ const call = ({ lambda }) => lambda.send(new InvokeCommand({ FunctionName: "grid
 
 test("a function that overruns is stopped, and holds its slot until then", async () => {
   const pipeline = await startPipeline({ accountConcurrency: 1, functionTimeoutSeconds: 5 });
-  const job = probe({ size: 1, holdFrom: 0 });
+  const job = probe({ size: 1, hangInParse: true });
   const reply = pipeline.run(job.input);
-  await until(() => job.solves().length > 0);
+  await until(() => job.parses().length > 0);
   await expect(call(pipeline)).rejects.toMatchObject({ name: "TooManyRequestsException", Reason: expect.any(String) });
   expect(await reply).toEqual({ errorType: "Sandbox.Timedout", errorMessage: "Task timed out after 5.00 seconds" });
   expect((await call(pipeline)).StatusCode).toBe(200);

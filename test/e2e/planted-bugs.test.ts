@@ -41,8 +41,8 @@ test.each([
   [
     "the cap allows one call more",
     `${SCHEDULING}/window.ts`,
-    "inFlight + 1 <= this.#size",
-    "inFlight <= this.#size",
+    "Math.min(this.cap,",
+    "Math.min(this.cap + 1,",
     /calls in flight/,
   ],
   ["the cost limit is ignored", `${LIFE}/journal.ts`, 'return "stop";', "{}", /past the limit/],

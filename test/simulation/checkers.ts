@@ -1,11 +1,11 @@
 /** One checker for each promise. */
 import { estimateCostUsd, gbSeconds } from "../../shared/jobs/cost.js";
 import { resultKey } from "../../shared/jobs/keys.js";
-import { rightSum } from "./puzzles.js";
+import { modelOf, rightSum } from "./puzzles.js";
 
 function inputsOf(world) {
   const inputs = new Map();
-  world.on("input", (_key, { etag, body }) => inputs.set(etag, JSON.parse(body.toString())));
+  world.on("input", (_key, { etag, body }) => inputs.set(etag, modelOf(body)));
   return inputs;
 }
 
@@ -13,7 +13,7 @@ function answersAreExact(world) {
   const inputs = inputsOf(world);
   world.on("result", ({ jobId, status, answer, input, options }) => {
     if (status !== "succeeded") return answer && world.object(`job ${jobId} is ${status}, and has an answer`);
-    const right = rightSum(inputs.get(input.etag), answer.code);
+    const right = rightSum(input.prefix ? answer.model : inputs.get(input.etag), answer.code);
     if (answer.sum !== right || answer.note !== options.note)
       world.object(`job ${jobId} has ${answer.sum}, not ${right}`);
   });
@@ -98,7 +98,8 @@ function jobsSucceed(world) {
     );
     for (const { result, maxCostUsd } of world.records.values()) {
       const { jobId, status, error, input, stats } = result;
-      const model = inputs.get(input.etag);
+      // A prefix's ETag is of its listing, so its job may be of any of the inputs.
+      const model = input.prefix ? Object.assign({}, ...inputs.values()) : inputs.get(input.etag);
       const replaced = versions.get(input.key).size > 1 || deploys(world);
       const faulty = model.loopEvery || model.hogAt !== undefined;
       const crashes = world.lambda.invocations.filter(({ event, process }) => event.jobId === jobId && process.struck);

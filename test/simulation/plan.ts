@@ -31,8 +31,10 @@ export function planOf(seed) {
   ]);
   const spanMs = pick([300, 3000, 20_000]);
 
+  const puzzle = chance(0.25) ? "scan" : "sum";
+
   const inputs = Array.from({ length: upTo(3) }, (_, index) => {
-    const size = upTo(pick([4, 40, 4000]));
+    const size = upTo(pick([4, 40, puzzle === "scan" ? 100 : 4000]));
     const chunkSize = Math.ceil(size / upTo(10));
     const chunkMs = pick([5, 200, 1500, solverTimeoutSeconds === 5 && chance(0.3) ? 9000 : 50]);
     const flaws = [{ bad: true }, { fitsUnits: upTo(chunkSize) + (chunkSize >> 2) }, { hogAt: upTo(size) - 1 }];
@@ -44,14 +46,14 @@ export function planOf(seed) {
   });
   const settings = () => ({
     ...(chance(0.15) && { options: { note: pick(["a", "b"]) } }),
-    ...(chance(0.2) && { chunks: upTo(12) }),
+    ...(chance(puzzle === "scan" ? 0.9 : 0.2) && { chunks: upTo(12) }),
     ...(chance(0.4) && { concurrency: upTo(4) }),
     ...(chance(0.1) && { maxCostUsd: 0.0005 * random() + 1e-6 }),
   });
-  const keys = ["inputs/sum/a", "inputs/sum/b"].slice(0, upTo(2));
+  const keys = [`inputs/${puzzle}/a.txt`, `inputs/${puzzle}/b.txt`].slice(0, upTo(2));
   const kinds = {
     upload: () => ({ key: pick(keys), input: pick(inputs), settings: settings() }),
-    invoke: () => ({ key: keys[0], settings: settings() }),
+    invoke: () => ({ [puzzle === "scan" && chance(0.5) ? "prefix" : "key"]: keys[0], settings: settings() }),
     client: () => ({
       ...(chance(0.3) ? { key: keys[0] } : { input: pick(inputs) }),
       settings: settings(),
@@ -73,6 +75,7 @@ export function planOf(seed) {
   const rates = Object.entries(MOST_RATES).flatMap(([kind, most]) => (chance(0.3) ? [[kind, most * random()]] : []));
   return {
     seed,
+    puzzle,
     orchestratorTimeoutSeconds,
     solverTimeoutSeconds,
     concurrency: pick([2, 8, 100]),

@@ -3,6 +3,7 @@ import { createClient } from "../../client/client.js";
 import { LATE, sleep, within } from "../../shared/clock.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import { bucketFor } from "./network.js";
+import { textOf } from "./puzzles.js";
 
 function clientFor(world, process) {
   const [bucket, invoke] = [bucketFor(world, process), world.lambda.invokeFrom(process)];
@@ -19,16 +20,16 @@ function clientFor(world, process) {
 
 export const ACTIONS = {
   async upload(world, _process, { key, input, settings = {} }) {
-    world.s3.put(key, JSON.stringify(input), { metadata: toMetadata(settings) });
+    world.s3.put(key, textOf(input, key.split("/")[1]), { metadata: toMetadata(settings) });
   },
 
   /** As the manual says: after an error or a reply of "running", invoke again. */
-  async invoke(world, process, { key, settings }) {
+  async invoke(world, process, { key, prefix, settings }) {
     for (const invoke = world.lambda.invokeFrom(process); ; await sleep(process.clock, 5000)) {
       const outcome = await within(
         process.clock,
         910_000,
-        invoke({ name: "orchestrator", payload: { key, ...settings } }),
+        invoke({ name: "orchestrator", payload: { ...(prefix ? { prefix } : { key }), ...settings } }),
       );
       const result = outcome !== LATE && outcome.kind === "ok" && JSON.parse(outcome.value);
       if (result && result.status !== "running") return result;
@@ -36,8 +37,9 @@ export const ACTIONS = {
   },
 
   async client(world, process, { input, key, settings, detach, onProgress }) {
-    const content = key ? { key } : JSON.stringify(input);
-    const job = await clientFor(world, process).start(content, { puzzle: "sum", ...settings, onProgress });
+    const puzzle = world.plan.puzzle ?? "sum";
+    const content = key ? { key } : textOf(input, puzzle);
+    const job = await clientFor(world, process).start(content, { puzzle, ...settings, onProgress });
     return detach ? undefined : job.wait({ onProgress });
   },
 

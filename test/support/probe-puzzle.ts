@@ -16,6 +16,7 @@ export default definePuzzle({
     const model = JSON.parse(Buffer.from(input).toString());
     appendFileSync(join(model.dir, "parses"), `${process.env.AWS_LAMBDA_FUNCTION_NAME}\n`);
     if (model.crashInParse) process.exit(4);
+    if (model.hangInParse) MISHAPS.hang();
     return model;
   },
   plan: ({ size }) => ({ size, chunkSize: 1 }),

@@ -1,4 +1,5 @@
 /** What the pipeline relies on in a `Bucket`. It runs against the local S3, another S3 server and the simulation's. */
+import { Readable } from "node:stream";
 import { beforeEach, expect, test } from "vitest";
 import { systemClock } from "../../shared/clock.js";
 import { openStore, type Store } from "../../shared/jobs/store.js";
@@ -28,6 +29,17 @@ export function storeContract(emptyBucket) {
       undefined,
     ]);
     expect(await text("lock")).toBe("two");
+  });
+
+  test("the store streams a range of one version", async () => {
+    const etag = await store.put("a", "0123456789");
+    const read = async (part) =>
+      (await Readable.from(store.read("a", part)).toArray()).map((piece) => Buffer.from(piece)).join("");
+    expect(await read({ etag, start: 2, end: 5 })).toBe("234");
+    expect(await store.read("a", { etag: "0".repeat(32), start: 2, end: 5 }).next()).toEqual({
+      done: true,
+      value: false,
+    });
   });
 
   test("the store lists keys in order, or their folders", async () => {

@@ -103,7 +103,7 @@ function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous
   }
   // A client gives all its settings. The object's metadata may be that of an earlier run.
   const asked = trigger.caller === "start" ? trigger.request : job.request;
-  const { chunks, concurrency, maxCostUsd = settings.maxCostUsd } = asked;
+  const { chunks, concurrency, maxCostUsd = settings.maxCostUsd }: JobSettings = "puzzle" in job.task ? asked : {};
   const run = { startedAt: clock.now(), progress: { done: 0, size: 0 }, chunks, concurrency, maxCostUsd };
   return { version: VERSION, result: job.blank, ...run, ...held(0) };
 }

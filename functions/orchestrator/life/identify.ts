@@ -1,56 +1,65 @@
 /** Works out which job a request means: one per input version, puzzle, options and code. */
-
-import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../../shared/contract/catalog.js";
+import { DEFAULT_PUZZLE, findPuzzle, type Program, type Selection, select } from "../../../shared/contract/catalog.js";
 import type { Result } from "../../../shared/contract/result.js";
+import { isScan } from "../../../shared/contract/scan.js";
 import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
 import type { Head } from "../../../shared/jobs/bucket.js";
-import { firstFolder, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
+import { sha256 } from "../../../shared/jobs/digest.js";
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
+import { firstFolder, isFolderKey, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
 import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
 import { newResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { checkInputSize, MAX_KEY_BYTES } from "../../../shared/limits.js";
+import { checkFileCount, totalSize } from "../../../shared/scans/source.js";
 import { quote } from "../../../shared/text/printable.js";
-import type { Deployed } from "../../deployed.js";
 import { type Invocation, storeOf } from "./invocation.js";
 
 export interface Job {
   id: string;
+  /** The pipeline's own bucket, which has the job's record. */
   store: Store;
-  /** The input as it was when the job was identified. */
+  /** The input's bucket. */
+  inputs: Store;
+  /** The input as it was when the job was identified. For a prefix, its ETag is a digest of the listing. */
   head: Head;
+  /** The objects under a prefix. */
+  listed?: PinnedFile[];
   /** With all that the key and the metadata add. */
   request: JobRequest;
   /** The result before any work. */
   blank: Result;
   /** What to solve, or why the job is refused. A refusal is still a job, so that its uploader finds the reason. */
-  task: Selection | Failure;
+  task: Selection<Program> | Failure;
 }
 
 /** Returns a failed result in place of a job if the input cannot be looked at. */
 export async function identify(invocation: Invocation, given: JobRequest): Promise<{ job: Job } | { failed: Result }> {
   const { puzzles, digestOf } = invocation.deployed;
-  const blank = unidentified(invocation, given);
-  const {
-    puzzle,
-    input: { bucket, key },
-  } = blank;
-  const store = storeOf(invocation, bucket);
-  let head: Head;
+  const unseen = unidentified(invocation, given);
+  const { puzzle } = unseen;
+  const { bucket, key } = unseen.input;
+  const store = storeOf(invocation);
+  const inputs = bucket === store.bucket ? store : storeOf(invocation, bucket);
+  let found: Pick<Job, "head" | "listed">;
   try {
-    head = (await store.head(key)) ?? notFound(bucket, key);
+    found = await (given.prefix === undefined ? lookAt(inputs, key) : listUnder(inputs, key));
   } catch (error) {
     if (!isJobError(error)) throw error;
-    return { failed: { ...blank, status: "failed", error: toFailure(error) } };
+    return { failed: { ...unseen, status: "failed", error: toFailure(error) } };
   }
 
+  const { head } = found;
   const optionNames = Object.keys(puzzles.find(({ name }) => name === puzzle)?.options ?? {});
   const request = { ...fromMetadata(head.metadata, optionNames), ...given, bucket, puzzle };
-  const task = taskOf(request, head, invocation.deployed);
+  const task = taskOf(invocation, request, head);
   const options = "puzzle" in task ? task.options : (request.options ?? {});
-  const input = { bucket, key, etag: head.etag };
+  const input = { ...unseen.input, etag: head.etag };
   // A refusal may be of the chunks or the concurrency. It must not share an id with the job that is free of them.
   const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, digestOf(puzzle));
-  return { job: { id, store, head, request, task, blank: newResult({ jobId: id, puzzle, options, input }) } };
+  return {
+    job: { id, store, inputs, ...found, request, task, blank: newResult({ jobId: id, puzzle, options, input }) },
+  };
 }
 
 /** Whether a request would now lead to this very job. */
@@ -61,25 +70,51 @@ export async function means(invocation: Invocation, request: JobRequest, job: Jo
 
 /** The result of a request whose input has not been looked at. */
 export function unidentified({ deployed, settings }: Invocation, given: JobRequest): Result {
-  const { key, bucket = settings.bucket, options = {} } = given;
+  const { prefix, key = prefix ?? "", bucket = settings.bucket, options = {} } = given;
   const puzzle = given.puzzle ?? deployed.puzzles.find(({ name }) => name === firstFolder(key))?.name ?? DEFAULT_PUZZLE;
-  return newResult({ jobId: "", puzzle, options, input: { bucket, key, etag: "" } });
+  return newResult({
+    jobId: "",
+    puzzle,
+    options,
+    input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix }) },
+  });
 }
 
-function taskOf(request: JobRequest & { puzzle: string }, head: Head, { puzzles }: Deployed): Job["task"] {
+async function lookAt(inputs: Store, key: string): Promise<Pick<Job, "head">> {
+  return { head: (await inputs.head(key)) ?? notFound(`there is no object ${quote(key, 200)}`, inputs) };
+}
+
+async function listUnder(inputs: Store, prefix: string): Promise<Pick<Job, "head" | "listed">> {
+  const listed: PinnedFile[] = [];
+  for await (const { objects } of inputs.pages(prefix)) {
+    // The console makes a folder as an empty object.
+    const files = objects.filter(({ key, size }) => size > 0 || !key.endsWith("/"));
+    checkFileCount(
+      listed.push(...files.map((file) => ({ ...file, name: file.key.slice(prefix.lastIndexOf("/") + 1) }))),
+    );
+  }
+  if (listed.length === 0) notFound(`there are no objects under ${quote(prefix, 200)}`, inputs);
+  return { listed, head: { etag: sha256(JSON.stringify(listed)).slice(0, 32), size: totalSize(listed), metadata: {} } };
+}
+
+function taskOf({ deployed }: Invocation, request: JobRequest & { puzzle: string }, head: Head): Job["task"] {
   try {
     parseRequest(request);
-    checkInputSize(head.size);
     if (Buffer.byteLength(resultKey(request.key) ?? "") > MAX_KEY_BYTES) {
       throw invalidRequest(`the result's key would pass S3's limit of ${MAX_KEY_BYTES} bytes; use a shorter input key`);
     }
-    return select(findPuzzle(request.puzzle, puzzles), request.options);
+    const selection = select(findPuzzle(request.puzzle, deployed.puzzles), request.options);
+    if (isScan(selection.puzzle)) return selection;
+    if (request.key === undefined || isFolderKey(request.key)) {
+      throw invalidRequest(`${request.puzzle} is a puzzle, which reads one file; a folder or a prefix needs a scan`);
+    }
+    checkInputSize(head.size);
+    return selection;
   } catch (error) {
     return toFailure(error);
   }
 }
 
-function notFound(bucket: string, key: string): never {
-  const message = `there is no object ${quote(key, 200)} in the bucket ${quote(bucket)}`;
-  throw new JobError({ code: "InputNotFound", message });
+function notFound(what: string, { bucket }: Store): never {
+  throw new JobError({ code: "InputNotFound", message: `${what} in the bucket ${quote(bucket)}` });
 }

@@ -25,7 +25,7 @@ export class Journal {
   narrowed = false;
   readonly probe: Probe;
   /** What `fanOut` learns about the job as it goes. */
-  plan: { size: number; count?: number; chunks: number; warnings?: string[] };
+  plan: { size: number; unit?: "bytes"; count?: number; chunks: number; warnings?: string[] };
 
   readonly #lost = new AbortController();
   readonly #closed = new AbortController();
@@ -48,7 +48,7 @@ export class Journal {
     this.#doneBefore = progress.done;
     this.#tally = new Tally(invocation, lease.record, job.store.requests);
     this.probe = new Probe(lease.record.waiting);
-    this.plan = { size: progress.size, count: chunks, chunks: result.stats.chunks };
+    this.plan = { size: progress.size, unit: progress.unit, count: chunks, chunks: result.stats.chunks };
     this.#beating = this.#beat().catch((error) => this.#lost.abort(error));
   }
 
@@ -97,12 +97,12 @@ export class Journal {
 
   /** The fields of the job record that a shift keeps current. */
   state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
-    const { size, count, chunks, warnings } = this.plan;
+    const { size, unit, count, chunks, warnings } = this.plan;
     const { stats: _, ...result } = this.#inherited.result;
     const stats = { ...this.#tally.stats(), chunks };
     return {
       result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
-      progress: { done: this.#doneBefore + this.#done, size },
+      progress: { done: this.#doneBefore + this.#done, size, unit },
       chunks: count,
       waiting: this.probe.waiting,
       stalls: this.progressed ? 0 : this.#inherited.stalls,

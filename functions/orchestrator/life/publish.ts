@@ -6,6 +6,8 @@
  *   new job                                        upload ── ... ── write
  */
 import type { Result } from "../../../shared/contract/result.js";
+import { isScan } from "../../../shared/contract/scan.js";
+import { isJobError } from "../../../shared/errors.js";
 import { resultKey } from "../../../shared/jobs/keys.js";
 import { readRecord } from "../../../shared/jobs/record.js";
 import { wholeResult } from "../../../shared/jobs/result.js";
@@ -15,14 +17,26 @@ import { type Job, means } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 
 export async function publish(invocation: Invocation, job: Job, result: Result): Promise<void> {
-  const { store, request } = job;
+  const { store, inputs, request } = job;
   const key = resultKey(request.key);
   if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
   const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}${uniqueBlanks(invocation.random)}\n`;
-  for (;;) {
-    const replacing = (await store.head(key))?.etag ?? null;
-    if (!(await means(invocation, { bucket: store.bucket, key: request.key }, job))) return;
-    if (!(await isLatest(job, result)) || (await store.put(key, body, { replacing }))) return;
+  await besideInput(job, async () => {
+    for (;;) {
+      const replacing = (await inputs.head(key))?.etag ?? null;
+      if (!(await means(invocation, { bucket: inputs.bucket, key: request.key }, job))) return;
+      if (!(await isLatest(job, result)) || (await inputs.put(key, body, { replacing }))) return;
+    }
+  });
+}
+
+/** Another bucket gets a puzzle's results if the orchestrator may write there. A scan only ever reads it. */
+export async function besideInput({ store, inputs, task }: Job, write: () => Promise<unknown>): Promise<void> {
+  if (inputs !== store && "puzzle" in task && isScan(task.puzzle)) return;
+  try {
+    await write();
+  } catch (error) {
+    if (inputs === store || !isJobError(error) || error.code !== "AccessDenied") throw error;
   }
 }
 

@@ -48,7 +48,7 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
       const { trigger } = state;
       const found = await identify(invocation, trigger.request);
       if (trigger.jobId && ("failed" in found || found.job.id !== trigger.jobId)) {
-        await supersede(invocation, trigger, trigger.jobId);
+        await supersede(invocation, trigger.jobId);
         if (resultKey(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };
         return { name: "done", result: "job" in found ? found.job.blank : found.failed };
       }
@@ -81,9 +81,10 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
     case "publish": {
       const { trigger, job, result } = state;
       const { code, message } = result.error ?? {};
-      if ((code === "InputChanged" || code === "Superseded") && (await means(invocation, trigger.request, job))) {
+      const replaced = code === "InputChanged" || code === "Superseded";
+      if (replaced && !trigger.revived && (await means(invocation, trigger.request, job))) {
         // The input or the code was replaced and then put back, so this failure would be the last word on a good job.
-        return { name: "claim", trigger: { ...trigger, restart: "always" }, job };
+        return { name: "claim", trigger: { ...trigger, restart: "always", revived: true }, job };
       }
       await publish(invocation, job, result);
       // Lambda tries the event twice more, and then puts it in the failure queue.
@@ -111,9 +112,9 @@ function afterError(invocation: Invocation, state: Active, error: unknown): Stat
 }
 
 /** The input or the code changed between two shifts. */
-async function supersede(invocation: Invocation, { request }: Trigger, jobId: string): Promise<void> {
+async function supersede(invocation: Invocation, jobId: string): Promise<void> {
   const message = "the input or the deployed code changed while the job ran; the new version has a job of its own";
-  await endJob(storeOf(invocation, request.bucket), jobId, {
+  await endJob(storeOf(invocation), jobId, {
     status: "failed",
     error: { code: "Superseded", message },
   });

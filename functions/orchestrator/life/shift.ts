@@ -9,6 +9,7 @@ import { MAX_HANDOVERS } from "./hand-over.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { Journal } from "./journal.js";
+import { besideInput } from "./publish.js";
 
 const MAX_STALLS = 4;
 const MAX_DEPLOY_WAIT_MS = 60_000;
@@ -30,7 +31,7 @@ export async function takeShift(
   logger.info(lease.record.progress.size > 0 ? "job resumed" : "job started", {
     ...about,
     puzzle: job.blank.puzzle,
-    key: job.request.key,
+    key: job.blank.input.key,
   });
   const journal = new Journal(invocation, job, lease);
   let ending: Ending;
@@ -87,9 +88,11 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
   throw new JobError({ code: "HandoverLimit", message });
 }
 
-async function fitForReply({ store, id }: Job, result: Result): Promise<Result> {
+async function fitForReply(job: Job, result: Result): Promise<Result> {
   const json = JSON.stringify(result);
   if (Buffer.byteLength(json) < MAX_PAYLOAD_BYTES) return result;
-  await store.put(jobKeys.result(id), json);
-  return { ...result, answer: undefined, resultKey: jobKeys.result(id) };
+  const key = jobKeys.result(job.id);
+  await job.store.put(key, json);
+  if (job.inputs !== job.store) await besideInput(job, () => job.inputs.put(key, json));
+  return { ...result, answer: undefined, resultKey: key };
 }

@@ -13,6 +13,7 @@ export class Tally {
   readonly #counts: Stats;
   #calls = 0;
   #solverMs = 0;
+  #solverReads = 0;
 
   constructor(
     private readonly invocation: Invocation,
@@ -22,12 +23,14 @@ export class Tally {
     this.#counts = { ...claimed.result.stats };
   }
 
-  add({ kind, outcome, refused, cold, durationMs }: Attempt): void {
+  add({ kind, outcome, refused, cold, fetched, durationMs }: Attempt): void {
     const counts = this.#counts;
     if (outcome === "throttled") counts.throttles++;
     if (kind === "self") counts.selfSolved++;
     if (kind === "self" || outcome === "throttled" || refused) return;
     this.#calls++;
+    this.#solverReads += fetched?.requests ?? 0;
+    counts.bytesRead = (counts.bytesRead ?? 0) + (fetched?.bytes ?? 0);
     this.#solverMs += durationMs;
     counts.invocations++;
     if (kind === "retry") counts.retries++;
@@ -37,8 +40,9 @@ export class Tally {
 
   /** Of the whole run. */
   costUsd(inFlight = { calls: 0, ms: 0 }): number {
+    const { reads, writes } = this.requests;
     const usage = { gbSeconds: this.#gbSeconds(inFlight.ms), invocations: this.#calls + inFlight.calls + 1 };
-    return this.#counts.estimatedCostUsd + estimateCostUsd({ ...usage, ...this.requests });
+    return this.#counts.estimatedCostUsd + estimateCostUsd({ ...usage, writes, reads: reads + this.#solverReads });
   }
 
   stats(): Stats {

@@ -22,6 +22,8 @@ export interface Trigger {
   /** The job that was handed over. */
   jobId?: string;
   waitingSince?: number;
+  /** Whether this invocation has already run the job again for an input that came back. */
+  revived?: boolean;
 }
 
 const StartSchema = v.object({ custom: v.object({ gridfan: v.literal(START_CONTEXT.gridfan) }) });

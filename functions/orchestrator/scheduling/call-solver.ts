@@ -19,7 +19,9 @@ export async function callSolver(
   const outcome = parseOutcome(await invoke(call), (json) => parseReply(json, call.payload));
   if (outcome.kind !== "ok") return outcome;
   const reply = outcome.value;
-  return "error" in reply ? failedAs(reply.error) : { kind: "ok", value: reply.solved, cold: reply.cold };
+  if ("error" in reply) return failedAs(reply.error);
+  const { solved, ...about } = reply;
+  return { kind: "ok", value: solved, ...about };
 }
 
 /** A chunk that could not reach the bucket is not at fault. */

@@ -1,6 +1,6 @@
 /** Gets every chunk solved exactly once, through calls that may fail in any way. It knows nothing of AWS. */
 import { backOffMs, type Clock } from "../../../shared/clock.js";
-import { sizeOf } from "../../../shared/contract/chunks.js";
+import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
 import type { Chunk } from "../../../shared/contract/puzzle.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
@@ -30,7 +30,7 @@ export interface Work<T> {
   gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop";
   call(chunk: Chunk, signal: AbortSignal): Promise<Reply<T>>;
   solveHere(chunk: Chunk): Promise<Reply<T>>;
-  /** For errors. */
+  /** For a chunk that is given up. */
   nameOf(chunk: Chunk): string;
   onSolved(value: T): void;
   onSplit(pieces: number): void;
@@ -216,12 +216,12 @@ class Scheduler<T> {
     if (reply.kind === "ok") {
       task.solved = true;
       this.#unsolved--;
-      this.#durations.push(now - startedAt);
-      this.#caution.solved(task.chunk, now - startedAt);
+      if (!reply.idle) this.#durations.push(now - startedAt);
+      if (!reply.idle) this.#caution.solved(task.chunk, now - startedAt);
       this.work.onSolved(reply.value);
     } else if (reply.kind === "fatal") {
       const { failure } = reply;
-      const message = failure.line ? failure.message : `${this.work.nameOf(task.chunk)}: ${failure.message}`;
+      const message = failure.line ? failure.message : `chunk ${chunkName(task.chunk)}: ${failure.message}`;
       throw new JobError({ ...failure, message });
     } else if (task.inFlight > 0 && !overrun) {
       // Its twin may yet succeed. A duplicate that was throttled can be tried again.

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { sleep } from "../../../shared/clock.js";
+import { sleep, systemClock } from "../../../shared/clock.js";
 import { openStore } from "../../../shared/jobs/store.js";
 import { Process, Timeline } from "../../simulation/time.js";
 
@@ -28,4 +28,20 @@ test("a slow download that moves is left alone", async () => {
 test("a download that stalls or breaks off is tried again", async () => {
   const { text, beganAt } = await download([1, Infinity], [1, 1], [1, 1, 1]);
   expect([text, beganAt.length, Math.round(beganAt[1] / 1000)]).toEqual(["xxx", 3, 5]);
+});
+
+test("a stream that breaks off goes on from the byte that it had reached", async () => {
+  const starts = [];
+  async function* body(start) {
+    yield Buffer.from("abcdef".slice(start, start + 2));
+  }
+  const get = async (_key, { start, end }) => ({
+    etag: "e",
+    length: end - start,
+    body: body(starts[starts.push(start) - 1]),
+  });
+  const store = openStore({ name: "b", get }, { clock: systemClock, random: () => 0 });
+  let text = "";
+  for await (const piece of store.read("a", { etag: "e", start: 1, end: 6 })) text += piece;
+  expect([text, starts]).toEqual(["bcdef", [1, 3, 5]]);
 });

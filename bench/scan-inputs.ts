@@ -1,0 +1,39 @@
+/** Seeded files for scans, of any size. */
+import { appendFileSync } from "node:fs";
+import { seededRandom } from "../shared/random.js";
+import { inputFile } from "./inputs.js";
+
+const BATCH_LINES = 100_000;
+
+function linesFile(name: string, count: number, line: () => string): string {
+  const file = inputFile(name, "");
+  for (let left = count; left > 0; left -= BATCH_LINES) {
+    appendFileSync(file, Array.from({ length: Math.min(left, BATCH_LINES) }, line).join(""));
+  }
+  return file;
+}
+
+/** Like the challenge's: about 400 stations, and 13 to 14 bytes a row. */
+export function stationsFile(rows: number): string {
+  const random = seededRandom(1);
+  const letter = (): string => (random() < 0.01 ? "é" : String.fromCharCode(97 + Math.floor(26 * random())));
+  const names = Array.from({ length: 413 }, () =>
+    Array.from({ length: 3 + 7 * random() + 12 * random() ** 5 }, letter).join(""),
+  );
+  return linesFile("stations.txt", rows, () => {
+    const station = Math.floor(names.length * random());
+    const tenths = Math.round((station % 30) * 10 + 300 * (random() - random()));
+    return `${names[station]};${(tenths / 10 + 0).toFixed(1)}\n`;
+  });
+}
+
+/** Lines of 100 bytes. */
+export function logFile(bytes: number): string {
+  const random = seededRandom(1);
+  const levels = ["INFO", "INFO", "INFO", "DEBUG", "DEBUG", "WARN", "ERROR"];
+  const below = (count: number): number => Math.floor(count * random());
+  return linesFile("app.log", bytes / 100, () => {
+    const line = `2026-03-01T08:00:00.${100 + below(900)}Z ${levels[below(7)]} GET /orders/${below(1e9)} 200 ${below(900)}ms client=`;
+    return `${line.padEnd(99, "x")}\n`;
+  });
+}

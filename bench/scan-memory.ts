@@ -1,0 +1,52 @@
+/** How a scan's memory, time and reading grow with its input. Each function is a process here, as on Lambda. */
+import { execFile } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { startRuntime } from "../local/runtime.js";
+import type { Result } from "../shared/contract/result.js";
+import { distPath } from "../shared/dist-path.js";
+import { compilePuzzles } from "../shared/modules/compile.js";
+import { inputFile } from "./inputs.js";
+import { print } from "./measure.js";
+import { logFile } from "./scan-inputs.js";
+import { example } from "./scans.js";
+
+const SMALL_FILES = 10_000;
+
+export async function benchScanMemory(): Promise<void> {
+  for (const bytes of [500e6, 5e9]) await measure(`${bytes / 1e6} MB of logs`, logFile(bytes), bytes);
+  const dir = join(dirname(inputFile("marker", "")), "small");
+  mkdirSync(dir);
+  for (let index = 0; index < SMALL_FILES; index++)
+    writeFileSync(join(dir, `${index}.log`), `INFO ${index}`.padEnd(1000));
+  await measure("10,000 files of 1 kB", dir, SMALL_FILES * 1000);
+}
+
+async function measure(name: string, path: string, bytes: number): Promise<void> {
+  const runtime = await startRuntime({ puzzles: compilePuzzles([example("logs")]) });
+  try {
+    const args = [distPath("gridfan.cjs"), "run", path, "--puzzle", "logs", "--endpoint", runtime.endpoint, "--json"];
+    const { stats }: Result = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+    const read = `${((stats.bytesRead ?? 0) / bytes).toFixed(4)} × the input read`;
+    print(
+      name,
+      `${(stats.durationMs / 1000).toFixed(1)} s`,
+      `${read}; ${["orchestrator", "solver"].map(peakOf).join(", ")}`,
+    );
+  } finally {
+    await runtime.close();
+    rmSync(path, { recursive: true });
+  }
+}
+
+/** Of the runtime's processes, which are still warm. */
+function peakOf(role: string): string {
+  const children = readdirSync("/proc/self/task").flatMap((task) =>
+    readFileSync(`/proc/self/task/${task}/children`, "utf8").split(" "),
+  );
+  const peaksKb = children
+    .filter((pid) => pid && readFileSync(`/proc/${pid}/cmdline`, "utf8").includes(`${role}/index`))
+    .map((pid) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]));
+  return `${role} ${Math.round(Math.max(...peaksKb) / 1024)} MB`;
+}

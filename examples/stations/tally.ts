@@ -1,0 +1,164 @@
+/**
+ * Tallies a block from its bytes. A name is read four bytes at a time, and those words are both hashed and compared,
+ * so a string is made only once for each station.
+ */
+import { InputError } from "gridfan";
+
+/** In tenths of a degree. */
+export interface Tally {
+  name: string;
+  min: number;
+  max: number;
+  sum: number;
+  count: number;
+}
+
+const LF = 0x0a;
+const CR = 0x0d;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+/** The fields of a station's record: its name's first two words, where the name lies, and its figures. */
+const FIRST = 0;
+const SECOND = 1;
+const AT = 2;
+const LENGTH = 3;
+const MIN = 4;
+const MAX = 5;
+const COUNT = 6;
+const STRIDE = 8;
+/** After the last line: its line end, and semicolons for a name that has none to run into. */
+const PADDING = new TextEncoder().encode("\n;;;;;;;;;;;;;;;;");
+
+export function tallyBlock(block: Uint8Array): Tally[] {
+  const bytes = new Uint8Array(block.length + PADDING.length);
+  bytes.set(block);
+  bytes.set(PADDING, block.length);
+  for (let bits = 12; ; bits += 3) {
+    const table = {
+      bits,
+      records: new Int32Array(STRIDE << bits),
+      sums: new Float64Array(1 << bits),
+      names: new Map(),
+    };
+    if (!fill(table, bytes, block.length)) continue;
+    return [...table.names].map(([slot, name]) => {
+      const [min, max, count] = [MIN, MAX, COUNT].map((field) => table.records[slot * STRIDE + field]);
+      return { name, min, max, sum: table.sums[slot], count };
+    });
+  }
+}
+
+interface Table {
+  bits: number;
+  records: Int32Array;
+  sums: Float64Array;
+  /** By slot. */
+  names: Map<number, string>;
+}
+
+/** Returns false if the table is too small. */
+function fill({ bits, records, sums, names }: Table, bytes: Uint8Array, length: number): boolean {
+  const view = new DataView(bytes.buffer);
+  const mask = (1 << bits) - 1;
+  for (let at = 0; at < length; ) {
+    const start = at;
+    let first = view.getInt32(at, true);
+    if ((first & 0xff) === LF || (first & 0xffff) === (CR | (LF << 8))) {
+      at++;
+      continue;
+    }
+    let second = view.getInt32(at + 4, true);
+    let found = semicolons(first);
+    let rest = 0;
+    if (found !== 0) {
+      first &= upTo(found);
+      second = 0;
+    } else {
+      at += 4;
+      found = semicolons(second);
+      second &= upTo(found);
+      while (found === 0) {
+        at += 4;
+        const word = view.getInt32(at, true);
+        found = semicolons(word);
+        rest = Math.imul(rest ^ (word & upTo(found)), 0x85ebca6b);
+      }
+    }
+    at += ((31 - Math.clz32(found & -found)) >> 3) + 1;
+    const nameLength = at - start;
+
+    // The sign and the number of digits cannot be guessed, so they are sums and not branches.
+    const negative = Number(bytes[at] === MINUS);
+    at += negative;
+    const wide = Number(bytes[at + 1] !== POINT);
+    const tens = (bytes[at] - ZERO) * wide;
+    at += wide;
+    const ones = bytes[at] - ZERO;
+    const tenths = bytes[at + 2] - ZERO;
+    const value = ((100 * tens + 10 * ones + tenths) ^ -negative) + negative;
+    const point = bytes[at + 1];
+    at += bytes[at + 3] === CR ? 5 : 4;
+    if (
+      (tens | ones | tenths | (9 - tens) | (9 - ones) | (9 - tenths)) < 0 ||
+      point !== POINT ||
+      bytes[at - 1] !== LF
+    ) {
+      throw badLine(bytes, start);
+    }
+
+    let slot = Math.imul(first ^ Math.imul(second ^ rest, 0xc2b2ae35), 0x9e3779b1) >>> (32 - bits);
+    let record = slot * STRIDE;
+    while (
+      records[record + FIRST] !== first ||
+      records[record + SECOND] !== second ||
+      records[record + LENGTH] !== nameLength ||
+      (nameLength > 8 && !sameTail(view, start, records[record + AT], nameLength))
+    ) {
+      if (records[record + LENGTH] === 0) {
+        if (names.size > mask >> 2) return false;
+        names.set(slot, nameOf(bytes, start, nameLength - 1));
+        records.set([first, second, start, nameLength, value, value], record);
+        break;
+      }
+      slot = (slot + 1) & mask;
+      record = slot * STRIDE;
+    }
+    if (value < records[record + MIN]) records[record + MIN] = value;
+    if (value > records[record + MAX]) records[record + MAX] = value;
+    records[record + COUNT]++;
+    sums[slot] += value;
+  }
+  return true;
+}
+
+/** Its lowest set bit is the top bit of the word's first semicolon. */
+function semicolons(word: number): number {
+  const zeros = word ^ 0x3b3b3b3b;
+  return (zeros - 0x01010101) & ~zeros & 0x80808080;
+}
+
+/** Keeps the bytes up to that semicolon, or all four if there is none. */
+function upTo(found: number): number {
+  return found ^ (found - 1);
+}
+
+/** Compares two names past their first eight bytes. The last word may overlap the one before. */
+function sameTail(view: DataView, a: number, b: number, length: number): boolean {
+  for (let at = 8; at < length - 4; at += 4)
+    if (view.getInt32(a + at, true) !== view.getInt32(b + at, true)) return false;
+  return view.getInt32(a + length - 4, true) === view.getInt32(b + length - 4, true);
+}
+
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+function nameOf(bytes: Uint8Array, start: number, length: number): string {
+  const name = decoder.decode(bytes.subarray(start, start + length));
+  if (name === "" || name.includes("\n")) throw badLine(bytes, start);
+  return name;
+}
+
+function badLine(bytes: Uint8Array, start: number): InputError {
+  const line = decoder.decode(bytes.subarray(start, Math.min(start + 120, bytes.indexOf(LF, start))));
+  return new InputError(`found ${JSON.stringify(line)}, expected a name, a semicolon and a temperature such as -12.3`);
+}

@@ -1,0 +1,39 @@
+import type { Selection } from "../../../shared/contract/catalog.js";
+import { chunkName } from "../../../shared/contract/chunks.js";
+import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/contract/steps.js";
+import { inputChanged } from "../../../shared/errors.js";
+import { jobKeys } from "../../../shared/jobs/keys.js";
+import type { Job } from "./identify.js";
+import type { Invocation } from "./invocation.js";
+import type { Workload } from "./workload.js";
+
+/** Below this, a solver parses the input about as fast as it would fetch a packed model. */
+const PACK_FROM_BYTES = 2 ** 20;
+
+export async function puzzleWorkload({ timeLimit }: Invocation, job: Job, selection: Selection): Promise<Workload> {
+  const { model, warnings } = await readModel(job, selection);
+  return {
+    ...planJob(selection, model),
+    warnings,
+    source: await sourceFor(job, selection, model),
+    nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
+    solveHere: async (chunk, limitMs) => timeLimit(limitMs, () => solveChunk(selection, model, chunk)),
+    reduce: async (parts) => ({ answer: reduceParts(selection, model, parts), warnings }),
+  };
+}
+
+/** A function of its own, so that the input's bytes can be freed while the job runs. */
+async function readModel({ inputs, blank }: Job, selection: Selection): Promise<ReturnType<typeof parseInput>> {
+  const input = await inputs.get(blank.input.key, blank.input.etag);
+  if (!input) throw inputChanged();
+  return parseInput(selection, input.body);
+}
+
+async function sourceFor(job: Job, { puzzle }: Selection, model: unknown): Promise<Workload["source"]> {
+  const { store } = job;
+  if (!puzzle.pack || job.head.size < PACK_FROM_BYTES) return { ...job.blank.input, packed: false };
+  const key = jobKeys.model(job.id);
+  const pack = (): Uint8Array => runStep(puzzle, "pack", () => new Uint8Array(puzzle.pack?.(model) ?? []));
+  const etag = (await store.head(key))?.etag ?? (await store.put(key, pack())) ?? "";
+  return { bucket: store.bucket, key, etag, packed: true };
+}

@@ -1,0 +1,44 @@
+/** The objects that a scan reads, each pinned to one version. */
+import * as v from "valibot";
+import { inputChanged, isJobError } from "../errors.js";
+import type { Source } from "../scans/source.js";
+import type { Store } from "./store.js";
+import { readStored, VERSION } from "./stored.js";
+
+export const PinnedFileSchema = v.object({ name: v.string(), key: v.string(), size: v.number(), etag: v.string() });
+const FileListSchema = v.object({
+  version: v.literal(VERSION),
+  files: v.pipe(v.array(PinnedFileSchema), v.nonEmpty()),
+});
+
+export type PinnedFile = v.InferOutput<typeof PinnedFileSchema>;
+
+/** An uploaded folder is stored like this, and so is a plan that is too large for a payload. */
+export function fileListJson(files: readonly PinnedFile[]): string {
+  return JSON.stringify({ version: VERSION, files });
+}
+
+export async function readFileList(store: Store, key: string, etag: string): Promise<PinnedFile[]> {
+  const stored = await readStored(store, key, FileListSchema);
+  if (stored?.etag !== etag) throw inputChanged();
+  return stored.value.files;
+}
+
+export function sourceIn(store: Store, files: readonly PinnedFile[]): Source<PinnedFile> {
+  return {
+    files,
+    async *read({ name, key, etag }, start, end) {
+      try {
+        if (!(yield* store.read(key, { etag, start, end }))) throw inputChanged(name);
+      } catch (error) {
+        throw orDeleted(error);
+      }
+    },
+  };
+}
+
+/** A solver may not list the bucket, and to such a caller S3 does not admit that a key is missing. */
+export function orDeleted(error: unknown): unknown {
+  if (isJobError(error) && error.code === "AccessDenied") error.message += "; or the input was deleted mid-job";
+  return error;
+}

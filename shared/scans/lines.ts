@@ -1,0 +1,88 @@
+/**
+ * Cuts a stream of text into runs of whole lines. A line belongs to the chunk that holds its first byte:
+ *
+ *     …end of a line⏎first line⏎ … last line, read to its end⏎next…
+ *        ▲ start                       ▲ end
+ */
+import { MAX_INPUT_BYTES, MAX_LINE_BYTES } from "../limits.js";
+import { badFile, type Pieces } from "./source.js";
+
+export interface Run {
+  offset: number;
+  bytes: Buffer;
+}
+
+export interface Cutting {
+  /** Lines that begin before `start` or from `end` on are left out. With a `start`, the stream begins a byte before it. */
+  start: number;
+  end: number;
+  /** A run ends with the first line that makes it this long. */
+  runBytes: number;
+  placeOf(offset: number): string;
+}
+
+const LF = 10;
+
+export async function* runsOfLines(stream: Pieces, { start, end, runBytes, placeOf }: Cutting): AsyncGenerator<Run> {
+  let skipping = start > 0;
+  /** Of the next byte of the stream, of the run being gathered, and of the line being read. */
+  let offset = start - Number(skipping);
+  let runStart = offset;
+  let lineStart = offset;
+  let held: Uint8Array[] = [];
+  const checkLine = (lineEnd: number): void => {
+    if (lineEnd - lineStart <= MAX_LINE_BYTES) return;
+    throw badFile(
+      placeOf(lineStart),
+      `the line is longer than ${MAX_LINE_BYTES / 2 ** 20} MiB, which is the limit`,
+      "LimitExceeded",
+    );
+  };
+
+  for await (const piece of stream) {
+    // No slice can hide a line that is too long.
+    for (let at = 0; at < piece.length; ) {
+      const slice = Buffer.from(piece.buffer, piece.byteOffset + at, Math.min(piece.length - at, 2 ** 20));
+      const first = slice.indexOf(LF);
+      if (!skipping) checkLine(offset + (first < 0 ? slice.length : first));
+      const wanted = skipping ? 0 : Math.min(runStart + runBytes, end) - 1 - offset;
+      const cutAt = wanted >= slice.length ? -1 : slice.indexOf(LF, Math.max(0, wanted));
+      const taken = cutAt < 0 ? slice : slice.subarray(0, cutAt + 1);
+      if (first >= 0) lineStart = offset + taken.lastIndexOf(LF) + 1;
+      at += taken.length;
+      offset += taken.length;
+      if (!skipping) held.push(taken);
+      if (cutAt >= 0) {
+        if (!skipping) yield { offset: runStart, bytes: Buffer.concat(held) };
+        [skipping, held, runStart] = [false, [], offset];
+      }
+      if ((skipping ? offset : runStart) >= end) return;
+    }
+  }
+  if (held.length > 0) yield { offset: runStart, bytes: Buffer.concat(held) };
+}
+
+/** The whole stream as one run, even an empty one. */
+export async function* oneRun(stream: Pieces, { placeOf }: Pick<Cutting, "placeOf">): AsyncGenerator<Run> {
+  const held: Uint8Array[] = [];
+  let length = 0;
+  for await (const piece of stream) {
+    held.push(piece);
+    length += piece.length;
+    checkWholeSize(length, placeOf);
+  }
+  yield { offset: 0, bytes: Buffer.concat(held.splice(0)) };
+}
+
+export function checkWholeSize(length: number, placeOf: Cutting["placeOf"]): void {
+  if (length <= MAX_INPUT_BYTES) return;
+  const reason = `the file is larger than ${MAX_INPUT_BYTES / 2 ** 20} MiB, which is the limit for split: "files"`;
+  throw badFile(placeOf(MAX_INPUT_BYTES), reason, "LimitExceeded");
+}
+
+export function linesOf(bytes: Buffer): string[] {
+  const text = bytes.toString();
+  const lines = text.split(text.includes("\r") ? /\r?\n/ : "\n");
+  if (lines.at(-1) === "") lines.pop();
+  return lines;
+}
