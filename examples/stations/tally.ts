@@ -30,8 +30,11 @@ const STRIDE = 8;
 /** After the last line: its line end, and semicolons for a name that has none to run into. */
 const PADDING = new TextEncoder().encode("\n;;;;;;;;;;;;;;;;");
 
+/** Kept from block to block, since fresh memory costs as much as a third of the work. */
+let bytes = new Uint8Array();
+
 export function tallyBlock(block: Uint8Array): Tally[] {
-  const bytes = new Uint8Array(block.length + PADDING.length);
+  if (bytes.length < block.length + PADDING.length) bytes = new Uint8Array(2 * block.length + PADDING.length);
   bytes.set(block);
   bytes.set(PADDING, block.length);
   for (let bits = 12; ; bits += 3) {

@@ -9,7 +9,6 @@
 import {
   appendFileSync,
   closeSync,
-  createReadStream,
   fstatSync,
   mkdirSync,
   openSync,
@@ -20,7 +19,6 @@ import {
   statSync,
 } from "node:fs";
 import { join } from "node:path";
-import type { Readable } from "node:stream";
 import { invalidRequest, messageOf } from "../../shared/errors.js";
 import { sha256 } from "../../shared/jobs/digest.js";
 import { ServiceError } from "../http.js";
@@ -37,6 +35,7 @@ export interface StoredObject {
 }
 
 const BUCKET_NAME = /^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/;
+const PIECE_BYTES = 2 ** 20;
 const OBJECT_FILE = /^[0-9a-f]{64}$/;
 
 export class Disk {
@@ -83,14 +82,8 @@ export class Disk {
   }
 
   /** Opens the file at once, so that a write that follows cannot change what is read. `end` is exclusive. */
-  read(bucket: string, key: string, start: number, end: number): Readable | Buffer[] {
-    if (start === end) return [];
-    return createReadStream("", {
-      fd: openSync(this.#fileOf(bucket, key), "r"),
-      start,
-      end: end - 1,
-      highWaterMark: 2 ** 20,
-    });
+  read(bucket: string, key: string, start: number, end: number): Iterable<Buffer> {
+    return piecesOf(openSync(this.#fileOf(bucket, key), "r"), start, end);
   }
 
   /** A new path in the scratch folder. */
@@ -116,6 +109,21 @@ export class Disk {
   #fileOf(bucket: string, key: string): string {
     this.objects(bucket);
     return join(this.#bucketsDir, bucket, sha256(key));
+  }
+}
+
+/** Closes the file when it has been read. Each piece lies in the same memory, and is good only until the next. */
+export function* piecesOf(descriptor: number, start: number, end: number): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafeSlow(Math.min(PIECE_BYTES, end - start));
+  try {
+    for (let at = start; at < end; ) {
+      const length = readSync(descriptor, buffer, 0, Math.min(buffer.length, end - at), at);
+      if (length === 0) throw new Error("an object's file is shorter than its description says");
+      yield buffer.subarray(0, length);
+      at += length;
+    }
+  } finally {
+    closeSync(descriptor);
   }
 }
 

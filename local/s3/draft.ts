@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { closeSync, createReadStream, createWriteStream, openSync, rmSync, writeFileSync } from "node:fs";
-import { pipeline } from "node:stream/promises";
-import type { Disk } from "./disk.js";
+import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
+import { type Disk, piecesOf } from "./disk.js";
 
 /** A whole body in the scratch folder. */
 export interface Draft {
@@ -33,12 +33,18 @@ export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Itera
 /** Their digest is known from the parts, so the bytes are only copied. */
 export async function joinDrafts(disk: Disk, parts: readonly Draft[]): Promise<Omit<Draft, "md5">> {
   const file = disk.draft();
+  const descriptor = openSync(file, "wx");
   try {
-    for (const part of parts)
-      await pipeline(createReadStream(part.file, { highWaterMark: 2 ** 22 }), createWriteStream(file, { flags: "a" }));
+    for (const part of parts) {
+      for (const piece of piecesOf(openSync(part.file, "r"), 0, part.size)) writeFileSync(descriptor, piece);
+      // Other requests get their turn.
+      await setImmediate();
+    }
   } catch (error) {
     discard({ file });
     throw error;
+  } finally {
+    closeSync(descriptor);
   }
   return { file, size: parts.reduce((sum, { size }) => sum + size, 0) };
 }

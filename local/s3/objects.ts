@@ -1,6 +1,5 @@
 /** Operations on one object. */
 import type { IncomingMessage } from "node:http";
-import { pipeline } from "node:stream/promises";
 import { decodePath, header, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
 import type { Cause, S3Call } from "./call.js";
@@ -83,7 +82,17 @@ export async function getObject({ disk, request, response, bucket, key }: S3Call
     "content-length": end - start,
     "accept-ranges": "bytes",
   });
-  await pipeline(body, response);
+  for (const piece of body) {
+    await new Promise<void>((resolve, reject) => {
+      // A write to a connection that has closed may never be answered.
+      response.once("close", reject).write(piece, (error) => {
+        response.off("close", reject);
+        if (error) reject(error);
+        else resolve();
+      });
+    });
+  }
+  response.end();
 }
 
 /** Tags cannot be set, so there are none. The AWS CLI asks before it copies a large object. */

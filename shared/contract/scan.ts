@@ -7,7 +7,7 @@ export interface Block<Header extends boolean = boolean> {
   file: string;
   /** The file's first line, for a scan with `header: true`. */
   header: Header extends true ? string : undefined;
-  /** UTF-8, with the line ends as they are in the file. */
+  /** UTF-8, with the line ends as they are in the file. Like `lines()`, it is good only until `map` is done. */
   bytes: Uint8Array;
   /** Each without its LF or CRLF. Nothing is trimmed, and blank lines are kept. */
   lines(): string[];

@@ -2,12 +2,13 @@
 import type { Chunk } from "../contract/puzzle.js";
 import type { Block, Scan } from "../contract/scan.js";
 import { asUtf8, formatOf, HEAD_BYTES, peek } from "./formats.js";
-import { checkWholeSize, linesOf, oneRun, runsOfLines } from "./lines.js";
+import { checkWholeSize, linesOf, oneRun, Room, runsOfLines } from "./lines.js";
 import { type Pieces, placeIn, type ScanFile, type Source, type Span, spansOf } from "./source.js";
 
 export interface Reading<File extends ScanFile = ScanFile> extends Pick<Scan, "header" | "split"> {
   source: Source<File>;
   blockBytes: number;
+  room: Room;
   /** Is told of a file with bytes that are not text. */
   onDamage(file: ScanFile): void;
 }
@@ -71,7 +72,13 @@ async function* blocksIn<File extends ScanFile>(
 
   const onDamage = (): void => reading.onDamage(file);
   const text = start > 0 ? bytesFrom(reading.source, file, start - 1, end) : asUtf8(file, format, top.pieces, onDamage);
-  const cutting = { start, end: whole ? Number.POSITIVE_INFINITY : end, runBytes: reading.blockBytes, placeOf };
+  const cutting = {
+    start,
+    end: whole ? Number.POSITIVE_INFINITY : end,
+    runBytes: reading.blockBytes,
+    room: reading.room,
+    placeOf,
+  };
   for await (const run of (reading.split === "files" ? oneRun : runsOfLines)(text, cutting)) {
     if (!process.getBuiltinModule("node:buffer").isUtf8(run.bytes)) onDamage();
     let bytes = run.offset === 0 ? withoutMark(run.bytes) : run.bytes;
@@ -95,6 +102,7 @@ async function headerOf(
     start: 0,
     end: 1,
     runBytes: 1,
+    room: new Room(),
     placeOf: (at) => placeIn(file, at),
   })) {
     return linesOf(withoutMark(bytes))[0] ?? "";

@@ -18,18 +18,37 @@ export interface Cutting {
   end: number;
   /** A run ends with the first line that makes it this long. */
   runBytes: number;
+  /** Where the runs are gathered, so each is good only until the next is asked for. */
+  room: Room;
   placeOf(offset: number): string;
 }
 
 const LF = 10;
 
-export async function* runsOfLines(stream: Pieces, { start, end, runBytes, placeOf }: Cutting): AsyncGenerator<Run> {
+/** Memory that is used again and again. Fresh memory for each block costs more than a simple scan does. */
+export class Room {
+  #bytes = Buffer.alloc(0);
+
+  put(piece: Uint8Array, at: number): void {
+    const needed = at + piece.length;
+    if (needed > this.#bytes.length) this.#bytes = Buffer.concat([this.#bytes.subarray(0, at)], 2 * needed);
+    this.#bytes.set(piece, at);
+  }
+
+  first(length: number): Buffer {
+    return this.#bytes.subarray(0, length);
+  }
+}
+
+export async function* runsOfLines(
+  stream: Pieces,
+  { start, end, runBytes, room, placeOf }: Cutting,
+): AsyncGenerator<Run> {
   let skipping = start > 0;
   /** Of the next byte of the stream, of the run being gathered, and of the line being read. */
   let offset = start - Number(skipping);
   let runStart = offset;
   let lineStart = offset;
-  let held: Uint8Array[] = [];
   const checkLine = (lineEnd: number): void => {
     if (lineEnd - lineStart <= MAX_LINE_BYTES) return;
     throw badFile(
@@ -51,15 +70,15 @@ export async function* runsOfLines(stream: Pieces, { start, end, runBytes, place
       if (first >= 0) lineStart = offset + taken.lastIndexOf(LF) + 1;
       at += taken.length;
       offset += taken.length;
-      if (!skipping) held.push(taken);
+      if (!skipping) room.put(taken, offset - taken.length - runStart);
       if (cutAt >= 0) {
-        if (!skipping) yield { offset: runStart, bytes: Buffer.concat(held) };
-        [skipping, held, runStart] = [false, [], offset];
+        if (!skipping) yield { offset: runStart, bytes: room.first(offset - runStart) };
+        [skipping, runStart] = [false, offset];
       }
       if ((skipping ? offset : runStart) >= end) return;
     }
   }
-  if (held.length > 0) yield { offset: runStart, bytes: Buffer.concat(held) };
+  if (!skipping && offset > runStart) yield { offset: runStart, bytes: room.first(offset - runStart) };
 }
 
 /** The whole stream as one run, even an empty one. */

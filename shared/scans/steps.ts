@@ -7,6 +7,7 @@ import { isJobError, JobError } from "../errors.js";
 import { formatCount } from "../limits.js";
 import { quote } from "../text/printable.js";
 import { BLOCK_BYTES, blocksOf, emptyBlock, type Placed, type Reading } from "./blocks.js";
+import { Room } from "./lines.js";
 import { type ScanFile, type Source, totalSize } from "./source.js";
 
 /** A chunk's partial result. */
@@ -19,7 +20,7 @@ export interface ScanPart {
 
 const MIN_CHUNK_BYTES = 4 * 2 ** 20;
 const MAX_CHUNK_BYTES = 64 * 2 ** 20;
-const USUAL_CHUNKS = 32;
+const USUAL_CHUNKS = 16;
 const FILES_PER_CHUNK = 500;
 const MAX_NAMED_FILES = 10;
 
@@ -75,7 +76,14 @@ export async function scanWhole<File extends ScanFile>(
 }
 
 function readingOf<File extends ScanFile>({ puzzle }: Selection<Scan>, source: Source<File>): Reading<File> {
-  return { source, header: puzzle.header, split: puzzle.split, blockBytes: BLOCK_BYTES, onDamage: () => {} };
+  return {
+    source,
+    header: puzzle.header,
+    split: puzzle.split,
+    blockBytes: BLOCK_BYTES,
+    room: new Room(),
+    onDamage: () => {},
+  };
 }
 
 async function mapped({ puzzle: scan, options }: Selection<Scan>, { block, place }: Placed): Promise<unknown> {

@@ -58,7 +58,8 @@ test("the client in docs/client.md type-checks under strict, gets its answer, an
   await expect(sh(`${tsc} wrong.ts`)).rejects.toThrow("'moves' does not exist on type 'GuardAnswer'");
 });
 
-test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesizes and runs on its assets", async () => {
+/** Installs the package, and writes the files that a page shows. `commands` are those of its that need no AWS. */
+async function followPage(path) {
   const { cwd, sh } = await installFrom(await packed());
   // Stands in for the page's `npm install` of tools.
   for (const name of ["aws-cdk-lib", "constructs", "@types"])
@@ -66,12 +67,17 @@ test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesiz
   for (const bin of [CDK, dependency(".bin/tsc"), dependency(".bin/tsx")]) {
     symlinkSync(bin, join(cwd, "node_modules/.bin", bin.split("/").at(-1)));
   }
-  const page = readFileSync(join(ROOT, "docs/own-puzzle.md"), "utf8");
+  const page = readFileSync(join(ROOT, path), "utf8");
   for (const [, source, name] of page.matchAll(/```ts\n(\/\/ (\S+)\n.*?)```/gs)) writeFileSync(join(cwd, name), source);
   const commands = [...page.matchAll(/```sh\n(.*?)```/gs)].flatMap(([, block]) => block.trim().split("\n"));
   const local = commands.filter((command) => !/^(mkdir|npm) |cdk (bootstrap|deploy)|--stack/.test(command));
-  expect(local.join("\n")).toMatch(/npx tsc.*gridfan solve.*--fault.*cdk synth/s);
-  expect((await sh(local.join("\n"))).match(/^primes: .*/gm)).toEqual(["primes: 78498", "primes: 78498"]);
+  return { cwd, sh, commands: local.join("\n") };
+}
+
+test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesizes and runs on its assets", async () => {
+  const { cwd, sh, commands } = await followPage("docs/own-puzzle.md");
+  expect(commands).toMatch(/npx tsc.*gridfan solve.*--fault.*cdk synth/s);
+  expect((await sh(commands)).match(/^primes: .*/gm)).toEqual(["primes: 78498", "primes: 78498"]);
 
   const { store, invoke } = await hostAssets(join(cwd, "cdk.out"), "Primes");
   await store.put("inputs/primes/million.txt", readFileSync(join(cwd, "input.txt")));
@@ -84,4 +90,21 @@ test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesiz
   writeFileSync(join(cwd, "wrong.ts"), wrong);
   const checked = await start("npx", ["tsc", "--noEmit", "--strict", "--module", "nodenext", "wrong.ts"], { cwd, env });
   expect(checked.stdout).toMatch(/^wrong.ts\(3,11\).*'moves' does not exist on type 'GuardAnswer'\.\n$/);
+});
+
+test("the scan in docs/scans.md type-checks, runs, synthesizes, and types the client's answer", async () => {
+  const { cwd, sh, commands } = await followPage("docs/scans.md");
+  await sh("mkdir logs && printf 'a ERROR b\\nfine\\n' > logs/a && gzip < logs/a > logs/b.gz");
+  expect(commands).toMatch(/gridfan solve.*gridfan run.*cdk synth/s);
+  expect((await sh(commands)).match(/^errors: .*/gm)).toEqual(["errors: 2", "errors: 2"]);
+  const program = `import { connect } from "gridfan/client"; import errors from "./scan.js";
+    const gridfan = await connect({ puzzles: ["./scan.ts"] });
+    const result = await (await gridfan.start({ path: "logs" }, { puzzle: errors })).wait();
+    // @ts-expect-error
+    result.answer?.warnings;
+    const count: number | undefined = result.answer?.errors;
+    console.log(count);
+    await gridfan.close();`;
+  writeFileSync(join(cwd, "count.ts"), program);
+  expect(await sh("npx tsc --strict --module nodenext --target es2022 count.ts && node count.js")).toBe("2\n");
 });
