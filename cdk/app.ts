@@ -1,12 +1,34 @@
-/** The app behind `cdk.json`. `-c stack=NAME` names the stack, and `-c puzzles=a.ts,b.ts` adds puzzles. */
-import { App, Stack, Validations } from "aws-cdk-lib";
+/** The app behind `cdk.json`. `-c stack=NAME` names the stack, `-c puzzles=a.ts,b.ts` adds code, and `-c PROP=N` sets a prop. */
+import { App, Duration, Stack, Validations } from "aws-cdk-lib";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { Gridfan } from "./gridfan.js";
 
 const app = new App();
 const context = (name: string): string | undefined => app.node.tryGetContext(name);
+
+function numberOf(name: string): number | undefined {
+  const text = context(name);
+  if (text === undefined) return undefined;
+  if (/^\d*\.?\d+$/.test(String(text))) return Number(text);
+  throw new RangeError(`-c ${name}=${text} is no number; give one without a unit, such as -c solverMemoryMb=512`);
+}
+
+function durationOf(name: string, unit: "seconds" | "days"): Duration | undefined {
+  const amount = numberOf(name);
+  return amount === undefined ? undefined : Duration[unit](amount);
+}
+
 export const stack = new Stack(app, context("stack") ?? "Gridfan", {
-  description: "gridfan: a Lambda fan-out for grid puzzles",
+  description: "gridfan: a Lambda fan-out for grid puzzles and scans",
 });
-new Gridfan(stack, "Gridfan", { puzzles: context("puzzles")?.split(",") });
+new Gridfan(stack, "Gridfan", {
+  puzzles: context("puzzles")?.split(","),
+  concurrency: numberOf("concurrency"),
+  maxCostUsd: numberOf("maxCostUsd"),
+  solverMemoryMb: numberOf("solverMemoryMb"),
+  orchestratorMemoryMb: numberOf("orchestratorMemoryMb"),
+  solverTimeout: durationOf("solverTimeout", "seconds"),
+  jobRetention: durationOf("jobRetention", "days"),
+  logRetention: numberOf("logRetention"),
+});
 Validations.of(app).addPlugins(new AwsSolutionsChecks(app));

@@ -1,25 +1,30 @@
 /** Who may do what. Each grant names actions and key patterns, because the CDK's ready-made grants give far more. */
 import { Stack } from "aws-cdk-lib";
 import { Grant, type IGrantable, Policy, PolicyStatement } from "aws-cdk-lib/aws-iam";
+import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import { DATA, INPUTS, JOBS, jobKeys, RESULTS } from "../shared/jobs/keys.js";
 import { acknowledgeKeyPatterns } from "./findings.js";
 import type { ReadableData } from "./props.js";
 
-type Pipeline = Construct & { bucket: IBucket; orchestrator: IFunction; solver: IFunction };
+type Pipeline = Construct & { bucket: IBucket; orchestrator: IFunction; solver: IFunction; failureQueue: IQueue };
 
 const [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB] = [INPUTS, DATA, RESULTS, JOBS].map((prefix) => `${prefix}*`);
 
-export function grantSolver({ bucket, solver }: Pipeline): void {
-  grantObjects(solver, bucket, { read: [ANY_INPUT, ANY_DATA, jobKeys.model("*")], write: [`${jobKeys.parts("*")}*`] });
+export function grantSolver({ bucket, solver }: Pipeline, key?: IKey): void {
+  grantObjects(solver, bucket, key, {
+    read: [ANY_INPUT, ANY_DATA, jobKeys.model("*")],
+    write: [`${jobKeys.parts("*")}*`],
+  });
   acknowledgeKeyPatterns(solver);
 }
 
-export function grantOrchestrator(pipeline: Pipeline): void {
+export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
   const { bucket, orchestrator, solver } = pipeline;
-  grantObjects(orchestrator, bucket, {
+  grantObjects(orchestrator, bucket, key, {
     read: [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB],
     write: [ANY_RESULT, ANY_JOB],
   });
@@ -47,9 +52,9 @@ export function grantReading({ orchestrator, solver }: Pipeline, data: ReadableD
 }
 
 /** Cancelling is a write to the job's record, which works even when no orchestrator can be had. */
-export function grantRunner(pipeline: Pipeline, grantee: IGrantable): void {
-  const { bucket, orchestrator } = pipeline;
-  grantObjects(grantee, bucket, {
+export function grantRunner(pipeline: Pipeline, grantee: IGrantable, key?: IKey): void {
+  const { bucket, orchestrator, solver, failureQueue } = pipeline;
+  grantObjects(grantee, bucket, key, {
     read: [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB],
     write: [ANY_INPUT, ANY_DATA, jobKeys.record("*")],
   });
@@ -57,13 +62,23 @@ export function grantRunner(pipeline: Pipeline, grantee: IGrantable): void {
   allow(
     grantee,
     ["s3:AbortMultipartUpload"],
-    [ANY_INPUT, ANY_DATA].map((key) => bucket.arnForObjects(key)),
+    [ANY_INPUT, ANY_DATA].map((pattern) => bucket.arnForObjects(pattern)),
   );
   allow(grantee, ["lambda:InvokeFunction"], [orchestrator.functionArn]);
   allow(grantee, ["cloudformation:DescribeStacks"], [Stack.of(pipeline).stackId]);
+  // What `gridfan doctor` looks at. The account's settings have no ARN.
+  allow(grantee, ["s3:GetBucketNotification"], [bucket.bucketArn]);
+  allow(grantee, ["lambda:GetFunctionConfiguration"], [orchestrator.functionArn, solver.functionArn]);
+  allow(grantee, ["lambda:GetAccountSettings"], ["*"]);
+  allow(grantee, ["sqs:GetQueueAttributes"], [failureQueue.queueArn]);
 }
 
-function grantObjects(grantee: IGrantable, bucket: IBucket, keys: { read: string[]; write: string[] }): void {
+function grantObjects(
+  grantee: IGrantable,
+  bucket: IBucket,
+  encryptionKey: IKey | undefined,
+  keys: { read: string[]; write: string[] },
+): void {
   allow(
     grantee,
     ["s3:GetObject"],
@@ -74,7 +89,7 @@ function grantObjects(grantee: IGrantable, bucket: IBucket, keys: { read: string
     ["s3:PutObject"],
     keys.write.map((key) => bucket.arnForObjects(key)),
   );
-  bucket.encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
+  encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
 }
 
 /** Without it S3 answers 403 for a missing key, and a new job could not be told from a refusal. */

@@ -1,19 +1,33 @@
 import { CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
+import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
-import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } from "aws-cdk-lib/aws-s3";
-import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
+import {
+  BlockPublicAccess,
+  Bucket,
+  BucketEncryption,
+  EventType,
+  type IBucket,
+  type IBucketNotificationDestination,
+} from "aws-cdk-lib/aws-s3";
+import {
+  LambdaDestination,
+  SqsDestination as QueueDestination,
+  SnsDestination,
+} from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
-import { INPUTS, JOBS } from "../shared/jobs/keys.js";
+import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
+import { INPUTS, JOBS, RESULTS } from "../shared/jobs/keys.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction, puzzleFileName } from "./function.js";
 import { grantOrchestrator, grantReading, grantRunner, grantSolver } from "./grants.js";
+import { adoptBucket } from "./own-bucket.js";
 import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type GridfanProps } from "./props.js";
 
 export type { GridfanProps, ReadableData } from "./props.js";
@@ -27,6 +41,7 @@ export class Gridfan extends Construct {
   readonly failureQueue: IQueue;
   /** In alarm while that queue is not empty. Add an action to be told. */
   readonly alarm: Alarm;
+  private readonly key?: IKey;
 
   constructor(scope: Construct, id: string, props: GridfanProps = {}) {
     super(scope, id);
@@ -37,7 +52,8 @@ export class Gridfan extends Construct {
     const modules = compilePuzzles(props.puzzles ?? []);
     const puzzleFiles = modules.map(puzzleFileName);
 
-    this.bucket = props.bucket ? this.adoptBucket(props.bucket) : this.createBucket(props);
+    this.bucket = props.bucket ? adoptBucket(this, props.bucket, props.encryptionKey) : this.createBucket(props);
+    this.key = props.encryptionKey ?? this.bucket.encryptionKey;
     this.failureQueue = new Queue(this, "Failures", {
       encryption: QueueEncryption.SQS_MANAGED,
       enforceSSL: true,
@@ -49,7 +65,7 @@ export class Gridfan extends Construct {
       role: "solver",
       memoryMb: solverMemoryMb,
       timeoutSeconds: solverTimeoutSeconds,
-      environment: solverEnvironment({ puzzleFiles }),
+      environment: { ...props.solverEnvironment, ...solverEnvironment({ puzzleFiles }) },
       modules,
       logRetention,
     });
@@ -58,24 +74,31 @@ export class Gridfan extends Construct {
       role: "orchestrator",
       memoryMb: orchestratorMemoryMb,
       timeoutSeconds: DEFAULTS.orchestrator.timeoutSeconds,
-      environment: orchestratorEnvironment({
-        ...names,
-        solverMemoryMb,
-        solverTimeoutSeconds,
-        concurrency,
-        maxCostUsd: props.maxCostUsd,
-        puzzleFiles,
-      }),
+      environment: {
+        ...props.solverEnvironment,
+        [VERSION_VARIABLE]: packageVersion(),
+        ...orchestratorEnvironment({
+          ...names,
+          solverMemoryMb,
+          solverTimeoutSeconds,
+          concurrency,
+          maxCostUsd: props.maxCostUsd,
+          puzzleFiles,
+        }),
+      },
       modules,
       logRetention,
     });
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
-    grantSolver(this);
-    grantOrchestrator(this);
+    grantSolver(this, this.key);
+    grantOrchestrator(this, this.key);
     for (const data of props.readFrom ?? []) grantReading(this, data);
     this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
       prefix: INPUTS,
     });
+    if (props.onResult) {
+      this.bucket.addEventNotification(EventType.OBJECT_CREATED, destinationOf(props.onResult), { prefix: RESULTS });
+    }
     acknowledgeNotificationHandler(Stack.of(this));
 
     this.alarm = this.failureQueue.metricApproximateNumberOfMessagesVisible().createAlarm(this, "Alarm", {
@@ -93,9 +116,9 @@ export class Gridfan extends Construct {
     new CfnOutput(this, "FailureQueueUrl", { description: OUTPUTS.failures, value: this.failureQueue.queueUrl });
   }
 
-  /** Lets a principal upload inputs, invoke the orchestrator, read results, and use `run`, `status` and `cancel`. */
+  /** Lets a principal upload inputs, invoke the orchestrator, read results, and use `run`, `status`, `cancel` and `doctor`. */
   grantRun(grantee: IGrantable): void {
-    grantRunner(this, grantee);
+    grantRunner(this, grantee, this.key);
   }
 
   private createBucket({ jobRetention = Duration.days(DEFAULT_JOB_RETENTION_DAYS) }: GridfanProps): IBucket {
@@ -103,7 +126,7 @@ export class Gridfan extends Construct {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
-      removalPolicy: RemovalPolicy.RETAIN,
+      removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
       lifecycleRules: [
         { id: "expire-job-scratch", prefix: JOBS, expiration: jobRetention },
         { id: "drop-unfinished-uploads", abortIncompleteMultipartUploadAfter: Duration.days(7) },
@@ -114,13 +137,9 @@ export class Gridfan extends Construct {
     acknowledge(bucket, "AwsSolutions-S1", reason);
     return bucket;
   }
+}
 
-  /** A notification on another stack's bucket would make the stacks depend on each other. By name, it stays here. */
-  private adoptBucket(bucket: IBucket): IBucket {
-    if (Stack.of(bucket) === Stack.of(this)) return bucket;
-    return Bucket.fromBucketAttributes(this, "Bucket", {
-      bucketName: bucket.bucketName,
-      encryptionKey: bucket.encryptionKey,
-    });
-  }
+function destinationOf(target: NonNullable<GridfanProps["onResult"]>): IBucketNotificationDestination {
+  if ("topicArn" in target) return new SnsDestination(target);
+  return "queueArn" in target ? new QueueDestination(target) : new LambdaDestination(target);
 }

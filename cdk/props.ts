@@ -1,7 +1,11 @@
 import type { Duration } from "aws-cdk-lib";
 import type { IKey } from "aws-cdk-lib/aws-kms";
-import type { RetentionDays } from "aws-cdk-lib/aws-logs";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { ITopic } from "aws-cdk-lib/aws-sns";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
+import { checkEnvironment } from "../shared/aws/deployment.js";
 import { MAX_CONCURRENCY } from "../shared/limits.js";
 
 export const DEFAULT_CONCURRENCY = 100;
@@ -24,6 +28,21 @@ export interface GridfanProps {
    * @default - a new private bucket, kept when the stack is destroyed
    */
   readonly bucket?: IBucket;
+  /**
+   * The KMS key of that bucket, if it is imported and so does not know it.
+   * @default - the bucket's
+   */
+  readonly encryptionKey?: IKey;
+  /**
+   * Gets S3's event for each object that is written under `results/`. One result may be written more than once.
+   * @default - nobody is told
+   */
+  readonly onResult?: ITopic | IQueue | IFunction;
+  /**
+   * Variables for your own code. The orchestrator gets them too, since it also runs that code.
+   * @default - none
+   */
+  readonly solverEnvironment?: Readonly<Record<string, string>>;
   /**
    * Other places that jobs may read in place, in the same region. Nothing is written there.
    * @default - only the construct's own bucket
@@ -71,6 +90,14 @@ export function checkProps(props: GridfanProps): void {
   if (props.maxCostUsd !== undefined && !(Number.isFinite(props.maxCostUsd) && props.maxCostUsd > 0)) {
     throw new RangeError(`maxCostUsd is ${props.maxCostUsd}; give a number above 0, or leave it out for no limit`);
   }
+  if (props.logRetention !== undefined && !(props.logRetention in RetentionDays)) {
+    throw new RangeError(
+      `logRetention is ${props.logRetention}; give a number of days that CloudWatch knows, such as 7 or 30`,
+    );
+  }
+  checkEnvironment(props.solverEnvironment);
+  if (props.encryptionKey && !props.bucket)
+    throw new Error("encryptionKey is the key of your own bucket; give bucket too");
   if (props.bucket && props.jobRetention) {
     throw new Error(
       "jobRetention is for the construct's own bucket; on yours, add a rule that expires the prefix jobs/",

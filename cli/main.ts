@@ -26,6 +26,7 @@ const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   run: async (args) => (await pipeline()).run(args),
   serve: async (args) => (await pipeline()).serve(args),
   status: async (args) => (await pipeline()).status(args),
+  doctor: async (args) => (await pipeline()).doctor(args),
   cancel: async (args) => (await pipeline()).cancel(args),
 };
 

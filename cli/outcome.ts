@@ -21,6 +21,7 @@ export function printOutcome(outcome: Outcome, json: boolean | undefined, descri
   else if (status === "succeeded") printAnswer(described ?? fieldsOf(outcome.answer));
   for (const warning of json ? [] : warnings) note(`warning: ${warning}`, "yellow");
   if (error && !json) note(`gridfan: ${error.message}`, "red");
+  for (const frame of (!json && error?.stack?.match(/^ +at .*/gm)) || []) note(frame);
   if (status === "cancelled" && !json) note("gridfan: the job was cancelled", "red");
   if (status === "succeeded" || status === "running") return 0;
   return error && isUsersFault(error) ? 2 : 1;

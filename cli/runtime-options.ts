@@ -22,6 +22,8 @@ export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): 
     faults: withSpells(seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1), spellsOf(flags), Date.now),
     accountConcurrency: flags["account-concurrency"],
     functionTimeoutSeconds: flags["function-timeout"],
+    functionMemoryMb: flags["function-memory"],
+    environment: pairsOf("env", flags),
     log: flags.verbose ? note : undefined,
     onEventFailed: (description) => note(description, "red"),
   };

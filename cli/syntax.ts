@@ -51,6 +51,8 @@ export const FLAGS = {
   "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
   "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of both functions" },
+  "function-memory": { value: "MB", range: [128, 10_240], help: "the memory of both functions" },
+  env: { value: "KEY=VALUE", repeats: true, help: "an environment variable for your own code; may repeat" },
   size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },
   seed: { value: "N", range: SEEDS, help: "the same seed gives the same map (default: 1)" },
   format: { value: "grid|list", help: "draw the map, or list its obstacles (default: grid)" },
@@ -69,9 +71,17 @@ interface Command {
 
 const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
 const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
-export const RUNTIME_FLAGS = ["fault", "outage", "fault-seed", "account-concurrency", "function-timeout"] as const;
+export const RUNTIME_FLAGS = [
+  "fault",
+  "outage",
+  "fault-seed",
+  "account-concurrency",
+  "function-timeout",
+  "function-memory",
+  "env",
+] as const;
 
-export type CommandName = "run" | "solve" | "serve" | "status" | "cancel" | "generate";
+export type CommandName = "run" | "solve" | "serve" | "status" | "cancel" | "doctor" | "generate";
 
 export const COMMANDS: Record<CommandName, Command> = {
   run: {
@@ -107,6 +117,11 @@ export const COMMANDS: Record<CommandName, Command> = {
     summary: "Stop a running job",
     flags: ["json", ...TARGET],
     examples: ["cancel 3fa9c2 --stack Gridfan"],
+  },
+  doctor: {
+    summary: "Check a deployment, and say what is wrong and what to do",
+    flags: ["json", "stack", "profile", "region", "endpoint"],
+    examples: ["doctor --stack Gridfan", "doctor --endpoint http://127.0.0.1:4570"],
   },
   generate: {
     summary: "Write a seeded guard map with a long path to standard output",

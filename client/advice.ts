@@ -4,6 +4,9 @@ import { invalidRequest, isJobError } from "../shared/errors.js";
 export function withAdvice(error: unknown): unknown {
   if (!isJobError(error)) return error;
   const { code, message } = error;
+  if (code === "RequestTimeTooSkewed" || /Signature (expired|not yet current)/.test(message)) {
+    return invalidRequest(`AWS refuses the time of this machine's requests (${message}); set its clock`);
+  }
   if (/^(Credentials|Token)ProviderError$/.test(code)) {
     return invalidRequest(
       "found no usable AWS credentials; run aws configure or aws sso login, or give --profile NAME",
@@ -23,7 +26,6 @@ export function withAdvice(error: unknown): unknown {
       `${message}; access is denied, so use another --profile, or have the construct's grantRun() give it`,
     );
   }
-  if (code === "PermanentRedirect")
-    return invalidRequest("the bucket is in another region; give that one with --region");
+  if (code === "PermanentRedirect") return invalidRequest(`${message}; check --region`);
   return error;
 }

@@ -1,6 +1,11 @@
 /** Finds a pipeline: on AWS, at a running `serve`, or in a runtime that it starts. */
+
+import type { CloudFormationClient } from "@aws-sdk/client-cloudformation";
+import type { LambdaClient } from "@aws-sdk/client-lambda";
+import type { S3Client } from "@aws-sdk/client-s3";
+import type { SQSClient } from "@aws-sdk/client-sqs";
 import { holderOf, isDataDir, isListening } from "../local/data-dir.js";
-import { BUCKET, FUNCTION_NAMES, isolatedSdkConfig } from "../local/identity.js";
+import { ACCOUNT, BUCKET, FAILURE_QUEUE, FUNCTION_NAMES, isolatedSdkConfig } from "../local/identity.js";
 import { type RuntimeOptions, startRuntime } from "../local/runtime.js";
 import { systemClock } from "../shared/clock.js";
 import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
@@ -8,6 +13,7 @@ import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import { quote } from "../shared/text/printable.js";
 import type { Link } from "./link.js";
+import type { Deployment } from "./stack.js";
 import type { Target } from "./surface.js";
 
 export interface Needs {
@@ -30,18 +36,15 @@ export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): P
   if (stack) {
     const { CloudFormationClient } = await import("@aws-sdk/client-cloudformation");
     const { describeStack } = await import("./stack.js");
-    const names = await describeStack(new CloudFormationClient({ profile, region }), stack);
-    return { ...(await clientsOf({ profile, region }, names)), place: "stack", puzzles };
+    const names = await describeStack(new CloudFormationClient(sdkConfigOf(target)), stack);
+    return { ...(await clientsOf(sdkConfigOf(target), names)), place: "stack", puzzles };
   }
   if (!target.endpoint && (profile || region)) {
     throw invalidRequest("a profile and a region go with --stack NAME; without a stack nothing runs on AWS");
   }
 
   const local = (endpoint: string): ReturnType<typeof clientsOf> =>
-    clientsOf(
-      { ...(profile ? { profile, region } : isolatedSdkConfig()), endpoint, forcePathStyle: true },
-      { bucket: BUCKET, orchestrator: FUNCTION_NAMES.orchestrator },
-    );
+    clientsOf(sdkConfigOf({ ...target, endpoint }), localDeployment(endpoint));
   const holder = dataDir ? await holderOf(dataDir) : undefined;
   // A job can join `serve` on its folder, unless it needs code that only a runtime of its own would have.
   const joins = !runsJobs || (holder?.lasting && modules.length === 0);
@@ -67,10 +70,46 @@ export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): P
   return { ...clients, place: "own", puzzles, close };
 }
 
-async function clientsOf(
-  config: { profile?: string; region?: string; endpoint?: string; forcePathStyle?: boolean },
-  names: { bucket: string; orchestrator: string },
-): Promise<Omit<Link, "place" | "puzzles">> {
+export function localDeployment(endpoint: string): Deployment {
+  return {
+    bucket: BUCKET,
+    orchestrator: FUNCTION_NAMES.orchestrator,
+    failures: `${endpoint}/${ACCOUNT}/${FAILURE_QUEUE}`,
+  };
+}
+
+/** For looking at a deployment's settings. */
+export async function inspectionClients(
+  target: Target,
+): Promise<{ s3: S3Client; lambda: LambdaClient; sqs: SQSClient; cloudFormation: CloudFormationClient }> {
+  const config = sdkConfigOf({ ...target, endpoint: target.endpoint && urlOf(target.endpoint).origin });
+  const { CloudFormationClient } = await import("@aws-sdk/client-cloudformation");
+  const { SQSClient } = await import("@aws-sdk/client-sqs");
+  const { createS3Client } = await import("../shared/aws/s3.js");
+  const { createLambdaClient } = await import("../shared/aws/lambda.js");
+  const sqs = new SQSClient({ ...config, useQueueUrlAsEndpoint: false });
+  return {
+    s3: createS3Client(config),
+    lambda: createLambdaClient(config),
+    sqs,
+    cloudFormation: new CloudFormationClient(config),
+  };
+}
+
+interface SdkConfig {
+  profile?: string;
+  region?: string;
+  endpoint?: string;
+  forcePathStyle?: boolean;
+}
+
+function sdkConfigOf({ endpoint, profile, region }: Target): SdkConfig {
+  // The SDK does not read the second variable, which the AWS CLI's users often set.
+  const own = { profile, region: region || process.env.AWS_REGION || process.env.AWS_DEFAULT_REGION || undefined };
+  return endpoint ? { ...(profile ? own : isolatedSdkConfig()), endpoint, forcePathStyle: true } : own;
+}
+
+async function clientsOf(config: SdkConfig, names: Deployment): Promise<Omit<Link, "place" | "puzzles">> {
   // Loaded this late so that a runtime's threads start meanwhile.
   const { bucketOn, createS3Client } = await import("../shared/aws/s3.js");
   const { createLambdaClient, invokeWith } = await import("../shared/aws/lambda.js");
@@ -88,11 +127,16 @@ async function clientsOf(
   };
 }
 
-async function checkedEndpoint(text: string): Promise<string> {
+function urlOf(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw invalidRequest(`the endpoint must be a URL such as http://127.0.0.1:4570, not ${quote(text)}`);
   }
+  return url;
+}
+
+async function checkedEndpoint(text: string): Promise<string> {
+  const url = urlOf(text);
   const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
   if (await isListening(url.hostname.replace(/^\[|\]$/g, ""), port)) return url.origin;
   throw invalidRequest(`nothing answers at ${url.origin}; start gridfan serve, and use the URL that it prints`);

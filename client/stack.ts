@@ -1,5 +1,5 @@
 /** Finds a deployed stack's bucket and orchestrator through its outputs. */
-import { type CloudFormationClient, DescribeStacksCommand, type Output } from "@aws-sdk/client-cloudformation";
+import { type CloudFormationClient, DescribeStacksCommand, type Stack } from "@aws-sdk/client-cloudformation";
 import { OUTPUTS } from "../shared/aws/deployment.js";
 import { httpStatus, isTransient, refusal } from "../shared/aws/errors.js";
 import { invalidRequest, JobError, messageOf } from "../shared/errors.js";
@@ -8,11 +8,27 @@ import { withAdvice } from "./advice.js";
 
 const DESCRIBE_TIMEOUT_MS = 20_000;
 
-export async function describeStack(
-  client: CloudFormationClient,
-  stack: string,
-): Promise<{ bucket: string; orchestrator: string }> {
-  const outputs = await outputsOf(client, stack).finally(() => client.destroy());
+export interface Deployment {
+  bucket: string;
+  orchestrator: string;
+  /** The failure queue's URL. */
+  failures?: string;
+  /** CloudFormation's. */
+  status?: string;
+}
+
+export async function regionOf({ config }: { config: { region(): Promise<string> } }): Promise<string> {
+  try {
+    return await config.region();
+  } catch {
+    throw invalidRequest("no usable AWS region is set; give one such as --region us-east-1");
+  }
+}
+
+export async function describeStack(client: CloudFormationClient, stack: string): Promise<Deployment> {
+  const { Outputs: outputs = [], StackStatus: status } = await stackNamed(client, stack).finally(() =>
+    client.destroy(),
+  );
   const find = (description: string): string => {
     const [found, another] = outputs.filter((output) => output.Description === description);
     if (found?.OutputValue && !another) return found.OutputValue;
@@ -21,20 +37,16 @@ export async function describeStack(
       : "no gridfan; check its name, and that its deployment finished";
     throw invalidRequest(`the stack ${quote(stack)} has ${holds}`);
   };
-  return { bucket: find(OUTPUTS.bucket), orchestrator: find(OUTPUTS.orchestrator) };
+  const failures = outputs.find(({ Description }) => Description === OUTPUTS.failures)?.OutputValue;
+  return { bucket: find(OUTPUTS.bucket), orchestrator: find(OUTPUTS.orchestrator), failures, status };
 }
 
-async function outputsOf(client: CloudFormationClient, stack: string): Promise<Output[]> {
-  let region = "";
-  try {
-    region = await client.config.region();
-  } catch {
-    throw invalidRequest("no usable AWS region is set; give one such as --region us-east-1");
-  }
+async function stackNamed(client: CloudFormationClient, stack: string): Promise<Partial<Stack>> {
+  const region = await regionOf(client);
   try {
     const abortSignal = AbortSignal.timeout(DESCRIBE_TIMEOUT_MS);
     const { Stacks } = await client.send(new DescribeStacksCommand({ StackName: stack }), { abortSignal });
-    return Stacks?.[0]?.Outputs ?? [];
+    return Stacks?.[0] ?? {};
   } catch (error) {
     const { code, message } = refusal(error);
     if (code === "ValidationError") {

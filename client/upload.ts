@@ -42,7 +42,7 @@ export async function uploadFolder<File extends ScanFile>(
   name: string,
   report: Reporter,
 ): Promise<Uploaded> {
-  const how = { keyOf: dataKeys.file, onSent: counter(source, report), once: true };
+  const how = { keyOf: dataKeys.file, onSent: counter(source, report) };
   const pinned = new Map<File, PinnedFile>();
   for (const small of [true, false]) {
     const files = source.files.filter(({ size }) => size <= SMALL_FILE_BYTES === small);
@@ -53,15 +53,13 @@ export async function uploadFolder<File extends ScanFile>(
   }
   const list = inMemory({ list: fileListJson(source.files.flatMap((file) => pinned.get(file) ?? [])) });
   const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(name));
-  return send(errand, list, list.files[0], { keyOf, onSent: () => {}, once: true });
+  return send(errand, list, list.files[0], { keyOf, onSent: () => {} });
 }
 
 interface Sending {
   keyOf(digest: string): string;
   metadata?: Record<string, string>;
   onSent(bytes: number): void;
-  /** Two files may have the same content. A second write could give the object a new ETag under the first's feet. */
-  once?: boolean;
 }
 
 async function send<File extends ScanFile>(
@@ -95,7 +93,8 @@ async function send<File extends ScanFile>(
   let etag: string | undefined;
   let sent = 0;
   if (size < IN_PARTS_FROM_BYTES) {
-    etag = await store.put(key, Buffer.concat(held), { metadata, replacing: how.once && !there ? null : undefined });
+    // Under SSE-KMS a second write of the same bytes, by a twin or a retry, would change the ETag that a job pins.
+    etag = await store.put(key, Buffer.concat(held), { metadata, replacing: there ? undefined : null });
   } else {
     async function* pieces(): Pieces {
       yield* read();

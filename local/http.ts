@@ -54,3 +54,9 @@ export function refuseForeign(request: IncomingMessage): void {
     throw new ServiceError(403, "AccessDenied", "Requests from web pages are refused");
   }
 }
+
+/** How far the time in a request's signature is from this machine's. NaN if it has none. */
+export function skewOf(request: IncomingMessage): number {
+  const date = header(request, "x-amz-date")?.replace(/^(....)(..)(..T..)(..)/, "$1-$2-$3:$4:");
+  return Math.abs(Date.parse(date ?? "") - Date.now());
+}

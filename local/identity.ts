@@ -1,11 +1,16 @@
-/** The names, region and credentials of the local runtime. Signatures are never checked. */
+/** The names, region and credentials of the local runtime. Of a signature, only its time is checked. */
 import { devNull } from "node:os";
 
 export const HOST = "127.0.0.1";
 export const REGION = "us-east-1";
 export const ACCOUNT = "000000000000";
 export const BUCKET = "gridfan";
+export const FAILURE_QUEUE = "gridfan-failures";
 export const FUNCTION_NAMES = { orchestrator: "gridfan-orchestrator", solver: "gridfan-solver" } as const;
+
+export function functionArn(name: string): string {
+  return `arn:aws:lambda:${REGION}:${ACCOUNT}:function:${name}`;
+}
 
 /** AWS settings that leave the SDK nothing of the user's to read. */
 export function awsEnvironment(accessKeyId: string): Record<string, string> {

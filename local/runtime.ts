@@ -5,7 +5,14 @@ import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { availableParallelism, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { DEFAULTS, type FunctionRole, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
+import {
+  checkEnvironment,
+  DEFAULTS,
+  type FunctionRole,
+  orchestratorEnvironment,
+  solverEnvironment,
+} from "../shared/aws/deployment.js";
+import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { sleep, systemClock } from "../shared/clock.js";
 import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
@@ -22,6 +29,7 @@ import { serveS3 } from "./s3/api.js";
 import type { S3Service } from "./s3/call.js";
 import { Disk } from "./s3/disk.js";
 import { uploadEvent } from "./s3/notification.js";
+import { isSqsRequest, serveSqs } from "./sqs.js";
 
 export interface RuntimeOptions {
   /** Default: a temporary folder that is removed on close. */
@@ -37,6 +45,11 @@ export interface RuntimeOptions {
   accountConcurrency?: number;
   /** For both functions. Default: as deployed. */
   functionTimeoutSeconds?: number;
+  functionMemoryMb?: number;
+  /** For users' code, in both functions. */
+  environment?: Record<string, string>;
+  /** As under SSE-KMS, each write gets an ETag of its own. */
+  kms?: boolean;
   /** The waits before an event's second and third try. Default: one and two minutes, as on AWS. */
   eventRetryDelaysMs?: readonly number[];
   /** Gets the functions' log lines. */
@@ -58,6 +71,7 @@ export interface Runtime {
 const NOTIFICATION_DELAY_MS = 400;
 
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
+  checkEnvironment(options.environment);
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
   try {
     await once(server.listen({ host: HOST, port: options.port ?? 0, backlog: 1024 }), "listening");
@@ -120,6 +134,7 @@ function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy 
   const s3: S3Service = {
     disk,
     faults,
+    kms: options.kms ?? false,
     uploads: new Map(),
     onCreated(bucket, object, cause) {
       if (bucket !== BUCKET || !object.key.startsWith(INPUTS)) return;
@@ -130,6 +145,7 @@ function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy 
   };
   server.on("request", (request, response) => {
     if (isLambdaRequest(request)) void serveLambda({ account, events, faults }, request, response);
+    else if (isSqsRequest(request)) serveSqs(events.failures, request, response);
     else void serveS3(s3, request, response);
   });
 
@@ -167,10 +183,15 @@ function configureFunctions(
   const configure = (role: FunctionRole, variables: Record<string, string>): FunctionConfig => ({
     role,
     name: FUNCTION_NAMES[role],
-    memoryMb: DEFAULTS[role].memoryMb,
+    memoryMb: options.functionMemoryMb ?? DEFAULTS[role].memoryMb,
     timeoutSeconds: options.functionTimeoutSeconds ?? DEFAULTS[role].timeoutSeconds,
-    variables: { ...variables, AWS_ENDPOINT_URL: endpoint },
-    runsUsersCode: puzzleFiles.length > 0,
+    variables: {
+      ...options.environment,
+      ...variables,
+      [VERSION_VARIABLE]: packageVersion(),
+      AWS_ENDPOINT_URL: endpoint,
+    },
+    inProcess: puzzleFiles.length > 0 || options.functionMemoryMb !== undefined,
   });
   const solver = configure("solver", solverEnvironment({ puzzleFiles }));
   const { name, memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = solver;

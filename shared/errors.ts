@@ -10,10 +10,18 @@ export interface Failure {
   message: string;
   line?: number;
   column?: number;
+  /** Where an error in a user's code was thrown: its frames alone, with their own files and lines. */
+  stack?: string;
 }
 
 // A puzzle module is bundled with its own copy of these classes, so `instanceof` cannot tell them apart from others.
 const BRAND = Symbol.for("gridfan.error");
+/** The field of an error that has a failure's `stack`. */
+export const USER_STACK = Symbol.for("gridfan.stack");
+
+export function userStackOf(error: unknown): string | undefined {
+  return error instanceof Error ? Reflect.get(error, USER_STACK) : undefined;
+}
 
 /** A failure with a known cause, which a second attempt would only repeat. */
 export class JobError extends Error {
@@ -22,12 +30,12 @@ export class JobError extends Error {
   readonly line?: number;
   readonly column?: number;
 
-  constructor({ code, message, line, column }: Failure, options?: { cause: unknown }) {
+  constructor({ code, message, line, column, stack }: Failure, options?: { cause: unknown }) {
     super(message, options);
     this.code = code;
     this.line = line;
     this.column = column;
-    Object.defineProperty(this, BRAND, { value: true });
+    Object.defineProperties(this, { [BRAND]: { value: true }, [USER_STACK]: { value: stack } });
   }
 }
 
@@ -80,7 +88,8 @@ export function toFailure(error: unknown): Failure {
   if (error instanceof Outage) return { code: error.code, message: error.message };
   if (!isJobError(error)) return { code: "InternalError", message: messageOf(error) };
   const { code, message, line, column } = error;
-  return line === undefined ? { code, message } : { code, message, line, column };
+  const stack = userStackOf(error);
+  return { code, message, ...(line !== undefined && { line, column }), ...(stack && { stack }) };
 }
 
 /** Whether the user must change the input or the request, as opposed to running the job again. */

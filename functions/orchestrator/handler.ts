@@ -27,7 +27,8 @@ export async function handler(event: unknown, context: Context): Promise<Result 
   const invocation = {
     ...services,
     ...timeBudget(systemClock.now(), context.getRemainingTimeInMillis()),
-    self: context.invokedFunctionArn,
+    // Without the caller's qualifier, which the policy does not cover.
+    self: context.invokedFunctionArn?.split(":").slice(0, 7).join(":"),
     memoryMb: Number(context.memoryLimitInMB),
   };
   try {

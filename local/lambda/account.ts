@@ -15,7 +15,7 @@ export class Account {
 
   constructor(
     private readonly functions: readonly FunctionConfig[],
-    private readonly concurrency: number,
+    readonly concurrency: number,
     private readonly log: (line: string) => void,
   ) {}
 

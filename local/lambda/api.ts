@@ -1,9 +1,10 @@
-/** Lambda's wire protocol: the Invoke operation. */
+/** Lambda's wire protocol: Invoke, and the two operations that `gridfan doctor` needs. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../../shared/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import type { Faults } from "../faults.js";
-import { header, notImplemented, readBody, refuseForeign, ServiceError, targetOf } from "../http.js";
+import { header, notImplemented, readBody, refuseForeign, ServiceError, skewOf, targetOf } from "../http.js";
+import { functionArn } from "../identity.js";
 import type { Account } from "./account.js";
 import type { EventQueue } from "./event-queue.js";
 
@@ -15,7 +16,9 @@ export interface LambdaService {
 
 const MAX_EVENT_BYTES = 2 ** 20;
 const LOG_TAIL_BYTES = 4096;
-const INVOKE_PATH = /^\/2015-03-31\/functions\/(?:[^/]*:function:)?([^/]+?)(?::\$LATEST)?\/invocations$/;
+const FUNCTION_PATH =
+  /^\/2015-03-31\/functions\/(?:[^/]*:function:)?([^/]+?)(:\$LATEST)?\/(invocations|configuration)$/;
+const MOST_SKEW_MS = 5 * 60_000;
 
 /** Every Lambda path starts with the date of an API version. */
 export function isLambdaRequest({ url = "" }: IncomingMessage): boolean {
@@ -31,13 +34,28 @@ export async function serveLambda(
   response.setHeader("content-type", "application/json").setHeader("x-amzn-requestid", requestId);
   try {
     refuseForeign(request);
-    await invoke(service, request, response, requestId);
+    if (skewOf(request) > MOST_SKEW_MS) throw new ServiceError(403, "InvalidSignatureException", "Signature expired");
+    if (request.method === "GET") response.end(JSON.stringify(settingsOf(service, targetOf(request).path)));
+    else await invoke(service, request, response, requestId);
   } catch (error) {
     const { status, code } = error instanceof ServiceError ? error : { status: 500, code: "ServiceException" };
     const reason = status === 429 ? { Reason: "ConcurrentInvocationLimitExceeded" } : {};
     response.writeHead(status, { "x-amzn-errortype": code });
     response.end(JSON.stringify({ Type: status === 500 ? "Service" : "User", message: messageOf(error), ...reason }));
   }
+}
+
+function settingsOf({ account }: LambdaService, path: string): object {
+  if (/\/account-settings\/?$/.test(path)) {
+    return {
+      AccountLimit: { ConcurrentExecutions: account.concurrency, UnreservedConcurrentExecutions: account.concurrency },
+    };
+  }
+  const [, name, , operation] = FUNCTION_PATH.exec(path) ?? [];
+  if (operation !== "configuration") throw notImplemented(`GET ${path}`);
+  const { memoryMb, timeoutSeconds, variables } = account.find(name);
+  const settings = { MemorySize: memoryMb, Timeout: timeoutSeconds, Environment: { Variables: variables } };
+  return { FunctionName: name, FunctionArn: functionArn(name), State: "Active", ...settings };
 }
 
 async function invoke(
@@ -48,8 +66,8 @@ async function invoke(
 ): Promise<void> {
   const { account, events } = service;
   const { path, query } = targetOf(request);
-  const name = request.method === "POST" && INVOKE_PATH.exec(path)?.[1];
-  if (!name) throw notImplemented(`${request.method} ${path}; of Lambda it has only Invoke`);
+  const [, name, latest, operation] = FUNCTION_PATH.exec(path) ?? [];
+  if (request.method !== "POST" || operation !== "invocations") throw notImplemented(`${request.method} ${path}`);
   const qualifier = query.get("Qualifier") ?? "$LATEST";
   const { role } = account.find(qualifier === "$LATEST" ? name : `${name}:${qualifier}`);
   const type = header(request, "x-amz-invocation-type") ?? "RequestResponse";
@@ -75,7 +93,14 @@ async function invoke(
   const onLog = (text: string): void => {
     logs = (logs + text).slice(-LOG_TAIL_BYTES);
   };
-  const { payload, failed } = await account.invoke(name, { event, requestId, clientContext, fault, onLog });
+  const { payload, failed } = await account.invoke(name, {
+    event,
+    requestId,
+    clientContext,
+    qualifier: query.has("Qualifier") ? `:${qualifier}` : latest,
+    fault,
+    onLog,
+  });
   // The worst moment for a reset: the work is done, and the caller cannot know.
   if (faults("reset")) return void request.socket.resetAndDestroy();
   if (failed) response.setHeader("x-amz-function-error", "Unhandled");

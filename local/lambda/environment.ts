@@ -1,7 +1,7 @@
 /** One execution environment, which takes one invocation at a time. */
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
-import { ACCOUNT, awsEnvironment, REGION } from "../identity.js";
+import { awsEnvironment, functionArn } from "../identity.js";
 import { functionError, type Reply, type Sandbox, startProcess, startThread } from "./sandbox.js";
 
 export interface FunctionConfig {
@@ -10,13 +10,16 @@ export interface FunctionConfig {
   memoryMb: number;
   timeoutSeconds: number;
   variables: Record<string, string>;
-  runsUsersCode: boolean;
+  /** A process of its own can be held to its memory, and can die alone. */
+  inProcess: boolean;
 }
 
 export interface Call {
   event: string;
   requestId: string;
   clientContext?: unknown;
+  /** As the caller gave it, such as ":$LATEST". */
+  qualifier?: string;
   fault?: "crash" | "timeout" | "slow";
   onLog?(text: string): void;
 }
@@ -37,20 +40,18 @@ export class Environment {
     readonly config: FunctionConfig,
     log: (line: string) => void,
   ) {
-    const { name, role, memoryMb, variables, runsUsersCode } = config;
-    const invokedFunctionArn = `arn:aws:lambda:${REGION}:${ACCOUNT}:function:${name}`;
+    const { name, role, memoryMb, variables, inProcess } = config;
     const setup = {
       bundle: handlerBundle(role),
       context: {
         functionName: name,
         functionVersion: "$LATEST",
         memoryLimitInMB: String(memoryMb),
-        invokedFunctionArn,
       },
       env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },
       memoryMb,
     };
-    this.#sandbox = (runsUsersCode ? startProcess : startThread)(setup, (message) => {
+    this.#sandbox = (inProcess ? startProcess : startThread)(setup, (message) => {
       if ("ready" in message) return this.#started.give();
       if ("reply" in message) return this.#onEnd?.(message.reply);
       if ("died" in message) {
@@ -64,13 +65,14 @@ export class Environment {
     });
   }
 
-  async invoke({ event, requestId, clientContext, fault, onLog }: Call): Promise<Reply> {
+  async invoke({ event, requestId, clientContext, qualifier = "", fault, onLog }: Call): Promise<Reply> {
     await this.#started.given;
     if (this.death) return this.death;
     const { timeoutSeconds } = this.config;
     const deadline = Date.now() + timeoutSeconds * 1000;
+    const arn = functionArn(this.config.name) + qualifier;
     const send = (): void =>
-      this.#sandbox.send({ event, requestId, clientContext, deadline, crash: fault === "crash" });
+      this.#sandbox.send({ event, requestId, clientContext, arn, deadline, crash: fault === "crash" });
     const timeOut = (): void => {
       this.death ??= functionError("Sandbox.Timedout", `Task timed out after ${timeoutSeconds.toFixed(2)} seconds`);
       void this.stop();

@@ -3,6 +3,9 @@ import type { Account } from "./account.js";
 import type { EventLog, QueuedEvent } from "./event-log.js";
 
 export class EventQueue {
+  /** Events that were given up. */
+  failures = 0;
+
   readonly #ready: QueuedEvent[] = [];
   readonly #timers = new Set<NodeJS.Timeout>();
   #closed = false;
@@ -53,6 +56,8 @@ export class EventQueue {
     if (failed && tries <= this.retryDelaysMs.length)
       return this.#queue({ ...queued, tries }, this.retryDelaysMs[tries - 1]);
     this.log?.drop(queued);
-    if (failed) this.onFailed?.(`${queued.name} failed ${tries} times on the event ${queued.event}: ${payload}`);
+    if (!failed) return;
+    this.failures++;
+    this.onFailed?.(`${queued.name} failed ${tries} times on the event ${queued.event}: ${payload}`);
   }
 }

@@ -25,6 +25,7 @@ export interface ToWorker {
   event: string;
   requestId: string;
   clientContext?: unknown;
+  arn: string;
   deadline: number;
   crash: boolean;
 }

@@ -29,6 +29,7 @@ parentPort?.on("message", async (message: ToWorker) => {
   try {
     const reply = await handler(JSON.parse(message.event), {
       ...context,
+      invokedFunctionArn: message.arn,
       awsRequestId: message.requestId,
       clientContext: message.clientContext,
       getRemainingTimeInMillis,

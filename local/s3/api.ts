@@ -2,10 +2,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../../shared/errors.js";
 import { MAX_KEY_BYTES } from "../../shared/limits.js";
-import { notImplemented, refuseForeign, ServiceError, targetOf } from "../http.js";
+import { notImplemented, refuseForeign, ServiceError, skewOf, targetOf } from "../http.js";
 import type { S3Call, S3Service } from "./call.js";
 import { listBuckets, listObjects } from "./listing.js";
 import { abortUpload, completeUpload, createUpload, uploadPart } from "./multipart.js";
+import { getNotification } from "./notification.js";
 import { deleteObject, deleteObjects, getObject, getObjectTagging, putObject } from "./objects.js";
 import { sendXml } from "./xml.js";
 
@@ -18,6 +19,7 @@ const OPERATIONS: Record<string, (call: S3Call) => void | Promise<void>> = {
   },
   "HEAD /bucket": ({ response }) => void response.end(),
   "GET /bucket?location": ({ response }) => sendXml(response, "LocationConstraint", ""),
+  "GET /bucket?notification": getNotification,
   "GET /bucket": listObjects,
   "POST /bucket?delete": deleteObjects,
   "PUT /bucket/key": putObject,
@@ -31,6 +33,7 @@ const OPERATIONS: Record<string, (call: S3Call) => void | Promise<void>> = {
   "DELETE /bucket/key?uploadId": abortUpload,
 };
 
+const MOST_SKEW_MS = 15 * 60_000;
 /** Parameters that only refine an operation or sign it. Any other must never be mistaken for a plain PUT or GET. */
 const ARGUMENT =
   /^(x-id|x-amz-.*|AWSAccessKeyId|Signature|Expires|list-type|prefix|delimiter|max-(keys|buckets)|marker|start-after|continuation-token|encoding-type|fetch-owner)$/i;
@@ -42,6 +45,8 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
   response.setHeader("content-security-policy", "sandbox").setHeader("x-content-type-options", "nosniff");
   try {
     refuseForeign(request);
+    if (skewOf(request) > MOST_SKEW_MS)
+      throw new ServiceError(403, "RequestTimeTooSkewed", "The request's time is too far off.");
     if (service.faults("s3") || service.faults("storage"))
       throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
     const { path, query } = targetOf(request);

@@ -16,6 +16,7 @@ export type Cause = "Put" | "Copy" | "CompleteMultipartUpload";
 export interface S3Service {
   disk: Disk;
   faults: Faults;
+  kms: boolean;
   uploads: Map<string, Upload>;
   onCreated(bucket: string, object: StoredObject, cause: Cause): void;
 }

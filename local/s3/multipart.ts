@@ -51,7 +51,7 @@ export async function completeUpload(call: S3Call): Promise<void> {
   }
   const digests = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
   const etag = `${createHash("md5").update(digests).digest("hex")}-${parts.length}`;
-  create(
+  const object = create(
     call,
     "CompleteMultipartUpload",
     { ...(await joinDrafts(call.disk, parts)), md5: etag },
@@ -60,7 +60,11 @@ export async function completeUpload(call: S3Call): Promise<void> {
     },
   );
   forget(call, upload);
-  sendXml(call.response, "CompleteMultipartUploadResult", { Bucket: call.bucket, Key: call.key, ETag: `"${etag}"` });
+  sendXml(call.response, "CompleteMultipartUploadResult", {
+    Bucket: call.bucket,
+    Key: call.key,
+    ETag: `"${object.etag}"`,
+  });
 }
 
 export function abortUpload(call: S3Call): void {

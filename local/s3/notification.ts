@@ -1,6 +1,8 @@
-import { REGION } from "../identity.js";
-import type { Cause } from "./call.js";
+import { INPUTS } from "../../shared/jobs/keys.js";
+import { BUCKET, FUNCTION_NAMES, functionArn, REGION } from "../identity.js";
+import type { Cause, S3Call } from "./call.js";
 import type { StoredObject } from "./disk.js";
+import { sendXml } from "./xml.js";
 
 /** The event that S3 sends for a new object. Its key is form-encoded, with the slashes left as they are. */
 export function uploadEvent(bucket: string, { key, size, etag, modifiedAt }: StoredObject, cause: Cause): object {
@@ -18,4 +20,15 @@ export function uploadEvent(bucket: string, { key, size, etag, modifiedAt }: Sto
     },
   };
   return { Records: [record] };
+}
+
+export function getNotification({ bucket, response }: S3Call): void {
+  const configuration = {
+    CloudFunction: functionArn(FUNCTION_NAMES.orchestrator),
+    Event: "s3:ObjectCreated:*",
+    Filter: { S3Key: { FilterRule: { Name: "Prefix", Value: INPUTS } } },
+  };
+  sendXml(response, "NotificationConfiguration", {
+    CloudFunctionConfiguration: bucket === BUCKET ? configuration : undefined,
+  });
 }

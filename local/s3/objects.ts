@@ -28,7 +28,8 @@ export function create(
   fields: Pick<StoredObject, "headers"> & Partial<StoredObject>,
 ): StoredObject {
   const { disk, bucket, key } = call;
-  const object = { key, size: draft.size, etag: draft.md5, modifiedAt: Date.now(), checksums: {}, ...fields };
+  const etag = call.kms ? crypto.randomUUID().replaceAll("-", "") : draft.md5;
+  const object = { key, size: draft.size, etag, modifiedAt: Date.now(), checksums: {}, ...fields };
   try {
     checkWrite(call.request, disk.objects(bucket).get(key));
     disk.commit(bucket, draft.file, object);

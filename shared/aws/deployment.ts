@@ -1,4 +1,5 @@
 /** What the CDK construct and the local runtime both set up, and the handlers rely on. */
+import { invalidRequest } from "../errors.js";
 
 export type FunctionRole = "orchestrator" | "solver";
 
@@ -43,6 +44,12 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
     GRIDFAN_CONCURRENCY: String(settings.concurrency),
     GRIDFAN_MAX_COST_USD: String(settings.maxCostUsd ?? "none"),
   };
+}
+
+/** Of the variables that a user gives their own code. */
+export function checkEnvironment(variables: Readonly<Record<string, string>> = {}): void {
+  const taken = Object.keys(variables).find((name) => /^(GRIDFAN|AWS)_/.test(name));
+  if (taken) throw invalidRequest(`the variable ${taken} has a name that gridfan or AWS uses; choose another`);
 }
 
 type Environment = Readonly<Record<string, string | undefined>>;

@@ -22,7 +22,24 @@ export function mayHaveArrived(error: unknown): boolean {
     : status < 300;
 }
 
+/** The SDK learns from a refused signature that this machine's clock is off, and needs one more try to use that. */
+export function onTime<T>(send: () => Promise<T>): Promise<T> {
+  return send().catch((error) => {
+    const corrected = (error as { $metadata?: { clockSkewCorrected?: boolean } } | undefined)?.$metadata
+      ?.clockSkewCorrected;
+    return corrected && [400, 403].includes(httpStatus(error) ?? 0) ? send() : Promise.reject(error);
+  });
+}
+
 export function refusal(error: unknown): Failure {
+  const headers = (error as { $response?: { headers?: Record<string, string> } } | undefined)?.$response?.headers;
+  if (httpStatus(error) === 301 || (error instanceof Error && error.name === "AuthorizationHeaderMalformed")) {
+    const region = headers?.["x-amz-bucket-region"] ?? "another region";
+    return {
+      code: "PermanentRedirect",
+      message: `the bucket is in ${region}, and must be in the same region as the stack`,
+    };
+  }
   const name = error instanceof Error ? error.name : "Unknown";
   // The reply to a HEAD has no body, and so no name or message.
   if (httpStatus(error) === 403 && /^(Unknown|403|Forbidden)/.test(name)) {

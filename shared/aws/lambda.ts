@@ -2,7 +2,7 @@ import { InvokeCommand, LambdaClient, type LambdaClientConfig } from "@aws-sdk/c
 import { messageOf } from "../errors.js";
 import { functionError, type Invoke } from "../jobs/invoke.js";
 import { MAX_CONCURRENCY } from "../limits.js";
-import { httpStatus, isTransient, mayHaveArrived, refusal } from "./errors.js";
+import { httpStatus, isTransient, mayHaveArrived, onTime, refusal } from "./errors.js";
 
 /** The SDK would queue calls past 50 in silence, and run a function again after a reset without saying so. */
 export function createLambdaClient(config: LambdaClientConfig = {}): LambdaClient {
@@ -19,7 +19,7 @@ export function invokeWith(client: LambdaClient): Invoke {
         InvocationType: type,
         ClientContext: context && Buffer.from(JSON.stringify({ custom: context })).toString("base64"),
       });
-      const reply = await client.send(command, { abortSignal: signal });
+      const reply = await onTime(() => client.send(command, { abortSignal: signal }));
       const text = reply.Payload?.transformToString() ?? "";
       return reply.FunctionError ? functionError(text) : { kind: "ok", value: text };
     } catch (error) {

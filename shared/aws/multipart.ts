@@ -22,7 +22,11 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     }
     const bytes = command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE : size * JOINING_SHARE;
     // A request to join that is repeated after it worked finds no upload. The caller looks for the object.
-    return store.write(key, bytes, async (abortSignal) => (await answerOf(s3.send(command, { abortSignal }))) ?? {});
+    return store.write(
+      key,
+      bytes,
+      async (abortSignal) => (await answerOf(() => s3.send(command, { abortSignal }))) ?? {},
+    );
   };
   const params = {
     Bucket: store.bucket,

@@ -8,7 +8,7 @@ import {
 } from "@aws-sdk/client-s3";
 import { JobError, messageOf } from "../errors.js";
 import type { Bucket } from "../jobs/bucket.js";
-import { httpStatus, isTransient, refusal } from "./errors.js";
+import { httpStatus, isTransient, onTime, refusal } from "./errors.js";
 
 /** A `Date` header has whole seconds, so a smaller difference between clocks is taken as none. */
 const CLOCK_NOISE_MS = 2000;
@@ -28,14 +28,16 @@ export function bucketOn(client: S3Client, name: string): Bucket {
     },
 
     async head(key, abortSignal) {
-      const head = await answerOf(client.send(new HeadObjectCommand({ Bucket: name, Key: key }), { abortSignal }));
+      const head = await answerOf(() =>
+        client.send(new HeadObjectCommand({ Bucket: name, Key: key }), { abortSignal }),
+      );
       return head && { etag: unquoted(head.ETag), size: head.ContentLength ?? 0, metadata: head.Metadata ?? {} };
     },
 
     async get(key, { etag, start, end }, abortSignal) {
       const range = end === undefined ? undefined : `bytes=${start}-${end - 1}`;
       const command = new GetObjectCommand({ Bucket: name, Key: key, IfMatch: etag && `"${etag}"`, Range: range });
-      const reply = await answerOf(client.send(command, { abortSignal }));
+      const reply = await answerOf(() => client.send(command, { abortSignal }));
       const body = reply?.Body as AsyncIterable<Uint8Array>;
       return reply && { etag: unquoted(reply.ETag), length: reply.ContentLength ?? 0, body };
     },
@@ -50,13 +52,13 @@ export function bucketOn(client: S3Client, name: string): Bucket {
         IfMatch: replacing ? `"${replacing}"` : undefined,
         IfNoneMatch: replacing === null ? "*" : undefined,
       });
-      const reply = await answerOf(client.send(command, { abortSignal }));
+      const reply = await answerOf(() => client.send(command, { abortSignal }));
       return reply && unquoted(reply.ETag);
     },
 
     async list({ prefix, delimiter, token }, abortSignal) {
       const query = { Bucket: name, Prefix: prefix, Delimiter: delimiter, ContinuationToken: token };
-      const page = await answerOf(client.send(new ListObjectsV2Command(query), { abortSignal }));
+      const page = await answerOf(() => client.send(new ListObjectsV2Command(query), { abortSignal }));
       return {
         objects: (page?.Contents ?? []).map(({ Key = "", Size = 0, ETag }) => ({
           key: Key,
@@ -71,9 +73,9 @@ export function bucketOn(client: S3Client, name: string): Bucket {
 }
 
 /** Undefined for a missing key or a condition that does not hold. */
-export async function answerOf<T>(request: Promise<T>): Promise<T | undefined> {
+export async function answerOf<T>(send: () => Promise<T>): Promise<T | undefined> {
   try {
-    return await request;
+    return await onTime(send);
   } catch (error) {
     if (isTransient(error)) throw new Error(`${httpStatus(error) ?? "no reply"}, ${messageOf(error)}`);
     const failure = refusal(error);

@@ -1,6 +1,6 @@
 /** A puzzle's steps as every caller runs them: with their results checked and their exceptions explained. */
 
-import { isJobError, JobError, messageOf } from "../errors.js";
+import { isJobError, JobError, messageOf, userStackOf } from "../errors.js";
 import { checkInputSize } from "../limits.js";
 import { hintAbout } from "../text/hints.js";
 import { BUILT_IN_PUZZLES, type Selection } from "./catalog.js";
@@ -22,7 +22,7 @@ export function runStep<T>(puzzle: Puzzle, step: string, action: () => T): T {
 export function stepError({ name }: { name: string }, step: string, error: unknown): JobError {
   if (isJobError(error)) return error;
   return new JobError(
-    { code: "PuzzleError", message: `${name}'s ${step} failed: ${messageOf(error)}` },
+    { code: "PuzzleError", message: `${name}'s ${step} failed: ${messageOf(error)}`, stack: userStackOf(error) },
     { cause: error },
   );
 }

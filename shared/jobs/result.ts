@@ -9,6 +9,7 @@ export const FailureSchema = v.object({
   message: v.string(),
   line: v.optional(v.number()),
   column: v.optional(v.number()),
+  stack: v.optional(v.string()),
 });
 
 const InputVersionSchema = v.object({

@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type * as esbuild from "esbuild";
@@ -5,6 +6,7 @@ import { distPath } from "../dist-path.js";
 import { invalidRequest, messageOf } from "../errors.js";
 import { BUNDLE_GLOBAL } from "./global-name.js";
 import { loadPuzzles, type PuzzleModule } from "./load.js";
+import { withSourceMap } from "./source-map.js";
 
 export function compilePuzzles(files: readonly string[]): PuzzleModule[] {
   return loadPuzzles(files, (file) => bundlePuzzle(file, "node"));
@@ -18,9 +20,13 @@ export function bundlePuzzle(file: string, platform: "node" | "browser"): string
   // Loaded here, so that commands without a module do not pay for it.
   const { buildSync }: typeof esbuild = createRequire(distPath("library.js"))("esbuild");
   try {
-    return buildSync({
+    const folder = realpathSync(dirname(resolve(file)));
+    const { outputFiles } = buildSync({
       entryPoints: [resolve(file)],
-      absWorkingDir: dirname(resolve(file)),
+      absWorkingDir: folder,
+      outfile: "bundle.js",
+      sourcemap: "external",
+      sourcesContent: false,
       alias: { gridfan: distPath("library.js") },
       bundle: true,
       platform,
@@ -29,7 +35,13 @@ export function bundlePuzzle(file: string, platform: "node" | "browser"): string
       minifyWhitespace: true,
       write: false,
       logLevel: "silent",
-    }).outputFiles[0].text;
+    });
+    const [code, map] = [".js", ".map"].map(
+      (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "",
+    );
+    const isOwn = (source: string): boolean =>
+      realpathSync(distPath("library.js")) === resolve(folder, decodeURI(source));
+    return platform === "node" ? withSourceMap(code, map, isOwn) : code;
   } catch (error) {
     const first = (error as Partial<esbuild.BuildFailure>).errors?.[0];
     const place = first?.location ? `${first.location.file}, line ${first.location.line}: ` : "";

@@ -3,7 +3,7 @@ import type { Selection } from "../contract/catalog.js";
 import type { Chunk, Plan } from "../contract/puzzle.js";
 import type { Scan } from "../contract/scan.js";
 import { checkJson, stepError } from "../contract/steps.js";
-import { isJobError, JobError } from "../errors.js";
+import { isJobError, JobError, toFailure } from "../errors.js";
 import { formatCount } from "../limits.js";
 import { quote } from "../text/printable.js";
 import { BLOCK_BYTES, blocksOf, emptyBlock, type Placed, type Reading } from "./blocks.js";
@@ -92,8 +92,8 @@ async function mapped({ puzzle: scan, options }: Selection<Scan>, { block, place
   } catch (error) {
     if (!isJobError(error)) throw error;
     // A line's number within a block is not its number in the file.
-    const { code, message, cause } = error;
-    throw new JobError({ code, message: `in the block at ${place}: ${message}` }, { cause });
+    const { code, message, stack } = toFailure(error);
+    throw new JobError({ code, message: `in the block at ${place}: ${message}`, stack }, { cause: error.cause });
   }
 }
 

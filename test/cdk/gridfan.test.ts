@@ -1,16 +1,20 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { App, Duration, Stack } from "aws-cdk-lib";
-import { Template } from "aws-cdk-lib/assertions";
+import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
 import { Key } from "aws-cdk-lib/aws-kms";
+import { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Bucket, BucketEncryption } from "aws-cdk-lib/aws-s3";
+import { Topic } from "aws-cdk-lib/aws-sns";
+import { Queue } from "aws-cdk-lib/aws-sqs";
 import { beforeAll, expect, test } from "vitest";
 import { Gridfan } from "../../cdk/gridfan.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
-import { PROBE, probe, ROOT, tempDir } from "../support/files.js";
+import { PROBE, probe, ROOT, tempDir, tempFile } from "../support/files.js";
 import { weaveGrid } from "../support/maps.js";
 import { startPipeline } from "../support/pipeline.js";
 import { environmentOf, functionOf, grantsOf, needsOf, permits, resourcesOf } from "../support/template.js";
@@ -41,7 +45,8 @@ beforeAll(() => {
 
 test("the bucket is private, encrypted, TLS-only and kept, and only scratch objects expire", () => {
   const [bucket] = resourcesOf(template, "AWS::S3::Bucket");
-  expect(bucket.DeletionPolicy).toBe("Retain");
+  expect(bucket.DeletionPolicy).toBe("RetainExceptOnCreate");
+  expect(bucket.UpdateReplacePolicy).toBe("Retain");
   expect(Object.values(bucket.Properties.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
   expect(JSON.stringify(bucket.Properties.BucketEncryption)).toContain("AES256");
   const expiring = bucket.Properties.LifecycleConfiguration.Rules.filter((rule) => rule.ExpirationInDays);
@@ -64,7 +69,9 @@ test.each(["orchestrator", "solver"])(
     expect(settings).not.toHaveProperty("ReservedConcurrentExecutions");
     expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
     const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
-    expect(new Set(Object.keys(environmentOf(template, role)))).toEqual(new Set(read));
+    expect(new Set(Object.keys(environmentOf(template, role)).filter((name) => name !== "GRIDFAN_VERSION"))).toEqual(
+      new Set(read),
+    );
   },
 );
 
@@ -85,7 +92,7 @@ test("there is no dependency cycle, by a check that finds the usual one", () => 
 });
 
 test("the policies allow every call of full jobs, and every grant on S3 and Lambda is used", async () => {
-  const { endpoint, store, result, record, calls } = await startPipeline({
+  const { endpoint, lambda, store, result, record, calls } = await startPipeline({
     functionTimeoutSeconds: 6,
     puzzles: compilePuzzles([PROBE, "examples/logs/scan.ts"]),
   });
@@ -93,9 +100,21 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
   await result("packed");
   const place = ["--endpoint", endpoint];
   expect(await gridfanJson(["run", "examples/logs/input", "--puzzle=logs", ...place])).toMatchObject({ code: 0 });
+  expect(
+    await gridfanJson(["run", tempFile("large.log", "INFO\n".padStart(99).repeat(180_000)), "--puzzle=logs", ...place]),
+  ).toMatchObject({ code: 0 });
+  expect(await gridfanJson(["doctor", ...place])).toMatchObject({ code: 0 });
+  // A call with a qualifier hands over too.
+  await store.put("data/qualified", probe({ size: 20, msPerUnit: 200 }).input);
+  const Payload = JSON.stringify({ key: "data/qualified", puzzle: "probe", concurrency: 1 });
+  const qualified = lambda.send(
+    new InvokeCommand({ FunctionName: "gridfan-orchestrator", Qualifier: "$LATEST", Payload }),
+  );
   const slow = probe({ size: 20, msPerUnit: 200, padBytes: 300_000 });
   const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
   expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
+  expect(JSON.parse((await qualified).Payload.transformToString()).status).toBe("running");
+  await record(({ result }) => result.input.key === "data/qualified" && result.status === "succeeded");
   await gridfan(["status", (await result("packed")).jobId, "--report", join(tempDir(), "job.html"), ...place]);
   await store.put("inputs/probe/held", probe({ size: 1, holdFrom: 0 }).input);
   await gridfan(["cancel", (await record(({ result }) => result.status === "running")).result.jobId, ...place]);
@@ -107,32 +126,37 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
     "gridfan-client": "Runner",
   };
   for (const [name, role] of Object.entries(roles)) {
-    const grants = grantsOf(template, role).filter(([action]) => /^(s3|lambda):/.test(action));
+    const grants = grantsOf(template, role).filter(([action]) => /^(s3:|lambda:|sqs:GetQueueAttributes$)/.test(action));
     const own = calls.filter(({ caller }) => caller === name);
     const needs = own.flatMap(needsOf);
     if (own.some(({ status }) => status === 404)) needs.push(["s3:ListBucket", "arn:aws:s3:::gridfan"]);
-    expect(
-      needs.filter((need) => !grants.some((grant) => permits(grant, need))),
-      name,
-    ).toEqual([]);
-    const unused = grants
-      .filter((grant) => !needs.some((need) => permits(grant, need)))
-      .map(([action, arn]) => `${action} ${arn}`);
+    const distinct = [...new Map(needs.map((need) => [JSON.stringify(need), need])).values()];
+    for (const need of distinct) expect(await permits(grants, need), `${name}: ${need}`).toBe(true);
+    const unused = [];
+    for (const grant of grants) {
+      const uses = await Promise.all(
+        distinct.filter(([action]) => action === grant[0]).map((need) => permits([grant], need)),
+      );
+      if (!uses.includes(true)) unused.push(grant.join(" "));
+    }
     // A person also uses the AWS CLI, to upload in parts and to read results.
     const forPeople = [
       "s3:GetObject arn:aws:s3:::gridfan/results/*",
       "s3:AbortMultipartUpload arn:aws:s3:::gridfan/inputs/*",
       "s3:AbortMultipartUpload arn:aws:s3:::gridfan/data/*",
     ];
-    expect(unused, name).toEqual(role === "Runner" ? forPeople : []);
+    // The CDK grants a failure destination this along with sending.
+    const others = role.includes("Orchestrator") ? [expect.stringMatching(/^sqs:GetQueueAttributes/)] : [];
+    expect(unused, name).toEqual(role === "Runner" ? forPeople : others);
   }
 });
 
 test.each(["inputs/a", "results/a.json", "jobs/1/job.json", "jobs/1/checkpoints/a.json"])(
   "a solver cannot write %s",
-  (key) => {
-    const need = ["s3:PutObject", `arn:aws:s3:::gridfan/${key}`];
-    expect(grantsOf(template, "GridfanSolverRole").filter((grant) => permits(grant, need))).toEqual([]);
+  async (key) => {
+    const may = (path) =>
+      permits(grantsOf(template, "GridfanSolverRole"), ["s3:PutObject", `arn:aws:s3:::gridfan/${path}`]);
+    expect([await may(key), await may("jobs/1/parts/0-1.json")]).toEqual([false, true]);
   },
 );
 
@@ -158,6 +182,8 @@ test("props reach the functions", () => {
 test.each([
   [{ concurrency: 801 }, "concurrency is 801; give a whole number from 1 to 800"],
   [{ maxCostUsd: 0 }, "maxCostUsd is 0; give a number above 0"],
+  [{ solverEnvironment: { GRIDFAN_BUCKET: "x" } }, "GRIDFAN_BUCKET has a name that"],
+  [{ logRetention: 8 }, "logRetention is 8"],
   [{ solverMemoryMb: 127 }, "from 128 to 10240"],
   [{ solverTimeout: Duration.seconds(901) }, "from 1 to 900"],
   [{ jobRetention: Duration.hours(12) }, "jobRetention, in days, is 0.5"],
@@ -175,7 +201,7 @@ test("a bucket from another stack makes no cycle, and its key is granted", () =>
   expect(JSON.stringify(other)).toContain("kms:Decrypt");
 });
 
-test("readFrom lets the functions read a prefix of an encrypted bucket, and no more", () => {
+test("readFrom lets the functions read a prefix of an encrypted bucket, and no more", async () => {
   const reading = synth((stack) => {
     const encryptionKey = Key.fromKeyArn(stack, "Key", "arn:aws:kms:us-east-1:111111111111:key/theirs");
     return {
@@ -190,6 +216,62 @@ test("readFrom lets the functions read a prefix of an encrypted bucket, and no m
     ["kms:Decrypt", "arn:aws:kms:us-east-1:111111111111:key/theirs"],
   ];
   expect(onTheirs("GridfanSolverRole")).toEqual(reads);
-  expect(onTheirs("GridfanOrchestratorRole")).toEqual([...reads, ["s3:ListBucket", "arn:aws:s3:::theirs"]]);
-  expect(JSON.stringify(reading)).toContain('"StringLike":{"s3:prefix":"logs/*"}');
+  expect(onTheirs("GridfanOrchestratorRole")).toEqual([
+    ...reads,
+    ["s3:ListBucket", "arn:aws:s3:::theirs", expect.anything()],
+  ]);
+  const mayList = (prefix) =>
+    permits(onTheirs("GridfanOrchestratorRole"), ["s3:ListBucket", "arn:aws:s3:::theirs", { "s3:prefix": prefix }]);
+  expect([await mayList("logs/2026/"), await mayList("private/")]).toEqual([true, false]);
+});
+
+const FLAG = "@aws-cdk/aws-s3:keepNotificationInImportedBucket";
+const expiring = [{ prefix: "jobs/", noncurrentVersionExpiration: Duration.days(1) }];
+const keyIn = (stack) => Key.fromKeyArn(stack, "Key", "arn:aws:kms:us-east-1:111111111111:key/mine");
+
+test.each([
+  [
+    "imported by name",
+    (stack) => ({ bucket: Bucket.fromBucketName(stack, "B", "mine") }),
+    ["encryptionKey", FLAG, "noncurrent"],
+  ],
+  [
+    "imported with its key",
+    (stack) => ({ bucket: Bucket.fromBucketName(stack, "B", "mine"), encryptionKey: keyIn(stack) }),
+    [FLAG, "noncurrent"],
+  ],
+  ["of another stack", (stack) => ({ bucket: new Bucket(new Stack(stack.node.root, "Data"), "B") }), [FLAG]],
+  ["with versions", (stack) => ({ bucket: new Bucket(stack, "B", { versioned: true }) }), ["noncurrent"]],
+  [
+    "with versions that expire",
+    (stack) => ({ bucket: new Bucket(stack, "B", { versioned: true, lifecycleRules: expiring }) }),
+    [],
+  ],
+])("a bucket %s gets the warnings that it needs", (_name, propsIn, remedies) => {
+  const stack = new Stack(new App(), "Test");
+  const props = propsIn(stack);
+  new Gridfan(stack, "Gridfan", props);
+  const warnings = Annotations.fromStack(stack).findWarning("/Test/Gridfan", Match.anyValue());
+  expect(warnings.map(({ entry }) => entry.data)).toEqual(remedies.map((words) => expect.stringContaining(words)));
+  const granted = grantsOf(Template.fromStack(stack).toJSON(), "GridfanSolverRole").some(
+    ([action]) => action === "kms:Decrypt",
+  );
+  expect(granted).toBe("encryptionKey" in props);
+});
+
+test.each([
+  ["TopicConfigurations", (stack) => new Topic(stack, "Told")],
+  ["QueueConfigurations", (stack) => new Queue(stack, "Told")],
+  ["LambdaFunctionConfigurations", (stack) => LambdaFunction.fromFunctionName(stack, "Told", "told")],
+])("onResult adds to the %s, and both functions get solverEnvironment", (field, targetIn) => {
+  const told = synth((stack) => ({ onResult: targetIn(stack), solverEnvironment: { TABLE: "mine" } }));
+  const { NotificationConfiguration } = resourcesOf(told, "Custom::S3BucketNotifications")[0].Properties;
+  expect(NotificationConfiguration[field].at(-1).Filter.Key.FilterRules).toEqual([
+    { Name: "prefix", Value: "results/" },
+  ]);
+  expect([cycleIn(told), environmentOf(told, "solver").TABLE, environmentOf(told, "orchestrator").TABLE]).toEqual([
+    [],
+    "mine",
+    "mine",
+  ]);
 });

@@ -1,6 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { bundlePuzzle } from "../../shared/modules/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
-import { tempFile } from "../support/files.js";
+import { ROOT, tempFile } from "../support/files.js";
 
 const puzzle = (fields) => `import { InputError } from "gridfan";
 export default { name: "mine", parse: () => 0, plan: () => ({ size: 2, chunkSize: 1 }), solve: () => 1, reduce: () => 1, ${fields} };`;
@@ -37,4 +40,36 @@ test("what a module logs stays out of the JSON", async () => {
   const file = tempFile("puzzle.ts", puzzle('parse: () => console.log("noise")'));
   const { stdout, stderr } = await gridfan(["solve", "-", "--puzzle", file, "--json"], { input: "x" });
   expect([JSON.parse(stdout).answer, stderr]).toEqual([1, "noise\n"]);
+});
+
+test.each([
+  ["a puzzle's solve", puzzle("solve: () => check()"), 1],
+  [
+    "a scan's async map",
+    'export default { name: "mine", async map() { await null; return check(); }, merge: (a) => a };',
+    1,
+  ],
+  ["loading", "check();", 2],
+])("an error in %s shows the user's own file and line, and no other path", async (_name, source, code) => {
+  const file = tempFile("puzzle.ts", `import { check } from "./helper.js";\n${source}`);
+  const helper =
+    'import { readLines } from "gridfan";\nexport function check(): number {\n  return [...readLines("x")][1].line;\n}';
+  writeFileSync(join(dirname(file), "helper.ts"), helper);
+  for (const command of ["solve", "run"]) {
+    const ended = await gridfanJson([command, "-", "--puzzle", file], { input: "x" });
+    expect(ended.code).toBe(code);
+    expect(ended.error.stack).toMatch(/^TypeError: .*\n +at check \(helper\.ts:3:\d+\)\n +at .*puzzle\.ts:\d:\d+\)?$/);
+  }
+  expect((await gridfan(["run", "-", "--puzzle", file], { input: "x" })).stderr).toMatch(
+    /\n +at check \(helper\.ts:3:/,
+  );
+  expect(bundlePuzzle(file, "node")).not.toMatch(new RegExp(`${ROOT.slice(1)}|${dirname(file).slice(1)}`));
+});
+
+test("--env reaches a module in the pipeline", async () => {
+  const file = tempFile("puzzle.ts", puzzle("solve: () => process.env.MINE, reduce: (parts) => parts"));
+  expect((await gridfanJson(["run", "-", "--puzzle", file, "--env", "MINE=a"], { input: "x" })).answer).toEqual([
+    "a",
+    "a",
+  ]);
 });

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { gridfan, gridfanJson } from "../support/command.js";
+import { clockOffBy, gridfan, gridfanJson } from "../support/command.js";
 import { tempFile } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
 import { startPipeline } from "../support/pipeline.js";
 import { DEPLOYED, stack, standIn } from "../support/stack.js";
 
@@ -63,4 +64,52 @@ test.each([
   expect(stderr).toMatch(/^gridfan: .*\n$/);
   expect(stderr).toContain(words);
   expect(code).toBe(2);
+});
+
+async function deployed(options) {
+  const pipeline = await startPipeline(options);
+  return {
+    ...pipeline,
+    env: { AWS_ENDPOINT_URL: pipeline.endpoint, AWS_ENDPOINT_URL_CLOUDFORMATION: await standIn(200, DEPLOYED) },
+  };
+}
+const runOnStack = (env) => gridfanJson(["run", "-", "--stack", "Gridfan"], { input: ">.", env });
+
+test("AWS_DEFAULT_REGION is read, after AWS_REGION", async () => {
+  const { env, calls } = await deployed();
+  for (const [AWS_REGION, signed] of [
+    [undefined, "eu-west-1"],
+    ["eu-north-1", "eu-north-1"],
+  ]) {
+    calls.length = 0;
+    expect((await runOnStack({ ...env, AWS_REGION, AWS_DEFAULT_REGION: "eu-west-1" })).code).toBe(0);
+    expect(calls[0].headers.authorization).toContain(`/${signed}/s3`);
+  }
+});
+
+test("a bucket in another region is named with its region, though a HEAD's reply has no body", async () => {
+  const moved = await standIn(301, "", { "x-amz-bucket-region": "ap-south-1" });
+  const { code, error } = await runOnStack({ ...(await deployed()).env, AWS_ENDPOINT_URL_S3: moved });
+  expect([code, error.message]).toEqual([2, expect.stringContaining("the bucket is in ap-south-1")]);
+});
+
+test("a user whose clock is an hour off is refused once by each service, and gets the answer", async () => {
+  const { env, calls } = await deployed();
+  expect(await runOnStack({ ...env, ...clockOffBy(3_600_000) })).toMatchObject({ code: 0, answer: { visited: 2 } });
+  expect(calls.filter(({ status }) => status === 403).map(({ method }) => method)).toEqual(["HEAD", "POST"]);
+});
+
+test("under SSE-KMS a second run sends nothing, and is the same job", async () => {
+  const { env, calls, store } = await deployed({ kms: true });
+  expect(await store.put("a", "same")).not.toBe(await store.put("a", "same"));
+  expect((await runOnStack(env)).jobId).toBe((await runOnStack(env)).jobId);
+  expect(calls.filter(({ method, url }) => method === "PUT" && url.includes("/inputs/"))).toHaveLength(1);
+});
+
+test("a real-sized input runs in 512 MB, and one too large for the memory names the prop", async () => {
+  expect(await gridfanJson(["run", "-", "--function-memory", 512], { input: weaveGrid(130) })).toMatchObject({
+    code: 0,
+  });
+  const { code, error } = await gridfanJson(["run", "-", "--function-memory", 160], { input: Buffer.alloc(30e6, ".") });
+  expect([code, error.message]).toEqual([2, expect.stringMatching(/160 MB .*raise orchestratorMemoryMb/)]);
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
@@ -6,6 +7,7 @@ import { start, succeed } from "../support/command.js";
 import { tempDir } from "../support/files.js";
 import { weaveGrid } from "../support/maps.js";
 import { uploadEvent } from "../support/pipeline.js";
+import { functionOf } from "../support/template.js";
 
 test("the app synthesizes offline, and its assets run full jobs under Node 24 with fauxqs as the store", async () => {
   const out = join(tempDir(), "out");
@@ -29,4 +31,21 @@ test("cdk-nag and the CloudFormation validator are on: each fails a stack that d
   expect(code).not.toBe(0);
   expect(stdout + stderr).toContain("AwsSolutions-S10");
   expect(stdout + stderr).toMatch(/ERROR.*Nonsense/);
+});
+
+test("numeric props are context keys, and the template with 512 MB is clean under cdk-nag", async () => {
+  const out = tempDir();
+  const keys = [
+    "solverMemoryMb=512",
+    "orchestratorMemoryMb=512",
+    "concurrency=9",
+    "maxCostUsd=0.5",
+    "solverTimeout=60",
+  ];
+  await succeed(CDK, ["synth", "--quiet", "--output", out, ...keys.flatMap((key) => ["-c", key])]);
+  const template = JSON.parse(readFileSync(join(out, "Gridfan.template.json"), "utf8"));
+  expect([functionOf(template, "solver"), functionOf(template, "orchestrator")]).toMatchObject([
+    { MemorySize: 512, Timeout: 60 },
+    { MemorySize: 512, Environment: { Variables: { GRIDFAN_CONCURRENCY: "9", GRIDFAN_MAX_COST_USD: "0.5" } } },
+  ]);
 });

@@ -48,7 +48,11 @@ test("a puzzle that throws fails the job at once, with no answer", async () => {
   const job = probe({ size: 4, throwAt: 1 });
   const { run } = await startPipeline();
   const result = await run(job.input, SERIAL);
-  expect(result.error).toEqual({ code: "PuzzleError", message: "chunk 1-2: probe's solve failed: unlucky" });
+  expect(result.error).toEqual({
+    code: "PuzzleError",
+    message: "chunk 1-2: probe's solve failed: unlucky",
+    stack: expect.stringMatching(/^RangeError: unlucky\n.*\(probe-puzzle.ts:\d+:\d+\)$/),
+  });
   expect(result).not.toHaveProperty("answer");
   expect(job.solves()).toEqual(["0-1", "1-2"]);
 });

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { ROOT, until } from "./files.js";
+import { ROOT, tempFile, until } from "./files.js";
 
 export const GRIDFAN = join(ROOT, "dist/gridfan.cjs");
 
@@ -42,4 +42,12 @@ export async function serve(args) {
   const running = gridfan(["serve", "--port", 0, ...args]);
   const [endpoint] = await until(() => /http:\/\/127\.0\.0\.1:\d+/.exec(running.output.stdout));
   return { endpoint, running };
+}
+
+/** The environment of a command whose machine has the wrong time. */
+export function clockOffBy(ms) {
+  const script = `const Real = Date; globalThis.Date = class extends Real {
+    constructor(...args) { super(...(args.length > 0 ? args : [Real.now() + ${ms}])); }
+    static now() { return Real.now() + ${ms}; } };`;
+  return { NODE_OPTIONS: `--require=${tempFile("clock.cjs", script)}` };
 }

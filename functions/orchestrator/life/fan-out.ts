@@ -1,7 +1,7 @@
 /** Plans a job, spreads its chunks over solvers, and reduces their parts. */
 import pMap from "p-map";
 import { LATE } from "../../../shared/clock.js";
-import { type Program, type Selection, selectsScan } from "../../../shared/contract/catalog.js";
+import { type Program, type Selection, selectsPuzzle, selectsScan } from "../../../shared/contract/catalog.js";
 import { chunkName, gaps, inOrder } from "../../../shared/contract/chunks.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
@@ -14,6 +14,7 @@ import { tasksLeft } from "../scheduling/tasks.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Journal } from "./journal.js";
+import { checkMemory } from "./memory.js";
 import { puzzleWorkload } from "./puzzle-workload.js";
 import { scanWorkload } from "./scan-workload.js";
 
@@ -25,6 +26,7 @@ export async function fanOut(
   journal: Journal,
 ): Promise<{ answer: unknown } | undefined> {
   const { clock, random, invoke, settings, telemetry, deployed } = invocation;
+  if (selectsPuzzle(selection)) checkMemory(selection, job.head.size, invocation.memoryMb, journal.run);
   const workload = selectsScan(selection)
     ? await scanWorkload(invocation, job, selection)
     : await puzzleWorkload(invocation, job, selection as Selection);

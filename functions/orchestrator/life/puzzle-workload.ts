@@ -2,10 +2,9 @@ import type { Selection } from "../../../shared/contract/catalog.js";
 import { chunkName } from "../../../shared/contract/chunks.js";
 import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/contract/steps.js";
 import { inputChanged } from "../../../shared/errors.js";
-import { jobKeys } from "../../../shared/jobs/keys.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import type { Workload } from "./workload.js";
+import { storeModel, type Workload } from "./workload.js";
 
 /** Below this, a solver parses the input about as fast as it would fetch a packed model. */
 const PACK_FROM_BYTES = 2 ** 20;
@@ -32,8 +31,6 @@ async function readModel({ inputs, blank }: Job, selection: Selection): Promise<
 async function sourceFor(job: Job, { puzzle }: Selection, model: unknown): Promise<Workload["source"]> {
   const { store } = job;
   if (!puzzle.pack || job.head.size < PACK_FROM_BYTES) return { ...job.blank.input, packed: false };
-  const key = jobKeys.model(job.id);
   const pack = (): Uint8Array => runStep(puzzle, "pack", () => new Uint8Array(puzzle.pack?.(model) ?? []));
-  const etag = (await store.head(key))?.etag ?? (await store.put(key, pack())) ?? "";
-  return { bucket: store.bucket, key, etag, packed: true };
+  return { bucket: store.bucket, ...(await storeModel(job, pack)), packed: true };
 }

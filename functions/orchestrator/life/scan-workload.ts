@@ -4,12 +4,12 @@ import type { Selection } from "../../../shared/contract/catalog.js";
 import { chunkName } from "../../../shared/contract/chunks.js";
 import type { Scan } from "../../../shared/contract/scan.js";
 import { fileListJson, type PinnedFile, readFileList, sourceIn } from "../../../shared/jobs/file-list.js";
-import { isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
+import { isFolderKey } from "../../../shared/jobs/keys.js";
 import { placeIn, spansOf } from "../../../shared/scans/source.js";
 import { finishScan, planScan, type ScanPart, scanChunk } from "../../../shared/scans/steps.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import type { Workload } from "./workload.js";
+import { storeModel, type Workload } from "./workload.js";
 
 /** Every call carries the list, so a longer one is stored, and each solver fetches it once. */
 const MAX_INLINE_LIST_BYTES = 32 * 1024;
@@ -50,12 +50,7 @@ async function filesOf({ inputs, head, listed, blank }: Job): Promise<PinnedFile
   return [{ name: key.slice(key.lastIndexOf("/") + 1), key, size: head.size, etag }];
 }
 
-async function forSolvers(
-  { store, id }: Job,
-  files: PinnedFile[],
-): Promise<PinnedFile[] | { key: string; etag: string }> {
+async function forSolvers(job: Job, files: PinnedFile[]): Promise<PinnedFile[] | { key: string; etag: string }> {
   const json = fileListJson(files);
-  if (json.length <= MAX_INLINE_LIST_BYTES) return files;
-  const key = jobKeys.model(id);
-  return { key, etag: (await store.head(key))?.etag ?? (await store.put(key, json)) ?? "" };
+  return json.length <= MAX_INLINE_LIST_BYTES ? files : storeModel(job, () => json);
 }

@@ -1,0 +1,20 @@
+import type { Check } from "../../client/doctor/doctor.js";
+import { invalidRequest } from "../../shared/errors.js";
+import { printable } from "../../shared/text/printable.js";
+import type { Arguments } from "../arguments.js";
+import { paint, print, printJson } from "../terminal.js";
+
+const STYLES = { ok: "green", warning: "yellow", error: "red" } as const;
+
+export async function doctor({ flags: { stack, endpoint, profile, region, json } }: Arguments): Promise<number> {
+  if (Boolean(stack) === Boolean(endpoint)) throw invalidRequest("give one of --stack NAME and --endpoint URL");
+  const { examine } = await import("../../client/doctor/doctor.js");
+  const checks: Check[] = [];
+  for await (const check of examine({ stack, endpoint, profile, region })) {
+    const { name, status, message } = check;
+    checks.push(check);
+    if (!json) print(`${paint("stdout", STYLES[status], status.padEnd(7))}  ${name.padEnd(13)}  ${printable(message)}`);
+  }
+  if (json) printJson({ checks });
+  return Number(checks.some(({ status }) => status === "error"));
+}

@@ -1,0 +1,106 @@
+/** What `gridfan doctor` asks of each part of a deployment. Each message says what was found, and what to do. */
+import { type FunctionConfiguration, GetAccountSettingsCommand, type LambdaClient } from "@aws-sdk/client-lambda";
+import { GetBucketNotificationConfigurationCommand, type S3Client } from "@aws-sdk/client-s3";
+import { GetQueueAttributesCommand, type SQSClient } from "@aws-sdk/client-sqs";
+import { packageVersion, VERSION_VARIABLE } from "../../shared/aws/version.js";
+import { INPUTS } from "../../shared/jobs/keys.js";
+import type { Deployment } from "../stack.js";
+
+export interface Finding {
+  status: "ok" | "warning" | "error";
+  message: string;
+}
+
+export type Sending = { abortSignal: AbortSignal };
+
+export const ok = (message: string): Finding => ({ status: "ok", message });
+export const warning = (message: string): Finding => ({ status: "warning", message });
+export const error = (message: string): Finding => ({ status: "error", message });
+
+const MOST_CLOCK_OFFSET_MS = 30_000;
+/** The quota of many new accounts. */
+const LOW_QUOTA = 10;
+
+export function stackFinding(name: string, { status = "", orchestrator }: Deployment): Finding {
+  const found = `${name} is ${status || "deployed"}, with the orchestrator ${orchestrator}`;
+  if (/IN_PROGRESS/.test(status)) return warning(`${found}; wait for that to end`);
+  if (/FAILED/.test(status)) return error(`${found}; see its events in CloudFormation, and deploy again`);
+  return /ROLLBACK/.test(status)
+    ? warning(`${found}; its last deploy was undone, so see its events in CloudFormation`)
+    : ok(found);
+}
+
+export function clockFinding(aheadMs: number): Finding {
+  if (Math.abs(aheadMs) <= MOST_CLOCK_OFFSET_MS) return ok("this machine's clock agrees with the service's");
+  const found = `this machine's clock is ${Math.round(Math.abs(aheadMs) / 1000)} s ${aheadMs > 0 ? "slow" : "fast"}`;
+  return warning(`${found}; gridfan makes up for that, but other tools may be refused, so set the clock`);
+}
+
+export async function checkNotification(
+  s3: S3Client,
+  { bucket, orchestrator }: Deployment,
+  sending: Sending,
+): Promise<Finding> {
+  const reply = await s3.send(new GetBucketNotificationConfigurationCommand({ Bucket: bucket }), sending);
+  const found = reply.LambdaFunctionConfigurations?.some(
+    ({ LambdaFunctionArn, Events, Filter }) =>
+      LambdaFunctionArn?.endsWith(`:${orchestrator}`) &&
+      Events?.includes("s3:ObjectCreated:*") &&
+      (Filter?.Key?.FilterRules ?? []).every(
+        ({ Name, Value = "" }) => Name?.toLowerCase() === "prefix" && INPUTS.startsWith(Value),
+      ),
+  );
+  if (found) return ok(`uploads under s3://${bucket}/${INPUTS} start the orchestrator`);
+  return error(
+    `the bucket ${bucket} does not notify ${orchestrator} of uploads under ${INPUTS}; another stack's deploy may have erased that, so add the notification again`,
+  );
+}
+
+export function functionFinding(settings: FunctionConfiguration): Finding {
+  const {
+    FunctionName,
+    State = "Active",
+    StateReason,
+    LastUpdateStatus,
+    LastUpdateStatusReason,
+    MemorySize,
+  } = settings;
+  if (State === "Failed") return error(`${FunctionName} has failed (${StateReason}); deploy again`);
+  if (LastUpdateStatus === "Failed")
+    return error(`the last update of ${FunctionName} failed (${LastUpdateStatusReason}); deploy again`);
+  if (State !== "Active")
+    return warning(`${FunctionName} is ${State}; the next job wakes it, and waits a minute or two for that`);
+  return ok(`${FunctionName} is active, with ${MemorySize} MB`);
+}
+
+export async function checkQuota(
+  lambda: LambdaClient,
+  variables: Record<string, string>,
+  sending: Sending,
+): Promise<Finding> {
+  const { AccountLimit } = await lambda.send(new GetAccountSettingsCommand({}), sending);
+  const quota = AccountLimit?.UnreservedConcurrentExecutions ?? AccountLimit?.ConcurrentExecutions ?? 0;
+  const found = `the account runs ${quota} invocations at once`;
+  if (quota > Math.max(LOW_QUOTA, Number(variables.GRIDFAN_CONCURRENCY ?? 0))) return ok(found);
+  if (quota === 0) return error(`${found}, so no job can run; release reserved concurrency, or ask AWS for more`);
+  return warning(
+    `${found}, so jobs will finish but cannot fan out far; ask for more Concurrent executions in Service Quotas`,
+  );
+}
+
+export function versionFinding({ [VERSION_VARIABLE]: deployed = "0.1.0" }: Record<string, string>): Finding {
+  if (deployed === packageVersion()) return ok(`the deployment and this command are both gridfan ${deployed}`);
+  return warning(
+    `the deployment is gridfan ${deployed}, and this command is ${packageVersion()}; deploy again, or use the same version`,
+  );
+}
+
+export async function checkFailures(sqs: SQSClient, { failures }: Deployment, sending: Sending): Promise<Finding> {
+  if (!failures) return warning("the stack's outputs name no failure queue; deploy again");
+  const query = new GetQueueAttributesCommand({ QueueUrl: failures, AttributeNames: ["ApproximateNumberOfMessages"] });
+  const count = Number((await sqs.send(query, sending)).Attributes?.ApproximateNumberOfMessages);
+  if (count === 0) return ok("the failure queue is empty");
+  return warning(
+    `the failure queue holds ${count}; each message names an input that was given up, so run those again and purge ${failures}`,
+  );
+}

@@ -1,0 +1,100 @@
+/** Looks a deployment over, from the credentials to one tiny job. */
+import { GetFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
+import { ListObjectsV2Command } from "@aws-sdk/client-s3";
+import { onTime, refusal } from "../../shared/aws/errors.js";
+import { isJobError, JobError, messageOf } from "../../shared/errors.js";
+import { withAdvice } from "../advice.js";
+import { inspectionClients, localDeployment, openLink } from "../connect.js";
+import { type Deployment, describeStack, regionOf } from "../stack.js";
+import type { Target } from "../surface.js";
+import * as checks from "./checks.js";
+import { runTinyJob } from "./tiny-job.js";
+
+export type Check = { name: string } & checks.Finding;
+
+const REPLY_TIMEOUT_MS = 10_000;
+
+/** Each check is yielded as it is made. It stops where an error leaves nothing more to find out. */
+export async function* examine(
+  target: Pick<Target, "stack" | "endpoint" | "profile" | "region">,
+): AsyncGenerator<Check> {
+  const { s3, lambda, sqs, cloudFormation } = await inspectionClients(target);
+  const { stack, endpoint = "" } = target;
+  let deployment: Deployment = localDeployment(endpoint);
+  let variables: Record<string, string> | undefined;
+  let failed = false;
+
+  async function check(
+    name: string,
+    look: (sending: checks.Sending) => Promise<checks.Finding>,
+    vital = false,
+  ): Promise<Check> {
+    const finding = await onTime(() => look({ abortSignal: AbortSignal.timeout(REPLY_TIMEOUT_MS) })).catch((error) =>
+      findingOf(error, vital),
+    );
+    failed ||= finding.status === "error";
+    return { name, ...finding };
+  }
+  const settingsOf = (name: string, sending: checks.Sending) =>
+    lambda.send(new GetFunctionConfigurationCommand({ FunctionName: name }), sending);
+
+  try {
+    const credentials = async (): Promise<checks.Finding> =>
+      checks.ok(
+        stack
+          ? `found the access key …${(await s3.config.credentials()).accessKeyId.slice(-4)}`
+          : "gridfan serve takes any",
+      );
+    yield await check("credentials", credentials, true);
+    yield await check("region", async () => checks.ok(await regionOf(s3)), true);
+    if (failed) return;
+    yield await check(
+      stack ? "stack" : "endpoint",
+      async (sending) => {
+        if (stack) deployment = await describeStack(cloudFormation, stack);
+        else await s3.send(new ListObjectsV2Command({ Bucket: deployment.bucket, MaxKeys: 1 }), sending);
+        return stack ? checks.stackFinding(stack, deployment) : checks.ok(`${endpoint} answers, as a simulation`);
+      },
+      true,
+    );
+    if (failed) return;
+    yield { name: "clock", ...checks.clockFinding((stack ? cloudFormation : s3).config.systemClockOffset) };
+    yield await check("notification", (sending) => checks.checkNotification(s3, deployment, sending));
+
+    failed = false;
+    yield await check("orchestrator", async (sending) => {
+      const settings = await settingsOf(deployment.orchestrator, sending);
+      variables = settings.Environment?.Variables;
+      return checks.functionFinding(settings);
+    });
+    const unknown = checks.warning("not checked, since the orchestrator's settings could not be read");
+    yield await check("solver", async (sending) =>
+      variables ? checks.functionFinding(await settingsOf(variables.GRIDFAN_SOLVER, sending)) : unknown,
+    );
+    yield await check("concurrency", (sending) => checks.checkQuota(lambda, variables ?? {}, sending));
+    const cannotRun = failed;
+    yield { name: "version", ...(variables ? checks.versionFinding(variables) : unknown) };
+    yield await check("failure queue", (sending) => checks.checkFailures(sqs, deployment, sending));
+    if (cannotRun) yield { name: "job", ...checks.warning("not run; mend the errors above first") };
+    else
+      yield await check("job", async () => runTinyJob(await openLink(target, { modules: [], runsJobs: true })), true);
+  } finally {
+    for (const client of [s3, lambda, sqs, cloudFormation]) client.destroy();
+  }
+}
+
+/** A check that the user may not make is a warning, unless gridfan cannot work without what it does. */
+function findingOf(thrown: unknown, vital: boolean): checks.Finding {
+  if (isJobError(thrown)) return checks.error(thrown.message);
+  const failure = refusal(thrown);
+  if (failure.code === "AccessDenied" && !vital) {
+    return checks.warning(`not checked, since you may not (${failure.message}); the construct's grantRun() allows it`);
+  }
+  const advised = withAdvice(new JobError(failure));
+  if (isJobError(advised) && advised.code !== failure.code) return checks.error(advised.message);
+  if (/^(NoSuchBucket|ResourceNotFound|QueueDoesNotExist)$/.test(failure.code))
+    return checks.error(`${failure.message}; deploy again`);
+  if (failure.code === "NotImplemented")
+    return checks.warning("not checked, since the endpoint cannot say; upgrade gridfan serve");
+  return checks.error(`no usable answer (${messageOf(thrown)}); check the network, or that gridfan serve is running`);
+}
