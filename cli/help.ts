@@ -27,7 +27,7 @@ export function commandHelp(name: CommandName): string {
   });
   return [
     `Usage: gridfan ${name} ${operand ? `${operand} ` : ""}[flags]`,
-    `${summary}.${operand === "FILE" ? `\n${FILE_NOTE}` : ""}`,
+    `${summary}.${operand === "FILE" && name !== "explain" ? `\n${FILE_NOTE}` : ""}`,
     columns(rows),
     `Examples:\n${examples.map((example) => `  gridfan ${example}`).join("\n")}`,
   ].join("\n\n");

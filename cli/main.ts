@@ -22,6 +22,7 @@ function pipeline(): Promise<typeof import("./pipeline.js")> {
 /** Each returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
+  explain: async (args) => (await import("./commands/explain.js")).explain(args),
   generate,
   run: async (args) => (await pipeline()).run(args),
   serve: async (args) => (await pipeline()).serve(args),

@@ -4,7 +4,7 @@ import type { JobData } from "../report/data.js";
 import { mapData } from "../report/map-data.js";
 import { writeReport } from "../report/write.js";
 import { type Program, type Selection, selectsPuzzle } from "../shared/contract/catalog.js";
-import type { Drawing } from "../shared/contract/drawing.js";
+import type { Drawing, Layer } from "../shared/contract/drawing.js";
 import { runStep } from "../shared/contract/steps.js";
 import { toFailure } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
@@ -23,6 +23,8 @@ export interface Subject {
   /** Missing if the input is bad or gone. */
   parsed?: { input: Uint8Array; model: unknown };
   job?: JobData;
+  /** Drawn over the puzzle's own layers. */
+  marks?: Layer[];
 }
 
 /** Runs after the answer is printed, so a failure here costs neither the answer nor `--json` its single object. */
@@ -35,10 +37,16 @@ export async function showPictures(flags: Flags, gather: () => Promise<Subject>)
   }
 }
 
-async function show(flags: Flags, { title, outcome, selection, modules, parsed, job }: Subject): Promise<void> {
+async function show(
+  flags: Flags,
+  { title, outcome, selection, modules, parsed, job, marks = [] }: Subject,
+): Promise<void> {
   const drawable = selectsPuzzle(selection) && selection.puzzle.draw && parsed && { ...selection, ...parsed };
   // A drawing's path can be read only once, so each use draws afresh.
-  const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => puzzle.draw?.(model, options) as Drawing;
+  const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => {
+    const drawing = puzzle.draw?.(model, options) as Drawing;
+    return { ...drawing, layers: [...drawing.layers, ...marks] };
+  };
   if (flags.draw && drawable) {
     runStep(drawable.puzzle, "draw", () => drawInTerminal(draw(drawable), flags.json ? "stderr" : "stdout"));
   } else if (flags.draw && outcome.status === "succeeded") {

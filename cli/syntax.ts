@@ -26,6 +26,9 @@ export const FLAGS = {
   json: { help: "print one JSON object and nothing else, on failure too" },
   draw: { help: "draw a small map in the terminal" },
   report: { value: "FILE.html", help: "write a page that shows the answer, and the job if there is one" },
+  got: { value: "N", range: [0, Number.MAX_SAFE_INTEGER], help: "your number: which known mistakes give it?" },
+  cells: { value: "LIST", help: "your cells, as a file or as text: which are missing, and which extra?" },
+  cell: { value: "X,Y", help: "what does an obstacle here do?" },
   verbose: { help: "show the local functions' logs and metrics" },
   chunks: { value: "N", range: [1, MAX_CHUNKS], help: "cut the job into N chunks (default: the puzzle decides)" },
   concurrency: {
@@ -81,7 +84,7 @@ export const RUNTIME_FLAGS = [
   "env",
 ] as const;
 
-export type CommandName = "run" | "solve" | "serve" | "status" | "cancel" | "doctor" | "generate";
+export type CommandName = "run" | "solve" | "explain" | "serve" | "status" | "cancel" | "doctor" | "generate";
 
 export const COMMANDS: Record<CommandName, Command> = {
   run: {
@@ -100,6 +103,16 @@ export const COMMANDS: Record<CommandName, Command> = {
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
     flags: ANSWER,
     examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --puzzle antennas < day8.txt"],
+  },
+  explain: {
+    operand: "FILE",
+    summary: "Find out why your own answer to the guard's part 2 is wrong",
+    flags: ["got", "cells", "cell", "json", "draw", "report"],
+    examples: [
+      "explain input.txt --got 1720",
+      "explain input.txt --cells mine.txt --report why.html",
+      "explain input.txt --cell 3,4",
+    ],
   },
   serve: {
     summary: `Keep the local runtime up for the AWS CLI or any SDK, with its data in ${DEFAULT_DATA_DIR}`,

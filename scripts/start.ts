@@ -1,26 +1,42 @@
-/** `npm start`: `gridfan run` on the arguments, or on a generated sample if they name no file. */
+/** `npm start`: `gridfan run` on the arguments, or on the puzzle's sample if they name no file. */
 import { execFileSync, spawnSync } from "node:child_process";
-import { parseArguments } from "../cli/arguments.js";
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { type Flags, parseArguments } from "../cli/arguments.js";
+import { DEFAULT_PUZZLE } from "../shared/contract/catalog.js";
 import { distPath } from "../shared/dist-path.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);
-const sample = namesNoFile() ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
-if (sample) console.error("Running the pipeline on a generated 130 × 130 map. For your own: npm start -- FILE");
+const cwd = process.env.INIT_CWD ?? ".";
+const flags = flagsWithoutFile();
+const puzzle = flags && !flags.help ? (flags.puzzle?.[0] ?? DEFAULT_PUZZLE) : undefined;
+const generated = puzzle === DEFAULT_PUZZLE ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
+const sample = generated ? "-" : puzzle && sampleOf(puzzle);
+if (sample)
+  console.error(
+    `Running the pipeline on ${generated ? "a generated 130 × 130 map" : "a sample"}. For your own: npm start -- FILE`,
+  );
 
 // Ctrl-C reaches the command too, which cancels its job and then ends.
 process.on("SIGINT", () => {});
-const { status } = spawnSync(process.execPath, [gridfan, "run", ...args, ...(sample ? ["-"] : [])], {
-  cwd: process.env.INIT_CWD,
-  input: sample,
-  stdio: [sample ? "pipe" : "inherit", "inherit", "inherit"],
+const { status } = spawnSync(process.execPath, [gridfan, "run", ...args, ...(sample ? [sample] : [])], {
+  cwd,
+  input: generated,
+  stdio: [generated ? "pipe" : "inherit", "inherit", "inherit"],
 });
 process.exitCode = status ?? 1;
 
-function namesNoFile(): boolean {
+function flagsWithoutFile(): Flags | undefined {
   try {
-    return !parseArguments("run", [...args, "-"]).flags.help;
+    return parseArguments("run", [...args, "-"]).flags;
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+/** A module's sample lies beside it. */
+function sampleOf(name: string): string | undefined {
+  if (!/[./\\]/.test(name)) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
+  return ["input.txt", "input"].map((file) => resolve(cwd, dirname(name), file)).find(existsSync);
 }

@@ -2,7 +2,7 @@
 
 import { isJobError, JobError, messageOf, userStackOf } from "../errors.js";
 import { checkInputSize } from "../limits.js";
-import { hintAbout } from "../text/hints.js";
+import { withHint } from "../text/hints.js";
 import { BUILT_IN_PUZZLES, type Selection } from "./catalog.js";
 import { findNonJson } from "./plain-json.js";
 import type { Chunk, Plan, Puzzle } from "./puzzle.js";
@@ -41,11 +41,7 @@ export function parseInput({ puzzle, options }: Selection, input: Uint8Array): {
     const model = runStep(puzzle, "parse", () => puzzle.parse(input, { options, warn }));
     return { model, warnings };
   } catch (error) {
-    if (isJobError(error) && error.code === "InvalidInput") {
-      const hint = hintAbout(input, puzzle, BUILT_IN_PUZZLES);
-      if (hint) error.message += `. ${hint}`;
-    }
-    throw error;
+    throw isJobError(error) && error.code === "InvalidInput" ? withHint(error, input, puzzle, BUILT_IN_PUZZLES) : error;
   }
 }
 

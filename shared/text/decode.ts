@@ -1,5 +1,8 @@
 import { InputError, type Place } from "../errors.js";
 
+/** Bad advice for a file that is no text at all, so a hint at what it is takes this away. */
+export const SAVE_AS_UTF8 = "; save the file as UTF-8";
+
 /** Turns bytes into text, without a byte-order mark or a final Ctrl-Z. */
 export function decode(input: Uint8Array): string {
   const encoding = encodingOf(input);
@@ -8,7 +11,7 @@ export function decode(input: Uint8Array): string {
     text = decodeAs(encoding, input, true);
   } catch {
     const lenient = decodeAs(encoding, input, false);
-    const reason = `found bytes that are not ${encoding.toUpperCase()} text; save the file as UTF-8`;
+    const reason = `found bytes that are not ${encoding.toUpperCase()} text${SAVE_AS_UTF8}`;
     throw new InputError(reason, placeOf(lenient, lenient.indexOf("\ufffd")));
   }
   const trimmed = text.trimEnd();

@@ -2,7 +2,7 @@ import { InputError, type Place } from "../errors.js";
 import { limitExceeded, MAX_SIDE } from "../limits.js";
 import type { Line } from "./lines.js";
 import { characterAt } from "./printable.js";
-import { readBody, SEPARATORS } from "./table.js";
+import { placeIn, type Row, readBody, SEPARATORS, type Source } from "./table.js";
 
 export interface GridFormat {
   /** Every character that a cell can hold, apart from the floor's `.`. */
@@ -20,26 +20,26 @@ const NOT_FLOOR = /[^.]/g;
 
 /** Reads a drawn map. It keeps nothing per cell, so memory follows what `onMark` keeps. */
 export function readGrid(
-  text: string,
+  source: Source,
   format: GridFormat,
   warn: (message: string) => void,
   onMark: OnMark,
-): { width: number; height: number; top: Line } {
-  const rows = readBody(text, warn, (first, second) => editsToRow(first, second, format) >= 3);
-  const top = rows.next().value as Line;
+): { width: number; height: number; top: Row; bottom: Row } {
+  const rows = readBody(source, warn, (first, second) => editsToRow(first, second, format) >= 3);
+  const top = rows.next().value as Row;
   const separator = separatorOf(top.text);
   const checkSpacing = spacingCheck(top);
   const width = cellsOf(top, separator).length;
-  let row: Line = top;
+  let row: Row = top;
   let x = 0;
   let y = 0;
-  const place = (): Place => ({ line: row.line, column: columnOf(row, separator, x) });
+  const place = (): Place => placeIn(row, indexOfCell(row.text, separator, x));
 
   if (width > MAX_SIDE) throw limitExceeded(MAX_SIDE, "cells in a row", top);
-  for (let next: Line | undefined = top; next; next = rows.next().value, y++) {
+  for (let next: Row | undefined = top; next; next = rows.next().value, y++) {
     row = next;
     if (y === MAX_SIDE) throw limitExceeded(MAX_SIDE, "rows", row);
-    if (y > 0) checkSpacing(row);
+    if (y > 0 && !row.places) checkSpacing(row);
     const cells = cellsOf(row, separator);
     for (NOT_FLOOR.lastIndex = 0; NOT_FLOOR.test(cells); ) {
       x = NOT_FLOOR.lastIndex - 1;
@@ -52,7 +52,7 @@ export function readGrid(
       throw new InputError(`found a row of ${cells.length} cells, expected ${width} as on line ${top.line}`, place());
     }
   }
-  return { width, height: y, top };
+  return { width, height: y, top, bottom: row };
 }
 
 function unknownCell(cells: string, x: number, { expected, hints = {} }: GridFormat, place: Place): InputError {
@@ -78,43 +78,45 @@ function expandDots(text: string): string {
   return text.length <= MAX_SIDE && text.includes("…") ? text.replaceAll("…", "...") : text;
 }
 
-function cellsOf(row: Line, separator: string | undefined): string {
+function cellsOf(row: Row, separator: string | undefined): string {
   if (!separator) return expandDots(row.text);
-  const { text, line, column } = row;
+  const { text } = row;
   if (text.length > 2 * MAX_SIDE) throw limitExceeded(MAX_SIDE, "cells in a row", row);
   const cells: string[] = [];
   for (let at = 0; at < text.length; at += 2) {
     cells.push(text[at]);
-    if (text[at] === separator) throw new InputError("found an empty cell", { line, column: column + at });
+    if (text[at] === separator) throw new InputError("found an empty cell", placeIn(row, at));
     if ((text[at + 1] ?? separator) !== separator) {
       const reason = `found ${characterAt(text, at + 1)}, expected ${characterAt(separator, 0)} between cells`;
-      throw new InputError(reason, { line, column: column + at + 1 });
+      throw new InputError(reason, placeIn(row, at + 1));
     }
   }
   return cells.join("");
 }
 
-function columnOf({ text, column }: Line, separator: string | undefined, x: number): number {
-  if (separator) return column + 2 * x;
+function indexOfCell(text: string, separator: string | undefined, x: number): number {
+  if (separator) return 2 * x;
   let at = 0;
   for (let cell = 0; at < text.length; at++) {
     cell += text[at] === "…" ? 3 : 1;
     if (cell > x) break;
   }
-  return column + at;
+  return at;
 }
 
 /** Blank lines may follow every row or none. Anything between could be two maps, or a lost row. */
 function spacingCheck(top: Line): (row: Line) => void {
   let previous = top.line;
   let firstBlank: number | undefined;
+  let firstBelow = 0;
   let touching = false;
   return ({ line }) => {
     if (line === previous + 1) touching = true;
-    else firstBlank ??= previous + 1;
+    else if (!firstBlank) [firstBlank, firstBelow] = [previous + 1, line];
     previous = line;
     if (touching && firstBlank) {
-      throw new InputError("found a blank line that splits the grid in two, expected a row", { line: firstBlank });
+      const reason = `found a blank line that splits the grid in two maps, one from line ${top.line} and one from line ${firstBelow}; keep only one`;
+      throw new InputError(reason, { line: firstBlank });
     }
   };
 }

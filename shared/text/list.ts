@@ -3,7 +3,7 @@ import { InputError, type Place } from "../errors.js";
 import { limitExceeded, MAX_ITEMS, MAX_SIDE } from "../limits.js";
 import type { Line } from "./lines.js";
 import { quote } from "./printable.js";
-import { firstRows, readBody, readsLikeTitle, SEPARATORS } from "./table.js";
+import { firstRows, placeIn, type Row, readBody, readsLikeTitle, SEPARATORS, type Source } from "./table.js";
 
 export interface ListFormat {
   /** Who stands at the start, and what the items are, for errors: "guard" and "obstacle". */
@@ -34,14 +34,14 @@ const HEADER = new RegExp(`^\\d+${GAP}\\d+(?:${GAP})?$`);
 const COMPASS = ["N", "E", "S", "W"];
 
 /** Tells a list from a grid, which has no digit at its start. */
-export function isList(text: string): boolean {
-  const [first, second] = firstRows(text);
+export function isList(source: Source): boolean {
+  const [first, second] = firstRows(source);
   const top = second && readsLikeTitle(first.text) ? second : first;
-  return /^[-+]?\d/.test(top.text) && !/[.#]{2}/.test(top.text);
+  return /^[-+]?\d/.test(top.text) && !/[.#]{2}/.test(top.text) && !/^[.#^>v<][,;\t ]/.test(second?.text ?? "");
 }
 
-export function readList(text: string, format: ListFormat, warn: (message: string) => void): List {
-  const rows = readBody(text, warn, (_, second) => HEADER.test(second));
+export function readList(source: Source, format: ListFormat, warn: (message: string) => void): List {
+  const rows = readBody(source, warn, (_, second) => HEADER.test(second));
   const header = rows.next().value as Line;
   const [width, height] = fieldsOf(header, "WIDTH HEIGHT").map((field) => {
     const side = wholeNumber(field);
@@ -77,11 +77,12 @@ export function readList(text: string, format: ListFormat, warn: (message: strin
   return { width, height, start: readEntry(startRow, COMPASS), items: items() };
 }
 
-function fieldsOf({ text, line, column }: Line, shape: string): Line[] {
+function fieldsOf(row: Row, shape: string): Line[] {
+  const { text, line, column } = row;
   const count = shape.split(" ").length;
   const fields: Line[] = [];
   for (const match of text.matchAll(FIELD)) {
-    fields.push({ text: match[0], line, column: column + match.index });
+    fields.push({ text: match[0], column, ...placeIn(row, match.index) });
     if (fields.length > count) break;
   }
   if (fields.length === count) return fields;

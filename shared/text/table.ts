@@ -1,35 +1,76 @@
 /** What grids and lists have in common: separators, a spreadsheet's empty rows, and a title. */
+import { InputError, type Place } from "../errors.js";
 import { emptyInput, type Line, readLines } from "./lines.js";
 import { quote } from "./printable.js";
 
 export const SEPARATORS = " \t,;\u00a0";
 const EMPTY_ROW = new RegExp(`^[${SEPARATORS}]*$`);
 
-function* readRows(text: string): Generator<Line, undefined> {
-  for (const row of readLines(text)) {
+/** A row that was put together from a wrapping has a place for each character. */
+export type Row = Line & { places?: readonly Place[] };
+
+/** A file's text, or the rows that were found in it. */
+export type Source = string | readonly Row[];
+
+export function placeIn({ line, column, places }: Row, index: number): Place {
+  return places?.[Math.min(index, places.length - 1)] ?? { line, column: column + index };
+}
+
+function* readRows(source: Source): Generator<Row, undefined> {
+  for (const row of typeof source === "string" ? readLines(source) : source) {
     if (!EMPTY_ROW.test(row.text)) yield row;
   }
 }
 
-export function firstRows(text: string): [first: Line, second: Line | undefined] {
-  const [first, second] = readRows(text);
+export function firstRows(source: Source): [first: Row, second: Row | undefined] {
+  const [first, second] = readRows(source);
   if (!first) throw emptyInput();
   return [first, second];
 }
 
 /** The rows below the title, if `isTitle` agrees that the first line, which reads like one, cannot be a damaged row. */
 export function readBody(
-  text: string,
+  source: Source,
   warn: (message: string) => void,
   isTitle: (first: string, second: string) => boolean,
-): Generator<Line, undefined> {
-  const [first, second] = firstRows(text);
-  const rows = readRows(text);
+): Generator<Row, undefined> {
+  const [first, second] = firstRows(source);
+  const rows = readRows(source);
   if (second && readsLikeTitle(first.text) && isTitle(first.text, second.text)) {
     warn(`skipped line ${first.line} as a title: ${quote(first.text)}`);
     rows.next();
+  } else if (second && numbersColumns(first.text, second.text)) {
+    warn(`the column numbers were skipped, on line ${first.line}`);
+    rows.next();
   }
   return rows;
+}
+
+/** A spreadsheet's header over a grid: 0, 1, 2 and so on, or the same from 1. */
+function numbersColumns(first: string, second: string): boolean {
+  if (!/^[01][,;\t ]/.test(first) || !second.includes(".")) return false;
+  const [numbers, cells] = [first, second].map((row) => row.split(first[1]));
+  return (
+    numbers.length > 2 &&
+    numbers.length === cells.length &&
+    numbers.every((text, at) => text === String(Number(first[0]) + at))
+  );
+}
+
+/** Whether rows are mostly floor and obstacles, or begin as a list does. It only finds a map, which is then read. */
+export function looksLikeMap(rows: readonly string[]): boolean {
+  if (rows.length > 1 && /^\d+[\s,;]+\d+$/.test(rows[0]) && /^\d+[\s,;]+\d/.test(rows[1])) return true;
+  const cells = rows.join("").replace(/[\s,;]/g, "");
+  const ground = cells.replace(/[^.#^<>]/g, "").length;
+  return cells.length >= 2 && /[.^]/.test(cells) && 2 * ground >= cells.length && !/^\.{1,3}\/?$|\//.test(cells);
+}
+
+export function twoMaps(firstLine: number, secondLine: number): InputError {
+  const [first, second] = [Math.min(firstLine, secondLine), Math.max(firstLine, secondLine)];
+  return new InputError(
+    `found two maps, one from line ${first} and one from line ${second}; keep only one in the file`,
+    { line: second },
+  );
 }
 
 /** Has a word, and little that a map is made of. `X`, `O` and `v` are marks in solved maps, so they make no word. */

@@ -64,6 +64,11 @@ test("clicking a loop cell shows its loop, and the walk plays", async () => {
   await expect.poll(async () => (await text("output"))[0]).toMatch(/^step [2-9] of 9/);
 });
 
+test("explain marks the missing and the extra cells", async () => {
+  const { text } = await open(["explain", "-", "--cells", "(2,2) (3,3)"], MAP);
+  expect((await text(".legend")).join()).toMatch(/Missing from yours\s+1\s+Extra in yours\s+2/);
+});
+
 test("the keyboard reaches every loop cell, zooms, and picks any cell", async () => {
   const { page, map, text, ended } = await open(["solve", "-", "--option", "list=true"], weaveGrid(20));
   await map.focus();

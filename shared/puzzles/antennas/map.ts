@@ -1,6 +1,9 @@
+import { InputError } from "../../errors.js";
 import { limitExceeded } from "../../limits.js";
-import { decode } from "../../text/decode.js";
 import { type GridFormat, readGrid } from "../../text/grid.js";
+import { quote } from "../../text/printable.js";
+import type { Source } from "../../text/table.js";
+import { readWrapped } from "../../text/wrappings.js";
 
 export interface Antenna {
   x: number;
@@ -23,14 +26,36 @@ const GRID: GridFormat = {
 };
 
 export function parseMap(input: Uint8Array, warn: (message: string) => void): AntennaMap {
+  return readWrapped(input, warn, GRID.symbols, readMap);
+}
+
+function readMap(source: Source, warn: (message: string) => void): AntennaMap {
   const antennas = new Map<string, Antenna[]>();
   let pairs = 0;
-  const { width, height } = readGrid(decode(input), GRID, warn, (frequency, x, y, place) => {
+  const { width, height, top, bottom } = readGrid(source, GRID, warn, (frequency, x, y, place) => {
     if (frequency === "#") return;
     const others = antennas.get(frequency) ?? [];
     pairs += others.length;
     if (pairs > MAX_PAIRS) throw limitExceeded(MAX_PAIRS, "pairs of antennas", place());
     if (others.push({ x, y }) === 1) antennas.set(frequency, others);
   });
+  // Any word is a row of antennas, so a stray line cannot be refused for its characters.
+  if (height === 1 && !/[.#…]/.test(top.text)) {
+    throw new InputError(
+      `found only ${quote(top.text)}, and one line with no floor is no map; did the download fail?`,
+      top,
+    );
+  }
+  const count = [...antennas.values()].reduce((sum, group) => sum + group.length, 0);
+  for (const [row, what] of height === 1
+    ? [[top, "a message"] as const]
+    : ([
+        [top, "a title"],
+        [bottom, "a note"],
+      ] as const)) {
+    const own = row.text.replace(/[^\da-z]/gi, "").length;
+    if (own < 3 || 2 * own <= width || 2 * (count - own) > width * (height - 1)) continue;
+    warn(`line ${row.line} ${own === width ? "has no floor and " : ""}may be ${what}; it was read as antennas`);
+  }
   return { width, height, antennas };
 }

@@ -1,8 +1,9 @@
 import { InputError } from "../../errors.js";
 import { limitExceeded, MAX_ITEMS } from "../../limits.js";
-import { decode } from "../../text/decode.js";
 import { type GridFormat, readGrid } from "../../text/grid.js";
 import { isList, readList } from "../../text/list.js";
+import type { Source } from "../../text/table.js";
+import { readWrapped } from "../../text/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 
@@ -25,16 +26,17 @@ const GRID: GridFormat = {
 };
 
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
-  const text = decode(input);
-  return isList(text) ? parseList(text, warn) : parseGrid(text, warn);
+  return readWrapped(input, warn, GRID.symbols, (source, told) =>
+    (isList(source) ? parseList : parseGrid)(source, told),
+  );
 }
 
-function parseGrid(text: string, warn: (message: string) => void): GuardMap {
+function parseGrid(source: Source, warn: (message: string) => void): GuardMap {
   const xs: number[] = [];
   const ys: number[] = [];
   let start: GuardMap["start"] | undefined;
   let startLine = 0;
-  const { width, height, top } = readGrid(text, GRID, warn, (symbol, x, y, place) => {
+  const { width, height, top } = readGrid(source, GRID, warn, (symbol, x, y, place) => {
     if (symbol === "#") {
       if (xs.push(x) > MAX_ITEMS) throw limitExceeded(MAX_ITEMS, "obstacles", place());
       ys.push(y);
@@ -51,8 +53,8 @@ function parseGrid(text: string, warn: (message: string) => void): GuardMap {
   return { width, height, start, obstacles };
 }
 
-function parseList(text: string, warn: (message: string) => void): GuardMap {
-  const { width, height, start, items } = readList(text, { start: "guard", item: "obstacle", symbols: ["#"] }, warn);
+function parseList(source: Source, warn: (message: string) => void): GuardMap {
+  const { width, height, start, items } = readList(source, { start: "guard", item: "obstacle", symbols: ["#"] }, warn);
   const cells: number[] = [];
   for (const { x, y, row } of items) {
     if (x === start.x && y === start.y) {

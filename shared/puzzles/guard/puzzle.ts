@@ -57,7 +57,7 @@ export const guard = definePuzzle({
 
   pack: ({ map }) => packMap(map),
   unpack: (packed) => buildModel(unpackMap(packed)),
-  resembles: (start) => /^[.#^>v<\s]*#[.#^>v<\s]*$/.test(start) || /^\d+ \d+ #/m.test(start),
+  resembles: (start) => /^[.#^>v<\s]*#[.#^>v<\s]*$/.test(start) || /^\d+ \d+ #\s*$/m.test(start),
 
   describe: ({ visited, loops, cells }) => [
     ["Part 1, cells visited", String(visited)],

@@ -1,6 +1,7 @@
 import { InputError } from "../../errors.js";
-import { decode } from "../../text/decode.js";
 import { type List, readList } from "../../text/list.js";
+import type { Source } from "../../text/table.js";
+import { readWrapped } from "../../text/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 
@@ -18,15 +19,18 @@ export interface Maze {
 }
 
 export function parseMaze(input: Uint8Array, warn: (message: string) => void): Maze {
-  const text = decode(input);
+  return readWrapped(input, warn, "", readMaze);
+}
+
+function readMaze(source: Source, warn: (message: string) => void): Maze {
   const format = { start: "beam", item: "mirror", symbols: MIRRORS };
-  const { width, height, start, items } = readList(text, format, warn);
+  const { width, height, start, items } = readList(source, format, warn);
   const mirrors: number[] = [];
   for (const { x, y, symbol } of items) mirrors.push(2 * (y * width + x) + symbol);
   const byRow = sortedDistinct(mirrors);
   const clash = byRow.find((mirror, index) => mirror % 2 === 0 && byRow[index + 1] === mirror + 1);
   // Line numbers are not worth keeping for every mirror, so an error reads the list again.
-  if (clash !== undefined) refuseClash(readList(text, format, warn), clash / 2);
+  if (clash !== undefined) refuseClash(readList(source, format, warn), clash / 2);
   return buildMaze(width, height, { x: start.x, y: start.y, heading: start.symbol }, byRow);
 }
 

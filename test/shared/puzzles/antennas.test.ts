@@ -7,14 +7,17 @@ import { errorOf, solveInChunks } from "../../support/maps.js";
 import { antennasOracle } from "../../support/oracles.js";
 
 // The long, thin shapes hold lines that are long enough to be remembered.
-const maps = fc.tuple(fc.integer(), fc.constantFrom([14, 14], [200, 3], [3, 200])).map(([seed, [wide, high]]) => {
-  const random = seededRandom(seed);
-  const below = (count) => Math.floor(random() * count);
-  const [width, height] = [1 + below(wide), 1 + below(high)];
-  const rows = Array.from({ length: height }, () => Array(width).fill("."));
-  for (let count = below(12); count > 0; count--) rows[below(height)][below(width)] = "aaA7#"[below(5)];
-  return rows.map((row) => row.join(""));
-});
+const maps = fc
+  .tuple(fc.integer(), fc.constantFrom([14, 14], [200, 3], [3, 200]))
+  .map(([seed, [wide, high]]) => {
+    const random = seededRandom(seed);
+    const below = (count) => Math.floor(random() * count);
+    const [width, height] = [1 + below(wide), 1 + below(high)];
+    const rows = Array.from({ length: height }, () => Array(width).fill("."));
+    for (let count = below(12); count > 0; count--) rows[below(height)][below(width)] = "aaA7#"[below(5)];
+    return rows.map((row) => row.join(""));
+  })
+  .filter((rows) => rows.length > 1 || /[.#]/.test(rows[0]));
 
 test.each(["cell", "pair"])("any chunking equals the oracle with spacing=%s", (spacing) => {
   const shares = fc.array(fc.double({ min: 0, max: 1, noNaN: true }), { maxLength: 5 });

@@ -1,0 +1,22 @@
+/** What does an obstacle here do? */
+import type { Point } from "../../../contract/drawing.js";
+import { invalidRequest } from "../../../errors.js";
+import { explainLoop } from "../draw.js";
+import type { Model } from "../model.js";
+import { type Finding, NEVER_LEAVES } from "./finding.js";
+
+export function explainCell(model: Model, cell: Point): Finding & { json: { loop: boolean; text: string } } {
+  const { width, height, start, obstacles } = model.map;
+  const [x, y] = cell;
+  if (x >= width || y >= height) {
+    throw invalidRequest(`${x},${y} is outside the map: x runs from 0 to ${width - 1}, and y from 0 to ${height - 1}`);
+  }
+  const says = (loop: boolean, text: string) => ({ json: { loop, text }, lines: [text] });
+  if (!model.path.leaves) return says(false, NEVER_LEAVES);
+  if (x === start.x && y === start.y)
+    return says(false, `The guard starts at ${x}, ${y}, so no obstacle may go there.`);
+  if (obstacles.includes(y * width + x))
+    return says(false, `There is an obstacle at ${x}, ${y} already, so it is no candidate.`);
+  const { text, repeatsFrom } = explainLoop(model, cell);
+  return says(repeatsFrom !== undefined, text);
+}

@@ -1,0 +1,28 @@
+import type { Point } from "../../../contract/drawing.js";
+import { countCandidates } from "../candidates.js";
+import type { Model } from "../model.js";
+
+/** What `gridfan explain` has to say to one question. */
+export interface Finding {
+  json: object;
+  lines: string[];
+  /** For the report to mark. */
+  missing?: Point[];
+  extra?: Point[];
+}
+
+export const NEVER_LEAVES =
+  "The guard never leaves this map as it is, so part 2 has no answer. Is it the untouched input?";
+
+/** The right cells, each as `y * width + x`. */
+export function loopCells(model: Model): Set<number> {
+  const cells = new Set<number>();
+  const { map, path } = model;
+  if (path.leaves) countCandidates(model, { start: 0, end: path.steps }, (x, y) => cells.add(y * map.width + x));
+  return cells;
+}
+
+/** In reading order. */
+export function pointsOf(cells: Iterable<number>, width: number): Point[] {
+  return [...cells].sort((a, b) => a - b).map((cell) => [cell % width, Math.floor(cell / width)]);
+}

@@ -1,0 +1,75 @@
+/** Which known mistakes give this number for part 2? */
+import { parseMap } from "../map.js";
+import type { Model } from "../model.js";
+import { explainCell } from "./cell.js";
+import { type Finding, loopCells, NEVER_LEAVES, pointsOf } from "./finding.js";
+import { MISTAKE_NAMES, MISTAKES, type MistakeName } from "./mistakes.js";
+import { type Tally, totalOf, walkerOn } from "./walker.js";
+
+type TallyOf = (mistakes: readonly MistakeName[]) => Tally;
+
+export function explainNumber(model: Model, got: number): Finding {
+  const walker = walkerOn(model.map);
+  if (!model.path.leaves) return { json: { loops: null, mistakes: [] }, lines: [NEVER_LEAVES] };
+  const right = loopCells(model);
+  const loops = right.size;
+  if (got === loops) return { json: { loops, mistakes: [] }, lines: [`${got} is the right answer to part 2.`] };
+
+  const tallies = new Map<string, Tally>();
+  const tallyOf: TallyOf = (names) => {
+    if (!tallies.has(names.join())) tallies.set(names.join(), walker(names));
+    return tallies.get(names.join());
+  };
+  const gives = (names: MistakeName[]): boolean => totalOf(tallyOf(names)) === got;
+  const others = MISTAKE_NAMES.filter((name) => !gives([name]));
+  const pairs = others.flatMap((first, index) => others.slice(index + 1).map((second) => [first, second]));
+  const mistakes = [...MISTAKE_NAMES.map((name) => [name]), ...pairs].filter(gives);
+
+  const lines = [`${got} is too ${got > loops ? "high" : "low"}. The right answer to part 2 is ${loops}.`];
+  if (mistakes.length === 0) {
+    lines.push("No known mistake gives that number. Have your program print its cells, and pass them as --cells FILE.");
+    return { json: { loops, mistakes }, lines };
+  }
+  for (const names of mistakes) {
+    lines.push(
+      "",
+      `A program with the mistake${names.length > 1 ? "s" : ""} ${names.join(" and ")} gives the same number.`,
+    );
+    for (const name of names) lines.push("", ...describe(model, name, names, tallyOf));
+  }
+  const counted = tallyOf(mistakes[0]) ?? new Map<number, number>();
+  const missing = pointsOf(
+    [...right].filter((cell) => !counted.has(cell)),
+    model.map.width,
+  );
+  const extra = pointsOf(
+    [...counted].flatMap(([cell, count]) => (count > Number(right.has(cell)) ? [cell] : [])),
+    model.map.width,
+  );
+  return { json: { loops, mistakes }, lines, missing, extra };
+}
+
+function describe(model: Model, name: MistakeName, group: readonly MistakeName[], tallyOf: TallyOf): string[] {
+  const { does, mend, test } = MISTAKES[name];
+  const tiny = walkerOn(parseMap(new TextEncoder().encode(test), () => {}));
+  return [
+    `${name}: it ${does}.`,
+    `  To mend it: ${mend}`,
+    ...exampleOf(model, tallyOf(group), tallyOf(group.filter((other) => other !== name)), tallyOf([])),
+    `  Test with this map. The right answer is ${totalOf(tiny([]))}, and with this mistake it is ${totalOf(tiny([name]))}:`,
+    ...test.split("\n").map((row) => `    ${row}`),
+  ];
+}
+
+/** A cell that the program gets wrong, and if there is one, that it would get right without this mistake. */
+function exampleOf(model: Model, tally: Tally, without: Tally, right: Tally): string[] {
+  const count = (of: Tally, cell: number): number => of?.get(cell) ?? 0;
+  const wrong = [...(tally?.keys() ?? []), ...(right?.keys() ?? [])].filter(
+    (cell) => count(tally, cell) !== count(right, cell),
+  );
+  const cell = wrong.find((one) => count(without, one) === count(right, one)) ?? wrong[0];
+  const [point] = pointsOf([cell], model.map.width);
+  const times = count(tally, cell);
+  const verdict = `${times === 0 ? "misses" : "counts"} the cell ${point.join()}${times > 1 ? `, ${times} times` : ""}`;
+  return [`  On your map it ${verdict}. ${explainCell(model, point).json.text}`];
+}

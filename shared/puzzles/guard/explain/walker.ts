@@ -1,0 +1,86 @@
+/** A plain program for part 2, with a switch for each mistake. It shares nothing with the kernel but the map. */
+import { InputError } from "../../../errors.js";
+import { formatCount } from "../../../limits.js";
+import type { GuardMap } from "../map.js";
+import type { MistakeName } from "./mistakes.js";
+
+/** It walks the whole path again for each candidate, and does that for every mistake. */
+const MAX_WALKED_CELLS = 40_000;
+const DX = [0, 1, 0, -1];
+const DY = [-1, 0, 1, 0];
+const NONE = -1;
+
+/** How often the program counts each cell, as `y * width + x`. Undefined if its own base path never ends. */
+export type Tally = Map<number, number> | undefined;
+
+interface Guard {
+  x: number;
+  y: number;
+  heading: number;
+}
+
+export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistakes: readonly MistakeName[]) => Tally {
+  if (width * height > MAX_WALKED_CELLS) {
+    const reason = `this map has ${formatCount(width * height)} cells, and --got tries the mistakes on up to ${formatCount(MAX_WALKED_CELLS)}`;
+    throw new InputError(`${reason}; --cells and --cell have no such limit`, undefined, "LimitExceeded");
+  }
+  const walls = new Uint8Array(width * height);
+  for (const cell of obstacles) walls[cell] = 1;
+  const startCell = start.y * width + start.x;
+  const metOnWalk = new Int32Array(4 * walls.length);
+  let walks = 0;
+
+  /** Whether the program takes the walk for endless. `onStep` gets the guard as it is about to step onto a cell. */
+  function loops(
+    from: Guard,
+    added: number,
+    mistakes: readonly MistakeName[],
+    onStep?: (guard: Guard, cell: number) => void,
+  ): boolean {
+    const [blind, wraps, noHeading] = (["turn-and-step", "wrap", "no-heading"] as const).map((name) =>
+      mistakes.includes(name),
+    );
+    let { x, y, heading } = from;
+    walks++;
+    for (let looks = true; ; ) {
+      const aheadX = x + DX[heading];
+      const aheadY = y + DY[heading];
+      const inside = aheadX >= 0 && aheadY >= 0 && aheadX < width && aheadY < height;
+      let ahead = inside ? aheadY * width + aheadX : NONE;
+      if (wraps && (aheadX < 0 || aheadY < 0))
+        ahead = ((aheadY + height) % height) * width + ((aheadX + width) % width);
+      if (looks && ahead !== NONE && (walls[ahead] === 1 || ahead === added)) {
+        const meeting = noHeading ? 4 * ahead : 4 * (y * width + x) + heading;
+        if (metOnWalk[meeting] === walks) return true;
+        metOnWalk[meeting] = walks;
+        heading = (heading + 1) & 3;
+        looks = !blind;
+        continue;
+      }
+      if (!inside) return false;
+      onStep?.({ x, y, heading }, ahead);
+      x = aheadX;
+      y = aheadY;
+      looks = true;
+    }
+  }
+
+  return (mistakes) => {
+    const midWalk = mistakes.includes("mid-walk");
+    const triesStart = mistakes.includes("start-cell");
+    const steps: [Guard, number][] = triesStart && !midWalk ? [[start, startCell]] : [];
+    const onBasePath = mistakes.filter((name) => name !== "no-heading");
+    if (loops(start, NONE, onBasePath, (guard, cell) => steps.push([guard, cell]))) return undefined;
+    const tally = new Map<number, number>();
+    for (const [guard, cell] of steps) {
+      if (cell === startCell && !triesStart) continue;
+      if (!loops(midWalk ? guard : start, cell, mistakes)) continue;
+      tally.set(cell, mistakes.includes("repeats") ? (tally.get(cell) ?? 0) + 1 : 1);
+    }
+    return tally;
+  };
+}
+
+export function totalOf(tally: Tally): number | undefined {
+  return tally && [...tally.values()].reduce((sum, count) => sum + count, 0);
+}

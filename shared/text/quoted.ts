@@ -1,0 +1,129 @@
+/** A map in quotes: JSON rows or cells, a spreadsheet's quoted cells, or a string in a source file. */
+import { InputError, type Place } from "../errors.js";
+import { looksLikeMap, type Row, twoMaps } from "./table.js";
+
+/** Text with the offset in the file of each of its characters. */
+interface Traced {
+  text: string;
+  offsets: number[];
+}
+
+interface Literal {
+  from: number;
+  to: number;
+  /** Without blank ones, and without the white space around each. */
+  lines: Traced[];
+  /** What stands between it and the literal before. */
+  gap: string;
+}
+
+const LITERAL = /"""[\s\S]*?"""|'''[\s\S]*?'''|`[^`]*`|"(?:\\[\s\S]|[^"\\])*"|(?<!\w\w)'(?:\\.|[^'\\\r\n])*'/g;
+/** An escape, a line end, or any other character. A backslash that ends a line continues it, unless it is a mirror. */
+const CHARACTER = /\\u[\da-f]{4}|\\[nrt\\/"']|(?<![ ,;])\\(?:\r\n?|\n)|\r\n|[\s\S]/gi;
+const ESCAPES: Record<string, string> = { n: "\n", r: "\n", t: "\t", "\r": "", "\n": "" };
+
+export function unquote(text: string, warn: (message: string) => void): Row[] | undefined {
+  if (/^\s*(```|~~~)/m.test(text)) return undefined;
+  const placeOf = placesIn(text);
+  const maps = groupsOf(literalsIn(text))
+    .map((group) => ({ from: group[0].from, to: group[group.length - 1].to, rows: rowsOf(group) }))
+    .filter(({ rows }) => looksLikeMap(rows.map((row) => row.text)));
+  if (maps.length === 0) return undefined;
+
+  const [{ from, to, rows }, second] = maps;
+  const top = placeOf(rows[0].offsets[0]);
+  if (second) throw twoMaps(top.line, placeOf(second.rows[0].offsets[0]).line);
+  const around = text.slice(0, from) + text.slice(from, to).replace(/[^\r\n]/g, " ") + text.slice(to);
+  const bare = [...around.matchAll(/^[ \t]*([.#^<>\w]{4,})[ \t]*$/gm)].find(([, line]) => looksLikeMap([line]));
+  if (bare) throw twoMaps(top.line, placeOf(bare.index).line);
+  const count = (bracket: string): number => text.split(bracket).length;
+  if (count("[") > count("]") || /^[\s,;+[\]]*["'`]/.test(text.slice(to))) {
+    throw new InputError(
+      "found a bracket or a quote after the map that is never closed; is the input cut short?",
+      placeOf(to),
+    );
+  }
+  if (/\w/.test(around)) warn(`code around the map was skipped; the map begins on line ${top.line}`);
+  return rows.map(({ text: cells, offsets }) => ({
+    text: cells,
+    ...placeOf(offsets[0]),
+    places: offsets.map(placeOf),
+  }));
+}
+
+function literalsIn(text: string): Literal[] {
+  let previousEnd = 0;
+  return [...text.matchAll(LITERAL)].map(({ 0: literal, index: from }) => {
+    const quotes = literal.length >= 6 && /^("""|''')/.test(literal) ? 3 : 1;
+    const lines: Traced[] = [{ text: "", offsets: [] }];
+    for (const { 0: source, index } of literal.slice(quotes, -quotes).matchAll(CHARACTER)) {
+      const character = unescaped(source);
+      const line = lines[lines.length - 1];
+      if (/^[\r\n]/.test(character)) lines.push({ text: "", offsets: [] });
+      else if (character !== "" && (line.text !== "" || character.trim() !== "")) {
+        line.text += character;
+        line.offsets.push(from + quotes + index);
+      }
+    }
+    const gap = text.slice(previousEnd, from);
+    previousEnd = from + literal.length;
+    const trimmed = lines.map((line) => ({ ...line, text: line.text.trimEnd() })).filter((line) => line.text !== "");
+    return { from, to: previousEnd, lines: trimmed, gap };
+  });
+}
+
+function unescaped(source: string): string {
+  if (source[0] !== "\\" || source.length === 1) return source;
+  return source.length === 6
+    ? String.fromCharCode(Number.parseInt(source.slice(2), 16))
+    : (ESCAPES[source[1]] ?? source[1]);
+}
+
+/** A field of a list counts as a cell too. */
+const isCell = ({ lines }: Literal): boolean => lines.length <= 1 && /^(.?|\d+)$/.test(lines[0]?.text ?? "");
+
+/** Literals with only punctuation between them are parts of one value. */
+function groupsOf(literals: readonly Literal[]): Literal[][] {
+  const groups: Literal[][] = [];
+  for (const [index, literal] of literals.entries()) {
+    const previous = literals[index - 1];
+    const closes = literal.gap.replace(/[^\]}]/g, "").length;
+    const joins =
+      previous &&
+      /^[\s,;+[\]{}]*$/.test(literal.gap) &&
+      closes <= (isCell(previous) && isCell(literal) ? 1 : 0) &&
+      (previous.lines.length < 2 || literal.lines.length < 2) &&
+      !/\n\s*\n|\r[ \t]*\r/.test(literal.gap);
+    if (joins) groups[groups.length - 1].push(literal);
+    else groups.push([literal]);
+  }
+  return groups;
+}
+
+function rowsOf(group: readonly Literal[]): Traced[] {
+  if (group.length === 1 || !group.every(isCell)) return group.flatMap(({ lines }) => lines);
+  const nested = group.slice(1).some(({ gap }) => /[\]}]/.test(gap));
+  // One flat list of cells does not say where its rows end.
+  if (!nested && /(?<!\[\s*)\[\s*$/.test(group[0].gap)) return [];
+  const rows: Traced[] = [];
+  for (const [index, { gap, lines, from }] of group.entries()) {
+    const { text, offsets } = lines[0] ?? { text: "", offsets: [] };
+    if (index === 0 || (nested || group[0].gap.includes("[") ? /[\]}]/ : /[\r\n]/).test(gap)) {
+      rows.push({ text, offsets: text ? [...offsets] : [from] });
+    } else {
+      rows[rows.length - 1].text += `,${text}`;
+      rows[rows.length - 1].offsets.push(from, ...offsets);
+    }
+  }
+  return rows;
+}
+
+function placesIn(text: string): (offset: number) => Required<Place> {
+  const starts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length)];
+  let line = 0;
+  return (offset) => {
+    if (starts[line] > offset) line = 0;
+    while (starts[line + 1] <= offset) line++;
+    return { line: line + 1, column: offset - starts[line] + 1 };
+  };
+}

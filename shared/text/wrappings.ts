@@ -1,0 +1,103 @@
+/**
+ * The ways in which people keep a map inside something else. Each is tried only after the clean reading has failed,
+ * and gives text or rows whose lines and columns are still those of the user's file.
+ */
+import { InputError, isJobError } from "../errors.js";
+import { decode } from "./decode.js";
+import { readLines } from "./lines.js";
+import { unquote } from "./quoted.js";
+import { looksLikeMap, type Row, readsLikeTitle, type Source, twoMaps } from "./table.js";
+
+type Warn = (message: string) => void;
+
+/** Returns undefined if the text is not wrapped in this way. `symbols` are what a grid's cells may hold. */
+type Wrapping = (text: string, warn: Warn, symbols: string) => Source | undefined;
+
+const WRAPPINGS: Wrapping[] = [unquote, notesBelow, wholeDecimals, spacedCells];
+/** A file beyond this was written by a program, and unwrapping keeps a place for each character. */
+const MAX_WRAPPED_CHARACTERS = 2 ** 23;
+
+/** `read` reads a clean map. */
+export function readWrapped<T>(
+  input: Uint8Array,
+  warn: Warn,
+  symbols: string,
+  read: (source: Source, warn: Warn) => T,
+): T {
+  let source: Source = decode(input);
+  const skipped: string[] = [];
+  for (const untried = [...WRAPPINGS]; ; ) {
+    const warnings: string[] = [];
+    try {
+      const map = read(source, (message) => warnings.push(message));
+      for (const message of [...skipped, ...warnings]) warn(message);
+      return map;
+    } catch (error) {
+      if (!isJobError(error) || error.code !== "InvalidInput") throw error;
+      if (typeof source !== "string" || source.length > MAX_WRAPPED_CHARACTERS) throw error;
+      let inner: Source | undefined;
+      while (!inner && untried.length > 0)
+        inner = untried.shift()?.(source, (message) => skipped.push(message), symbols);
+      if (!inner) throw error;
+      source = inner;
+    }
+  }
+}
+
+/** Answers or remarks under the map. What could be a row, even a cut-off one, is never taken for one of them. */
+function notesBelow(text: string, warn: Warn, symbols: string): Source | undefined {
+  const lines = text.split(/\r\n?|\n/);
+  const isList = lines.some((line) => /^\s*\d+[\s,;]+\d+[\s,;]+[NESW]/i.test(line));
+  const width = lines.findLast((line) => line.includes("."))?.trim().length;
+  const isNote = (line: string, at: number): boolean => {
+    const content = line.trim();
+    const apart = lines[at - 1]?.trim() === "";
+    if (!apart && content.length === width && [...content].every((cell) => symbols.includes(cell))) return false;
+    // In a list, a number at the very end may be the start of an entry.
+    if (/^\d+$/.test(content)) return !isList || apart || at < lines.length - 1;
+    if (/^[\d\s,;.-]+$/.test(content)) return !isList && /^\d{2,}[\s,;]+\d{2,}$/.test(content);
+    return (
+      !/^\d+[\s,;]+\d/.test(content) &&
+      /\p{L}{3}/u.test(content) &&
+      readsLikeTitle(content) &&
+      !/^(```|~~~)/.test(content)
+    );
+  };
+  const end = lines.findLastIndex((line, at) => line.trim() !== "" && !isNote(line, at)) + 1;
+  const top = lines.findIndex((line) => looksLikeMap([line.trim()]));
+  const between = lines.findIndex(
+    (line, at) => top >= 0 && at > top && at < end && line.trim() !== "" && isNote(line, at),
+  );
+  const below = lines.findIndex((line, at) => between >= 0 && at > between && looksLikeMap([line.trim()]));
+  if (below >= 0) throw twoMaps(top + 1, below + 1);
+
+  const notes = lines.flatMap((line, at) => (at >= end && line.trim() !== "" ? [at + 1] : []));
+  if (end === 0 || notes.length === 0) return undefined;
+  const range = `lines ${notes[0]} ${notes.length === 2 ? "and" : "to"} ${notes.at(-1)} were`;
+  warn(`${notes.length === 1 ? `line ${notes[0]} was` : range} skipped, as notes below the map`);
+  return lines.slice(0, end).join("\n");
+}
+
+/** A spreadsheet or a data frame writes 9 as 9.0. Blanks take the place of the fraction. */
+function wholeDecimals(text: string): Source | undefined {
+  if (!/^\s*\d+\.0+[\s,;]+\d/m.test(text) && !/^\s*\d+[\s,;]+\d+\.0+\b/m.test(text)) return undefined;
+  return text.replace(/(?<=\d)\.0+(?![\d.])/g, (fraction) => " ".repeat(fraction.length));
+}
+
+/** A printed array: `#, ., ^`, with or without brackets around each row. */
+function spacedCells(text: string): Source | undefined {
+  const lines = [...readLines(text)];
+  const first = lines.findIndex((line) => /^\[*[^\s,;](?:[,;]? +[^\s,;\]])+\]*,?$/.test(line.text));
+  if (first < 0 || first > 1 || !/[.#]/.test(lines[first].text) || !/[,;] |\[/.test(lines[first].text))
+    return undefined;
+  return lines
+    .map((line, at): Row => {
+      if (at < first) return line;
+      const cells = [...line.text.matchAll(/[^\s,;[\]]+/g)];
+      const long = cells.find(([cell]) => cell.length > 1);
+      const places = cells.map(({ index }) => ({ line: line.line, column: line.column + index }));
+      if (long) throw new InputError("found two cells with nothing between them", places[cells.indexOf(long)]);
+      return { ...line, text: cells.join(""), places };
+    })
+    .filter((row) => row.text !== "");
+}
