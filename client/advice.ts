@@ -22,9 +22,7 @@ export function withAdvice(error: unknown): unknown {
     );
   }
   if (code === "AccessDenied") {
-    return invalidRequest(
-      `${message}; access is denied, so use another --profile, or have the construct's grantRun() give it`,
-    );
+    return invalidRequest(`${message}; use another --profile, or have the construct's grantRun() give you access`);
   }
   if (code === "PermanentRedirect") return invalidRequest(`${message}; check --region`);
   return error;

@@ -8,7 +8,7 @@ import { explainNumber } from "../../shared/puzzles/guard/explain/got.js";
 import { MISTAKES } from "../../shared/puzzles/guard/explain/mistakes.js";
 import { totalOf, walkerOn } from "../../shared/puzzles/guard/explain/walker.js";
 import { guard } from "../../shared/puzzles/index.js";
-import { gridfan, gridfanJson, succeed } from "../support/command.js";
+import { gridfan, gridfanJson } from "../support/command.js";
 import { ROOT, tempFile } from "../support/files.js";
 import { weaveGrid } from "../support/maps.js";
 
@@ -149,14 +149,4 @@ test("the README shows explain's real output", async () => {
   const readme = readFileSync(join(ROOT, "README.md"), "utf8");
   const [, got] = /explain map.txt --got (\d+)/.exec(readme);
   expect(readme).toContain((await gridfan(["explain", "-", "--got", got], { input: weaveGrid(130) })).stdout);
-});
-
-test.each([
-  ["antennas", /Part 2, with harmonics: +\d/],
-  ["laser", /Moves: +\d/],
-  ["examples/roman/puzzle.ts", /values: +\[14,/],
-])("npm start with --puzzle %s runs that puzzle's own sample", async (puzzle, answer) => {
-  expect(
-    await succeed("node_modules/.bin/tsx", ["scripts/start.ts", "--puzzle", puzzle], { env: { INIT_CWD: ROOT } }),
-  ).toMatch(answer);
 });

@@ -52,7 +52,12 @@ test.each([
   ],
   ["another kind of stack", [200, stack("")], undefined, "has no gridfan"],
   ["access denied to the stack", [403, refusal("AccessDenied")], undefined, "grantRun()"],
-  ["access denied to the bucket", [200, DEPLOYED], undefined, 'in the bucket "gridfan": no; access is denied'],
+  [
+    "access denied to the bucket",
+    [200, DEPLOYED],
+    undefined,
+    'in the bucket "gridfan": access denied; use another --profile',
+  ],
 ])("%s gets one line that says what to do", async (_name, reply, more, words) => {
   const env = {
     AWS_ENDPOINT_URL_CLOUDFORMATION: await standIn(...reply),

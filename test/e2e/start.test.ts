@@ -19,3 +19,13 @@ test("npm start builds only when a source has changed", async () => {
   appendFileSync(join(cwd, "shared/limits.ts"), "\n");
   expect(await builtAt()).not.toBe(first);
 });
+
+test.each([
+  ["antennas", /Part 2, with harmonics: +\d/],
+  ["laser", /Moves: +\d/],
+  ["examples/roman/puzzle.ts", /values: +\[14,/],
+])("npm start with --puzzle %s runs that puzzle's own sample", async (puzzle, answer) => {
+  expect(
+    await succeed("node_modules/.bin/tsx", ["scripts/start.ts", "--puzzle", puzzle], { env: { INIT_CWD: ROOT } }),
+  ).toMatch(answer);
+});

@@ -15,7 +15,7 @@ const ARNS = [
 function resolved(value) {
   if (typeof value === "string") return value;
   if (value["Fn::Join"]) return value["Fn::Join"][1].map(resolved).join(value["Fn::Join"][0]);
-  const id = value.Ref ?? value["Fn::GetAtt"][0];
+  const id = value.Ref ?? value["Fn::ImportValue"] ?? value["Fn::GetAtt"]?.[0];
   return ARNS.find(([pattern]) => pattern.test(id))?.[value.Ref ? 1 : 2] ?? `arn:aws:other:::${id}`;
 }
 

@@ -124,14 +124,12 @@ test("a spreadsheet's column numbers are skipped over a wide guard map too", () 
 
 test("every form of a clean map that release 0.1.0 read keeps its answer, and nothing of it is skipped", () => {
   const gridOf = (cells) =>
-    fc
-      .tuple(fc.integer({ min: 2, max: 9 }), fc.integer({ min: 2, max: 9 }))
-      .chain(([width, height]) =>
-        fc.array(fc.array(fc.constantFrom(...cells), { minLength: width, maxLength: width }), {
-          minLength: height,
-          maxLength: height,
-        }),
-      );
+    fc.tuple(fc.integer({ min: 2, max: 9 }), fc.integer({ min: 2, max: 9 })).chain(([width, height]) =>
+      fc.array(fc.array(fc.constantFrom(...cells), { minLength: width, maxLength: width }), {
+        minLength: height,
+        maxLength: height,
+      }),
+    );
   const forms = Object.entries({ ...COMMON_FORMS, ...GRID_FORMS }).filter(([name]) => !/title|heading/.test(name));
   const holds = fc.property(
     gridOf("...#"),

@@ -1,0 +1,72 @@
+import { join } from "node:path";
+import { InvokeCommand } from "@aws-sdk/client-lambda";
+import { expect, test } from "vitest";
+import { compilePuzzles } from "../../shared/modules/compile.js";
+import { gridfan, gridfanJson } from "../support/command.js";
+import { PROBE, probe, tempDir, tempFile } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
+import { startPipeline } from "../support/pipeline.js";
+import { synth } from "../support/synth.js";
+import { grantsOf, needsOf, permits } from "../support/template.js";
+
+const template = synth();
+
+test("the policies allow every call of full jobs, and every grant on S3 and Lambda is used", async () => {
+  const { endpoint, lambda, store, result, record, calls } = await startPipeline({
+    functionTimeoutSeconds: 6,
+    puzzles: compilePuzzles([PROBE, "examples/logs/scan.ts"]),
+  });
+  await store.put("inputs/packed", weaveGrid(1100));
+  await result("packed");
+  const place = ["--endpoint", endpoint];
+  expect(await gridfanJson(["run", "examples/logs/input", "--puzzle=logs", ...place])).toMatchObject({ code: 0 });
+  expect(
+    await gridfanJson(["run", tempFile("large.log", "INFO\n".padStart(99).repeat(180_000)), "--puzzle=logs", ...place]),
+  ).toMatchObject({ code: 0 });
+  expect(await gridfanJson(["doctor", ...place])).toMatchObject({ code: 0 });
+  // A call with a qualifier hands over too.
+  await store.put("data/qualified", probe({ size: 20, msPerUnit: 200 }).input);
+  const Payload = JSON.stringify({ key: "data/qualified", puzzle: "probe", concurrency: 1 });
+  const qualified = lambda.send(
+    new InvokeCommand({ FunctionName: "gridfan-orchestrator", Qualifier: "$LATEST", Payload }),
+  );
+  const slow = probe({ size: 20, msPerUnit: 200, padBytes: 300_000 });
+  const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
+  expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
+  expect(JSON.parse((await qualified).Payload.transformToString()).status).toBe("running");
+  await record(({ result }) => result.input.key === "data/qualified" && result.status === "succeeded");
+  await gridfan(["status", (await result("packed")).jobId, "--report", join(tempDir(), "job.html"), ...place]);
+  await store.put("inputs/probe/held", probe({ size: 1, holdFrom: 0 }).input);
+  await gridfan(["cancel", (await record(({ result }) => result.status === "running")).result.jobId, ...place]);
+  await result("probe/held");
+
+  const roles = {
+    "gridfan-orchestrator": "GridfanOrchestratorRole",
+    "gridfan-solver": "GridfanSolverRole",
+    "gridfan-client": "Runner",
+  };
+  for (const [name, role] of Object.entries(roles)) {
+    const grants = grantsOf(template, role).filter(([action]) => /^(s3:|lambda:|sqs:GetQueueAttributes$)/.test(action));
+    const own = calls.filter(({ caller }) => caller === name);
+    const needs = own.flatMap(needsOf);
+    if (own.some(({ status }) => status === 404)) needs.push(["s3:ListBucket", "arn:aws:s3:::gridfan"]);
+    const distinct = [...new Map(needs.map((need) => [JSON.stringify(need), need])).values()];
+    for (const need of distinct) expect(await permits(grants, need), `${name}: ${need}`).toBe(true);
+    const unused = [];
+    for (const grant of grants) {
+      const uses = await Promise.all(
+        distinct.filter(([action]) => action === grant[0]).map((need) => permits([grant], need)),
+      );
+      if (!uses.includes(true)) unused.push(grant.join(" "));
+    }
+    // A person also uses the AWS CLI, to upload in parts and to read results.
+    const forPeople = [
+      "s3:GetObject arn:aws:s3:::gridfan/results/*",
+      "s3:AbortMultipartUpload arn:aws:s3:::gridfan/inputs/*",
+      "s3:AbortMultipartUpload arn:aws:s3:::gridfan/data/*",
+    ];
+    // The CDK grants a failure destination this along with sending.
+    const others = role.includes("Orchestrator") ? [expect.stringMatching(/^sqs:GetQueueAttributes/)] : [];
+    expect(unused, name).toEqual(role === "Runner" ? forPeople : others);
+  }
+});
