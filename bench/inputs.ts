@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { scatter } from "../shared/puzzles/guard/scatter.js";
 import { gridLines, listLines, weave } from "../shared/puzzles/guard/weave.js";
 import { seededRandom } from "../shared/random.js";
 
@@ -18,6 +19,10 @@ export function weaveFile(side: number, format: "grid" | "list"): string {
     `weave-${side}-${format}.txt`,
     [...(format === "grid" ? gridLines : listLines)(weave(side, 1))].join(""),
   );
+}
+
+export function scatterFile(side: number): string {
+  return inputFile(`scatter-${side}.txt`, [...gridLines(scatter(side, 1))].join(""));
 }
 
 /** Like the puzzle's own inputs: 50 cells a side, and about four antennas of each of 45 frequencies. */

@@ -5,12 +5,12 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { guard } from "../shared/puzzles/guard/puzzle.js";
 import { solve } from "./built.js";
-import { antennasFile, staircase, weaveFile } from "./inputs.js";
+import { antennasFile, scatterFile, staircase, weaveFile } from "./inputs.js";
 import { solveByJumps } from "./jump-solver.js";
 import { compare, print, repeated, type Sampler, timed, times } from "./measure.js";
 
 export interface Given {
-  /** Guard grids of the user's own. Never empty: without any it holds a weave. */
+  /** Guard grids of the user's own. Never empty: without any it holds a scatter of the real size. */
   inputs: string[];
   antennas?: string;
   peers: string[];
@@ -19,11 +19,12 @@ export interface Given {
 }
 
 export function benchSmall({ inputs, peers }: Given): void {
-  for (const file of new Set([...inputs, weaveFile(130, "grid")])) race(file, peers, 7);
+  for (const file of inputs) race(file, peers, 7);
 }
 
 export function benchLarge({ peers }: Given): void {
-  race(weaveFile(1300, "grid"), peers, 3);
+  race(scatterFile(1000), peers, 5);
+  race(scatterFile(4000), peers, 3);
   race(weaveFile(4000, "grid"), peers, 3);
 }
 
@@ -92,4 +93,17 @@ export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: Given):
       index > 0 ? times(timing, timings[index - 1], "the row above") : "",
     );
   }
+}
+
+/** Where antennas has the most lines to mark within its limits. */
+export function benchCorners(): void {
+  const antennas = (input: Buffer, spacing: string): Sampler =>
+    timed(() => solve(input, { puzzle: "antennas", options: { spacing } }));
+  const row = Buffer.from("a".repeat(4470).padEnd(1_000_000, "."));
+  const [cell, pair] = compare([antennas(row, "cell"), antennas(row, "pair")], 3);
+  print("4,470 antennas in a row of 1,000,000: spacing=cell", cell);
+  print("  spacing=pair", pair, times(pair, cell, "that"));
+  const block = Buffer.alloc(16_000 * 16_001, `${".".repeat(16_000)}\n`);
+  for (let y = 7967; y < 8033; y++) block.write("a".repeat(66), y * 16_001 + 7967);
+  print("66 × 66 antennas amid 16,000 × 16,000, timed once", compare([antennas(block, "cell")], 1, 0)[0]);
 }

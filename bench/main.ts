@@ -2,8 +2,8 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchMemory, benchWidth } from "./functions.js";
-import { weaveFile } from "./inputs.js";
-import { benchLarge, benchOtherPuzzles, benchScaling, benchSmall, type Given } from "./kernels.js";
+import { scatterFile } from "./inputs.js";
+import { benchCorners, benchLarge, benchOtherPuzzles, benchScaling, benchSmall, type Given } from "./kernels.js";
 import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchLogs, benchStations } from "./scans.js";
@@ -23,6 +23,7 @@ const QUICK: Sections = {
 const ALL: Sections = {
   ...QUICK,
   "run-against-solve": benchRunAgainstSolve,
+  corners: benchCorners,
   memory: benchMemory,
   "scan-memory": benchScanMemory,
   huge: benchHuge,
@@ -45,7 +46,7 @@ if (sections.some((name) => !Object.hasOwn(ALL, name))) {
 
 process.chdir(process.env.INIT_CWD ?? ".");
 const given = {
-  inputs: values.input ?? [weaveFile(130, "grid")],
+  inputs: values.input ?? [scatterFile(130)],
   antennas: values.antennas,
   peers: values.peer ?? [],
   scanPeers: values["scan-peer"] ?? [],

@@ -58,6 +58,7 @@ export const FLAGS = {
   env: { value: "KEY=VALUE", repeats: true, help: "an environment variable for your own code; may repeat" },
   size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },
   seed: { value: "N", range: SEEDS, help: "the same seed gives the same map (default: 1)" },
+  kind: { value: "weave|scatter", help: "a very long path, or obstacles strewn as in a real input (default: weave)" },
   format: { value: "grid|list", help: "draw the map, or list its obstacles (default: grid)" },
   help: { help: "show this help" },
 } as const satisfies Record<string, Flag>;
@@ -137,8 +138,8 @@ export const COMMANDS: Record<CommandName, Command> = {
     examples: ["doctor --stack Gridfan", "doctor --endpoint http://127.0.0.1:4570"],
   },
   generate: {
-    summary: "Write a seeded guard map with a long path to standard output",
-    flags: ["size", "seed", "format"],
+    summary: "Write a seeded guard map to standard output",
+    flags: ["kind", "size", "seed", "format"],
     examples: ["generate > map.txt", "generate --size 40000 --format list > large.txt"],
   },
 };

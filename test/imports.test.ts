@@ -60,7 +60,7 @@ test("shared has only a handful of loose files", () => {
 
 test("below the handlers and connect, nothing reaches for the SDK, the environment, the time or chance", () => {
   const reaching =
-    /create(S3|Lambda)Client|new \w+Client\(|process\.env\b(?!`)|Date\.now|Math\.random|systemClock|randomUUID|setTimeout/;
+    /create(S3|Lambda)Client|new \w+Client\(|process\.env|Date\.now|Math\.random|systemClock\b|randomUUID|setTimeout/;
   const found = ["functions", "client", "shared/jobs"].flatMap(filesIn).filter(({ text }) => reaching.test(text));
   expect(found.map(({ file }) => file).sort()).toEqual([
     "/client/connect.ts",

@@ -1,5 +1,6 @@
 import { invalidRequest } from "../../shared/errors.js";
 import { MAX_INPUT_BYTES } from "../../shared/limits.js";
+import { MAX_SCATTER_SIDE, scatter } from "../../shared/puzzles/guard/scatter.js";
 import { gridLines, listLines, weave } from "../../shared/puzzles/guard/weave.js";
 import { quote } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
@@ -7,14 +8,23 @@ import { write } from "../terminal.js";
 
 const BATCH_CHARACTERS = 2 ** 16;
 
-export async function generate({ flags: { size = 130, seed = 1, format = "grid" } }: Arguments): Promise<number> {
+export async function generate({
+  flags: { size = 130, seed = 1, format = "grid", kind = "weave" },
+}: Arguments): Promise<number> {
   if (format !== "grid" && format !== "list")
     throw invalidRequest(`--format must be grid or list, not ${quote(format)}`);
   if (format === "grid" && size * (size + 1) > MAX_INPUT_BYTES) {
     throw invalidRequest(`a grid of side ${size} is too large to be an input; add --format list`);
   }
+  if (kind !== "weave" && kind !== "scatter")
+    throw invalidRequest(`--kind must be weave or scatter, not ${quote(kind)}`);
+  if (kind === "scatter" && size > MAX_SCATTER_SIDE) {
+    throw invalidRequest(
+      `a scatter of side ${size} has too many obstacles to be an input; the most is ${MAX_SCATTER_SIDE}`,
+    );
+  }
   let batch = "";
-  for (const line of (format === "grid" ? gridLines : listLines)(weave(size, seed))) {
+  for (const line of (format === "grid" ? gridLines : listLines)({ weave, scatter }[kind](size, seed))) {
     batch += line;
     if (batch.length < BATCH_CHARACTERS) continue;
     write("stdout", batch);

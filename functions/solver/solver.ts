@@ -11,21 +11,20 @@ import { chunkName } from "../../shared/contract/chunks.js";
 import { solveChunk } from "../../shared/contract/steps.js";
 import { invalidRequest, isJobError, JobError, Outage, toFailure } from "../../shared/errors.js";
 import { readFileList, sourceIn } from "../../shared/jobs/file-list.js";
-import { MAX_SOLVER_WAIT_MS } from "../../shared/jobs/outage.js";
 import {
   deliverPart,
   type SolverReply,
   type SolverRequest,
   SolverRequestSchema,
 } from "../../shared/jobs/solver-messages.js";
-import { openStore, SILENCE_MS, type Store } from "../../shared/jobs/store.js";
+import type { Store } from "../../shared/jobs/store.js";
 import { scanChunk } from "../../shared/scans/steps.js";
-import type { Services } from "../services.js";
+import { chunkStore, type Services } from "../services.js";
 import { keepWarm, loadModel } from "./warm-model.js";
 
 /** An error that would repeat is a reply, and so is an outage. Any other is thrown, and the orchestrator tries again. */
 export function createSolver(services: Services): (event: unknown, remainingMs: number) => Promise<SolverReply> {
-  const { clock, random, deployed } = services;
+  const { clock, deployed } = services;
   const { logger, measure } = services.telemetry;
   const warm = keepWarm();
   let invocations = 0;
@@ -53,16 +52,14 @@ export function createSolver(services: Services): (event: unknown, remainingMs: 
     const request = v.parse(SolverRequestSchema, event);
     const { jobId, chunk } = request;
     const about = { jobId, chunk: chunkName(chunk) };
-    // Waiting must leave time for the work, or the chunk would be blamed for the timeout.
-    const giveUpAt = (since: number): number => since + Math.min(MAX_SOLVER_WAIT_MS, remainingMs / 16);
-    const silenceMs = Math.min(SILENCE_MS, Math.max(1000, remainingMs / 8));
     try {
       if (request.code !== deployed.digestOf(request.puzzle)) {
         throw new JobError({ code: "CodeChanged", message: "new code was deployed while the job ran; run it again" });
       }
       const selection = select(findPuzzle(request.puzzle, deployed.puzzles), request.options);
-      const open = (name: string): Store => openStore(services.bucket(name), { clock, random, giveUpAt }, silenceMs);
-      const [store, inputs] = [open(request.bucket), open(request.source.bucket)];
+      const [store, inputs] = [request.bucket, request.source.bucket].map((name) =>
+        chunkStore(services, name, remainingMs),
+      );
       const { part, idle } = await partOf(request, selection, store, inputs);
       const solved = await deliverPart(store, jobId, chunk, part);
       const durationMs = clock.now() - startedAt;

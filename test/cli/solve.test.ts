@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { cpSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -125,4 +126,15 @@ test.each(["solve", "run"])("%s refuses a report that would overwrite the input"
   const ended = await gridfanJson([command, file, "--report", "./map.txt"], { cwd: join(file, "..") });
   expect(ended).toMatchObject({ code: 2, error: { message: expect.stringContaining("would overwrite the input") } });
   expect(readFileSync(file, "utf8")).toBe(MAP);
+});
+
+test("generate's default is the weave of release 0.1.0, byte for byte, and a scatter is like a real input", async () => {
+  const digest = createHash("md5")
+    .update((await gridfan(["generate"])).stdout)
+    .digest("hex");
+  expect(digest).toBe("ba7085db4eaee85d1a0d772a4f13e98d");
+  const { stdout } = await gridfan(["generate", "--kind", "scatter", "--size", 200]);
+  expect(stdout.replace(/[^#]/g, "").length / 40_000).toBeCloseTo(0.048, 2);
+  expect(solve(stdout).loops).toBeGreaterThan(50);
+  expect(await gridfan(["generate", "--kind", "maze"])).toMatchObject({ code: 2 });
 });

@@ -7,6 +7,7 @@ import { fileListJson, type PinnedFile, readFileList, sourceIn } from "../../../
 import { isFolderKey } from "../../../shared/jobs/keys.js";
 import { placeIn, spansOf } from "../../../shared/scans/source.js";
 import { finishScan, planScan, type ScanPart, scanChunk } from "../../../shared/scans/steps.js";
+import { chunkStore } from "../../services.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { storeModel, type Workload } from "./workload.js";
@@ -33,10 +34,12 @@ export async function scanWorkload(invocation: Invocation, job: Job, selection: 
       const map: Scan["map"] = (block, options) => {
         const part = timeLimit(until - clock.now(), () => selection.puzzle.map(block, options));
         late = part === LATE || clock.now() > until;
-        if (late) throw new Error("it ran out of time");
-        return part;
+        if (!late) return part;
+        if (part instanceof Promise) part.catch(() => {});
+        throw new Error("it ran out of time");
       };
-      const scanning = scanChunk({ ...selection, puzzle: { ...selection.puzzle, map } }, source, chunk);
+      const own = sourceIn(chunkStore(invocation, job.inputs.bucket, limitMs), files);
+      const scanning = scanChunk({ ...selection, puzzle: { ...selection.puzzle, map } }, own, chunk);
       return within(clock, limitMs, scanning).catch((error) => (late ? LATE : Promise.reject(error)));
     },
     reduce: (parts) => finishScan(selection, source, parts as ScanPart[]),

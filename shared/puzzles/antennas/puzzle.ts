@@ -1,7 +1,8 @@
 /** Advent of Code 2024, day 8. A unit of work is one row of the map. */
 import type { Drawing, Layer } from "../../contract/drawing.js";
 import { definePuzzle } from "../../contract/puzzle.js";
-import { ANTINODE, HARMONIC, markBand, type Spacing } from "./band.js";
+import { markBand, type Spacing } from "./band.js";
+import type { Cells } from "./cells.js";
 import { type AntennaMap, parseMap } from "./map.js";
 
 export interface AntennasAnswer {
@@ -21,7 +22,7 @@ export const antennas = definePuzzle({
 
   solve(map, rows, { spacing }): AntennasAnswer {
     const { antinodes, harmonics } = markBand(map, rows, spacing);
-    return { antinodes, harmonics };
+    return { antinodes: antinodes.count, harmonics: harmonics.count };
   },
 
   reduce: (bands): AntennasAnswer => ({
@@ -41,14 +42,13 @@ export const antennas = definePuzzle({
 
 function drawMap(map: AntennaMap, spacing: Spacing): Drawing {
   const { width, height } = map;
-  const { marks } = markBand(map, { start: 0, end: height }, spacing);
+  const { antinodes, harmonics } = markBand(map, { start: 0, end: height }, spacing);
   const marked =
-    (bit: number): Layer["cells"] =>
-    (mark) => {
-      for (let cell = 0; cell < marks.length; cell++) {
-        if (marks[cell] & bit) mark(cell % width, Math.floor(cell / width));
-      }
-    };
+    (cells: Cells): Layer["cells"] =>
+    (mark) =>
+      cells.forEach((cell) => {
+        mark(cell % width, Math.floor(cell / width));
+      });
   const masts: Layer["cells"] = (mark) => {
     for (const [frequency, group] of map.antennas) for (const { x, y } of group) mark(x, y, frequency);
   };
@@ -56,8 +56,8 @@ function drawMap(map: AntennaMap, spacing: Spacing): Drawing {
     width,
     height,
     layers: [
-      { label: "Harmonic", role: "extra", symbol: "+", cells: marked(HARMONIC) },
-      { label: "Antinode", role: "answer", symbol: "#", cells: marked(ANTINODE) },
+      { label: "Harmonic", role: "extra", symbol: "+", cells: marked(harmonics) },
+      { label: "Antinode", role: "answer", symbol: "#", cells: marked(antinodes) },
       { label: "Antenna, by its frequency", role: "item", symbol: "A", cells: masts },
     ],
   };

@@ -2,7 +2,7 @@
 import type { Point } from "../../contract/drawing.js";
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
 import { laneLength, toFrame, toPoint } from "./frames.js";
-import type { GuardMap } from "./map.js";
+import type { GuardMap } from "./guard-map.js";
 
 export interface BasePath {
   /** By leg, in the frame of its heading, which is the start's heading plus the leg's number. */
@@ -47,12 +47,12 @@ export function walkBasePath(map: GuardMap, bumps: Bumps): BasePath {
 }
 
 function countLegs({ next }: Bumps, firstBump: number): { legs: number; repeated: number } {
-  const seen = new Uint8Array(next.length);
+  const seen = new Uint8Array((next.length + 7) >> 3);
   let legs = 0;
   for (let bump = firstBump; bump !== NONE; bump = next[bump]) {
     legs++;
-    if (seen[bump]) return { legs, repeated: bump };
-    seen[bump] = 1;
+    if (seen[bump >> 3] & (1 << (bump & 7))) return { legs, repeated: bump };
+    seen[bump >> 3] |= 1 << (bump & 7);
   }
   return { legs, repeated: NONE };
 }

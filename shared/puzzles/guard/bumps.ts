@@ -6,7 +6,7 @@
  * has one more lane than the map, an empty one, so that "the lane on the right" always exists.
  */
 import { EAST, laneLength } from "./frames.js";
-import type { GuardMap } from "./map.js";
+import type { GuardMap } from "./guard-map.js";
 
 export const NONE = -1;
 

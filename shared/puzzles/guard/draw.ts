@@ -4,7 +4,7 @@ import { cornersOf } from "./base-path.js";
 import { bumpAhead } from "./bumps.js";
 import { countCandidates } from "./candidates.js";
 import { laneLength, toFrame, toPoint } from "./frames.js";
-import { ARROWS } from "./map.js";
+import { ARROWS } from "./guard-map.js";
 import type { Model } from "./model.js";
 
 /** A longer path is sampled, so that drawing a job does not take as long as solving it. */

@@ -6,17 +6,8 @@ import type { Source } from "../../text/table.js";
 import { readWrapped } from "../../text/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
-
-/** The guard's symbol for each heading. Headings count clockwise from north, so a right turn adds one. */
-export const ARROWS = "^>v<";
-
-export interface GuardMap {
-  width: number;
-  height: number;
-  start: { x: number; y: number; heading: number };
-  /** Each as `y * width + x`, ascending and distinct. */
-  obstacles: Float64Array;
-}
+import { ARROWS, type GuardMap } from "./guard-map.js";
+import { readPlainGrid } from "./plain-grid.js";
 
 const SOLVED = "This looks like a solved map with the path drawn in; use the untouched one";
 const GRID: GridFormat = {
@@ -26,8 +17,9 @@ const GRID: GridFormat = {
 };
 
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
-  return readWrapped(input, warn, GRID.symbols, (source, told) =>
-    (isList(source) ? parseList : parseGrid)(source, told),
+  return (
+    readPlainGrid(input) ??
+    readWrapped(input, warn, GRID.symbols, (source, told) => (isList(source) ? parseList : parseGrid)(source, told))
   );
 }
 

@@ -1,11 +1,13 @@
 import { type BasePath, walkBasePath } from "./base-path.js";
 import { type Bumps, buildBumps } from "./bumps.js";
-import type { GuardMap } from "./map.js";
+import type { GuardMap } from "./guard-map.js";
+import { pruned } from "./prune.js";
 import { buildSights, type Sights } from "./sights.js";
 import { buildSweep, type Sweep } from "./sweep.js";
 
 export interface Model {
   map: GuardMap;
+  /** Of the obstacles that a guard can meet, at least. */
   bumps: Bumps;
   path: BasePath;
   /** Built on first use, because planning needs only the path. */
@@ -13,7 +15,7 @@ export interface Model {
 }
 
 export function buildModel(map: GuardMap): Model {
-  const bumps = buildBumps(map);
+  const bumps = buildBumps(pruned(map));
   return { map, bumps, path: walkBasePath(map, bumps), index: undefined };
 }
 

@@ -11,4 +11,6 @@ export const LOW = 4;
 export const HIGH = 5;
 /** Higher the sooner the base path enters the cell that way, and 0 if it never does. */
 export const EARLY = 6;
+/** The obstacle's bump, counted from the lane's first. */
+export const SEEN = 7;
 export const STRIDE = 8;

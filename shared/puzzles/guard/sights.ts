@@ -10,7 +10,8 @@
  * next step mostly finds it still valid, and no search is needed.
  */
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
-import { EARLY, FROM, HIGH, LOW, RANK, RESUME, STRIDE, TO } from "./sight-record.js";
+import { CROSSING } from "./crossing-record.js";
+import { EARLY, FROM, HIGH, LOW, RANK, RESUME, SEEN, STRIDE, TO } from "./sight-record.js";
 import { buildTour, type Tour } from "./tour.js";
 
 export interface Sights {
@@ -18,6 +19,8 @@ export interface Sights {
   tour: Tour;
   /** One record of STRIDE numbers per lane. */
   table: Int32Array;
+  /** One record of CROSSING numbers per position along a leg. */
+  crossings: Int32Array;
   /** RANK and RESUME of the base path's first bump. */
   startRank: number;
   startResume: number;
@@ -26,14 +29,27 @@ export interface Sights {
 export function buildSights(bumps: Bumps, firstBump: number): Sights {
   const tour = buildTour(bumps);
   const table = new Int32Array(bumps.firstLane[4] * STRIDE);
-  return { bumps, tour, table, startRank: tour.rank[firstBump], startResume: resumeFrom(tour, firstBump) };
+  const { firstLane } = bumps;
+  const crossings = new Int32Array(Math.max(firstLane[1], firstLane[2] - firstLane[1]) * CROSSING);
+  return { bumps, tour, table, crossings, startRank: tour.rank[firstBump], startResume: resumeFrom(tour, firstBump) };
 }
 
 /** Makes a lane's record valid for a position. */
-export function refreshSight({ bumps, tour, table, startRank, startResume }: Sights, lane: number, at: number): void {
+export function look(sights: Sights, lane: number, at: number): void {
+  const { table } = sights;
+  if (at < table[lane * STRIDE + FROM] || at >= table[lane * STRIDE + TO]) refreshSight(sights, lane, at);
+}
+
+function refreshSight({ bumps, tour, table, startRank, startResume }: Sights, lane: number, at: number): void {
   const { laneStart, position, next, turned } = bumps;
-  const bump = bumpAhead(bumps, lane, at);
-  let from = bump > laneStart[lane] ? position[bump - 1] : 0;
+  const record = lane * STRIDE;
+  const first = laneStart[lane];
+  // Mostly the sight has moved past one obstacle at most, and that is found without a search.
+  let bump = first + table[record + SEEN];
+  if (position[bump] <= at) bump++;
+  else if (bump > first && position[bump - 1] > at) bump--;
+  if (position[bump] <= at || (bump > first && position[bump - 1] > at)) bump = bumpAhead(bumps, lane, at);
+  let from = bump > first ? position[bump - 1] : 0;
   let to = position[bump];
   let low = 0;
   let high = 0;
@@ -49,7 +65,7 @@ export function refreshSight({ bumps, tour, table, startRank, startResume }: Sig
       high = tour.end[turned[bump]];
     }
   }
-  const record = lane * STRIDE;
+  table[record + SEEN] = bump - first;
   table[record + FROM] = from;
   table[record + TO] = to;
   table[record + RANK] = tour.rank[bump];

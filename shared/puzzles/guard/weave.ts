@@ -4,7 +4,7 @@
  */
 import { type Random, seededRandom } from "../../random.js";
 import { sortedDistinct } from "../sorted.js";
-import { ARROWS, type GuardMap } from "./map.js";
+import { ARROWS, type GuardMap } from "./guard-map.js";
 
 export const MIN_WEAVE_SIDE = 6;
 

@@ -35,3 +35,13 @@ test("pairs are limited, and a line that all of them share is marked once", () =
     column: 4473,
   });
 });
+
+test.each(["cell", "pair"])("a crowd of antennas on long lines equals the oracle with spacing=%s", (spacing) => {
+  const crowd = ["aaa.a..a", "a.aa....", "..a.a..a"];
+  const across = crowd.map((row) => row.padStart(90, ".").padEnd(300, "."));
+  const down = [...across[0]].map((_, x) => across.map((row) => row[x]).join(""));
+  const square = Array.from({ length: 140 }, (_, y) => (crowd[y - 70] ?? "").padStart(75, ".").padEnd(140, "."));
+  for (const rows of [across, down, square]) {
+    expect(solveInChunks(antennas, rows.join("\n"), [0.1], { spacing })).toEqual(antennasOracle(rows, spacing));
+  }
+});

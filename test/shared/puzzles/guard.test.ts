@@ -1,8 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { solve } from "../../../shared/library.js";
+import { buildModel } from "../../../shared/puzzles/guard/model.js";
+import { readPlainGrid } from "../../../shared/puzzles/guard/plain-grid.js";
+import { pruned, prunedWithin } from "../../../shared/puzzles/guard/prune.js";
 import { guard } from "../../../shared/puzzles/guard/puzzle.js";
-import { listLines, weave } from "../../../shared/puzzles/guard/weave.js";
+import { scatter } from "../../../shared/puzzles/guard/scatter.js";
+import { gridLines, listLines, weave } from "../../../shared/puzzles/guard/weave.js";
 import { seededRandom } from "../../../shared/random.js";
 import { errorOf, solveInChunks, weaveGrid } from "../../support/maps.js";
 import { guardMapOf, guardOracle } from "../../support/oracles.js";
@@ -107,4 +111,62 @@ test("a list of too many cells is refused, in one chunk or across several", () =
   for (const action of [() => solve(text, LIST), () => solveInChunks(guard, text, [0.5], LIST.options)]) {
     expect(errorOf(action)).toMatchObject({ code: "LimitExceeded", message: expect.stringContaining("2,000,000") });
   }
+});
+
+/** Dense, sparse, narrow and looping, and wide enough for the reader's blocks. */
+const wideGrids = fc
+  .tuple(fc.integer(), fc.constantFrom([100, 2], [3, 100], [70, 20], [12, 12]))
+  .map(([seed, [wide, high]]) => {
+    const random = seededRandom(seed);
+    const [width, height, density] = [
+      1 + Math.floor(random() * wide),
+      1 + Math.floor(random() * high),
+      random() ** 3 * 0.5,
+    ];
+    const cells = Array.from({ length: width * height }, () => (random() < density ? "#" : "."));
+    cells[Math.floor(random() * cells.length)] = "^>v<"[seed & 3];
+    return cells.join("").replace(new RegExp(`.{${width}}`, "g"), "$&\n");
+  });
+
+test("with any budget, pruning gives up or keeps the oracle's answer and every unit's own result", () => {
+  const seen = { "gave up": 0, smaller: 0, endless: 0, "with loops": 0 };
+  const holds = fc.property(fc.oneof(grids, wideGrids), fc.nat(600), (grid, budget) => {
+    const whole = modelOf(grid);
+    const map = prunedWithin(whole.map, budget);
+    if (!map) return void seen["gave up"]++;
+    const model = buildModel(map);
+    const unitsOf = (of) =>
+      Array.from({ length: of.path.steps }, (_, start) => guard.solve(of, { start, end: start + 1 }, { list: "true" }));
+    const expected = guardOracle(guardMapOf(grid));
+    expect(guard.reduce(unitsOf(model), model, { list: "true" })).toEqual(expected);
+    expect(unitsOf(model)).toEqual(unitsOf(whole));
+    if (map.obstacles.length < whole.map.obstacles.length) seen.smaller++;
+    if (expected.loops !== 0) seen[expected.loops ? "with loops" : "endless"]++;
+  });
+  fc.assert(holds, { seed: 5, numRuns: 5000 });
+  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(100);
+});
+
+test("on both sides of the point where pruning sets in, a scatter has the oracle's answer in any chunks", () => {
+  const sides = [130, 290, 330, 380, 430, 520, 640];
+  const isPruned = sides.map((side) => {
+    const map = scatter(side, side);
+    const grid = [...gridLines(map)].join("");
+    expect(solveInChunks(guard, grid, [0.3, 0.7], LIST.options)).toEqual(guardOracle(guardMapOf(grid)));
+    return pruned(map) !== map;
+  });
+  expect([isPruned[0], isPruned.at(-1)]).toEqual([false, true]);
+});
+
+test("the reader of plain grids agrees with the tolerant one, and gives up on any other byte", () => {
+  const holds = fc.property(wideGrids, fc.constantFrom("\n", "\r\n"), fc.nat(), fc.nat(255), (grid, end, at, byte) => {
+    const bytes = Buffer.from(` ${grid.replaceAll("\n", end)}`).subarray(1);
+    // A byte-order mark sends the same grid to the tolerant reader.
+    const tolerant = () => modelOf(Buffer.concat([Buffer.from("\ufeff"), bytes])).map;
+    expect(readPlainGrid(bytes)).toEqual(tolerant());
+    bytes[at % bytes.length] = byte;
+    const map = readPlainGrid(bytes);
+    if (map) expect(map).toEqual(tolerant());
+  });
+  fc.assert(holds, { seed: 6, numRuns: 4000 });
 });

@@ -1,7 +1,7 @@
 /** A plain program for part 2, with a switch for each mistake. It shares nothing with the kernel but the map. */
 import { InputError } from "../../../errors.js";
 import { formatCount } from "../../../limits.js";
-import type { GuardMap } from "../map.js";
+import type { GuardMap } from "../guard-map.js";
 import type { MistakeName } from "./mistakes.js";
 
 /** It walks the whole path again for each candidate, and does that for every mistake. */

@@ -1,0 +1,31 @@
+/** A set of a band's cells, a bit each, in reading order. */
+export class Cells {
+  readonly #words: Int32Array;
+
+  constructor(size: number) {
+    this.#words = new Int32Array((size + 31) >> 5);
+  }
+
+  /** Marks `count` cells, from the first on, a stride apart. */
+  mark(first: number, stride: number, count: number): void {
+    const words = this.#words;
+    for (let left = count, cell = first | 0; left > 0; left--, cell = (cell + stride) | 0)
+      words[cell >> 5] |= 1 << cell;
+  }
+
+  get count(): number {
+    let count = 0;
+    for (const word of this.#words) {
+      const pairs = word - ((word >>> 1) & 0x55555555);
+      const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+      count += Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+    }
+    return count;
+  }
+
+  forEach(visit: (cell: number) => void): void {
+    for (const [index, word] of this.#words.entries()) {
+      for (let left = word; left !== 0; left &= left - 1) visit(32 * index + 31 - Math.clz32(left & -left));
+    }
+  }
+}

@@ -1,0 +1,95 @@
+/**
+ * On a large map with a short path, nearly all obstacles are never met, whichever cell is blocked. Leaving them out
+ * changes no walk, so the answer and the units stay the same, and the tour has far less to number.
+ *
+ *         # ◄──┐          A guard that an obstacle on c turns away starts from one of c's four neighbours.
+ *         │  c └─► #      The obstacles that matter are those that such walks meet, and the base path.
+ *
+ * The search counts its look-ups, and gives up while that still costs little beside what it might have saved.
+ */
+import { firstAbove } from "../sorted.js";
+import type { GuardMap } from "./guard-map.js";
+
+const OBSTACLES_PER_LOOK_UP = 2;
+/** Below this, the whole tour costs less than finding out. */
+const MIN_OBSTACLES = 4000;
+const DX = [0, 1, 0, -1];
+const DY = [-1, 0, 1, 0];
+const NONE = -1;
+
+export function pruned(map: GuardMap): GuardMap {
+  const { length } = map.obstacles;
+  return (length >= MIN_OBSTACLES && prunedWithin(map, length / OBSTACLES_PER_LOOK_UP)) || map;
+}
+
+export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefined {
+  const { width, height, start, obstacles } = map;
+  const firstAhead = lookUpIn(map);
+  /** By obstacle: a bit for each heading that it has been met with. */
+  const met = new Uint8Array(obstacles.length);
+  const kept: number[] = [];
+  let left = lookUps;
+
+  /** Until it leaves or joins an earlier walk. `onLeg` gets each leg's start, heading and steps. */
+  function walk(fromX: number, fromY: number, facing: number, onLeg?: (leg: number[]) => void): void {
+    for (let x = fromX, y = fromY, heading = facing; left-- > 0; heading = (heading + 1) & 3) {
+      const index = firstAhead(x, y, heading);
+      if (index === NONE) {
+        onLeg?.([x, y, heading, [y, width - 1 - x, height - 1 - y, x][heading]]);
+        return;
+      }
+      const stopY = (Math.floor(obstacles[index] / width) | 0) - DY[heading];
+      const stopX = ((obstacles[index] % width) | 0) - DX[heading];
+      onLeg?.([x, y, heading, Math.abs(stopX - x + stopY - y)]);
+      if (met[index] & (1 << heading)) return;
+      if (met[index] === 0) kept.push(obstacles[index]);
+      met[index] |= 1 << heading;
+      x = stopX;
+      y = stopY;
+    }
+  }
+
+  const legs: number[][] = [];
+  walk(start.x, start.y, start.heading, (leg) => legs.push(leg));
+  if (2 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > left) return undefined;
+  for (const [fromX, fromY, heading, steps] of legs) {
+    for (let step = 1; step <= steps; step++) {
+      for (let way = 0; way < 4; way++) {
+        const x = fromX + step * DX[heading] - DX[way];
+        const y = fromY + step * DY[heading] - DY[way];
+        if (x >= 0 && y >= 0 && x < width && y < height) walk(x, y, (way + 1) & 3);
+      }
+    }
+  }
+  return left >= 0 ? { ...map, obstacles: new Float64Array(kept).sort() } : undefined;
+}
+
+/** Gives the index of the first obstacle past a cell, with a heading, or NONE. */
+function lookUpIn({ width, height, obstacles }: GuardMap): (x: number, y: number, heading: number) => number {
+  const rowStart = new Int32Array(height + 1);
+  const columnStart = new Int32Array(width + 2);
+  for (let y = 0, index = 0; y < height; rowStart[++y] = index) {
+    for (const row = y * width; index < obstacles.length && obstacles[index] < row + width; index++) {
+      columnStart[((obstacles[index] - row) | 0) + 2]++;
+    }
+  }
+  for (let x = 0; x < width; x++) columnStart[x + 2] += columnStart[x + 1];
+  // Indexes grow with the row, so a column can be searched by them.
+  const byColumn = new Int32Array(obstacles.length);
+  for (let y = 0, index = 0; y < height; y++) {
+    for (const row = y * width; index < rowStart[y + 1]; index++) {
+      byColumn[columnStart[((obstacles[index] - row) | 0) + 1]++] = index;
+    }
+  }
+
+  return (x, y, heading) => {
+    if (heading & 1) {
+      const back = heading >> 1;
+      const index = firstAbove(obstacles, y * width + x - back, rowStart[y], rowStart[y + 1]) - back;
+      return index >= rowStart[y] && index < rowStart[y + 1] ? index : NONE;
+    }
+    const back = 1 - (heading >> 1);
+    const place = firstAbove(byColumn, rowStart[y + 1 - back] - 1, columnStart[x], columnStart[x + 1]) - back;
+    return place >= columnStart[x] && place < columnStart[x + 1] ? byColumn[place] : NONE;
+  };
+}
