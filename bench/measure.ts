@@ -24,10 +24,14 @@ export function timed(action: () => unknown): Sampler {
   };
 }
 
-/** For work too short to time once: a sample is the median of a quarter second's runs. */
+/**
+ * For work too short to time once: a sample is the median of a quarter second's runs. A longer warm-up comes first,
+ * because after a peer has been started, the first write to each page of this process is a page fault.
+ */
 export function repeated(action: () => unknown): Sampler {
   return () => {
     const samples: number[] = [];
+    for (const end = performance.now() + 500; performance.now() < end; ) action();
     for (const end = performance.now() + 250; performance.now() < end; ) samples.push(timed(action)());
     return summarise(samples).median;
   };

@@ -13,7 +13,7 @@ import { print, write } from "./terminal.js";
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
 
-/** A bundle of its own, so that `solve` loads no AWS code. */
+/** A bundle of its own, so that `solve` loads only what it needs. */
 function pipeline(): Promise<typeof import("./pipeline.js")> {
   useCompileCache();
   return import("./pipeline.js");
@@ -22,7 +22,7 @@ function pipeline(): Promise<typeof import("./pipeline.js")> {
 /** Each returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
-  explain: async (args) => (await import("./commands/explain.js")).explain(args),
+  explain: async (args) => (await pipeline()).explain(args),
   generate,
   run: async (args) => (await pipeline()).run(args),
   serve: async (args) => (await pipeline()).serve(args),

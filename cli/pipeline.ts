@@ -1,6 +1,7 @@
-// The entry of the bundle that holds the commands that need a pipeline.
+// The entry of the bundle that holds every command but `solve` and `generate`.
 export { cancel } from "./commands/cancel.js";
 export { doctor } from "./commands/doctor.js";
+export { explain } from "./commands/explain.js";
 export { run } from "./commands/run.js";
 export { serve } from "./commands/serve.js";
 export { status } from "./commands/status.js";

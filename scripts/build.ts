@@ -31,7 +31,13 @@ const define = {
 const program: BuildOptions = { ...node, format: "cjs", define: { ...define, "import.meta.dirname": "__dirname" } };
 
 await Promise.all([
-  build({ ...program, entryPoints: ["cli/main.ts"], outfile: "dist/gridfan.cjs", external: ["./pipeline.js"] }),
+  build({
+    ...program,
+    ...minified,
+    entryPoints: ["cli/main.ts"],
+    outfile: "dist/gridfan.cjs",
+    external: ["./pipeline.js"],
+  }),
   ...["worker", "process"].map((name) =>
     build({ ...program, entryPoints: [`local/lambda/${name}.ts`], outfile: `dist/${name}.cjs` }),
   ),

@@ -51,7 +51,7 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
 
   const legs: number[][] = [];
   walk(start.x, start.y, start.heading, (leg) => legs.push(leg));
-  if (2 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > left) return undefined;
+  if (4 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > left) return undefined;
   for (const [fromX, fromY, heading, steps] of legs) {
     for (let step = 1; step <= steps; step++) {
       for (let way = 0; way < 4; way++) {
