@@ -94,7 +94,7 @@ function jobsSucceed(world) {
   world.on("end", () => {
     // With no solver to be had, the orchestrator runs the code itself, and may die of it.
     const deaths = world.lambda.invocations.filter(
-      ({ role, process, outcome }) => role === "orchestrator" && (process.struck || outcome.kind === "memory"),
+      ({ role, process, outcome }) => role === "orchestrator" && (process.struck || outcome?.kind === "memory"),
     );
     for (const { result, maxCostUsd } of world.records.values()) {
       const { jobId, status, error, input, stats } = result;
