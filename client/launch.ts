@@ -9,7 +9,7 @@ import { JobError } from "../shared/errors.js";
 import { type Call, type Outcome, parseOutcome } from "../shared/jobs/invoke.js";
 import { waitFor } from "../shared/jobs/outage.js";
 import { findRecords, readRecord } from "../shared/jobs/record.js";
-import { type Handover, type JobRequest, START_CONTEXT } from "../shared/jobs/request.js";
+import { type Handover, type JobRequest, OWN_UPLOAD_CONTEXT, START_CONTEXT } from "../shared/jobs/request.js";
 import { ResultSchema } from "../shared/jobs/result.js";
 import type { Errand } from "./link.js";
 
@@ -22,12 +22,8 @@ const MAX_FAILED_INVOKES = 8;
 /** `idPrefix` is for an input that only this request uses. Its job can then be found even if no reply ever comes. */
 export async function launch(errand: Errand, request: JobRequest, idPrefix?: string): Promise<string> {
   const look = idPrefix === undefined ? undefined : await lookout(errand, request, idPrefix);
-  const { jobId, status, error } = await persist(
-    errand,
-    { payload: request, context: START_CONTEXT },
-    parseStart,
-    look,
-  );
+  const context = { ...START_CONTEXT, ...(look && OWN_UPLOAD_CONTEXT) };
+  const { jobId, status, error } = await persist(errand, { payload: request, context }, parseStart, look);
   if (error && !jobId) throw new JobError(error);
   if (status === "running") await wake(errand, jobId, request);
   return jobId;

@@ -94,7 +94,10 @@ async function send<File extends ScanFile>(
   let sent = 0;
   if (size < IN_PARTS_FROM_BYTES) {
     // Under SSE-KMS a second write of the same bytes, by a twin or a retry, would change the ETag that a job pins.
-    etag = await store.put(key, Buffer.concat(held), { metadata, replacing: there ? undefined : null });
+    const [body, options] = [Buffer.concat(held), { metadata, replacing: there ? undefined : null }];
+    // Small files share the link, so each may take as long as all of them.
+    const bytes = size <= SMALL_FILE_BYTES ? size * Math.min(source.files.length, SMALL_FILES_AT_ONCE) : size;
+    etag = await store.write(key, bytes, (request) => errand.bucket().put(key, body, options, request));
   } else {
     async function* pieces(): Pieces {
       yield* read();

@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { inputChanged, isJobError } from "../errors.js";
 import type { Source } from "../scans/source.js";
+import { jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
@@ -22,6 +23,11 @@ export async function readFileList(store: Store, key: string, etag: string): Pro
   const stored = await readStored(store, key, FileListSchema);
   if (stored?.etag !== etag) throw inputChanged();
   return stored.value.files;
+}
+
+/** The files of a job on a prefix, as they were listed when it began. */
+export async function pinnedFiles(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
+  return (await readStored(store, jobKeys.model(jobId), FileListSchema))?.value.files;
 }
 
 export function sourceIn(store: Store, files: readonly PinnedFile[]): Source<PinnedFile> {

@@ -62,9 +62,15 @@ export function toMetadata({ options, chunks, concurrency, maxCostUsd }: JobSett
 }
 
 /** `optionNames` are the puzzle's own, which count as options even if a tool uses the same name. */
-export function fromMetadata(metadata: Record<string, string>, optionNames: readonly string[]): JobSettings {
+export function fromMetadata(
+  metadata: Record<string, string>,
+  optionNames: readonly string[],
+  onlyThose = false,
+): JobSettings {
   const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd, ...rest } = metadata;
-  const options = Object.entries(rest).filter(([name]) => optionNames.includes(name) || !FROM_TOOLS.test(name));
+  const options = Object.entries(rest).filter(
+    ([name]) => optionNames.includes(name) || !(onlyThose || FROM_TOOLS.test(name)),
+  );
   return {
     options: Object.fromEntries(options.map(([name, value]) => [name, percentDecode(value)])),
     chunks: chunks === undefined ? undefined : Number(chunks),
@@ -75,6 +81,8 @@ export function fromMetadata(metadata: Record<string, string>, optionNames: read
 
 /** The client context of an invoke that wants the job recorded and named, and not worked on. */
 export const START_CONTEXT = { gridfan: "start" } as const;
+/** With it: the client uploaded the input itself, and the settings in the metadata may be those of an earlier run. */
+export const OWN_UPLOAD_CONTEXT = { input: "own" } as const;
 
 /** Asks an orchestrator to go on with a job. It comes from the orchestrator before, or from a client. */
 export const HandoverSchema = v.object({

@@ -1,8 +1,8 @@
 /** The blocks of one chunk. Only the chunk's own bytes are fetched, the rest of its last line, and a file's head. */
 import type { Chunk } from "../contract/puzzle.js";
 import type { Block, Scan } from "../contract/scan.js";
-import { asUtf8, formatOf, HEAD_BYTES, peek } from "./formats.js";
-import { checkWholeSize, linesOf, oneRun, Room, runsOfLines } from "./lines.js";
+import { asUtf8, close, formatOf, HEAD_BYTES, type Peeked, peek } from "./formats.js";
+import { linesOf, oneRun, Room, runsOfLines } from "./lines.js";
 import { type Pieces, placeIn, type ScanFile, type Source, type Span, spansOf } from "./source.js";
 
 export interface Reading<File extends ScanFile = ScanFile> extends Pick<Scan, "header" | "split"> {
@@ -29,7 +29,7 @@ const FILES_AHEAD = 16;
 export async function* blocksOf<File extends ScanFile>(reading: Reading<File>, chunk: Chunk): AsyncGenerator<Placed> {
   const { source } = reading;
   const spans = spansOf(source.files, chunk);
-  const ahead: (Promise<{ head: Uint8Array; pieces: Pieces }> | undefined)[] = [];
+  const ahead: (Promise<Peeked> | undefined)[] = [];
   for (const [index, span] of spans.entries()) {
     for (const { file, start, end } of spans.slice(index + ahead.length, index + FILES_AHEAD)) {
       const small = start === 0 && end === file.size && end <= SMALL_FILE_BYTES;
@@ -59,16 +59,15 @@ export async function emptyBlock<File extends ScanFile>(reading: Reading<File>):
 async function* blocksIn<File extends ScanFile>(
   reading: Reading<File>,
   { file, start, end }: Span<File>,
-  top: { head: Uint8Array; pieces: Pieces },
+  top: Peeked,
 ): AsyncGenerator<Placed> {
-  const format = formatOf(file, top.head);
+  const format = await formatOf(file, top);
   const whole = format !== "utf-8" || reading.split === "files";
   const placeOf = (offset: number): string => placeIn(file, offset, format !== "utf-8");
   let header = reading.header && start > 0 && !whole ? await headerOf(reading, file, top) : undefined;
   if (start > 0) await close(top.pieces);
   // A file that cannot be cut is all for the chunk with its first byte.
   if (start > 0 && whole) return;
-  if (reading.split === "files" && format === "utf-8") checkWholeSize(file.size, placeOf);
 
   const onDamage = (): void => reading.onDamage(file);
   const text = start > 0 ? bytesFrom(reading.source, file, start - 1, end) : asUtf8(file, format, top.pieces, onDamage);
@@ -92,12 +91,8 @@ async function* blocksIn<File extends ScanFile>(
   }
 }
 
-async function headerOf(
-  reading: Pick<Reading, "onDamage">,
-  file: ScanFile,
-  top: { head: Uint8Array; pieces: Pieces },
-): Promise<string> {
-  const text = asUtf8(file, formatOf(file, top.head), top.pieces, () => reading.onDamage(file));
+async function headerOf(reading: Pick<Reading, "onDamage">, file: ScanFile, top: Peeked): Promise<string> {
+  const text = asUtf8(file, await formatOf(file, top), top.pieces, () => reading.onDamage(file));
   for await (const { bytes } of runsOfLines(text, {
     start: 0,
     end: 1,
@@ -119,18 +114,13 @@ async function* bytesFrom<File extends ScanFile>(source: Source<File>, file: Fil
   }
 }
 
-async function fetchWhole<File extends ScanFile>(source: Source<File>, file: File): ReturnType<typeof peek> {
+async function fetchWhole<File extends ScanFile>(source: Source<File>, file: File): Promise<Peeked> {
   const pieces: Uint8Array[] = [];
   for await (const piece of bytesFrom(source, file, 0, file.size)) pieces.push(piece);
   async function* again(): Pieces {
     yield* pieces;
   }
   return peek(again());
-}
-
-/** Ends a stream's request. A generator that has not begun would skip its clean-up. */
-async function close(pieces: Pieces): Promise<void> {
-  for await (const _ of pieces) return;
 }
 
 function withoutMark(bytes: Buffer): Buffer {

@@ -21,15 +21,27 @@ const UNREADABLE: [RegExp, string][] = [
 
 export type Format = "utf-8" | "utf-16le" | "utf-16be" | "gzip";
 
-export function formatOf(file: ScanFile, head: Uint8Array): Format {
-  const hex = Buffer.from(head.subarray(0, HEAD_BYTES)).toString("hex");
-  const what = UNREADABLE.find(([pattern]) => pattern.test(hex))?.[1];
-  if (what) throw badFile(placeIn(file, 0), `it is ${what}; a scan reads text in UTF-8 or UTF-16, plain or gzipped`);
-  return hex.startsWith("1f8b") ? "gzip" : encodingOf(head);
+/** A stream from its first byte, with the first of them at hand. */
+export interface Peeked {
+  head: Uint8Array;
+  pieces: Pieces;
 }
 
-/** The first bytes of a stream, and the whole stream again. */
-export async function peek(stream: Pieces): Promise<{ head: Uint8Array; pieces: Pieces }> {
+/** Closes the stream of a file that it refuses. */
+export async function formatOf(file: ScanFile, { head, pieces }: Peeked): Promise<Format> {
+  const hex = Buffer.from(head).toString("hex");
+  const what = UNREADABLE.find(([pattern]) => pattern.test(hex))?.[1];
+  if (!what) return hex.startsWith("1f8b") ? "gzip" : encodingOf(head);
+  await close(pieces);
+  throw badFile(placeIn(file, 0), `it is ${what}; a scan reads text in UTF-8 or UTF-16, plain or gzipped`);
+}
+
+/** Ends a stream's request. A generator that has not begun would skip its clean-up. */
+export async function close(pieces: Pieces): Promise<void> {
+  for await (const _ of pieces) return;
+}
+
+export async function peek(stream: Pieces): Promise<Peeked> {
   const rest = stream[Symbol.asyncIterator]();
   const taken: Uint8Array[] = [];
   let length = 0;
@@ -55,7 +67,7 @@ export async function* asUtf8(file: ScanFile, format: Format, pieces: Pieces, on
   if (format === "utf-8") return yield* pieces;
   if (format === "gzip") {
     const inner = await peek(gunzip(file, pieces));
-    return yield* asUtf8(file, formatOf(file, inner.head), inner.pieces, onDamage);
+    return yield* asUtf8(file, await formatOf(file, inner), inner.pieces, onDamage);
   }
   const decoder = new TextDecoder(format, { ignoreBOM: true });
   const encode = (text: string): Uint8Array => {

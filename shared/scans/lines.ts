@@ -88,15 +88,11 @@ export async function* oneRun(stream: Pieces, { placeOf }: Pick<Cutting, "placeO
   for await (const piece of stream) {
     held.push(piece);
     length += piece.length;
-    checkWholeSize(length, placeOf);
+    if (length <= MAX_INPUT_BYTES) continue;
+    const reason = `the file is larger than ${MAX_INPUT_BYTES / 2 ** 20} MiB, which is the limit for split: "files"`;
+    throw badFile(placeOf(MAX_INPUT_BYTES), reason, "LimitExceeded");
   }
   yield { offset: 0, bytes: Buffer.concat(held.splice(0)) };
-}
-
-export function checkWholeSize(length: number, placeOf: Cutting["placeOf"]): void {
-  if (length <= MAX_INPUT_BYTES) return;
-  const reason = `the file is larger than ${MAX_INPUT_BYTES / 2 ** 20} MiB, which is the limit for split: "files"`;
-  throw badFile(placeOf(MAX_INPUT_BYTES), reason, "LimitExceeded");
 }
 
 export function linesOf(bytes: Buffer): string[] {

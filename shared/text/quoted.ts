@@ -13,28 +13,39 @@ interface Literal {
   to: number;
   /** Without blank ones, and without the white space around each. */
   lines: Traced[];
-  /** What stands between it and the literal before. */
+  /** What stands between it and the literal before, without comments. */
   gap: string;
 }
 
 const LITERAL = /"""[\s\S]*?"""|'''[\s\S]*?'''|`[^`]*`|"(?:\\[\s\S]|[^"\\])*"|(?<!\w\w)'(?:\\.|[^'\\\r\n])*'/g;
 /** An escape, a line end, or any other character. A backslash that ends a line continues it, unless it is a mirror. */
 const CHARACTER = /\\u[\da-f]{4}|\\[nrt\\/"']|(?<![ ,;])\\(?:\r\n?|\n)|\r\n|[\s\S]/gi;
+const COMMENT = /(?:#|\/\/|--)[^\r\n]*(?=[\r\n])|\/\*[\s\S]*?\*\//g;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\n", t: "\t", "\r": "", "\n": "" };
 
 export function unquote(text: string, warn: (message: string) => void): Row[] | undefined {
   if (/^\s*(```|~~~)/m.test(text)) return undefined;
   const placeOf = placesIn(text);
-  const maps = groupsOf(literalsIn(text))
-    .map((group) => ({ from: group[0].from, to: group[group.length - 1].to, rows: rowsOf(group) }))
+  const literals = literalsIn(text);
+  const maps = groupsOf(literals)
+    .map((group) => ({ group, from: group[0].from, to: group[group.length - 1].to, rows: rowsOf(group) }))
     .filter(({ rows }) => looksLikeMap(rows.map((row) => row.text)));
   if (maps.length === 0) return undefined;
 
-  const [{ from, to, rows }, second] = maps;
+  const [{ group, from, to, rows }, second] = maps;
   const top = placeOf(rows[0].offsets[0]);
   if (second) throw twoMaps(top.line, placeOf(second.rows[0].offsets[0]).line);
+  // A string in the same list as the map's rows may be one of them.
+  const first = literals.indexOf(group[0]);
+  const stray = [first > 0 ? group[0] : undefined, literals[first + group.length]].find(
+    (literal) => literal && group.length > 1 && !/[[\]{}();=:]/.test(literal.gap),
+  );
+  if (stray)
+    throw new InputError("found something between quoted rows, so where the map ends is unclear", placeOf(stray.from));
   const around = text.slice(0, from) + text.slice(from, to).replace(/[^\r\n]/g, " ") + text.slice(to);
-  const bare = [...around.matchAll(/^[ \t]*([.#^<>\w]{4,})[ \t]*$/gm)].find(([, line]) => looksLikeMap([line]));
+  const bare = [...around.matchAll(/^[ \t]*([.#^<>\w][.#^<>\w,; \t]*)$/gm)].find(
+    ([, line]) => looksLikeMap([line]) && !/^#+\s*$/.test(line),
+  );
   if (bare) throw twoMaps(top.line, placeOf(bare.index).line);
   const count = (bracket: string): number => text.split(bracket).length;
   if (count("[") > count("]") || /^[\s,;+[\]]*["'`]/.test(text.slice(to))) {
@@ -43,7 +54,7 @@ export function unquote(text: string, warn: (message: string) => void): Row[] | 
       placeOf(to),
     );
   }
-  if (/\w/.test(around)) warn(`code around the map was skipped; the map begins on line ${top.line}`);
+  if (/[^\s,;+[\]{}]/.test(around)) warn(`code around the map was skipped; the map begins on line ${top.line}`);
   return rows.map(({ text: cells, offsets }) => ({
     text: cells,
     ...placeOf(offsets[0]),
@@ -65,7 +76,7 @@ function literalsIn(text: string): Literal[] {
         line.offsets.push(from + quotes + index);
       }
     }
-    const gap = text.slice(previousEnd, from);
+    const gap = text.slice(previousEnd, from).replace(COMMENT, "");
     previousEnd = from + literal.length;
     const trimmed = lines.map((line) => ({ ...line, text: line.text.trimEnd() })).filter((line) => line.text !== "");
     return { from, to: previousEnd, lines: trimmed, gap };

@@ -53,8 +53,8 @@ function notesBelow(text: string, warn: Warn, symbols: string): Source | undefin
     const content = line.trim();
     const apart = lines[at - 1]?.trim() === "";
     if (!apart && content.length === width && [...content].every((cell) => symbols.includes(cell))) return false;
-    // In a list, a number at the very end may be the start of an entry.
-    if (/^\d+$/.test(content)) return !isList || apart || at < lines.length - 1;
+    // A number at the very end may be the start of an entry, or of a row of antennas.
+    if (/^\d+$/.test(content)) return !(isList || symbols.includes("0")) || apart || at < lines.length - 1;
     if (/^[\d\s,;.-]+$/.test(content)) return !isList && /^\d{2,}[\s,;]+\d{2,}$/.test(content);
     return (
       !/^\d+[\s,;]+\d/.test(content) &&

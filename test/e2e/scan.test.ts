@@ -2,10 +2,13 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import pMap from "p-map";
 import { expect, test } from "vitest";
 import stations from "../../examples/stations/scan.js";
+import { createLambdaClient } from "../../shared/aws/lambda.js";
+import { START_CONTEXT } from "../../shared/jobs/request.js";
 import { checkCuts } from "../../shared/library.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { checksumOf } from "../support/checksum-scan.js";
@@ -157,4 +160,26 @@ test("the stations example rounds halves up, takes any name, and refuses a bad l
       `found ${JSON.stringify(bad.split("\n")[0])}`,
     );
   }
+});
+
+test("a file that arrives under the prefix mid-job is left out, and others' metadata is no option", async () => {
+  const { store, endpoint, invoke } = await withScan();
+  await store.put("live/a", "x\n", { metadata: { source: "fluentd", "gridfan-chunks": "2" } });
+  const run = (input) => gridfanJson(["run", `s3://gridfan/${input}`, "--puzzle=checksum", "--endpoint", endpoint]);
+  expect(await run("live/a")).toMatchObject({ answer: sumOf({ a: ["x"] }), stats: { chunks: 2 } });
+
+  const request = { prefix: "live/", puzzle: "checksum" };
+  const ClientContext = btoa(JSON.stringify({ custom: START_CONTEXT }));
+  const command = new InvokeCommand({
+    FunctionName: "gridfan-orchestrator",
+    Payload: JSON.stringify(request),
+    ClientContext,
+  });
+  const { jobId } = JSON.parse((await createLambdaClient({ endpoint }).send(command)).Payload.transformToString());
+  await store.put("live/b", "y\n");
+  expect(await invoke({ handover: { jobId, depth: 0 }, request })).toMatchObject({
+    jobId,
+    answer: sumOf({ a: ["x"] }),
+  });
+  expect((await run("live/")).answer).toEqual(sumOf({ a: ["x"], b: ["y"] }));
 });

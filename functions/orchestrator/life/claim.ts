@@ -6,6 +6,7 @@
  */
 import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
+import { fileListJson } from "../../../shared/jobs/file-list.js";
 import { isHeld, type JobRecord, readRecord, writeRecord } from "../../../shared/jobs/record.js";
 import type { JobSettings } from "../../../shared/jobs/request.js";
 import { VERSION } from "../../../shared/jobs/stored.js";
@@ -13,6 +14,7 @@ import { randomName } from "../../../shared/random.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Trigger } from "./triggers.js";
+import { storeModel } from "./workload.js";
 
 const LEASE_MS = 6000;
 /** Parsing blocks the heartbeat, so a larger input gets a longer lease. */
@@ -62,6 +64,8 @@ export async function claim(
     } else if (stored && (await stands(job, stored.value, { ...trigger, restart }))) {
       return { result: stored.value.result };
     } else {
+      const { listed } = job;
+      if (listed) await storeModel(job, () => fileListJson(listed));
       const record = nextRecord(invocation, job, { ...trigger, restart }, stored?.value);
       const etag = await writeRecord(job.store, record, stored?.etag ?? null);
       // A start that was held up may run a job again after its client has gone.
@@ -101,8 +105,7 @@ function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous
     const died = previous.leaseMs > 0;
     return { ...previous, result, concurrency, maxCostUsd, ...held(previous.stalls + Number(died)) };
   }
-  // A client gives all its settings. The object's metadata may be that of an earlier run.
-  const asked = trigger.caller === "start" ? trigger.request : job.request;
+  const asked = trigger.ownUpload ? trigger.request : job.request;
   const { chunks, concurrency, maxCostUsd = settings.maxCostUsd }: JobSettings = "puzzle" in job.task ? asked : {};
   const run = { startedAt: clock.now(), progress: { done: 0, size: 0 }, chunks, concurrency, maxCostUsd };
   return { version: VERSION, result: job.blank, ...run, ...held(0) };

@@ -5,8 +5,8 @@ import { isScan } from "../../../shared/contract/scan.js";
 import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
 import type { Head } from "../../../shared/jobs/bucket.js";
 import { sha256 } from "../../../shared/jobs/digest.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
-import { firstFolder, isFolderKey, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
+import { fileListJson, type PinnedFile, pinnedFiles } from "../../../shared/jobs/file-list.js";
+import { firstFolder, INPUTS, isFolderKey, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
 import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
 import { newResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
@@ -33,8 +33,15 @@ export interface Job {
   task: Selection<Program> | Failure;
 }
 
-/** Returns a failed result in place of a job if the input cannot be looked at. */
-export async function identify(invocation: Invocation, given: JobRequest): Promise<{ job: Job } | { failed: Result }> {
+/**
+ * Returns a failed result in place of a job if the input cannot be looked at. With the `jobId` of a job under way, a
+ * prefix means the files that it had then, however many have come since.
+ */
+export async function identify(
+  invocation: Invocation,
+  given: JobRequest,
+  jobId?: string,
+): Promise<{ job: Job } | { failed: Result }> {
   const { puzzles, digestOf } = invocation.deployed;
   const unseen = unidentified(invocation, given);
   const { puzzle } = unseen;
@@ -43,15 +50,30 @@ export async function identify(invocation: Invocation, given: JobRequest): Promi
   const inputs = bucket === store.bucket ? store : storeOf(invocation, bucket);
   let found: Pick<Job, "head" | "listed">;
   try {
-    found = await (given.prefix === undefined ? lookAt(inputs, key) : listUnder(inputs, key));
+    if (given.prefix === undefined)
+      found = { head: (await inputs.head(key)) ?? notFound(`there is no object ${quote(key, 200)}`, inputs) };
+    else {
+      const listed = (jobId && (await pinnedFiles(store, jobId))) || (await listUnder(inputs, key));
+      found = {
+        listed,
+        head: { etag: sha256(fileListJson(listed)).slice(0, 32), size: totalSize(listed), metadata: {} },
+      };
+    }
   } catch (error) {
     if (!isJobError(error)) throw error;
     return { failed: { ...unseen, status: "failed", error: toFailure(error) } };
   }
 
   const { head } = found;
-  const optionNames = Object.keys(puzzles.find(({ name }) => name === puzzle)?.options ?? {});
-  const request = { ...fromMetadata(head.metadata, optionNames), ...given, bucket, puzzle };
+  const program = puzzles.find(({ name }) => name === puzzle);
+  // Data that a scan reads in place was not put there for gridfan, so what other metadata it has is no mistake.
+  const inPlace = isScan(program) && (inputs !== store || !key.startsWith(INPUTS));
+  const request = {
+    ...fromMetadata(head.metadata, Object.keys(program?.options ?? {}), inPlace),
+    ...given,
+    bucket,
+    puzzle,
+  };
   const task = taskOf(invocation, request, head);
   const options = "puzzle" in task ? task.options : (request.options ?? {});
   const input = { ...unseen.input, etag: head.etag };
@@ -80,21 +102,18 @@ export function unidentified({ deployed, settings }: Invocation, given: JobReque
   });
 }
 
-async function lookAt(inputs: Store, key: string): Promise<Pick<Job, "head">> {
-  return { head: (await inputs.head(key)) ?? notFound(`there is no object ${quote(key, 200)}`, inputs) };
-}
-
-async function listUnder(inputs: Store, prefix: string): Promise<Pick<Job, "head" | "listed">> {
+async function listUnder(inputs: Store, prefix: string): Promise<PinnedFile[]> {
   const listed: PinnedFile[] = [];
   for await (const { objects } of inputs.pages(prefix)) {
     // The console makes a folder as an empty object.
     const files = objects.filter(({ key, size }) => size > 0 || !key.endsWith("/"));
+    const nameFrom = prefix.lastIndexOf("/") + 1;
     checkFileCount(
-      listed.push(...files.map((file) => ({ ...file, name: file.key.slice(prefix.lastIndexOf("/") + 1) }))),
+      listed.push(...files.map(({ key, size, etag }) => ({ name: key.slice(nameFrom), key, size, etag }))),
     );
   }
   if (listed.length === 0) notFound(`there are no objects under ${quote(prefix, 200)}`, inputs);
-  return { listed, head: { etag: sha256(JSON.stringify(listed)).slice(0, 32), size: totalSize(listed), metadata: {} } };
+  return listed;
 }
 
 function taskOf({ deployed }: Invocation, request: JobRequest & { puzzle: string }, head: Head): Job["task"] {

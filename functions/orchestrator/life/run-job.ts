@@ -46,7 +46,7 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
   switch (state.name) {
     case "identify": {
       const { trigger } = state;
-      const found = await identify(invocation, trigger.request);
+      const found = await identify(invocation, trigger.request, trigger.jobId);
       if (trigger.jobId && ("failed" in found || found.job.id !== trigger.jobId)) {
         await supersede(invocation, trigger.jobId);
         if (resultKey(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };

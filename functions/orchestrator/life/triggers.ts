@@ -7,6 +7,7 @@ import {
   type Handover,
   HandoverSchema,
   type JobRequest,
+  OWN_UPLOAD_CONTEXT,
   parseRequest,
   START_CONTEXT,
 } from "../../../shared/jobs/request.js";
@@ -17,6 +18,8 @@ export interface Trigger {
   caller: "invoke" | "start" | "event";
   /** Whether a job that failed or was cancelled runs again. A new upload restarts it, and a repeat of the old not. */
   restart: "always" | "never" | { ifEndedBefore: number };
+  /** Whether the request has all the settings, and the metadata's do not count. */
+  ownUpload?: boolean;
   /** Handovers so far. */
   depth: number;
   /** The job that was handed over. */
@@ -26,7 +29,9 @@ export interface Trigger {
   revived?: boolean;
 }
 
-const StartSchema = v.object({ custom: v.object({ gridfan: v.literal(START_CONTEXT.gridfan) }) });
+const StartSchema = v.object({
+  custom: v.object({ gridfan: v.literal(START_CONTEXT.gridfan), input: v.optional(v.string()) }),
+});
 
 const UploadSchema = v.object({
   eventName: v.optional(v.string(), "ObjectCreated"),
@@ -42,8 +47,9 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
     const restart = ifEndedBefore === undefined ? "never" : { ifEndedBefore };
     return [{ request: parseRequest(event.request), caller: "event", restart, ...handover }];
   }
-  const caller = v.is(StartSchema, clientContext) ? "start" : "invoke";
-  return [{ request: parseRequest(event), caller, restart: "always", depth: 0 }];
+  const start = v.is(StartSchema, clientContext) ? clientContext.custom : undefined;
+  const ownUpload = start?.input === OWN_UPLOAD_CONTEXT.input;
+  return [{ request: parseRequest(event), caller: start ? "start" : "invoke", ownUpload, restart: "always", depth: 0 }];
 }
 
 /** The event that makes the next invocation go on where this trigger leaves off. */

@@ -46,9 +46,14 @@ export class Probe {
     throw new JobError({ code: "Unavailable", message });
   }
 
-  /** A throttle shows only that Lambda is back. A call from before the outage says nothing about its end. */
-  answered(by: "Lambda" | "all", startedAt: number): void {
-    const waiting = this.#waiting;
-    if (waiting && startedAt >= waiting.since && (by === "all" || by === waiting.service)) this.#waiting = undefined;
+  /** A solver answered. A call from before the outage says nothing about its end. */
+  answered(startedAt: number): void {
+    if (this.#waiting && startedAt >= this.#waiting.since) this.#waiting = undefined;
+  }
+
+  /** That shows Lambda to be back. Of S3 it shows nothing, so another call need not wait its turn. */
+  throttled(startedAt: number): void {
+    if (this.#waiting?.service === "Lambda") this.answered(startedAt);
+    this.#pauseMs = 0;
   }
 }

@@ -210,7 +210,8 @@ class Scheduler<T> {
     if (kind === "self") this.#window.solvedHere();
     else if (reply.kind === "throttled") this.#window.throttled(this.#flights.size, now, random());
     else if (reply.kind !== "unavailable") this.#window.admitted(now);
-    if (reply.kind !== "unavailable") probe.answered(reply.kind === "throttled" ? "Lambda" : "all", startedAt);
+    if (reply.kind === "throttled") probe.throttled(startedAt);
+    else if (reply.kind !== "unavailable") probe.answered(startedAt);
     if (task.solved) return;
 
     if (reply.kind === "ok") {

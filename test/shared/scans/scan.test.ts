@@ -202,3 +202,17 @@ test("checkCuts passes sound code, and shows two cuts of code whose answer depen
   });
   await expect(checkCuts(counting, "x")).rejects.toThrow("0-9 gives 1");
 });
+
+test("a large file that is refused has its stream closed", async () => {
+  let open = 0;
+  async function* read() {
+    try {
+      for (open++; ; ) yield Buffer.from("PK\x03\x04".repeat(100));
+    } finally {
+      open--;
+    }
+  }
+  const source = { files: [{ name: "a", size: 1e9 }], read };
+  await expect(scanChunk(select(checksum), source, { start: 0, end: 1e6 })).rejects.toThrow("zip");
+  expect(open).toBe(0);
+});

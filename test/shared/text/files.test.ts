@@ -73,6 +73,10 @@ const WRAPPINGS = {
     `# it's mine\nlab = [\n${rowsOf(text)
       .map((row) => `    ${JSON.stringify(row).replaceAll('"', "'")},\n`)
       .join("")}]\n`,
+  "a list with comments": (text) =>
+    `rows = [\n${rowsOf(text)
+      .map((row) => `  ${JSON.stringify(row)}, # a row\n`)
+      .join("")}]`,
   "a raw string in Rust": (text) => `use std::fs;\nconst NAME: &str = "day 6";\nconst MAP: &str = r#"\n${text}"#;\n`,
   "strings added up in Java": (text) =>
     `String map = ${rowsOf(text)
@@ -102,6 +106,8 @@ test.each([
   ["a bad cell above notes", "..#\n.^?\n\nthe answer", /^line 2, column 3: found "\?"/],
   ["JSON that is cut short", '[\n"..#",\n".^.",\n', /never closed/],
   ["a quoted row that is cut short", '"..#",\n".^.",\n"..', /never closed/],
+  ["a row that is commented out", '[\n"....",\n".^..",\n// "ab",\n]', /where the map ends is unclear/],
+  ["quoted rows above bare ones", '".",".","."\n".","v","."\n.,.,.\n.,.,#', /two maps/],
   ["one flat list of cells", '["#", ".", "^", "."]', /^line 1, column 1/],
   ["a list whose last entry is cut short", "4 4\n1 1 N\n2 2 #\n3", /^line 4, column 1/],
   ["two grids", "..#\n.^.\n\n#..\n.^.", /two maps, one from line 1 and one from line 4/],
@@ -149,4 +155,10 @@ test("every form of a clean map that release 0.1.0 read keeps its answer, and no
     },
   );
   fc.assert(holds, { seed: 1, numRuns: 1500 });
+});
+
+test("a row of antennas that is cut off after a digit is no note", () => {
+  expect(errorOf(() => read("antennas", "..a.....\n.a......\n7")).message).toMatch(
+    /^line 3, column 2: found a row of 1 cells/,
+  );
 });
