@@ -69,7 +69,8 @@ export async function endJob(
     const { result, owner, updatedAt } = stored.value;
     const ended = {
       ...stored.value,
-      owner: `after ${owner}`,
+      // Two who end a job at once must not take each other's write for their own.
+      owner: `${ending.error?.code ?? ending.status} after ${owner}`,
       updatedAt: Math.max(updatedAt, store.now()),
       result: { ...result, ...ending },
     };

@@ -89,6 +89,20 @@ test("a cancelled job stays cancelled for a repeated event, and resumes for a ne
   expect(rerun).toMatchObject({ answer: { sum: 36 }, stats: { invocations: 3 } });
 });
 
+test("of two who end a job at once, the first stands, and both are told so", async () => {
+  const job = probe({ size: 2, holdFrom: 1 });
+  const { store, record } = await startPipeline();
+  await store.put(KEY, job.input, SERIAL);
+  const { jobId } = (await record(doneWith(1))).result;
+  const [one, other] = await Promise.all([
+    endJob(store, jobId, { status: "cancelled" }),
+    endJob(store, jobId, { status: "failed", error: { code: "Superseded", message: "replaced" } }),
+  ]);
+  job.release();
+  expect(one).toEqual(other);
+  expect((await readRecord(store, jobId)).value).toEqual(one);
+});
+
 test("orchestrators that keep dying end in a stated failure", async () => {
   const job = probe({ size: 1, crashInParse: true });
   const { run, store, record } = await startPipeline();

@@ -120,14 +120,19 @@ function jobsSucceed(world) {
       if (!borneOut[error?.code ?? status])
         world.object(`job ${jobId} ends ${status} for no good reason: ${error?.message}`);
     }
-    for (const { kind, endedAt, error } of world.actions) {
+    for (const { kind, at, endedAt, error } of world.actions) {
       const excused =
-        hasLongOutage(world) || (error?.code === "OrchestratorFailed" && world.counts["killed orchestrator"] >= 8);
+        hasLongOutage(world) ||
+        (error?.code === "OrchestratorFailed" && world.counts["killed orchestrator"] >= 8) ||
+        (/throttled/.test(error?.message) && wasShutOut(world, at, endedAt));
       if (endedAt === undefined) world.object(`a ${kind} never ends`);
       else if (error && !excused) world.object(`a ${kind} fails: ${error.stack}`);
     }
     for (const { event, endings } of world.lambda.failureQueue) {
-      const excused = (cause) => /killed by a fault|OutOfMemory|cannot hand over.*("500"|no reply|reset)/.test(cause);
+      const excused = (cause) =>
+        /killed by a fault|OutOfMemory|cannot hand over.*("500"|no reply|reset)/.test(cause) ||
+        // An event that waits for a job whose orchestrators keep dying can use up its handovers.
+        (/after \d+ handovers/.test(cause) && deaths.length >= 3);
       if (!hasLongOutage(world) && !endings.every(excused)) world.object(`${event} was given up after ${endings}`);
     }
   });
@@ -136,6 +141,11 @@ function jobsSucceed(world) {
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const deploys = ({ plan }) => plan.actions.some(({ kind }) => kind === "deploy");
 const hasGivenUp = ({ lambda }, key) => lambda.failureQueue.some(({ event }) => event.includes(`"${key}"`));
+/** Whether others held the account's only place for nearly all of the 15 minutes that a client tries for. */
+function wasShutOut({ plan, lambda }, since, until) {
+  const held = lambda.invocations.map(({ from, to }) => Math.max(0, Math.min(to, until) - Math.max(from, since)));
+  return plan.accountConcurrency === 1 && sum(held) > 14 * 60_000;
+}
 /** Outages with little time between them are one. */
 const hasLongOutage = ({ plan: { outages = [] } }) => sum(outages.map(({ from, to }) => to - from)) > 15 * 60_000;
 
