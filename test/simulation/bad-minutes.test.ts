@@ -143,3 +143,14 @@ test("a deploy in the middle of an upload's job ends in the new code's result", 
   const { published } = await kept({ actions: [upload({ ...QUICK, msPerUnit: 200 }, { concurrency: 1 }), deploy] });
   expect(published.answer).toMatchObject({ code: 2, sum: rightSum(QUICK, 2) });
 });
+
+test("orchestrators whose time went on an outage are not counted against the job", async () => {
+  for (let from = 300; from < 900; from += 25) {
+    const { status } = await kept({
+      orchestratorTimeoutSeconds: 60,
+      actions: Array.from({ length: 12 }, () => upload(QUICK)),
+      outages: [{ service: "s3", from, to: 33_000 }],
+    });
+    expect(status).toBe("succeeded");
+  }
+});

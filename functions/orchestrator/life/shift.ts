@@ -33,6 +33,8 @@ export async function takeShift(
     puzzle: job.blank.puzzle,
     key: job.blank.input.key,
   });
+  // One whose time went on an outage, or on waiting for the job, shows nothing about the job's code.
+  const cameLate = invocation.clock.now() >= invocation.launchUntil;
   const journal = new Journal(invocation, job, lease);
   let ending: Ending;
   try {
@@ -54,7 +56,7 @@ export async function takeShift(
     ...outcome,
     stats: { ...stats, handovers: stats.handovers + Number(handingOver) },
   });
-  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused);
+  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused && !cameLate);
   if (!(await lease.update({ ...state, result, stalls, leaseMs: 0 }))) {
     logger.info("job was cancelled or taken over", about);
     return undefined;
