@@ -81,12 +81,11 @@ async function deployed(options) {
 const runOnStack = (env) => gridfanJson(["run", "-", "--stack", "Gridfan"], { input: ">.", env });
 
 test("AWS_DEFAULT_REGION is read, after AWS_REGION", async () => {
-  const { env, calls } = await deployed();
   for (const [AWS_REGION, signed] of [
     [undefined, "eu-west-1"],
     ["eu-north-1", "eu-north-1"],
   ]) {
-    calls.length = 0;
+    const { env, calls } = await deployed();
     expect((await runOnStack({ ...env, AWS_REGION, AWS_DEFAULT_REGION: "eu-west-1" })).code).toBe(0);
     expect(calls[0].headers.authorization).toContain(`/${signed}/s3`);
   }
