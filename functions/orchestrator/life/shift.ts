@@ -33,8 +33,6 @@ export async function takeShift(
     puzzle: job.blank.puzzle,
     key: job.blank.input.key,
   });
-  // One whose time went on an outage, or on waiting for the job, shows nothing about the job's code.
-  const cameLate = invocation.clock.now() >= invocation.launchUntil;
   const journal = new Journal(invocation, job, lease);
   let ending: Ending;
   try {
@@ -56,7 +54,7 @@ export async function takeShift(
     ...outcome,
     stats: { ...stats, handovers: stats.handovers + Number(handingOver) },
   });
-  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused && !cameLate);
+  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused);
   if (!(await lease.update({ ...state, result, stalls, leaseMs: 0 }))) {
     logger.info("job was cancelled or taken over", about);
     return undefined;
@@ -75,6 +73,8 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
     const message = `${MAX_STALLS} orchestrators in a row ran out of time or memory without finishing a chunk; the code may loop forever in parse, plan or reduce, or need a higher orchestratorMemoryMb`;
     throw new JobError({ code: "NoProgress", message });
   }
+  // A shift whose time went on an outage, or on waiting for the job, shows nothing about the job's code.
+  const cameLate = invocation.clock.now() >= invocation.launchUntil;
   try {
     const finished = await fanOut(invocation, job, job.task, journal);
     if (finished) return { status: "succeeded", answer: finished.answer };
@@ -85,7 +85,8 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
     await sleep(clock, Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, stopAt - clock.now()), journal.signal);
     return { status: "running", excused: true };
   }
-  if (depth < MAX_HANDOVERS) return { status: "running", excused: journal.narrowed || Boolean(journal.probe.waiting) };
+  const excused = cameLate || journal.narrowed || Boolean(journal.probe.waiting);
+  if (depth < MAX_HANDOVERS) return { status: "running", excused };
   const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
   throw new JobError({ code: "HandoverLimit", message });
 }
