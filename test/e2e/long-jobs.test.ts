@@ -4,11 +4,7 @@ import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
 import { serve } from "../support/command.js";
 import { PROBE, probe, tempDir } from "../support/files.js";
 import { connect, startPipeline } from "../support/pipeline.js";
-
-const KEY = "inputs/probe/a";
-const SERIAL = { metadata: { "gridfan-concurrency": "1" } };
-const eachOnce = (size) => Array.from({ length: size }, (_, unit) => `${unit}-${unit + 1}`);
-const doneWith = (units) => (record) => record.progress.done === units;
+import { doneWith, eachOnce, KEY, SERIAL } from "../support/probe-job.js";
 
 test("after kill -9 of serve, a restart and an invoke redo no checkpointed chunk", async () => {
   const job = probe({ size: 10, holdFrom: 6 });

@@ -4,11 +4,7 @@ import { readHistory, writeCheckpoint } from "../../shared/jobs/checkpoints.js";
 import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
 import { probe, until } from "../support/files.js";
 import { startPipeline, uploadEvent } from "../support/pipeline.js";
-
-const KEY = "inputs/probe/a";
-const SERIAL = { metadata: { "gridfan-concurrency": "1" } };
-const eachOnce = (size) => Array.from({ length: size }, (_, unit) => `${unit}-${unit + 1}`);
-const doneWith = (units) => (record) => record.progress.done === units;
+import { doneWith, eachOnce, KEY, SERIAL } from "../support/probe-job.js";
 
 test("a repeated event and invokes share one job, with few checkpoints", async () => {
   const job = probe({ size: 60, holdFrom: 30 });
