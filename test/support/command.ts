@@ -51,3 +51,10 @@ export function clockOffBy(ms) {
     static now() { return Real.now() + ${ms}; } };`;
   return { NODE_OPTIONS: `--require=${tempFile("clock.cjs", script)}` };
 }
+
+/** What `tsc --strict` objects to in a file of this checkout, where `gridfan` is the built package. */
+export async function typeErrorsIn(file) {
+  const flags = "--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node";
+  const { code, stdout, stderr } = await start(join(ROOT, "node_modules/.bin/tsc"), [...flags.split(" "), file]);
+  return code === 0 ? [] : (stdout + stderr).trim().split("\n");
+}
