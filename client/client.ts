@@ -24,10 +24,10 @@ export function createClient(link: Link, onOutage?: Errand["onWait"]): Client {
       progress.onWait(outage);
       onOutage?.(outage);
     };
-    const patience = { clock: link.clock, random: link.random, giveUpAt: link.giveUpAt, signal, onWait };
+    const retryPolicy = { clock: link.clock, random: link.random, giveUpAt: link.giveUpAt, signal, onWait };
     try {
       signal.throwIfAborted();
-      return await action({ ...link, ...patience, store: openStore(link.bucket(), patience) }, progress.report);
+      return await action({ ...link, ...retryPolicy, store: openStore(link.bucket(), retryPolicy) }, progress.report);
     } catch (error) {
       throw withAdvice(error);
     }

@@ -2,7 +2,7 @@ import type { Clock } from "../shared/clock.js";
 import type { Program } from "../shared/contract/catalog.js";
 import type { Bucket } from "../shared/jobs/bucket.js";
 import type { Call, Outcome } from "../shared/jobs/invoke.js";
-import type { Patience } from "../shared/jobs/outage.js";
+import type { RetryPolicy } from "../shared/jobs/outage.js";
 import type { LargeUpload, Store } from "../shared/jobs/store.js";
 import type { Random } from "../shared/random.js";
 
@@ -17,14 +17,14 @@ export interface Link {
   random: Random;
   /** "own" is a runtime that ends with the link, and "borrowed" one that ends with another command. */
   place: "stack" | "serve" | "own" | "borrowed";
-  giveUpAt?: Patience["giveUpAt"];
+  giveUpAt?: RetryPolicy["giveUpAt"];
   /** The puzzles whose code is at hand. A stack or a `serve` may have others. */
   puzzles: readonly Program[];
   close(): Promise<void>;
 }
 
 /** A link as one call of the client uses it: with that call's signal, and its wish to hear of outages. */
-export interface Errand extends Link, Pick<Patience, "onWait"> {
+export interface Errand extends Link, Pick<RetryPolicy, "onWait"> {
   store: Store;
   signal: AbortSignal;
 }

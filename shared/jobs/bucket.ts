@@ -1,4 +1,4 @@
-/** A bucket as S3 offers it: one try per request. `store.ts` adds the patience. */
+/** A bucket as S3 offers it: one try per request. `store.ts` adds the retryPolicy. */
 
 export interface Head {
   etag: string;

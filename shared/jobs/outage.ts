@@ -14,7 +14,7 @@ export interface Waiting {
   since: number;
 }
 
-export interface Patience {
+export interface RetryPolicy {
   clock: Clock;
   random: Random;
   /** Ends the waiting with its reason. */
@@ -39,14 +39,14 @@ export interface Wait {
 }
 
 /** Paces the tries of one request, of which the first begins now. */
-export function waitFor(service: Service, patience: Patience): Wait {
-  const { clock, random, signal, onWait, giveUpAt = (since: number) => since + OUTAGE_LIMIT_MS } = patience;
+export function waitFor(service: Service, retryPolicy: RetryPolicy): Wait {
+  const { clock, random, signal, onWait, giveUpAt = (since: number) => since + OUTAGE_LIMIT_MS } = retryPolicy;
   let triedAt = clock.now();
   let since: number | undefined;
   return {
     async failed(cause) {
       signal?.throwIfAborted();
-      since ??= patience.beganAt?.() ?? clock.now();
+      since ??= retryPolicy.beganAt?.() ?? clock.now();
       const outage = new Outage(service, since, cause);
       if (clock.now() >= giveUpAt(since)) throw outage;
       onWait?.(outage);

@@ -3,7 +3,7 @@ import { LATE, within } from "../clock.js";
 import { isJobError, JobError, messageOf } from "../errors.js";
 import { quote } from "../text/printable.js";
 import type { Bucket, Download, Head, Page, Part, PutOptions } from "./bucket.js";
-import { type Patience, type Wait, waitFor } from "./outage.js";
+import { type RetryPolicy, type Wait, waitFor } from "./outage.js";
 
 /** Its requests throw a `JobError` if they are refused, and an `Outage` if their patience runs out. */
 export interface Store {
@@ -42,12 +42,12 @@ const SECOND_LOOK_MS = 50;
 /** The slowest link that an upload is given time for. */
 const BYTES_PER_MS = 100;
 
-export function openStore(bucket: Bucket, patience: Patience, silenceMs = SILENCE_MS): Store {
+export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = SILENCE_MS): Store {
   const requests = { reads: 0, writes: 0 };
   let bytesRead = 0;
 
   async function heard<T>(reply: Promise<T>, waitMs = silenceMs): Promise<T> {
-    const { clock, signal } = patience;
+    const { clock, signal } = retryPolicy;
     let value = await within(clock, waitMs, reply, signal);
     if (value === LATE) value = await within(clock, SECOND_LOOK_MS, reply, signal);
     if (value === LATE) throw new Error(`no reply in ${Math.round(waitMs / 1000)} s`);
@@ -62,8 +62,8 @@ export function openStore(bucket: Bucket, patience: Patience, silenceMs = SILENC
   }
 
   async function persist<T>(verb: string, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    for (const wait = waitFor("S3", patience); ; ) {
-      patience.signal?.throwIfAborted();
+    for (const wait = waitFor("S3", retryPolicy); ; ) {
+      retryPolicy.signal?.throwIfAborted();
       const request = new AbortController();
       try {
         const reply = await send(request.signal);
@@ -114,7 +114,7 @@ export function openStore(bucket: Bucket, patience: Patience, silenceMs = SILENC
       }),
 
     async *read(key, { etag, start, end }) {
-      const wait = waitFor("S3", patience);
+      const wait = waitFor("S3", retryPolicy);
       for (let at = start; at < end; ) {
         const request = new AbortController();
         try {

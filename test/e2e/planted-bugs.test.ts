@@ -40,7 +40,7 @@ test.each([
   ],
   [
     "the cap allows one call more",
-    `${SCHEDULING}/window.ts`,
+    `${SCHEDULING}/throttle-limiter.ts`,
     "Math.min(this.cap,",
     "Math.min(this.cap + 1,",
     /calls in flight/,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Probe } from "../../functions/orchestrator/scheduling/probe.js";
+import { CircuitBreaker } from "../../functions/orchestrator/scheduling/circuit-breaker.js";
 import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduling/scheduler.js";
 import { tasksLeft } from "../../functions/orchestrator/scheduling/tasks.js";
 import { chunkName } from "../../shared/contract/chunks.js";
@@ -28,7 +28,7 @@ async function simulate(behave, { size = 100, count = 10, clock = virtualClock()
     cap: 4,
     solverTimeoutMs: 20_000,
     shiftMs: 870_000,
-    probe: new Probe(),
+    breaker: new CircuitBreaker(),
     gate: () => "go",
     nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
     launchUntil: Infinity,

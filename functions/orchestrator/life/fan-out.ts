@@ -57,7 +57,7 @@ export async function fanOut(
     signal: journal.signal,
     clock,
     random,
-    probe: journal.probe,
+    breaker: journal.breaker,
     gate: (inFlight) => journal.gate(inFlight),
     nameOf,
     call: (chunk, signal) => callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),

@@ -6,11 +6,11 @@ import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { type History, readHistory, type Solved, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
 import { limitExceeded } from "../../../shared/limits.js";
-import { Probe } from "../scheduling/probe.js";
+import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
 import { type Lease, leaseMs } from "./claim.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { Tally } from "./stats.js";
+import { StatsCounter } from "./stats.js";
 
 const BEAT_MS = 1000;
 /** The reduce step holds all partial results in memory at once. */
@@ -23,13 +23,13 @@ export class Journal {
   earlierAttempts: Attempt[] = [];
   /** Whether a chunk was narrowed down, which is a step towards the job's end too. */
   narrowed = false;
-  readonly probe: Probe;
+  readonly breaker: CircuitBreaker;
   /** What `fanOut` learns about the job as it goes. */
   plan: { size: number; unit?: "bytes"; count?: number; chunks: number; warnings?: string[] };
 
   readonly #lost = new AbortController();
   readonly #closed = new AbortController();
-  readonly #tally: Tally;
+  readonly #stats: StatsCounter;
   readonly #inherited: JobRecord;
   readonly #beating: Promise<void>;
   #news: History = { solved: [], attempts: [] };
@@ -46,8 +46,8 @@ export class Journal {
     const { progress, chunks, result } = lease.record;
     this.#inherited = lease.record;
     this.#doneBefore = progress.done;
-    this.#tally = new Tally(invocation, lease.record, job.store.requests);
-    this.probe = new Probe(lease.record.waiting);
+    this.#stats = new StatsCounter(invocation, lease.record, job.store.requests);
+    this.breaker = new CircuitBreaker(lease.record.waiting);
     this.plan = { size: progress.size, unit: progress.unit, count: chunks, chunks: result.stats.chunks };
     this.#beating = this.#beat().catch((error) => this.#lost.abort(error));
   }
@@ -76,7 +76,7 @@ export class Journal {
   }
 
   addAttempt(attempt: Attempt): void {
-    this.#tally.add(attempt);
+    this.#stats.add(attempt);
     if (attempt.overrun) this.narrowed = true;
     this.#news.attempts.push(attempt);
   }
@@ -91,7 +91,7 @@ export class Journal {
   /** No chunk starts past the cost limit, or while the lease has lapsed and the job may be another's. */
   gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop" {
     const { maxCostUsd } = this.#inherited;
-    if (maxCostUsd !== undefined && this.#tally.costUsd(inFlight) >= maxCostUsd) return "stop";
+    if (maxCostUsd !== undefined && this.#stats.costUsd(inFlight) >= maxCostUsd) return "stop";
     return this.invocation.clock.now() < this.lease.heldUntil ? "go" : "wait";
   }
 
@@ -99,12 +99,12 @@ export class Journal {
   state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
     const { size, unit, count, chunks, warnings } = this.plan;
     const { stats: _, ...result } = this.#inherited.result;
-    const stats = { ...this.#tally.stats(), chunks };
+    const stats = { ...this.#stats.stats(), chunks };
     return {
       result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
       progress: { done: this.#doneBefore + this.#done, size, unit },
       chunks: count,
-      waiting: this.probe.waiting,
+      waiting: this.breaker.waiting,
       stalls: this.progressed ? 0 : this.#inherited.stalls,
     };
   }

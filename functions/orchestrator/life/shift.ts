@@ -85,7 +85,7 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
     await sleep(clock, Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, stopAt - clock.now()), journal.signal);
     return { status: "running", excused: true };
   }
-  const excused = cameLate || journal.narrowed || Boolean(journal.probe.waiting);
+  const excused = cameLate || journal.narrowed || Boolean(journal.breaker.waiting);
   if (depth < MAX_HANDOVERS) return { status: "running", excused };
   const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
   throw new JobError({ code: "HandoverLimit", message });

@@ -9,7 +9,7 @@ import type { Invocation } from "./invocation.js";
  * Adds a shift to the stats in the record that it claimed. A solver's time is the time that the orchestrator waited
  * for it, which takes in its cold start, as the bill does.
  */
-export class Tally {
+export class StatsCounter {
   readonly #counts: Stats;
   #calls = 0;
   #solverMs = 0;

@@ -5,12 +5,12 @@ import type { Chunk } from "../../../shared/contract/puzzle.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Random } from "../../../shared/random.js";
-import { Caution } from "./caution.js";
+import type { CircuitBreaker } from "./circuit-breaker.js";
 import { keptFailing, keptOverrunning } from "./failures.js";
-import type { Probe } from "./probe.js";
 import { endingOf, type Reply } from "./reply.js";
 import { isLastChance, piecesOf, type Task } from "./tasks.js";
-import { Window } from "./window.js";
+import { ThrottleLimiter } from "./throttle-limiter.js";
+import { TimeoutLimiter } from "./timeout-limiter.js";
 
 export interface Work<T> {
   tasks: readonly Task[];
@@ -25,7 +25,7 @@ export interface Work<T> {
   signal: AbortSignal;
   clock: Clock;
   random: Random;
-  probe: Probe;
+  breaker: CircuitBreaker;
   /** Asked before each call, with the calls in flight and their time so far. After "stop", those are waited for. */
   gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop";
   call(chunk: Chunk, signal: AbortSignal): Promise<Reply<T>>;
@@ -39,7 +39,7 @@ export interface Work<T> {
 
 export type Ending = "solved" | "stopped by the gate" | "out of time";
 
-interface Flight {
+interface RunningAttempt {
   task: Task;
   kind: Attempt["kind"];
   startedAt: number;
@@ -67,9 +67,9 @@ export function schedule<T>(work: Work<T>): Promise<Ending> {
 class Scheduler<T> {
   /** A stack, with the most overruns on top. Tasks that return go first too, so that a bad chunk ends the job soon. */
   readonly #waiting: Task[];
-  readonly #flights = new Set<Flight>();
-  readonly #window: Window;
-  readonly #caution: Caution;
+  readonly #flights = new Set<RunningAttempt>();
+  readonly #throttleLimiter: ThrottleLimiter;
+  readonly #timeoutLimiter: TimeoutLimiter;
   readonly #durations: number[] = [];
   /** A call that is still at work after this long has overrun, whether the solver's time ends it or the shift's. */
   readonly #overrunMs: number;
@@ -85,11 +85,12 @@ class Scheduler<T> {
     const limitMs = Math.min(work.solverTimeoutMs, work.shiftMs);
     this.#waiting = work.tasks.toReversed().sort((a, b) => a.overruns - b.overruns);
     this.#unsolved = work.tasks.length;
-    this.#window = new Window(work.cap);
-    this.#caution = new Caution(work.cap, limitMs);
+    this.#throttleLimiter = new ThrottleLimiter(work.cap);
+    this.#timeoutLimiter = new TimeoutLimiter(work.cap, limitMs);
     this.#overrunMs = limitMs / 2;
     this.#lastReplyAt = work.clock.now();
-    for (const { overruns } of this.#waiting.slice(-8)) if (overruns > 0) this.#caution.timedOut(this.#lastReplyAt);
+    for (const { overruns } of this.#waiting.slice(-8))
+      if (overruns > 0) this.#timeoutLimiter.timedOut(this.#lastReplyAt);
   }
 
   /** Runs after every reply and every tick. */
@@ -107,7 +108,7 @@ class Scheduler<T> {
   }
 
   #advance(now: number): Ending | undefined {
-    const { clock, signal, launchUntil, stopAt, probe } = this.work;
+    const { clock, signal, launchUntil, stopAt, breaker } = this.work;
     if (this.#unsolved === 0) return "solved";
     if (signal.aborted) return "out of time";
     if (now >= stopAt) return this.#cutOff(now);
@@ -118,7 +119,7 @@ class Scheduler<T> {
       if (now >= launchUntil) return "out of time";
     }
     const tickMs = launched === BURST ? BURST_GAP_MS : Math.max(MIN_TICK_MS, (now - this.#lastReplyAt) / 8);
-    const due = [stopAt, probe.dueAt(now)].filter((at) => at > now).map((at) => at - now);
+    const due = [stopAt, breaker.dueAt(now)].filter((at) => at > now).map((at) => at - now);
     this.#cancelTick = clock.after(Math.min(tickMs, MAX_TICK_MS, ...due), () =>
       this.step(() => this.#giveUpLostCalls()),
     );
@@ -132,23 +133,24 @@ class Scheduler<T> {
   }
 
   #launchNext(now: number): boolean {
-    const { probe, random } = this.work;
-    const hasRoom = this.#window.hasRoom(this.#flights.size, now) && this.#caution.hasRoom(this.#flights);
-    if (!hasRoom || now < probe.dueAt(now) || this.#gate(now) !== "go") return false;
+    const { breaker, random } = this.work;
+    const hasRoom =
+      this.#throttleLimiter.hasRoom(this.#flights.size, now) && this.#timeoutLimiter.hasRoom(this.#flights);
+    if (!hasRoom || now < breaker.dueAt(now) || this.#gate(now) !== "go") return false;
     const index = this.#waiting.findLastIndex((task) => task.readyAt <= now);
     const task = index >= 0 ? this.#waiting.splice(index, 1)[0] : this.#straggler(now);
     if (!task) return false;
-    const ways = index >= 0 ? this.#caution.waysToFit(task.chunk) : 1;
+    const ways = index >= 0 ? this.#timeoutLimiter.waysToFit(task.chunk) : 1;
     if (ways > 1) return this.#replace(piecesOf(task, ways));
 
-    let kind: Flight["kind"] = task.tried ? "retry" : "first";
+    let kind: RunningAttempt["kind"] = task.tried ? "retry" : "first";
     if (index < 0) kind = "duplicate";
-    else if (this.#window.starved && this.#flights.size === 0) kind = "self";
+    else if (this.#throttleLimiter.starved && this.#flights.size === 0) kind = "self";
     const flight = { task, kind, startedAt: now, abort: new AbortController() };
     this.#flights.add(flight);
     task.inFlight++;
     task.duplicated = kind === "duplicate";
-    probe.called(now, random());
+    breaker.called(now, random());
     (kind === "self" ? this.work.solveHere(task.chunk) : this.work.call(task.chunk, flight.abort.signal)).then(
       (reply) => this.#flights.has(flight) && this.step(() => this.#settle(flight, reply)),
       (error) =>
@@ -196,9 +198,9 @@ class Scheduler<T> {
     return "out of time";
   }
 
-  #settle(flight: Flight, reply: Reply<T>): void {
+  #settle(flight: RunningAttempt, reply: Reply<T>): void {
     const { task, kind, startedAt } = flight;
-    const { clock, random, probe } = this.work;
+    const { clock, random, breaker } = this.work;
     const now = clock.now();
     const overrun = reply.kind === "memory" || (reply.kind === "timeout" && now - startedAt >= this.#overrunMs);
     this.#lastReplyAt = now;
@@ -207,18 +209,18 @@ class Scheduler<T> {
       ...(overrun && { overrun }),
       ...(task.solved && reply.kind === "ok" && { outcome: "unused" }),
     });
-    if (kind === "self") this.#window.solvedHere();
-    else if (reply.kind === "throttled") this.#window.throttled(this.#flights.size, now, random());
-    else if (reply.kind !== "unavailable") this.#window.admitted(now);
-    if (reply.kind === "throttled") probe.throttled(startedAt);
-    else if (reply.kind !== "unavailable") probe.answered(startedAt);
+    if (kind === "self") this.#throttleLimiter.solvedHere();
+    else if (reply.kind === "throttled") this.#throttleLimiter.throttled(this.#flights.size, now, random());
+    else if (reply.kind !== "unavailable") this.#throttleLimiter.admitted(now);
+    if (reply.kind === "throttled") breaker.throttled(startedAt);
+    else if (reply.kind !== "unavailable") breaker.answered(startedAt);
     if (task.solved) return;
 
     if (reply.kind === "ok") {
       task.solved = true;
       this.#unsolved--;
       if (!reply.idle) this.#durations.push(now - startedAt);
-      if (!reply.idle) this.#caution.solved(task.chunk, now - startedAt);
+      if (!reply.idle) this.#timeoutLimiter.solved(task.chunk, now - startedAt);
       this.work.onSolved(reply.value);
     } else if (reply.kind === "fatal") {
       const { failure } = reply;
@@ -232,7 +234,7 @@ class Scheduler<T> {
     } else if (reply.kind === "unavailable") {
       task.tried ||= reply.ran;
       this.#wait([task]);
-      probe.refused(reply, startedAt, now);
+      breaker.refused(reply, startedAt, now);
     } else {
       this.#tryAgain(task, reply, overrun, now);
     }
@@ -256,7 +258,7 @@ class Scheduler<T> {
     }
     task.tried = true;
     if (overrun) task.overruns++;
-    if (overrun && kind === "timeout") this.#caution.timedOut(now);
+    if (overrun && kind === "timeout") this.#timeoutLimiter.timedOut(now);
     if (kind !== "failed" && sizeOf(chunk) > 1) return void this.#replace(piecesOf(task, overrun ? undefined : 2));
 
     task.overran ||= overrun;
@@ -281,7 +283,7 @@ class Scheduler<T> {
     this.#waiting.splice(below + 1, 0, ...tasks);
   }
 
-  #land(flight: Flight, ending: Omit<Attempt, keyof Chunk | "startedAt" | "durationMs" | "kind">): void {
+  #land(flight: RunningAttempt, ending: Omit<Attempt, keyof Chunk | "startedAt" | "durationMs" | "kind">): void {
     const { task, kind, startedAt } = flight;
     this.#flights.delete(flight);
     task.inFlight--;

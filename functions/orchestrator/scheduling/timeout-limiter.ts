@@ -7,7 +7,7 @@ const MIN_WIDTH = 8;
  * Keeps down what timeouts cost. Each halves the calls in flight, and solved work earns them back, so code that loops
  * everywhere is narrowed down by a few solvers. A job that is only slow shows its pace, and its chunks are cut to fit.
  */
-export class Caution {
+export class TimeoutLimiter {
   #width: number;
   #since: number | undefined;
   #solvedUnits = 0;

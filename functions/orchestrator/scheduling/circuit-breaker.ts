@@ -5,7 +5,7 @@ import { MAX_SOLVER_WAIT_MS, OUTAGE_LIMIT_MS, pauseMs, type Waiting } from "../.
 const TAKEN_MARGIN_MS = 1000;
 
 /** While a service is away, lets one call through now and then, to find out whether it is back. */
-export class Probe {
+export class CircuitBreaker {
   #waiting: Waiting | undefined;
   #refusalMs = MAX_SOLVER_WAIT_MS;
   /** When the first call after the latest refusal began. */

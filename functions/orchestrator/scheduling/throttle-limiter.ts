@@ -5,7 +5,7 @@ const STARVED_ROUNDS = 5;
 const PROBE_EVERY_MS = 1000;
 
 /** How many calls may be in flight. It shrinks to what a throttling account lets through, and grows back to the cap. */
-export class Window {
+export class ThrottleLimiter {
   #size: number;
   #changedAt = 0;
   #pausedUntil = 0;
