@@ -16,7 +16,7 @@ const [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB] = [INPUTS, DATA, RESULTS, JOBS]
 
 export function grantSolver({ bucket, solver }: Pipeline, key?: IKey): void {
   grantObjects(solver, bucket, key, {
-    read: [ANY_INPUT, ANY_DATA, jobKeys.model("*")],
+    read: [ANY_INPUT, ANY_DATA, jobKeys.solverInput("*")],
     write: [`${jobKeys.parts("*")}*`],
   });
   acknowledgeKeyPatterns(solver);

@@ -1,4 +1,4 @@
-import { FAULT_KINDS, OUTAGE_KINDS, type Spell, seededFaults, withSpells } from "../local/faults.js";
+import { FAULT_KINDS, OUTAGE_KINDS, type ScheduledOutage, seededFaults, withOutages } from "../local/faults.js";
 import type { RuntimeOptions } from "../local/runtime.js";
 import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
@@ -19,7 +19,11 @@ export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): 
   return {
     dataDir: flags["data-dir"],
     puzzles,
-    faults: withSpells(seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1), spellsOf(flags), Date.now),
+    faults: withOutages(
+      seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1),
+      scheduledOutagesOf(flags),
+      Date.now,
+    ),
     accountConcurrency: flags["account-concurrency"],
     functionTimeoutSeconds: flags["function-timeout"],
     functionMemoryMb: flags["function-memory"],
@@ -29,7 +33,7 @@ export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): 
   };
 }
 
-function spellsOf({ outage = [] }: Flags): Spell[] {
+function scheduledOutagesOf({ outage = [] }: Flags): ScheduledOutage[] {
   return outage.map((text) => {
     const [, name, seconds, start = "0"] = /^(\w+)=(\d*\.?\d+)(?:@(\d*\.?\d+))?$/.exec(text) ?? [];
     const kind = OUTAGE_KINDS.find((known) => known === name);

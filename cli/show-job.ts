@@ -1,7 +1,7 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
+import type { Backend } from "../client/backend.js";
 import { inputOf, timelineOf } from "../client/job-data.js";
-import type { Link } from "../client/link.js";
 import type { JobData } from "../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/figures.js";
 import { type Program, type Selection, select, selectsPuzzle } from "../shared/contract/catalog.js";
@@ -17,13 +17,13 @@ import { note } from "./terminal.js";
 
 /** Returns the exit code. */
 export async function showJob(
-  { link, display }: Session,
+  { backend, display }: Session,
   result: Result,
   flags: Flags,
   choice: PuzzleChoice,
 ): Promise<number> {
   display.stop();
-  const simulated = link.place !== "stack";
+  const simulated = backend.target !== "stack";
   const selection = selectionOf(result, choice);
   const code = printOutcome(result, flags.json, flags.json ? undefined : await describeAnswer(result, selection));
   const badInput = result.error && isUsersFault(result.error);
@@ -32,7 +32,7 @@ export async function showJob(
 
   const { showPictures } = await import("./pictures.js");
   const jobData = async (): Promise<JobData | undefined> => {
-    const timeline = await timelineOf(link, result);
+    const timeline = await timelineOf(backend, result);
     return timeline && { ...timeline, jobId: result.jobId, stats: result.stats, simulated };
   };
   const gather = async (): Promise<Subject> => ({
@@ -42,7 +42,7 @@ export async function showJob(
     modules: choice.modules,
     parsed:
       selectsPuzzle(selection) && selection.puzzle.draw && result.status === "succeeded"
-        ? await parseAgain(link, result, selection)
+        ? await parseAgain(backend, result, selection)
         : undefined,
     job: flags.report ? await jobData() : undefined,
   });
@@ -67,8 +67,8 @@ function printStats({ jobId, stats }: Result, simulated: boolean, withBytes: boo
   note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${place}`);
 }
 
-async function parseAgain(link: Link, result: Result, selection: Selection): Promise<Subject["parsed"]> {
-  const input = await inputOf(link, result);
+async function parseAgain(backend: Backend, result: Result, selection: Selection): Promise<Subject["parsed"]> {
+  const input = await inputOf(backend, result);
   if (!input) note("the job's input has been overwritten or deleted, so there is no map", "yellow");
   return input && { input, model: parseInput(selection, input).model };
 }

@@ -1,7 +1,8 @@
 /** From the flags that say where a pipeline is, to a client of it. */
+
+import type { Backend } from "../client/backend.js";
 import { createClient } from "../client/client.js";
-import { type Needs, openLink } from "../client/connect.js";
-import type { Link } from "../client/link.js";
+import { type Needs, openBackend } from "../client/connect.js";
 import type { Client } from "../client/surface.js";
 import { invalidRequest, Outage } from "../shared/errors.js";
 import type { Flags } from "./arguments.js";
@@ -12,7 +13,7 @@ import { note } from "./terminal.js";
 
 export interface Session {
   client: Client;
-  link: Link;
+  backend: Backend;
   display: Display;
 }
 
@@ -21,17 +22,17 @@ export async function withClient<T>(flags: Flags, needs: Needs, use: (session: S
   const dataDir = flags["data-dir"] ?? (needs.runsJobs || stack || endpoint ? undefined : DEFAULT_DATA_DIR);
   if (stack || endpoint) refuseRehearsal(flags);
   const runtime = runtimeOptions(flags, needs.modules);
-  const link = await openLink({ stack, endpoint, profile, region, dataDir }, { ...needs, runtime });
+  const backend = await openBackend({ stack, endpoint, profile, region, dataDir }, { ...needs, runtime });
   const display = await startDisplay();
-  const client = createClient(link, display.onOutage);
+  const client = createClient(backend, display.onOutage);
   try {
-    if (link.place !== "own") refuseRehearsal(flags);
-    if (link.place !== "own" && needs.runsJobs && needs.modules.length > 0) {
+    if (backend.target !== "own") refuseRehearsal(flags);
+    if (backend.target !== "own" && needs.runsJobs && needs.modules.length > 0) {
       note(`the job runs the code that is already there, not ${needs.modules[0].file} as it is now`, "yellow");
     }
-    return await use({ client, link, display });
+    return await use({ client, backend, display });
   } catch (error) {
-    if (link.place !== "borrowed" || !(error instanceof Outage)) throw error;
+    if (backend.target !== "borrowed" || !(error instanceof Outage)) throw error;
   } finally {
     display.stop();
     await client.close();

@@ -1,33 +1,39 @@
-/** The client's methods, over any link. */
+/** The client's methods, over any backend. */
 import { setMaxListeners } from "node:events";
 import { endJob, findRecords } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
 import { withAdvice } from "./advice.js";
+import type { Backend, CallContext } from "./backend.js";
 import { findJob, statusOf, withAnswer } from "./find-job.js";
 import { follow } from "./follow.js";
-import type { Errand, Link } from "./link.js";
 import { progressTo, type Reporter } from "./progress.js";
 import { startJob } from "./start.js";
 import type { Client, Job, Result, Status, Watching } from "./surface.js";
 
 /** `onOutage` hears of the outages that any of its calls meets. */
-export function createClient(link: Link, onOutage?: Errand["onWait"]): Client {
+export function createClient(backend: Backend, onOutage?: CallContext["onWait"]): Client {
   const closed = new AbortController();
   setMaxListeners(0, closed.signal);
   let closing: Promise<void> | undefined;
 
-  async function run<T>(watching: Watching, action: (errand: Errand, report: Reporter) => Promise<T>): Promise<T> {
+  async function run<T>(
+    watching: Watching,
+    action: (context: CallContext, report: Reporter) => Promise<T>,
+  ): Promise<T> {
     const signal = AbortSignal.any([closed.signal, ...(watching.signal ? [watching.signal] : [])]);
     setMaxListeners(0, signal);
     const progress = progressTo(watching.onProgress);
-    const onWait: Errand["onWait"] = (outage) => {
+    const onWait: CallContext["onWait"] = (outage) => {
       progress.onWait(outage);
       onOutage?.(outage);
     };
-    const retryPolicy = { clock: link.clock, random: link.random, giveUpAt: link.giveUpAt, signal, onWait };
+    const retryPolicy = { clock: backend.clock, random: backend.random, giveUpAt: backend.giveUpAt, signal, onWait };
     try {
       signal.throwIfAborted();
-      return await action({ ...link, ...retryPolicy, store: openStore(link.bucket(), retryPolicy) }, progress.report);
+      return await action(
+        { ...backend, ...retryPolicy, store: openStore(backend.bucket(), retryPolicy) },
+        progress.report,
+      );
     } catch (error) {
       throw withAdvice(error);
     }
@@ -37,9 +43,9 @@ export function createClient(link: Link, onOutage?: Errand["onWait"]): Client {
     return {
       id,
       wait: (watching = {}) =>
-        run(watching, async (errand, report) => {
-          const { result } = await follow(errand, await findJob(errand.store, id), report, startedHere);
-          return (await withAnswer(errand.store, result)) as Result<Answer>;
+        run(watching, async (context, report) => {
+          const { result } = await follow(context, await findJob(context.store, id), report, startedHere);
+          return (await withAnswer(context.store, result)) as Result<Answer>;
         }),
       status: () =>
         run({}, async ({ store }) => {
@@ -57,12 +63,12 @@ export function createClient(link: Link, onOutage?: Errand["onWait"]): Client {
 
   return {
     start: (input, settings = {}) =>
-      run(settings, async (errand, report) => job(await startJob(errand, input, settings, report), true)),
+      run(settings, async (context, report) => job(await startJob(context, input, settings, report), true)),
     job: (id) => job(id),
     jobs: () => run({}, async ({ store }) => (await findRecords(store)).map((record) => statusOf(record, store))),
     close() {
       closed.abort(new Error("the gridfan client is closed"));
-      closing ??= link.close();
+      closing ??= backend.close();
       return closing;
     },
   };

@@ -12,7 +12,7 @@ import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
 import { invalidRequest } from "../shared/errors.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import { quote } from "../shared/text/printable.js";
-import type { Link } from "./link.js";
+import type { Backend } from "./backend.js";
 import type { Deployment } from "./stack.js";
 import type { Target } from "./surface.js";
 
@@ -27,7 +27,7 @@ export interface Needs {
 /** Time for an orchestrator to notice a cancel and store its last checkpoint and result. */
 const CLOSE_GRACE_MS = 3000;
 
-export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): Promise<Link> {
+export async function openBackend(target: Omit<Target, "puzzles">, needs: Needs): Promise<Backend> {
   const { stack, profile, region, dataDir } = target;
   const { modules, runsJobs } = needs;
   const places = [stack && "a stack", target.endpoint && "an endpoint", dataDir && "a data folder"].filter(Boolean);
@@ -37,7 +37,7 @@ export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): P
     const { CloudFormationClient } = await import("@aws-sdk/client-cloudformation");
     const { describeStack } = await import("./stack.js");
     const names = await describeStack(new CloudFormationClient(sdkConfigOf(target)), stack);
-    return { ...(await clientsOf(sdkConfigOf(target), names)), place: "stack", puzzles };
+    return { ...(await clientsOf(sdkConfigOf(target), names)), target: "stack", puzzles };
   }
   if (!target.endpoint && (profile || region)) {
     throw invalidRequest("a profile and a region go with --stack NAME; without a stack nothing runs on AWS");
@@ -50,10 +50,10 @@ export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): P
   const joins = !runsJobs || (holder?.lasting && modules.length === 0);
   if (holder && joins && !holder.lasting) {
     // Once it has ended, it does not come back.
-    return { ...(await local(holder.endpoint)), place: "borrowed", puzzles, giveUpAt: (since) => since + 1000 };
+    return { ...(await local(holder.endpoint)), target: "borrowed", puzzles, giveUpAt: (since) => since + 1000 };
   }
   const endpoint = target.endpoint ?? (joins ? holder?.endpoint : undefined);
-  if (endpoint) return { ...(await local(await checkedEndpoint(endpoint))), place: "serve", puzzles };
+  if (endpoint) return { ...(await local(await checkedEndpoint(endpoint))), target: "serve", puzzles };
   if (!runsJobs && dataDir && !isDataDir(dataDir)) {
     throw invalidRequest(
       `there are no jobs in ${quote(dataDir, 200)}; give --stack NAME, --endpoint URL or --data-dir DIR`,
@@ -67,7 +67,7 @@ export async function openLink(target: Omit<Target, "puzzles">, needs: Needs): P
     await clients.close();
     await runtime.close(dataDir ? CLOSE_GRACE_MS : 0);
   };
-  return { ...clients, place: "own", puzzles, close };
+  return { ...clients, target: "own", puzzles, close };
 }
 
 export function localDeployment(endpoint: string): Deployment {
@@ -109,7 +109,7 @@ function sdkConfigOf({ endpoint, profile, region }: Target): SdkConfig {
   return endpoint ? { ...(profile ? own : isolatedSdkConfig()), endpoint, forcePathStyle: true } : own;
 }
 
-async function clientsOf(config: SdkConfig, names: Deployment): Promise<Omit<Link, "place" | "puzzles">> {
+async function clientsOf(config: SdkConfig, names: Deployment): Promise<Omit<Backend, "target" | "puzzles">> {
   // Loaded this late so that a runtime's threads start meanwhile.
   const { bucketOn, createS3Client } = await import("../shared/aws/s3.js");
   const { createLambdaClient, invokeWith } = await import("../shared/aws/lambda.js");

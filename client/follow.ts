@@ -4,9 +4,9 @@ import { invalidRequest, JobError } from "../shared/errors.js";
 import { OUTAGE_LIMIT_MS } from "../shared/jobs/outage.js";
 import { isHeld, type JobRecord } from "../shared/jobs/record.js";
 import type { JobRequest } from "../shared/jobs/request.js";
+import type { CallContext } from "./backend.js";
 import { findJob, waitingFor } from "./find-job.js";
 import { launch, wake } from "./launch.js";
-import type { Errand } from "./link.js";
 import type { Reporter } from "./progress.js";
 
 const MIN_POLL_MS = 10;
@@ -15,12 +15,12 @@ const MAX_POLL_MS = 1000;
 const WAKE_AFTER_MS = 3000;
 
 export async function follow(
-  errand: Errand,
+  context: CallContext,
   first: JobRecord,
   report: Reporter,
   startedHere: boolean,
 ): Promise<JobRecord> {
-  const { store, clock, signal } = errand;
+  const { store, clock, signal } = context;
   const { jobId } = first.result;
   const startedAt = clock.now();
   let unowned: { since: number; wakeAfterMs: number } | undefined;
@@ -28,7 +28,7 @@ export async function follow(
     const { result, progress } = record;
     // A new start begins a new chain of handovers. A job that gets nowhere fails in another way first.
     if (result.error?.code === "HandoverLimit" && (startedHere || first.result.status === "running")) {
-      if ((await launch(errand, requestOf(errand, record))) === jobId) continue;
+      if ((await launch(context, requestOf(context, record))) === jobId) continue;
     }
     report({ phase: "job", ...progress, stats: result.stats, waitingFor: waitingFor(record) });
     if (result.status !== "running") return record;
@@ -38,16 +38,16 @@ export async function follow(
       throw new JobError({ code: "Throttled", message: `no orchestrator takes job ${jobId}; check gridfan status` });
     }
     if (unowned && clock.now() - unowned.since > unowned.wakeAfterMs) {
-      await wake(errand, jobId, requestOf(errand, record));
+      await wake(context, jobId, requestOf(context, record));
       unowned.wakeAfterMs = 2 * (clock.now() - unowned.since);
     }
     await sleep(clock, Math.min(MAX_POLL_MS, MIN_POLL_MS + (clock.now() - startedAt) / 20), signal);
   }
 }
 
-function requestOf({ place, puzzles }: Errand, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
+function requestOf({ target, puzzles }: CallContext, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
   const { jobId, input, puzzle, options } = result;
-  if (place === "own" && !puzzles.some(({ name }) => name === puzzle)) {
+  if (target === "own" && !puzzles.some(({ name }) => name === puzzle)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
   }
   const { bucket, key, prefix } = input;

@@ -1,6 +1,6 @@
 /** What `import … from "gridfan/client"` gives. */
 import { createClient } from "./client.js";
-import { openLink } from "./connect.js";
+import { openBackend } from "./connect.js";
 import type { Client, Target } from "./surface.js";
 
 export type { Client, Input, Job, Progress, Result, Status, Target } from "./surface.js";
@@ -8,5 +8,5 @@ export type { Client, Input, Job, Progress, Result, Status, Target } from "./sur
 export async function connect(target: Target = {}): Promise<Client> {
   const { puzzles = [], ...place } = target;
   const modules = puzzles.length > 0 ? (await import("../shared/modules/compile.js")).compilePuzzles(puzzles) : [];
-  return createClient(await openLink(place, { modules, runsJobs: true }));
+  return createClient(await openBackend(place, { modules, runsJobs: true }));
 }

@@ -3,19 +3,19 @@ import type { Result } from "../shared/contract/result.js";
 import { type Attempt, readHistory } from "../shared/jobs/checkpoints.js";
 import { readRecord } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
-import type { Link } from "./link.js";
+import type { Backend } from "./backend.js";
 
 /** Undefined if the input has been overwritten or deleted since. */
-export async function inputOf(link: Link, { input }: Result): Promise<Uint8Array | undefined> {
-  return (await openStore(link.bucket(input.bucket), link).get(input.key, input.etag))?.body;
+export async function inputOf(backend: Backend, { input }: Result): Promise<Uint8Array | undefined> {
+  return (await openStore(backend.bucket(input.bucket), backend).get(input.key, input.etag))?.body;
 }
 
 /** The attempts of the job's latest run. */
 export async function timelineOf(
-  link: Link,
+  backend: Backend,
   { jobId }: Result,
 ): Promise<{ startedAt: number; attempts: Attempt[] } | undefined> {
-  const store = openStore(link.bucket(), link);
+  const store = openStore(backend.bucket(), backend);
   const startedAt = (await readRecord(store, jobId))?.value.startedAt;
   if (startedAt === undefined) return undefined;
   return { startedAt, attempts: (await readHistory(store, jobId, startedAt)).attempts };

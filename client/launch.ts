@@ -11,7 +11,7 @@ import { waitFor } from "../shared/jobs/outage.js";
 import { findRecords, readRecord } from "../shared/jobs/record.js";
 import { type Handover, type JobRequest, OWN_UPLOAD_CONTEXT, START_CONTEXT } from "../shared/jobs/request.js";
 import { ResultSchema } from "../shared/jobs/result.js";
-import type { Errand } from "./link.js";
+import type { CallContext } from "./backend.js";
 
 const LOOK_EVERY_MS = 1000;
 /** A call with no reply by then is made again, and given twice as long. */
@@ -20,12 +20,12 @@ const MAX_SILENCE_MS = 60_000;
 const MAX_FAILED_INVOKES = 8;
 
 /** `idPrefix` is for an input that only this request uses. Its job can then be found even if no reply ever comes. */
-export async function launch(errand: Errand, request: JobRequest, idPrefix?: string): Promise<string> {
-  const look = idPrefix === undefined ? undefined : await lookout(errand, request, idPrefix);
-  const context = { ...START_CONTEXT, ...(look && OWN_UPLOAD_CONTEXT) };
-  const { jobId, status, error } = await persist(errand, { payload: request, context }, parseStart, look);
+export async function launch(context: CallContext, request: JobRequest, idPrefix?: string): Promise<string> {
+  const look = idPrefix === undefined ? undefined : await jobPoller(context, request, idPrefix);
+  const clientContext = { ...START_CONTEXT, ...(look && OWN_UPLOAD_CONTEXT) };
+  const { jobId, status, error } = await withRetries(context, { payload: request, clientContext }, parseStart, look);
   if (error && !jobId) throw new JobError(error);
-  if (status === "running") await wake(errand, jobId, request);
+  if (status === "running") await wake(context, jobId, request);
   return jobId;
 }
 
@@ -38,21 +38,21 @@ function parseStart(reply: Outcome<string>): Outcome<Result> {
 }
 
 /** Has an orchestrator look at a job. One that has ended, or has an owner, is left as it is. */
-export async function wake(errand: Errand, jobId: string, request: JobRequest): Promise<void> {
+export async function wake(context: CallContext, jobId: string, request: JobRequest): Promise<void> {
   const payload: Handover = { handover: { jobId, depth: 0 }, request };
-  await persist(
-    errand,
+  await withRetries(
+    context,
     { payload, type: "Event" },
     (outcome) => outcome,
     async () => {
-      const { status } = (await readRecord(errand.store, jobId))?.value.result ?? {};
+      const { status } = (await readRecord(context.store, jobId))?.value.result ?? {};
       return status === "running" ? undefined : status;
     },
   );
 }
 
 /** Looks for the request's job among those of its input. One that had ended before may be of other code. */
-async function lookout({ store }: Errand, request: JobRequest, idPrefix: string) {
+async function jobPoller({ store }: CallContext, request: JobRequest, idPrefix: string) {
   const ended = (await findRecords(store, idPrefix)).filter(({ result }) => result.status !== "running");
   const fits = ({ puzzle, options }: Result): boolean =>
     puzzle === request.puzzle && Object.entries(request.options ?? {}).every(([name, is]) => options[name] === is);
@@ -62,17 +62,17 @@ async function lookout({ store }: Errand, request: JobRequest, idPrefix: string)
     )?.result;
 }
 
-async function persist<T>(
-  errand: Errand,
+async function withRetries<T>(
+  context: CallContext,
   call: Omit<Call, "name">,
   parse: (outcome: Outcome<string>) => Outcome<T>,
   look?: () => Promise<T | undefined>,
 ): Promise<T> {
-  const wait = waitFor("Lambda", errand);
+  const wait = waitFor("Lambda", context);
   for (let failures = 0, silenceMs = FIRST_SILENCE_MS; ; ) {
     const calling = new AbortController();
-    const reply = errand.invoke({ ...call, signal: calling.signal }).then(parse);
-    const outcome = await replyOrSight(errand, reply, silenceMs, look).finally(() => calling.abort());
+    const reply = context.invoke({ ...call, signal: calling.signal }).then(parse);
+    const outcome = await replyOrSight(context, reply, silenceMs, look).finally(() => calling.abort());
     if (outcome === LATE) {
       await wait.failed(`no reply from the orchestrator in ${silenceMs / 1000} s`);
       silenceMs = Math.min(MAX_SILENCE_MS, 2 * silenceMs);
@@ -93,7 +93,7 @@ async function persist<T>(
 }
 
 async function replyOrSight<T>(
-  { clock, signal }: Errand,
+  { clock, signal }: CallContext,
   reply: Promise<Outcome<T>>,
   silenceMs: number,
   look?: () => Promise<T | undefined>,

@@ -9,7 +9,7 @@ import { dataKeys, INPUTS } from "../shared/jobs/keys.js";
 import { type JobSettings, toMetadata } from "../shared/jobs/request.js";
 import { inMemory } from "../shared/scans/in-memory.js";
 import { type Pieces, type ScanFile, type Source, totalSize } from "../shared/scans/source.js";
-import type { Errand } from "./link.js";
+import type { CallContext } from "./backend.js";
 import type { Reporter } from "./progress.js";
 
 type Uploaded = Pick<InputVersion, "key" | "etag">;
@@ -24,7 +24,7 @@ const SMALL_FILE_BYTES = 2 ** 20;
 
 /** One file goes under `inputs/`. Its event may start the job before the client does, so it asks for the same job. */
 export function uploadFile<File extends ScanFile>(
-  errand: Errand,
+  context: CallContext,
   source: Uploadable<File>,
   settings: JobSettings & { puzzle: string },
   report: Reporter,
@@ -32,12 +32,12 @@ export function uploadFile<File extends ScanFile>(
   const [file] = source.files;
   const keyOf = (digest: string): string =>
     `${INPUTS}${settings.puzzle}/${sha256(JSON.stringify(settings.options), digest).slice(0, 12)}/${shortened(file.name)}`;
-  return send(errand, source, file, { keyOf, metadata: toMetadata(settings), onSent: counter(source, report) });
+  return send(context, source, file, { keyOf, metadata: toMetadata(settings), onSent: counter(source, report) });
 }
 
 /** A folder's files go where they start no jobs of their own. The input is then the list of them. */
 export async function uploadFolder<File extends ScanFile>(
-  errand: Errand,
+  context: CallContext,
   source: Uploadable<File>,
   name: string,
   report: Reporter,
@@ -47,13 +47,13 @@ export async function uploadFolder<File extends ScanFile>(
   for (const small of [true, false]) {
     const files = source.files.filter(({ size }) => size <= SMALL_FILE_BYTES === small);
     const pin = async (file: File): Promise<void> => {
-      pinned.set(file, { name: file.name, size: file.size, ...(await send(errand, source, file, how)) });
+      pinned.set(file, { name: file.name, size: file.size, ...(await send(context, source, file, how)) });
     };
     await pMap(files, pin, { concurrency: small ? SMALL_FILES_AT_ONCE : 1 });
   }
   const list = inMemory({ list: fileListJson(source.files.flatMap((file) => pinned.get(file) ?? [])) });
   const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(name));
-  return send(errand, list, list.files[0], { keyOf, onSent: () => {} });
+  return send(context, list, list.files[0], { keyOf, onSent: () => {} });
 }
 
 interface Sending {
@@ -63,12 +63,12 @@ interface Sending {
 }
 
 async function send<File extends ScanFile>(
-  errand: Errand,
+  context: CallContext,
   source: Uploadable<File>,
   file: File,
   how: Sending,
 ): Promise<Uploaded> {
-  const { store, signal } = errand;
+  const { store, signal } = context;
   const { size } = file;
   const read = (): Pieces | [] => (size > 0 ? source.read(file, 0, size) : []);
   const held: Uint8Array[] = [];
@@ -95,9 +95,9 @@ async function send<File extends ScanFile>(
   if (size < IN_PARTS_FROM_BYTES) {
     // Under SSE-KMS a second write of the same bytes, by a twin or a retry, would change the ETag that a job pins.
     const [body, options] = [Buffer.concat(held), { metadata, replacing: there ? undefined : null }];
-    // Small files share the link, so each may take as long as all of them.
+    // Small files share the backend, so each may take as long as all of them.
     const bytes = size <= SMALL_FILE_BYTES ? size * Math.min(source.files.length, SMALL_FILES_AT_ONCE) : size;
-    etag = await store.write(key, bytes, (request) => errand.bucket().put(key, body, options, request));
+    etag = await store.write(key, bytes, (request) => context.bucket().put(key, body, options, request));
   } else {
     async function* pieces(): Pieces {
       yield* read();
@@ -108,7 +108,7 @@ async function send<File extends ScanFile>(
       how.onSent(bytes - sent);
       sent = bytes;
     };
-    await errand.uploadInParts(store, { key, pieces: pieces(), size, metadata, onProgress });
+    await context.uploadInParts(store, { key, pieces: pieces(), size, metadata, onProgress });
   }
   how.onSent(size - sent);
   etag ??= (await store.head(key))?.etag;

@@ -15,7 +15,7 @@ export interface Services {
   deployed: Deployed;
 }
 
-/** For work on one chunk. Waiting must leave time for that work, or the chunk would be blamed for the timeout. */
+/** For work on one chunk. OngoingOutage must leave time for that work, or the chunk would be blamed for the timeout. */
 export function chunkStore({ bucket, clock, random }: Services, name: string, limitMs: number): Store {
   const giveUpAt = (since: number): number => since + Math.min(MAX_SOLVER_WAIT_MS, limitMs / 16);
   return openStore(bucket(name), { clock, random, giveUpAt }, Math.min(SILENCE_MS, Math.max(1000, limitMs / 8)));

@@ -9,7 +9,7 @@ export const OUTAGE_KINDS = ["s3", "lambda", "solver"] as const;
 export type FaultKind = (typeof FAULT_KINDS | typeof OUTAGE_KINDS)[number];
 
 /** Its times count from the runtime's first request. */
-export interface Spell {
+export interface ScheduledOutage {
   kind: (typeof OUTAGE_KINDS)[number];
   fromMs: number;
   untilMs: number;
@@ -25,7 +25,7 @@ export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: nu
   return (kind) => (draws.get(kind)?.() ?? 1) < (rates[kind] ?? 0);
 }
 
-export function withSpells(faults: Faults, spells: readonly Spell[], now: () => number): Faults {
+export function withOutages(faults: Faults, spells: readonly ScheduledOutage[], now: () => number): Faults {
   let firstAt: number | undefined;
   return (kind) => {
     firstAt ??= now();

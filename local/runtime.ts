@@ -191,7 +191,7 @@ function configureFunctions(
       [VERSION_VARIABLE]: packageVersion(),
       AWS_ENDPOINT_URL: endpoint,
     },
-    inProcess: puzzleFiles.length > 0 || options.functionMemoryMb !== undefined,
+    hasOwnProcess: puzzleFiles.length > 0 || options.functionMemoryMb !== undefined,
   });
   const solver = configure("solver", solverEnvironment({ puzzleFiles }));
   const { name, memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = solver;

@@ -31,8 +31,8 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
       throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
     }
     const code = await withClient(flags, { modules: choice.modules, runsJobs: true }, async (session) => {
-      const { client, link, display } = session;
-      if (detach && link.place === "own") {
+      const { client, backend, display } = session;
+      if (detach && backend.target === "own") {
         throw invalidRequest(
           "--detach needs a place where the job can go on: --stack, or --endpoint of a gridfan serve",
         );

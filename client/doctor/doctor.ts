@@ -4,7 +4,7 @@ import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { onTime, refusal } from "../../shared/aws/errors.js";
 import { isJobError, JobError, messageOf } from "../../shared/errors.js";
 import { withAdvice } from "../advice.js";
-import { inspectionClients, localDeployment, openLink } from "../connect.js";
+import { inspectionClients, localDeployment, openBackend } from "../connect.js";
 import { type Deployment, describeStack, regionOf } from "../stack.js";
 import type { Target } from "../surface.js";
 import * as checks from "./checks.js";
@@ -77,7 +77,11 @@ export async function* examine(
     yield await check("failure queue", (sending) => checks.checkFailures(sqs, deployment, sending));
     if (cannotRun) yield { name: "job", ...checks.warning("not run; mend the errors above first") };
     else
-      yield await check("job", async () => runTinyJob(await openLink(target, { modules: [], runsJobs: true })), true);
+      yield await check(
+        "job",
+        async () => runTinyJob(await openBackend(target, { modules: [], runsJobs: true })),
+        true,
+      );
   } finally {
     for (const client of [s3, lambda, sqs, cloudFormation]) client.destroy();
   }

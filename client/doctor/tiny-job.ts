@@ -1,8 +1,8 @@
 import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
 import { parseInput, solveWhole } from "../../shared/contract/steps.js";
 import { randomName } from "../../shared/random.js";
+import type { Backend } from "../backend.js";
 import { createClient } from "../client.js";
-import type { Link } from "../link.js";
 import { error, type Finding, ok, warning } from "./checks.js";
 
 const MAP = "##..\n...#\n.^..\n....\n....\n..#.\n";
@@ -10,14 +10,14 @@ const MAP = "##..\n...#\n.^..\n....\n....\n..#.\n";
 const JOB_TIMEOUT_MS = 150_000;
 const OUTAGE_MS = 10_000;
 
-export async function runTinyJob(link: Link): Promise<Finding> {
+export async function runTinyJob(backend: Backend): Promise<Finding> {
   const client = createClient({
-    ...link,
-    giveUpAt: (since) => since + (link.place === "stack" ? JOB_TIMEOUT_MS : OUTAGE_MS),
+    ...backend,
+    giveUpAt: (since) => since + (backend.target === "stack" ? JOB_TIMEOUT_MS : OUTAGE_MS),
   });
   const signal = AbortSignal.timeout(JOB_TIMEOUT_MS);
   // The title makes it a new job, which no stored result can answer.
-  const input = Buffer.from(`A check by gridfan doctor, ${randomName(link.random)}\n${MAP}`);
+  const input = Buffer.from(`A check by gridfan doctor, ${randomName(backend.random)}\n${MAP}`);
   const selection = select(findPuzzle(DEFAULT_PUZZLE)) as Selection;
   const expected = JSON.stringify(solveWhole(selection, parseInput(selection, input).model));
   try {

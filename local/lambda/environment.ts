@@ -11,7 +11,7 @@ export interface FunctionConfig {
   timeoutSeconds: number;
   variables: Record<string, string>;
   /** A process of its own can be held to its memory, and can die alone. */
-  inProcess: boolean;
+  hasOwnProcess: boolean;
 }
 
 export interface Call {
@@ -40,7 +40,7 @@ export class Environment {
     readonly config: FunctionConfig,
     log: (line: string) => void,
   ) {
-    const { name, role, memoryMb, variables, inProcess } = config;
+    const { name, role, memoryMb, variables, hasOwnProcess } = config;
     const setup = {
       bundle: handlerBundle(role),
       context: {
@@ -51,7 +51,7 @@ export class Environment {
       env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },
       memoryMb,
     };
-    this.#sandbox = (inProcess ? startProcess : startThread)(setup, (message) => {
+    this.#sandbox = (hasOwnProcess ? startProcess : startThread)(setup, (message) => {
       if ("ready" in message) return this.#started.give();
       if ("reply" in message) return this.#onEnd?.(message.reply);
       if ("died" in message) {

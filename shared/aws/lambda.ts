@@ -11,13 +11,13 @@ export function createLambdaClient(config: LambdaClientConfig = {}): LambdaClien
 }
 
 export function invokeWith(client: LambdaClient): Invoke {
-  return async ({ name, payload, type, context, signal }) => {
+  return async ({ name, payload, type, clientContext, signal }) => {
     try {
       const command = new InvokeCommand({
         FunctionName: name,
         Payload: JSON.stringify(payload),
         InvocationType: type,
-        ClientContext: context && Buffer.from(JSON.stringify({ custom: context })).toString("base64"),
+        ClientContext: clientContext && Buffer.from(JSON.stringify({ custom: clientContext })).toString("base64"),
       });
       const reply = await onTime(() => client.send(command, { abortSignal: signal }));
       const text = reply.Payload?.transformToString() ?? "";

@@ -4,7 +4,7 @@ import { inMemory, type Text } from "../scans/in-memory.js";
 import { totalSize } from "../scans/source.js";
 import { finishScan, type ScanPart, scanChunk } from "../scans/steps.js";
 import { type GivenOptions, type Selection, select, selectsScan } from "./catalog.js";
-import { chunkName, cut } from "./chunks.js";
+import { chunkName, splitEvenly } from "./chunks.js";
 import type { Chunk, Puzzle } from "./puzzle.js";
 import type { Scan } from "./scan.js";
 import { parseInput, planJob, reduceParts, solveChunk } from "./steps.js";
@@ -35,9 +35,12 @@ export async function checkCuts(
     const edges = [...new Set([0, ...inside, size])].sort((a, b) => a - b);
     return edges.slice(1).map((end, index) => ({ start: edges[index], end }));
   };
-  const whole = cut({ start: 0, end: size }, 1);
+  const whole = splitEvenly({ start: 0, end: size }, 1);
   const expected = canonical(await answer(whole));
-  for (const chunks of [...Array.from({ length: ROUNDS }, randomCut), cut({ start: 0, end: size }, MOST_CHUNKS)]) {
+  for (const chunks of [
+    ...Array.from({ length: ROUNDS }, randomCut),
+    splitEvenly({ start: 0, end: size }, MOST_CHUNKS),
+  ]) {
     const found = canonical(await answer(chunks));
     if (found === expected) continue;
     const show = (cuts: Chunk[], json: string): string =>

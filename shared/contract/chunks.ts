@@ -5,7 +5,7 @@ export function sizeOf({ start, end }: Chunk): number {
 }
 
 /** Cuts a range into `count` near-equal chunks, or fewer if it has fewer units. */
-export function cut(range: Chunk, count: number): Chunk[] {
+export function splitEvenly(range: Chunk, count: number): Chunk[] {
   const pieces = Math.min(count, sizeOf(range));
   const least = Math.floor(sizeOf(range) / pieces);
   const edge = (index: number): number => range.start + index * least + Math.min(index, sizeOf(range) % pieces);

@@ -14,7 +14,7 @@ export interface Download {
 }
 
 /** Some bytes of one version. `end` is exclusive. */
-export interface Part {
+export interface ObjectRange {
   etag: string;
   start: number;
   end: number;
@@ -46,7 +46,7 @@ export interface Bucket {
   now(): number;
   head(key: string, signal: AbortSignal): Promise<Head | undefined>;
   /** Undefined if the object, or that version of it, is gone. */
-  get(key: string, part: Partial<Part>, signal: AbortSignal): Promise<Download | undefined>;
+  get(key: string, part: Partial<ObjectRange>, signal: AbortSignal): Promise<Download | undefined>;
   /** The new ETag, or undefined if `replacing` did not hold. */
   put(key: string, body: string | Uint8Array, options: PutOptions, signal: AbortSignal): Promise<string | undefined>;
   list(query: { prefix: string; delimiter?: string; token?: string }, signal: AbortSignal): Promise<Page>;

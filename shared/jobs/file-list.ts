@@ -27,7 +27,7 @@ export async function readFileList(store: Store, key: string, etag: string): Pro
 
 /** The files of a job on a prefix, as they were listed when it began. */
 export async function pinnedFiles(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
-  return (await readStored(store, jobKeys.model(jobId), FileListSchema))?.value.files;
+  return (await readStored(store, jobKeys.solverInput(jobId), FileListSchema))?.value.files;
 }
 
 export function sourceIn(store: Store, files: readonly PinnedFile[]): Source<PinnedFile> {

@@ -16,7 +16,7 @@ export interface Call {
   /** Queues the call, and does not wait for the function. */
   type?: "Event";
   /** Lambda's client context. A function that does not know a field ignores it. */
-  context?: Record<string, string>;
+  clientContext?: Record<string, string>;
   signal?: AbortSignal;
 }
 

@@ -21,7 +21,7 @@ export function isFolderKey(key: string): boolean {
   return /^data\/folders\/[0-9a-f]{32}\//.test(key);
 }
 
-export function resultKey(inputKey: string | undefined): string | undefined {
+export function publishedKeyOf(inputKey: string | undefined): string | undefined {
   return inputKey?.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;
 }
 
@@ -48,7 +48,7 @@ export const jobKeys = {
   /** The whole result, if it is too large for a reply. */
   result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
   /** A puzzle's packed model, or a scan's list of files. */
-  model: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
+  solverInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
   part: (jobId: string, chunk: Chunk): string => `${jobKeys.parts(jobId)}${chunkName(chunk)}.json`,

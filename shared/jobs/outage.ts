@@ -9,7 +9,7 @@ export const OUTAGE_LIMIT_MS = 15 * 60_000 + 20_000;
 export const MAX_SOLVER_WAIT_MS = 20_000;
 const MAX_PAUSE_MS = 8000;
 
-export interface Waiting {
+export interface OngoingOutage {
   service: Service;
   since: number;
 }

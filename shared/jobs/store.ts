@@ -2,7 +2,7 @@
 import { LATE, within } from "../clock.js";
 import { isJobError, JobError, messageOf } from "../errors.js";
 import { quote } from "../text/printable.js";
-import type { Bucket, Download, Head, Page, Part, PutOptions } from "./bucket.js";
+import type { Bucket, Download, Head, ObjectRange, Page, PutOptions } from "./bucket.js";
 import { type RetryPolicy, type Wait, waitFor } from "./outage.js";
 
 /** Its requests throw a `JobError` if they are refused, and an `Outage` if their patience runs out. */
@@ -17,7 +17,7 @@ export interface Store {
   /** Undefined if the object, or that version of it, is gone. */
   get(key: string, etag?: string): Promise<{ body: Uint8Array; etag: string } | undefined>;
   /** Streams a part, and goes on from where a reply broke off. Returns false if that version is gone. */
-  read(key: string, part: Part): AsyncGenerator<Uint8Array, boolean>;
+  read(key: string, part: ObjectRange): AsyncGenerator<Uint8Array, boolean>;
   /** The new ETag, or undefined if `replacing` did not hold. */
   put(key: string, body: string | Uint8Array, options?: PutOptions): Promise<string | undefined>;
   /** Any other request that writes, and sends about so many bytes. */
@@ -46,7 +46,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
   const requests = { reads: 0, writes: 0 };
   let bytesRead = 0;
 
-  async function heard<T>(reply: Promise<T>, waitMs = silenceMs): Promise<T> {
+  async function withTimeout<T>(reply: Promise<T>, waitMs = silenceMs): Promise<T> {
     const { clock, signal } = retryPolicy;
     let value = await within(clock, waitMs, reply, signal);
     if (value === LATE) value = await within(clock, SECOND_LOOK_MS, reply, signal);
@@ -61,7 +61,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
     return wait.failed(message);
   }
 
-  async function persist<T>(verb: string, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  async function withRetries<T>(verb: string, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
     for (const wait = waitFor("S3", retryPolicy); ; ) {
       retryPolicy.signal?.throwIfAborted();
       const request = new AbortController();
@@ -80,7 +80,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
   async function* piecesOf({ body, length }: Download): AsyncGenerator<Uint8Array> {
     const pieces = body[Symbol.asyncIterator]();
     for (let left = length; ; ) {
-      const { done, value } = await heard(pieces.next());
+      const { done, value } = await withTimeout(pieces.next());
       if (done && left > 0) throw new Error("the reply broke off");
       if (done) return;
       left -= value.length;
@@ -97,11 +97,11 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
     },
     now: bucket.now,
 
-    head: (key) => persist("read", key, (signal) => heard(bucket.head(key, signal))),
+    head: (key) => withRetries("read", key, (signal) => withTimeout(bucket.head(key, signal))),
 
     get: (key, etag) =>
-      persist("read", key, async (signal) => {
-        const download = await heard(bucket.get(key, { etag }, signal));
+      withRetries("read", key, async (signal) => {
+        const download = await withTimeout(bucket.get(key, { etag }, signal));
         if (!download) return undefined;
         // One buffer, so that a large input is not held twice.
         const body = new Uint8Array(download.length);
@@ -118,7 +118,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
       for (let at = start; at < end; ) {
         const request = new AbortController();
         try {
-          const download = await heard(bucket.get(key, { etag, start: at, end }, request.signal));
+          const download = await withTimeout(bucket.get(key, { etag, start: at, end }, request.signal));
           if (!download) return false;
           if (download.length !== end - at)
             throw new JobError({ code: "InvalidRange", message: "it sent another range" });
@@ -146,13 +146,13 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
     put: (key, body, options = {}) => store.write(key, body.length, (signal) => bucket.put(key, body, options, signal)),
 
     write: (key, bytes, send) =>
-      persist("write", key, (signal) => heard(send(signal), silenceMs + bytes / BYTES_PER_MS)),
+      withRetries("write", key, (signal) => withTimeout(send(signal), silenceMs + bytes / BYTES_PER_MS)),
 
     async *pages(prefix, delimiter) {
       let token: string | undefined;
       do {
         const query = { prefix, delimiter, token };
-        const page = await persist("list", prefix, (signal) => heard(bucket.list(query, signal)));
+        const page = await withRetries("list", prefix, (signal) => withTimeout(bucket.list(query, signal)));
         yield page;
         token = page.token;
       } while (token);

@@ -2,13 +2,13 @@
 import type { Chunk } from "../contract/puzzle.js";
 import type { Block, Scan } from "../contract/scan.js";
 import { asUtf8, close, formatOf, HEAD_BYTES, type Peeked, peek } from "./formats.js";
-import { linesOf, oneRun, Room, runsOfLines } from "./lines.js";
+import { linesOf, oneRun, ReusableBuffer, runsOfLines } from "./lines.js";
 import { type Pieces, placeIn, type ScanFile, type Source, type Span, spansOf } from "./source.js";
 
 export interface Reading<File extends ScanFile = ScanFile> extends Pick<Scan, "header" | "split"> {
   source: Source<File>;
   blockBytes: number;
-  room: Room;
+  buffer: ReusableBuffer;
   /** Is told of a file with bytes that are not text. */
   onDamage(file: ScanFile): void;
 }
@@ -75,7 +75,7 @@ async function* blocksIn<File extends ScanFile>(
     start,
     end: whole ? Number.POSITIVE_INFINITY : end,
     runBytes: reading.blockBytes,
-    room: reading.room,
+    buffer: reading.buffer,
     placeOf,
   };
   for await (const run of (reading.split === "files" ? oneRun : runsOfLines)(text, cutting)) {
@@ -97,7 +97,7 @@ async function headerOf(reading: Pick<Reading, "onDamage">, file: ScanFile, top:
     start: 0,
     end: 1,
     runBytes: 1,
-    room: new Room(),
+    buffer: new ReusableBuffer(),
     placeOf: (at) => placeIn(file, at),
   })) {
     return linesOf(withoutMark(bytes))[0] ?? "";

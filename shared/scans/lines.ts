@@ -19,14 +19,14 @@ export interface Cutting {
   /** A run ends with the first line that makes it this long. */
   runBytes: number;
   /** Where the runs are gathered, so each is good only until the next is asked for. */
-  room: Room;
+  buffer: ReusableBuffer;
   placeOf(offset: number): string;
 }
 
 const LF = 10;
 
 /** Memory that is used again and again. Fresh memory for each block costs more than a simple scan does. */
-export class Room {
+export class ReusableBuffer {
   #bytes = Buffer.alloc(0);
 
   put(piece: Uint8Array, at: number): void {
@@ -42,7 +42,7 @@ export class Room {
 
 export async function* runsOfLines(
   stream: Pieces,
-  { start, end, runBytes, room, placeOf }: Cutting,
+  { start, end, runBytes, buffer, placeOf }: Cutting,
 ): AsyncGenerator<Run> {
   let skipping = start > 0;
   /** Of the next byte of the stream, of the run being gathered, and of the line being read. */
@@ -70,15 +70,15 @@ export async function* runsOfLines(
       if (first >= 0) lineStart = offset + taken.lastIndexOf(LF) + 1;
       at += taken.length;
       offset += taken.length;
-      if (!skipping) room.put(taken, offset - taken.length - runStart);
+      if (!skipping) buffer.put(taken, offset - taken.length - runStart);
       if (cutAt >= 0) {
-        if (!skipping) yield { offset: runStart, bytes: room.first(offset - runStart) };
+        if (!skipping) yield { offset: runStart, bytes: buffer.first(offset - runStart) };
         [skipping, runStart] = [false, offset];
       }
       if ((skipping ? offset : runStart) >= end) return;
     }
   }
-  if (!skipping && offset > runStart) yield { offset: runStart, bytes: room.first(offset - runStart) };
+  if (!skipping && offset > runStart) yield { offset: runStart, bytes: buffer.first(offset - runStart) };
 }
 
 /** The whole stream as one run, even an empty one. */

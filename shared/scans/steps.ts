@@ -7,7 +7,7 @@ import { isJobError, JobError, toFailure } from "../errors.js";
 import { formatCount } from "../limits.js";
 import { quote } from "../text/printable.js";
 import { BLOCK_BYTES, blocksOf, emptyBlock, type Placed, type Reading } from "./blocks.js";
-import { Room } from "./lines.js";
+import { ReusableBuffer } from "./lines.js";
 import { type ScanFile, type Source, totalSize } from "./source.js";
 
 /** A chunk's partial result. */
@@ -81,7 +81,7 @@ function readingOf<File extends ScanFile>({ puzzle }: Selection<Scan>, source: S
     header: puzzle.header,
     split: puzzle.split,
     blockBytes: BLOCK_BYTES,
-    room: new Room(),
+    buffer: new ReusableBuffer(),
     onDamage: () => {},
   };
 }

@@ -27,8 +27,8 @@ test.each([
   [
     "an old job may publish",
     `${LIFE}/publish.ts`,
-    "if (!(await means(",
-    "if (false && !(await means(",
+    "if (!(await resolvesTo(",
+    "if (false && !(await resolvesTo(",
     /has the result/,
   ],
   [

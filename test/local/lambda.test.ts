@@ -64,13 +64,13 @@ test("an event that fails gets two more tries, and then goes to the failure dest
 
 test.each([false, true])(
   "a function that fills its heap ends as out of memory, in a process: %s",
-  async (inProcess) => {
+  async (hasOwnProcess) => {
     const hog = tempFile("hog.cjs", "const all = []; for (;;) all.push({ all: all.length });");
     const config = {
       role: "solver",
       name: "s",
       memoryMb: 128,
-      inProcess,
+      hasOwnProcess,
       timeoutSeconds: 60,
       variables: solverEnvironment({ puzzleFiles: [hog] }),
     };

@@ -1,6 +1,6 @@
 /** One checker for each promise. */
 import { estimateCostUsd, gbSeconds } from "../../shared/jobs/cost.js";
-import { resultKey } from "../../shared/jobs/keys.js";
+import { publishedKeyOf } from "../../shared/jobs/keys.js";
 import { modelOf, rightSum } from "./puzzles.js";
 
 function inputsOf(world) {
@@ -39,8 +39,8 @@ function finishedRecordsStay(world) {
 function resultsAreOfTheNewestInput(world) {
   world.on("end", () => {
     for (const [key, { etag, metadata }] of world.s3.objects) {
-      if (!resultKey(key) || hasGivenUp(world, key)) continue;
-      const result = world.s3.json(resultKey(key));
+      if (!publishedKeyOf(key) || hasGivenUp(world, key)) continue;
+      const result = world.s3.json(publishedKeyOf(key));
       if (result?.input.etag !== etag || result.options.note !== (metadata.note ?? "none")) {
         world.object(`${key} has the result ${JSON.stringify(result)}`);
       } else if (result.status !== "succeeded") {

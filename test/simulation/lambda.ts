@@ -55,7 +55,7 @@ export class Lambda {
   invokeFrom(caller) {
     const { world } = this;
     const { timeline, weather } = world;
-    return ({ name, payload, type, context, signal }) =>
+    return ({ name, payload, type, clientContext, signal }) =>
       new Promise((resolve) => {
         const sent = JSON.stringify(payload);
         const call = { caller, payload, from: caller.time, signal };
@@ -86,7 +86,7 @@ export class Lambda {
           }
           if (this.full || weather.strikes("throttle")) return reply({ kind: "throttled" });
           call.admitted = true;
-          this.#run(name, sent, context && { custom: context }, deliver);
+          this.#run(name, sent, clientContext && { custom: clientContext }, deliver);
         });
       });
   }

@@ -12,7 +12,7 @@ function clientFor(world, process) {
     invoke: (call) => invoke({ ...call, name: "orchestrator" }),
     clock: process.clock,
     random: world.random,
-    place: "stack",
+    target: "stack",
     puzzles: [],
     close: async () => {},
   });

@@ -14,7 +14,7 @@ import { randomName } from "../../../shared/random.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import type { Trigger } from "./triggers.js";
-import { storeModel } from "./workload.js";
+import { storeSolverInput } from "./workload.js";
 
 const LEASE_MS = 6000;
 /** Parsing blocks the heartbeat, so a larger input gets a longer lease. */
@@ -61,11 +61,11 @@ export async function claim(
       if (caller === "start" || (caller === "event" && retried && stored.etag !== firstSeen)) return { result };
       if (clock.now() >= invocation.launchUntil) return caller === "event" ? { unsettled: result } : { result };
       await sleep(clock, pollMs);
-    } else if (stored && (await stands(job, stored.value, { ...trigger, restart }))) {
+    } else if (stored && (await isFinal(job, stored.value, { ...trigger, restart }))) {
       return { result: stored.value.result };
     } else {
       const { listed } = job;
-      if (listed) await storeModel(job, () => fileListJson(listed));
+      if (listed) await storeSolverInput(job, () => fileListJson(listed));
       const record = nextRecord(invocation, job, { ...trigger, restart }, stored?.value);
       const etag = await writeRecord(job.store, record, stored?.etag ?? null);
       // A start that was held up may run a job again after its client has gone.
@@ -76,7 +76,7 @@ export async function claim(
 }
 
 /** Whether a record that nobody holds is the job's last word. */
-async function stands(job: Job, record: JobRecord, trigger: Trigger): Promise<boolean> {
+async function isFinal(job: Job, record: JobRecord, trigger: Trigger): Promise<boolean> {
   const { status, resultKey, error } = record.result;
   if (status === "succeeded") return !resultKey || (await job.store.head(resultKey)) !== undefined;
   // Each of an event's tries looks whether the outage has ended.
@@ -97,7 +97,7 @@ function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous
     stalls,
     leaseMs: trigger.caller === "start" ? 0 : leaseMs(job, stalls),
   });
-  if (previous && goesOn(previous, trigger)) {
+  if (previous && continuesRun(previous, trigger)) {
     const result: Result = { ...previous.result, status: "running", error: undefined };
     // An invoke may change the run's settings. An event may be a late repeat, and does not.
     const given: JobSettings = trigger.caller === "event" ? {} : trigger.request;
@@ -108,11 +108,11 @@ function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous
   const asked = trigger.ownUpload ? trigger.request : job.request;
   const { chunks, concurrency, maxCostUsd = settings.maxCostUsd }: JobSettings = "puzzle" in job.task ? asked : {};
   const run = { startedAt: clock.now(), progress: { done: 0, size: 0 }, chunks, concurrency, maxCostUsd };
-  return { version: VERSION, result: job.blank, ...run, ...held(0) };
+  return { version: VERSION, result: job.initialResult, ...run, ...held(0) };
 }
 
 /** Whether the run, with its stats and its wait, goes on. The handover limit only ends a chain of invocations. */
-function goesOn(record: JobRecord, trigger: Trigger): boolean {
+function continuesRun(record: JobRecord, trigger: Trigger): boolean {
   const { status, error } = record.result;
   if (error?.code === "Unavailable") return !restarts(trigger, record);
   return status === "running" || error?.code === "HandoverLimit";

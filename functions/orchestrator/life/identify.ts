@@ -6,7 +6,7 @@ import { type Failure, invalidRequest, isJobError, JobError, toFailure } from ".
 import type { Head } from "../../../shared/jobs/bucket.js";
 import { sha256 } from "../../../shared/jobs/digest.js";
 import { fileListJson, type PinnedFile, pinnedFiles } from "../../../shared/jobs/file-list.js";
-import { firstFolder, INPUTS, isFolderKey, jobIdOf, resultKey } from "../../../shared/jobs/keys.js";
+import { firstFolder, INPUTS, isFolderKey, jobIdOf, publishedKeyOf } from "../../../shared/jobs/keys.js";
 import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
 import { newResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
@@ -28,7 +28,7 @@ export interface Job {
   /** With all that the key and the metadata add. */
   request: JobRequest;
   /** The result before any work. */
-  blank: Result;
+  initialResult: Result;
   /** What to solve, or why the job is refused. A refusal is still a job, so that its uploader finds the reason. */
   task: Selection<Program> | Failure;
 }
@@ -80,12 +80,20 @@ export async function identify(
   // A refusal may be of the chunks or the concurrency. It must not share an id with the job that is free of them.
   const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, digestOf(puzzle));
   return {
-    job: { id, store, inputs, ...found, request, task, blank: newResult({ jobId: id, puzzle, options, input }) },
+    job: {
+      id,
+      store,
+      inputs,
+      ...found,
+      request,
+      task,
+      initialResult: newResult({ jobId: id, puzzle, options, input }),
+    },
   };
 }
 
 /** Whether a request would now lead to this very job. */
-export async function means(invocation: Invocation, request: JobRequest, job: Job): Promise<boolean> {
+export async function resolvesTo(invocation: Invocation, request: JobRequest, job: Job): Promise<boolean> {
   const found = await identify(invocation, request);
   return "job" in found && found.job.id === job.id;
 }
@@ -119,7 +127,7 @@ async function listUnder(inputs: Store, prefix: string): Promise<PinnedFile[]> {
 function taskOf({ deployed }: Invocation, request: JobRequest & { puzzle: string }, head: Head): Job["task"] {
   try {
     parseRequest(request);
-    if (Buffer.byteLength(resultKey(request.key) ?? "") > MAX_KEY_BYTES) {
+    if (Buffer.byteLength(publishedKeyOf(request.key) ?? "") > MAX_KEY_BYTES) {
       throw invalidRequest(`the result's key would pass S3's limit of ${MAX_KEY_BYTES} bytes; use a shorter input key`);
     }
     const selection = select(findPuzzle(request.puzzle, deployed.puzzles), request.options);

@@ -8,23 +8,23 @@
 import type { Result } from "../../../shared/contract/result.js";
 import { isScan } from "../../../shared/contract/scan.js";
 import { isJobError } from "../../../shared/errors.js";
-import { resultKey } from "../../../shared/jobs/keys.js";
+import { publishedKeyOf } from "../../../shared/jobs/keys.js";
 import { readRecord } from "../../../shared/jobs/record.js";
 import { wholeResult } from "../../../shared/jobs/result.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import type { Random } from "../../../shared/random.js";
-import { type Job, means } from "./identify.js";
+import { type Job, resolvesTo } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 
 export async function publish(invocation: Invocation, job: Job, result: Result): Promise<void> {
   const { store, inputs, request } = job;
-  const key = resultKey(request.key);
+  const key = publishedKeyOf(request.key);
   if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
   const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}${uniqueBlanks(invocation.random)}\n`;
   await besideInput(job, async () => {
     for (;;) {
       const replacing = (await inputs.head(key))?.etag ?? null;
-      if (!(await means(invocation, { bucket: inputs.bucket, key: request.key }, job))) return;
+      if (!(await resolvesTo(invocation, { bucket: inputs.bucket, key: request.key }, job))) return;
       if (!(await isLatest(job, result)) || (await inputs.put(key, body, { replacing }))) return;
     }
   });

@@ -9,12 +9,12 @@
  */
 import type { Result } from "../../../shared/contract/result.js";
 import { Outage, toFailure } from "../../../shared/errors.js";
-import { resultKey } from "../../../shared/jobs/keys.js";
+import { publishedKeyOf } from "../../../shared/jobs/keys.js";
 import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/outage.js";
 import { endJob } from "../../../shared/jobs/record.js";
 import { claim, type Lease } from "./claim.js";
 import { handOver } from "./hand-over.js";
-import { identify, type Job, means, unidentified } from "./identify.js";
+import { identify, type Job, resolvesTo, unidentified } from "./identify.js";
 import { type Invocation, storeOf } from "./invocation.js";
 import { publish } from "./publish.js";
 import { takeShift } from "./shift.js";
@@ -49,8 +49,8 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
       const found = await identify(invocation, trigger.request, trigger.jobId);
       if (trigger.jobId && ("failed" in found || found.job.id !== trigger.jobId)) {
         await supersede(invocation, trigger.jobId);
-        if (resultKey(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };
-        return { name: "done", result: "job" in found ? found.job.blank : found.failed };
+        if (publishedKeyOf(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };
+        return { name: "done", result: "job" in found ? found.job.initialResult : found.failed };
       }
       if ("job" in found) return { name: "claim", trigger, job: found.job };
       const { error, input } = found.failed;
@@ -82,7 +82,7 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
       const { trigger, job, result } = state;
       const { code, message } = result.error ?? {};
       const replaced = code === "InputChanged" || code === "Superseded";
-      if (replaced && !trigger.revived && (await means(invocation, trigger.request, job))) {
+      if (replaced && !trigger.revived && (await resolvesTo(invocation, trigger.request, job))) {
         // The input or the code was replaced and then put back, so this failure would be the last word on a good job.
         return { name: "claim", trigger: { ...trigger, restart: "always", revived: true }, job };
       }
@@ -101,14 +101,14 @@ async function advance(invocation: Invocation, state: Active): Promise<State> {
 function afterError(invocation: Invocation, state: Active, error: unknown): State {
   if (!(error instanceof Outage) || state.name === "hand over") throw error;
   const { trigger } = state;
-  const blank = "job" in state ? state.job.blank : unidentified(invocation, trigger.request);
+  const initialResult = "job" in state ? state.job.initialResult : unidentified(invocation, trigger.request);
   if (trigger.caller !== "start" && invocation.clock.now() - error.since < OUTAGE_LIMIT_MS) {
     // Once the job has been taken, what the trigger asked for is in its record.
     const next = state.name === "work" || state.name === "publish" ? sequel(trigger) : trigger;
-    return { name: "hand over", trigger: { ...next, waitingSince: error.since }, result: blank };
+    return { name: "hand over", trigger: { ...next, waitingSince: error.since }, result: initialResult };
   }
   if (trigger.caller === "event") throw error;
-  return { name: "done", result: { ...blank, jobId: "", status: "failed", error: toFailure(error) } };
+  return { name: "done", result: { ...initialResult, jobId: "", status: "failed", error: toFailure(error) } };
 }
 
 /** The input or the code changed between two shifts. */

@@ -10,7 +10,7 @@ import { finishScan, planScan, type ScanPart, scanChunk } from "../../../shared/
 import { chunkStore } from "../../services.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { storeModel, type Workload } from "./workload.js";
+import { storeSolverInput, type Workload } from "./workload.js";
 
 /** Every call carries the list, so a longer one is stored, and each solver fetches it once. */
 const MAX_INLINE_LIST_BYTES = 32 * 1024;
@@ -46,8 +46,8 @@ export async function scanWorkload(invocation: Invocation, job: Job, selection: 
   };
 }
 
-async function filesOf({ inputs, head, listed, blank }: Job): Promise<PinnedFile[]> {
-  const { key, etag } = blank.input;
+async function filesOf({ inputs, head, listed, initialResult }: Job): Promise<PinnedFile[]> {
+  const { key, etag } = initialResult.input;
   if (listed) return listed;
   if (isFolderKey(key)) return readFileList(inputs, key, etag);
   return [{ name: key.slice(key.lastIndexOf("/") + 1), key, size: head.size, etag }];
@@ -55,5 +55,5 @@ async function filesOf({ inputs, head, listed, blank }: Job): Promise<PinnedFile
 
 async function forSolvers(job: Job, files: PinnedFile[]): Promise<PinnedFile[] | { key: string; etag: string }> {
   const json = fileListJson(files);
-  return json.length <= MAX_INLINE_LIST_BYTES ? files : storeModel(job, () => json);
+  return json.length <= MAX_INLINE_LIST_BYTES ? files : storeSolverInput(job, () => json);
 }

@@ -30,8 +30,8 @@ export async function takeShift(
   const about = { jobId: job.id };
   logger.info(lease.record.progress.size > 0 ? "job resumed" : "job started", {
     ...about,
-    puzzle: job.blank.puzzle,
-    key: job.blank.input.key,
+    puzzle: job.initialResult.puzzle,
+    key: job.initialResult.input.key,
   });
   const journal = new Journal(invocation, job, lease);
   let ending: Ending;

@@ -19,11 +19,11 @@ export interface Workload extends Plan {
 }
 
 /** Stores what every solver needs, only once: under SSE-KMS a second write would change the ETag that they pin. */
-export async function storeModel(
+export async function storeSolverInput(
   { store, id }: Job,
   make: () => string | Uint8Array,
 ): Promise<{ key: string; etag: string }> {
-  const key = jobKeys.model(id);
+  const key = jobKeys.solverInput(id);
   for (;;) {
     const etag = (await store.head(key))?.etag ?? (await store.put(key, make(), { replacing: null }));
     if (etag) return { key, etag };

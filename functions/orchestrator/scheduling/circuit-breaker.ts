@@ -1,12 +1,12 @@
 import { JobError, type Service } from "../../../shared/errors.js";
-import { MAX_SOLVER_WAIT_MS, OUTAGE_LIMIT_MS, pauseMs, type Waiting } from "../../../shared/jobs/outage.js";
+import { MAX_SOLVER_WAIT_MS, type OngoingOutage, OUTAGE_LIMIT_MS, pauseMs } from "../../../shared/jobs/outage.js";
 
 /** A call that has lasted twice as long as a refusal, and this much more, has been taken. */
 const TAKEN_MARGIN_MS = 1000;
 
 /** While a service is away, lets one call through now and then, to find out whether it is back. */
 export class CircuitBreaker {
-  #waiting: Waiting | undefined;
+  #waiting: OngoingOutage | undefined;
   #refusalMs = MAX_SOLVER_WAIT_MS;
   /** When the first call after the latest refusal began. */
   #hopefulSince: number | undefined;
@@ -14,11 +14,11 @@ export class CircuitBreaker {
   #pauseMs = 0;
 
   /** `waiting` is the outage that the shift before ended in. */
-  constructor(waiting?: Waiting) {
+  constructor(waiting?: OngoingOutage) {
     this.#waiting = waiting;
   }
 
-  get waiting(): Waiting | undefined {
+  get waiting(): OngoingOutage | undefined {
     return this.#waiting;
   }
 

@@ -7,7 +7,7 @@
  *     ░░░░░░░░████████     2 ways
  *             ░░░█░░░░     32 ways, then 512 and 4,096: one unit of 134 million is alone after four
  */
-import { chunkName, cut, gaps, sizeOf } from "../../../shared/contract/chunks.js";
+import { chunkName, gaps, sizeOf, splitEvenly } from "../../../shared/contract/chunks.js";
 import type { Chunk } from "../../../shared/contract/puzzle.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 
@@ -41,7 +41,7 @@ export function isLastChance({ overran, overruns }: Task): boolean {
 }
 
 export function piecesOf(task: Task, ways = WAYS[task.overruns]): Task[] {
-  return cut(task.chunk, ways).map((piece) => newTask(piece, task));
+  return splitEvenly(task.chunk, ways).map((piece) => newTask(piece, task));
 }
 
 /** What is left of a job that is cut into about `count` chunks, narrowed as far as earlier shifts had got. */

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { select } from "../../../shared/contract/catalog.js";
-import { cut } from "../../../shared/contract/chunks.js";
+import { splitEvenly } from "../../../shared/contract/chunks.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
 import { inMemory } from "../../../shared/scans/in-memory.js";
@@ -29,7 +29,7 @@ async function scanInChunks(scan, files, { cuts = 1, pieceBytes = 2 ** 16, block
   );
   const chunks = Array.isArray(cuts)
     ? edges.slice(1).map((end, at) => ({ start: edges[at], end }))
-    : cut({ start: 0, end: size }, cuts);
+    : splitEvenly({ start: 0, end: size }, cuts);
   const parts = [];
   for (const chunk of chunks)
     parts.push(JSON.parse(JSON.stringify(await scanChunk(select(scan), source, chunk, blockBytes))));

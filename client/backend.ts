@@ -7,7 +7,7 @@ import type { LargeUpload, Store } from "../shared/jobs/store.js";
 import type { Random } from "../shared/random.js";
 
 /** The way to one pipeline. `connect.ts` makes it of AWS or the local runtime, and the simulation of its own. */
-export interface Link {
+export interface Backend {
   /** Without a name, the pipeline's own. */
   bucket(name?: string): Bucket;
   /** Calls the orchestrator. */
@@ -15,8 +15,8 @@ export interface Link {
   uploadInParts(store: Store, upload: LargeUpload): Promise<void>;
   clock: Clock;
   random: Random;
-  /** "own" is a runtime that ends with the link, and "borrowed" one that ends with another command. */
-  place: "stack" | "serve" | "own" | "borrowed";
+  /** "own" is a runtime that ends with the backend, and "borrowed" one that ends with another command. */
+  target: "stack" | "serve" | "own" | "borrowed";
   giveUpAt?: RetryPolicy["giveUpAt"];
   /** The puzzles whose code is at hand. A stack or a `serve` may have others. */
   puzzles: readonly Program[];
@@ -24,7 +24,7 @@ export interface Link {
 }
 
 /** A link as one call of the client uses it: with that call's signal, and its wish to hear of outages. */
-export interface Errand extends Link, Pick<RetryPolicy, "onWait"> {
+export interface CallContext extends Backend, Pick<RetryPolicy, "onWait"> {
   store: Store;
   signal: AbortSignal;
 }
