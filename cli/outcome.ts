@@ -1,16 +1,15 @@
 /** How every command ends: the answer or the error, and the exit code. */
-import type { Program, Selection } from "../shared/contract/catalog.js";
+import type { Labelled } from "../shared/contract/program.js";
 import type { Result } from "../shared/contract/result.js";
-import { stepError } from "../shared/contract/steps.js";
 import { isUsersFault } from "../shared/errors.js";
+import type { Program, Selection } from "../shared/kinds/catalog.js";
+import { stepError } from "../shared/kinds/puzzle/steps.js";
 import { printable } from "../shared/text/printable.js";
 import { note, paint, print, printJson } from "./terminal.js";
 
 /** What `solve` and a pipeline job have in common. */
 export type Outcome = Pick<Result, "status" | "answer" | "error" | "warnings"> &
   Partial<Pick<Result, "puzzle" | "options">>;
-
-export type Labelled = [label: string, value: string][];
 
 export const INTERRUPTED = 130;
 

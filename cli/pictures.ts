@@ -3,10 +3,10 @@
 import type { JobData } from "../report/data.js";
 import { mapData } from "../report/map-data.js";
 import { writeReport } from "../report/write.js";
-import { type Program, type Selection, selectsPuzzle } from "../shared/contract/catalog.js";
 import type { Drawing, Layer } from "../shared/contract/drawing.js";
-import { runStep } from "../shared/contract/steps.js";
 import { toFailure } from "../shared/errors.js";
+import { type Program, type Selection, selectsPuzzle } from "../shared/kinds/catalog.js";
+import { runStep } from "../shared/kinds/puzzle/steps.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
 import { drawInTerminal } from "./draw.js";

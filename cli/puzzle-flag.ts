@@ -1,5 +1,5 @@
-import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE, type Program } from "../shared/contract/catalog.js";
 import { invalidRequest } from "../shared/errors.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE, type Program } from "../shared/kinds/catalog.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
 

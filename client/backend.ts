@@ -1,9 +1,9 @@
 import type { Clock } from "../shared/clock.js";
-import type { Program } from "../shared/contract/catalog.js";
 import type { Bucket } from "../shared/jobs/bucket.js";
 import type { Call, Outcome } from "../shared/jobs/invoke.js";
 import type { RetryPolicy } from "../shared/jobs/outage.js";
 import type { LargeUpload, Store } from "../shared/jobs/store.js";
+import type { Program } from "../shared/kinds/catalog.js";
 import type { Random } from "../shared/random.js";
 
 /** The way to one pipeline. `connect.ts` makes it of AWS or the local runtime, and the simulation of its own. */

@@ -1,14 +1,14 @@
 /** From an input to a running job. */
 import { basename, resolve } from "node:path";
-import { DEFAULT_PUZZLE, findPuzzle, select } from "../shared/contract/catalog.js";
-import { isScan } from "../shared/contract/scan.js";
 import { invalidRequest } from "../shared/errors.js";
-import { inputName, readInput } from "../shared/jobs/input-file.js";
 import { isFolderKey, jobIdPrefix } from "../shared/jobs/keys.js";
 import { parseRequest } from "../shared/jobs/request.js";
+import { DEFAULT_PUZZLE, findPuzzle, select } from "../shared/kinds/catalog.js";
+import { isScan } from "../shared/kinds/scan/definition.js";
 import { checkInputSize } from "../shared/limits.js";
-import { inMemory } from "../shared/scans/in-memory.js";
-import { withLocalFiles } from "../shared/scans/local-files.js";
+import { inMemory } from "../shared/reading/in-memory.js";
+import { withLocalFiles } from "../shared/reading/local-files.js";
+import { inputName, readInput } from "../shared/reading/local-input.js";
 import type { CallContext } from "./backend.js";
 import { launch } from "./launch.js";
 import type { Reporter } from "./progress.js";

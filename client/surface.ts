@@ -1,5 +1,5 @@
 /** The types of "gridfan/client". Every name here is a promise to keep. */
-import type { GivenOptions } from "../shared/contract/catalog.js";
+import type { GivenOptions } from "../shared/contract/program.js";
 import type { Result as ResultObject, Stats } from "../shared/contract/result.js";
 import type { Failure, Service } from "../shared/errors.js";
 import type * as builtIns from "../shared/puzzles/index.js";

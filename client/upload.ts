@@ -7,8 +7,8 @@ import { sha256 } from "../shared/jobs/digest.js";
 import { fileListJson, type PinnedFile } from "../shared/jobs/file-list.js";
 import { dataKeys, INPUTS } from "../shared/jobs/keys.js";
 import { type JobSettings, toMetadata } from "../shared/jobs/request.js";
-import { inMemory } from "../shared/scans/in-memory.js";
-import { type Pieces, type ScanFile, type Source, totalSize } from "../shared/scans/source.js";
+import { inMemory } from "../shared/reading/in-memory.js";
+import { type Pieces, type ScanFile, type Source, totalSize } from "../shared/reading/source.js";
 import type { CallContext } from "./backend.js";
 import type { Reporter } from "./progress.js";
 

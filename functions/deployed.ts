@@ -1,9 +1,9 @@
 /** The puzzles that a deployment has. Events and uploads can only name one of them. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Program } from "../shared/contract/catalog.js";
-import { BUILT_IN_PUZZLES } from "../shared/contract/catalog.js";
 import { sha256 } from "../shared/jobs/digest.js";
+import type { Program } from "../shared/kinds/catalog.js";
+import { BUILT_IN_PUZZLES } from "../shared/kinds/catalog.js";
 import { loadPuzzles } from "../shared/modules/load.js";
 
 /** Set by the build: a digest of the built-in puzzles and of the code that runs any puzzle's steps. */

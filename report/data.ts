@@ -1,6 +1,6 @@
 /** What the command hands to the report's page, as JSON. */
 import type { Layer, Point } from "../shared/contract/drawing.js";
-import type { Options } from "../shared/contract/puzzle.js";
+import type { Options } from "../shared/contract/program.js";
 import type { Result, Stats } from "../shared/contract/result.js";
 import type { Attempt } from "../shared/jobs/checkpoints.js";
 import type { Bins } from "./raster.js";

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import type { Drawing, Point } from "../shared/contract/drawing.js";
-import type { Puzzle } from "../shared/contract/puzzle.js";
+import type { Puzzle } from "../shared/kinds/puzzle/definition.js";
 import { formatCount } from "../shared/limits.js";
 import type { LayerData, MapData, Packed } from "./data.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";

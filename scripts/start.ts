@@ -3,8 +3,8 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Flags, parseArguments } from "../cli/arguments.js";
-import { DEFAULT_PUZZLE } from "../shared/contract/catalog.js";
 import { distPath } from "../shared/dist-path.js";
+import { DEFAULT_PUZZLE } from "../shared/kinds/catalog.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);

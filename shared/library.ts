@@ -1,15 +1,18 @@
 /** What `import … from "gridfan"` gives. Every name here is a promise to keep. */
-import { DEFAULT_PUZZLE, findPuzzle, type GivenOptions, select, selectsPuzzle } from "./contract/catalog.js";
-import type { OptionSpec, Puzzle } from "./contract/puzzle.js";
-import { parseInput, solveWhole } from "./contract/steps.js";
+
+import type { GivenOptions, OptionSpec } from "./contract/program.js";
 import { invalidRequest } from "./errors.js";
+import { DEFAULT_PUZZLE, findPuzzle, select, selectsPuzzle } from "./kinds/catalog.js";
+import type { Puzzle } from "./kinds/puzzle/definition.js";
+import { parseInput, solveWhole } from "./kinds/puzzle/steps.js";
 import type * as builtIns from "./puzzles/index.js";
 
-export { checkCuts } from "./contract/check-cuts.js";
+export type { Chunk } from "./contract/chunks.js";
 export type { Drawing, Explanation, Point } from "./contract/drawing.js";
-export { type Chunk, definePuzzle, type Puzzle } from "./contract/puzzle.js";
-export { type Block, defineScan, type Scan } from "./contract/scan.js";
 export { InputError } from "./errors.js";
+export { checkCuts } from "./kinds/check-cuts.js";
+export { definePuzzle, type Puzzle } from "./kinds/puzzle/definition.js";
+export { type Block, defineScan, type Scan } from "./kinds/scan/definition.js";
 export { type Line, readLines } from "./text/lines.js";
 
 type BuiltIns = typeof builtIns;

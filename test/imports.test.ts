@@ -40,8 +40,11 @@ test.each([
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/puzzles", /^\/shared\/(puzzles\/|text\/|(contract\/(puzzle|drawing)|errors|limits|random)\.ts)/],
-  ["shared/text", /^\/shared\/(text\/|(contract\/puzzle|errors|limits)\.ts)/],
+  [
+    "shared/puzzles",
+    /^\/shared\/(puzzles\/|text\/|(contract\/(chunks|drawing)|kinds\/puzzle\/definition|errors|limits|random)\.ts)/,
+  ],
+  ["shared/text", /^\/shared\/(text\/|(kinds\/puzzle\/definition|errors|limits)\.ts)/],
   ["examples", /^(gridfan$|\/examples\/|node:readline$)/],
 ])("%s imports only what lies below it", (folder, allowed) => {
   expect(importsIn(folder).filter(({ target }) => !allowed.test(target))).toEqual([]);

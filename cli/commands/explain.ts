@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
-import { type Selection, select } from "../../shared/contract/catalog.js";
 import type { Layer, Point } from "../../shared/contract/drawing.js";
-import { parseInput, solveWhole } from "../../shared/contract/steps.js";
 import { invalidRequest } from "../../shared/errors.js";
-import { inputName, readInput } from "../../shared/jobs/input-file.js";
+import { type Selection, select } from "../../shared/kinds/catalog.js";
+import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
 import { explainCell } from "../../shared/puzzles/guard/explain/cell.js";
 import { explainList } from "../../shared/puzzles/guard/explain/cells.js";
 import type { Finding } from "../../shared/puzzles/guard/explain/finding.js";
 import { explainNumber } from "../../shared/puzzles/guard/explain/got.js";
 import type { Model } from "../../shared/puzzles/guard/model.js";
 import { guard } from "../../shared/puzzles/index.js";
+import { inputName, readInput } from "../../shared/reading/local-input.js";
 import { decode } from "../../shared/text/decode.js";
 import { printable, quote } from "../../shared/text/printable.js";
 import type { Arguments, Flags } from "../arguments.js";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { BUCKET, FUNCTION_NAMES, REGION } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
-import { findPuzzle } from "../../shared/contract/catalog.js";
+import { findPuzzle } from "../../shared/kinds/catalog.js";
 import { printable } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
 import { interruption } from "../interruption.js";

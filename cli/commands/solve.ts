@@ -1,7 +1,7 @@
-import { findPuzzle, type Program, type Selection, select, selectsScan } from "../../shared/contract/catalog.js";
-import { parseInput, solveWhole } from "../../shared/contract/steps.js";
 import { invalidRequest, toFailure } from "../../shared/errors.js";
-import { inputName, readInput } from "../../shared/jobs/input-file.js";
+import { findPuzzle, type Program, type Selection, select, selectsScan } from "../../shared/kinds/catalog.js";
+import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
+import { inputName, readInput } from "../../shared/reading/local-input.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { describeAnswer, type Outcome, printOutcome } from "../outcome.js";
 import { refuseToOverwrite } from "../overwrite.js";
@@ -42,8 +42,8 @@ async function solveHere(
   file: string,
 ): Promise<{ answer: unknown; warnings: string[]; parsed?: Subject["parsed"] }> {
   if (selectsScan(selection)) {
-    const { withLocalFiles } = await import("../../shared/scans/local-files.js");
-    const { scanWhole } = await import("../../shared/scans/steps.js");
+    const { withLocalFiles } = await import("../../shared/reading/local-files.js");
+    const { scanWhole } = await import("../../shared/kinds/scan/steps.js");
     return withLocalFiles(file, (source) => scanWhole(selection, source));
   }
   const input = await readInput(file);

@@ -1,5 +1,5 @@
-import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../shared/contract/catalog.js";
-import { parseInput, solveWhole } from "../../shared/contract/steps.js";
+import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../shared/kinds/catalog.js";
+import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
 import { randomName } from "../../shared/random.js";
 import type { Backend } from "../backend.js";
 import { createClient } from "../client.js";

@@ -1,14 +1,5 @@
 import * as v from "valibot";
-import {
-  findPuzzle,
-  type Program,
-  type Selection,
-  select,
-  selectsPuzzle,
-  selectsScan,
-} from "../../shared/contract/catalog.js";
 import { chunkName } from "../../shared/contract/chunks.js";
-import { solveChunk } from "../../shared/contract/steps.js";
 import { invalidRequest, isJobError, JobError, Outage, toFailure } from "../../shared/errors.js";
 import { readFileList, sourceIn } from "../../shared/jobs/file-list.js";
 import {
@@ -18,7 +9,16 @@ import {
   SolverRequestSchema,
 } from "../../shared/jobs/solver-messages.js";
 import type { Store } from "../../shared/jobs/store.js";
-import { scanChunk } from "../../shared/scans/steps.js";
+import {
+  findPuzzle,
+  type Program,
+  type Selection,
+  select,
+  selectsPuzzle,
+  selectsScan,
+} from "../../shared/kinds/catalog.js";
+import { solveChunk } from "../../shared/kinds/puzzle/steps.js";
+import { scanChunk } from "../../shared/kinds/scan/steps.js";
 import { chunkStore, type Services } from "../services.js";
 import { keepWarm, loadModel } from "./warm-model.js";
 

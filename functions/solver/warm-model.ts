@@ -1,8 +1,8 @@
-import type { Selection } from "../../shared/contract/catalog.js";
-import { parseInput, runStep } from "../../shared/contract/steps.js";
 import { inputChanged } from "../../shared/errors.js";
 import { orDeleted } from "../../shared/jobs/file-list.js";
 import type { Store } from "../../shared/jobs/store.js";
+import type { Selection } from "../../shared/kinds/catalog.js";
+import { parseInput, runStep } from "../../shared/kinds/puzzle/steps.js";
 
 /** Keeps what was loaded last, for the next chunk of the same job. */
 export function keepWarm(): <T>(about: unknown, load: () => Promise<T>) => Promise<T> {

@@ -1,7 +1,8 @@
 /** What the map shows, unpacked from the report's data. */
-import { BUILT_IN_PUZZLES } from "../../shared/contract/catalog.js";
+
 import type { Explanation, Point } from "../../shared/contract/drawing.js";
-import type { Puzzle } from "../../shared/contract/puzzle.js";
+import { BUILT_IN_PUZZLES } from "../../shared/kinds/catalog.js";
+import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
 import { BUNDLE_GLOBAL } from "../../shared/modules/global-name.js";
 import type { LayerData, MapData, Packed, ReportData } from "../data.js";
 

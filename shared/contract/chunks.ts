@@ -1,15 +1,39 @@
-import type { Chunk } from "./puzzle.js";
+/** A job's work is a row of numbered units, and a chunk is a range of them. */
+
+/** The units of work from `start` up to, but not including, `end`. */
+export interface Chunk {
+  /** The chunk's first unit. A job's units count from 0. */
+  start: number;
+  /** The unit after the chunk's last. */
+  end: number;
+}
+
+/** How much work a job has, and how finely to split it. */
+export interface Plan {
+  /** How many units of work the job has. The puzzle says what a unit is: a step, a row, a line. */
+  size: number;
+  /** Units per chunk, unless the job asks for a number of chunks. Aim at a few seconds of work at most. */
+  chunkSize: number;
+}
 
 export function sizeOf({ start, end }: Chunk): number {
   return end - start;
 }
 
-/** Cuts a range into `count` near-equal chunks, or fewer if it has fewer units. */
+/** Splits a range into `count` near-equal chunks, or fewer if it has fewer units. */
 export function splitEvenly(range: Chunk, count: number): Chunk[] {
-  const pieces = Math.min(count, sizeOf(range));
-  const least = Math.floor(sizeOf(range) / pieces);
-  const edge = (index: number): number => range.start + index * least + Math.min(index, sizeOf(range) % pieces);
-  return Array.from({ length: pieces }, (_, index) => ({ start: edge(index), end: edge(index + 1) }));
+  const chunks = Math.min(count, sizeOf(range));
+  const unitsEach = Math.floor(sizeOf(range) / chunks);
+  // The units that are left over go to the first chunks, one to each.
+  const leftOver = sizeOf(range) % chunks;
+  const startOf = (index: number): number => range.start + index * unitsEach + Math.min(index, leftOver);
+  return Array.from({ length: chunks }, (_, index) => ({ start: startOf(index), end: startOf(index + 1) }));
+}
+
+/** Splits a range at those of the positions that lie inside it. They may come in any order, and may repeat. */
+export function splitAt(range: Chunk, cuts: readonly number[]): Chunk[] {
+  const inside = [...new Set(cuts)].filter((cut) => range.start < cut && cut < range.end).sort((a, b) => a - b);
+  return [range.start, ...inside].map((start, index) => ({ start, end: inside[index] ?? range.end }));
 }
 
 /** The ranges of `0..size` that no chunk covers. Throws on an overlap, which would count a unit twice. */

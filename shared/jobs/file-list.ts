@@ -1,7 +1,7 @@
 /** The objects that a scan reads, each pinned to one version. */
 import * as v from "valibot";
 import { inputChanged, isJobError } from "../errors.js";
-import type { Source } from "../scans/source.js";
+import type { Source } from "../reading/source.js";
 import { jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";

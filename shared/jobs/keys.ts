@@ -1,6 +1,7 @@
 /** The bucket's layout. */
+
+import type { Chunk } from "../contract/chunks.js";
 import { chunkName } from "../contract/chunks.js";
-import type { Chunk } from "../contract/puzzle.js";
 import type { InputVersion } from "../contract/result.js";
 import { sha256 } from "./digest.js";
 

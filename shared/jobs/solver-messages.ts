@@ -1,6 +1,6 @@
 /** What the orchestrator and a solver say to each other. Both are deployed together, so this is no public format. */
 import * as v from "valibot";
-import type { Chunk } from "../contract/puzzle.js";
+import type { Chunk } from "../contract/chunks.js";
 import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema } from "./checkpoints.js";
 import { PinnedFileSchema } from "./file-list.js";
 import { jobKeys } from "./keys.js";

@@ -1,10 +1,10 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { compileFunction } from "node:vm";
-import { BUILT_IN_PUZZLES, type Program } from "../contract/catalog.js";
-import { checkShape } from "../contract/puzzle.js";
-import { checkScanShape, isScan } from "../contract/scan.js";
 import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../errors.js";
+import { BUILT_IN_PUZZLES, type Program } from "../kinds/catalog.js";
+import { checkPuzzle } from "../kinds/puzzle/definition.js";
+import { checkScan, isScan } from "../kinds/scan/definition.js";
 import { userFrames } from "./source-map.js";
 
 export interface PuzzleModule {
@@ -34,7 +34,7 @@ export function loadPuzzles(files: readonly string[], codeOf: (file: string) => 
       const run = compileFunction(code, ["module", "exports", "require"], { filename });
       run(module, module.exports, createRequire(resolve(file)));
       const puzzle = module.exports.default;
-      checkProgram(puzzle);
+      checkDefinition(puzzle);
       if (names.includes(puzzle.name)) throw new Error(`another puzzle is already named ${puzzle.name}`);
       names.push(puzzle.name);
       return { file, code, puzzle: withLocatedErrors(puzzle, locate) };
@@ -45,9 +45,9 @@ export function loadPuzzles(files: readonly string[], codeOf: (file: string) => 
   });
 }
 
-function checkProgram(value: unknown): asserts value is Program {
-  if (isScan(value)) checkScanShape(value);
-  else checkShape(value);
+function checkDefinition(value: unknown): asserts value is Program {
+  if (isScan(value)) checkScan(value);
+  else checkPuzzle(value);
 }
 
 function withLocatedErrors(puzzle: Program, locate: (error: unknown) => unknown): Program {

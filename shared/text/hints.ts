@@ -1,5 +1,5 @@
-import type { Puzzle } from "../contract/puzzle.js";
 import { InputError, type JobError } from "../errors.js";
+import type { Puzzle } from "../kinds/puzzle/definition.js";
 import { decodeStart, SAVE_AS_UTF8 } from "./decode.js";
 
 /** Files that stand in for an input. What a reader makes of their content would only mislead. */

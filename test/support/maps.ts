@@ -1,5 +1,5 @@
-import { select } from "../../shared/contract/catalog.js";
-import { parseInput, planJob, reduceParts, solveChunk } from "../../shared/contract/steps.js";
+import { select } from "../../shared/kinds/catalog.js";
+import { parseInput, planJob, reduceParts, solveChunk } from "../../shared/kinds/puzzle/steps.js";
 import { gridLines, weave } from "../../shared/puzzles/guard/weave.js";
 
 export const weaveGrid = (side, seed = 1) => [...gridLines(weave(side, seed))].join("");

@@ -1,12 +1,12 @@
 /** Plans a job, spreads its chunks over solvers, and reduces their parts. */
 import pMap from "p-map";
 import { LATE } from "../../../shared/clock.js";
-import { type Program, type Selection, selectsPuzzle, selectsScan } from "../../../shared/contract/catalog.js";
 import { chunkName, gaps, inOrder } from "../../../shared/contract/chunks.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { deliverPart } from "../../../shared/jobs/solver-messages.js";
+import { type Program, type Selection, selectsPuzzle, selectsScan } from "../../../shared/kinds/catalog.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
 import { callSolver, failedAs } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";

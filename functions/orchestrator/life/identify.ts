@@ -1,7 +1,6 @@
 /** Works out which job a request means: one per input version, puzzle, options and code. */
-import { DEFAULT_PUZZLE, findPuzzle, type Program, type Selection, select } from "../../../shared/contract/catalog.js";
+
 import type { Result } from "../../../shared/contract/result.js";
-import { isScan } from "../../../shared/contract/scan.js";
 import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
 import type { Head } from "../../../shared/jobs/bucket.js";
 import { sha256 } from "../../../shared/jobs/digest.js";
@@ -10,8 +9,10 @@ import { firstFolder, INPUTS, isFolderKey, jobIdOf, publishedKeyOf } from "../..
 import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
 import { newResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
+import { DEFAULT_PUZZLE, findPuzzle, type Program, type Selection, select } from "../../../shared/kinds/catalog.js";
+import { isScan } from "../../../shared/kinds/scan/definition.js";
 import { checkInputSize, MAX_KEY_BYTES } from "../../../shared/limits.js";
-import { checkFileCount, totalSize } from "../../../shared/scans/source.js";
+import { checkFileCount, totalSize } from "../../../shared/reading/source.js";
 import { quote } from "../../../shared/text/printable.js";
 import { type Invocation, storeOf } from "./invocation.js";
 

@@ -1,7 +1,8 @@
 /** An orchestrator that runs out of memory can say nothing, so a puzzle's input is held against the memory first. */
-import { BUILT_IN_PUZZLES, type Selection } from "../../../shared/contract/catalog.js";
+
 import { JobError } from "../../../shared/errors.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
+import { BUILT_IN_PUZZLES, type Selection } from "../../../shared/kinds/catalog.js";
 
 /** Node.js with the SDK. */
 const BASE_MB = 100;

@@ -6,11 +6,11 @@
  *   new job                                        upload ── ... ── write
  */
 import type { Result } from "../../../shared/contract/result.js";
-import { isScan } from "../../../shared/contract/scan.js";
 import { isJobError } from "../../../shared/errors.js";
 import { publishedKeyOf } from "../../../shared/jobs/keys.js";
 import { readRecord } from "../../../shared/jobs/record.js";
 import { wholeResult } from "../../../shared/jobs/result.js";
+import { isScan } from "../../../shared/kinds/scan/definition.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import type { Random } from "../../../shared/random.js";
 import { type Job, resolvesTo } from "./identify.js";

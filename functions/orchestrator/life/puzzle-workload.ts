@@ -1,7 +1,7 @@
-import type { Selection } from "../../../shared/contract/catalog.js";
 import { chunkName } from "../../../shared/contract/chunks.js";
-import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/contract/steps.js";
 import { inputChanged } from "../../../shared/errors.js";
+import type { Selection } from "../../../shared/kinds/catalog.js";
+import { parseInput, planJob, reduceParts, runStep, solveChunk } from "../../../shared/kinds/puzzle/steps.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { storeSolverInput, type Workload } from "./workload.js";

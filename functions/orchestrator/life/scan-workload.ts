@@ -1,12 +1,12 @@
 /** The orchestrator plans a scan from its list of files alone, and reads none of them. */
 import { LATE, within } from "../../../shared/clock.js";
-import type { Selection } from "../../../shared/contract/catalog.js";
 import { chunkName } from "../../../shared/contract/chunks.js";
-import type { Scan } from "../../../shared/contract/scan.js";
 import { fileListJson, type PinnedFile, readFileList, sourceIn } from "../../../shared/jobs/file-list.js";
 import { isFolderKey } from "../../../shared/jobs/keys.js";
-import { placeIn, spansOf } from "../../../shared/scans/source.js";
-import { finishScan, planScan, type ScanPart, scanChunk } from "../../../shared/scans/steps.js";
+import type { Selection } from "../../../shared/kinds/catalog.js";
+import type { Scan } from "../../../shared/kinds/scan/definition.js";
+import { finishScan, planScan, type ScanPart, scanChunk } from "../../../shared/kinds/scan/steps.js";
+import { placeIn, spansOf } from "../../../shared/reading/source.js";
 import { chunkStore } from "../../services.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";

@@ -1,5 +1,5 @@
 import type { LATE } from "../../../shared/clock.js";
-import type { Chunk, Plan } from "../../../shared/contract/puzzle.js";
+import type { Chunk, Plan } from "../../../shared/contract/chunks.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import type { Job } from "./identify.js";

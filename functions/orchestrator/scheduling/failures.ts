@@ -1,6 +1,7 @@
 /** The words for a chunk that is given up. */
+
+import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
-import type { Chunk } from "../../../shared/contract/puzzle.js";
 import { JobError } from "../../../shared/errors.js";
 
 export function keptFailing(name: string, attempts: number, others: readonly Chunk[], cause: string): JobError {

@@ -1,7 +1,7 @@
 /** Gets every chunk solved exactly once, through calls that may fail in any way. It knows nothing of AWS. */
 import { backOffMs, type Clock } from "../../../shared/clock.js";
+import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
-import type { Chunk } from "../../../shared/contract/puzzle.js";
 import { JobError, toFailure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Random } from "../../../shared/random.js";

@@ -7,8 +7,9 @@
  *     ░░░░░░░░████████     2 ways
  *             ░░░█░░░░     32 ways, then 512 and 4,096: one unit of 134 million is alone after four
  */
+
+import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, gaps, sizeOf, splitEvenly } from "../../../shared/contract/chunks.js";
-import type { Chunk } from "../../../shared/contract/puzzle.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 
 export interface Task {

@@ -1,5 +1,5 @@
+import type { Chunk } from "../../../shared/contract/chunks.js";
 import { sizeOf } from "../../../shared/contract/chunks.js";
-import type { Chunk } from "../../../shared/contract/puzzle.js";
 
 const MIN_WIDTH = 8;
 

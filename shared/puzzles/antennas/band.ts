@@ -1,5 +1,5 @@
 /** Marks the cells of one band of rows. Bands share no cell, so their counts add up. */
-import type { Chunk } from "../../contract/puzzle.js";
+import type { Chunk } from "../../contract/chunks.js";
 import { Cells } from "./cells.js";
 import { Lines } from "./lines.js";
 import type { Antenna, AntennaMap } from "./map.js";

@@ -1,6 +1,6 @@
 /** Advent of Code 2024, day 8. A unit of work is one row of the map. */
 import type { Drawing, Layer } from "../../contract/drawing.js";
-import { definePuzzle } from "../../contract/puzzle.js";
+import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { markBand, type Spacing } from "./band.js";
 import type { Cells } from "./cells.js";
 import { type AntennaMap, parseMap } from "./map.js";

@@ -1,5 +1,5 @@
 /** Counts a chunk's first visits and loops, leg by leg. Each cell belongs to one step, so chunks add up exactly. */
-import type { Chunk } from "../../contract/puzzle.js";
+import type { Chunk } from "../../contract/chunks.js";
 import { firstAbove } from "../sorted.js";
 import { toFrame, toPoint } from "./frames.js";
 import { indexOf, type Model } from "./model.js";

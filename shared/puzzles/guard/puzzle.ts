@@ -1,7 +1,7 @@
 /** Advent of Code 2024, day 6. A unit of work is one step of the guard's base path. */
 import type { Point } from "../../contract/drawing.js";
-import { definePuzzle } from "../../contract/puzzle.js";
 import { InputError } from "../../errors.js";
+import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { formatCount } from "../../limits.js";
 import { countCandidates } from "./candidates.js";
 import { drawMap, explainLoop } from "./draw.js";

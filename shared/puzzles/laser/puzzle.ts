@@ -1,6 +1,6 @@
 /** The laser maze. One beam is one unit of work. */
 import type { Drawing, Layer, Point } from "../../contract/drawing.js";
-import { definePuzzle } from "../../contract/puzzle.js";
+import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
 import { locate, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
 

@@ -1,13 +1,13 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { select } from "../../../shared/contract/catalog.js";
 import { splitEvenly } from "../../../shared/contract/chunks.js";
+import { select } from "../../../shared/kinds/catalog.js";
+import { finishScan, scanChunk } from "../../../shared/kinds/scan/steps.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
-import { inMemory } from "../../../shared/scans/in-memory.js";
-import { totalSize } from "../../../shared/scans/source.js";
-import { finishScan, scanChunk } from "../../../shared/scans/steps.js";
+import { inMemory } from "../../../shared/reading/in-memory.js";
+import { totalSize } from "../../../shared/reading/source.js";
 import checksum, { checksumOf } from "../../support/checksum-scan.js";
 import { weaveGrid } from "../../support/maps.js";
 

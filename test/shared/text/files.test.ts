@@ -1,8 +1,8 @@
 /** Files as people keep them. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findPuzzle, select } from "../../../shared/contract/catalog.js";
-import { parseInput, solveWhole } from "../../../shared/contract/steps.js";
+import { findPuzzle, select } from "../../../shared/kinds/catalog.js";
+import { parseInput, solveWhole } from "../../../shared/kinds/puzzle/steps.js";
 import files from "../../fixtures/files.json" with { type: "json" };
 import { COMMON_FORMS, GRID, GRID_FORMS, LIST } from "../../support/input-forms.js";
 import { errorOf } from "../../support/maps.js";

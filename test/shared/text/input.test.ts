@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findPuzzle, select } from "../../../shared/contract/catalog.js";
-import { parseInput } from "../../../shared/contract/steps.js";
+import { findPuzzle, select } from "../../../shared/kinds/catalog.js";
+import { parseInput } from "../../../shared/kinds/puzzle/steps.js";
 import { InputError, readLines, solve } from "../../../shared/library.js";
 import { BAD_GUARD_INPUTS, COMMON_FORMS, GRID, GRID_FORMS, LIST, LIST_FORMS } from "../../support/input-forms.js";
 import { errorOf } from "../../support/maps.js";

@@ -1,13 +1,12 @@
+import type { GivenOptions, Options } from "../contract/program.js";
 import { invalidRequest } from "../errors.js";
 import * as builtIns from "../puzzles/index.js";
 import { quote } from "../text/printable.js";
-import type { Options, Puzzle } from "./puzzle.js";
-import { isScan, type Scan } from "./scan.js";
+import type { Puzzle } from "./puzzle/definition.js";
+import { isScan, type Scan } from "./scan/definition.js";
 
 export const DEFAULT_PUZZLE = "guard";
 export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);
-
-export type GivenOptions = Readonly<Record<string, string | number | boolean | undefined>>;
 
 /** A scan goes wherever a puzzle does, and by the same word. */
 export type Program = Puzzle | Scan;

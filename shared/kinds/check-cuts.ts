@@ -1,13 +1,15 @@
+import type { Chunk } from "../contract/chunks.js";
+import { chunkName, splitEvenly } from "../contract/chunks.js";
+import type { GivenOptions } from "../contract/program.js";
 import { invalidRequest } from "../errors.js";
 import { seededRandom } from "../random.js";
-import { inMemory, type Text } from "../scans/in-memory.js";
-import { totalSize } from "../scans/source.js";
-import { finishScan, type ScanPart, scanChunk } from "../scans/steps.js";
-import { type GivenOptions, type Selection, select, selectsScan } from "./catalog.js";
-import { chunkName, splitEvenly } from "./chunks.js";
-import type { Chunk, Puzzle } from "./puzzle.js";
-import type { Scan } from "./scan.js";
-import { parseInput, planJob, reduceParts, solveChunk } from "./steps.js";
+import { inMemory, type Text } from "../reading/in-memory.js";
+import { totalSize } from "../reading/source.js";
+import { type Selection, select, selectsScan } from "./catalog.js";
+import type { Puzzle } from "./puzzle/definition.js";
+import { parseInput, planJob, reduceParts, solveChunk } from "./puzzle/steps.js";
+import type { Scan } from "./scan/definition.js";
+import { finishScan, type ScanPart, scanChunk } from "./scan/steps.js";
 
 interface Cuttable {
   size: number;

@@ -1,5 +1,5 @@
 /** A scan's input: files laid end to end, whose bytes are the job's units. */
-import type { Chunk } from "../contract/puzzle.js";
+import type { Chunk } from "../contract/chunks.js";
 import { InputError } from "../errors.js";
 import { formatCount, limitExceeded, MAX_FILES } from "../limits.js";
 import { quote } from "../text/printable.js";

@@ -1,5 +1,6 @@
-import { invalidRequest } from "../errors.js";
-import { checkCommonShape, checkSteps, type OptionSpec, type Options } from "./puzzle.js";
+import type { Labelled, OptionSpec, Options } from "../../contract/program.js";
+import { checkProgram, checkSteps } from "../../contract/program.js";
+import { invalidRequest } from "../../errors.js";
 
 /** A few MiB of whole lines from one file. */
 export interface Block<Header extends boolean = boolean> {
@@ -36,8 +37,6 @@ export interface Scan<
   describe?(answer: NoInfer<Answer>, options: Options<Spec>): Labelled | Promise<Labelled>;
 }
 
-type Labelled = [label: string, value: string][];
-
 /** Checks a scan's shape, and gives its steps their types. */
 export function defineScan<
   Part,
@@ -45,7 +44,7 @@ export function defineScan<
   const Spec extends OptionSpec = Record<never, never>,
   Header extends boolean = false,
 >(scan: Scan<Part, Answer, Spec, Header>): Scan<Part, Answer, Spec, Header> {
-  checkScanShape(scan);
+  checkScan(scan);
   return scan;
 }
 
@@ -53,8 +52,8 @@ export function isScan(value: unknown): value is Scan {
   return typeof value === "object" && value !== null && !("parse" in value) && ("map" in value || "merge" in value);
 }
 
-export function checkScanShape(value: unknown): asserts value is Scan {
-  checkCommonShape(value);
+export function checkScan(value: unknown): asserts value is Scan {
+  checkProgram(value);
   checkSteps(value, ["map", "merge", ...["finish", "describe"].filter((step) => value[step])]);
   if (![undefined, true, false].some((allowed) => allowed === value.header)) {
     throw invalidRequest('a scan\'s "header" must be true or false');

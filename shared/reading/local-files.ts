@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { inputChanged, JobError } from "../errors.js";
-import { cannotRead, inputName } from "../jobs/input-file.js";
 import { quote } from "../text/printable.js";
+import { cannotRead, inputName } from "./local-input.js";
 import { checkFileCount, inNameOrder, type Pieces, type ScanFile, type Source } from "./source.js";
 
 export interface LocalFile extends ScanFile {

@@ -1,6 +1,6 @@
 /** The blocks of one chunk. Only the chunk's own bytes are fetched, the rest of its last line, and a file's head. */
-import type { Chunk } from "../contract/puzzle.js";
-import type { Block, Scan } from "../contract/scan.js";
+import type { Chunk } from "../contract/chunks.js";
+import type { Block, Scan } from "../kinds/scan/definition.js";
 import { asUtf8, close, formatOf, HEAD_BYTES, type Peeked, peek } from "./formats.js";
 import { linesOf, oneRun, ReusableBuffer, runsOfLines } from "./lines.js";
 import { type Pieces, placeIn, type ScanFile, type Source, type Span, spansOf } from "./source.js";

@@ -1,0 +1,55 @@
+/** What every kind of job asks of the code that a user writes for it. */
+import { invalidRequest } from "../errors.js";
+
+/** For each option, its allowed values with the default first, or the default alone if any text will do. */
+export type OptionSpec = Readonly<Record<string, string | readonly string[]>>;
+
+/** The value of each option, as a job's steps get them. */
+export type Options<Spec extends OptionSpec = OptionSpec> = {
+  readonly [Name in keyof Spec]: Spec[Name] extends readonly (infer Value)[] ? Value : string;
+};
+
+/** Options as a caller gives them. Each value becomes text, and one that is left out gets its default. */
+export type GivenOptions = Readonly<Record<string, string | number | boolean | undefined>>;
+
+/** An answer as people read it: one label and one value for each line. */
+export type Labelled = [label: string, value: string][];
+
+/**
+ * The code that a job runs: a puzzle or a scan. These are the fields that every kind has. Flags, payloads and results
+ * call a program of any kind a "puzzle", because puzzles came first and those names are public.
+ */
+export interface Program {
+  readonly name: string;
+  readonly options?: OptionSpec;
+  describe?(answer: unknown, options: Options): Labelled | Promise<Labelled>;
+}
+
+// Names travel as folders and as S3 metadata, which is lower case.
+const NAME = /^[a-z][a-z0-9-]*$/;
+const NAME_RULE = "lower-case letters, digits and hyphens, starting with a letter";
+
+/** Throws an `InvalidRequest` unless the value is an object with a valid name and valid options. */
+export function checkProgram(value: unknown): asserts value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) {
+    throw invalidRequest(
+      "expected a puzzle or a scan; write: export default definePuzzle({ name, parse, plan, solve, reduce }), or defineScan({ name, map, merge })",
+    );
+  }
+  const program = value as Record<string, unknown>;
+  if (typeof program.name !== "string" || !NAME.test(program.name)) {
+    throw invalidRequest(`a puzzle or a scan needs a name of ${NAME_RULE}`);
+  }
+  for (const [name, spec] of Object.entries(program.options ?? {})) {
+    const values: unknown[] = [spec].flat();
+    if (!NAME.test(name) || values.length === 0 || values.some((entry) => typeof entry !== "string")) {
+      throw invalidRequest(`the option "${name}" needs a name of ${NAME_RULE}, and a string or a list of strings`);
+    }
+  }
+}
+
+/** Throws an `InvalidRequest` unless each of the named steps is a function. */
+export function checkSteps(program: Record<string, unknown>, steps: readonly string[]): void {
+  const missing = steps.find((step) => typeof program[step] !== "function");
+  if (missing) throw invalidRequest(`${program.name}'s "${missing}" must be a function`);
+}
