@@ -3,7 +3,7 @@ import { columns } from "./terminal.js";
 
 const FILE_NOTE =
   "FILE may be - for standard input, a folder for a scan, and for run s3://BUCKET/KEY or s3://BUCKET/PREFIX/.";
-const EXIT_CODES = "Exit codes: 0 answered, 1 the job failed or was cancelled, 2 bad input or usage, 130 interrupted.";
+const EXIT_NOTE = "Exit codes: 0 answered, 1 the job failed or was cancelled, 2 bad input or usage, 130 interrupted.";
 
 export function mainHelp(): string {
   const commands = Object.entries(COMMANDS).map(([name, { operand = "", summary }]) => [
@@ -15,7 +15,7 @@ export function mainHelp(): string {
     "gridfan solves grid puzzles and scans your own data through a Lambda fan-out, on AWS or on this machine.",
     "Usage: gridfan COMMAND [flags]",
     columns(commands),
-    `${FILE_NOTE}\nSee gridfan COMMAND --help for the flags, and gridfan --version.\n${EXIT_CODES}`,
+    `${FILE_NOTE}\nSee gridfan COMMAND --help for the flags, and gridfan --version.\n${EXIT_NOTE}`,
   ].join("\n\n");
 }
 

@@ -1,4 +1,4 @@
-import { INTERRUPTED } from "./outcome.js";
+import { EXIT_CODES } from "../shared/contract/error-codes.js";
 
 /** A wrapper such as npm passes on the signal that the terminal has already sent to both. */
 const ECHO_MS = 500;
@@ -10,7 +10,7 @@ export function interruption(): AbortSignal {
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () => {
       firstAt ??= Date.now();
-      if (Date.now() - firstAt > ECHO_MS) process.exit(INTERRUPTED);
+      if (Date.now() - firstAt > ECHO_MS) process.exit(EXIT_CODES.interrupted);
       controller.abort(name);
     });
   }

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import { invalidRequest, toFailure } from "../shared/errors.js";
 import { useCompileCache } from "../shared/modules/compile-cache.js";
 import { quote } from "../shared/text/printable.js";
@@ -37,7 +38,7 @@ async function main([first, ...rest]: string[]): Promise<number> {
   if (first === "--help" || first === "-h" || first === "help") return show(mainHelp());
   if (first === undefined) {
     write("stderr", `${mainHelp()}\n`);
-    return 2;
+    return EXIT_CODES.badInput;
   }
   if (!isCommand(first)) {
     throw invalidRequest(

@@ -1,7 +1,7 @@
 /** How every command ends: the answer or the error, and the exit code. */
+import { EXIT_CODES, ruleFor } from "../shared/contract/error-codes.js";
 import type { Labelled } from "../shared/contract/program.js";
 import type { Result } from "../shared/contract/result.js";
-import { isUsersFault } from "../shared/errors.js";
 import type { Program, Selection } from "../shared/kinds/catalog.js";
 import { stepError } from "../shared/kinds/puzzle/steps.js";
 import { printable } from "../shared/text/printable.js";
@@ -10,8 +10,6 @@ import { note, paint, print, printJson } from "./terminal.js";
 /** What `solve` and a pipeline job have in common. */
 export type Outcome = Pick<Result, "status" | "answer" | "error" | "warnings"> &
   Partial<Pick<Result, "puzzle" | "options">>;
-
-export const INTERRUPTED = 130;
 
 /** Returns the exit code. */
 export function printOutcome(outcome: Outcome, json: boolean | undefined, described?: Labelled): number {
@@ -22,8 +20,8 @@ export function printOutcome(outcome: Outcome, json: boolean | undefined, descri
   if (error && !json) note(`gridfan: ${error.message}`, "red");
   for (const frame of (!json && error?.stack?.match(/^ +at .*/gm)) || []) note(frame);
   if (status === "cancelled" && !json) note("gridfan: the job was cancelled", "red");
-  if (status === "succeeded" || status === "running") return 0;
-  return error && isUsersFault(error) ? 2 : 1;
+  if (status === "succeeded" || status === "running") return EXIT_CODES.answered;
+  return error ? ruleFor(error).exitCode : EXIT_CODES.failed;
 }
 
 /** Undefined unless there is an answer. */

@@ -4,8 +4,9 @@ import type { Backend } from "../client/backend.js";
 import { inputOf, timelineOf } from "../client/job-data.js";
 import type { JobData } from "../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/figures.js";
+import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import type { Result } from "../shared/contract/result.js";
-import { isJobError, isUsersFault } from "../shared/errors.js";
+import { isJobError } from "../shared/errors.js";
 import { type Program, type Selection, select, selectsPuzzle } from "../shared/kinds/catalog.js";
 import { parseInput } from "../shared/kinds/puzzle/steps.js";
 import type { Flags } from "./arguments.js";
@@ -26,7 +27,7 @@ export async function showJob(
   const simulated = backend.target !== "stack";
   const selection = selectionOf(result, choice);
   const code = printOutcome(result, flags.json, flags.json ? undefined : await describeAnswer(result, selection));
-  const badInput = result.error && isUsersFault(result.error);
+  const badInput = code === EXIT_CODES.badInput;
   if (!flags.json && !badInput) printStats(result, simulated, !selectsPuzzle(selection));
   if (!flags.draw && !flags.report) return code;
 

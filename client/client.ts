@@ -2,7 +2,6 @@
 import { setMaxListeners } from "node:events";
 import { endJob, findRecords } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
-import { withAdvice } from "./advice.js";
 import type { Backend, CallContext } from "./backend.js";
 import { findJob, statusOf, withAnswer } from "./find-job.js";
 import { follow } from "./follow.js";
@@ -28,15 +27,8 @@ export function createClient(backend: Backend, onOutage?: CallContext["onWait"])
       onOutage?.(outage);
     };
     const retryPolicy = { clock: backend.clock, random: backend.random, giveUpAt: backend.giveUpAt, signal, onWait };
-    try {
-      signal.throwIfAborted();
-      return await action(
-        { ...backend, ...retryPolicy, store: openStore(backend.bucket(), retryPolicy) },
-        progress.report,
-      );
-    } catch (error) {
-      throw withAdvice(error);
-    }
+    signal.throwIfAborted();
+    return action({ ...backend, ...retryPolicy, store: openStore(backend.bucket(), retryPolicy) }, progress.report);
   }
 
   function job<Answer>(id: string, startedHere = false): Job<Answer> {

@@ -12,6 +12,7 @@ import { invalidRequest } from "../shared/errors.js";
 import { BUILT_IN_PUZZLES } from "../shared/kinds/catalog.js";
 import type { PuzzleModule } from "../shared/modules/load.js";
 import { quote } from "../shared/text/printable.js";
+import { adviseUser } from "./advice.js";
 import type { Backend } from "./backend.js";
 import type { Deployment } from "./stack.js";
 import type { Target } from "./surface.js";
@@ -115,9 +116,10 @@ async function clientsOf(config: SdkConfig, names: Deployment): Promise<Omit<Bac
   const { createLambdaClient, invokeWith } = await import("../shared/aws/lambda.js");
   const [s3, lambda] = [createS3Client(config), createLambdaClient(config)];
   return {
-    bucket: (name = names.bucket) => bucketOn(s3, name),
-    invoke: (call) => invokeWith(lambda)({ ...call, name: names.orchestrator }),
-    uploadInParts: async (...args) => (await import("../shared/aws/multipart.js")).uploadInParts(s3, ...args),
+    bucket: (name = names.bucket) => bucketOn(s3, name, adviseUser),
+    invoke: (call) => invokeWith(lambda, adviseUser)({ ...call, name: names.orchestrator }),
+    uploadInParts: async (...args) =>
+      (await import("../shared/aws/multipart.js")).uploadInParts(s3, ...args, adviseUser),
     clock: systemClock,
     random: Math.random,
     async close() {

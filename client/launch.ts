@@ -2,10 +2,11 @@
  * Starts a job in two calls, each of which is safe to repeat. The first records the job and gets its id. The second is
  * an event that has it worked on, so Lambda tries again if the orchestrator dies, whether or not the caller stays.
  */
+
 import * as v from "valibot";
 import { LATE, within } from "../shared/clock.js";
 import type { Result } from "../shared/contract/result.js";
-import { JobError } from "../shared/errors.js";
+import { JobError, toError } from "../shared/errors.js";
 import { type Call, type Outcome, parseOutcome } from "../shared/jobs/invoke.js";
 import { waitFor } from "../shared/jobs/outage.js";
 import { findRecords, readRecord } from "../shared/jobs/record.js";
@@ -24,7 +25,7 @@ export async function launch(context: CallContext, request: JobRequest, idPrefix
   const look = idPrefix === undefined ? undefined : await jobPoller(context, request, idPrefix);
   const clientContext = { ...START_CONTEXT, ...(look && OWN_UPLOAD_CONTEXT) };
   const { jobId, status, error } = await withRetries(context, { payload: request, clientContext }, parseStart, look);
-  if (error && !jobId) throw new JobError(error);
+  if (error && !jobId) throw toError(error);
   if (status === "running") await wake(context, jobId, request);
   return jobId;
 }
@@ -80,7 +81,7 @@ async function withRetries<T>(
       wait.succeeded();
       return outcome.value;
     } else if (outcome.kind === "fatal") {
-      throw new JobError(outcome.failure);
+      throw toError(outcome.failure);
     } else if (outcome.kind === "throttled") {
       await wait.failed("the orchestrator is throttled; the upload may yet start the job, so check gridfan status");
     } else if (outcome.kind !== "unavailable" && ++failures === MAX_FAILED_INVOKES) {

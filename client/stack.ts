@@ -1,10 +1,11 @@
 /** Finds a deployed stack's bucket and orchestrator through its outputs. */
+
 import { type CloudFormationClient, DescribeStacksCommand, type Stack } from "@aws-sdk/client-cloudformation";
 import { OUTPUTS } from "../shared/aws/deployment.js";
-import { httpStatus, isTransient, refusal } from "../shared/aws/errors.js";
-import { invalidRequest, JobError, messageOf } from "../shared/errors.js";
+import { httpStatus, isTransient, readRefusal } from "../shared/aws/errors.js";
+import { invalidRequest, messageOf, toError } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
-import { withAdvice } from "./advice.js";
+import { adviseUser } from "./advice.js";
 
 const DESCRIBE_TIMEOUT_MS = 20_000;
 
@@ -48,8 +49,8 @@ async function stackNamed(client: CloudFormationClient, stack: string): Promise<
     const { Stacks } = await client.send(new DescribeStacksCommand({ StackName: stack }), { abortSignal });
     return Stacks?.[0] ?? {};
   } catch (error) {
-    const { code, message } = refusal(error);
-    if (code === "ValidationError") {
+    const { code: awsCode, message } = readRefusal(error);
+    if (awsCode === "ValidationError") {
       throw invalidRequest(
         `there is no stack ${quote(stack)} in ${region}; check the name and --region, or deploy it first`,
       );
@@ -59,6 +60,6 @@ async function stackNamed(client: CloudFormationClient, stack: string): Promise<
         `cannot reach AWS in ${quote(region)} (${messageOf(error)}); check --region and your network`,
       );
     }
-    throw withAdvice(new JobError({ code, message: `cannot describe the stack ${quote(stack)}: ${message}` }));
+    throw toError(adviseUser({ code: awsCode, message: `cannot describe the stack ${quote(stack)}: ${message}` }));
   }
 }

@@ -94,7 +94,7 @@ async function send<File extends ScanFile>(
   let sent = 0;
   if (size < IN_PARTS_FROM_BYTES) {
     // Under SSE-KMS a second write of the same bytes, by a twin or a retry, would change the ETag that a job pins.
-    const [body, options] = [Buffer.concat(held), { metadata, replacing: there ? undefined : null }];
+    const [body, options] = [Buffer.concat(held), { metadata, onlyIf: there ? undefined : ("absent" as const) }];
     // Small files share the backend, so each may take as long as all of them.
     const bytes = size <= SMALL_FILE_BYTES ? size * Math.min(source.files.length, SMALL_FILES_AT_ONCE) : size;
     etag = await store.write(key, bytes, (request) => context.bucket().put(key, body, options, request));

@@ -1,9 +1,10 @@
 import type { Input, Job, Progress, StartSettings } from "../../client/surface.js";
-import { invalidRequest, JobError, toFailure } from "../../shared/errors.js";
+import { EXIT_CODES } from "../../shared/contract/error-codes.js";
+import { failureOf, invalidRequest, toFailure } from "../../shared/errors.js";
 import { quote } from "../../shared/text/printable.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { INTERRUPTED, printOutcome } from "../outcome.js";
+import { printOutcome } from "../outcome.js";
 import { refuseToOverwrite } from "../overwrite.js";
 import { choosePuzzle } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
@@ -50,12 +51,11 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
         .catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
       return showJob(session, result, flags, choice);
     });
-    return signal.aborted ? INTERRUPTED : code;
+    return signal.aborted ? EXIT_CODES.interrupted : code;
   } catch (error) {
     const message = "interrupted before a job could be cancelled; if the upload had ended, check gridfan status";
-    const failure = toFailure(signal.aborted ? new JobError({ code: "Interrupted", message }) : error);
-    const code = printOutcome({ status: "failed", puzzle: choice.name, error: failure }, flags.json);
-    return signal.aborted ? INTERRUPTED : code;
+    const failure = signal.aborted ? failureOf("Interrupted", message) : toFailure(error);
+    return printOutcome({ status: "failed", puzzle: choice.name, error: failure }, flags.json);
   }
 }
 

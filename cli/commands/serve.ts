@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { BUCKET, FUNCTION_NAMES, REGION } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
+import { EXIT_CODES } from "../../shared/contract/error-codes.js";
 import { findPuzzle } from "../../shared/kinds/catalog.js";
 import { printable } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { INTERRUPTED } from "../outcome.js";
 import { choosePuzzles } from "../puzzle-flag.js";
 import { runtimeOptions } from "../runtime-options.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
@@ -34,5 +34,5 @@ Or with the AWS CLI:
   ${aws} lambda invoke --function-name ${FUNCTION_NAMES.orchestrator} --payload fileb://request.json reply.json`);
   if (!signal.aborted) await once(signal, "abort");
   await runtime.close();
-  return signal.reason === "SIGINT" ? INTERRUPTED : 0;
+  return signal.reason === "SIGINT" ? EXIT_CODES.interrupted : 0;
 }

@@ -1,9 +1,9 @@
 import type { Status } from "../../client/surface.js";
 import { formatDuration } from "../../report/figures.js";
-import { invalidRequest } from "../../shared/errors.js";
+import { failureOf, invalidRequest } from "../../shared/errors.js";
 import type { Arguments } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { INTERRUPTED, printOutcome } from "../outcome.js";
+import { printOutcome } from "../outcome.js";
 import { choosePuzzles } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
 import { withClient } from "../target.js";
@@ -26,8 +26,7 @@ export async function status({ operand: id, flags }: Arguments): Promise<number>
   } catch (error) {
     if (!signal?.aborted) throw error;
     const message = "stopped waiting; the job is not cancelled";
-    printOutcome({ status: "failed", error: { code: "Interrupted", message } }, flags.json);
-    return INTERRUPTED;
+    return printOutcome({ status: "failed", error: failureOf("Interrupted", message) }, flags.json);
   }
 }
 

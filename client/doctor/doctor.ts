@@ -1,9 +1,10 @@
 /** Looks a deployment over, from the credentials to one tiny job. */
+
 import { GetFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
-import { onTime, refusal } from "../../shared/aws/errors.js";
-import { isJobError, JobError, messageOf } from "../../shared/errors.js";
-import { withAdvice } from "../advice.js";
+import { readRefusal, withClockCorrection } from "../../shared/aws/errors.js";
+import { hasCode, isJobError, messageOf } from "../../shared/errors.js";
+import { adviceFor } from "../advice.js";
 import { inspectionClients, localDeployment, openBackend } from "../connect.js";
 import { type Deployment, describeStack, regionOf } from "../stack.js";
 import type { Target } from "../surface.js";
@@ -29,8 +30,8 @@ export async function* examine(
     look: (sending: checks.Sending) => Promise<checks.Finding>,
     vital = false,
   ): Promise<Check> {
-    const finding = await onTime(() => look({ abortSignal: AbortSignal.timeout(REPLY_TIMEOUT_MS) })).catch((error) =>
-      findingOf(error, vital),
+    const finding = await withClockCorrection(() => look({ abortSignal: AbortSignal.timeout(REPLY_TIMEOUT_MS) })).catch(
+      (error) => findingOf(error, vital),
     );
     failed ||= finding.status === "error";
     return { name, ...finding };
@@ -87,18 +88,21 @@ export async function* examine(
   }
 }
 
-/** A check that the user may not make is a warning, unless gridfan cannot work without what it does. */
+/** A check that the user may not make is only a warning, unless it is `vital`: gridfan itself needs that access. */
 function findingOf(thrown: unknown, vital: boolean): checks.Finding {
   if (isJobError(thrown)) return checks.error(thrown.message);
-  const failure = refusal(thrown);
-  if (failure.code === "AccessDenied" && !vital) {
-    return checks.warning(`not checked, since you may not (${failure.message}); the construct's grantRun() allows it`);
+  const refusal = readRefusal(thrown);
+  const { code: awsCode, message } = refusal;
+  if (hasCode(refusal, "AccessDenied") && !vital) {
+    return checks.warning(`not checked, since you may not (${message}); the construct's grantRun() allows it`);
   }
-  const advised = withAdvice(new JobError(failure));
-  if (isJobError(advised) && advised.code !== failure.code) return checks.error(advised.message);
-  if (/^(NoSuchBucket|ResourceNotFound|QueueDoesNotExist)$/.test(failure.code))
-    return checks.error(`${failure.message}; deploy again`);
-  if (failure.code === "NotImplemented")
+  const advice = adviceFor(refusal);
+  if (advice) return checks.error(advice);
+  if (/^(NoSuchBucket|ResourceNotFound|QueueDoesNotExist)$/.test(awsCode)) {
+    return checks.error(`${message}; deploy again`);
+  }
+  if (awsCode === "NotImplemented") {
     return checks.warning("not checked, since the endpoint cannot say; upgrade gridfan serve");
+  }
   return checks.error(`no usable answer (${messageOf(thrown)}); check the network, or that gridfan serve is running`);
 }

@@ -5,6 +5,7 @@ import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { Result } from "../../shared/contract/result.js";
 import { timeLimit } from "../../shared/modules/time-limit.js";
+import { adviseOrchestrator } from "../advice.js";
 import { loadDeployed } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
 import { timeBudget } from "./life/invocation.js";
@@ -12,9 +13,10 @@ import { orchestrate } from "./life/orchestrate.js";
 
 const [s3, lambda] = [createS3Client(), createLambdaClient()];
 const { puzzleFiles, ...settings } = readOrchestratorSettings(process.env);
+const advise = adviseOrchestrator(settings.bucket);
 const services = {
-  bucket: (name: string) => bucketOn(s3, name),
-  invoke: invokeWith(lambda),
+  bucket: (name: string) => bucketOn(s3, name, advise),
+  invoke: invokeWith(lambda, advise),
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("orchestrator"),

@@ -3,13 +3,14 @@ import { readSolverSettings } from "../../shared/aws/deployment.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { SolverReply } from "../../shared/jobs/solver-messages.js";
+import { adviseSolver } from "../advice.js";
 import { loadDeployed } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
 import { createSolver } from "./solver.js";
 
 const s3 = createS3Client();
 const solve = createSolver({
-  bucket: (name) => bucketOn(s3, name),
+  bucket: (name) => bucketOn(s3, name, adviseSolver),
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("solver"),

@@ -1,5 +1,4 @@
 import { inputChanged } from "../../shared/errors.js";
-import { orDeleted } from "../../shared/jobs/file-list.js";
 import type { Store } from "../../shared/jobs/store.js";
 import type { Selection } from "../../shared/kinds/catalog.js";
 import { parseInput, runStep } from "../../shared/kinds/puzzle/steps.js";
@@ -25,7 +24,7 @@ export async function loadModel(
   source: { key: string; etag: string; packed: boolean },
 ): Promise<unknown> {
   const { puzzle } = selection;
-  const object = await store.get(source.key, source.etag).catch((error) => Promise.reject(orDeleted(error)));
+  const object = await store.get(source.key, source.etag);
   if (!object) throw inputChanged();
   return source.packed
     ? runStep(puzzle, "unpack", () => puzzle.unpack?.(object.body))

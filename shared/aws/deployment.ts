@@ -9,24 +9,26 @@ export const DEFAULTS = {
   solver: { memoryMb: 1769, timeoutSeconds: 120 },
 } as const;
 
-/** Within `dist`. Its folder is the function's whole asset. */
+/** The path of a function's bundle within `dist`. The bundle's folder is all that is deployed for the function. */
 export function handlerBundle(role: FunctionRole): string {
   return `${role}/index.cjs`;
 }
 
 export interface SolverSettings {
-  /** Paths of bundled puzzle modules, absolute or relative to the handler. */
+  /** Paths of the users' bundled modules, absolute or relative to the handler. */
   puzzleFiles: string[];
 }
 
 export interface OrchestratorSettings extends SolverSettings {
+  /** The name of the stack's bucket. */
   bucket: string;
+  /** The name of the solver function. */
   solver: string;
   solverMemoryMb: number;
   solverTimeoutSeconds: number;
-  /** Solver calls in flight per job, unless the job says otherwise. */
+  /** How many solvers may work on one job at once, unless the job says otherwise. */
   concurrency: number;
-  /** For a job that has no cost limit of its own. */
+  /** The cost limit of a job that has none of its own. */
   maxCostUsd?: number;
 }
 
@@ -46,7 +48,7 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
   };
 }
 
-/** Of the variables that a user gives their own code. */
+/** Refuses variables for a user's own code whose names would clash with gridfan's or AWS's. */
 export function checkEnvironment(variables: Readonly<Record<string, string>> = {}): void {
   const taken = Object.keys(variables).find((name) => /^(GRIDFAN|AWS)_/.test(name));
   if (taken) throw invalidRequest(`the variable ${taken} has a name that gridfan or AWS uses; choose another`);

@@ -1,4 +1,18 @@
-import { type Failure, messageOf, systemCode } from "../errors.js";
+/** Reads the errors that the AWS SDK throws. One is either transient, and worth another try, or a refusal. */
+import { type Failure, failureOf, messageOf, systemCode } from "../errors.js";
+
+/** What a refused request asked for. For a listing, `key` is the prefix. */
+export interface AwsRequest {
+  action: "read" | "write" | "list" | "invoke";
+  bucket?: string;
+  key?: string;
+}
+
+/**
+ * Words a refusal for the user. The remedy depends on whose credentials were refused, so whoever makes an SDK client
+ * supplies this with it: the client for the user's own, and each handler for its function's role.
+ */
+export type Advise = (refusal: Failure, request: AwsRequest) => Failure;
 
 export function httpStatus(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
@@ -14,16 +28,16 @@ export function isTransient(error: unknown): boolean {
   return status >= 500 || status < 300 || [408, 409, 429].includes(status);
 }
 
-/** For a transient error: whether the service may have acted on the request all the same. */
+/** Whether the service may have acted on a request, although it ended in this transient error. */
 export function mayHaveArrived(error: unknown): boolean {
   const status = httpStatus(error);
-  return status === undefined
-    ? !/^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/.test(String(systemCode(error)))
-    : status < 300;
+  if (status !== undefined) return status < 300;
+  const neverConnected = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/.test(String(systemCode(error)));
+  return !neverConnected;
 }
 
 /** The SDK learns from a refused signature that this machine's clock is off, and needs one more try to use that. */
-export function onTime<T>(send: () => Promise<T>): Promise<T> {
+export function withClockCorrection<T>(send: () => Promise<T>): Promise<T> {
   return send().catch((error) => {
     const corrected = (error as { $metadata?: { clockSkewCorrected?: boolean } } | undefined)?.$metadata
       ?.clockSkewCorrected;
@@ -31,19 +45,17 @@ export function onTime<T>(send: () => Promise<T>): Promise<T> {
   });
 }
 
-export function refusal(error: unknown): Failure {
+/** The code and the cause of an error that is not transient. It has no remedy yet: see `Advise`. */
+export function readRefusal(error: unknown): Failure {
   const headers = (error as { $response?: { headers?: Record<string, string> } } | undefined)?.$response?.headers;
   if (httpStatus(error) === 301 || (error instanceof Error && error.name === "AuthorizationHeaderMalformed")) {
     const region = headers?.["x-amz-bucket-region"] ?? "another region";
-    return {
-      code: "PermanentRedirect",
-      message: `the bucket is in ${region}, and must be in the same region as the stack`,
-    };
+    return failureOf("PermanentRedirect", `the bucket is in ${region}, and must be in the same region as the stack`);
   }
   const name = error instanceof Error ? error.name : "Unknown";
   // The reply to a HEAD has no body, and so no name or message.
   if (httpStatus(error) === 403 && /^(Unknown|403|Forbidden)/.test(name)) {
-    return { code: "AccessDenied", message: "access denied" };
+    return failureOf("AccessDenied", "access denied");
   }
   return { code: name.replace(/Exception$/, ""), message: messageOf(error) };
 }

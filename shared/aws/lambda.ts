@@ -2,15 +2,20 @@ import { InvokeCommand, LambdaClient, type LambdaClientConfig } from "@aws-sdk/c
 import { messageOf } from "../errors.js";
 import { functionError, type Invoke } from "../jobs/invoke.js";
 import { MAX_CONCURRENCY } from "../limits.js";
-import { httpStatus, isTransient, mayHaveArrived, onTime, refusal } from "./errors.js";
+import type { Advise } from "./errors.js";
+import { httpStatus, isTransient, mayHaveArrived, readRefusal, withClockCorrection } from "./errors.js";
 
-/** The SDK would queue calls past 50 in silence, and run a function again after a reset without saying so. */
+/**
+ * A client that sends each request once, and all of them at once. By default the SDK would queue the requests past
+ * its 50 sockets in silence, and would run a function a second time after a reset connection without saying so.
+ */
 export function createLambdaClient(config: LambdaClientConfig = {}): LambdaClient {
   const agent = { keepAlive: true, maxSockets: MAX_CONCURRENCY + 1 };
   return new LambdaClient({ ...config, maxAttempts: 1, requestHandler: { httpAgent: agent, httpsAgent: agent } });
 }
 
-export function invokeWith(client: LambdaClient): Invoke {
+/** Invokes through the SDK, and turns every way in which that can end into an outcome. */
+export function invokeWith(client: LambdaClient, advise: Advise): Invoke {
   return async ({ name, payload, type, clientContext, signal }) => {
     try {
       const command = new InvokeCommand({
@@ -19,7 +24,7 @@ export function invokeWith(client: LambdaClient): Invoke {
         InvocationType: type,
         ClientContext: clientContext && Buffer.from(JSON.stringify({ custom: clientContext })).toString("base64"),
       });
-      const reply = await onTime(() => client.send(command, { abortSignal: signal }));
+      const reply = await withClockCorrection(() => client.send(command, { abortSignal: signal }));
       const text = reply.Payload?.transformToString() ?? "";
       return reply.FunctionError ? functionError(text) : { kind: "ok", value: text };
     } catch (error) {
@@ -27,7 +32,7 @@ export function invokeWith(client: LambdaClient): Invoke {
       if (isTransient(error)) {
         return { kind: "unavailable", service: "Lambda", cause: messageOf(error), ran: mayHaveArrived(error) };
       }
-      const { code, message } = refusal(error);
+      const { code, message } = advise(readRefusal(error), { action: "invoke" });
       return { kind: "fatal", failure: { code, message: `cannot invoke ${name}: ${message}` } };
     }
   };

@@ -1,31 +1,37 @@
-/** Uploads in parts through lib-storage, with each of its requests under a store's patience. */
+/** Multipart uploads. The SDK's lib-storage makes the requests, and a store retries each of them. */
+
 import { Readable } from "node:stream";
 import { AbortMultipartUploadCommand, type S3Client, UploadPartCommand } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
+import type { Failure } from "../errors.js";
 import type { LargeUpload, Store } from "../jobs/store.js";
-import { answerOf } from "./s3.js";
+import type { Advise } from "./errors.js";
+import { sendToS3 } from "./s3.js";
 
 const MIN_PART_BYTES = 8 * 2 ** 20;
 const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 4;
 const ABORT_TIMEOUT_MS = 5000;
-/** Joining the parts is given time as if it sent this share of them. */
+/** S3 needs time to join the parts, so that request gets the timeout for sending this share of the object. */
 const JOINING_SHARE = 0.002;
 
-export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpload): Promise<void> {
+export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpload, advise: Advise): Promise<void> {
   const { key, pieces, size, metadata, onProgress } = upload;
   const partSize = Math.max(MIN_PART_BYTES, Math.ceil(size / MAX_PARTS));
+  const adviseOnWrite = (refusal: Failure): Failure => advise(refusal, { action: "write", bucket: store.bucket, key });
   const send = (command: Parameters<S3Client["send"]>[0]): Promise<unknown> => {
-    // It must go out also when the upload was stopped. If it fails, the bucket's rule drops the parts later.
+    // The abort bypasses the store, which sends nothing once the user has stopped the upload. If the abort fails, the
+    // bucket's lifecycle rule drops the parts later.
     if (command instanceof AbortMultipartUploadCommand) {
       return s3.send(command, { abortSignal: AbortSignal.timeout(ABORT_TIMEOUT_MS) }).catch(() => {});
     }
     const bytes = command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE : size * JOINING_SHARE;
-    // A request to join that is repeated after it worked finds no upload. The caller looks for the object.
+    // If the request that joins the parts is repeated after it worked, S3 no longer knows the upload. That passes for
+    // success here, and the caller then checks that the object exists.
     return store.write(
       key,
       bytes,
-      async (abortSignal) => (await answerOf(() => s3.send(command, { abortSignal }))) ?? {},
+      async (abortSignal) => (await sendToS3(() => s3.send(command, { abortSignal }), adviseOnWrite)) ?? {},
     );
   };
   const params = {
@@ -34,6 +40,7 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     Metadata: metadata,
     Body: Readable.from(pieces, { objectMode: false }),
   };
+  // lib-storage uses only these two members of a client.
   const client = { config: s3.config, send } as unknown as S3Client;
   await new Upload({ client, params, partSize, queueSize: PARTS_AT_ONCE })
     .on("httpUploadProgress", ({ loaded = 0 }) => onProgress(loaded))

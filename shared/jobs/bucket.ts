@@ -1,5 +1,6 @@
-/** A bucket as S3 offers it: one try per request. `store.ts` adds the retryPolicy. */
+/** A bucket as S3 offers it: one try per request. `store.ts` adds the timeouts and the retries. */
 
+/** What S3 says of an object without sending its body. */
 export interface Head {
   etag: string;
   size: number;
@@ -8,46 +9,49 @@ export interface Head {
 
 export interface Download {
   etag: string;
-  /** Of the body. */
+  /** How many bytes the body should have. */
   length: number;
   body: AsyncIterable<Uint8Array>;
 }
 
-/** Some bytes of one version. `end` is exclusive. */
+/** The bytes from `start` up to, but not including, `end` in one version of an object. */
 export interface ObjectRange {
   etag: string;
   start: number;
   end: number;
 }
 
+/** What a conditional write expects to find under its key: nothing, or the version with this ETag. */
+export type Precondition = "absent" | { etag: string };
+
 export interface PutOptions {
-  /** Write only over this version, or with null only if there is none. */
-  replacing?: string | null;
+  onlyIf?: Precondition;
   metadata?: Record<string, string>;
 }
 
-export interface Listed {
+export interface ListedObject {
   key: string;
   size: number;
   etag: string;
 }
 
+/** One page of a listing. */
 export interface Page {
-  objects: Listed[];
+  objects: ListedObject[];
   folders: string[];
-  /** Asks for the next page, if there is one. */
+  /** Pass this to get the next page. The last page has none. */
   token?: string;
 }
 
-/** A request throws a `JobError` if it is refused for good. Any other error may pass. */
+/** A request throws a `JobError` if S3 refuses it for good. Any other error is transient. */
 export interface Bucket {
   readonly name: string;
-  /** The time by the bucket's clock. Job records are written by clocks like it, and a user's may be minutes off. */
+  /** The time by S3's clock. Leases are judged by it, because a user's own clock may be minutes off. */
   now(): number;
   head(key: string, signal: AbortSignal): Promise<Head | undefined>;
-  /** Undefined if the object, or that version of it, is gone. */
-  get(key: string, part: Partial<ObjectRange>, signal: AbortSignal): Promise<Download | undefined>;
-  /** The new ETag, or undefined if `replacing` did not hold. */
+  /** Returns undefined if the object, or that version of it, is gone. */
+  get(key: string, range: Partial<ObjectRange>, signal: AbortSignal): Promise<Download | undefined>;
+  /** Returns the new ETag, or undefined if `onlyIf` did not hold. */
   put(key: string, body: string | Uint8Array, options: PutOptions, signal: AbortSignal): Promise<string | undefined>;
   list(query: { prefix: string; delimiter?: string; token?: string }, signal: AbortSignal): Promise<Page>;
 }

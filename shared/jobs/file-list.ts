@@ -1,6 +1,6 @@
 /** The objects that a scan reads, each pinned to one version. */
 import * as v from "valibot";
-import { inputChanged, isJobError } from "../errors.js";
+import { inputChanged } from "../errors.js";
 import type { Source } from "../reading/source.js";
 import { jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
@@ -34,17 +34,8 @@ export function sourceIn(store: Store, files: readonly PinnedFile[]): Source<Pin
   return {
     files,
     async *read({ name, key, etag }, start, end) {
-      try {
-        if (!(yield* store.read(key, { etag, start, end }))) throw inputChanged(name);
-      } catch (error) {
-        throw orDeleted(error);
-      }
+      const found = yield* store.read(key, { etag, start, end });
+      if (!found) throw inputChanged(name);
     },
   };
-}
-
-/** A solver may not list the bucket, and to such a caller S3 does not admit that a key is missing. */
-export function orDeleted(error: unknown): unknown {
-  if (isJobError(error) && error.code === "AccessDenied") error.message += "; or the input was deleted mid-job";
-  return error;
 }

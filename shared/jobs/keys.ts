@@ -5,12 +5,18 @@ import { chunkName } from "../contract/chunks.js";
 import type { InputVersion } from "../contract/result.js";
 import { sha256 } from "./digest.js";
 
+/** An object that is written here starts a job. */
 export const INPUTS = "inputs/";
+/** The result of each object under `inputs/` is published here. */
 export const RESULTS = "results/";
+/** Each job's record, checkpoints and partial results. All of it expires. */
 export const JOBS = "jobs/";
 
 /** Folders that a client has uploaded. Nothing here starts a job by itself. */
 export const DATA = "data/";
+
+/** The folders that the construct grants access to. Any other place must be named in `readFrom`. */
+export const OWN_FOLDERS = [INPUTS, RESULTS, JOBS, DATA];
 
 export const dataKeys = {
   file: (digest: string): string => `${DATA}files/${digest}`,
@@ -18,10 +24,12 @@ export const dataKeys = {
   folder: (digest: string, name: string): string => `${DATA}folders/${digest}/${name}`,
 };
 
+/** Whether the object under this key is the list of an uploaded folder's files. */
 export function isFolderKey(key: string): boolean {
   return /^data\/folders\/[0-9a-f]{32}\//.test(key);
 }
 
+/** Where the result for this input is published. Only inputs under `inputs/` have such a place. */
 export function publishedKeyOf(inputKey: string | undefined): string | undefined {
   return inputKey?.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;
 }
@@ -39,8 +47,9 @@ export function jobIdPrefix({ bucket, key, etag }: InputVersion): string {
 
 export const JOB_ID_LENGTH = 28;
 
-export function jobIdOf(input: InputVersion, puzzle: string, options: object, code: string): string {
-  return (jobIdPrefix(input) + sha256(JSON.stringify([puzzle, options, code]))).slice(0, JOB_ID_LENGTH);
+/** The same input version, program, options and code always make the same job. */
+export function jobIdOf(input: InputVersion, programName: string, options: object, codeDigest: string): string {
+  return (jobIdPrefix(input) + sha256(JSON.stringify([programName, options, codeDigest]))).slice(0, JOB_ID_LENGTH);
 }
 
 export const jobKeys = {
@@ -48,7 +57,7 @@ export const jobKeys = {
   record: (jobId: string): string => `${JOBS}${jobId}/job.json`,
   /** The whole result, if it is too large for a reply. */
   result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
-  /** A puzzle's packed model, or a scan's list of files. */
+  /** What the orchestrator stores once for all solvers to read: a packed input, or a long list of files. */
   solverInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,

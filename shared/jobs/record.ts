@@ -1,6 +1,8 @@
 /** The job record: a job's state and its lock in one object, which is only ever replaced by a conditional write. */
+
 import pMap from "p-map";
 import * as v from "valibot";
+import type { Precondition } from "./bucket.js";
 import { JOBS, jobKeys } from "./keys.js";
 import { ResultSchema } from "./result.js";
 import type { Store } from "./store.js";
@@ -43,18 +45,14 @@ export function readRecord(store: Store, jobId: string): Promise<StoredRecord | 
 }
 
 /** Returns the new ETag, or undefined if someone else wrote first. */
-export async function writeRecord(
-  store: Store,
-  record: JobRecord,
-  replacing: string | null,
-): Promise<string | undefined> {
+export async function writeRecord(store: Store, record: JobRecord, onlyIf: Precondition): Promise<string | undefined> {
   const { jobId } = record.result;
-  const etag = await store.put(jobKeys.record(jobId), JSON.stringify(record), { replacing });
+  const etag = await store.put(jobKeys.record(jobId), JSON.stringify(record), { onlyIf });
   if (etag) return etag;
   // A retry of our own write that had already worked is refused too. The owner's name tells the two apart.
   const current = await readRecord(store, jobId);
-  const ours = current?.value.owner === record.owner && current.etag !== replacing;
-  return ours ? writeRecord(store, record, current.etag) : undefined;
+  const ours = current?.value.owner === record.owner && (onlyIf === "absent" || current.etag !== onlyIf.etag);
+  return ours ? writeRecord(store, record, current) : undefined;
 }
 
 /** Ends a running job from outside. Its orchestrator notices at its next write. Returns the record as it then is. */
@@ -74,7 +72,7 @@ export async function endJob(
       updatedAt: Math.max(updatedAt, store.now()),
       result: { ...result, ...ending },
     };
-    if (await writeRecord(store, ended, stored.etag)) return ended;
+    if (await writeRecord(store, ended, stored)) return ended;
   }
 }
 

@@ -1,6 +1,7 @@
 /** One bucket, with requests that are tried again until they get an answer. */
+
 import { LATE, within } from "../clock.js";
-import { isJobError, JobError, messageOf } from "../errors.js";
+import { isJobError, JobError, messageOf, toError } from "../errors.js";
 import { quote } from "../text/printable.js";
 import type { Bucket, Download, Head, ObjectRange, Page, PutOptions } from "./bucket.js";
 import { type RetryPolicy, type Wait, waitFor } from "./outage.js";
@@ -57,7 +58,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
   /** Resolves when the request is to be sent again, and otherwise throws. */
   function failed(wait: Wait, verb: string, key: string, error: unknown): Promise<void> {
     const message = `cannot ${verb} ${quote(key, 200)} in the bucket ${quote(bucket.name)}: ${messageOf(error)}`;
-    if (isJobError(error)) throw new JobError({ code: error.code, message });
+    if (isJobError(error)) throw toError({ code: error.code, message });
     return wait.failed(message);
   }
 

@@ -1,7 +1,5 @@
 import { InputError, type Place } from "../errors.js";
-
-/** Bad advice for a file that is no text at all, so a hint at what it is takes this away. */
-export const SAVE_AS_UTF8 = "; save the file as UTF-8";
+import { mishapOf } from "./mishaps.js";
 
 /** Turns bytes into text, without a byte-order mark or a final Ctrl-Z. */
 export function decode(input: Uint8Array): string {
@@ -11,14 +9,16 @@ export function decode(input: Uint8Array): string {
     text = decodeAs(encoding, input, true);
   } catch {
     const lenient = decodeAs(encoding, input, false);
-    const reason = `found bytes that are not ${encoding.toUpperCase()} text${SAVE_AS_UTF8}`;
+    // Saving it as UTF-8 would be bad advice for an archive, a document or another such mishap.
+    const remedy = mishapOf(decodeStart(input)) ? "" : "; save the file as UTF-8";
+    const reason = `found bytes that are not ${encoding.toUpperCase()} text${remedy}`;
     throw new InputError(reason, placeOf(lenient, lenient.indexOf("\ufffd")));
   }
   const trimmed = text.trimEnd();
   return trimmed.endsWith("\x1a") ? trimmed.slice(0, -1) : text;
 }
 
-/** The first characters of an input, whatever its faults. */
+/** The first characters of an input. Bytes that cannot be decoded become U+FFFD. */
 export function decodeStart(input: Uint8Array): string {
   return decodeAs(encodingOf(input), input.subarray(0, 4096), false);
 }

@@ -1,9 +1,11 @@
+/** When a puzzle refuses an input, the input's first bytes often show why better than the puzzle's own error does. */
 import { InputError, type JobError } from "../errors.js";
 import type { Puzzle } from "../kinds/puzzle/definition.js";
-import { decodeStart, SAVE_AS_UTF8 } from "./decode.js";
+import { decodeStart } from "./decode.js";
+import { mishapOf } from "./mishaps.js";
 
-/** Files that stand in for an input. What a reader makes of their content would only mislead. */
-const STAND_INS: [RegExp, string][] = [
+/** Placeholders for an input. What a puzzle says of their content would only mislead, so these words replace it. */
+const PLACEHOLDERS: [RegExp, string][] = [
   [
     /^\0GITCRYPT\0/,
     "this file is encrypted by git-crypt; run git-crypt unlock, and do not edit or save it before that",
@@ -15,36 +17,29 @@ const STAND_INS: [RegExp, string][] = [
   ],
 ];
 
-const MISHAPS: [RegExp, string][] = [
-  [/please log in|puzzle inputs differ/i, "This looks like a log-in notice; download the input again while logged in"],
-  [/<(!doctype|html|head|body|pre)\b/i, "This looks like a saved web page; save the raw input instead"],
-  [
-    /^\s*(\d{3}:? )?(not found|bad request|unauthorized|forbidden|internal server error)/i,
-    "This looks like a failed download's error page",
-  ],
-  [/^\{\\rtf|^%PDF/, "This looks like a document; save it as plain text"],
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the signatures of zip and gzip
-  [/^PK\x03\x04|^\x1f\ufffd/, "This looks like an archive or an office file; unpack it or save it as plain text"],
-];
-
-/** Words a puzzle's refusal of an input by what probably happened to it. It never picks a puzzle. */
-export function withHint(error: JobError, input: Uint8Array, refuser: Puzzle, puzzles: readonly Puzzle[]): JobError {
+/**
+ * The error to give for an input that a puzzle has refused: one that says what the input probably is, or the puzzle's
+ * own if nothing more can be said. A hint may name another of the `puzzles`, but gridfan never switches to it.
+ */
+export function diagnose(refusal: JobError, input: Uint8Array, refuser: Puzzle, puzzles: readonly Puzzle[]): JobError {
   const starts = [String.fromCharCode(...input.subarray(0, 16)), decodeStart(input).trimStart()];
-  const standIn = STAND_INS.find(([pattern]) => starts.some((start) => pattern.test(start)));
-  if (standIn) return new InputError(standIn[1], { line: 1 });
-  const hint = hintAbout(input, refuser, puzzles);
-  if (hint) error.message = `${error.message.replace(SAVE_AS_UTF8, "")}. ${hint}`;
-  return error;
+  const placeholder = PLACEHOLDERS.find(([pattern]) => starts.some((start) => pattern.test(start)));
+  if (placeholder) return new InputError(placeholder[1], { line: 1 });
+
+  // A puzzle's author may catch a subclass of their own, so such an error must reach them as it is.
+  if (refusal instanceof InputError && refusal.constructor !== InputError) return refusal;
+  const hint = hintAbout(decodeStart(input), refuser, puzzles);
+  if (!hint) return refusal;
+  // The refusal's message already begins with its place, which the constructor would put there a second time.
+  const { line, column } = refusal;
+  return Object.assign(new InputError(`${refusal.message}. ${hint}`), { line, column, cause: refusal });
 }
 
-function hintAbout(input: Uint8Array, refuser: Puzzle, puzzles: readonly Puzzle[]): string | undefined {
-  const start = decodeStart(input);
-  const mishap = MISHAPS.find(([pattern]) => pattern.test(start));
-  if (mishap) return mishap[1];
+function hintAbout(start: string, refuser: Puzzle, puzzles: readonly Puzzle[]): string | undefined {
+  const mishap = mishapOf(start);
+  if (mishap) return mishap;
   if (refuser.resembles?.(start)) return undefined;
   const other = puzzles.find((puzzle) => puzzle.resembles?.(start));
-  return (
-    other &&
-    `This looks like an input for ${other.name}; use --puzzle ${other.name}, or upload it under inputs/${other.name}/`
-  );
+  if (!other) return undefined;
+  return `This looks like an input for ${other.name}; use --puzzle ${other.name}, or upload it under inputs/${other.name}/`;
 }

@@ -2,7 +2,7 @@
  * The ways in which people keep a map inside something else. Each is tried only after the clean reading has failed,
  * and gives text or rows whose lines and columns are still those of the user's file.
  */
-import { InputError, isJobError } from "../errors.js";
+import { hasCode, InputError, isJobError } from "../errors.js";
 import { decode } from "./decode.js";
 import { readLines } from "./lines.js";
 import { unquote } from "./quoted.js";
@@ -33,7 +33,7 @@ export function readWrapped<T>(
       for (const message of [...skipped, ...warnings]) warn(message);
       return map;
     } catch (error) {
-      if (!isJobError(error) || error.code !== "InvalidInput") throw error;
+      if (!isJobError(error) || !hasCode(error, "InvalidInput")) throw error;
       if (typeof source !== "string" || source.length > MAX_WRAPPED_CHARACTERS) throw error;
       let inner: Source | undefined;
       while (!inner && untried.length > 0)

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
+import { adviseOrchestrator } from "../../functions/advice.js";
 import { callSolver } from "../../functions/orchestrator/scheduling/call-solver.js";
 import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
 import { readHistory } from "../../shared/jobs/checkpoints.js";
@@ -121,6 +122,9 @@ test.each([
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   const lambda = createLambdaClient({ endpoint: `http://127.0.0.1:${server.address().port}` });
-  const outcome = await callSolver(invokeWith(lambda), { name: "solver", payload: { chunk: { start: 0, end: 5 } } });
+  const outcome = await callSolver(invokeWith(lambda, adviseOrchestrator("gridfan")), {
+    name: "solver",
+    payload: { chunk: { start: 0, end: 5 } },
+  });
   expect([outcome.kind, requests]).toEqual([kind, 1]);
 });

@@ -46,7 +46,7 @@ async function handedOver(pipeline, job) {
   await endJob(store, jobId, { status: "cancelled" });
   await reply;
   const { value, etag } = await readRecord(store, jobId);
-  await writeRecord(store, { ...value, leaseMs: 0, result: { ...value.result, status: "running" } }, etag);
+  await writeRecord(store, { ...value, leaseMs: 0, result: { ...value.result, status: "running" } }, { etag });
   return { jobId, request };
 }
 

@@ -13,7 +13,7 @@ test.each([
   [
     "the record's conditional write is dropped",
     "shared/jobs/record.ts",
-    "JSON.stringify(record), { replacing }",
+    "JSON.stringify(record), { onlyIf }",
     "JSON.stringify(record)",
     /had \w+, and is now/,
   ],

@@ -106,7 +106,7 @@ test("orchestrators that keep dying end in a stated failure", async () => {
     expect(await run(job.input)).toMatchObject({ errorType: "Runtime.ExitError" });
     // Stands in for the wait until the lease runs out.
     const { value, etag } = await readRecord(store, (await record(() => true)).result.jobId);
-    await writeRecord(store, { ...value, updatedAt: 0 }, etag);
+    await writeRecord(store, { ...value, updatedAt: 0 }, { etag });
   }
   expect(await run(job.input)).toMatchObject({ status: "failed", error: { code: "NoProgress" } });
   expect(job.parses()).toHaveLength(4);
@@ -116,9 +116,9 @@ test("a write that is repeated after it worked is known as the owner's, and anot
   const { run, store } = await startPipeline();
   const { value, etag } = await readRecord(store, (await run(probe({ size: 1 }).input)).jobId);
   const mine = { ...value, owner: "me" };
-  expect(await writeRecord(store, mine, etag)).toBeDefined();
-  expect(await writeRecord(store, mine, etag)).toBeDefined();
-  expect(await writeRecord(store, { ...value, owner: "you" }, etag)).toBeUndefined();
+  expect(await writeRecord(store, mine, { etag })).toBeDefined();
+  expect(await writeRecord(store, mine, { etag })).toBeDefined();
+  expect(await writeRecord(store, { ...value, owner: "you" }, { etag })).toBeUndefined();
 });
 
 test("checkpointed chunks that overlap, or whose part has expired, are not counted", async () => {

@@ -23,9 +23,9 @@ export class MemoryS3 {
     return { etag: object.etag, length: bytes.length, body: pieces() };
   }
 
-  put(key, content, { replacing, metadata = {} } = {}) {
+  put(key, content, { onlyIf, metadata = {} } = {}) {
     const old = this.objects.get(key);
-    if (replacing !== undefined && replacing !== (old?.etag ?? null)) return undefined;
+    if (onlyIf && (onlyIf === "absent" ? old : onlyIf.etag !== old?.etag)) return undefined;
     const body = Buffer.from(content);
     const object = { body, metadata, etag: createHash("md5").update(body).digest("hex") };
     this.objects.set(key, object);

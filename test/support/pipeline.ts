@@ -1,5 +1,6 @@
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { onTestFinished } from "vitest";
+import { adviseUser } from "../../client/advice.js";
 import { startRuntime } from "../../local/runtime.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
@@ -9,7 +10,8 @@ import { openStore } from "../../shared/jobs/store.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { PROBE, until } from "./files.js";
 
-export const storeOn = (s3, bucket) => openStore(bucketOn(s3, bucket), { clock: systemClock, random: Math.random });
+export const storeOn = (s3, bucket) =>
+  openStore(bucketOn(s3, bucket, adviseUser), { clock: systemClock, random: Math.random });
 
 export function connect(endpoint) {
   const [s3, lambda] = [createS3Client({ endpoint }), createLambdaClient({ endpoint })];

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { S3 } from "@aws-sdk/client-s3";
 import { beforeEach, expect, test } from "vitest";
+import { adviseUser } from "../../client/advice.js";
 import { bucketOn } from "../../shared/aws/s3.js";
 import { storeOn } from "./pipeline.js";
 import { storeContract } from "./store-contract.js";
@@ -25,7 +26,7 @@ export function s3Contract(endpoint) {
     await s3.createBucket({ Bucket });
   });
 
-  storeContract(() => bucketOn(s3, Bucket));
+  storeContract(() => bucketOn(s3, Bucket, adviseUser));
 
   test("an object keeps its body, type and metadata, and its ETag is its MD5", async () => {
     const { ETag } = await put("a", "hello", { ContentType: "text/plain", Metadata: { "y-axis": "up" } });

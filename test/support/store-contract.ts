@@ -20,11 +20,11 @@ export function storeContract(emptyBucket) {
   });
 
   test("the store lets one of many first writers win, and holds a write or a read to a version", async () => {
-    const etags = await Promise.all([..."abcd"].map((body) => store.put("lock", body, { replacing: null })));
+    const etags = await Promise.all([..."abcd"].map((body) => store.put("lock", body, { onlyIf: "absent" })));
     const [etag, ...others] = etags.filter(Boolean);
     expect([others, await text("lock", etag)]).toEqual([[], "abcd"[etags.indexOf(etag)]]);
-    expect(await store.put("lock", "two", { replacing: etag })).toBeDefined();
-    expect([await store.put("lock", "three", { replacing: etag }), await store.get("lock", etag)]).toEqual([
+    expect(await store.put("lock", "two", { onlyIf: { etag } })).toBeDefined();
+    expect([await store.put("lock", "three", { onlyIf: { etag } }), await store.get("lock", etag)]).toEqual([
       undefined,
       undefined,
     ]);

@@ -4,8 +4,10 @@
  *   A  claim ── beat ── beat ── killed
  *   B       wait ─────────────────────── A's lease runs out ── claim ── resume from checkpoints
  */
+
 import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
+import { hasCode } from "../../../shared/errors.js";
 import { fileListJson } from "../../../shared/jobs/file-list.js";
 import { isHeld, type JobRecord, readRecord, writeRecord } from "../../../shared/jobs/record.js";
 import type { JobSettings } from "../../../shared/jobs/request.js";
@@ -67,7 +69,7 @@ export async function claim(
       const { listed } = job;
       if (listed) await storeSolverInput(job, () => fileListJson(listed));
       const record = nextRecord(invocation, job, { ...trigger, restart }, stored?.value);
-      const etag = await writeRecord(job.store, record, stored?.etag ?? null);
+      const etag = await writeRecord(job.store, record, stored ?? "absent");
       // A start that was held up may run a job again after its client has gone.
       if (etag && caller === "start") return stored ? { unsettled: record.result } : { result: record.result };
       if (etag) return { lease: leaseOn(invocation, job, { record, etag, resumed: stored !== undefined }) };
@@ -80,7 +82,7 @@ async function isFinal(job: Job, record: JobRecord, trigger: Trigger): Promise<b
   const { status, resultKey, error } = record.result;
   if (status === "succeeded") return !resultKey || (await job.store.head(resultKey)) !== undefined;
   // Each of an event's tries looks whether the outage has ended.
-  if (status === "running" || (error?.code === "Unavailable" && trigger.caller === "event")) return false;
+  if (status === "running" || (hasCode(error, "Unavailable") && trigger.caller === "event")) return false;
   return !restarts(trigger, record);
 }
 
@@ -114,7 +116,7 @@ function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous
 /** Whether the run, with its stats and its wait, goes on. The handover limit only ends a chain of invocations. */
 function continuesRun(record: JobRecord, trigger: Trigger): boolean {
   const { status, error } = record.result;
-  if (error?.code === "Unavailable") return !restarts(trigger, record);
+  if (hasCode(error, "Unavailable")) return !restarts(trigger, record);
   return status === "running" || error?.code === "HandoverLimit";
 }
 
@@ -126,7 +128,7 @@ function leaseOn({ clock }: Invocation, job: Job, taken: { record: JobRecord; et
     heldUntil: taken.record.updatedAt + taken.record.leaseMs,
     async update(change) {
       lease.record = { ...lease.record, ...change, updatedAt: clock.now() };
-      etag &&= await writeRecord(job.store, lease.record, etag);
+      etag &&= await writeRecord(job.store, lease.record, { etag });
       if (etag) lease.heldUntil = lease.record.updatedAt + lease.record.leaseMs;
       return etag !== undefined;
     },

@@ -23,9 +23,9 @@ export async function publish(invocation: Invocation, job: Job, result: Result):
   const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}${uniqueBlanks(invocation.random)}\n`;
   await besideInput(job, async () => {
     for (;;) {
-      const replacing = (await inputs.head(key))?.etag ?? null;
+      const onlyIf = (await inputs.head(key)) ?? "absent";
       if (!(await resolvesTo(invocation, { bucket: inputs.bucket, key: request.key }, job))) return;
-      if (!(await isLatest(job, result)) || (await inputs.put(key, body, { replacing }))) return;
+      if (!(await isLatest(job, result)) || (await inputs.put(key, body, { onlyIf }))) return;
     }
   });
 }

@@ -1,6 +1,6 @@
 import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
-import { isJobError, JobError, Outage, toFailure } from "../../../shared/errors.js";
+import { isJobError, JobError, Outage, toError, toFailure } from "../../../shared/errors.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import type { Lease } from "./claim.js";
@@ -68,7 +68,7 @@ export async function takeShift(
 }
 
 async function work(invocation: Invocation, job: Job, journal: Journal, depth: number): Promise<Ending> {
-  if (!("puzzle" in job.task)) throw new JobError(job.task);
+  if (!("puzzle" in job.task)) throw toError(job.task);
   if (journal.state().stalls >= MAX_STALLS) {
     const message = `${MAX_STALLS} orchestrators in a row ran out of time or memory without finishing a chunk; the code may loop forever in parse, plan or reduce, or need a higher orchestratorMemoryMb`;
     throw new JobError({ code: "NoProgress", message });

@@ -25,7 +25,7 @@ export async function storeSolverInput(
 ): Promise<{ key: string; etag: string }> {
   const key = jobKeys.solverInput(id);
   for (;;) {
-    const etag = (await store.head(key))?.etag ?? (await store.put(key, make(), { replacing: null }));
+    const etag = (await store.head(key))?.etag ?? (await store.put(key, make(), { onlyIf: "absent" }));
     if (etag) return { key, etag };
   }
 }

@@ -1,8 +1,9 @@
 /** Gets every chunk solved exactly once, through calls that may fail in any way. It knows nothing of AWS. */
+
 import { backOffMs, type Clock } from "../../../shared/clock.js";
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
-import { JobError, toFailure } from "../../../shared/errors.js";
+import { toError, toFailure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Random } from "../../../shared/random.js";
 import type { CircuitBreaker } from "./circuit-breaker.js";
@@ -225,7 +226,7 @@ class Scheduler<T> {
     } else if (reply.kind === "fatal") {
       const { failure } = reply;
       const message = failure.line ? failure.message : `chunk ${chunkName(task.chunk)}: ${failure.message}`;
-      throw new JobError({ ...failure, message });
+      throw toError({ ...failure, message });
     } else if (task.inFlight > 0 && !overrun) {
       // Its twin may yet succeed. A duplicate that was throttled can be tried again.
       if (reply.kind === "throttled") task.duplicated = false;
