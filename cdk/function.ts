@@ -8,7 +8,7 @@ import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
 import type { FunctionRole } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
-import type { PuzzleModule } from "../shared/modules/load.js";
+import type { UserModule } from "../shared/modules/load.js";
 import { acknowledge } from "./findings.js";
 
 interface FunctionSpec {
@@ -16,12 +16,12 @@ interface FunctionSpec {
   memoryMb: number;
   timeoutSeconds: number;
   environment: Record<string, string>;
-  modules: readonly PuzzleModule[];
+  modules: readonly UserModule[];
   logRetention: RetentionDays;
 }
 
-export function puzzleFileName({ puzzle }: PuzzleModule): string {
-  return `${puzzle.name}.cjs`;
+export function puzzleFileName({ program }: UserModule): string {
+  return `${program.name}.cjs`;
 }
 
 /** A function from the bundle that the local runtime runs, with a role that can write only its own log. */

@@ -4,6 +4,7 @@ import { invalidRequest } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName } from "./syntax.js";
 
+/** The type of a flag's value, by how `syntax.ts` defines the flag. */
 type ValueOf<F> = F extends { range: unknown }
   ? number
   : F extends { repeats: true }
@@ -15,7 +16,7 @@ type ValueOf<F> = F extends { range: unknown }
 export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
 
 export interface Arguments {
-  /** Empty if there is none. */
+  /** The command's one positional argument, such as its FILE. It is empty if there is none. */
   operand: string;
   flags: Flags;
 }
@@ -35,18 +36,16 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     const name = token.rawName === "-h" ? "help" : token.name;
     const flag = known.get(name);
     if (!flag) throw invalidRequest(`unknown flag ${quote(token.rawName)}; ${seeHelp}`);
-    const value = checkedValue(
-      name,
-      flag,
-      token.inlineValue || !token.value?.startsWith("--") ? token.value : undefined,
-    );
+    // In `--report --json`, the second flag is not the first one's value.
+    const tookNextFlag = !token.inlineValue && token.value?.startsWith("--");
+    const value = checkedValue(name, flag, tookNextFlag ? undefined : token.value);
     flags[name] = flag.repeats ? [flags[name] ?? [], value].flat() : value;
   }
   if (!flags.help) {
     const extra = positionals[operand ? 1 : 0];
     if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);
-    if (operand && !operand.startsWith("[") && !positionals[0])
-      throw invalidRequest(`${operand} is missing; ${seeHelp}`);
+    const needsOperand = operand !== undefined && !operand.startsWith("[");
+    if (needsOperand && !positionals[0]) throw invalidRequest(`${operand} is missing; ${seeHelp}`);
   }
   return { operand: positionals[0] ?? "", flags };
 }

@@ -1,6 +1,6 @@
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
 
-/** A wrapper such as npm passes on the signal that the terminal has already sent to both. */
+/** Under npm one Ctrl-C arrives twice: from the terminal, and passed on by npm. Signals this close count as one. */
 const ECHO_MS = 500;
 
 /** Aborts, with the signal's name, at the first Ctrl-C or SIGTERM. A second one ends the process at once. */

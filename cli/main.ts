@@ -7,20 +7,20 @@ import { type Arguments, parseArguments } from "./arguments.js";
 import { generate } from "./commands/generate.js";
 import { solve } from "./commands/solve.js";
 import { commandHelp, mainHelp } from "./help.js";
-import { printOutcome } from "./outcome.js";
 import { type CommandName, isCommand } from "./syntax.js";
 import { print, write } from "./terminal.js";
+import { printVerdict } from "./verdict.js";
 
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;
 
-/** A bundle of its own, so that `solve` loads only what it needs. */
+/** Most commands lie in a bundle of their own, so that `solve` loads only what it needs. */
 function pipeline(): Promise<typeof import("./pipeline.js")> {
   useCompileCache();
   return import("./pipeline.js");
 }
 
-/** Each returns the exit code. */
+/** Each handler returns the exit code. */
 const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
   solve,
   explain: async (args) => (await pipeline()).explain(args),
@@ -55,7 +55,7 @@ function show(text: string): number {
 }
 
 void main(process.argv.slice(2))
-  .catch((error) => printOutcome({ status: "failed", error: toFailure(error) }, process.argv.includes("--json")))
+  .catch((error) => printVerdict({ status: "failed", error: toFailure(error) }, process.argv.includes("--json")))
   .then((code) => {
     process.exitCode = code;
   });

@@ -2,6 +2,7 @@ import { existsSync, fstatSync, statSync } from "node:fs";
 import { invalidRequest } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
 
+/** Throws if the report would be written over the input, under whatever name the two are given. */
 export function refuseToOverwrite(file: string, report: string | undefined): void {
   if (!report || !existsSync(report) || (file !== "-" && !existsSync(file))) return;
   const [input, output] = [file === "-" ? fstatSync(0) : statSync(file), statSync(report)];

@@ -4,65 +4,66 @@ import type { JobData } from "../report/data.js";
 import { mapData } from "../report/map-data.js";
 import { writeReport } from "../report/write.js";
 import type { Drawing, Layer } from "../shared/contract/drawing.js";
+import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import { toFailure } from "../shared/errors.js";
-import { type Program, type Selection, selectsPuzzle } from "../shared/kinds/catalog.js";
-import { runStep } from "../shared/kinds/puzzle/steps.js";
-import type { PuzzleModule } from "../shared/modules/load.js";
+import type { Picture, Selection } from "../shared/kinds/kind.js";
+import type { UserModule } from "../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
 import { drawInTerminal } from "./draw.js";
-import { describeAnswer, type Outcome, printOutcome } from "./outcome.js";
+import type { Channel } from "./terminal.js";
 import { note } from "./terminal.js";
+import type { Verdict } from "./verdict.js";
+import { describeAnswer, printVerdict } from "./verdict.js";
 
+/** All that there is to show of one answer or one job. */
 export interface Subject {
   /** The input's name. */
   title: string;
-  outcome: Outcome;
-  /** Missing if this process does not have the puzzle's code. */
-  selection?: Selection<Program>;
-  modules: readonly PuzzleModule[];
-  /** Missing if the input is bad or gone. */
-  parsed?: { input: Uint8Array; model: unknown };
+  verdict: Verdict;
+  /** It is missing if this process does not have the program's code. */
+  selection?: Selection;
+  modules: readonly UserModule[];
+  /** It is missing if the program draws nothing, or if the input is bad or gone. */
+  picture?: Picture;
   job?: JobData;
-  /** Drawn over the puzzle's own layers. */
+  /** Layers to draw over the picture's own. */
   marks?: Layer[];
 }
 
-/** Runs after the answer is printed, so a failure here costs neither the answer nor `--json` its single object. */
-export async function showPictures(flags: Flags, gather: () => Promise<Subject>): Promise<number> {
+/**
+ * Returns the exit code. It runs after the answer has been printed, and reports a failure on standard error. So a
+ * failure here does not cost the user the answer, and `--json` still prints a single object.
+ */
+export async function showPictures(flags: Flags, gatherSubject: () => Promise<Subject>): Promise<number> {
   try {
-    await show(flags, await gather());
-    return 0;
+    const subject = await gatherSubject();
+    if (flags.draw) draw(subject, flags.json ? "stderr" : "stdout");
+    if (flags.report) await report(subject, flags.report);
+    return EXIT_CODES.answered;
   } catch (error) {
-    return printOutcome({ status: "failed", error: toFailure(error) }, false);
+    return printVerdict({ status: "failed", error: toFailure(error) }, false);
   }
 }
 
-async function show(
-  flags: Flags,
-  { title, outcome, selection, modules, parsed, job, marks = [] }: Subject,
-): Promise<void> {
-  const drawable = selectsPuzzle(selection) && selection.puzzle.draw && parsed && { ...selection, ...parsed };
-  // A drawing's path can be read only once, so each use draws afresh.
-  const draw = ({ puzzle, model, options }: Selection & { model: unknown }) => {
-    const drawing = puzzle.draw?.(model, options) as Drawing;
-    return { ...drawing, layers: [...drawing.layers, ...marks] };
-  };
-  if (flags.draw && drawable) {
-    runStep(drawable.puzzle, "draw", () => drawInTerminal(draw(drawable), flags.json ? "stderr" : "stdout"));
-  } else if (flags.draw && outcome.status === "succeeded") {
-    note(`there is no drawing for ${outcome.puzzle}`, "yellow");
-  }
-  if (!flags.report) return;
+function draw({ picture, marks, verdict }: Subject, channel: Channel): void {
+  if (picture) picture.render((drawing) => drawInTerminal(withMarks(drawing, marks), channel));
+  else if (verdict.status === "succeeded") note(`there is no drawing for ${verdict.puzzle}`, "yellow");
+}
 
-  const { status, puzzle = "", options = {}, error, warnings = [] } = outcome;
-  const answer = (await describeAnswer(outcome, selection)) ?? [];
-  const map = drawable ? runStep(drawable.puzzle, "draw", () => mapData(draw(drawable), drawable)) : undefined;
-  const module = map?.model ? modules.find((entry) => entry.puzzle.name === puzzle) : undefined;
-  writeReport(
-    flags.report,
-    { title, status, puzzle, options, answer, error: error?.message, warnings, map, job },
-    (warning) => note(warning, "yellow"),
-    module?.file,
-  );
-  note(`wrote ${flags.report}`);
+async function report(
+  { title, verdict, selection, modules, picture, job, marks }: Subject,
+  file: string,
+): Promise<void> {
+  const { status, puzzle = "", options = {}, error, warnings = [] } = verdict;
+  const answer = (await describeAnswer(verdict, selection)) ?? [];
+  const map = picture?.render((drawing) => mapData(withMarks(drawing, marks), picture.explainInput));
+  // A page that explains the cells of a user's own puzzle needs that puzzle's code.
+  const module = map?.model ? modules.find(({ program }) => program.name === puzzle) : undefined;
+  const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job };
+  writeReport(file, data, (warning) => note(warning, "yellow"), module?.file);
+  note(`wrote ${file}`);
+}
+
+function withMarks(drawing: Drawing, marks: Layer[] = []): Drawing {
+  return { ...drawing, layers: [...drawing.layers, ...marks] };
 }

@@ -1,9 +1,10 @@
 import type { SingleBar } from "cli-progress";
-import type { Progress } from "../client/surface.js";
+import type { Progress } from "../client/public-types.js";
 import { formatBytes, formatDuration } from "../report/figures.js";
 import type { Outage, Service } from "../shared/errors.js";
 import { isTerminal, note } from "./terminal.js";
 
+/** Shows on standard error how a command is getting on. */
 export interface Display {
   onProgress(progress: Progress): void;
   onOutage(outage?: Outage): void;
@@ -11,10 +12,10 @@ export interface Display {
   stop(): void;
 }
 
-/** A blip that one more try mends is not worth a line. */
+/** An outage that is shorter than this is not mentioned. */
 const QUIET_OUTAGE_MS = 2000;
 
-/** A bar on a terminal. Anywhere else, only a line when an outage holds things up. */
+/** On a terminal it shows a progress bar. Anywhere else it only writes a line when an outage holds things up. */
 export async function startDisplay(): Promise<Display> {
   const bars = isTerminal("stderr") ? (await import("cli-progress")).default : undefined;
   let bar: SingleBar | undefined;

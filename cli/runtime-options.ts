@@ -1,12 +1,13 @@
 import { FAULT_KINDS, OUTAGE_KINDS, type ScheduledOutage, seededFaults, withOutages } from "../local/faults.js";
 import type { RuntimeOptions } from "../local/runtime.js";
 import { invalidRequest } from "../shared/errors.js";
-import type { PuzzleModule } from "../shared/modules/load.js";
+import type { UserModule } from "../shared/modules/load.js";
 import { quote } from "../shared/text/printable.js";
 import { type Flags, pairsOf } from "./arguments.js";
 import { note } from "./terminal.js";
 
-export function runtimeOptions(flags: Flags, puzzles: readonly PuzzleModule[]): RuntimeOptions {
+/** Reads the flags that set up a local runtime, such as the faults that it rehearses. */
+export function runtimeOptions(flags: Flags, puzzles: readonly UserModule[]): RuntimeOptions {
   const rates = Object.entries(pairsOf("fault", flags)).map(([kind, rate]) => {
     if (!FAULT_KINDS.some((known) => known === kind)) {
       throw invalidRequest(`unknown fault ${quote(kind)}; the faults are ${FAULT_KINDS.join(", ")}`);

@@ -1,75 +1,81 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
 import type { Backend } from "../client/backend.js";
-import { inputOf, timelineOf } from "../client/job-data.js";
+import { fetchInput, fetchTimeline } from "../client/report-data.js";
 import type { JobData } from "../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/figures.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import type { Result } from "../shared/contract/result.js";
 import { isJobError } from "../shared/errors.js";
-import { type Program, type Selection, select, selectsPuzzle } from "../shared/kinds/catalog.js";
-import { parseInput } from "../shared/kinds/puzzle/steps.js";
+import { select } from "../shared/kinds/catalog.js";
+import type { Picture, Selection } from "../shared/kinds/kind.js";
+import { filesInMemory } from "../shared/reading/in-memory.js";
 import type { Flags } from "./arguments.js";
-import { describeAnswer, printOutcome } from "./outcome.js";
-import type { Subject } from "./pictures.js";
-import type { PuzzleChoice } from "./puzzle-flag.js";
-import type { Session } from "./target.js";
+import type { ProgramChoice } from "./puzzle-flag.js";
+import type { Connection } from "./target.js";
 import { note } from "./terminal.js";
+import { describeAnswer, printVerdict } from "./verdict.js";
 
 /** Returns the exit code. */
 export async function showJob(
-  { backend, display }: Session,
+  { backend, display }: Connection,
   result: Result,
   flags: Flags,
-  choice: PuzzleChoice,
+  choice: ProgramChoice,
 ): Promise<number> {
   display.stop();
-  const simulated = backend.target !== "stack";
+  const simulated = backend.type !== "stack";
   const selection = selectionOf(result, choice);
-  const code = printOutcome(result, flags.json, flags.json ? undefined : await describeAnswer(result, selection));
-  const badInput = code === EXIT_CODES.badInput;
-  if (!flags.json && !badInput) printStats(result, simulated, !selectsPuzzle(selection));
-  if (!flags.draw && !flags.report) return code;
+  const exitCode = printVerdict(result, flags.json, flags.json ? undefined : await describeAnswer(result, selection));
+  if (!flags.json && exitCode !== EXIT_CODES.badInput) printStats(result, simulated, selection);
+  if (!flags.draw && !flags.report) return exitCode;
 
   const { showPictures } = await import("./pictures.js");
-  const jobData = async (): Promise<JobData | undefined> => {
-    const timeline = await timelineOf(backend, result);
-    return timeline && { ...timeline, jobId: result.jobId, stats: result.stats, simulated };
-  };
-  const gather = async (): Promise<Subject> => ({
+  const picturesExitCode = await showPictures(flags, async () => ({
     title: result.input.key.slice(result.input.key.lastIndexOf("/") + 1),
-    outcome: result,
+    verdict: result,
     selection,
     modules: choice.modules,
-    parsed:
-      selectsPuzzle(selection) && selection.puzzle.draw && result.status === "succeeded"
-        ? await parseAgain(backend, result, selection)
-        : undefined,
-    job: flags.report ? await jobData() : undefined,
-  });
-  return (await showPictures(flags, gather)) || code;
+    picture: await pictureOfJob(backend, result, selection),
+    job: flags.report ? await jobDataOf(backend, result, simulated) : undefined,
+  }));
+  return picturesExitCode === EXIT_CODES.answered ? exitCode : picturesExitCode;
 }
 
-function selectionOf(result: Result, { puzzles }: PuzzleChoice): Selection<Program> | undefined {
-  const puzzle = puzzles.find(({ name }) => name === result.puzzle);
+/** The job's program and options, if this process has the program's code. */
+function selectionOf(result: Result, { programs }: ProgramChoice): Selection | undefined {
+  const program = programs.find(({ name }) => name === result.puzzle);
   try {
-    return puzzle && select(puzzle, result.options);
+    return program && select(program, result.options);
   } catch (error) {
-    // The deployed puzzle is another version, with other options. Its answer is shown as it is.
+    // The deployed program is another version, with other options. Its answer is then shown as plain fields.
     if (isJobError(error)) return undefined;
     throw error;
   }
 }
 
-function printStats({ jobId, stats }: Result, simulated: boolean, withBytes: boolean): void {
+function printStats({ jobId, stats }: Result, simulated: boolean, selection: Selection | undefined): void {
   const counts = countsOf(stats).map(({ count, noun }) => `${count} ${noun}`);
-  if (withBytes && stats.bytesRead) counts.push(`${formatBytes(stats.bytesRead)} read`);
-  const place = simulated ? "on the local runtime" : `on AWS, about ${formatDollars(stats.estimatedCostUsd)}`;
-  note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${place}`);
+  // The bytes are worth a mention where they are the job's units, which they may be if the program is unknown here.
+  const mayCountBytes = !selection || selection.kind.unit === "bytes";
+  if (mayCountBytes && stats.bytesRead) counts.push(`${formatBytes(stats.bytesRead)} read`);
+  const where = simulated ? "on the local runtime" : `on AWS, about ${formatDollars(stats.estimatedCostUsd)}`;
+  note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${where}`);
 }
 
-async function parseAgain(backend: Backend, result: Result, selection: Selection): Promise<Subject["parsed"]> {
-  const input = await inputOf(backend, result);
-  if (!input) note("the job's input has been overwritten or deleted, so there is no map", "yellow");
-  return input && { input, model: parseInput(selection, input).model };
+/** A job stores no picture, so its input is fetched and planned again in this process. */
+async function pictureOfJob(backend: Backend, result: Result, selection?: Selection): Promise<Picture | undefined> {
+  if (result.status !== "succeeded" || !selection?.kind.canDraw(selection.program)) return undefined;
+  const input = await fetchInput(backend, result);
+  if (!input) {
+    note("the job's input has been overwritten or deleted, so there is no map", "yellow");
+    return undefined;
+  }
+  const workload = await selection.kind.plan(selection, filesInMemory({ input }));
+  return workload.picture?.();
+}
+
+async function jobDataOf(backend: Backend, result: Result, simulated: boolean): Promise<JobData | undefined> {
+  const timeline = await fetchTimeline(backend, result);
+  return timeline && { ...timeline, jobId: result.jobId, stats: result.stats, simulated };
 }

@@ -5,7 +5,7 @@ import { MIN_WEAVE_SIDE } from "../shared/puzzles/guard/weave.js";
 
 export interface Flag {
   help: string;
-  /** The value's name. A flag without one is a switch. */
+  /** What `--help` calls the value. A flag without one is a switch. */
   value?: string;
   repeats?: true;
   /** The value is a whole number from the first of these to the second. */
@@ -30,11 +30,11 @@ export const FLAGS = {
   cells: { value: "LIST", help: "your cells, as a file or as text: which are missing, and which extra?" },
   cell: { value: "X,Y", help: "what does an obstacle here do?" },
   verbose: { help: "show the local functions' logs and metrics" },
-  chunks: { value: "N", range: [1, MAX_CHUNKS], help: "cut the job into N chunks (default: the puzzle decides)" },
+  chunks: { value: "N", range: [1, MAX_CHUNKS], help: "split the job into N chunks (default: the puzzle decides)" },
   concurrency: {
     value: "N",
     range: [1, MAX_CONCURRENCY],
-    help: "solver calls in flight (default: your cores, or the stack's)",
+    help: "solvers at work at once (default: your cores, or the stack's)",
   },
   "max-cost": { value: "USD", help: "stop the job once its estimated cost reaches this; running it again resumes it" },
   detach: { help: "print the job's id and leave; the job goes on at the stack or the serve" },
@@ -49,7 +49,7 @@ export const FLAGS = {
   outage: {
     value: "KIND=SECONDS[@START]",
     repeats: true,
-    help: `rehearse a spell without ${OUTAGE_KINDS.join(", ")}, from START seconds after the first request`,
+    help: `rehearse an outage of ${OUTAGE_KINDS.join(", ")}, from START seconds after the first request`,
   },
   "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
@@ -66,7 +66,7 @@ export const FLAGS = {
 export type FlagName = keyof typeof FLAGS;
 
 interface Command {
-  /** In brackets if it may be left out. */
+  /** The name of its positional argument, in brackets if that may be left out. */
   operand?: string;
   summary: string;
   flags: readonly FlagName[];
@@ -75,6 +75,7 @@ interface Command {
 
 const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
 const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
+/** The flags that only make sense for a local runtime that the command itself starts. */
 export const RUNTIME_FLAGS = [
   "fault",
   "outage",

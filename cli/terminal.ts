@@ -9,7 +9,7 @@ const terminals: Partial<Record<Channel, boolean>> = {};
 export type Style = keyof typeof STYLES;
 export type Channel = keyof typeof DESCRIPTORS;
 
-/** Node's stream for a channel takes a tenth of a `solve` to set up, so only a terminal gets one. */
+/** Setting up `process.stdout` takes a tenth of a quick `solve`. So it is touched only if the channel is a device. */
 export function isTerminal(channel: Channel): boolean {
   terminals[channel] ??= fstatSync(DESCRIPTORS[channel]).isCharacterDevice() && process[channel].isTTY === true;
   return terminals[channel];
@@ -28,11 +28,13 @@ export function write(channel: Channel, text: string): void {
       // A reader such as `head` may close the pipe early, and a slow one may let it fill.
       if (systemCode(error) === "EPIPE") return;
       if (systemCode(error) !== "EAGAIN") throw error;
+      // This sleeps for a millisecond.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
 }
 
+/** Colours a text, if the channel shows colours. */
 export function paint(channel: Channel, style: Style, text: string): string {
   const coloured = isTerminal(channel) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return coloured ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
@@ -42,7 +44,7 @@ export function print(text: string): void {
   write("stdout", `${text}\n`);
 }
 
-/** One line on standard error. */
+/** Writes one line to standard error, with any control characters in it spelled out. */
 export function note(text: string, style: Style = "dim"): void {
   write("stderr", `${paint("stderr", style, printable(text))}\n`);
 }
@@ -51,6 +53,7 @@ export function printJson(value: object): void {
   print(printable(JSON.stringify(value)));
 }
 
+/** Lays out a table as text, with each column as wide as its widest cell. */
 export function columns(rows: readonly string[][]): string {
   const cells = rows.map((row) => row.map(printable));
   const widths = (cells[0] ?? []).map((_, index) => cells.reduce((most, row) => Math.max(most, row[index].length), 0));

@@ -1,30 +1,44 @@
 import type { Clock } from "../shared/clock.js";
+import type { Program } from "../shared/contract/program.js";
 import type { Bucket } from "../shared/jobs/bucket.js";
-import type { Call, Outcome } from "../shared/jobs/invoke.js";
-import type { RetryPolicy } from "../shared/jobs/outage.js";
+import type { InvokeRequest, Outcome } from "../shared/jobs/invoke.js";
+import type { RetryPolicy } from "../shared/jobs/retry.js";
 import type { LargeUpload, Store } from "../shared/jobs/store.js";
-import type { Program } from "../shared/kinds/catalog.js";
 import type { Random } from "../shared/random.js";
+import type { Progress } from "./public-types.js";
 
-/** The way to one pipeline. `connect.ts` makes it of AWS or the local runtime, and the simulation of its own. */
+export type BackendType =
+  /** A stack that is deployed on AWS. */
+  | "stack"
+  /** A `gridfan serve`, which stays up after this client has gone. */
+  | "serve"
+  /** A local runtime that this client has started, and which ends when the client is closed. */
+  | "own runtime"
+  /** The local runtime of another command that has the data folder open. It ends when that command does. */
+  | "borrowed runtime";
+
+/** The way to one pipeline. `connect.ts` makes it from the AWS SDK, and the simulation makes its own. */
 export interface Backend {
-  /** Without a name, the pipeline's own. */
+  type: BackendType;
+  /** The bucket with that name, or without a name the pipeline's own. */
   bucket(name?: string): Bucket;
-  /** Calls the orchestrator. */
-  invoke(call: Omit<Call, "name">): Promise<Outcome<string>>;
+  invokeOrchestrator(request: Omit<InvokeRequest, "name">): Promise<Outcome<string>>;
   uploadInParts(store: Store, upload: LargeUpload): Promise<void>;
   clock: Clock;
   random: Random;
-  /** "own" is a runtime that ends with the backend, and "borrowed" one that ends with another command. */
-  target: "stack" | "serve" | "own" | "borrowed";
+  /** Shortens the wait for an outage, where the usual 15 minutes would make no sense. */
   giveUpAt?: RetryPolicy["giveUpAt"];
-  /** The puzzles whose code is at hand. A stack or a `serve` may have others. */
-  puzzles: readonly Program[];
+  /** The programs whose code this process has. A stack or a `serve` may have others. */
+  programs: readonly Program[];
   close(): Promise<void>;
 }
 
-/** A link as one call of the client uses it: with that call's signal, and its wish to hear of outages. */
-export interface CallContext extends Backend, Pick<RetryPolicy, "onWait"> {
+/** What one call of a client's method works with. It also serves as the retry policy for that call's requests. */
+export interface CallContext extends Backend, Pick<RetryPolicy, "onOutage"> {
+  /** The pipeline's own bucket. */
   store: Store;
+  /** Aborts when the caller's own signal does, or when the client is closed. */
   signal: AbortSignal;
+  /** Tells the caller's `onProgress`. */
+  report(progress: Progress): void;
 }

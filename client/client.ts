@@ -1,67 +1,74 @@
 /** The client's methods, over any backend. */
+
 import { setMaxListeners } from "node:events";
 import { endJob, findRecords } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
 import type { Backend, CallContext } from "./backend.js";
-import { findJob, statusOf, withAnswer } from "./find-job.js";
+import type { JobOrigin } from "./follow.js";
 import { follow } from "./follow.js";
-import { progressTo, type Reporter } from "./progress.js";
+import { progressReporter } from "./progress.js";
+import type { Client, Job, Result, Status, WaitSettings } from "./public-types.js";
 import { startJob } from "./start.js";
-import type { Client, Job, Result, Status, Watching } from "./surface.js";
+import { findJob, statusOf, withAnswer } from "./stored-jobs.js";
 
-/** `onOutage` hears of the outages that any of its calls meets. */
-export function createClient(backend: Backend, onOutage?: CallContext["onWait"]): Client {
+/** `onAnyOutage` is told of the outages that any of the client's calls meets. The command shows them with it. */
+export function createClient(backend: Backend, onAnyOutage?: CallContext["onOutage"]): Client {
   const closed = new AbortController();
-  setMaxListeners(0, closed.signal);
+  allowAnyNumberOfListeners(closed.signal);
   let closing: Promise<void> | undefined;
 
-  async function run<T>(
-    watching: Watching,
-    action: (context: CallContext, report: Reporter) => Promise<T>,
-  ): Promise<T> {
-    const signal = AbortSignal.any([closed.signal, ...(watching.signal ? [watching.signal] : [])]);
-    setMaxListeners(0, signal);
-    const progress = progressTo(watching.onProgress);
-    const onWait: CallContext["onWait"] = (outage) => {
-      progress.onWait(outage);
-      onOutage?.(outage);
-    };
-    const retryPolicy = { clock: backend.clock, random: backend.random, giveUpAt: backend.giveUpAt, signal, onWait };
+  function contextFor({ signal: callersSignal, onProgress }: WaitSettings = {}): CallContext {
+    const signal = AbortSignal.any(callersSignal ? [closed.signal, callersSignal] : [closed.signal]);
+    allowAnyNumberOfListeners(signal);
     signal.throwIfAborted();
-    return action({ ...backend, ...retryPolicy, store: openStore(backend.bucket(), retryPolicy) }, progress.report);
+    const reporter = progressReporter(onProgress);
+    const onOutage: CallContext["onOutage"] = (outage) => {
+      reporter.onOutage(outage);
+      onAnyOutage?.(outage);
+    };
+    const store = openStore(backend.bucket(), { ...backend, signal, onOutage });
+    return { ...backend, store, signal, onOutage, report: reporter.report };
   }
 
-  function job<Answer>(id: string, startedHere = false): Job<Answer> {
+  function jobWithId<Answer>(id: string, origin: JobOrigin): Job<Answer> {
     return {
       id,
-      wait: (watching = {}) =>
-        run(watching, async (context, report) => {
-          const { result } = await follow(context, await findJob(context.store, id), report, startedHere);
-          return (await withAnswer(context.store, result)) as Result<Answer>;
-        }),
-      status: () =>
-        run({}, async ({ store }) => {
-          const record = await findJob(store, id);
-          return statusOf({ ...record, result: await withAnswer(store, record.result) }, store) as Status<Answer>;
-        }),
-      cancel: () =>
-        run({}, async ({ store }) => {
-          const found = await findJob(store, id);
-          const { result } = (await endJob(store, found.result.jobId, { status: "cancelled" })) ?? found;
-          return (await withAnswer(store, result)) as Result<Answer>;
-        }),
+      async wait(settings) {
+        const context = contextFor(settings);
+        const { result } = await follow(context, await findJob(context.store, id), origin);
+        return (await withAnswer(context.store, result)) as Result<Answer>;
+      },
+      async status() {
+        const { store } = contextFor();
+        const record = await findJob(store, id);
+        const result = await withAnswer(store, record.result);
+        return statusOf({ ...record, result }, store.now()) as Status<Answer>;
+      },
+      async cancel() {
+        const { store } = contextFor();
+        const found = await findJob(store, id);
+        const { result } = (await endJob(store, found.result.jobId, { status: "cancelled" })) ?? found;
+        return (await withAnswer(store, result)) as Result<Answer>;
+      },
     };
   }
 
   return {
-    start: (input, settings = {}) =>
-      run(settings, async (context, report) => job(await startJob(context, input, settings, report), true)),
-    job: (id) => job(id),
-    jobs: () => run({}, async ({ store }) => (await findRecords(store)).map((record) => statusOf(record, store))),
+    start: async (input, settings = {}) => jobWithId(await startJob(contextFor(settings), input, settings), "started"),
+    job: (id) => jobWithId(id, "joined"),
+    async jobs() {
+      const { store } = contextFor();
+      return (await findRecords(store)).map((record) => statusOf(record, store.now()));
+    },
     close() {
       closed.abort(new Error("the gridfan client is closed"));
       closing ??= backend.close();
       return closing;
     },
   };
+}
+
+/** Each request that is under way listens to the signal, and past ten of them Node.js would print a warning. */
+function allowAnyNumberOfListeners(signal: AbortSignal): void {
+  setMaxListeners(0, signal);
 }

@@ -9,68 +9,86 @@ import { ACCOUNT, BUCKET, FAILURE_QUEUE, FUNCTION_NAMES, isolatedSdkConfig } fro
 import { type RuntimeOptions, startRuntime } from "../local/runtime.js";
 import { systemClock } from "../shared/clock.js";
 import { invalidRequest } from "../shared/errors.js";
-import { BUILT_IN_PUZZLES } from "../shared/kinds/catalog.js";
-import type { PuzzleModule } from "../shared/modules/load.js";
+import { BUILT_IN_PUZZLES } from "../shared/kinds/built-in.js";
+import type { UserModule } from "../shared/modules/load.js";
 import { quote } from "../shared/text/printable.js";
 import { adviseUser } from "./advice.js";
-import type { Backend } from "./backend.js";
+import type { Backend, BackendType } from "./backend.js";
+import type { Target } from "./public-types.js";
 import type { Deployment } from "./stack.js";
-import type { Target } from "./surface.js";
 
-export interface Needs {
-  modules: readonly PuzzleModule[];
-  /** If not, the link only looks at stored jobs, and a folder must already hold them. */
-  runsJobs: boolean;
-  /** For a runtime of its own. */
+/** Where a pipeline is. */
+export type PipelineLocation = Omit<Target, "puzzles">;
+
+/** What the caller wants of a backend. */
+export interface BackendNeeds {
+  /** Only to read jobs, any runtime that has the data folder will do, but the folder must exist. */
+  purpose: "run jobs" | "read jobs";
+  modules: readonly UserModule[];
+  /** The settings for a runtime of the client's own, should it have to start one. */
   runtime?: RuntimeOptions;
 }
 
-/** Time for an orchestrator to notice a cancel and store its last checkpoint and result. */
+/** Before its runtime closes, an orchestrator gets this long to notice a cancel and to store what it has. */
 const CLOSE_GRACE_MS = 3000;
+/** A borrowed runtime that has ended does not come back, so there is no point in waiting out that outage. */
+const BORROWED_RETRY_MS = 1000;
 
-export async function openBackend(target: Omit<Target, "puzzles">, needs: Needs): Promise<Backend> {
-  const { stack, profile, region, dataDir } = target;
-  const { modules, runsJobs } = needs;
-  const places = [stack && "a stack", target.endpoint && "an endpoint", dataDir && "a data folder"].filter(Boolean);
-  if (places.length > 1) throw invalidRequest(`${places[0]} and ${places[1]} are two places; give one`);
-  const puzzles = [...BUILT_IN_PUZZLES, ...modules.map(({ puzzle }) => puzzle)];
+export async function openBackend(location: PipelineLocation, needs: BackendNeeds): Promise<Backend> {
+  checkLocation(location);
+  const { stack, endpoint, dataDir } = location;
+  const programs = [...BUILT_IN_PUZZLES, ...needs.modules.map(({ program }) => program)];
+  const openLocal = async (type: BackendType, url: string): Promise<Backend> => ({
+    ...(await sdkBackend(sdkConfigOf({ ...location, endpoint: url }), localDeployment(url))),
+    type,
+    programs,
+  });
+
   if (stack) {
     const { CloudFormationClient } = await import("@aws-sdk/client-cloudformation");
     const { describeStack } = await import("./stack.js");
-    const names = await describeStack(new CloudFormationClient(sdkConfigOf(target)), stack);
-    return { ...(await clientsOf(sdkConfigOf(target), names)), target: "stack", puzzles };
+    const deployment = await describeStack(new CloudFormationClient(sdkConfigOf(location)), stack);
+    return { ...(await sdkBackend(sdkConfigOf(location), deployment)), type: "stack", programs };
   }
-  if (!target.endpoint && (profile || region)) {
-    throw invalidRequest("a profile and a region go with --stack NAME; without a stack nothing runs on AWS");
-  }
+  if (endpoint) return openLocal("serve", await checkedEndpoint(endpoint));
 
-  const local = (endpoint: string): ReturnType<typeof clientsOf> =>
-    clientsOf(sdkConfigOf({ ...target, endpoint }), localDeployment(endpoint));
   const holder = dataDir ? await holderOf(dataDir) : undefined;
-  // A job can join `serve` on its folder, unless it needs code that only a runtime of its own would have.
-  const joins = !runsJobs || (holder?.lasting && modules.length === 0);
-  if (holder && joins && !holder.lasting) {
-    // Once it has ended, it does not come back.
-    return { ...(await local(holder.endpoint)), target: "borrowed", puzzles, giveUpAt: (since) => since + 1000 };
+  const onlyReads = needs.purpose === "read jobs";
+  // A job can run at the `serve` that has the folder, unless it needs a module, which that `serve` may not have.
+  if (holder?.lasting && (onlyReads || needs.modules.length === 0)) {
+    return openLocal("serve", await checkedEndpoint(holder.endpoint));
   }
-  const endpoint = target.endpoint ?? (joins ? holder?.endpoint : undefined);
-  if (endpoint) return { ...(await local(await checkedEndpoint(endpoint))), target: "serve", puzzles };
-  if (!runsJobs && dataDir && !isDataDir(dataDir)) {
+  if (holder && onlyReads) {
+    return {
+      ...(await openLocal("borrowed runtime", holder.endpoint)),
+      giveUpAt: (since) => since + BORROWED_RETRY_MS,
+    };
+  }
+  if (onlyReads && dataDir && !isDataDir(dataDir)) {
     throw invalidRequest(
       `there are no jobs in ${quote(dataDir, 200)}; give --stack NAME, --endpoint URL or --data-dir DIR`,
     );
   }
 
-  const runtime = await startRuntime({ ...needs.runtime, puzzles: modules, dataDir });
-  if (runsJobs) runtime.warmUp();
-  const clients = await local(runtime.endpoint);
+  const runtime = await startRuntime({ ...needs.runtime, puzzles: needs.modules, dataDir });
+  if (!onlyReads) runtime.warmUp();
+  const backend = await openLocal("own runtime", runtime.endpoint);
   const close = async (): Promise<void> => {
-    await clients.close();
+    await backend.close();
     await runtime.close(dataDir ? CLOSE_GRACE_MS : 0);
   };
-  return { ...clients, target: "own", puzzles, close };
+  return { ...backend, close };
 }
 
+function checkLocation({ stack, endpoint, dataDir, profile, region }: PipelineLocation): void {
+  const given = [stack && "a stack", endpoint && "an endpoint", dataDir && "a data folder"].filter(Boolean);
+  if (given.length > 1) throw invalidRequest(`${given[0]} and ${given[1]} are two places; give one`);
+  if (!stack && !endpoint && (profile || region)) {
+    throw invalidRequest("a profile and a region go with --stack NAME; without a stack nothing runs on AWS");
+  }
+}
+
+/** The names that every local runtime uses. */
 export function localDeployment(endpoint: string): Deployment {
   return {
     bucket: BUCKET,
@@ -79,7 +97,7 @@ export function localDeployment(endpoint: string): Deployment {
   };
 }
 
-/** For looking at a deployment's settings. */
+/** The SDK clients with which `gridfan doctor` reads a deployment's settings. */
 export async function inspectionClients(
   target: Target,
 ): Promise<{ s3: S3Client; lambda: LambdaClient; sqs: SQSClient; cloudFormation: CloudFormationClient }> {
@@ -105,19 +123,21 @@ interface SdkConfig {
 }
 
 function sdkConfigOf({ endpoint, profile, region }: Target): SdkConfig {
-  // The SDK does not read the second variable, which the AWS CLI's users often set.
-  const own = { profile, region: region || process.env.AWS_REGION || process.env.AWS_DEFAULT_REGION || undefined };
-  return endpoint ? { ...(profile ? own : isolatedSdkConfig()), endpoint, forcePathStyle: true } : own;
+  // The SDK itself does not read AWS_DEFAULT_REGION, which users of the AWS CLI often set.
+  const usersOwn = { profile, region: region || process.env.AWS_REGION || process.env.AWS_DEFAULT_REGION || undefined };
+  if (!endpoint) return usersOwn;
+  // A local runtime is sent none of the user's AWS settings, unless a profile is asked for by name.
+  return { ...(profile ? usersOwn : isolatedSdkConfig()), endpoint, forcePathStyle: true };
 }
 
-async function clientsOf(config: SdkConfig, names: Deployment): Promise<Omit<Backend, "target" | "puzzles">> {
-  // Loaded this late so that a runtime's threads start meanwhile.
+async function sdkBackend(config: SdkConfig, names: Deployment): Promise<Omit<Backend, "type" | "programs">> {
+  // The SDK is loaded only now, so that the threads of a local runtime can start while it loads.
   const { bucketOn, createS3Client } = await import("../shared/aws/s3.js");
   const { createLambdaClient, invokeWith } = await import("../shared/aws/lambda.js");
   const [s3, lambda] = [createS3Client(config), createLambdaClient(config)];
   return {
     bucket: (name = names.bucket) => bucketOn(s3, name, adviseUser),
-    invoke: (call) => invokeWith(lambda, adviseUser)({ ...call, name: names.orchestrator }),
+    invokeOrchestrator: (request) => invokeWith(lambda, adviseUser)({ ...request, name: names.orchestrator }),
     uploadInParts: async (...args) =>
       (await import("../shared/aws/multipart.js")).uploadInParts(s3, ...args, adviseUser),
     clock: systemClock,

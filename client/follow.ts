@@ -1,53 +1,76 @@
-/** Watches a job's record until it ends, past handovers and orchestrators that die. */
+/** Polls a job's record until the job ends. Meanwhile it gets the job going again whenever no orchestrator has it. */
+
 import { sleep } from "../shared/clock.js";
+import { ruleFor } from "../shared/contract/error-codes.js";
 import { invalidRequest, JobError } from "../shared/errors.js";
-import { OUTAGE_LIMIT_MS } from "../shared/jobs/outage.js";
-import { isHeld, type JobRecord } from "../shared/jobs/record.js";
+import type { JobRecord } from "../shared/jobs/record.js";
+import { stateOf } from "../shared/jobs/record.js";
 import type { JobRequest } from "../shared/jobs/request.js";
+import { OUTAGE_LIMIT_MS } from "../shared/jobs/retry.js";
 import type { CallContext } from "./backend.js";
-import { findJob, waitingFor } from "./find-job.js";
 import { launch, wake } from "./launch.js";
-import type { Reporter } from "./progress.js";
+import { awaitedService, findJob } from "./stored-jobs.js";
+
+/** Whether this client started the job, or joined it by its id. */
+export type JobOrigin = "started" | "joined";
 
 const MIN_POLL_MS = 10;
 const MAX_POLL_MS = 1000;
-/** How long a job may be without an owner before it is woken. Events queue, so each further call waits twice as long. */
-const WAKE_AFTER_MS = 3000;
+/** The pause between polls grows with the wait so far, so that it delays the answer by no more than this share. */
+const POLL_SHARE = 1 / 20;
+/** How long a job may be without an owner before it is woken for the first time. */
+const FIRST_WAKE_AFTER_MS = 3000;
 
-export async function follow(
-  context: CallContext,
-  first: JobRecord,
-  report: Reporter,
-  startedHere: boolean,
-): Promise<JobRecord> {
-  const { store, clock, signal } = context;
-  const { jobId } = first.result;
+/** A stretch of time in which a running job has had no owner. */
+interface Unowned {
+  since: number;
+  /** How long after `since` the job is to be woken next. */
+  wakeAfterMs: number;
+}
+
+export async function follow(context: CallContext, firstSeen: JobRecord, origin: JobOrigin): Promise<JobRecord> {
+  const { store, clock, signal, report } = context;
+  const { jobId } = firstSeen.result;
   const startedAt = clock.now();
-  let unowned: { since: number; wakeAfterMs: number } | undefined;
-  for (let record = first; ; record = await findJob(store, jobId)) {
+  // Someone who only looks at a job that had already stopped must not set it running, and spending money, again.
+  const mayRestart = origin === "started" || firstSeen.result.status === "running";
+  let unowned: Unowned | undefined;
+  for (let record = firstSeen; ; record = await findJob(store, jobId)) {
     const { result, progress } = record;
-    // A new start begins a new chain of handovers. A job that gets nowhere fails in another way first.
-    if (result.error?.code === "HandoverLimit" && (startedHere || first.result.status === "running")) {
-      if ((await launch(context, requestOf(context, record))) === jobId) continue;
+    if (mayRestart && result.error && ruleFor(result.error).retry === "by a waiting client") {
+      // This cannot go on forever, because a job that gets nowhere fails as `NoProgress` first.
+      const restartedId = await launch(context, requestOf(context, record));
+      if (restartedId === jobId) continue;
     }
-    report({ phase: "job", ...progress, stats: result.stats, waitingFor: waitingFor(record) });
+    report({ phase: "job", ...progress, stats: result.stats, waitingFor: awaitedService(record) });
     if (result.status !== "running") return record;
 
-    unowned = isHeld(record, store.now()) ? undefined : (unowned ?? { since: clock.now(), wakeAfterMs: WAKE_AFTER_MS });
-    if (unowned && clock.now() - unowned.since > OUTAGE_LIMIT_MS) {
-      throw new JobError({ code: "Throttled", message: `no orchestrator takes job ${jobId}; check gridfan status` });
+    if (stateOf(record, store.now()) === "owned") {
+      unowned = undefined;
+    } else {
+      unowned ??= { since: clock.now(), wakeAfterMs: FIRST_WAKE_AFTER_MS };
+      await wakeIfDue(context, record, unowned);
     }
-    if (unowned && clock.now() - unowned.since > unowned.wakeAfterMs) {
-      await wake(context, jobId, requestOf(context, record));
-      unowned.wakeAfterMs = 2 * (clock.now() - unowned.since);
-    }
-    await sleep(clock, Math.min(MAX_POLL_MS, MIN_POLL_MS + (clock.now() - startedAt) / 20), signal);
+    await sleep(clock, Math.min(MAX_POLL_MS, MIN_POLL_MS + (clock.now() - startedAt) * POLL_SHARE), signal);
   }
 }
 
-function requestOf({ target, puzzles }: CallContext, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
+async function wakeIfDue(context: CallContext, record: JobRecord, unowned: Unowned): Promise<void> {
+  const { jobId } = record.result;
+  const unownedMs = (): number => context.clock.now() - unowned.since;
+  if (unownedMs() > OUTAGE_LIMIT_MS) {
+    throw new JobError({ code: "Throttled", message: `no orchestrator takes job ${jobId}; check gridfan status` });
+  }
+  if (unownedMs() <= unowned.wakeAfterMs) return;
+  await wake(context, jobId, requestOf(context, record));
+  // The event may only be waiting in Lambda's queue, so each further one is sent after twice as long.
+  unowned.wakeAfterMs = 2 * unownedMs();
+}
+
+/** The request that leads to a stored job again. */
+function requestOf({ type, programs }: CallContext, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
   const { jobId, input, puzzle, options } = result;
-  if (target === "own" && !puzzles.some(({ name }) => name === puzzle)) {
+  if (type === "own runtime" && !programs.some(({ name }) => name === puzzle)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
   }
   const { bucket, key, prefix } = input;

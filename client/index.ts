@@ -1,12 +1,34 @@
-/** What `import … from "gridfan/client"` gives. */
+/**
+ * Start jobs from your own program and follow them, on a deployed stack or on this machine.
+ *
+ * @module
+ */
+// Every name that is exported here is public, and must keep working in later releases.
+
 import { createClient } from "./client.js";
 import { openBackend } from "./connect.js";
-import type { Client, Target } from "./surface.js";
+import type { Client, Target } from "./public-types.js";
 
-export type { Client, Input, Job, Progress, Result, Status, Target } from "./surface.js";
+export type { Stats } from "../shared/contract/result.js";
+export type { Failure } from "../shared/errors.js";
+export type { Client, Input, Job, Progress, Result, StartSettings, Status, Target } from "./public-types.js";
 
+/**
+ * Connects to a pipeline. Without a target, it starts a local runtime that lasts until the client is closed.
+ *
+ * @example
+ * ```ts
+ * import { connect } from "gridfan/client";
+ *
+ * const gridfan = await connect(); // or connect({ stack: "Gridfan" })
+ * const job = await gridfan.start({ path: "input.txt" });
+ * const result = await job.wait();
+ * if (result.status === "succeeded") console.log(result.answer.loops);
+ * await gridfan.close();
+ * ```
+ */
 export async function connect(target: Target = {}): Promise<Client> {
-  const { puzzles = [], ...place } = target;
+  const { puzzles = [], ...location } = target;
   const modules = puzzles.length > 0 ? (await import("../shared/modules/compile.js")).compilePuzzles(puzzles) : [];
-  return createClient(await openBackend(place, { modules, runsJobs: true }));
+  return createClient(await openBackend(location, { modules, purpose: "run jobs" }));
 }

@@ -1,25 +1,37 @@
-import type { Outage, Service } from "../shared/errors.js";
-import type { Progress, Watching } from "./surface.js";
+import type { Service } from "../shared/errors.js";
+import type { CallContext } from "./backend.js";
+import type { Progress, WaitSettings } from "./public-types.js";
 
-export type Reporter = (progress: Progress) => void;
+/** The progress of a job that has not been planned yet, and so has no size. */
+export const STARTING: Progress = { phase: "job", done: 0, size: 0 };
 
-/** Passes on each change: the job's own, and the outages that the client meets while it cannot see the job. */
-export function progressTo(listener: Watching["onProgress"]): { report: Reporter; onWait(outage?: Outage): void } {
-  let latest: Progress = { phase: "job", done: 0, size: 0 };
+/**
+ * Tells a listener of each change in progress, and of nothing twice. During an outage the client cannot read the job,
+ * so it repeats the last progress that it knows, with the service that it is waiting for.
+ */
+export function progressReporter(
+  listener: WaitSettings["onProgress"],
+): Required<Pick<CallContext, "report" | "onOutage">> {
+  let latest = STARTING;
   let waitingFor: Service | undefined;
-  let told = "";
-  const report: Reporter = (progress) => {
-    latest = progress;
-    const now = waitingFor ? { ...progress, waitingFor } : progress;
-    if (!listener || JSON.stringify(now) === told) return;
-    told = JSON.stringify(now);
-    listener(now);
-  };
+  let lastTold: string | undefined;
+
+  function tell(): void {
+    const progress = waitingFor ? { ...latest, waitingFor } : latest;
+    const json = JSON.stringify(progress);
+    if (!listener || json === lastTold) return;
+    lastTold = json;
+    listener(progress);
+  }
+
   return {
-    report,
-    onWait(outage) {
+    report(progress) {
+      latest = progress;
+      tell();
+    },
+    onOutage(outage) {
       waitingFor = outage?.service;
-      report(latest);
+      tell();
     },
   };
 }

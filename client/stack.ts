@@ -9,15 +9,17 @@ import { adviseUser } from "./advice.js";
 
 const DESCRIBE_TIMEOUT_MS = 20_000;
 
+/** The names under which a pipeline is reached. */
 export interface Deployment {
   bucket: string;
   orchestrator: string;
   /** The failure queue's URL. */
   failures?: string;
-  /** CloudFormation's. */
+  /** The stack's status in CloudFormation, such as CREATE_COMPLETE. */
   status?: string;
 }
 
+/** The region that an SDK client has settled on. */
 export async function regionOf({ config }: { config: { region(): Promise<string> } }): Promise<string> {
   try {
     return await config.region();
@@ -26,11 +28,12 @@ export async function regionOf({ config }: { config: { region(): Promise<string>
   }
 }
 
+/** It destroys the SDK client, which is needed for nothing else. */
 export async function describeStack(client: CloudFormationClient, stack: string): Promise<Deployment> {
   const { Outputs: outputs = [], StackStatus: status } = await stackNamed(client, stack).finally(() =>
     client.destroy(),
   );
-  const find = (description: string): string => {
+  const outputDescribedAs = (description: string): string => {
     const [found, another] = outputs.filter((output) => output.Description === description);
     if (found?.OutputValue && !another) return found.OutputValue;
     const holds = another
@@ -39,7 +42,12 @@ export async function describeStack(client: CloudFormationClient, stack: string)
     throw invalidRequest(`the stack ${quote(stack)} has ${holds}`);
   };
   const failures = outputs.find(({ Description }) => Description === OUTPUTS.failures)?.OutputValue;
-  return { bucket: find(OUTPUTS.bucket), orchestrator: find(OUTPUTS.orchestrator), failures, status };
+  return {
+    bucket: outputDescribedAs(OUTPUTS.bucket),
+    orchestrator: outputDescribedAs(OUTPUTS.orchestrator),
+    failures,
+    status,
+  };
 }
 
 async function stackNamed(client: CloudFormationClient, stack: string): Promise<Partial<Stack>> {

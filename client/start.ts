@@ -1,71 +1,92 @@
-/** From an input to a running job. */
+/** From an input to a running job: it checks the settings, uploads the input if it is not in S3, and launches. */
+
 import { basename, resolve } from "node:path";
+import type { GivenOptions } from "../shared/contract/program.js";
 import { invalidRequest } from "../shared/errors.js";
 import { isFolderKey, jobIdPrefix } from "../shared/jobs/keys.js";
+import type { JobSettings } from "../shared/jobs/request.js";
 import { parseRequest } from "../shared/jobs/request.js";
-import { DEFAULT_PUZZLE, findPuzzle, select } from "../shared/kinds/catalog.js";
-import { isScan } from "../shared/kinds/scan/definition.js";
-import { checkInputSize } from "../shared/limits.js";
-import { inMemory } from "../shared/reading/in-memory.js";
-import { withLocalFiles } from "../shared/reading/local-files.js";
-import { inputName, readInput } from "../shared/reading/local-input.js";
+import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
+import { findProgram, select } from "../shared/kinds/catalog.js";
+import type { Selection } from "../shared/kinds/kind.js";
+import type { FileContent } from "../shared/reading/in-memory.js";
+import { filesInMemory } from "../shared/reading/in-memory.js";
+import { totalSize } from "../shared/reading/input-file.js";
+import type { LocalInput } from "../shared/reading/local-files.js";
+import { withLocalInput } from "../shared/reading/local-input.js";
 import type { CallContext } from "./backend.js";
 import { launch } from "./launch.js";
-import type { Reporter } from "./progress.js";
-import type { Input, StartSettings } from "./surface.js";
+import { STARTING } from "./progress.js";
+import type { Input, StartSettings } from "./public-types.js";
+import type { Uploaded } from "./upload.js";
 import { uploadFile, uploadFolder } from "./upload.js";
 
-type Settings = StartSettings<string | { name: string }>;
+/** An input that is on this machine, and must be uploaded. */
+type InputHere = FileContent | { path: string };
+
+/** What the caller has asked for, apart from the input. */
+interface Wanted extends Omit<JobSettings, "options"> {
+  puzzle?: string;
+  options: GivenOptions;
+}
 
 /** Returns the job's id. */
 export async function startJob(
   context: CallContext,
   input: Input,
-  settings: Settings,
-  report: Reporter,
+  settings: StartSettings<string | { name: string }>,
 ): Promise<string> {
-  const { chunks, concurrency, maxCostUsd } = settings;
-  const shape = { chunks, concurrency, maxCostUsd };
-  const name = typeof settings.puzzle === "object" ? settings.puzzle.name : settings.puzzle;
-  const given = Object.fromEntries(Object.entries(settings.options ?? {}).filter(([, value]) => value !== undefined));
-  const isText = typeof input === "string" || input instanceof Uint8Array;
-  if (!isText && !["path", "key", "prefix"].some((field) => field in Object(input))) {
+  const { puzzle, options = {}, chunks, concurrency, maxCostUsd } = settings;
+  const wanted = {
+    puzzle: typeof puzzle === "object" ? puzzle.name : puzzle,
+    options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    chunks,
+    concurrency,
+    maxCostUsd,
+  };
+  if (isContent(input)) return uploadAndLaunch(context, input, wanted);
+  if (!["path", "key", "prefix"].some((field) => field in Object(input))) {
     throw invalidRequest("the input must be a string, a Uint8Array, { path }, { key } or { prefix }");
   }
-  if (!isText && !("path" in input)) {
-    report({ phase: "job", done: 0, size: 0 });
-    // What is left out is for the key and the object's metadata to say, as in any invoke.
-    const options = Object.keys(given).length > 0 ? given : undefined;
-    return launch(context, parseRequest({ ...input, puzzle: name, options, ...shape }));
-  }
+  if ("path" in input) return uploadAndLaunch(context, input, wanted);
 
-  const puzzle = name ?? DEFAULT_PUZZLE;
-  // A deployment may have puzzles that this process has not. It then checks the name, the options and the size itself.
-  const elsewhere = context.target !== "own" && !context.puzzles.some((known) => known.name === puzzle);
-  const selection = elsewhere ? undefined : select(findPuzzle(puzzle, context.puzzles), given);
-  const readsWhole = selection && !isScan(selection.puzzle);
-  const request = { ...parseRequest({ key: "unknown", options: selection?.options ?? given, ...shape }), puzzle };
+  context.report(STARTING);
+  // What is left out here is filled in from the key and the object's metadata, as for any invoke.
+  const hasOptions = Object.keys(wanted.options).length > 0;
+  return launch(context, parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined }));
+}
 
-  const upload = async (): ReturnType<typeof uploadFile> => {
-    if (isText || readsWhole) {
-      const text = isText ? input : await readInput(input.path, context.signal);
-      const source = inMemory({ [isText ? "input.txt" : inputName(input.path)]: text });
-      if (readsWhole) checkInputSize(source.files[0].size);
-      return uploadFile(context, source, request, report);
-    }
-    return withLocalFiles(
-      input.path,
-      (local) =>
-        local.isFolder
-          ? uploadFolder(context, local, basename(resolve(input.path)), report)
-          : uploadFile(context, local, request, report),
-      context.signal,
-    );
+async function uploadAndLaunch(context: CallContext, input: InputHere, wanted: Wanted): Promise<string> {
+  const { puzzle = DEFAULT_PUZZLE, options, ...limits } = wanted;
+  const selection = selectIfKnown(context, puzzle, options);
+  // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
+  const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...limits });
+  const request = { ...checked, puzzle };
+
+  const upload = ({ files, isFolder }: LocalInput): Promise<Uploaded> => {
+    selection?.kind.checkInput(selection.program, { size: totalSize(files), isFolder });
+    if (isFolder && !isContent(input)) return uploadFolder(context, files, basename(resolve(input.path)));
+    return uploadFile(context, files[0], request);
   };
-  const { key, etag } = await upload();
-  report({ phase: "job", done: 0, size: 0 });
-  // A folder's key does not cover the options, so other jobs on it could be taken for this one.
-  const idPrefix =
-    isFolderKey(key) && !selection ? undefined : jobIdPrefix({ bucket: context.store.bucket, key, etag });
-  return launch(context, { ...request, key }, idPrefix);
+  const loadWhole = selection?.kind.loadsWholeInput ?? false;
+  const { key, etag } = isContent(input)
+    ? await upload({ files: filesInMemory({ "input.txt": input }), isFolder: false })
+    : await withLocalInput(input.path, { loadWhole, signal: context.signal }, upload);
+
+  context.report(STARTING);
+  // A file's key depends on the options, but a folder's does not. Without the program, the client does not know the
+  // options' defaults either, and so could take another job on the same folder for its own.
+  const canRecognizeJob = selection !== undefined || !isFolderKey(key);
+  const idPrefix = jobIdPrefix({ bucket: context.store.bucket, key, etag });
+  return launch(context, { ...request, key }, canRecognizeJob ? { idPrefix } : undefined);
+}
+
+/** A deployment may have programs that this process has not. The orchestrator then checks the name and the options. */
+function selectIfKnown({ type, programs }: CallContext, name: string, options: GivenOptions): Selection | undefined {
+  const mayBeDeployed = type !== "own runtime" && !programs.some((program) => program.name === name);
+  return mayBeDeployed ? undefined : select(findProgram(name, programs), options);
+}
+
+function isContent(input: unknown): input is FileContent {
+  return typeof input === "string" || input instanceof Uint8Array;
 }

@@ -1,133 +1,160 @@
 /** Puts an input in the bucket under a key that is named for its content, so nothing is overwritten or sent twice. */
+
 import { createHash } from "node:crypto";
 import pMap from "p-map";
 import type { InputVersion } from "../shared/contract/result.js";
 import { inputChanged } from "../shared/errors.js";
+import type { PutOptions } from "../shared/jobs/bucket.js";
 import { sha256 } from "../shared/jobs/digest.js";
-import { fileListJson, type PinnedFile } from "../shared/jobs/file-list.js";
+import type { PinnedFile } from "../shared/jobs/file-list.js";
+import { fileListJson } from "../shared/jobs/file-list.js";
 import { dataKeys, INPUTS } from "../shared/jobs/keys.js";
-import { type JobSettings, toMetadata } from "../shared/jobs/request.js";
-import { inMemory } from "../shared/reading/in-memory.js";
-import { type Pieces, type ScanFile, type Source, totalSize } from "../shared/reading/source.js";
+import type { JobSettings } from "../shared/jobs/request.js";
+import { toMetadata } from "../shared/jobs/request.js";
+import { filesInMemory } from "../shared/reading/in-memory.js";
+import type { ByteStream, InputFile } from "../shared/reading/input-file.js";
+import { inNameOrder, totalSize } from "../shared/reading/input-file.js";
 import type { CallContext } from "./backend.js";
-import type { Reporter } from "./progress.js";
 
-type Uploaded = Pick<InputVersion, "key" | "etag">;
+export type Uploaded = Pick<InputVersion, "key" | "etag">;
 
-/** A file's `isUntouched` says that it cannot have changed since it was listed. */
-export type Uploadable<File extends ScanFile> = Source<File> & { isUntouched?(file: File): boolean };
-
-const MAX_NAME_BYTES = 480;
-const IN_PARTS_FROM_BYTES = 16 * 2 ** 20;
-const SMALL_FILES_AT_ONCE = 16;
-const SMALL_FILE_BYTES = 2 ** 20;
-
-/** One file goes under `inputs/`. Its event may start the job before the client does, so it asks for the same job. */
-export function uploadFile<File extends ScanFile>(
-  context: CallContext,
-  source: Uploadable<File>,
-  settings: JobSettings & { puzzle: string },
-  report: Reporter,
-): Promise<Uploaded> {
-  const [file] = source.files;
-  const keyOf = (digest: string): string =>
-    `${INPUTS}${settings.puzzle}/${sha256(JSON.stringify(settings.options), digest).slice(0, 12)}/${shortened(file.name)}`;
-  return send(context, source, file, { keyOf, metadata: toMetadata(settings), onSent: counter(source, report) });
-}
-
-/** A folder's files go where they start no jobs of their own. The input is then the list of them. */
-export async function uploadFolder<File extends ScanFile>(
-  context: CallContext,
-  source: Uploadable<File>,
-  name: string,
-  report: Reporter,
-): Promise<Uploaded> {
-  const how = { keyOf: dataKeys.file, onSent: counter(source, report) };
-  const pinned = new Map<File, PinnedFile>();
-  for (const small of [true, false]) {
-    const files = source.files.filter(({ size }) => size <= SMALL_FILE_BYTES === small);
-    const pin = async (file: File): Promise<void> => {
-      pinned.set(file, { name: file.name, size: file.size, ...(await send(context, source, file, how)) });
-    };
-    await pMap(files, pin, { concurrency: small ? SMALL_FILES_AT_ONCE : 1 });
-  }
-  const list = inMemory({ list: fileListJson(source.files.flatMap((file) => pinned.get(file) ?? [])) });
-  const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(name));
-  return send(context, list, list.files[0], { keyOf, onSent: () => {} });
-}
-
-interface Sending {
+/** Where and how one file is stored. */
+interface Destination {
+  /** Makes the key from the SHA-256 of the file's content. */
   keyOf(digest: string): string;
   metadata?: Record<string, string>;
+  /** How many uploads like this one may be sharing the network. */
+  uploadsAtOnce: number;
+  /** Is called with the number of bytes that have been sent since its last call. */
   onSent(bytes: number): void;
 }
 
-async function send<File extends ScanFile>(
+/** A name is cut to this length to leave room in its key. An ASCII name on a disk is never as long. */
+const MAX_NAME_BYTES = 480;
+const MULTIPART_FROM_BYTES = 16 * 2 ** 20;
+const SMALL_FILE_BYTES = 2 ** 20;
+const SMALL_FILES_AT_ONCE = 16;
+
+/**
+ * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
+ * the metadata ask for the very same job as the client will.
+ */
+export function uploadFile(
   context: CallContext,
-  source: Uploadable<File>,
-  file: File,
-  how: Sending,
+  file: InputFile,
+  settings: JobSettings & { puzzle: string },
 ): Promise<Uploaded> {
-  const { store, signal } = context;
-  const { size } = file;
-  const read = (): Pieces | [] => (size > 0 ? source.read(file, 0, size) : []);
-  const held: Uint8Array[] = [];
-  const digestOfFile = async (keep: boolean): Promise<string> => {
-    const hash = createHash("sha256");
-    for await (const piece of read()) {
-      signal.throwIfAborted();
-      hash.update(piece);
-      if (keep) held.push(piece);
-    }
-    return hash.digest("hex");
+  const keyOf = (digest: string): string => {
+    const folder = sha256(JSON.stringify(settings.options), digest).slice(0, 12);
+    return `${INPUTS}${settings.puzzle}/${folder}/${shortened(file.name)}`;
   };
-  const digest = await digestOfFile(size < IN_PARTS_FROM_BYTES);
-  const key = how.keyOf(digest);
-  const metadata = { sha256: digest, ...how.metadata };
-  const there = await store.head(key);
-  if (there?.metadata.sha256 === digest) {
-    how.onSent(size);
-    return { key, etag: there.etag };
+  const onSent = progressCounter(context, file.size);
+  return upload(context, file, { keyOf, metadata: toMetadata(settings), uploadsAtOnce: 1, onSent });
+}
+
+/** A folder's files go under `data/`, where they start no jobs. The job's input is then a stored list of them. */
+export async function uploadFolder(context: CallContext, files: readonly InputFile[], name: string): Promise<Uploaded> {
+  const onSent = progressCounter(context, totalSize(files));
+  const uploadAll = (some: readonly InputFile[], concurrency: number): Promise<PinnedFile[]> => {
+    const destination = { keyOf: dataKeys.file, uploadsAtOnce: Math.min(files.length, concurrency), onSent };
+    const pin = async (file: InputFile): Promise<PinnedFile> => ({
+      name: file.name,
+      size: file.size,
+      ...(await upload(context, file, destination)),
+    });
+    return pMap(some, pin, { concurrency });
+  };
+  const small = await uploadAll(
+    files.filter(({ size }) => size <= SMALL_FILE_BYTES),
+    SMALL_FILES_AT_ONCE,
+  );
+  const large = await uploadAll(
+    files.filter(({ size }) => size > SMALL_FILE_BYTES),
+    1,
+  );
+
+  const [list] = filesInMemory({ list: fileListJson(inNameOrder([...small, ...large])) });
+  const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(name));
+  return upload(context, list, { keyOf, uploadsAtOnce: 1, onSent: () => {} });
+}
+
+async function upload(context: CallContext, file: InputFile, destination: Destination): Promise<Uploaded> {
+  const { store } = context;
+  const isMultipart = file.size >= MULTIPART_FROM_BYTES;
+  // A file for one request is kept as it is hashed, so that the bytes that are sent are those that the key names.
+  const pieces: Uint8Array[] = [];
+  const digest = await digestOf(context, file, isMultipart ? undefined : (piece) => pieces.push(piece));
+  const key = destination.keyOf(digest);
+  const metadata = { sha256: digest, ...destination.metadata };
+  const existing = await store.head(key);
+  if (existing?.metadata.sha256 === digest) {
+    destination.onSent(file.size);
+    return { key, etag: existing.etag };
   }
 
   let etag: string | undefined;
-  let sent = 0;
-  if (size < IN_PARTS_FROM_BYTES) {
-    // Under SSE-KMS a second write of the same bytes, by a twin or a retry, would change the ETag that a job pins.
-    const [body, options] = [Buffer.concat(held), { metadata, onlyIf: there ? undefined : ("absent" as const) }];
-    // Small files share the backend, so each may take as long as all of them.
-    const bytes = size <= SMALL_FILE_BYTES ? size * Math.min(source.files.length, SMALL_FILES_AT_ONCE) : size;
-    etag = await store.write(key, bytes, (request) => context.bucket().put(key, body, options, request));
+  if (isMultipart) {
+    await sendInParts(context, file, { key, metadata, digest }, destination);
   } else {
-    async function* pieces(): Pieces {
-      yield* read();
-      // Before the parts are joined, or other bytes would lie under this digest for good.
-      if (source.isUntouched?.(file) === false && (await digestOfFile(false)) !== digest) throw inputChanged(file.name);
-    }
-    const onProgress = (bytes: number): void => {
-      how.onSent(bytes - sent);
-      sent = bytes;
-    };
-    await context.uploadInParts(store, { key, pieces: pieces(), size, metadata, onProgress });
+    // Under SSE-KMS, writing the same bytes again gives them a new ETag, and would fail a job that has pinned the old
+    // one. The condition keeps a retry, or another client with the same file, from doing that.
+    const options: PutOptions = { metadata, onlyIf: existing ? undefined : "absent" };
+    const body = Buffer.concat(pieces);
+    // Uploads that share the network may each take as long as all of them together.
+    const bytesToWaitFor = file.size * destination.uploadsAtOnce;
+    etag = await store.write(key, bytesToWaitFor, (signal) => context.bucket().put(key, body, options, signal));
+    destination.onSent(file.size);
   }
-  how.onSent(size - sent);
   etag ??= (await store.head(key))?.etag;
   if (!etag) throw new Error(`the upload of ${key} was lost; run it again`);
   return { key, etag };
 }
 
-function counter({ files }: { files: readonly ScanFile[] }, report: Reporter): (bytes: number) => void {
-  const size = totalSize(files);
+async function sendInParts(
+  context: CallContext,
+  file: InputFile,
+  { key, metadata, digest }: { key: string; metadata: Record<string, string>; digest: string },
+  { onSent }: Destination,
+): Promise<void> {
+  async function* checkedPieces(): ByteStream {
+    yield* file.read(0, file.size);
+    // This must fail before the parts are joined, or other bytes would lie under this digest for good.
+    if (file.wasModified?.() && (await digestOf(context, file)) !== digest) throw inputChanged(file.name);
+  }
+  let reported = 0;
+  const onProgress = (sent: number): void => {
+    onSent(sent - reported);
+    reported = sent;
+  };
+  await context.uploadInParts(context.store, { key, pieces: checkedPieces(), size: file.size, metadata, onProgress });
+  onProgress(file.size);
+}
+
+async function digestOf(
+  { signal }: CallContext,
+  file: InputFile,
+  onPiece?: (piece: Uint8Array) => void,
+): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const piece of file.size > 0 ? file.read(0, file.size) : []) {
+    signal.throwIfAborted();
+    hash.update(piece);
+    onPiece?.(piece);
+  }
+  return hash.digest("hex");
+}
+
+/** Reports that an upload of so many bytes has begun, and returns the function that counts them off. */
+function progressCounter({ report }: CallContext, size: number): Destination["onSent"] {
   let done = 0;
-  const add = (bytes: number): void => {
+  report({ phase: "upload", unit: "bytes", done, size });
+  return (bytes) => {
     done += bytes;
     report({ phase: "upload", unit: "bytes", done, size });
   };
-  add(0);
-  return add;
 }
 
-/** Leaves room in a key. No file system has longer names in ASCII. */
+/** Keeps the end of a long name, where its extension is. */
 function shortened(name: string): string {
   const characters = [...name];
   while (Buffer.byteLength(characters.join("")) > MAX_NAME_BYTES) characters.shift();

@@ -1,25 +1,25 @@
-/** The puzzles that a deployment has. Events and uploads can only name one of them. */
+/** The programs that a deployment has: the built-in puzzles, and the users' modules. A request can only name these. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import type { Program } from "../shared/contract/program.js";
 import { sha256 } from "../shared/jobs/digest.js";
-import type { Program } from "../shared/kinds/catalog.js";
-import { BUILT_IN_PUZZLES } from "../shared/kinds/catalog.js";
-import { loadPuzzles } from "../shared/modules/load.js";
+import { BUILT_IN_PUZZLES } from "../shared/kinds/built-in.js";
+import { loadModules } from "../shared/modules/load.js";
 
-/** Set by the build: a digest of the built-in puzzles and of the code that runs any puzzle's steps. */
+/** Set by the build: a digest of the built-in puzzles and of the code that runs any program's steps. */
 declare const LIBRARY_DIGEST: string;
 
-export interface Deployed {
-  puzzles: readonly Program[];
-  /** Part of a job's id, so that changed code never gets the old code's results. */
-  digestOf(puzzle: string): string;
+export interface DeployedCode {
+  programs: readonly Program[];
+  /** A digest of a program's code. It is part of a job's id, so that changed code never gets the old code's results. */
+  digestOf(programName: string): string;
 }
 
-export function loadDeployed(files: readonly string[]): Deployed {
-  const modules = loadPuzzles(files, (file) => readFileSync(resolve(import.meta.dirname, file), "utf8"));
-  const digests = new Map(modules.map(({ puzzle, code }) => [puzzle.name, sha256(LIBRARY_DIGEST, code)]));
+export function loadDeployedCode(files: readonly string[]): DeployedCode {
+  const modules = loadModules(files, (file) => readFileSync(resolve(import.meta.dirname, file), "utf8"));
+  const digests = new Map(modules.map(({ program, code }) => [program.name, sha256(LIBRARY_DIGEST, code)]));
   return {
-    puzzles: [...BUILT_IN_PUZZLES, ...modules.map(({ puzzle }) => puzzle)],
-    digestOf: (puzzle) => digests.get(puzzle) ?? LIBRARY_DIGEST,
+    programs: [...BUILT_IN_PUZZLES, ...modules.map(({ program }) => program)],
+    digestOf: (programName) => digests.get(programName) ?? LIBRARY_DIGEST,
   };
 }

@@ -1,22 +1,25 @@
+/** Turns a drawing into the bitmaps that the report's page paints. */
 import { gzipSync } from "node:zlib";
 import type { Drawing, Point } from "../shared/contract/drawing.js";
-import type { Puzzle } from "../shared/kinds/puzzle/definition.js";
 import { formatCount } from "../shared/limits.js";
 import type { LayerData, MapData, Packed } from "./data.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
 
+/** A map within these two limits is drawn cell by cell. A larger one gets an overview with this many dots a side. */
 const MAX_EXACT_CELLS = 1_700_000;
 const MAX_EXACT_SIDE = 4000;
 const OVERVIEW_SIDE = 400;
+/** These two limits help to keep a page under 10 MB. */
 const MAX_WALK_CORNERS = 100_000;
 const MAX_MODEL_CHARACTERS = 3_000_000;
 
-export function mapData(drawing: Drawing, source: { puzzle: Puzzle; input: Uint8Array; model: unknown }): MapData {
+/** `explainInput` gives what the page needs to explain a cell, for a program that can. */
+export function mapData(drawing: Drawing, explainInput?: () => Uint8Array): MapData {
   const { width, height, path, yAxis = "down", note } = drawing;
   const side = Math.max(width, height);
   const exact = side <= MAX_EXACT_SIDE && width * height <= MAX_EXACT_CELLS;
   const bins = binsOf(drawing, exact ? 1 : Math.ceil(side / OVERVIEW_SIDE));
-  const gather = (visit: (onBin: (bin: number, symbol: string) => void) => void): Packed => {
+  const bitmapOf = (visit: (onBin: (bin: number, symbol: string) => void) => void): Packed => {
     const values = new Uint32Array(bins.columns * bins.rows);
     visit((bin, symbol) => {
       values[bin] = exact ? safeSymbol(symbol).charCodeAt(0) : values[bin] + 1;
@@ -26,16 +29,15 @@ export function mapData(drawing: Drawing, source: { puzzle: Puzzle; input: Uint8
 
   const layers: LayerData[] = drawing.layers.map((layer) => {
     const { label, role, symbol } = layer;
-    return { label, role, symbol: safeSymbol(symbol), bins: gather((onBin) => visitCells(bins, layer, onBin)) };
+    return { label, role, symbol: safeSymbol(symbol), bins: bitmapOf((onBin) => visitCells(bins, layer, onBin)) };
   });
   const corners: Point[] | undefined = path && exact ? [...path.corners] : undefined;
   if (path) {
-    const crossed = gather((onBin) => visitPath(bins, corners ?? path.corners, (bin) => onBin(bin, "+")));
+    const crossed = bitmapOf((onBin) => visitPath(bins, corners ?? path.corners, (bin) => onBin(bin, "+")));
     layers.unshift({ label: path.label, role: "path", symbol: "+", bins: crossed });
   }
 
-  const { puzzle, input } = source;
-  const model = exact && puzzle.explain ? pack(puzzle.pack?.(source.model) ?? input) : undefined;
+  const model = exact && explainInput ? pack(explainInput()) : undefined;
   const block = `${formatCount(bins.scale)} × ${formatCount(bins.scale)}`;
   const overview = `This map is too large to draw cell by cell. Each dot stands for ${block} cells, and is stronger the more it holds.`;
   return {

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Flags, parseArguments } from "../cli/arguments.js";
 import { distPath } from "../shared/dist-path.js";
-import { DEFAULT_PUZZLE } from "../shared/kinds/catalog.js";
+import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);

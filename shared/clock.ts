@@ -1,3 +1,4 @@
+/** Time comes in as an argument everywhere, so that the simulation can run the real code on a virtual clock. */
 export interface Clock {
   /** Milliseconds since 1970. */
   now(): number;
@@ -13,28 +14,29 @@ export const systemClock: Clock = {
   },
 };
 
-export const LATE = Symbol("late");
+/** What `within` gives in place of a value that did not come in time. */
+export const TIMED_OUT = Symbol("timed out");
 
-/** The promise's value, or LATE if the time passes or the signal aborts first. */
+/** Resolves with the promise's value, or with `TIMED_OUT` if the time passes or the signal aborts first. */
 export function within<T>(
   clock: Clock,
   delayMs: number,
   promise: Promise<T> | undefined,
   signal?: AbortSignal,
-): Promise<T | typeof LATE> {
+): Promise<T | typeof TIMED_OUT> {
   return new Promise((resolve, reject) => {
     const tidy = (): void => {
       cancel();
-      signal?.removeEventListener("abort", late);
+      signal?.removeEventListener("abort", giveUp);
     };
-    const late = (): void => {
+    const giveUp = (): void => {
       tidy();
-      resolve(LATE);
+      resolve(TIMED_OUT);
     };
-    const cancel = clock.after(delayMs, late);
+    const cancel = clock.after(delayMs, giveUp);
     promise?.finally(tidy).then(resolve, reject);
-    if (signal?.aborted) late();
-    else signal?.addEventListener("abort", late);
+    if (signal?.aborted) giveUp();
+    else signal?.addEventListener("abort", giveUp);
   });
 }
 
@@ -43,7 +45,10 @@ export async function sleep(clock: Clock, delayMs: number, signal?: AbortSignal)
   await within(clock, delayMs, undefined, signal);
 }
 
-/** Doubles from 50 ms up to 2 s. The jitter keeps calls that failed together from returning together. */
+/**
+ * The wait before the next try. It doubles with each failure, from 50 ms up to 2 s. `jitter` is a random number from 0
+ * to 1, which keeps requests that failed together from returning together.
+ */
 export function backOffMs(failures: number, jitter: number): number {
   return Math.min(2000, 25 * 2 ** failures) * (0.5 + jitter / 2);
 }

@@ -1,41 +1,67 @@
-/** What `import … from "gridfan"` gives. Every name here is a promise to keep. */
+/**
+ * Solve a puzzle in this thread, or write a puzzle or a scan of your own.
+ *
+ * @module
+ */
+// Every name that is exported here is public, and must keep working in later releases.
 
 import type { GivenOptions, OptionSpec } from "./contract/program.js";
 import { invalidRequest } from "./errors.js";
-import { DEFAULT_PUZZLE, findPuzzle, select, selectsPuzzle } from "./kinds/catalog.js";
+import { DEFAULT_PUZZLE } from "./kinds/built-in.js";
+import { findProgram, select } from "./kinds/catalog.js";
+import type { Selection } from "./kinds/kind.js";
 import type { Puzzle } from "./kinds/puzzle/definition.js";
-import { parseInput, solveWhole } from "./kinds/puzzle/steps.js";
+import { puzzleKind } from "./kinds/puzzle/kind.js";
+import { parseInput, solveModel } from "./kinds/puzzle/steps.js";
 import type * as builtIns from "./puzzles/index.js";
 
 export type { Chunk } from "./contract/chunks.js";
 export type { Drawing, Explanation, Point } from "./contract/drawing.js";
+export type { Stats } from "./contract/result.js";
+export type { Failure } from "./errors.js";
 export { InputError } from "./errors.js";
 export { checkCuts } from "./kinds/check-cuts.js";
 export { definePuzzle, type Puzzle } from "./kinds/puzzle/definition.js";
-export { type Block, defineScan, type Scan } from "./kinds/scan/definition.js";
+export { defineScan, type Scan } from "./kinds/scan/definition.js";
+export type { Block } from "./reading/block.js";
 export { type Line, readLines } from "./text/lines.js";
 
 type BuiltIns = typeof builtIns;
 type Input = string | Uint8Array;
 
-/** Solves an input in this thread. Throws an `InputError` if the input is bad. */
+/**
+ * Solves a built-in puzzle in this thread, and returns its answer. The default is the guard. It throws an `InputError`
+ * if the input is bad.
+ *
+ * @example
+ * ```ts
+ * import { solve } from "gridfan";
+ *
+ * const { visited, loops } = solve(".#.\n.^.\n");
+ * const { moves } = solve("3 2\n0 0 E\n2 0 /", { puzzle: "laser", options: { "y-axis": "up" } });
+ * console.log(visited, loops, moves);
+ * ```
+ */
 export function solve<Name extends keyof BuiltIns = "guard">(
   input: Input,
   settings?: { puzzle?: Name; options?: GivenOptions },
 ): ReturnType<BuiltIns[Name]["reduce"]>;
+/** Solves a puzzle of your own in this thread, and returns its answer. */
 export function solve<Model, Part, Answer, Spec extends OptionSpec>(
   input: Input,
   settings: { puzzle: Puzzle<Model, Part, Answer, Spec>; options?: GivenOptions },
 ): Answer;
 export function solve(input: Input, settings: { puzzle?: string | Puzzle; options?: GivenOptions } = {}): unknown {
   const { puzzle = DEFAULT_PUZZLE, options } = settings;
-  const selection = select(typeof puzzle === "string" ? findPuzzle(puzzle) : puzzle, options);
-  if (!selectsPuzzle(selection)) {
+  const selection = select(typeof puzzle === "string" ? findProgram(puzzle) : puzzle, options);
+  const { kind, program } = selection;
+  if (kind !== puzzleKind) {
     throw invalidRequest(
-      `${selection.puzzle.name} is a scan, and solve is synchronous; start it with connect() from "gridfan/client"`,
+      `${program.name} is a ${kind.name}, and solve is synchronous; start it with connect() from "gridfan/client"`,
     );
   }
   const bytes = typeof input === "string" ? new TextEncoder().encode(input) : input;
   if (!ArrayBuffer.isView(bytes)) throw invalidRequest("the input must be a string or a Uint8Array");
-  return solveWhole(selection, parseInput(selection, bytes).model);
+  const ofPuzzle = selection as Selection<Puzzle>;
+  return solveModel(ofPuzzle, parseInput(ofPuzzle, bytes).model);
 }

@@ -1,17 +1,22 @@
+/** The limits that users can meet. Each is defined once, here. */
 import { InputError, type Place } from "./errors.js";
 
+/** The size of a file that is read whole: a puzzle's input, or a file of a scan with `split: "files"`. */
 export const MAX_INPUT_BYTES = 256 * 2 ** 20;
+/** The cells along one side of a map. */
 export const MAX_SIDE = 1_000_000;
 /** Obstacles or mirrors in one map. */
 export const MAX_ITEMS = 5_000_000;
-/** Of a scan. */
+/** The length of one line that a scan reads. */
 export const MAX_LINE_BYTES = 16 * 2 ** 20;
+/** The files of one job. */
 export const MAX_FILES = 100_000;
 export const MAX_CHUNKS = 100_000;
-/** A Lambda function has 1,024 file descriptors, and each call in flight holds one. */
+/** A Lambda function has 1,024 file descriptors, and each running attempt holds one. */
 export const MAX_CONCURRENCY = 800;
 /** Lambda's limit on a synchronous request or reply. */
 export const MAX_PAYLOAD_BYTES = 6 * 2 ** 20;
+/** S3's limit on the length of a key. */
 export const MAX_KEY_BYTES = 1024;
 
 /** Groups digits without Intl, whose first use costs more than solving a puzzle. */

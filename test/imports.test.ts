@@ -76,7 +76,7 @@ test("the pipeline knows no puzzle", () => {
   const pipeline = ["functions", "local", "cdk", "shared/jobs", "client", "report"].flatMap(importsIn);
   expect(pipeline.filter(({ target }) => target.startsWith("/shared/puzzles/"))).toEqual([
     // For the types of the answers.
-    { file: "/client/surface.ts", target: "/shared/puzzles/index.ts" },
+    { file: "/client/public-types.ts", target: "/shared/puzzles/index.ts" },
   ]);
 });
 

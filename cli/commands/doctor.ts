@@ -1,4 +1,5 @@
 import type { Check } from "../../client/doctor/doctor.js";
+import { EXIT_CODES } from "../../shared/contract/error-codes.js";
 import { invalidRequest } from "../../shared/errors.js";
 import { printable } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
@@ -6,6 +7,7 @@ import { paint, print, printJson } from "../terminal.js";
 
 const STYLES = { ok: "green", warning: "yellow", error: "red" } as const;
 
+/** `gridfan doctor`: prints each check of a deployment as it is made. */
 export async function doctor({ flags: { stack, endpoint, profile, region, json } }: Arguments): Promise<number> {
   if (Boolean(stack) === Boolean(endpoint)) throw invalidRequest("give one of --stack NAME and --endpoint URL");
   const { examine } = await import("../../client/doctor/doctor.js");
@@ -16,5 +18,5 @@ export async function doctor({ flags: { stack, endpoint, profile, region, json }
     if (!json) print(`${paint("stdout", STYLES[status], status.padEnd(7))}  ${name.padEnd(13)}  ${printable(message)}`);
   }
   if (json) printJson({ checks });
-  return Number(checks.some(({ status }) => status === "error"));
+  return checks.some(({ status }) => status === "error") ? EXIT_CODES.failed : EXIT_CODES.answered;
 }

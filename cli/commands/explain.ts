@@ -1,15 +1,16 @@
 import { existsSync } from "node:fs";
 import type { Layer, Point } from "../../shared/contract/drawing.js";
 import { invalidRequest } from "../../shared/errors.js";
-import { type Selection, select } from "../../shared/kinds/catalog.js";
-import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
+import { select } from "../../shared/kinds/catalog.js";
+import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
+import { parseInput, pictureOf, solveModel } from "../../shared/kinds/puzzle/steps.js";
 import { explainCell } from "../../shared/puzzles/guard/explain/cell.js";
 import { explainList } from "../../shared/puzzles/guard/explain/cells.js";
 import type { Finding } from "../../shared/puzzles/guard/explain/finding.js";
 import { explainNumber } from "../../shared/puzzles/guard/explain/got.js";
 import type { Model } from "../../shared/puzzles/guard/model.js";
 import { guard } from "../../shared/puzzles/index.js";
-import { inputName, readInput } from "../../shared/reading/local-input.js";
+import { inputName, readWholeFile } from "../../shared/reading/whole-file.js";
 import { decode } from "../../shared/text/decode.js";
 import { printable, quote } from "../../shared/text/printable.js";
 import type { Arguments, Flags } from "../arguments.js";
@@ -17,18 +18,20 @@ import { refuseToOverwrite } from "../overwrite.js";
 import { showPictures } from "../pictures.js";
 import { note, print, printJson } from "../terminal.js";
 
+/** `gridfan explain`: says why a user's own answer to the guard's part 2 is wrong. */
 export async function explain({ operand: file, flags }: Arguments): Promise<number> {
   if ([flags.got, flags.cells, flags.cell].filter((flag) => flag !== undefined).length !== 1) {
     throw invalidRequest("give one of --got N, --cells LIST and --cell X,Y");
   }
   if (file === "-" && flags.cells === "-")
     throw invalidRequest("the map and the list cannot both come from standard input");
-  for (const read of [file, flags.cells ?? file]) refuseToOverwrite(read, flags.report);
-  const selection = select(guard) as Selection;
-  const input = await readInput(file);
+  refuseToOverwrite(file, flags.report);
+  if (flags.cells !== undefined) refuseToOverwrite(flags.cells, flags.report);
+  const selection = select<Puzzle>(guard);
+  const input = await readWholeFile(file);
   const { model, warnings } = parseInput(selection, input);
   const { json, lines, missing = [], extra = [] } = await findingFor(model as Model, flags);
-  if (flags.json) printJson({ ...json, warnings: warnings[0] ? warnings : undefined });
+  if (flags.json) printJson({ ...json, warnings: warnings.length > 0 ? warnings : undefined });
   else print(lines.map(printable).join("\n"));
   for (const warning of flags.json ? [] : warnings) note(`warning: ${warning}`, "yellow");
   if (!flags.report && !flags.draw) return 0;
@@ -36,16 +39,16 @@ export async function explain({ operand: file, flags }: Arguments): Promise<numb
   const marks = [layerOf("Missing from yours", "M", missing), layerOf("Extra in yours", "E", extra)];
   return showPictures(flags, async () => ({
     title: inputName(file),
-    outcome: {
+    verdict: {
       status: "succeeded",
       puzzle: guard.name,
       options: selection.options,
-      answer: solveWhole(selection, model),
+      answer: solveModel(selection, model),
       warnings,
     },
     selection,
     modules: [],
-    parsed: { input, model },
+    picture: pictureOf(selection, model, input),
     marks: missing.length + extra.length > 0 ? marks : [],
   }));
 }
@@ -53,8 +56,9 @@ export async function explain({ operand: file, flags }: Arguments): Promise<numb
 async function findingFor(model: Model, { got, cells, cell = "" }: Flags): Promise<Finding> {
   if (got !== undefined) return explainNumber(model, got);
   if (cells !== undefined) {
+    // The value is the list itself if it begins like one, and names no file.
     const isList = /^[\s[({]*(\d+\s*[,; ]|["\]])/.test(cells) && !existsSync(cells);
-    return explainList(model, isList ? cells : decode(await readInput(cells)));
+    return explainList(model, isList ? cells : decode(await readWholeFile(cells)));
   }
   const [, x, y] = /^[\s[(]*(\d+)\s*[, ]\s*(\d+)[\s\])]*$/.exec(cell) ?? [];
   if (!y) throw invalidRequest(`--cell takes X,Y counted from 0, such as 3,4, not ${quote(cell)}`);

@@ -6,8 +6,10 @@ import { quote } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
 import { write } from "../terminal.js";
 
-const BATCH_CHARACTERS = 2 ** 16;
+/** Lines are gathered up to this length before they are written, since a write for each would be slow. */
+const WRITE_CHARACTERS = 2 ** 16;
 
+/** `gridfan generate`: writes a seeded guard map to standard output. */
 export async function generate({
   flags: { size = 130, seed = 1, format = "grid", kind = "weave" },
 }: Arguments): Promise<number> {
@@ -23,13 +25,14 @@ export async function generate({
       `a scatter of side ${size} has too many obstacles to be an input; the most is ${MAX_SCATTER_SIDE}`,
     );
   }
-  let batch = "";
-  for (const line of (format === "grid" ? gridLines : listLines)({ weave, scatter }[kind](size, seed))) {
-    batch += line;
-    if (batch.length < BATCH_CHARACTERS) continue;
-    write("stdout", batch);
-    batch = "";
+  let pending = "";
+  const map = kind === "weave" ? weave(size, seed) : scatter(size, seed);
+  for (const line of format === "grid" ? gridLines(map) : listLines(map)) {
+    pending += line;
+    if (pending.length < WRITE_CHARACTERS) continue;
+    write("stdout", pending);
+    pending = "";
   }
-  write("stdout", batch);
+  write("stdout", pending);
   return 0;
 }

@@ -2,24 +2,27 @@ import { once } from "node:events";
 import { BUCKET, FUNCTION_NAMES, REGION } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
 import { EXIT_CODES } from "../../shared/contract/error-codes.js";
-import { findPuzzle } from "../../shared/kinds/catalog.js";
+import { findProgram } from "../../shared/kinds/catalog.js";
 import { printable } from "../../shared/text/printable.js";
 import type { Arguments } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { choosePuzzles } from "../puzzle-flag.js";
+import { choosePrograms } from "../puzzle-flag.js";
 import { runtimeOptions } from "../runtime-options.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
 import { print } from "../terminal.js";
 
+/** `gridfan serve`: keeps a local runtime up until it is interrupted. */
 export async function serve({ flags }: Arguments): Promise<number> {
-  const { puzzles, modules } = await choosePuzzles(flags);
-  for (const name of flags.puzzle ?? []) if (!modules.some(({ file }) => file === name)) findPuzzle(name, puzzles);
+  const { programs, modules } = await choosePrograms(flags);
+  // A value that is no module must at least be a known name. `findProgram` throws if it is not.
+  const names = (flags.puzzle ?? []).filter((value) => !modules.some(({ file }) => file === value));
+  for (const name of names) findProgram(name, programs);
   const { port = DEFAULT_PORT, "data-dir": dataDir = DEFAULT_DATA_DIR } = flags;
   const signal = interruption();
   const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir, lasting: true });
   const aws = `aws --endpoint-url ${runtime.endpoint}`;
   print(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
-Puzzles: ${puzzles.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
+Puzzles: ${programs.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
 
 In another terminal:
   gridfan generate > map.txt

@@ -1,52 +1,46 @@
 import { invalidRequest, toFailure } from "../../shared/errors.js";
-import { findPuzzle, type Program, type Selection, select, selectsScan } from "../../shared/kinds/catalog.js";
-import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
-import { inputName, readInput } from "../../shared/reading/local-input.js";
+import { findProgram, select } from "../../shared/kinds/catalog.js";
+import type { Selection } from "../../shared/kinds/kind.js";
+import { solveHere } from "../../shared/kinds/solve-here.js";
+import { withLocalInput } from "../../shared/reading/local-input.js";
+import { inputName } from "../../shared/reading/whole-file.js";
 import { type Arguments, pairsOf } from "../arguments.js";
-import { describeAnswer, type Outcome, printOutcome } from "../outcome.js";
 import { refuseToOverwrite } from "../overwrite.js";
-import type { Subject } from "../pictures.js";
-import { choosePuzzle } from "../puzzle-flag.js";
+import { chooseProgram } from "../puzzle-flag.js";
+import type { Verdict } from "../verdict.js";
+import { describeAnswer, printVerdict } from "../verdict.js";
 
-export async function solve({ operand: file, flags }: Arguments): Promise<number> {
-  const { name, puzzles, modules } = await choosePuzzle(flags);
-  let selection: Selection<Program> | undefined;
-  let parsed: Subject["parsed"];
-  let outcome: Outcome;
+/** `gridfan solve`: answers in this process, with no pipeline. */
+export async function solve({ operand: path, flags }: Arguments): Promise<number> {
+  const { name, programs, modules } = await chooseProgram(flags);
+  let selection: Selection;
+  let solved: Awaited<ReturnType<typeof solveHere>>;
   try {
-    selection = select(findPuzzle(name, puzzles), pairsOf("option", flags));
-    refuseToOverwrite(file, flags.report);
-    if (file.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
-    const { answer, warnings, ...rest } = await solveHere(selection, file);
-    parsed = rest.parsed;
-    outcome = {
-      status: "succeeded",
-      puzzle: name,
-      options: selection.options,
-      answer,
-      warnings: warnings[0] ? warnings : undefined,
-    };
+    selection = select(findProgram(name, programs), pairsOf("option", flags));
+    refuseToOverwrite(path, flags.report);
+    if (path.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
+    const loadWhole = selection.kind.loadsWholeInput;
+    solved = await withLocalInput(path, { loadWhole }, ({ files }) => solveHere(selection, files));
   } catch (error) {
-    outcome = { status: "failed", puzzle: name, error: toFailure(error) };
+    return printVerdict({ status: "failed", puzzle: name, error: toFailure(error) }, flags.json);
   }
-  const code = printOutcome(outcome, flags.json, flags.json ? undefined : await describeAnswer(outcome, selection));
-  if (outcome.status !== "succeeded" || !(flags.draw || flags.report)) return code;
-  const { showPictures } = await import("../pictures.js");
-  return (
-    (await showPictures(flags, async () => ({ title: inputName(file), outcome, selection, modules, parsed }))) || code
-  );
-}
 
-async function solveHere(
-  selection: Selection<Program>,
-  file: string,
-): Promise<{ answer: unknown; warnings: string[]; parsed?: Subject["parsed"] }> {
-  if (selectsScan(selection)) {
-    const { withLocalFiles } = await import("../../shared/reading/local-files.js");
-    const { scanWhole } = await import("../../shared/kinds/scan/steps.js");
-    return withLocalFiles(file, (source) => scanWhole(selection, source));
-  }
-  const input = await readInput(file);
-  const { model, warnings } = parseInput(selection as Selection, input);
-  return { answer: solveWhole(selection as Selection, model), warnings, parsed: { input, model } };
+  const { answer, warnings, workload } = solved;
+  const verdict: Verdict = {
+    status: "succeeded",
+    puzzle: name,
+    options: selection.options,
+    answer,
+    warnings: warnings.length > 0 ? warnings : undefined,
+  };
+  const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
+  if (!flags.draw && !flags.report) return exitCode;
+  const { showPictures } = await import("../pictures.js");
+  return showPictures(flags, async () => ({
+    title: inputName(path),
+    verdict,
+    selection,
+    modules,
+    picture: await workload.picture?.(),
+  }));
 }

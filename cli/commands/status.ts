@@ -1,32 +1,33 @@
-import type { Status } from "../../client/surface.js";
+import type { Status } from "../../client/public-types.js";
 import { formatDuration } from "../../report/figures.js";
 import { failureOf, invalidRequest } from "../../shared/errors.js";
 import type { Arguments } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { printOutcome } from "../outcome.js";
-import { choosePuzzles } from "../puzzle-flag.js";
+import { choosePrograms } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
 import { withClient } from "../target.js";
 import { columns, note, print, printJson } from "../terminal.js";
+import { printVerdict } from "../verdict.js";
 
+/** `gridfan status`: lists the jobs, or shows one. */
 export async function status({ operand: id, flags }: Arguments): Promise<number> {
   if (flags.report && !id) throw invalidRequest("a report is of one job: gridfan status JOB --report FILE.html");
   if (flags.wait && !id) throw invalidRequest("--wait follows one job: gridfan status JOB --wait");
-  const choice = await choosePuzzles(flags);
+  const choice = await choosePrograms(flags);
   const signal = flags.wait && interruption();
   try {
-    return await withClient(flags, { modules: choice.modules, runsJobs: false }, async (session) => {
-      const { client, display } = session;
+    return await withClient(flags, { modules: choice.modules, purpose: "read jobs" }, async (connection) => {
+      const { client, display } = connection;
       if (!id) return printList(await client.jobs(), flags.json);
       if (flags.wait) await client.job(id).wait({ onProgress: display.onProgress, signal });
       const job = await client.job(id).status();
-      if (job.status === "running" && !flags.json) print(stateOf(job));
-      return showJob(session, job, flags, choice);
+      if (job.status === "running" && !flags.json) print(describeState(job));
+      return showJob(connection, job, flags, choice);
     });
   } catch (error) {
     if (!signal?.aborted) throw error;
     const message = "stopped waiting; the job is not cancelled";
-    return printOutcome({ status: "failed", error: failureOf("Interrupted", message) }, flags.json);
+    return printVerdict({ status: "failed", error: failureOf("Interrupted", message) }, flags.json);
   }
 }
 
@@ -40,10 +41,10 @@ function printList(jobs: Status[], json?: boolean): number {
 
 function rowOf(job: Status): string[] {
   const { jobId, puzzle, input, stats, startedAt } = job;
-  return [jobId, stateOf(job), puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), input.key];
+  return [jobId, describeState(job), puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), input.key];
 }
 
-function stateOf({ status, progress, stalled, waitingFor }: Status): string {
+function describeState({ status, progress, stalled, waitingFor }: Status): string {
   if (status !== "running") return status;
   const share = `${Math.floor((100 * progress.done) / (progress.size || 1))}%`;
   if (stalled) return `stalled at ${share}; run it again to resume`;

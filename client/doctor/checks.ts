@@ -11,14 +11,15 @@ export interface Finding {
   message: string;
 }
 
-export type Sending = { abortSignal: AbortSignal };
+/** The options for one request through the SDK. */
+export type SendOptions = { abortSignal: AbortSignal };
 
 export const ok = (message: string): Finding => ({ status: "ok", message });
 export const warning = (message: string): Finding => ({ status: "warning", message });
 export const error = (message: string): Finding => ({ status: "error", message });
 
 const MOST_CLOCK_OFFSET_MS = 30_000;
-/** The quota of many new accounts. */
+/** Many new accounts may run only this many invocations at once. */
 const LOW_QUOTA = 10;
 
 export function stackFinding(name: string, { status = "", orchestrator }: Deployment): Finding {
@@ -30,6 +31,7 @@ export function stackFinding(name: string, { status = "", orchestrator }: Deploy
     : ok(found);
 }
 
+/** `aheadMs` is how far the service's clock is ahead of this machine's. */
 export function clockFinding(aheadMs: number): Finding {
   if (Math.abs(aheadMs) <= MOST_CLOCK_OFFSET_MS) return ok("this machine's clock agrees with the service's");
   const found = `this machine's clock is ${Math.round(Math.abs(aheadMs) / 1000)} s ${aheadMs > 0 ? "slow" : "fast"}`;
@@ -39,9 +41,9 @@ export function clockFinding(aheadMs: number): Finding {
 export async function checkNotification(
   s3: S3Client,
   { bucket, orchestrator }: Deployment,
-  sending: Sending,
+  options: SendOptions,
 ): Promise<Finding> {
-  const reply = await s3.send(new GetBucketNotificationConfigurationCommand({ Bucket: bucket }), sending);
+  const reply = await s3.send(new GetBucketNotificationConfigurationCommand({ Bucket: bucket }), options);
   const found = reply.LambdaFunctionConfigurations?.some(
     ({ LambdaFunctionArn, Events, Filter }) =>
       LambdaFunctionArn?.endsWith(`:${orchestrator}`) &&
@@ -76,9 +78,9 @@ export function functionFinding(settings: FunctionConfiguration): Finding {
 export async function checkQuota(
   lambda: LambdaClient,
   variables: Record<string, string>,
-  sending: Sending,
+  options: SendOptions,
 ): Promise<Finding> {
-  const { AccountLimit } = await lambda.send(new GetAccountSettingsCommand({}), sending);
+  const { AccountLimit } = await lambda.send(new GetAccountSettingsCommand({}), options);
   const quota = AccountLimit?.UnreservedConcurrentExecutions ?? AccountLimit?.ConcurrentExecutions ?? 0;
   const found = `the account runs ${quota} invocations at once`;
   if (quota > Math.max(LOW_QUOTA, Number(variables.GRIDFAN_CONCURRENCY ?? 0))) return ok(found);
@@ -88,6 +90,7 @@ export async function checkQuota(
   );
 }
 
+/** Release 0.1.0 did not put its version in the environment, so that is what a missing one means. */
 export function versionFinding({ [VERSION_VARIABLE]: deployed = "0.1.0" }: Record<string, string>): Finding {
   if (deployed === packageVersion()) return ok(`the deployment and this command are both gridfan ${deployed}`);
   return warning(
@@ -95,10 +98,10 @@ export function versionFinding({ [VERSION_VARIABLE]: deployed = "0.1.0" }: Recor
   );
 }
 
-export async function checkFailures(sqs: SQSClient, { failures }: Deployment, sending: Sending): Promise<Finding> {
+export async function checkFailures(sqs: SQSClient, { failures }: Deployment, options: SendOptions): Promise<Finding> {
   if (!failures) return warning("the stack's outputs name no failure queue; deploy again");
   const query = new GetQueueAttributesCommand({ QueueUrl: failures, AttributeNames: ["ApproximateNumberOfMessages"] });
-  const count = Number((await sqs.send(query, sending)).Attributes?.ApproximateNumberOfMessages);
+  const count = Number((await sqs.send(query, options)).Attributes?.ApproximateNumberOfMessages);
   if (count === 0) return ok("the failure queue is empty");
   return warning(
     `the failure queue holds ${count}; each message names an input that was given up, so run those again and purge ${failures}`,

@@ -5,87 +5,111 @@ import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { readRefusal, withClockCorrection } from "../../shared/aws/errors.js";
 import { hasCode, isJobError, messageOf } from "../../shared/errors.js";
 import { adviceFor } from "../advice.js";
+import type { PipelineLocation } from "../connect.js";
 import { inspectionClients, localDeployment, openBackend } from "../connect.js";
 import { type Deployment, describeStack, regionOf } from "../stack.js";
-import type { Target } from "../surface.js";
 import * as checks from "./checks.js";
 import { runTinyJob } from "./tiny-job.js";
 
 export type Check = { name: string } & checks.Finding;
 
+type SdkClients = Awaited<ReturnType<typeof inspectionClients>>;
+
 const REPLY_TIMEOUT_MS = 10_000;
 
-/** Each check is yielded as it is made. It stops where an error leaves nothing more to find out. */
-export async function* examine(
-  target: Pick<Target, "stack" | "endpoint" | "profile" | "region">,
-): AsyncGenerator<Check> {
-  const { s3, lambda, sqs, cloudFormation } = await inspectionClients(target);
-  const { stack, endpoint = "" } = target;
-  let deployment: Deployment = localDeployment(endpoint);
-  let variables: Record<string, string> | undefined;
-  let failed = false;
-
-  async function check(
-    name: string,
-    look: (sending: checks.Sending) => Promise<checks.Finding>,
-    vital = false,
-  ): Promise<Check> {
-    const finding = await withClockCorrection(() => look({ abortSignal: AbortSignal.timeout(REPLY_TIMEOUT_MS) })).catch(
-      (error) => findingOf(error, vital),
-    );
-    failed ||= finding.status === "error";
-    return { name, ...finding };
-  }
-  const settingsOf = (name: string, sending: checks.Sending) =>
-    lambda.send(new GetFunctionConfigurationCommand({ FunctionName: name }), sending);
-
+/** Yields each check as it is made. It stops at an error that leaves nothing more to find out. */
+export async function* examine(location: Omit<PipelineLocation, "dataDir">): AsyncGenerator<Check> {
+  const clients = await inspectionClients(location);
   try {
-    const credentials = async (): Promise<checks.Finding> =>
-      checks.ok(
-        stack
-          ? `found the access key …${(await s3.config.credentials()).accessKeyId.slice(-4)}`
-          : "gridfan serve takes any",
-      );
-    yield await check("credentials", credentials, true);
-    yield await check("region", async () => checks.ok(await regionOf(s3)), true);
-    if (failed) return;
-    yield await check(
-      stack ? "stack" : "endpoint",
-      async (sending) => {
-        if (stack) deployment = await describeStack(cloudFormation, stack);
-        else await s3.send(new ListObjectsV2Command({ Bucket: deployment.bucket, MaxKeys: 1 }), sending);
-        return stack ? checks.stackFinding(stack, deployment) : checks.ok(`${endpoint} answers, as a simulation`);
-      },
-      true,
-    );
-    if (failed) return;
-    yield { name: "clock", ...checks.clockFinding((stack ? cloudFormation : s3).config.systemClockOffset) };
-    yield await check("notification", (sending) => checks.checkNotification(s3, deployment, sending));
-
-    failed = false;
-    yield await check("orchestrator", async (sending) => {
-      const settings = await settingsOf(deployment.orchestrator, sending);
-      variables = settings.Environment?.Variables;
-      return checks.functionFinding(settings);
-    });
-    const unknown = checks.warning("not checked, since the orchestrator's settings could not be read");
-    yield await check("solver", async (sending) =>
-      variables ? checks.functionFinding(await settingsOf(variables.GRIDFAN_SOLVER, sending)) : unknown,
-    );
-    yield await check("concurrency", (sending) => checks.checkQuota(lambda, variables ?? {}, sending));
-    const cannotRun = failed;
-    yield { name: "version", ...(variables ? checks.versionFinding(variables) : unknown) };
-    yield await check("failure queue", (sending) => checks.checkFailures(sqs, deployment, sending));
-    if (cannotRun) yield { name: "job", ...checks.warning("not run; mend the errors above first") };
-    else
-      yield await check(
-        "job",
-        async () => runTinyJob(await openBackend(target, { modules: [], runsJobs: true })),
-        true,
-      );
+    const deployment = yield* checkAccess(clients, location);
+    if (!deployment) return;
+    // The SDK has learnt the service's time from the reply that the last check got.
+    const { systemClockOffset } = (location.stack ? clients.cloudFormation : clients.s3).config;
+    yield { name: "clock", ...checks.clockFinding(systemClockOffset) };
+    yield await check("notification", (options) => checks.checkNotification(clients.s3, deployment, options));
+    const canRunJobs = yield* checkFunctions(clients, deployment);
+    yield await check("failure queue", (options) => checks.checkFailures(clients.sqs, deployment, options));
+    if (!canRunJobs) {
+      yield { name: "job", ...checks.warning("not run; mend the errors above first") };
+      return;
+    }
+    const runJob = async (): Promise<checks.Finding> =>
+      runTinyJob(await openBackend(location, { modules: [], purpose: "run jobs" }));
+    yield await check("job", runJob, { vital: true });
   } finally {
-    for (const client of [s3, lambda, sqs, cloudFormation]) client.destroy();
+    for (const client of Object.values(clients)) client.destroy();
   }
+}
+
+/** Checks that the deployment can be reached, and returns it if so. */
+async function* checkAccess(
+  { s3, cloudFormation }: SdkClients,
+  { stack, endpoint = "" }: PipelineLocation,
+): AsyncGenerator<Check, Deployment | undefined> {
+  const findCredentials = async (): Promise<checks.Finding> => {
+    if (!stack) return checks.ok("gridfan serve takes any");
+    const { accessKeyId } = await s3.config.credentials();
+    return checks.ok(`found the access key …${accessKeyId.slice(-4)}`);
+  };
+  const credentials = await check("credentials", findCredentials, { vital: true });
+  yield credentials;
+  const region = await check("region", async () => checks.ok(await regionOf(s3)), { vital: true });
+  yield region;
+  if (isError(credentials) || isError(region)) return undefined;
+
+  let deployment = localDeployment(endpoint);
+  const reach = async (options: checks.SendOptions): Promise<checks.Finding> => {
+    if (stack) {
+      deployment = await describeStack(cloudFormation, stack);
+      return checks.stackFinding(stack, deployment);
+    }
+    await s3.send(new ListObjectsV2Command({ Bucket: deployment.bucket, MaxKeys: 1 }), options);
+    return checks.ok(`${endpoint} answers, as a simulation`);
+  };
+  const reached = await check(stack ? "stack" : "endpoint", reach, { vital: true });
+  yield reached;
+  return isError(reached) ? undefined : deployment;
+}
+
+/** Checks both functions and the account, and returns whether they could run a job. */
+async function* checkFunctions({ lambda }: SdkClients, deployment: Deployment): AsyncGenerator<Check, boolean> {
+  const configurationOf = (name: string, options: checks.SendOptions) =>
+    lambda.send(new GetFunctionConfigurationCommand({ FunctionName: name }), options);
+  const notChecked = checks.warning("not checked, since the orchestrator's settings could not be read");
+
+  // The orchestrator's environment has the solver's name, the concurrency and the deployed version.
+  let variables: Record<string, string> | undefined;
+  const orchestrator = await check("orchestrator", async (options) => {
+    const configuration = await configurationOf(deployment.orchestrator, options);
+    variables = configuration.Environment?.Variables;
+    return checks.functionFinding(configuration);
+  });
+  yield orchestrator;
+  const solver = await check("solver", async (options) =>
+    variables ? checks.functionFinding(await configurationOf(variables.GRIDFAN_SOLVER, options)) : notChecked,
+  );
+  yield solver;
+  const quota = await check("concurrency", (options) => checks.checkQuota(lambda, variables ?? {}, options));
+  yield quota;
+  yield { name: "version", ...(variables ? checks.versionFinding(variables) : notChecked) };
+  return ![orchestrator, solver, quota].some(isError);
+}
+
+/** Makes one check, and turns whatever it throws into its finding. */
+async function check(
+  name: string,
+  look: (options: checks.SendOptions) => Promise<checks.Finding>,
+  { vital = false } = {},
+): Promise<Check> {
+  try {
+    return { name, ...(await withClockCorrection(() => look({ abortSignal: AbortSignal.timeout(REPLY_TIMEOUT_MS) }))) };
+  } catch (error) {
+    return { name, ...findingOf(error, vital) };
+  }
+}
+
+function isError({ status }: Check): boolean {
+  return status === "error";
 }
 
 /** A check that the user may not make is only a warning, unless it is `vital`: gridfan itself needs that access. */

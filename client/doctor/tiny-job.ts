@@ -1,6 +1,8 @@
-import { DEFAULT_PUZZLE, findPuzzle, type Selection, select } from "../../shared/kinds/catalog.js";
-import { parseInput, solveWhole } from "../../shared/kinds/puzzle/steps.js";
+import { DEFAULT_PUZZLE } from "../../shared/kinds/built-in.js";
+import { findProgram, select } from "../../shared/kinds/catalog.js";
+import { solveHere } from "../../shared/kinds/solve-here.js";
 import { randomName } from "../../shared/random.js";
+import { filesInMemory } from "../../shared/reading/in-memory.js";
 import type { Backend } from "../backend.js";
 import { createClient } from "../client.js";
 import { error, type Finding, ok, warning } from "./checks.js";
@@ -8,26 +10,23 @@ import { error, type Finding, ok, warning } from "./checks.js";
 const MAP = "##..\n...#\n.^..\n....\n....\n..#.\n";
 /** A function that was idle for weeks takes nearly two minutes to wake. */
 const JOB_TIMEOUT_MS = 150_000;
-const OUTAGE_MS = 10_000;
+/** A `serve` has no functions to wake, so an outage there is not waited for as long. */
+const LOCAL_OUTAGE_MS = 10_000;
 
+/** Runs one small guard map through the deployment, and compares its answer with the one found in this process. */
 export async function runTinyJob(backend: Backend): Promise<Finding> {
   const client = createClient({
     ...backend,
-    giveUpAt: (since) => since + (backend.target === "stack" ? JOB_TIMEOUT_MS : OUTAGE_MS),
+    giveUpAt: (since) => since + (backend.type === "stack" ? JOB_TIMEOUT_MS : LOCAL_OUTAGE_MS),
   });
   const signal = AbortSignal.timeout(JOB_TIMEOUT_MS);
-  // The title makes it a new job, which no stored result can answer.
+  // The random title makes it a new job each time, which no stored result can answer.
   const input = Buffer.from(`A check by gridfan doctor, ${randomName(backend.random)}\n${MAP}`);
-  const selection = select(findPuzzle(DEFAULT_PUZZLE)) as Selection;
-  const expected = JSON.stringify(solveWhole(selection, parseInput(selection, input).model));
+  const solvedHere = await solveHere(select(findProgram(DEFAULT_PUZZLE)), filesInMemory({ input }));
+  const expected = JSON.stringify(solvedHere.answer);
   try {
-    const {
-      jobId,
-      status,
-      answer,
-      stats,
-      error: failure,
-    } = await (await client.start(input, { signal })).wait({ signal });
+    const job = await client.start(input, { signal });
+    const { jobId, status, answer, stats, error: failure } = await job.wait({ signal });
     if (status !== "succeeded")
       return error(`job ${jobId} ended as ${failure?.code ?? status} (${failure?.message}); see the functions' logs`);
     if (JSON.stringify(answer) !== expected)

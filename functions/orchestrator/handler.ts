@@ -6,9 +6,9 @@ import { systemClock } from "../../shared/clock.js";
 import type { Result } from "../../shared/contract/result.js";
 import { timeLimit } from "../../shared/modules/time-limit.js";
 import { adviseOrchestrator } from "../advice.js";
-import { loadDeployed } from "../deployed.js";
+import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
-import { timeBudget } from "./life/invocation.js";
+import { deadlinesOf } from "./life/deadlines.js";
 import { orchestrate } from "./life/orchestrate.js";
 
 const [s3, lambda] = [createS3Client(), createLambdaClient()];
@@ -20,7 +20,7 @@ const services = {
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("orchestrator"),
-  deployed: loadDeployed(puzzleFiles),
+  deployed: loadDeployedCode(puzzleFiles),
   settings,
   timeLimit,
 };
@@ -28,16 +28,16 @@ const services = {
 export async function handler(event: unknown, context: Context): Promise<Result | Result[]> {
   const invocation = {
     ...services,
-    ...timeBudget(systemClock.now(), context.getRemainingTimeInMillis()),
-    // Without the caller's qualifier, which the policy does not cover.
-    self: context.invokedFunctionArn?.split(":").slice(0, 7).join(":"),
+    deadlines: deadlinesOf(systemClock.now(), context.getRemainingTimeInMillis()),
+    // The caller may have added a version or an alias to the ARN. It is cut off, since the role may not invoke that.
+    ownArn: context.invokedFunctionArn?.split(":").slice(0, 7).join(":"),
     memoryMb: Number(context.memoryLimitInMB),
   };
   try {
     return await orchestrate(invocation, event, context.clientContext);
   } finally {
-    // Closes only the pooled connections. They would go stale while Lambda freezes this process, and each stale one
-    // would cost the next job a call.
+    // This closes only the pooled connections, and the clients stay usable. The connections would go stale while Lambda
+    // freezes this process, and each stale one would cost the next job a request.
     lambda.destroy();
     s3.destroy();
   }

@@ -4,7 +4,7 @@ import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { SolverReply } from "../../shared/jobs/solver-messages.js";
 import { adviseSolver } from "../advice.js";
-import { loadDeployed } from "../deployed.js";
+import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
 import { createSolver } from "./solver.js";
 
@@ -14,7 +14,7 @@ const solve = createSolver({
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("solver"),
-  deployed: loadDeployed(readSolverSettings(process.env).puzzleFiles),
+  deployed: loadDeployedCode(readSolverSettings(process.env).puzzleFiles),
 });
 
 export function handler(event: unknown, context: Context): Promise<SolverReply> {

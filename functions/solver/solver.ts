@@ -1,75 +1,80 @@
+/** The solver gets one chunk for each invocation, and replies with its partial result. */
+
 import * as v from "valibot";
 import { chunkName } from "../../shared/contract/chunks.js";
-import { invalidRequest, isJobError, JobError, Outage, toFailure } from "../../shared/errors.js";
-import { readFileList, sourceIn } from "../../shared/jobs/file-list.js";
-import {
-  deliverPart,
-  type SolverReply,
-  type SolverRequest,
-  SolverRequestSchema,
-} from "../../shared/jobs/solver-messages.js";
+import { ruleFor } from "../../shared/contract/error-codes.js";
+import { JobError, toFailure } from "../../shared/errors.js";
+import type { PinnedFile } from "../../shared/jobs/file-list.js";
+import { filesInStore, readFileList } from "../../shared/jobs/file-list.js";
+import type { SolverReply, SolverRequest } from "../../shared/jobs/solver-messages.js";
+import { deliverPart, SolverEnvelopeSchema, SolverRequestSchema } from "../../shared/jobs/solver-messages.js";
 import type { Store } from "../../shared/jobs/store.js";
-import {
-  findPuzzle,
-  type Program,
-  type Selection,
-  select,
-  selectsPuzzle,
-  selectsScan,
-} from "../../shared/kinds/catalog.js";
-import { solveChunk } from "../../shared/kinds/puzzle/steps.js";
-import { scanChunk } from "../../shared/kinds/scan/steps.js";
-import { chunkStore, type Services } from "../services.js";
-import { keepWarm, loadModel } from "./warm-model.js";
+import { findProgram, select } from "../../shared/kinds/catalog.js";
+import type { ChunkSolver } from "../../shared/kinds/kind.js";
+import type { Services } from "../services.js";
+import { storeForChunk } from "../services.js";
 
-/** An error that would repeat is a reply, and so is an outage. Any other is thrown, and the orchestrator tries again. */
+/** What a solver keeps from one invocation to the next, since its next chunk is usually of the same job. */
+interface Prepared {
+  /** Says which program, options and input this is for. */
+  id: string;
+  files: readonly PinnedFile[];
+  solveChunk: ChunkSolver;
+}
+
+interface Stores {
+  /** The pipeline's own bucket. */
+  own: Store;
+  /** The bucket that has the files to read. */
+  input: Store;
+}
+
+/** Makes the function behind the handler. An error with a known cause is a reply. Any other is thrown, as a crash. */
 export function createSolver(services: Services): (event: unknown, remainingMs: number) => Promise<SolverReply> {
   const { clock, deployed } = services;
   const { logger, measure } = services.telemetry;
-  const warm = keepWarm();
+  let prepared: Prepared | undefined;
   let invocations = 0;
 
-  async function partOf(
-    { source, chunk, puzzle, options }: SolverRequest,
-    selection: Selection<Program>,
-    store: Store,
-    inputs: Store,
-  ): Promise<{ part: unknown; idle?: boolean }> {
-    if ("files" in source && selectsScan(selection)) {
-      const list = source.files;
-      const files = Array.isArray(list) ? list : await warm(list, () => readFileList(store, list.key, list.etag));
-      const part = await scanChunk(selection, sourceIn(inputs, files), chunk);
-      return { part, idle: part.total.length === 0 };
-    }
-    if ("files" in source || !selectsPuzzle(selection)) throw invalidRequest(`${puzzle} does not read such an input`);
-    const model = await warm([puzzle, options, source], () => loadModel(inputs, selection, source));
-    return { part: solveChunk(selection, model, chunk) };
+  async function prepare({ puzzle, options, source }: SolverRequest, stores: Stores): Promise<Prepared> {
+    const id = JSON.stringify([puzzle, options, source]);
+    if (prepared?.id === id) return prepared;
+    // The last job's data is let go first, because two of the largest inputs would not fit in memory together.
+    prepared = undefined;
+    const selection = select(findProgram(puzzle, deployed.programs), options);
+    const listed = source.files;
+    const files = Array.isArray(listed) ? listed : await readFileList(stores.own, listed.key, listed.etag);
+    const input = { files: filesInStore(stores.input, files), packed: source.packed };
+    prepared = { id, files, solveChunk: await selection.kind.prepareSolver(selection, input) };
+    return prepared;
   }
 
   return async (event, remainingMs) => {
     const cold = invocations++ === 0;
     const startedAt = clock.now();
-    const request = v.parse(SolverRequestSchema, event);
-    const { jobId, chunk } = request;
+    const { jobId, puzzle, code: codeDigest, chunk } = v.parse(SolverEnvelopeSchema, event);
     const about = { jobId, chunk: chunkName(chunk) };
     try {
-      if (request.code !== deployed.digestOf(request.puzzle)) {
+      if (codeDigest !== deployed.digestOf(puzzle)) {
         throw new JobError({ code: "CodeChanged", message: "new code was deployed while the job ran; run it again" });
       }
-      const selection = select(findPuzzle(request.puzzle, deployed.puzzles), request.options);
-      const [store, inputs] = [request.bucket, request.source.bucket].map((name) =>
-        chunkStore(services, name, remainingMs),
-      );
-      const { part, idle } = await partOf(request, selection, store, inputs);
-      const solved = await deliverPart(store, jobId, chunk, part);
+      const request = v.parse(SolverRequestSchema, event);
+      const stores = {
+        own: storeForChunk(services, request.bucket, remainingMs),
+        input: storeForChunk(services, request.source.bucket, remainingMs),
+      };
+      const { files, solveChunk } = await prepare(request, stores);
+      const { part, idle } = await solveChunk(chunk, { files: filesInStore(stores.input, files) });
+      const solved = await deliverPart(stores.own, jobId, chunk, part);
       const durationMs = clock.now() - startedAt;
       logger.info("chunk solved", { ...about, cold, durationMs });
       measure({ ChunkDurationMs: durationMs }, about);
-      return { solved, cold, idle, fetched: { requests: inputs.requests.reads, bytes: inputs.bytesRead } };
+      return { solved, cold, idle, fetched: { requests: stores.input.requests.reads, bytes: stores.input.bytesRead } };
     } catch (error) {
-      logger.error("chunk failed", { ...about, error: toFailure(error) });
-      if (isJobError(error) || error instanceof Outage) return { error: toFailure(error) };
-      throw error;
+      const failure = toFailure(error);
+      logger.error("chunk failed", { ...about, error: failure });
+      if (ruleFor(failure).retry === "by a new attempt") throw error;
+      return { error: failure };
     }
   };
 }

@@ -30,7 +30,7 @@ export function invokeWith(client: LambdaClient, advise: Advise): Invoke {
     } catch (error) {
       if (httpStatus(error) === 429) return { kind: "throttled" };
       if (isTransient(error)) {
-        return { kind: "unavailable", service: "Lambda", cause: messageOf(error), ran: mayHaveArrived(error) };
+        return { kind: "unavailable", service: "Lambda", cause: messageOf(error), mayHaveRun: mayHaveArrived(error) };
       }
       const { code, message } = advise(readRefusal(error), { action: "invoke" });
       return { kind: "fatal", failure: { code, message: `cannot invoke ${name}: ${message}` } };

@@ -1,5 +1,12 @@
+/** Returns a step's result, or throws if it would not come through JSON unchanged. */
+export function checkJson(result: unknown): unknown {
+  const offender = findNonJson(result);
+  if (offender) throw new Error(`its result holds ${offender}, and must be plain JSON`);
+  return result;
+}
+
 /** Names the first thing in a value that JSON would refuse or silently change, such as a Map or NaN. */
-export function findNonJson(value: unknown): string | undefined {
+function findNonJson(value: unknown): string | undefined {
   if (typeof value === "string" || typeof value === "boolean" || value === null) return undefined;
   if (typeof value === "number") return Number.isFinite(value) ? undefined : String(value);
   if (typeof value !== "object") return value === undefined ? "undefined" : `a ${typeof value}`;

@@ -1,5 +1,5 @@
 /** What every kind of job asks of the code that a user writes for it. */
-import { invalidRequest } from "../errors.js";
+import { invalidRequest, isJobError, JobError, messageOf, userStackOf } from "../errors.js";
 
 /** For each option, its allowed values with the default first, or the default alone if any text will do. */
 export type OptionSpec = Readonly<Record<string, string | readonly string[]>>;
@@ -52,4 +52,11 @@ export function checkProgram(value: unknown): asserts value is Record<string, un
 export function checkSteps(program: Record<string, unknown>, steps: readonly string[]): void {
   const missing = steps.find((step) => typeof program[step] !== "function");
   if (missing) throw invalidRequest(`${program.name}'s "${missing}" must be a function`);
+}
+
+/** The error to give when a step of a program throws. An `InputError`, and any other with a code, stays as it is. */
+export function stepError({ name }: Program, step: string, thrown: unknown): JobError {
+  if (isJobError(thrown)) return thrown;
+  const message = `${name}'s ${step} failed: ${messageOf(thrown)}`;
+  return new JobError({ code: "PuzzleError", message, stack: userStackOf(thrown) }, { cause: thrown });
 }

@@ -1,43 +1,68 @@
 /** The result object. Fields may be added, never renamed or removed. */
 import type { Failure } from "../errors.js";
 
+/** What a job took. The counts start again when a failed or cancelled job is run again. */
 export interface Stats {
+  /** How many chunks the job has. It grows when a chunk is split. */
   chunks: number;
-  /** Of solvers. */
+  /** How often a solver was invoked, retries and duplicates included. */
   invocations: number;
+  /** The invocations for units that a solver had worked on before. */
   retries: number;
+  /** The time since the job began, pauses included. */
   durationMs: number;
+  /** How often Lambda refused an invocation because the account was at its limit. */
   throttles: number;
+  /** The invocations that were made for a slow chunk while its first was still running. */
   duplicates: number;
+  /** The invocations that were the first of their solver process. */
   coldStarts: number;
-  /** Chunks that the orchestrator solved because it could get no solver. */
+  /** The chunks that the orchestrator solved itself because it could get no solver. */
   selfSolved: number;
+  /** How often an orchestrator near its timeout passed the job on to a fresh one. */
   handovers: number;
+  /** Memory times duration, over both functions, which is what Lambda bills. */
   gbSeconds: number;
+  /** Lambda's time and invocations and S3's requests, at the list prices of us-east-1. */
   estimatedCostUsd: number;
-  /** What solvers fetched from S3. Results of release 0.1.0 lack it. */
+  /** The bytes that solvers fetched from S3. Results of release 0.1.0 lack it. */
   bytesRead?: number;
 }
 
+/** The exact input that a job ran on. */
 export interface InputVersion {
+  /** The bucket that holds the input. */
   bucket: string;
-  /** For a prefix, the prefix and a digest of its listing. */
+  /** The object's key, or the prefix if the job read one. */
   key: string;
+  /** The object's ETag, or for a prefix a digest of its listing. */
   etag: string;
+  /** The prefix, if the job read one in place of a single object. */
   prefix?: string;
 }
 
+/** How a job stands, or how it ended. It is the reply to an invoke, and what is stored under `results/`. */
 export interface Result {
+  /** The version of this format. */
   version: 1;
+  /** The job's id. It is empty if the request was refused before there was a job. */
   jobId: string;
+  /** Only a job that has succeeded has an `answer`, and only one that has failed has an `error`. */
   status: "succeeded" | "failed" | "cancelled" | "running";
+  /** The name of the puzzle or the scan. */
   puzzle: string;
+  /** The value of each option, defaults included. */
   options: Record<string, string>;
+  /** The exact input that the job ran on. */
   input: InputVersion;
+  /** What the puzzle or the scan made of the input. */
   answer?: unknown;
-  /** Stands in for an answer that is too large for a reply: the key of the whole result. */
+  /** If the answer is too large for a reply, it is left out, and this is the key of an object with the whole result. */
   resultKey?: string;
+  /** Why the job failed. */
   error?: Failure;
+  /** What was odd but did not stop the job, such as a title that was skipped. */
   warnings?: string[];
+  /** What the job took. */
   stats: Stats;
 }

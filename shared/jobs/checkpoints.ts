@@ -11,28 +11,31 @@ export const ChunkSchema = v.object({ start: v.number(), end: v.number() });
 /** What a solver read from S3 for one chunk. */
 export const FetchedSchema = v.object({ requests: v.number(), bytes: v.number() });
 
+/** One attempt to solve a chunk: one invoke of a solver, or the orchestrator solving the chunk itself. */
 const AttemptSchema = v.object({
   ...ChunkSchema.entries,
   startedAt: v.number(),
   durationMs: v.number(),
-  /** `self` is the orchestrator solving a chunk. */
+  /** A "duplicate" runs beside a slow attempt at the same chunk. "self" is the orchestrator solving the chunk. */
   kind: v.picklist(["first", "retry", "duplicate", "self"]),
-  /** `unused` lost to a twin, or was still running when the orchestrator stopped. */
+  /** It is "unused" if another attempt solved the chunk first, or if it was still running when the shift ended. */
   outcome: v.picklist(["ok", "failed", "timeout", "throttled", "unused"]),
-  /** It ran out of time or memory, so its chunk is being narrowed down. */
+  /** True if it used up the solver's time or memory. Later shifts read this to split the chunk as this one did. */
   overrun: v.optional(v.boolean()),
-  /** It failed in an outage, before any solver ran. */
+  /** True if it failed in an outage before any solver ran, and so cost nothing. */
   refused: v.optional(v.boolean()),
   fetched: v.optional(FetchedSchema),
+  /** True if the solver was a cold start. */
   cold: v.optional(v.boolean()),
   cause: v.optional(v.string()),
 });
 
+/** A chunk that has its partial result. */
 export const SolvedSchema = v.object({
   ...ChunkSchema.entries,
   /** The size of the partial result as JSON. */
   bytes: v.number(),
-  /** The partial result. Without it, the result is an object of its own under `parts/`. */
+  /** The partial result itself. A large one is left out here, and is an object of its own under `parts/`. */
   part: v.optional(v.unknown()),
 });
 
@@ -46,22 +49,24 @@ export type Attempt = v.InferOutput<typeof AttemptSchema>;
 export type Solved = v.InferOutput<typeof SolvedSchema>;
 export type History = Omit<v.InferOutput<typeof CheckpointSchema>, "version">;
 
-export async function writeCheckpoint(store: Store, jobId: string, name: string, news: History): Promise<void> {
-  await store.put(`${jobKeys.checkpoints(jobId)}${name}.json`, JSON.stringify({ version: VERSION, ...news }));
+export async function writeCheckpoint(store: Store, jobId: string, name: string, entries: History): Promise<void> {
+  await store.put(`${jobKeys.checkpoints(jobId)}${name}.json`, JSON.stringify({ version: VERSION, ...entries }));
 }
 
-/** Every chunk that a job's runs have solved, and the attempts of the run that began at `since`. */
+/** Reads every chunk that any run of a job has solved, and the attempts that were made from `since` on. */
 export async function readHistory(store: Store, jobId: string, since: number): Promise<History> {
   const keys = new Set(await store.list(jobKeys.folder(jobId)));
   const checkpointKeys = [...keys].filter((key) => key.startsWith(jobKeys.checkpoints(jobId)));
   const stored = await pMap(checkpointKeys, (key) => readStored(store, key, CheckpointSchema), { concurrency: 16 });
   const checkpoints = stored.flatMap((checkpoint) => (checkpoint ? [checkpoint.value] : []));
 
-  // Two orchestrators overlap briefly at a takeover, and may cut the job differently. A part may have expired, too.
+  // At a takeover two orchestrators work at once for a moment, and may split the job differently. So a chunk counts
+  // only if it overlaps none before it, and if its partial result has not expired.
   const solved: Solved[] = [];
   for (const chunk of inOrder(checkpoints.flatMap((checkpoint) => checkpoint.solved))) {
-    const usable = chunk.part !== undefined || keys.has(jobKeys.part(jobId, chunk));
-    if (usable && chunk.start >= (solved.at(-1)?.end ?? 0)) solved.push(chunk);
+    const hasPart = chunk.part !== undefined || keys.has(jobKeys.part(jobId, chunk));
+    const overlaps = chunk.start < (solved.at(-1)?.end ?? 0);
+    if (hasPart && !overlaps) solved.push(chunk);
   }
   const attempts = checkpoints.flatMap((checkpoint) => checkpoint.attempts);
   return { solved, attempts: attempts.filter((attempt) => attempt.startedAt >= since) };

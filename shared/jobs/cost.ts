@@ -4,6 +4,7 @@ const INVOCATION = 0.2 / 1_000_000;
 const S3_WRITE = 0.005 / 1000;
 const S3_READ = 0.0004 / 1000;
 
+/** What a job has used. `reads` and `writes` are requests to S3. */
 export interface Usage {
   gbSeconds: number;
   invocations: number;

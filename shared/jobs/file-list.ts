@@ -1,7 +1,8 @@
-/** The objects that a scan reads, each pinned to one version. */
+/** The objects that a job reads. Each is pinned to one version by its ETag, so that no job mixes two versions. */
+
 import * as v from "valibot";
 import { inputChanged } from "../errors.js";
-import type { Source } from "../reading/source.js";
+import type { InputFile } from "../reading/input-file.js";
 import { jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
@@ -14,7 +15,7 @@ const FileListSchema = v.object({
 
 export type PinnedFile = v.InferOutput<typeof PinnedFileSchema>;
 
-/** An uploaded folder is stored like this, and so is a plan that is too large for a payload. */
+/** The stored form of a list of files: of an uploaded folder, or of a job whose list is too long for each request. */
 export function fileListJson(files: readonly PinnedFile[]): string {
   return JSON.stringify({ version: VERSION, files });
 }
@@ -25,17 +26,24 @@ export async function readFileList(store: Store, key: string, etag: string): Pro
   return stored.value.files;
 }
 
-/** The files of a job on a prefix, as they were listed when it began. */
-export async function pinnedFiles(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
+/** The files of a job on a prefix, as they were listed when the job began. */
+export async function readPinnedListing(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
   return (await readStored(store, jobKeys.solverInput(jobId), FileListSchema))?.value.files;
 }
 
-export function sourceIn(store: Store, files: readonly PinnedFile[]): Source<PinnedFile> {
-  return {
-    files,
-    async *read({ name, key, etag }, start, end) {
+/** Makes pinned objects readable. Reading one whose version is gone fails as `InputChanged`. */
+export function filesInStore(store: Store, pinned: readonly PinnedFile[]): InputFile[] {
+  return pinned.map(({ name, size, key, etag }) => ({
+    name,
+    size,
+    async *read(start, end) {
       const found = yield* store.read(key, { etag, start, end });
       if (!found) throw inputChanged(name);
     },
-  };
+    async readAll() {
+      const object = await store.get(key, etag);
+      if (!object) throw inputChanged();
+      return object.body;
+    },
+  }));
 }

@@ -1,7 +1,13 @@
-/** The job record: a job's state and its lock in one object, which is only ever replaced by a conditional write. */
+/**
+ * The job record is a job's state and its lock in one object. It is only ever replaced by a conditional write.
+ *
+ * A run of a job lasts from the request that starts it until the job ends. A job that failed or was cancelled gets a
+ * new run when it is asked for again. One run may pass through many orchestrators, and each holds it by a lease.
+ */
 
 import pMap from "p-map";
 import * as v from "valibot";
+import { hasCode } from "../errors.js";
 import type { Precondition } from "./bucket.js";
 import { JOBS, jobKeys } from "./keys.js";
 import { ResultSchema } from "./result.js";
@@ -12,28 +18,60 @@ const RecordSchema = v.object({
   version: v.literal(VERSION),
   /** What an invoke would be told now. */
   result: ResultSchema,
-  /** Who wrote this version. While the job runs, nobody else takes it until `leaseMs` after `updatedAt`. */
+  /** A random name of the orchestrator that last claimed the job. */
   owner: v.string(),
+  /** While the job runs, nobody else takes it until this long after `updatedAt`. It is `NO_LEASE` if nobody has it. */
   leaseMs: v.number(),
-  /** When this run of the job began. Both times are milliseconds since 1970. */
+  /** When this run began, in milliseconds since 1970. */
   startedAt: v.number(),
+  /** When the record was last written, in milliseconds since 1970. */
   updatedAt: v.number(),
-  /** Orchestrators in a row that ended without finishing a chunk. */
+  /** How many orchestrators in a row have died, or have ended their shift without solving a chunk. */
   stalls: v.number(),
+  /** How many of the job's units are solved. `size` is 0 until the job has been planned. */
   progress: v.object({ done: v.number(), size: v.number(), unit: v.optional(v.literal("bytes")) }),
-  /** How finely the whole job is cut, if a request or an earlier orchestrator chose. */
-  // Release 0.1.0 stored null for a job that it refused because this was no number.
+  /** Into how many chunks the job is split at first, once the request or an orchestrator has decided that. */
+  // The fallback is for release 0.1.0, which stored null here if the request's value was no number.
   chunks: v.fallback(v.optional(v.number()), undefined),
-  /** As this run was asked for. */
+  /** The concurrency that this run was asked for. Without one, the stack's applies. */
   concurrency: v.optional(v.number()),
+  /** This run's cost limit, if it has one. */
   maxCostUsd: v.optional(v.number()),
-  /** Whether the owner was started by an event, which Lambda sends again if it dies. */
+  /** True if the owner was started by an event, which Lambda sends again should the owner die. */
   retried: v.optional(v.boolean()),
   /** The outage that holds the job up. */
   waiting: v.optional(v.object({ service: v.picklist(["S3", "Lambda"]), since: v.number() })),
 });
 
 export type JobRecord = v.InferOutput<typeof RecordSchema>;
+
+/** The `leaseMs` of a record that no orchestrator holds. */
+export const NO_LEASE = 0;
+
+export type JobState =
+  /** It is running, and an orchestrator's lease on it has not run out. */
+  | "owned"
+  /** It is running, and waits for an orchestrator: it was only just started, or was handed over. */
+  | "released"
+  /** It is running, but its orchestrator has let the lease run out, and has probably died. */
+  | "abandoned"
+  | "succeeded"
+  /** It has failed because an outage lasted too long. The same run may go on once that is over. */
+  | "paused by an outage"
+  /** It has failed because one chain of handovers may not be longer. The same run may go on in a new chain. */
+  | "paused by the handover limit"
+  /** It was cancelled, or has failed in any other way. */
+  | "ended";
+
+export function stateOf({ result, updatedAt, leaseMs }: JobRecord, now: number): JobState {
+  if (result.status === "succeeded") return "succeeded";
+  if (result.status === "running") {
+    if (now < updatedAt + leaseMs) return "owned";
+    return leaseMs === NO_LEASE ? "released" : "abandoned";
+  }
+  if (hasCode(result.error, "Unavailable")) return "paused by an outage";
+  return hasCode(result.error, "HandoverLimit") ? "paused by the handover limit" : "ended";
+}
 
 export interface StoredRecord {
   value: JobRecord;
@@ -49,10 +87,11 @@ export async function writeRecord(store: Store, record: JobRecord, onlyIf: Preco
   const { jobId } = record.result;
   const etag = await store.put(jobKeys.record(jobId), JSON.stringify(record), { onlyIf });
   if (etag) return etag;
-  // A retry of our own write that had already worked is refused too. The owner's name tells the two apart.
+  // If our write worked but its reply was lost, the store has sent it again, and S3 has refused that. We can tell this
+  // from another's write because the record now has our name and a new ETag.
   const current = await readRecord(store, jobId);
-  const ours = current?.value.owner === record.owner && (onlyIf === "absent" || current.etag !== onlyIf.etag);
-  return ours ? writeRecord(store, record, current) : undefined;
+  const isOurs = current?.value.owner === record.owner && (onlyIf === "absent" || current.etag !== onlyIf.etag);
+  return isOurs ? writeRecord(store, record, current) : undefined;
 }
 
 /** Ends a running job from outside. Its orchestrator notices at its next write. Returns the record as it then is. */
@@ -67,17 +106,13 @@ export async function endJob(
     const { result, owner, updatedAt } = stored.value;
     const ended = {
       ...stored.value,
-      // Two who end a job at once must not take each other's write for their own.
+      // The owner differs for each way of ending. Otherwise `writeRecord` would take a rival's ending for its own.
       owner: `${ending.error?.code ?? ending.status} after ${owner}`,
       updatedAt: Math.max(updatedAt, store.now()),
       result: { ...result, ...ending },
     };
     if (await writeRecord(store, ended, stored)) return ended;
   }
-}
-
-export function isHeld({ result, updatedAt, leaseMs }: JobRecord, now: number): boolean {
-  return result.status === "running" && now < updatedAt + leaseMs;
 }
 
 /** The records of the jobs whose ids begin with a prefix, newest first. */

@@ -1,10 +1,11 @@
-/** What a job is asked for with: the invoke payload, and its twin in an upload's metadata. */
+/** How a job is asked for: by an invoke's payload, or by the same settings in an upload's metadata. */
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
 import { invalidRequest } from "../errors.js";
 import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
 import { quote } from "../text/printable.js";
 
+// Each rule's text completes the sentence "the field … must be".
 const count = (max: number) => {
   const rule = `a whole number from 1 to ${max}`;
   return v.optional(v.pipe(v.number(rule), v.integer(rule), v.minValue(1, rule), v.maxValue(max, rule)));
@@ -30,6 +31,7 @@ const RequestSchema = v.object(FIELDS, "given");
 export type JobRequest = v.InferOutput<typeof RequestSchema>;
 export type JobSettings = Pick<JobRequest, "options" | "chunks" | "concurrency" | "maxCostUsd">;
 
+/** Throws an `InvalidRequest` that names the field at fault. */
 export function parseRequest(payload: unknown): JobRequest {
   if (typeof payload !== "object" || payload === null || Array.isArray(payload)) {
     throw invalidRequest('expected an object such as { "key": "inputs/map.txt" }');
@@ -42,7 +44,7 @@ export function parseRequest(payload: unknown): JobRequest {
   if (parsed.success && (parsed.output.key === undefined) === (parsed.output.prefix === undefined)) {
     throw invalidRequest('the field "key" must be given, or for a scan "prefix" in its place');
   }
-  // A field that is there without a value would cover the metadata's.
+  // The trip through JSON drops fields that are undefined, which would otherwise override the metadata's values.
   if (parsed.success) return JSON.parse(JSON.stringify(parsed.output));
   const [issue] = parsed.issues;
   throw invalidRequest(`the field "${issue.path?.[0].key}" must be ${issue.message}`);
@@ -61,15 +63,19 @@ export function toMetadata({ options, chunks, concurrency, maxCostUsd }: JobSett
   );
 }
 
-/** `optionNames` are the puzzle's own, which count as options even if a tool uses the same name. */
+/**
+ * Reads a job's settings from an object's metadata. Each of the program's `optionNames` counts as an option, even if a
+ * tool uses the same name. Any other name is kept as an option too, so that a typo fails the job, unless `unknownNames`
+ * says to ignore it.
+ */
 export function fromMetadata(
   metadata: Record<string, string>,
   optionNames: readonly string[],
-  onlyThose = false,
+  unknownNames: "keep" | "ignore",
 ): JobSettings {
   const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd, ...rest } = metadata;
   const options = Object.entries(rest).filter(
-    ([name]) => optionNames.includes(name) || !(onlyThose || FROM_TOOLS.test(name)),
+    ([name]) => optionNames.includes(name) || (unknownNames === "keep" && !FROM_TOOLS.test(name)),
   );
   return {
     options: Object.fromEntries(options.map(([name, value]) => [name, percentDecode(value)])),
@@ -79,21 +85,24 @@ export function fromMetadata(
   };
 }
 
-/** The client context of an invoke that wants the job recorded and named, and not worked on. */
+/** The client context of a start: an invoke that only wants the job's record created, and its id returned. */
 export const START_CONTEXT = { gridfan: "start" } as const;
-/** With it: the client uploaded the input itself, and the settings in the metadata may be those of an earlier run. */
+/**
+ * A client adds this to a start if it has uploaded the input itself. The upload is skipped if the same content is
+ * already there, so the object's metadata may hold an earlier run's settings, and must be ignored.
+ */
 export const OWN_UPLOAD_CONTEXT = { input: "own" } as const;
 
-/** Asks an orchestrator to go on with a job. It comes from the orchestrator before, or from a client. */
+/** Asks an orchestrator to go on with a job. It comes from the previous orchestrator, or from a client. */
 export const HandoverSchema = v.object({
   handover: v.object({
     /** The job that the request meant when this was sent. */
     jobId: v.optional(v.string()),
-    /** Counts the invocations in this chain, which Lambda limits. */
+    /** How many handovers have led to this one. Lambda limits the length of such a chain. */
     depth: v.number(),
-    /** Since when S3 has been away, if that is why the job was handed over. */
+    /** When S3's outage began, if that is why the job was handed over. */
     waitingSince: v.optional(v.number()),
-    /** Runs the job again if it had failed or was cancelled before this time. */
+    /** If the job failed or was cancelled before this time, it is to be run again. */
     restartIfEndedBefore: v.optional(v.number()),
   }),
   request: v.unknown(),

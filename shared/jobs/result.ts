@@ -48,13 +48,17 @@ export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
   stats: StatsSchema,
 });
 
+/** The `jobId` in the result of a request that did not lead to a job. */
+export const NO_JOB = "";
+
+/** The result of a job on which no work has been done yet. */
 export function newResult(job: Pick<Result, "jobId" | "puzzle" | "options" | "input">): Result {
   const { jobId, puzzle, options, input } = job;
   const stats = Object.fromEntries(Object.keys(StatsSchema.entries).map((name) => [name, 0]));
   return { version: VERSION, jobId, status: "running", puzzle, options, input, stats: v.parse(StatsSchema, stats) };
 }
 
-/** The result with its answer, or undefined if it points to one that has expired. */
+/** Fetches the answer if it was too large for the result itself. Returns undefined if that answer has expired. */
 export async function wholeResult(store: Store, result: Result): Promise<Result | undefined> {
   return result.resultKey ? (await readStored(store, result.resultKey, ResultSchema))?.value : result;
 }

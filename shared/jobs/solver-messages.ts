@@ -7,30 +7,41 @@ import { jobKeys } from "./keys.js";
 import { FailureSchema } from "./result.js";
 import type { Store } from "./store.js";
 
-const Version = v.object({ key: v.string(), etag: v.string() });
+/**
+ * During a deploy the two functions may be of different releases. A solver reads these fields first, which every
+ * release sends, so that it can say that the code has changed whatever the rest of the request looks like.
+ */
+export const SolverEnvelopeSchema = v.object({
+  jobId: v.string(),
+  /** The program's name. */
+  puzzle: v.string(),
+  /** The digest of the code that the job was planned with. */
+  code: v.string(),
+  chunk: ChunkSchema,
+});
 
 export const SolverRequestSchema = v.object({
-  jobId: v.string(),
-  puzzle: v.string(),
+  ...SolverEnvelopeSchema.entries,
   options: v.record(v.string(), v.string()),
-  /** The digest of the puzzle's code that the job was planned with. */
-  code: v.string(),
-  /** The pipeline's own bucket. An orchestrator of release 0.1.0 sends none, and is told that the code has changed. */
-  bucket: v.optional(v.string(), ""),
-  source: v.union([
-    /** A puzzle's input, or the packed model made from it. */
-    v.object({ bucket: v.string(), ...Version.entries, packed: v.boolean() }),
-    /** A scan's files, or where the list of them is. */
-    v.object({ bucket: v.string(), files: v.union([v.array(PinnedFileSchema), Version]) }),
-  ]),
-  chunk: ChunkSchema,
+  /** The pipeline's own bucket, for large partial results and for a stored list of files. */
+  bucket: v.string(),
+  /** What the solver reads. */
+  source: v.object({
+    bucket: v.string(),
+    /** The files themselves, or the key and the ETag of a stored list of them. */
+    files: v.union([v.array(PinnedFileSchema), v.object({ key: v.string(), etag: v.string() })]),
+    /** True if the one file is a packed form of the job's input. */
+    packed: v.boolean(),
+  }),
 });
 
 export const SolverReplySchema = v.union([
   v.object({
     solved: SolvedSchema,
+    /** True if this was the first invocation of the solver's process. */
     cold: v.boolean(),
     fetched: v.optional(FetchedSchema),
+    /** True if the chunk held no work. */
     idle: v.optional(v.boolean()),
   }),
   v.object({ error: FailureSchema }),
@@ -39,7 +50,7 @@ export const SolverReplySchema = v.union([
 export type SolverRequest = v.InferOutput<typeof SolverRequestSchema>;
 export type SolverReply = v.InferOutput<typeof SolverReplySchema>;
 
-/** Far below what a reply can hold, because checkpoints and the orchestrator's memory carry inline parts too. */
+/** This is far less than a reply can hold, because an inline part also lies in a checkpoint and in the orchestrator. */
 export const MAX_INLINE_PART_BYTES = 256 * 1024;
 
 /** Keeps a small partial result inline, and puts a large one in the bucket. */

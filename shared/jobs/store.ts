@@ -1,90 +1,101 @@
 /** One bucket, with requests that are tried again until they get an answer. */
 
-import { LATE, within } from "../clock.js";
+import { TIMED_OUT, within } from "../clock.js";
 import { isJobError, JobError, messageOf, toError } from "../errors.js";
 import { quote } from "../text/printable.js";
 import type { Bucket, Download, Head, ObjectRange, Page, PutOptions } from "./bucket.js";
-import { type RetryPolicy, type Wait, waitFor } from "./outage.js";
+import type { Retrier, RetryPolicy } from "./retry.js";
+import { startRetrier } from "./retry.js";
 
-/** Its requests throw a `JobError` if they are refused, and an `Outage` if their patience runs out. */
+/** Each request throws a `JobError` if S3 refuses it, and an `Outage` once the retry policy gives up. */
 export interface Store {
   readonly bucket: string;
-  /** Successful requests so far, by price class. */
+  /** The requests that have succeeded so far, by price. S3 bills a listing as a write. */
   readonly requests: { reads: number; writes: number };
-  /** Of the bodies read so far. */
+  /** How many bytes of objects have been received so far. */
   readonly bytesRead: number;
   now: Bucket["now"];
   head(key: string): Promise<Head | undefined>;
-  /** Undefined if the object, or that version of it, is gone. */
+  /** Returns undefined if the object, or the version with that ETag, is gone. */
   get(key: string, etag?: string): Promise<{ body: Uint8Array; etag: string } | undefined>;
-  /** Streams a part, and goes on from where a reply broke off. Returns false if that version is gone. */
-  read(key: string, part: ObjectRange): AsyncGenerator<Uint8Array, boolean>;
-  /** The new ETag, or undefined if `replacing` did not hold. */
+  /** Streams a range, and goes on from where a reply broke off. It returns false if that version is gone. */
+  read(key: string, range: ObjectRange): AsyncGenerator<Uint8Array, boolean>;
+  /** Returns the new ETag, or undefined if `onlyIf` did not hold. */
   put(key: string, body: string | Uint8Array, options?: PutOptions): Promise<string | undefined>;
-  /** Any other request that writes, and sends about so many bytes. */
+  /** Sends any other request that writes. `bytes` is about how much it sends, which sets its timeout. */
   write<T>(key: string, bytes: number, send: (signal: AbortSignal) => Promise<T>): Promise<T>;
   pages(prefix: string, delimiter?: string): AsyncGenerator<Page>;
-  /** The keys under a prefix, or with a delimiter the folders. */
+  /** Lists the keys under a prefix, or with a delimiter the folders. */
   list(prefix: string, delimiter?: string): Promise<string[]>;
 }
 
+/** An object that is uploaded in parts. */
 export interface LargeUpload {
   key: string;
   pieces: AsyncIterable<Uint8Array>;
   size: number;
   metadata: Record<string, string>;
+  /** Is called with the number of bytes that have been sent in all. */
   onProgress(bytes: number): void;
 }
 
-/** A request is given up after this long without a byte. */
-export const SILENCE_MS = 5000;
-/** Timers run before the network is read, so a thread that was busy gets a moment to find what came meanwhile. */
-const SECOND_LOOK_MS = 50;
-/** The slowest link that an upload is given time for. */
-const BYTES_PER_MS = 100;
+/** A request is given up, and sent again, after this long without a byte. */
+export const IDLE_TIMEOUT_MS = 5000;
+/**
+ * Node.js runs timers before it reads the network. So after the thread was busy, a timeout can fire although the reply
+ * has arrived. This extra wait lets that reply be read.
+ */
+const TIMEOUT_GRACE_MS = 50;
+/** An upload shows no progress, so its timeout allows for a link as slow as this. */
+const SLOWEST_BYTES_PER_MS = 100;
 
-export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = SILENCE_MS): Store {
+type Verb = "read" | "write" | "list";
+
+export function openStore(bucket: Bucket, policy: RetryPolicy, idleTimeoutMs = IDLE_TIMEOUT_MS): Store {
   const requests = { reads: 0, writes: 0 };
   let bytesRead = 0;
 
-  async function withTimeout<T>(reply: Promise<T>, waitMs = silenceMs): Promise<T> {
-    const { clock, signal } = retryPolicy;
-    let value = await within(clock, waitMs, reply, signal);
-    if (value === LATE) value = await within(clock, SECOND_LOOK_MS, reply, signal);
-    if (value === LATE) throw new Error(`no reply in ${Math.round(waitMs / 1000)} s`);
+  async function withTimeout<T>(reply: Promise<T>, timeoutMs = idleTimeoutMs): Promise<T> {
+    const { clock, signal } = policy;
+    let value = await within(clock, timeoutMs, reply, signal);
+    if (value === TIMED_OUT) value = await within(clock, TIMEOUT_GRACE_MS, reply, signal);
+    if (value === TIMED_OUT) throw new Error(`no reply in ${Math.round(timeoutMs / 1000)} s`);
     return value;
   }
 
-  /** Resolves when the request is to be sent again, and otherwise throws. */
-  function failed(wait: Wait, verb: string, key: string, error: unknown): Promise<void> {
+  /** Resolves when a request that failed is to be sent again. It throws if the request was refused, or time is up. */
+  function pauseOrThrow(retrier: Retrier, verb: Verb, key: string, error: unknown): Promise<void> {
     const message = `cannot ${verb} ${quote(key, 200)} in the bucket ${quote(bucket.name)}: ${messageOf(error)}`;
     if (isJobError(error)) throw toError({ code: error.code, message });
-    return wait.failed(message);
+    return retrier.pauseAfter(message);
   }
 
-  async function withRetries<T>(verb: string, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    for (const wait = waitFor("S3", retryPolicy); ; ) {
-      retryPolicy.signal?.throwIfAborted();
+  async function withRetries<T>(verb: Verb, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const retrier = startRetrier("S3", policy);
+    for (;;) {
+      policy.signal?.throwIfAborted();
       const request = new AbortController();
       try {
         const reply = await send(request.signal);
         requests[verb === "read" ? "reads" : "writes"]++;
-        wait.succeeded();
+        retrier.succeeded();
         return reply;
       } catch (error) {
         request.abort();
-        await failed(wait, verb, key, error);
+        await pauseOrThrow(retrier, verb, key, error);
       }
     }
   }
 
+  /** The body of a download. It throws if the body stalls, or is shorter than was announced. */
   async function* piecesOf({ body, length }: Download): AsyncGenerator<Uint8Array> {
     const pieces = body[Symbol.asyncIterator]();
-    for (let left = length; ; ) {
+    let missing = length;
+    for (;;) {
       const { done, value } = await withTimeout(pieces.next());
-      if (done && left > 0) throw new Error("the reply broke off");
+      if (done && missing > 0) throw new Error("the reply broke off");
       if (done) return;
-      left -= value.length;
+      missing -= value.length;
       bytesRead += value.length;
       yield value;
     }
@@ -104,7 +115,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
       withRetries("read", key, async (signal) => {
         const download = await withTimeout(bucket.get(key, { etag }, signal));
         if (!download) return undefined;
-        // One buffer, so that a large input is not held twice.
+        // The pieces go straight into one buffer, so that a large input is not held twice.
         const body = new Uint8Array(download.length);
         let filled = 0;
         for await (const piece of piecesOf(download)) {
@@ -115,30 +126,37 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
       }),
 
     async *read(key, { etag, start, end }) {
-      const wait = waitFor("S3", retryPolicy);
-      for (let at = start; at < end; ) {
+      const retrier = startRetrier("S3", policy);
+      let next = start;
+      while (next < end) {
         const request = new AbortController();
         try {
-          const download = await withTimeout(bucket.get(key, { etag, start: at, end }, request.signal));
+          const download = await withTimeout(bucket.get(key, { etag, start: next, end }, request.signal));
           if (!download) return false;
-          if (download.length !== end - at)
+          if (download.length !== end - next) {
             throw new JobError({ code: "InvalidRange", message: "it sent another range" });
-          requests.reads++;
-          let last: Uint8Array | undefined;
-          for await (const piece of piecesOf(download)) {
-            wait.succeeded();
-            // The last piece waits for the reply's end, which frees the connection whether or not the reader stays.
-            if (at + piece.length === end) last = piece;
-            else yield piece;
-            if (!last) at += piece.length;
           }
-          at = end;
-          if (last) yield last;
+          requests.reads++;
+          // A reader may stop at the last piece, which would drop the connection. So that piece is held back until the
+          // reply has ended, and the connection is free for another request.
+          let lastPiece: Uint8Array | undefined;
+          for await (const piece of piecesOf(download)) {
+            retrier.succeeded();
+            if (next + piece.length === end) {
+              lastPiece = piece;
+            } else {
+              yield piece;
+              next += piece.length;
+            }
+          }
+          next = end;
+          if (lastPiece) yield lastPiece;
         } catch (error) {
           request.abort();
-          await failed(wait, "read", key, error);
+          await pauseOrThrow(retrier, "read", key, error);
         } finally {
-          if (at < end) request.abort();
+          // The reader has stopped early, or the request has failed.
+          if (next < end) request.abort();
         }
       }
       return true;
@@ -147,7 +165,7 @@ export function openStore(bucket: Bucket, retryPolicy: RetryPolicy, silenceMs = 
     put: (key, body, options = {}) => store.write(key, body.length, (signal) => bucket.put(key, body, options, signal)),
 
     write: (key, bytes, send) =>
-      withRetries("write", key, (signal) => withTimeout(send(signal), silenceMs + bytes / BYTES_PER_MS)),
+      withRetries("write", key, (signal) => withTimeout(send(signal), idleTimeoutMs + bytes / SLOWEST_BYTES_PER_MS)),
 
     async *pages(prefix, delimiter) {
       let token: string | undefined;

@@ -5,6 +5,7 @@ import type { Store } from "./store.js";
 /** Every stored JSON format is at this version. A change needs a new number and a migration from the old one. */
 export const VERSION = 1;
 
+/** Reads a JSON object, and checks it against the schema of its format. Returns undefined if there is no such object. */
 export async function readStored<Schema extends v.GenericSchema>(
   store: Store,
   key: string,

@@ -1,98 +1,93 @@
 import type { Chunk } from "../contract/chunks.js";
-import { chunkName, splitEvenly } from "../contract/chunks.js";
-import type { GivenOptions } from "../contract/program.js";
+import { chunkName, sizeOf, splitAt, splitEvenly } from "../contract/chunks.js";
+import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors.js";
+import type { Random } from "../random.js";
 import { seededRandom } from "../random.js";
-import { inMemory, type Text } from "../reading/in-memory.js";
-import { totalSize } from "../reading/source.js";
-import { type Selection, select, selectsScan } from "./catalog.js";
-import type { Puzzle } from "./puzzle/definition.js";
-import { parseInput, planJob, reduceParts, solveChunk } from "./puzzle/steps.js";
-import type { Scan } from "./scan/definition.js";
-import { finishScan, type ScanPart, scanChunk } from "./scan/steps.js";
+import type { FileContent } from "../reading/in-memory.js";
+import { filesInMemory } from "../reading/in-memory.js";
+import type { InputFile } from "../reading/input-file.js";
+import { totalSize } from "../reading/input-file.js";
+import { select } from "./catalog.js";
+import type { Selection, Workload } from "./kind.js";
 
-interface Cuttable {
-  size: number;
-  answer(chunks: readonly Chunk[]): Promise<unknown>;
-}
-
-const ROUNDS = 30;
-const MOST_CHUNKS = 64;
+const RANDOM_ROUNDS = 30;
+const MOST_RANDOM_CUTS = 7;
+/** The last round splits the job evenly into this many chunks. */
+const EVEN_CHUNKS = 64;
+/** With several blocks in a chunk, a scan's merges are grouped in more ways than from the left. */
+const BLOCKS_PER_CHUNK = 3;
+const SHOWN_CHARACTERS = 400;
 
 /**
- * For your own tests. Solves an input under many seeded cuts, with the partial results passed through JSON, and
- * rejects if two give different answers. A scan's input may also be several files, by name.
+ * Checks, in your own tests, that the answer of a puzzle or a scan does not depend on where its input is cut into
+ * chunks. It solves the input with many seeded cuts, passes the partial results through JSON as the pipeline does, and
+ * rejects if two answers differ. A scan's input may also be several files, as `{ name: text }`.
  */
 export async function checkCuts(
   puzzle: { readonly name: string },
-  input: Text | Readonly<Record<string, Text>>,
+  input: FileContent | Readonly<Record<string, FileContent>>,
   settings: { options?: GivenOptions; seed?: number } = {},
 ): Promise<void> {
-  const selection = select(puzzle as Puzzle | Scan, settings.options);
-  const files = typeof input === "string" || input instanceof Uint8Array ? { "input.txt": input } : input;
-  const { size, answer } = selectsScan(selection) ? ofScan(selection, files) : ofPuzzle(selection as Selection, files);
-  const random = seededRandom(settings.seed ?? 1);
-  const randomCut = (): Chunk[] => {
-    const inside = Array.from({ length: 1 + Math.floor(7 * random()) }, () => Math.floor(size * random()));
-    const edges = [...new Set([0, ...inside, size])].sort((a, b) => a - b);
-    return edges.slice(1).map((end, index) => ({ start: edges[index], end }));
-  };
-  const whole = splitEvenly({ start: 0, end: size }, 1);
-  const expected = canonical(await answer(whole));
-  for (const chunks of [
-    ...Array.from({ length: ROUNDS }, randomCut),
-    splitEvenly({ start: 0, end: size }, MOST_CHUNKS),
-  ]) {
-    const found = canonical(await answer(chunks));
+  const selection = select<Program>(puzzle, settings.options);
+  const { kind, program } = selection;
+  const files = filesInMemory(
+    typeof input === "string" || input instanceof Uint8Array ? { "input.txt": input } : input,
+  );
+  if (files.length === 0) throw invalidRequest("the input has no files");
+  kind.checkInput(program, { size: totalSize(files), isFolder: files.length > 1 });
+  const workload = await kind.plan(selection, files);
+
+  const everything = { start: 0, end: workload.size };
+  const uncut = splitEvenly(everything, 1);
+  const expected = await answerFor(selection, workload, files, uncut);
+  for (const chunks of waysToSplit(everything, seededRandom(settings.seed ?? 1))) {
+    const found = await answerFor(selection, workload, files, chunks);
     if (found === expected) continue;
-    const show = (cuts: Chunk[], json: string): string =>
-      `\n  ${cuts.map(chunkName).join(", ")} gives ${json.slice(0, 400)}`;
     throw new Error(
-      `${puzzle.name}'s answer depends on where its input is cut:${show(whole, expected)}${show(chunks, found)}`,
+      `${program.name}'s answer depends on where its input is cut:${show(uncut, expected)}${show(chunks, found)}`,
     );
   }
 }
 
-function ofScan(selection: Selection<Scan>, files: Readonly<Record<string, Text>>): Cuttable {
-  const source = inMemory(files);
-  if (source.files.length === 0) throw invalidRequest("the input has no files");
-  return {
-    size: totalSize(source.files),
-    async answer(chunks) {
-      const parts: ScanPart[] = [];
-      // Several blocks to a chunk, so that merges are grouped in more ways than from the left.
-      const blockBytes = ({ start, end }: Chunk) => (chunks.length > 1 ? Math.ceil((end - start) / 3) : undefined);
-      for (const chunk of chunks) parts.push(throughJson(await scanChunk(selection, source, chunk, blockBytes(chunk))));
-      return (await finishScan(selection, source, parts)).answer;
-    },
+function waysToSplit(everything: Chunk, random: Random): Chunk[][] {
+  if (sizeOf(everything) === 0) return [[]];
+  const splitAtRandom = (): Chunk[] => {
+    const count = 1 + Math.floor(MOST_RANDOM_CUTS * random());
+    const cuts = Array.from({ length: count }, () => Math.floor(sizeOf(everything) * random()));
+    return splitAt(everything, cuts);
   };
+  return [...Array.from({ length: RANDOM_ROUNDS }, splitAtRandom), splitEvenly(everything, EVEN_CHUNKS)];
 }
 
-function ofPuzzle(selection: Selection, files: Readonly<Record<string, Text>>): Cuttable {
-  const [file, another] = inMemory(files).files;
-  if (!file || another) throw invalidRequest("a puzzle's input is one string or Uint8Array");
-  const parse = (): unknown => parseInput(selection, file.bytes).model;
-  const { pack, unpack } = selection.puzzle;
-  const model = parse();
-  return {
-    size: planJob(selection, model).size,
-    async answer(chunks) {
-      // A solver has a model of its own, and gets its chunks in any order.
-      const own = pack && unpack && chunks.length > 1 ? unpack(pack(model)) : parse();
-      const parts = chunks.toReversed().map((chunk) => throughJson(solveChunk(selection, own, chunk)));
-      return reduceParts(selection, model, parts.reverse());
-    },
-  };
-}
-
-function throughJson<T>(value: T): T {
-  return JSON.parse(JSON.stringify(value));
+/** Solves the chunks as a solver might: from an input that it reads for itself, and out of order. */
+async function answerFor(
+  selection: Selection,
+  workload: Workload,
+  files: readonly InputFile[],
+  chunks: readonly Chunk[],
+): Promise<string> {
+  const isSplit = chunks.length > 1;
+  const packed = isSplit ? workload.pack?.() : undefined;
+  const input = { files: packed ? filesInMemory({ packed }) : files, packed: packed !== undefined };
+  const solveChunk = await selection.kind.prepareSolver(selection, input);
+  const parts: unknown[] = [];
+  for (const chunk of chunks.toReversed()) {
+    const blockBytes = isSplit ? Math.ceil(sizeOf(chunk) / BLOCKS_PER_CHUNK) : undefined;
+    const { part } = await solveChunk(chunk, { files: input.files, blockBytes });
+    parts.unshift(JSON.parse(JSON.stringify(part)));
+  }
+  return canonicalJson((await workload.reduce(parts)).answer);
 }
 
 /** JSON in which the order of an object's fields makes no difference. */
-function canonical(answer: unknown): string {
+function canonicalJson(answer: unknown): string {
   return JSON.stringify(answer, (_, value: unknown) => {
     if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
     return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
   });
+}
+
+function show(chunks: readonly Chunk[], json: string): string {
+  return `\n  ${chunks.map(chunkName).join(", ")} gives ${json.slice(0, SHOWN_CHARACTERS)}`;
 }

@@ -5,15 +5,16 @@ import type * as esbuild from "esbuild";
 import { distPath } from "../dist-path.js";
 import { invalidRequest, messageOf } from "../errors.js";
 import { BUNDLE_GLOBAL } from "./global-name.js";
-import { loadPuzzles, type PuzzleModule } from "./load.js";
+import { loadModules, type UserModule } from "./load.js";
 import { withSourceMap } from "./source-map.js";
 
-export function compilePuzzles(files: readonly string[]): PuzzleModule[] {
-  return loadPuzzles(files, (file) => bundlePuzzle(file, "node"));
+/** Bundles and loads the users' modules at these paths. */
+export function compilePuzzles(files: readonly string[]): UserModule[] {
+  return loadModules(files, (file) => bundlePuzzle(file, "node"));
 }
 
 /**
- * Bundles a user's puzzle module with all that it imports. The module's `gridfan` is this same package, even where its own
+ * Bundles a user's module with all that it imports. The module's `gridfan` is this same package, even where its own
  * folder has none installed.
  */
 export function bundlePuzzle(file: string, platform: "node" | "browser"): string {
@@ -39,12 +40,12 @@ export function bundlePuzzle(file: string, platform: "node" | "browser"): string
     const [code, map] = [".js", ".map"].map(
       (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "",
     );
-    const isOwn = (source: string): boolean =>
+    const isGridfan = (source: string): boolean =>
       realpathSync(distPath("library.js")) === resolve(folder, decodeURI(source));
-    return platform === "node" ? withSourceMap(code, map, isOwn) : code;
+    return platform === "node" ? withSourceMap(code, map, isGridfan) : code;
   } catch (error) {
-    const first = (error as Partial<esbuild.BuildFailure>).errors?.[0];
-    const place = first?.location ? `${first.location.file}, line ${first.location.line}: ` : "";
-    throw invalidRequest(`cannot build the puzzle ${file}: ${place}${first?.text ?? messageOf(error)}`);
+    const firstError = (error as Partial<esbuild.BuildFailure>).errors?.[0];
+    const place = firstError?.location ? `${firstError.location.file}, line ${firstError.location.line}: ` : "";
+    throw invalidRequest(`cannot build the puzzle ${file}: ${place}${firstError?.text ?? messageOf(error)}`);
   }
 }

@@ -1,70 +1,72 @@
+/** Turns a user's bundled module into a program that can be run. */
+
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { compileFunction } from "node:vm";
+import type { Program } from "../contract/program.js";
 import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../errors.js";
-import { BUILT_IN_PUZZLES, type Program } from "../kinds/catalog.js";
-import { checkPuzzle } from "../kinds/puzzle/definition.js";
-import { checkScan, isScan } from "../kinds/scan/definition.js";
+import { BUILT_IN_PUZZLES } from "../kinds/built-in.js";
+import { kindOf } from "../kinds/registry.js";
 import { userFrames } from "./source-map.js";
 
-export interface PuzzleModule {
+/** A user's module, bundled and loaded. */
+export interface UserModule {
   file: string;
   /** The module with all that it imports, as CommonJS. */
   code: string;
-  puzzle: Program;
+  /** Its default export. */
+  program: Program;
 }
 
-const FIELDS = ["name", "options", "header", "split"];
-const STEPS = "parse plan solve reduce pack unpack resembles describe draw explain map merge finish".split(" ");
-
-/** Runs each bundled module, and checks that it exports a puzzle or a scan with a name of its own. */
-export function loadPuzzles(files: readonly string[], codeOf: (file: string) => string): PuzzleModule[] {
-  const names = BUILT_IN_PUZZLES.map((puzzle) => puzzle.name);
+/** Runs each bundled module, and checks that it exports a well-formed program whose name no other has. */
+export function loadModules(files: readonly string[], codeOf: (file: string) => string): UserModule[] {
+  const takenNames = BUILT_IN_PUZZLES.map(({ name }) => name);
   return files.map((file, index) => {
     const code = codeOf(file);
     const filename = `gridfan-module-${index}`;
-    const locate = (error: unknown): unknown => {
-      if (!(error instanceof Error) || isJobError(error)) return error;
-      const frames = userFrames(code, filename, error.stack ?? "");
-      if (frames.length > 0) Reflect.set(error, USER_STACK, [`${error.name}: ${error.message}`, ...frames].join("\n"));
-      return error;
-    };
+    const addStack = (error: unknown): unknown => withUserStack(error, code, filename);
     try {
       const module: { exports: { default?: unknown } } = { exports: {} };
-      const run = compileFunction(code, ["module", "exports", "require"], { filename });
-      run(module, module.exports, createRequire(resolve(file)));
-      const puzzle = module.exports.default;
-      checkDefinition(puzzle);
-      if (names.includes(puzzle.name)) throw new Error(`another puzzle is already named ${puzzle.name}`);
-      names.push(puzzle.name);
-      return { file, code, puzzle: withLocatedErrors(puzzle, locate) };
+      const evaluate = compileFunction(code, ["module", "exports", "require"], { filename });
+      evaluate(module, module.exports, createRequire(resolve(file)));
+      kindOf(module.exports.default).checkDefinition(module.exports.default);
+      const program = module.exports.default as Program;
+      if (takenNames.includes(program.name)) throw new Error(`another puzzle is already named ${program.name}`);
+      takenNames.push(program.name);
+      return { file, code, program: mapErrors(program, addStack) };
     } catch (error) {
       const message = `cannot load the puzzle ${file}: ${messageOf(error)}`;
-      throw new JobError({ code: "InvalidRequest", message, stack: userStackOf(locate(error)) });
+      throw new JobError({ code: "InvalidRequest", message, stack: userStackOf(addStack(error)) });
     }
   });
 }
 
-function checkDefinition(value: unknown): asserts value is Program {
-  if (isScan(value)) checkScan(value);
-  else checkPuzzle(value);
+/** Gives an error from a bundle the stack trace that it would have had in the user's own files. */
+function withUserStack(error: unknown, code: string, filename: string): unknown {
+  if (!(error instanceof Error) || isJobError(error)) return error;
+  const frames = userFrames(code, filename, error.stack ?? "");
+  if (frames.length > 0) Reflect.set(error, USER_STACK, [`${error.name}: ${error.message}`, ...frames].join("\n"));
+  return error;
 }
 
-function withLocatedErrors(puzzle: Program, locate: (error: unknown) => unknown): Program {
-  const fields = [...FIELDS, ...STEPS]
-    .filter((name) => name in puzzle)
-    .map((name) => {
-      const value: unknown = Reflect.get(puzzle, name);
-      if (typeof value !== "function") return [name, value];
-      const step = (...args: unknown[]): unknown => {
-        try {
-          const result = value.apply(puzzle, args);
-          return result instanceof Promise ? result.catch((error) => Promise.reject(locate(error))) : result;
-        } catch (error) {
-          throw locate(error);
-        }
-      };
-      return [name, step];
-    });
-  return Object.fromEntries(fields);
+/** A view of a program, with all of its fields, in which whatever a step throws or rejects with passes through `map`. */
+function mapErrors(program: Program, map: (error: unknown) => unknown): Program {
+  const wrap =
+    (step: (...args: unknown[]) => unknown) =>
+    (...args: unknown[]): unknown => {
+      try {
+        const result = step.apply(program, args);
+        return result instanceof Promise ? result.catch((error) => Promise.reject(map(error))) : result;
+      } catch (error) {
+        throw map(error);
+      }
+    };
+  // The target is an empty object, because a proxy may not replace the functions of a target that is frozen.
+  return new Proxy({} as Program, {
+    has: (_, name) => name in program,
+    get(_, name) {
+      const value = Reflect.get(program, name);
+      return typeof value === "function" ? wrap(value) : value;
+    },
+  });
 }

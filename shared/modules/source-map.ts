@@ -3,11 +3,14 @@ import { SourceMap, type SourceMapPayload, type SourceMapping } from "node:modul
 
 const MARK = "\n//# gridfanSourceMap=";
 
-/** `isOwn` knows gridfan's part of the bundle. The map names files from the module's folder, and never by a whole path. */
-export function withSourceMap(code: string, mapJson: string, isOwn: (source: string) => boolean): string {
+/**
+ * Appends a source map to a bundle. gridfan's own files get no name in it, so that their frames are left out. The
+ * user's files are named from the module's folder, so that the bundle is the same on every machine.
+ */
+export function withSourceMap(code: string, mapJson: string, isGridfan: (source: string) => boolean): string {
   const { sources, mappings }: SourceMapPayload = JSON.parse(mapJson);
   const names = sources.map((source) => {
-    if (isOwn(source)) return "";
+    if (isGridfan(source)) return "";
     const inPackage = source.lastIndexOf("node_modules/");
     if (inPackage >= 0) return source.slice(inPackage);
     return source.startsWith("../../") ? `…/${source.split("/").at(-1)}` : source;
@@ -15,7 +18,7 @@ export function withSourceMap(code: string, mapJson: string, isOwn: (source: str
   return `${code}${MARK}${JSON.stringify({ version: 3, sources: names, names: [], mappings })}`;
 }
 
-/** The user's frames of a stack trace, in which the bundle has the name `filename`. */
+/** The frames of a stack trace that lie in the user's files. `filename` is the name under which the bundle was run. */
 export function userFrames(code: string, filename: string, stack: string): string[] {
   const at = code.lastIndexOf(MARK);
   if (at < 0) return [];

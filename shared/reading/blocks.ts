@@ -1,128 +1,129 @@
-/** The blocks of one chunk. Only the chunk's own bytes are fetched, the rest of its last line, and a file's head. */
-import type { Chunk } from "../contract/chunks.js";
-import type { Block, Scan } from "../kinds/scan/definition.js";
-import { asUtf8, close, formatOf, HEAD_BYTES, type Peeked, peek } from "./formats.js";
-import { linesOf, oneRun, ReusableBuffer, runsOfLines } from "./lines.js";
-import { type Pieces, placeIn, type ScanFile, type Source, type Span, spansOf } from "./source.js";
+/** Reads the blocks of one chunk, file by file. */
 
-export interface Reading<File extends ScanFile = ScanFile> extends Pick<Scan, "header" | "split"> {
-  source: Source<File>;
-  blockBytes: number;
-  buffer: ReusableBuffer;
-  /** Is told of a file with bytes that are not text. */
-  onDamage(file: ScanFile): void;
+import type { Chunk } from "../contract/chunks.js";
+import { MAX_INPUT_BYTES } from "../limits.js";
+import type { Block } from "./block.js";
+import { peekAtTop, readOnward, withTops } from "./fetch.js";
+import { asUtf8, formatOf } from "./formats.js";
+import type { ByteStream, InputFile, Span } from "./input-file.js";
+import { badFile, placeIn, spansOf } from "./input-file.js";
+import type { LineRange, Slice } from "./lines.js";
+import { decodeLines, inWholeLines, linesIn, streamStartFor } from "./lines.js";
+import { ReusableBuffer } from "./reusable-buffer.js";
+import type { PeekedStream } from "./streams.js";
+import { closeStream } from "./streams.js";
+
+export interface ReadSettings {
+  /** Whether each file's first line is a header. */
+  header?: boolean;
+  /** With "files", each file is one block. */
+  split?: "lines" | "files";
+  /** A block ends with the first line that brings it to this size. */
+  blockBytes?: number;
+  /** Is told of a file that has bytes which are not valid text. */
+  onInvalidText?(file: InputFile): void;
 }
 
-export interface Placed {
+export interface LocatedBlock {
   block: Block;
-  /** For errors. */
+  /** The file and the byte at which the block begins, in words for an error. */
   place: string;
 }
 
-export const BLOCK_BYTES = 2 * 2 ** 20;
-/** How far past its end a span is fetched, each further step only if its last line goes on. */
-const TAILS = [4096, 2 ** 16, 2 ** 20, Number.POSITIVE_INFINITY];
-/** A request takes far longer than a small file's bytes do, so several are under way at once. */
-const SMALL_FILE_BYTES = 2 ** 18;
-const FILES_AHEAD = 16;
+const DEFAULT_BLOCK_BYTES = 2 * 2 ** 20;
 
-export async function* blocksOf<File extends ScanFile>(reading: Reading<File>, chunk: Chunk): AsyncGenerator<Placed> {
-  const { source } = reading;
-  const spans = spansOf(source.files, chunk);
-  const ahead: (Promise<Peeked> | undefined)[] = [];
-  for (const [index, span] of spans.entries()) {
-    for (const { file, start, end } of spans.slice(index + ahead.length, index + FILES_AHEAD)) {
-      const small = start === 0 && end === file.size && end <= SMALL_FILE_BYTES;
-      ahead.push(small ? fetchWhole(source, file) : undefined);
-      // Its error is thrown when its turn comes.
-      ahead.at(-1)?.catch(() => {});
-    }
-    const fetched = ahead.shift();
-    yield* blocksIn(
-      reading,
-      span,
-      await (fetched ?? peek(bytesFrom(source, span.file, 0, span.start > 0 ? 0 : span.end))),
-    );
-  }
+/** Each block is good only until the next one is asked for, because they all use the same memory. */
+export async function* blocksOf(
+  files: readonly InputFile[],
+  chunk: Chunk,
+  settings: ReadSettings,
+): AsyncGenerator<LocatedBlock> {
+  const buffer = new ReusableBuffer();
+  for await (const { span, top } of withTops(spansOf(files, chunk))) yield* blocksIn(span, top, settings, buffer);
 }
 
-/** What an input without a single line is mapped as. */
-export async function emptyBlock<File extends ScanFile>(reading: Reading<File>): Promise<Placed> {
-  const [file] = reading.source.files;
-  const header = reading.header
-    ? await headerOf(reading, file, await peek(bytesFrom(reading.source, file, 0, 0)))
-    : undefined;
+/** A block with no lines, which stands for an input that has none. */
+export async function emptyBlock(file: InputFile, settings: ReadSettings): Promise<LocatedBlock> {
+  const header = settings.header ? await readHeader(file, await peekAtTop(file)) : undefined;
   return { block: { file: file.name, header, bytes: new Uint8Array(), lines: () => [] }, place: placeIn(file, 0) };
 }
 
-/** `top` is the file from its first byte. */
-async function* blocksIn<File extends ScanFile>(
-  reading: Reading<File>,
-  { file, start, end }: Span<File>,
-  top: Peeked,
-): AsyncGenerator<Placed> {
+async function* blocksIn(
+  { file, start, end }: Span,
+  top: PeekedStream,
+  settings: ReadSettings,
+  buffer: ReusableBuffer,
+): AsyncGenerator<LocatedBlock> {
+  const { split, blockBytes = DEFAULT_BLOCK_BYTES } = settings;
   const format = await formatOf(file, top);
-  const whole = format !== "utf-8" || reading.split === "files";
+  // Gzip and UTF-16 can only be read from the top. The chunk that holds such a file's first byte reads all of it.
+  const isSplittable = format === "utf-8" && split !== "files";
   const placeOf = (offset: number): string => placeIn(file, offset, format !== "utf-8");
-  let header = reading.header && start > 0 && !whole ? await headerOf(reading, file, top) : undefined;
-  if (start > 0) await close(top.pieces);
-  // A file that cannot be cut is all for the chunk with its first byte.
-  if (start > 0 && whole) return;
+  const onInvalidText = (): void => settings.onInvalidText?.(file);
 
-  const onDamage = (): void => reading.onDamage(file);
-  const text = start > 0 ? bytesFrom(reading.source, file, start - 1, end) : asUtf8(file, format, top.pieces, onDamage);
-  const cutting = {
-    start,
-    end: whole ? Number.POSITIVE_INFINITY : end,
-    runBytes: reading.blockBytes,
-    buffer: reading.buffer,
-    placeOf,
-  };
-  for await (const run of (reading.split === "files" ? oneRun : runsOfLines)(text, cutting)) {
-    if (!process.getBuiltinModule("node:buffer").isUtf8(run.bytes)) onDamage();
-    let bytes = run.offset === 0 ? withoutMark(run.bytes) : run.bytes;
-    if (run.offset === 0 && reading.header) {
-      const headerEnd = bytes.indexOf("\n") + 1 || bytes.length;
-      [header = ""] = linesOf(bytes.subarray(0, headerEnd));
-      bytes = bytes.subarray(headerEnd);
-    }
-    if (bytes.length === 0 && reading.split !== "files") continue;
-    yield { block: { file: file.name, header, bytes, lines: () => linesOf(bytes) }, place: placeOf(run.offset) };
+  let header: string | undefined;
+  let text: ByteStream;
+  if (start === 0) {
+    text = asUtf8(file, format, top.stream, onInvalidText);
+  } else {
+    if (isSplittable && settings.header) header = await readHeader(file, top);
+    await closeStream(top.stream);
+    if (!isSplittable) return;
+    text = readOnward(file, streamStartFor(start), end);
+  }
+
+  const slices =
+    split === "files"
+      ? asOneSlice(text, placeOf)
+      : inWholeLines(linesIn(text, { start, end: isSplittable ? end : undefined, placeOf }), blockBytes, buffer);
+  for await (const slice of slices) {
+    if (!isUtf8(slice.bytes)) onInvalidText();
+    let bytes = slice.bytes;
+    if (slice.offset === 0) bytes = withoutByteOrderMark(bytes);
+    if (slice.offset === 0 && settings.header) ({ header, rest: bytes } = takeHeader(bytes));
+    if (bytes.length === 0 && split !== "files") continue;
+    yield { block: { file: file.name, header, bytes, lines: () => decodeLines(bytes) }, place: placeOf(slice.offset) };
   }
 }
 
-async function headerOf(reading: Pick<Reading, "onDamage">, file: ScanFile, top: Peeked): Promise<string> {
-  const text = asUtf8(file, await formatOf(file, top), top.pieces, () => reading.onDamage(file));
-  for await (const { bytes } of runsOfLines(text, {
-    start: 0,
-    end: 1,
-    runBytes: 1,
-    buffer: new ReusableBuffer(),
-    placeOf: (at) => placeIn(file, at),
-  })) {
-    return linesOf(withoutMark(bytes))[0] ?? "";
-  }
-  return "";
-}
-
-async function* bytesFrom<File extends ScanFile>(source: Source<File>, file: File, start: number, end: number): Pieces {
-  let from = start;
-  for (const tail of end === 0 ? [HEAD_BYTES, ...TAILS] : TAILS) {
-    const to = Math.min(file.size, end + tail);
-    if (from < to) yield* source.read(file, from, to);
-    from = to;
-  }
-}
-
-async function fetchWhole<File extends ScanFile>(source: Source<File>, file: File): Promise<Peeked> {
+/** The whole text as one slice, even if it is empty. */
+async function* asOneSlice(text: ByteStream, placeOf: LineRange["placeOf"]): AsyncGenerator<Slice> {
   const pieces: Uint8Array[] = [];
-  for await (const piece of bytesFrom(source, file, 0, file.size)) pieces.push(piece);
-  async function* again(): Pieces {
-    yield* pieces;
+  let length = 0;
+  for await (const piece of text) {
+    pieces.push(piece);
+    length += piece.length;
+    if (length > MAX_INPUT_BYTES) {
+      const reason = `the file is larger than ${MAX_INPUT_BYTES / 2 ** 20} MiB, which is the limit for split: "files"`;
+      throw badFile(placeOf(MAX_INPUT_BYTES), reason, "LimitExceeded");
+    }
   }
-  return peek(again());
+  // The list is emptied, so that the file is not held twice while it is mapped.
+  yield { offset: 0, bytes: Buffer.concat(pieces.splice(0)) };
 }
 
-function withoutMark(bytes: Buffer): Buffer {
+/** Reads a file's first line and no more. */
+async function readHeader(file: InputFile, top: PeekedStream): Promise<string> {
+  const text = asUtf8(file, await formatOf(file, top), top.stream, () => {});
+  const firstLine: Buffer[] = [];
+  for await (const { bytes } of linesIn(text, { start: 0, end: 1, placeOf: (offset) => placeIn(file, offset) })) {
+    firstLine.push(bytes);
+  }
+  return takeHeader(withoutByteOrderMark(Buffer.concat(firstLine))).header;
+}
+
+function takeHeader(lines: Buffer): { header: string; rest: Buffer } {
+  const lineEnd = lines.indexOf("\n");
+  const headerBytes = lineEnd < 0 ? lines.length : lineEnd + 1;
+  const [header = ""] = decodeLines(lines.subarray(0, headerBytes));
+  return { header, rest: lines.subarray(headerBytes) };
+}
+
+function withoutByteOrderMark(bytes: Buffer): Buffer {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+}
+
+function isUtf8(bytes: Buffer): boolean {
+  // The module is not imported, so that the library can still be bundled for a report's page.
+  return process.getBuiltinModule("node:buffer").isUtf8(bytes);
 }

@@ -1,16 +1,22 @@
-import { inNameOrder, type Pieces, type ScanFile, type Source } from "./source.js";
+import type { InputFile } from "./input-file.js";
+import { checkFileCount, inNameOrder } from "./input-file.js";
 
-export type Text = string | Uint8Array;
+/** The content of a file, as text or as bytes. */
+export type FileContent = string | Uint8Array;
 
-export function inMemory(contents: Readonly<Record<string, Text>>): Source<ScanFile & { bytes: Uint8Array }> {
-  const files = Object.entries(contents).map(([name, text]) => {
-    const bytes = typeof text === "string" ? new TextEncoder().encode(text) : text;
-    return { name, size: bytes.length, bytes };
+/** Makes input files of contents that are at hand, given by their names. */
+export function filesInMemory(contents: Readonly<Record<string, FileContent>>): InputFile[] {
+  const files = Object.entries(contents).map(([name, content]): InputFile => {
+    const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+    return {
+      name,
+      size: bytes.length,
+      async *read(start, end) {
+        yield bytes.subarray(start, end);
+      },
+      readAll: async () => bytes,
+    };
   });
-  return {
-    files: inNameOrder(files),
-    async *read({ bytes }, start, end): Pieces {
-      yield bytes.subarray(start, end);
-    },
-  };
+  checkFileCount(files.length);
+  return inNameOrder(files);
 }

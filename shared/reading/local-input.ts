@@ -1,45 +1,17 @@
-import { createReadStream, readFileSync, statSync } from "node:fs";
-import { basename } from "node:path";
-import { isJobError, JobError, messageOf, systemCode } from "../errors.js";
-import { checkInputSize } from "../limits.js";
-import { quote } from "../text/printable.js";
+import { filesInMemory } from "./in-memory.js";
+import type { LocalInput } from "./local-files.js";
+import { inputName, readWholeFile } from "./whole-file.js";
 
-const REASONS: Record<string, string> = {
-  ENOENT: "there is no such file",
-  EISDIR: "it is a folder, which only a scan can read",
-  EACCES: "permission denied",
-};
-
-export function inputName(file: string): string {
-  return file === "-" ? "stdin.txt" : basename(file);
-}
-
-/** Reads a file or `-`. A file past the limit is refused unread, and a stream as soon as it gets there. */
-export async function readInput(file: string, signal?: AbortSignal): Promise<Uint8Array> {
-  try {
-    const stats = file === "-" ? undefined : statSync(file);
-    if (stats?.isFile()) {
-      checkInputSize(stats.size);
-      return readFileSync(file);
-    }
-    const pieces: Buffer[] = [];
-    let bytes = 0;
-    const stream = stats ? createReadStream(file) : process.stdin;
-    signal?.addEventListener("abort", () => stream.destroy(), { once: true });
-    for await (const piece of stream) {
-      bytes += piece.length;
-      checkInputSize(bytes);
-      pieces.push(piece);
-    }
-    return Buffer.concat(pieces);
-  } catch (error) {
-    signal?.throwIfAborted();
-    if (isJobError(error)) throw error;
-    throw cannotRead(file, error);
+/** Opens a path on this machine, either by loading it whole or for reading in ranges. It stays open while `use` runs. */
+export async function withLocalInput<T>(
+  path: string,
+  { loadWhole, signal }: { loadWhole: boolean; signal?: AbortSignal },
+  use: (input: LocalInput) => Promise<T>,
+): Promise<T> {
+  if (loadWhole) {
+    return use({ files: filesInMemory({ [inputName(path)]: await readWholeFile(path, signal) }), isFolder: false });
   }
-}
-
-export function cannotRead(file: string, error: unknown): JobError {
-  const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
-  return new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
+  // This module needs Node's streams, which would add to the start-up of every quick `solve`.
+  const { withLocalFiles } = await import("./local-files.js");
+  return withLocalFiles(path, use, signal);
 }

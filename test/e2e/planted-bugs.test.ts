@@ -33,19 +33,19 @@ test.each([
   ],
   [
     "an outage uses up attempts",
-    `${SCHEDULING}/scheduler.ts`,
-    '} else if (reply.kind === "unavailable") {',
-    "} else if (false) {",
+    `${SCHEDULING}/next-step.ts`,
+    "switch (reply.kind) {",
+    'switch (reply.kind === "unavailable" ? "failed" : reply.kind) {',
     /no good reason/,
   ],
   [
-    "the cap allows one call more",
+    "the concurrency allows one attempt more",
     `${SCHEDULING}/throttle-limiter.ts`,
-    "Math.min(this.cap,",
-    "Math.min(this.cap + 1,",
+    "Math.min(this.concurrency,",
+    "Math.min(this.concurrency + 1,",
     /calls in flight/,
   ],
-  ["the cost limit is ignored", `${LIFE}/journal.ts`, 'return "stop";', "{}", /past the limit/],
+  ["the cost limit is ignored", `${SCHEDULING}/brakes.ts`, "costUsd >= maxCostUsd", "false", /past the limit/],
 ])("the simulation notices when %s", async (_name, file, right, wrong, complaint) => {
   const source = readFileSync(join(ROOT, file), "utf8");
   expect(source).toContain(right);

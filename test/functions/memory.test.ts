@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { checkMemory } from "../../functions/orchestrator/life/memory.js";
+import { select } from "../../shared/kinds/catalog.js";
 import { guard } from "../../shared/puzzles/index.js";
 
 const check =
   (mib, memoryMb, stalls, size = 0) =>
   () =>
-    checkMemory({ puzzle: guard }, mib * 2 ** 20, memoryMb, { stalls, progress: { size } });
+    checkMemory(select(guard), mib * 2 ** 20, memoryMb, { stalls, progress: { size } });
 
 test("an input that may not fit is tried twice, and the third try names the prop", () => {
   expect(check(20, 512, 1)).not.toThrow();

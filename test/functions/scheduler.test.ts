@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { CircuitBreaker } from "../../functions/orchestrator/scheduling/circuit-breaker.js";
-import { MAX_ATTEMPTS, schedule } from "../../functions/orchestrator/scheduling/scheduler.js";
+import { MAX_ATTEMPTS } from "../../functions/orchestrator/scheduling/next-step.js";
+import { schedule } from "../../functions/orchestrator/scheduling/scheduler.js";
 import { tasksLeft } from "../../functions/orchestrator/scheduling/tasks.js";
 import { chunkName } from "../../shared/contract/chunks.js";
 import { seededRandom } from "../../shared/random.js";
@@ -25,19 +26,20 @@ async function simulate(behave, { size = 100, count = 10, clock = virtualClock()
     });
   const work = {
     tasks: tasksLeft(size, count, [], []),
-    cap: 4,
+    concurrency: 4,
     solverTimeoutMs: 20_000,
     shiftMs: 870_000,
     breaker: new CircuitBreaker(),
-    gate: () => "go",
+    costUsd: () => 0,
+    leaseHeldUntil: () => Infinity,
     nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
-    launchUntil: Infinity,
-    stopAt: Infinity,
+    startAttemptsUntil: Infinity,
+    awaitAttemptsUntil: Infinity,
     signal: new AbortController().signal,
     clock,
     random: seededRandom(1),
-    call,
-    solveHere: async (chunk) => ({ kind: "ok", value: chunk }),
+    solveOnSolver: call,
+    solveWithoutSolver: async (chunk) => ({ kind: "ok", value: chunk }),
     onSolved: (chunk) => state.solved.push(chunk),
     onSplit() {},
     onAttempt: (attempt) => state.attempts.push(attempt),
@@ -89,8 +91,14 @@ test("1,000 fault schedules end in the exact answer or a stated failure", async 
     let run: object;
     do {
       // A job's first shift may end early, and the next then takes what is left.
-      const limits = !run && seed % 3 === 0 ? { launchUntil: 150, stopAt: 300 } : {};
-      run = await simulate(behave, { tasks: tasksLeft(size, count, solved, []), cap, random, clock, ...limits });
+      const limits = !run && seed % 3 === 0 ? { startAttemptsUntil: 150, awaitAttemptsUntil: 300 } : {};
+      run = await simulate(behave, {
+        tasks: tasksLeft(size, count, solved, []),
+        concurrency: cap,
+        random,
+        clock,
+        ...limits,
+      });
       solved.push(...run.solved);
       expect(run.peak, `seed ${seed}`).toBeLessThanOrEqual(cap);
       expect(run.attempts.filter(({ kind }) => kind !== "self")).toHaveLength(run.calls);
@@ -123,7 +131,7 @@ test("retries wait longer each time, and the failure names the chunks and the la
 });
 
 test("an error that will repeat is not retried", async () => {
-  expect(await simulate(() => ({ ms: 1, reply: FATAL }), { cap: 1 })).toMatchObject({
+  expect(await simulate(() => ({ ms: 1, reply: FATAL }), { concurrency: 1 })).toMatchObject({
     calls: 1,
     error: { code: "PuzzleError" },
   });
@@ -146,7 +154,7 @@ test("throttles use up no attempts", async () => {
 test("the calls in flight shrink to a small account, and grow back when it frees up", async () => {
   const behave = (_, { inFlight, clock }) =>
     inFlight >= 3 && clock.now() < 2000 ? { ms: 0, reply: THROTTLED } : { ms: 100 };
-  const { attempts } = await simulate(behave, { size: 1000, count: 1000, cap: 20 });
+  const { attempts } = await simulate(behave, { size: 1000, count: 1000, concurrency: 20 });
   const runningAt = (ms) =>
     attempts.filter(({ startedAt, durationMs }) => startedAt <= ms && ms < startedAt + durationMs).length;
   expect(runningAt(1050)).toBeLessThanOrEqual(3);
@@ -155,7 +163,7 @@ test("the calls in flight shrink to a small account, and grow back when it frees
 });
 
 test("with no solver at all, the orchestrator solves, and tries for a solver before each chunk", async () => {
-  const run = await simulate(() => ({ ms: 1, reply: THROTTLED }), { cap: 1 });
+  const run = await simulate(() => ({ ms: 1, reply: THROTTLED }), { concurrency: 1 });
   expect(run.attempts.filter(({ kind }) => kind === "self")).toHaveLength(10);
   expect(run).toMatchObject({ value: "solved", calls: 5 + 9 });
 });
@@ -171,7 +179,7 @@ test("a straggler gets one duplicate, and the first reply counts once", async ()
 });
 
 test("near the deadline it starts nothing, and waits for what is in flight", async () => {
-  const run = await simulate(() => ({ ms: 100 }), { launchUntil: 150, stopAt: 1000 });
+  const run = await simulate(() => ({ ms: 100 }), { startAttemptsUntil: 150, awaitAttemptsUntil: 1000 });
   expect(run).toMatchObject({ value: "out of time", calls: 8 });
   expect(run.solved).toHaveLength(8);
 });

@@ -1,9 +1,9 @@
 /** Lambda, with the real orchestrator and solver in it. */
-import { timeBudget } from "../../functions/orchestrator/life/invocation.js";
+import { deadlinesOf } from "../../functions/orchestrator/life/deadlines.js";
 import { orchestrate } from "../../functions/orchestrator/life/orchestrate.js";
 import { createSolver } from "../../functions/solver/solver.js";
 import { DEFAULTS } from "../../shared/aws/deployment.js";
-import { LATE } from "../../shared/clock.js";
+import { TIMED_OUT } from "../../shared/clock.js";
 import { estimateCostUsd, gbSeconds } from "../../shared/jobs/cost.js";
 import { functionError } from "../../shared/jobs/invoke.js";
 import { bucketFor } from "./network.js";
@@ -65,9 +65,9 @@ export class Lambda {
             call.outcome = outcome.kind;
             resolve(outcome);
           });
-        const refuse = (cause, ran) => {
+        const refuse = (cause, mayHaveRun) => {
           world.trace(() => `${caller.name}: invoke ${name}: ${cause}`);
-          if (cause !== "silence") reply({ kind: "unavailable", service: "Lambda", cause, ran });
+          if (cause !== "silence") reply({ kind: "unavailable", service: "Lambda", cause, mayHaveRun });
         };
         const deliver = (outcome) => {
           world.maybeKill(caller);
@@ -189,13 +189,13 @@ export class Lambda {
       const value = action();
       if (process.time <= until) return value;
       process.busyUntil = until;
-      return LATE;
+      return TIMED_OUT;
     };
-    const own = { invoke: this.invokeFrom(process), settings: this.settings, self: "orchestrator", timeLimit };
+    const own = { invoke: this.invokeFrom(process), settings: this.settings, ownArn: "orchestrator", timeLimit };
     const handler = (event, clientContext) => {
-      const budget = timeBudget(process.clock.now(), this.timeoutMs.orchestrator);
+      const deadlines = deadlinesOf(process.clock.now(), this.timeoutMs.orchestrator);
       return orchestrate(
-        { ...services, ...own, ...budget, memoryMb: DEFAULTS.orchestrator.memoryMb },
+        { ...services, ...own, deadlines, memoryMb: DEFAULTS.orchestrator.memoryMb },
         event,
         clientContext,
       );

@@ -1,6 +1,6 @@
 /** What people and their programs do. Each action is a process of its own. */
 import { createClient } from "../../client/client.js";
-import { LATE, sleep, within } from "../../shared/clock.js";
+import { sleep, TIMED_OUT, within } from "../../shared/clock.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import { bucketFor } from "./network.js";
 import { textOf } from "./puzzles.js";
@@ -9,11 +9,11 @@ function clientFor(world, process) {
   const [bucket, invoke] = [bucketFor(world, process), world.lambda.invokeFrom(process)];
   return createClient({
     bucket: () => bucket,
-    invoke: (call) => invoke({ ...call, name: "orchestrator" }),
+    invokeOrchestrator: (call) => invoke({ ...call, name: "orchestrator" }),
     clock: process.clock,
     random: world.random,
-    target: "stack",
-    puzzles: [],
+    type: "stack",
+    programs: [],
     close: async () => {},
   });
 }
@@ -31,7 +31,7 @@ export const ACTIONS = {
         910_000,
         invoke({ name: "orchestrator", payload: { ...(prefix ? { prefix } : { key }), ...settings } }),
       );
-      const result = outcome !== LATE && outcome.kind === "ok" && JSON.parse(outcome.value);
+      const result = outcome !== TIMED_OUT && outcome.kind === "ok" && JSON.parse(outcome.value);
       if (result && result.status !== "running") return result;
     }
   },

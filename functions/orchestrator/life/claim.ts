@@ -1,137 +1,140 @@
 /**
- * Decides who works on a job.
+ * Takes a job by a conditional write of its record, as `claim-rules.ts` allows.
  *
- *   A  claim ── beat ── beat ── killed
- *   B       wait ─────────────────────── A's lease runs out ── claim ── resume from checkpoints
+ *   A  claim ── heartbeat ── heartbeat ── killed
+ *   B       wait ─────────────────────────────── A's lease runs out ── claim ── resume from checkpoints
  */
 
 import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
-import { hasCode } from "../../../shared/errors.js";
 import { fileListJson } from "../../../shared/jobs/file-list.js";
-import { isHeld, type JobRecord, readRecord, writeRecord } from "../../../shared/jobs/record.js";
-import type { JobSettings } from "../../../shared/jobs/request.js";
+import type { JobRecord, StoredRecord } from "../../../shared/jobs/record.js";
+import { NO_LEASE, readRecord, writeRecord } from "../../../shared/jobs/record.js";
 import { VERSION } from "../../../shared/jobs/stored.js";
 import { randomName } from "../../../shared/random.js";
+import { decideClaim, settingsOfContinuedRun, settingsOfNewRun } from "./claim-rules.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
+import { storeSolverInput } from "./job-files.js";
+import { Lease, leaseMsFor } from "./lease.js";
 import type { Trigger } from "./triggers.js";
-import { storeSolverInput } from "./workload.js";
 
-const LEASE_MS = 6000;
-/** Parsing blocks the heartbeat, so a larger input gets a longer lease. */
-const LEASE_BYTES_PER_MS = 4000;
+const FIRST_POLL_MS = 25;
 const MAX_POLL_MS = 1000;
 
-export interface Lease {
-  /** The record as this owner last wrote it. */
-  record: JobRecord;
-  /** Whether earlier orchestrators may have left checkpoints. */
-  resumed: boolean;
-  /** Until when nobody else will take the job, by the last write that worked. */
-  heldUntil: number;
-  /** Returns false if the job was cancelled or taken over. Calls must not overlap. */
-  update(change: Partial<JobRecord>): Promise<boolean>;
-}
+export type Claim =
+  /** This orchestrator owns the job now. */
+  | { outcome: "taken"; lease: Lease }
+  /** This orchestrator has nothing to do for the job: it has ended, or someone else will see to it. */
+  | { outcome: "left"; result: Result }
+  /** The job is running, and unless this orchestrator sends an event, nobody may be left to finish it. */
+  | { outcome: "needs an event"; result: Result };
 
-/** An owner may be busy and not dead, so each one that stalls leaves the next four times as long. */
-export function leaseMs(job: Job, stalls: number): number {
-  return (LEASE_MS + Math.round(job.head.size / LEASE_BYTES_PER_MS)) * 4 ** stalls;
-}
-
-/**
- * Takes the job, or returns the result of whoever has it or had it. A start only sees to it that there is a record.
- * `unsettled` is a running job that nobody may be left to finish, unless this invocation sends an event.
- */
-export async function claim(
-  invocation: Invocation,
-  job: Job,
-  trigger: Trigger,
-): Promise<{ lease: Lease } | { result: Result } | { unsettled: Result }> {
-  const { clock } = invocation;
-  const { caller } = trigger;
+export async function claim(invocation: Invocation, job: Job, trigger: Trigger): Promise<Claim> {
+  const { clock, deadlines } = invocation;
   let { restart } = trigger;
-  let firstSeen: string | undefined;
-  for (let pollMs = 25; ; pollMs = Math.min(MAX_POLL_MS, pollMs * 1.5)) {
+  let etagWhenWaitBegan: string | undefined;
+  for (let pollMs = FIRST_POLL_MS; ; pollMs = Math.min(MAX_POLL_MS, pollMs * 1.5)) {
     const stored = await readRecord(job.store, job.id);
-    if (stored && isHeld(stored.value, clock.now())) {
-      const { result, retried } = stored.value;
-      firstSeen ??= stored.etag;
-      // The run that is under way is the one that was asked for, however it ends.
-      restart = "never";
-      // An event may leave the job to an owner that is alive, if Lambda will send another should that one die.
-      if (caller === "start" || (caller === "event" && retried && stored.etag !== firstSeen)) return { result };
-      if (clock.now() >= invocation.launchUntil) return caller === "event" ? { unsettled: result } : { result };
-      await sleep(clock, pollMs);
-    } else if (stored && (await isFinal(job, stored.value, { ...trigger, restart }))) {
-      return { result: stored.value.result };
-    } else {
-      const { listed } = job;
-      if (listed) await storeSolverInput(job, () => fileListJson(listed));
-      const record = nextRecord(invocation, job, { ...trigger, restart }, stored?.value);
-      const etag = await writeRecord(job.store, record, stored ?? "absent");
-      // A start that was held up may run a job again after its client has gone.
-      if (etag && caller === "start") return stored ? { unsettled: record.result } : { result: record.result };
-      if (etag) return { lease: leaseOn(invocation, job, { record, etag, resumed: stored !== undefined }) };
+    const result = stored?.value.result ?? job.initialResult;
+    const answerExpired = await hasAnswerExpired(job, result);
+    const now = clock.now();
+    const decision = decideClaim({
+      record: stored?.value,
+      caller: trigger.caller,
+      restart,
+      now,
+      ownerSeenAlive: etagWhenWaitBegan !== undefined && stored?.etag !== etagWhenWaitBegan,
+      answerExpired,
+      outOfTime: now >= deadlines.startAttemptsUntil,
+    });
+
+    switch (decision) {
+      case "reply with the record":
+        return { outcome: "left", result };
+      case "hand over the wait":
+        return { outcome: "needs an event", result };
+      case "wait for the owner":
+        etagWhenWaitBegan ??= stored?.etag;
+        // The run that is under way is the one that was asked for, however it ends.
+        restart = "never";
+        await sleep(clock, pollMs);
+        break;
+      case "start a new run":
+      case "continue the run": {
+        const claimed = await take(invocation, job, trigger, stored, decision === "continue the run");
+        if (claimed) return claimed;
+      }
     }
   }
 }
 
-/** Whether a record that nobody holds is the job's last word. */
-async function isFinal(job: Job, record: JobRecord, trigger: Trigger): Promise<boolean> {
-  const { status, resultKey, error } = record.result;
-  if (status === "succeeded") return !resultKey || (await job.store.head(resultKey)) !== undefined;
-  // Each of an event's tries looks whether the outage has ended.
-  if (status === "running" || (hasCode(error, "Unavailable") && trigger.caller === "event")) return false;
-  return !restarts(trigger, record);
+async function hasAnswerExpired({ store }: Job, { status, resultKey }: Result): Promise<boolean> {
+  return status === "succeeded" && resultKey !== undefined && !(await store.head(resultKey));
 }
 
-function restarts({ restart }: Trigger, { updatedAt }: JobRecord): boolean {
-  return restart === "always" || (restart !== "never" && updatedAt < restart.ifEndedBefore);
+/** Writes the record. Returns undefined if someone else has written it since it was read. */
+async function take(
+  invocation: Invocation,
+  job: Job,
+  trigger: Trigger,
+  stored: StoredRecord | undefined,
+  continuesRun: boolean,
+): Promise<Claim | undefined> {
+  // Later shifts must read the files that were listed now, and not those that the prefix holds by then.
+  const { listing } = job;
+  if (listing) await storeSolverInput(job, () => fileListJson(listing));
+
+  const record =
+    stored && continuesRun
+      ? recordOfContinuedRun(invocation, job, trigger, stored.value)
+      : recordOfNewRun(invocation, job, trigger);
+  const etag = await writeRecord(job.store, record, stored ?? "absent");
+  if (!etag) return undefined;
+  if (trigger.caller !== "start") {
+    return {
+      outcome: "taken",
+      lease: new Lease(invocation.clock, job.store, { value: record, etag }, Boolean(stored)),
+    };
+  }
+  // A start does no work, and its client sends the event that has the job worked on. But a start that was held up may
+  // arrive after its client has gone, and set a stored job running again. So in that case it sends an event itself.
+  return { outcome: stored ? "needs an event" : "left", result: record.result };
 }
 
-function nextRecord(invocation: Invocation, job: Job, trigger: Trigger, previous?: JobRecord): JobRecord {
-  const { clock, random, settings } = invocation;
-  const held = (stalls: number) => ({
+function recordOfNewRun(invocation: Invocation, job: Job, trigger: Trigger): JobRecord {
+  return {
+    version: VERSION,
+    result: job.initialResult,
+    startedAt: invocation.clock.now(),
+    progress: { done: 0, size: 0 },
+    ...settingsOfNewRun(trigger, job, invocation.settings.maxCostUsd),
+    ...ownership(invocation, job, trigger, 0),
+  };
+}
+
+function recordOfContinuedRun(invocation: Invocation, job: Job, trigger: Trigger, previous: JobRecord): JobRecord {
+  const ownerDied = previous.leaseMs !== NO_LEASE;
+  return {
+    ...previous,
+    result: { ...previous.result, status: "running", error: undefined },
+    ...settingsOfContinuedRun(trigger, previous),
+    ...ownership(invocation, job, trigger, previous.stalls + (ownerDied ? 1 : 0)),
+  };
+}
+
+/** The fields of a record that say who has the job, and for how long. */
+function ownership(
+  { clock, random }: Invocation,
+  job: Job,
+  { caller }: Trigger,
+  stalls: number,
+): Pick<JobRecord, "owner" | "retried" | "updatedAt" | "stalls" | "leaseMs"> {
+  return {
     owner: randomName(random),
-    retried: trigger.caller === "event",
+    retried: caller === "event",
     updatedAt: clock.now(),
     stalls,
-    leaseMs: trigger.caller === "start" ? 0 : leaseMs(job, stalls),
-  });
-  if (previous && continuesRun(previous, trigger)) {
-    const result: Result = { ...previous.result, status: "running", error: undefined };
-    // An invoke may change the run's settings. An event may be a late repeat, and does not.
-    const given: JobSettings = trigger.caller === "event" ? {} : trigger.request;
-    const { concurrency = previous.concurrency, maxCostUsd = previous.maxCostUsd } = given;
-    const died = previous.leaseMs > 0;
-    return { ...previous, result, concurrency, maxCostUsd, ...held(previous.stalls + Number(died)) };
-  }
-  const asked = trigger.ownUpload ? trigger.request : job.request;
-  const { chunks, concurrency, maxCostUsd = settings.maxCostUsd }: JobSettings = "puzzle" in job.task ? asked : {};
-  const run = { startedAt: clock.now(), progress: { done: 0, size: 0 }, chunks, concurrency, maxCostUsd };
-  return { version: VERSION, result: job.initialResult, ...run, ...held(0) };
-}
-
-/** Whether the run, with its stats and its wait, goes on. The handover limit only ends a chain of invocations. */
-function continuesRun(record: JobRecord, trigger: Trigger): boolean {
-  const { status, error } = record.result;
-  if (hasCode(error, "Unavailable")) return !restarts(trigger, record);
-  return status === "running" || error?.code === "HandoverLimit";
-}
-
-function leaseOn({ clock }: Invocation, job: Job, taken: { record: JobRecord; etag: string; resumed: boolean }): Lease {
-  let etag: string | undefined = taken.etag;
-  const lease: Lease = {
-    record: taken.record,
-    resumed: taken.resumed,
-    heldUntil: taken.record.updatedAt + taken.record.leaseMs,
-    async update(change) {
-      lease.record = { ...lease.record, ...change, updatedAt: clock.now() };
-      etag &&= await writeRecord(job.store, lease.record, { etag });
-      if (etag) lease.heldUntil = lease.record.updatedAt + lease.record.leaseMs;
-      return etag !== undefined;
-    },
+    leaseMs: caller === "start" ? NO_LEASE : leaseMsFor(job.inputSize, stalls),
   };
-  return lease;
 }

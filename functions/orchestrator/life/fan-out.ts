@@ -1,76 +1,70 @@
-/** Plans a job, spreads its chunks over solvers, and reduces their parts. */
+/** Plans a job, spreads its chunks over solvers, and reduces their partial results. */
+
 import pMap from "p-map";
-import { LATE } from "../../../shared/clock.js";
 import { chunkName, gaps, inOrder } from "../../../shared/contract/chunks.js";
-import { JobError, toFailure } from "../../../shared/errors.js";
+import { JobError } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
+import { filesInStore } from "../../../shared/jobs/file-list.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import { deliverPart } from "../../../shared/jobs/solver-messages.js";
-import { type Program, type Selection, selectsPuzzle, selectsScan } from "../../../shared/kinds/catalog.js";
+import type { Selection, Workload } from "../../../shared/kinds/kind.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
-import { callSolver, failedAs } from "../scheduling/call-solver.js";
+import { callSolver } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";
 import { tasksLeft } from "../scheduling/tasks.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
+import { pinnedFilesOf, sourceForSolvers } from "./job-files.js";
 import type { Journal } from "./journal.js";
 import { checkMemory } from "./memory.js";
-import { puzzleWorkload } from "./puzzle-workload.js";
-import { scanWorkload } from "./scan-workload.js";
+import { solveWithoutSolver } from "./self-solve.js";
 
-/** Returns undefined if the shift ends before the job does. */
+const PARTS_FETCHED_AT_ONCE = 8;
+
+/** Returns the answer, or "unfinished" if the shift has to end before the job does. */
 export async function fanOut(
   invocation: Invocation,
   job: Job,
-  selection: Selection<Program>,
+  selection: Selection,
   journal: Journal,
-): Promise<{ answer: unknown } | undefined> {
-  const { clock, random, invoke, settings, telemetry, deployed } = invocation;
-  if (selectsPuzzle(selection)) checkMemory(selection, job.head.size, invocation.memoryMb, journal.run);
-  const workload = selectsScan(selection)
-    ? await scanWorkload(invocation, job, selection)
-    : await puzzleWorkload(invocation, job, selection as Selection);
-  const { size, chunkSize, unit, warnings, source, nameOf } = workload;
-  await journal.resume();
-  const count = journal.plan.count ?? Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
-  const tasks = tasksLeft(size, count, journal.solved, journal.earlierAttempts);
-  journal.plan = { size, unit, count, chunks: journal.solved.length + tasks.length, warnings };
-
-  const { name } = selection.puzzle;
+): Promise<{ answer: unknown } | "unfinished"> {
+  const { clock, random, invoke, settings, telemetry, deployed, deadlines } = invocation;
+  const { kind, program, options } = selection;
+  checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed);
+  const files = await pinnedFilesOf(job);
+  const workload = await kind.plan(selection, filesInStore(job.inputStore, files));
   const request = {
     jobId: job.id,
-    puzzle: name,
-    options: selection.options,
-    code: deployed.digestOf(name),
+    puzzle: program.name,
+    options,
+    code: deployed.digestOf(program.name),
     bucket: job.store.bucket,
-    source,
+    source: await sourceForSolvers(job, files, workload),
   };
-  const { launchUntil, stopAt, shiftMs } = invocation;
-  const solverTimeoutMs = settings.solverTimeoutSeconds * 1000;
+
+  await journal.loadHistory();
+  const { size, chunkSize, warnings } = workload;
+  const initialChunks = journal.claimed.chunks ?? Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
+  const tasks = tasksLeft(size, initialChunks, journal.solved, journal.earlierAttempts);
+  journal.plan = { size, unit: kind.unit, initialChunks, chunks: journal.solved.length + tasks.length, warnings };
+
   const ending = await schedule<Solved>({
     tasks,
-    cap: journal.run.concurrency ?? settings.concurrency,
-    solverTimeoutMs,
-    launchUntil,
-    stopAt,
-    shiftMs,
+    concurrency: journal.claimed.concurrency ?? settings.concurrency,
+    solverTimeoutMs: settings.solverTimeoutSeconds * 1000,
+    shiftMs: deadlines.awaitAttemptsUntil - deadlines.startedAt,
+    startAttemptsUntil: deadlines.startAttemptsUntil,
+    awaitAttemptsUntil: deadlines.awaitAttemptsUntil,
     signal: journal.signal,
     clock,
     random,
     breaker: journal.breaker,
-    gate: (inFlight) => journal.gate(inFlight),
-    nameOf,
-    call: (chunk, signal) => callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),
-    async solveHere(chunk) {
-      const limitMs = Math.min(solverTimeoutMs, stopAt - clock.now());
-      try {
-        const part = await workload.solveHere(chunk, limitMs);
-        if (part === LATE) return { kind: "timeout", cause: `stopped after ${Math.round(limitMs / 1000)} s` };
-        return { kind: "ok", value: await deliverPart(job.store, job.id, chunk, part) };
-      } catch (error) {
-        return failedAs(toFailure(error));
-      }
-    },
+    maxCostUsd: journal.claimed.maxCostUsd,
+    costUsd: (running) => journal.costUsd(running),
+    leaseHeldUntil: () => journal.leaseHeldUntil,
+    nameOf: workload.nameOf,
+    solveOnSolver: (chunk, signal) =>
+      callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),
+    solveWithoutSolver: (chunk) => solveWithoutSolver(invocation, job, { workload, files }, chunk),
     onSolved: (solved) => journal.addSolved(solved),
     onSplit(pieces) {
       journal.plan.chunks += pieces - 1;
@@ -82,18 +76,30 @@ export async function fanOut(
     },
   });
 
-  if (journal.signal.reason) throw journal.signal.reason;
-  if (ending === "out of time") return undefined;
-  if (ending === "stopped by the gate") {
-    const message = `the estimated cost has reached the limit of $${journal.run.maxCostUsd}; run the job again to resume it`;
-    throw new JobError({ code: "CostLimit", message });
+  journal.throwIfHeartbeatFailed();
+  switch (ending) {
+    case "out of time":
+    case "aborted":
+      return "unfinished";
+    case "cost limit": {
+      const message = `the estimated cost has reached the limit of $${journal.claimed.maxCostUsd}; run the job again to resume it`;
+      throw new JobError({ code: "CostLimit", message });
+    }
+    case "solved":
+      return reduce(job, workload, journal);
   }
-  if (gaps(size, journal.solved).length > 0) throw new Error("the solved chunks do not cover the job");
+}
+
+async function reduce(job: Job, workload: Workload, journal: Journal): Promise<{ answer: unknown }> {
+  // A partial sum must never pass for an answer, so this does not take the scheduler's word for it.
+  if (gaps(workload.size, journal.solved).length > 0) throw new Error("the solved chunks do not cover the job");
+  // Reducing may block the thread or end the process, so the last chunks are stored first.
   await journal.checkpoint();
-  const parts = await pMap(inOrder(journal.solved), (solved) => partOf(job, solved), { concurrency: 8 });
-  const reduced = await workload.reduce(parts);
-  journal.plan.warnings = reduced.warnings;
-  return reduced;
+  const fetchPart = (solved: Solved): Promise<unknown> => partOf(job, solved);
+  const parts = await pMap(inOrder(journal.solved), fetchPart, { concurrency: PARTS_FETCHED_AT_ONCE });
+  const { answer, warnings } = await workload.reduce(parts);
+  journal.plan.warnings = warnings;
+  return { answer };
 }
 
 async function partOf({ store, id }: Job, solved: Solved): Promise<unknown> {

@@ -1,21 +1,27 @@
-import { LATE, within } from "../../../shared/clock.js";
-import { waitFor } from "../../../shared/jobs/outage.js";
+/** An orchestrator that is near its timeout passes its job on, by sending itself an event. */
+import { TIMED_OUT, within } from "../../../shared/clock.js";
 import type { Handover } from "../../../shared/jobs/request.js";
-import { SILENCE_MS } from "../../../shared/jobs/store.js";
+import { startRetrier } from "../../../shared/jobs/retry.js";
+import { IDLE_TIMEOUT_MS } from "../../../shared/jobs/store.js";
 import type { Invocation } from "./invocation.js";
 
-/** Lambda cuts a chain of requests at about 16. The upload, the first shift and the solvers are links too. */
+/**
+ * Lambda takes a chain of about 16 invocations that cause each other for a runaway loop, and stops it. The upload, the
+ * first shift and the solvers count towards that too.
+ */
 export const MAX_HANDOVERS = 12;
 
-/** If this throws, the job is free and checkpointed, so Lambda's retry or the next invoke resumes it. */
+/** If this throws, the job has no owner and its checkpoints are stored, so Lambda's retry or an invoke resumes it. */
 export async function handOver(invocation: Invocation, payload: Handover): Promise<void> {
-  const { invoke, clock, random, self, handOverUntil } = invocation;
-  const failure = `cannot hand over ${JSON.stringify(payload.request)}`;
-  if (payload.handover.depth > MAX_HANDOVERS) throw new Error(`${failure} after ${MAX_HANDOVERS} handovers`);
-  for (const wait = waitFor("Lambda", { clock, random, giveUpAt: () => handOverUntil }); ; ) {
-    const outcome = await within(clock, SILENCE_MS, invoke({ name: self, payload, type: "Event" }));
-    if (outcome !== LATE && outcome.kind === "ok") return;
-    if (outcome !== LATE && outcome.kind === "fatal") throw new Error(`${failure}: ${outcome.failure.message}`);
-    await wait.failed(`${failure}: ${outcome === LATE ? "no reply" : JSON.stringify(outcome)}`);
+  const { invoke, clock, random, ownArn, deadlines } = invocation;
+  const problem = `cannot hand over ${JSON.stringify(payload.request)}`;
+  if (payload.handover.depth > MAX_HANDOVERS) throw new Error(`${problem} after ${MAX_HANDOVERS} handovers`);
+  const retrier = startRetrier("Lambda", { clock, random, giveUpAt: () => deadlines.retryHandoverUntil });
+  for (;;) {
+    const outcome = await within(clock, IDLE_TIMEOUT_MS, invoke({ name: ownArn, payload, type: "Event" }));
+    if (outcome === TIMED_OUT) await retrier.pauseAfter(`${problem}: no reply`);
+    else if (outcome.kind === "ok") return;
+    else if (outcome.kind === "fatal") throw new Error(`${problem}: ${outcome.failure.message}`);
+    else await retrier.pauseAfter(`${problem}: ${JSON.stringify(outcome)}`);
   }
 }

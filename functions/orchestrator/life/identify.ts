@@ -1,148 +1,156 @@
-/** Works out which job a request means: one per input version, puzzle, options and code. */
+/** Works out which job a request means. There is one job for each input version, program, set of options and code. */
 
+import type { Program } from "../../../shared/contract/program.js";
 import type { Result } from "../../../shared/contract/result.js";
-import { type Failure, invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
+import type { Failure } from "../../../shared/errors.js";
+import { invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
 import type { Head } from "../../../shared/jobs/bucket.js";
 import { sha256 } from "../../../shared/jobs/digest.js";
-import { fileListJson, type PinnedFile, pinnedFiles } from "../../../shared/jobs/file-list.js";
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
+import { fileListJson, readPinnedListing } from "../../../shared/jobs/file-list.js";
 import { firstFolder, INPUTS, isFolderKey, jobIdOf, publishedKeyOf } from "../../../shared/jobs/keys.js";
-import { fromMetadata, type JobRequest, parseRequest } from "../../../shared/jobs/request.js";
-import { newResult } from "../../../shared/jobs/result.js";
+import type { JobRequest, JobSettings } from "../../../shared/jobs/request.js";
+import { fromMetadata, parseRequest } from "../../../shared/jobs/request.js";
+import { NO_JOB, newResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
-import { DEFAULT_PUZZLE, findPuzzle, type Program, type Selection, select } from "../../../shared/kinds/catalog.js";
-import { isScan } from "../../../shared/kinds/scan/definition.js";
-import { checkInputSize, MAX_KEY_BYTES } from "../../../shared/limits.js";
-import { checkFileCount, totalSize } from "../../../shared/reading/source.js";
+import { DEFAULT_PUZZLE } from "../../../shared/kinds/built-in.js";
+import { findProgram, select } from "../../../shared/kinds/catalog.js";
+import type { Selection } from "../../../shared/kinds/kind.js";
+import { kindOf } from "../../../shared/kinds/registry.js";
+import { MAX_KEY_BYTES } from "../../../shared/limits.js";
+import { checkFileCount, totalSize } from "../../../shared/reading/input-file.js";
 import { quote } from "../../../shared/text/printable.js";
-import { type Invocation, storeOf } from "./invocation.js";
+import type { Invocation } from "./invocation.js";
+import { storeOf } from "./invocation.js";
 
 export interface Job {
   id: string;
   /** The pipeline's own bucket, which has the job's record. */
   store: Store;
-  /** The input's bucket. */
-  inputs: Store;
-  /** The input as it was when the job was identified. For a prefix, its ETag is a digest of the listing. */
-  head: Head;
-  /** The objects under a prefix. */
-  listed?: PinnedFile[];
-  /** With all that the key and the metadata add. */
+  /** The bucket that has the input. It is the same object as `store` if the two buckets are the same. */
+  inputStore: Store;
+  /** The size of the object, or of all objects under the prefix. */
+  inputSize: number;
+  /** The objects under the prefix, if the input is one. */
+  listing?: PinnedFile[];
+  /** The request, completed with what the input's key and metadata say. */
   request: JobRequest;
-  /** The result before any work. */
+  /** The job's result before any work. */
   initialResult: Result;
-  /** What to solve, or why the job is refused. A refusal is still a job, so that its uploader finds the reason. */
-  task: Selection<Program> | Failure;
+  admission: Admission;
 }
 
-/**
- * Returns a failed result in place of a job if the input cannot be looked at. With the `jobId` of a job under way, a
- * prefix means the files that it had then, however many have come since.
- */
-export async function identify(
-  invocation: Invocation,
-  given: JobRequest,
-  jobId?: string,
-): Promise<{ job: Job } | { failed: Result }> {
-  const { puzzles, digestOf } = invocation.deployed;
-  const unseen = unidentified(invocation, given);
-  const { puzzle } = unseen;
-  const { bucket, key } = unseen.input;
+/** A request that is refused still makes a job, so that whoever uploaded its input finds the reason in a result. */
+export type Admission = { status: "accepted"; selection: Selection } | { status: "refused"; failure: Failure };
+
+/** There is no job if the input cannot be looked at, because a job's id depends on the input's version. */
+export type Identified = { found: true; job: Job } | { found: false; result: Result };
+
+/** What S3 says of an input. For a prefix, the ETag is a digest of its listing. */
+interface InputFacts extends Head {
+  listing?: PinnedFile[];
+}
+
+/** With the `jobId` of a job that is under way, a prefix means the files that it held when that job began. */
+export async function identify(invocation: Invocation, given: JobRequest, jobId?: string): Promise<Identified> {
+  const jobless = resultWithoutJob(invocation, given);
+  const { puzzle: programName } = jobless;
+  const { bucket, key } = jobless.input;
   const store = storeOf(invocation);
-  const inputs = bucket === store.bucket ? store : storeOf(invocation, bucket);
-  let found: Pick<Job, "head" | "listed">;
+  const inputStore = bucket === store.bucket ? store : storeOf(invocation, bucket);
+  let facts: InputFacts;
   try {
-    if (given.prefix === undefined)
-      found = { head: (await inputs.head(key)) ?? notFound(`there is no object ${quote(key, 200)}`, inputs) };
-    else {
-      const listed = (jobId && (await pinnedFiles(store, jobId))) || (await listUnder(inputs, key));
-      found = {
-        listed,
-        head: { etag: sha256(fileListJson(listed)).slice(0, 32), size: totalSize(listed), metadata: {} },
-      };
+    if (given.prefix === undefined) {
+      facts = await lookAtObject(inputStore, key);
+    } else {
+      const pinned = jobId ? await readPinnedListing(store, jobId) : undefined;
+      facts = factsOfListing(pinned ?? (await listUnder(inputStore, key)));
     }
   } catch (error) {
     if (!isJobError(error)) throw error;
-    return { failed: { ...unseen, status: "failed", error: toFailure(error) } };
+    return { found: false, result: { ...jobless, status: "failed", error: toFailure(error) } };
   }
 
-  const { head } = found;
-  const program = puzzles.find(({ name }) => name === puzzle);
-  // Data that a scan reads in place was not put there for gridfan, so what other metadata it has is no mistake.
-  const inPlace = isScan(program) && (inputs !== store || !key.startsWith(INPUTS));
-  const request = {
-    ...fromMetadata(head.metadata, Object.keys(program?.options ?? {}), inPlace),
-    ...given,
-    bucket,
-    puzzle,
-  };
-  const task = taskOf(invocation, request, head);
-  const options = "puzzle" in task ? task.options : (request.options ?? {});
-  const input = { ...unseen.input, etag: head.etag };
-  // A refusal may be of the chunks or the concurrency. It must not share an id with the job that is free of them.
-  const id = jobIdOf(input, puzzle, "puzzle" in task ? options : task, digestOf(puzzle));
-  return {
-    job: {
-      id,
-      store,
-      inputs,
-      ...found,
-      request,
-      task,
-      initialResult: newResult({ jobId: id, puzzle, options, input }),
-    },
-  };
+  const program = invocation.deployed.programs.find(({ name }) => name === programName);
+  const wasUploadedForUs = inputStore === store && key.startsWith(INPUTS);
+  const request = { ...settingsIn(facts.metadata, program, wasUploadedForUs), ...given, bucket, puzzle: programName };
+  const admission = admit(invocation, request, facts.size);
+  const options = admission.status === "accepted" ? admission.selection.options : (request.options ?? {});
+  const input = { ...jobless.input, etag: facts.etag };
+  // A request may be refused for a setting that is no part of an id, such as its chunks. Its id is then made from the
+  // failure, so that it does not take the place of the valid job with the same options.
+  const variant = admission.status === "accepted" ? options : admission.failure;
+  const id = jobIdOf(input, programName, variant, invocation.deployed.digestOf(programName));
+  const initialResult = newResult({ jobId: id, puzzle: programName, options, input });
+  const { size: inputSize, listing } = facts;
+  return { found: true, job: { id, store, inputStore, inputSize, listing, request, initialResult, admission } };
 }
 
-/** Whether a request would now lead to this very job. */
+/** Whether a request, if it were made now, would lead to this very job. */
 export async function resolvesTo(invocation: Invocation, request: JobRequest, job: Job): Promise<boolean> {
-  const found = await identify(invocation, request);
-  return "job" in found && found.job.id === job.id;
+  const identified = await identify(invocation, request);
+  return identified.found && identified.job.id === job.id;
 }
 
-/** The result of a request whose input has not been looked at. */
-export function unidentified({ deployed, settings }: Invocation, given: JobRequest): Result {
+/** The result for a request whose input has not been looked at, and which therefore has no job yet. */
+export function resultWithoutJob({ deployed, settings }: Invocation, given: JobRequest): Result {
   const { prefix, key = prefix ?? "", bucket = settings.bucket, options = {} } = given;
-  const puzzle = given.puzzle ?? deployed.puzzles.find(({ name }) => name === firstFolder(key))?.name ?? DEFAULT_PUZZLE;
+  const namedByFolder = deployed.programs.find(({ name }) => name === firstFolder(key));
   return newResult({
-    jobId: "",
-    puzzle,
+    jobId: NO_JOB,
+    puzzle: given.puzzle ?? namedByFolder?.name ?? DEFAULT_PUZZLE,
     options,
     input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix }) },
   });
 }
 
-async function listUnder(inputs: Store, prefix: string): Promise<PinnedFile[]> {
-  const listed: PinnedFile[] = [];
-  for await (const { objects } of inputs.pages(prefix)) {
-    // The console makes a folder as an empty object.
-    const files = objects.filter(({ key, size }) => size > 0 || !key.endsWith("/"));
-    const nameFrom = prefix.lastIndexOf("/") + 1;
-    checkFileCount(
-      listed.push(...files.map(({ key, size, etag }) => ({ name: key.slice(nameFrom), key, size, etag }))),
-    );
-  }
-  if (listed.length === 0) notFound(`there are no objects under ${quote(prefix, 200)}`, inputs);
-  return listed;
+async function lookAtObject(inputStore: Store, key: string): Promise<InputFacts> {
+  const head = await inputStore.head(key);
+  if (!head) throw notFound(`there is no object ${quote(key, 200)}`, inputStore);
+  return head;
 }
 
-function taskOf({ deployed }: Invocation, request: JobRequest & { puzzle: string }, head: Head): Job["task"] {
+async function listUnder(inputStore: Store, prefix: string): Promise<PinnedFile[]> {
+  const folderLength = prefix.lastIndexOf("/") + 1;
+  const listing: PinnedFile[] = [];
+  for await (const { objects } of inputStore.pages(prefix)) {
+    for (const { key, size, etag } of objects) {
+      // S3's console makes a folder by writing an empty object whose key ends in a slash.
+      const isFolderMarker = size === 0 && key.endsWith("/");
+      if (!isFolderMarker) listing.push({ name: key.slice(folderLength), key, size, etag });
+    }
+    checkFileCount(listing.length);
+  }
+  if (listing.length === 0) throw notFound(`there are no objects under ${quote(prefix, 200)}`, inputStore);
+  return listing;
+}
+
+function factsOfListing(listing: PinnedFile[]): InputFacts {
+  return { listing, etag: sha256(fileListJson(listing)).slice(0, 32), size: totalSize(listing), metadata: {} };
+}
+
+function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
+  // Data that is read in place was not put there for gridfan, so its other metadata is no mistyped option.
+  const belongsToOthers = !wasUploadedForUs && program !== undefined && kindOf(program).readsInPlace;
+  return fromMetadata(metadata, Object.keys(program?.options ?? {}), belongsToOthers ? "ignore" : "keep");
+}
+
+function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string }, inputSize: number): Admission {
   try {
+    // The request is checked again, because the metadata has added to it.
     parseRequest(request);
     if (Buffer.byteLength(publishedKeyOf(request.key) ?? "") > MAX_KEY_BYTES) {
       throw invalidRequest(`the result's key would pass S3's limit of ${MAX_KEY_BYTES} bytes; use a shorter input key`);
     }
-    const selection = select(findPuzzle(request.puzzle, deployed.puzzles), request.options);
-    if (isScan(selection.puzzle)) return selection;
-    if (request.key === undefined || isFolderKey(request.key)) {
-      throw invalidRequest(`${request.puzzle} is a puzzle, which reads one file; a folder or a prefix needs a scan`);
-    }
-    checkInputSize(head.size);
-    return selection;
+    const selection = select(findProgram(request.puzzle, deployed.programs), request.options);
+    const isFolder = request.key === undefined || isFolderKey(request.key);
+    selection.kind.checkInput(selection.program, { size: inputSize, isFolder });
+    return { status: "accepted", selection };
   } catch (error) {
-    return toFailure(error);
+    return { status: "refused", failure: toFailure(error) };
   }
 }
 
-function notFound(what: string, { bucket }: Store): never {
-  throw new JobError({ code: "InputNotFound", message: `${what} in the bucket ${quote(bucket)}` });
+function notFound(what: string, { bucket }: Store): JobError {
+  return new JobError({ code: "InputNotFound", message: `${what} in the bucket ${quote(bucket)}` });
 }

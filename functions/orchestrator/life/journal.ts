@@ -1,41 +1,66 @@
-/** What a shift has done. Once a second it stores the news as one checkpoint, and renews the lease. */
+/**
+ * Keeps account of a shift. Its heartbeat runs once a second: it stores the chunks and attempts that have ended since
+ * the last one as a checkpoint, and then renews the lease.
+ */
 
 import { sleep } from "../../../shared/clock.js";
 import { sizeOf } from "../../../shared/contract/chunks.js";
-import type { Attempt } from "../../../shared/jobs/checkpoints.js";
-import { type History, readHistory, type Solved, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
+import type { Attempt, Solved } from "../../../shared/jobs/checkpoints.js";
+import { type History, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
 import { limitExceeded } from "../../../shared/limits.js";
 import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
-import { type Lease, leaseMs } from "./claim.js";
+import type { RunningTotals } from "../scheduling/work.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
+import { type Lease, leaseMsFor } from "./lease.js";
 import { StatsCounter } from "./stats.js";
 
-const BEAT_MS = 1000;
+const HEARTBEAT_MS = 1000;
 /** The reduce step holds all partial results in memory at once. */
 const MAX_PARTS_MIB = 256;
 
-export class Journal {
-  /** By this shift and all before it. */
-  solved: Solved[] = [];
-  /** Of the earlier shifts of this run. */
-  earlierAttempts: Attempt[] = [];
-  /** Whether a chunk was narrowed down, which is a step towards the job's end too. */
-  narrowed = false;
-  readonly breaker: CircuitBreaker;
-  /** What `fanOut` learns about the job as it goes. */
-  plan: { size: number; unit?: "bytes"; count?: number; chunks: number; warnings?: string[] };
+/** What the record says of a job's plan. It starts as the last shift left it, and `fanOut` keeps it current. */
+interface PlanSummary {
+  /** How many units the job has. It is 0 until the job has been planned. */
+  size: number;
+  unit?: "bytes";
+  /** Into how many chunks the job is split at first. */
+  initialChunks?: number;
+  /** How many chunks it has now. */
+  chunks: number;
+  warnings?: string[];
+}
 
-  readonly #lost = new AbortController();
-  readonly #closed = new AbortController();
+type HeartbeatState =
+  | { name: "beating" }
+  /** The job was cancelled, or another orchestrator has taken it over. */
+  | { name: "lease lost" }
+  | { name: "write failed"; error: unknown };
+
+export class Journal {
+  /** The record as this shift claimed it, which has the settings of the run. */
+  readonly claimed: JobRecord;
+  /** It is kept here because the record stores its outage for `status` and for the next shift. */
+  readonly breaker: CircuitBreaker;
+  plan: PlanSummary;
+  /** The chunks that this shift and all earlier ones have solved. */
+  solved: Solved[] = [];
+  /** The attempts that earlier shifts of this run have made. */
+  earlierAttempts: Attempt[] = [];
+  /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
+  sawOverrun = false;
+
   readonly #stats: StatsCounter;
-  readonly #inherited: JobRecord;
-  readonly #beating: Promise<void>;
-  #news: History = { solved: [], attempts: [] };
-  #checkpoints = 0;
-  #doneBefore: number;
-  #done = 0;
+  readonly #stopWork = new AbortController();
+  readonly #stopHeartbeat = new AbortController();
+  readonly #heartbeatEnded: Promise<void>;
+  #heartbeat: HeartbeatState = { name: "beating" };
+  /** What has happened since the last checkpoint. */
+  #unsaved: History = { solved: [], attempts: [] };
+  #checkpointCount = 0;
+  #unitsSolvedEarlier: number;
+  #unitsSolvedNow = 0;
   #partBytes = 0;
 
   constructor(
@@ -43,89 +68,93 @@ export class Journal {
     private readonly job: Job,
     private readonly lease: Lease,
   ) {
-    const { progress, chunks, result } = lease.record;
-    this.#inherited = lease.record;
-    this.#doneBefore = progress.done;
+    const { progress, chunks, result, waiting } = lease.record;
+    this.claimed = lease.record;
+    this.breaker = new CircuitBreaker(waiting);
+    this.plan = { size: progress.size, unit: progress.unit, initialChunks: chunks, chunks: result.stats.chunks };
+    this.#unitsSolvedEarlier = progress.done;
     this.#stats = new StatsCounter(invocation, lease.record, job.store.requests);
-    this.breaker = new CircuitBreaker(lease.record.waiting);
-    this.plan = { size: progress.size, unit: progress.unit, count: chunks, chunks: result.stats.chunks };
-    this.#beating = this.#beat().catch((error) => this.#lost.abort(error));
+    this.#heartbeatEnded = this.#beat().catch((error) => this.#stop({ name: "write failed", error }));
   }
 
-  /** Aborts when the shift must stop: with null if the lease is gone, or with the error if the bucket fails. */
+  /** Aborts when the shift must stop, because its lease is lost or its heartbeat cannot be written. */
   get signal(): AbortSignal {
-    return this.#lost.signal;
+    return this.#stopWork.signal;
   }
 
-  /** The record as this shift took it, with the settings of the run. */
-  get run(): JobRecord {
-    return this.#inherited;
+  get leaseHeldUntil(): number {
+    return this.lease.heldUntil;
   }
 
-  get progressed(): boolean {
-    return this.#done > 0;
+  /** Whether this shift has solved a chunk. */
+  get hasProgressed(): boolean {
+    return this.#unitsSolvedNow > 0;
   }
 
-  async resume(): Promise<void> {
-    if (!this.lease.resumed) return;
-    const { solved, attempts } = await readHistory(this.job.store, this.job.id, this.#inherited.startedAt);
+  /** The estimated cost of the run so far, with that of the attempts that are still running. */
+  costUsd(running: RunningTotals): number {
+    return this.#stats.costUsd(running);
+  }
+
+  /** Reads the checkpoints of earlier shifts. */
+  async loadHistory(): Promise<void> {
+    if (!this.lease.hasHistory) return;
+    const { solved, attempts } = await readHistory(this.job.store, this.job.id, this.claimed.startedAt);
     this.earlierAttempts = attempts;
     this.solved = solved;
-    this.#doneBefore = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
-    this.#addBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
+    this.#unitsSolvedEarlier = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
+    this.#countPartBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
   }
 
   addAttempt(attempt: Attempt): void {
     this.#stats.add(attempt);
-    if (attempt.overrun) this.narrowed = true;
-    this.#news.attempts.push(attempt);
+    if (attempt.overrun) this.sawOverrun = true;
+    this.#unsaved.attempts.push(attempt);
   }
 
   addSolved(chunk: Solved): void {
     this.solved.push(chunk);
-    this.#news.solved.push(chunk);
-    this.#done += sizeOf(chunk);
-    this.#addBytes(chunk.bytes);
+    this.#unsaved.solved.push(chunk);
+    this.#unitsSolvedNow += sizeOf(chunk);
+    this.#countPartBytes(chunk.bytes);
   }
 
-  /** No chunk starts past the cost limit, or while the lease has lapsed and the job may be another's. */
-  gate(inFlight: { calls: number; ms: number }): "go" | "wait" | "stop" {
-    const { maxCostUsd } = this.#inherited;
-    if (maxCostUsd !== undefined && this.#stats.costUsd(inFlight) >= maxCostUsd) return "stop";
-    return this.invocation.clock.now() < this.lease.heldUntil ? "go" : "wait";
-  }
-
-  /** The fields of the job record that a shift keeps current. */
-  state(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
-    const { size, unit, count, chunks, warnings } = this.plan;
-    const { stats: _, ...result } = this.#inherited.result;
-    const stats = { ...this.#stats.stats(), chunks };
+  /** The current value of each field of the record that a shift keeps up to date. */
+  snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
+    const { size, unit, initialChunks, chunks, warnings } = this.plan;
+    // The stats are taken out and put back so that they come last in the result's JSON.
+    const { stats: _, ...result } = this.claimed.result;
+    const stats = { ...this.#stats.current(), chunks };
     return {
       result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
-      progress: { done: this.#doneBefore + this.#done, size, unit },
-      chunks: count,
-      waiting: this.breaker.waiting,
-      stalls: this.progressed ? 0 : this.#inherited.stalls,
+      progress: { done: this.#unitsSolvedEarlier + this.#unitsSolvedNow, size, unit },
+      chunks: initialChunks,
+      waiting: this.breaker.outage,
+      stalls: this.hasProgressed ? 0 : this.claimed.stalls,
     };
   }
 
   async checkpoint(): Promise<void> {
-    const news = this.#news;
-    if (news.attempts.length + news.solved.length === 0) return;
-    this.#news = { solved: [], attempts: [] };
-    await writeCheckpoint(this.job.store, this.job.id, `${this.#inherited.owner}-${this.#checkpoints++}`, news);
+    const entries = this.#unsaved;
+    if (entries.attempts.length + entries.solved.length === 0) return;
+    this.#unsaved = { solved: [], attempts: [] };
+    await writeCheckpoint(this.job.store, this.job.id, `${this.claimed.owner}-${this.#checkpointCount++}`, entries);
   }
 
-  /** Stops the heartbeat, so that the caller can write the record. */
+  /** After a heartbeat has failed, solved chunks may be missing from the checkpoints, so the shift must not go on. */
+  throwIfHeartbeatFailed(): void {
+    if (this.#heartbeat.name === "write failed") throw this.#heartbeat.error;
+  }
+
+  /** Stops the heartbeat and writes a last checkpoint. After that the caller may write the record. */
   async close(): Promise<void> {
-    this.#closed.abort();
-    await this.#beating;
-    // A heartbeat that failed may have taken solved chunks with it.
-    if (this.signal.reason) throw this.signal.reason;
+    this.#stopHeartbeat.abort();
+    await this.#heartbeatEnded;
+    this.throwIfHeartbeatFailed();
     await this.checkpoint();
   }
 
-  #addBytes(bytes: number): void {
+  #countPartBytes(bytes: number): void {
     this.#partBytes += bytes;
     if (this.#partBytes > MAX_PARTS_MIB * 2 ** 20) throw limitExceeded(MAX_PARTS_MIB, "MiB of partial results");
   }
@@ -133,14 +162,21 @@ export class Journal {
   async #beat(): Promise<void> {
     const { clock } = this.invocation;
     for (;;) {
-      // A write that was held up has stored a lease that is over, so the next follows at once.
-      await sleep(clock, Math.max(0, this.lease.record.updatedAt + BEAT_MS - clock.now()), this.#closed.signal);
-      if (this.#closed.signal.aborted) return;
-      // Taken first, so that the record never claims more than the checkpoints hold.
-      const state = this.state();
+      // The wait counts from when the last write began, as the lease does. After a slow write there is no wait at all.
+      const dueAt = this.lease.record.updatedAt + HEARTBEAT_MS;
+      await sleep(clock, Math.max(0, dueAt - clock.now()), this.#stopHeartbeat.signal);
+      if (this.#stopHeartbeat.signal.aborted) return;
+      // The snapshot is taken before the checkpoint, so that the record never claims more than the checkpoints hold.
+      const snapshot = this.snapshot();
       await this.checkpoint();
-      if (!(await this.lease.update({ ...state, leaseMs: leaseMs(this.job, state.stalls) })))
-        return this.#lost.abort(null);
+      const leaseMs = leaseMsFor(this.job.inputSize, snapshot.stalls);
+      const isStillOwner = await this.lease.update({ ...snapshot, leaseMs });
+      if (!isStillOwner) return this.#stop({ name: "lease lost" });
     }
+  }
+
+  #stop(reason: HeartbeatState): void {
+    this.#heartbeat = reason;
+    this.#stopWork.abort();
   }
 }

@@ -1,25 +1,29 @@
-/** An orchestrator that runs out of memory can say nothing, so a puzzle's input is held against the memory first. */
+/** An orchestrator that runs out of memory cannot say why it died, so it checks an input's size before it reads it. */
 
 import { JobError } from "../../../shared/errors.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
-import { BUILT_IN_PUZZLES, type Selection } from "../../../shared/kinds/catalog.js";
+import type { Selection } from "../../../shared/kinds/kind.js";
 
-/** Node.js with the SDK. */
+/** What Node.js and the SDK take before any input is read. */
 const BASE_MB = 100;
-/** The built-in puzzles hold the bytes and their text. Of other code, only the bytes are certain. */
-const LEAST_FACTOR = { builtIn: 2.2, other: 1 };
-/** A small map full of obstacles needs the most for its size, and no input within the limits needs more in all. */
-const MOST_FACTOR = 100;
-const MOST_MB = 1400;
+/** Lambda tries an event three times. If two orchestrators have died, the third is the last that can give a reason. */
+const DEATHS_BEFORE_BLAME = 2;
 
-export function checkMemory({ puzzle }: Selection, bytes: number, memoryMb: number, run: JobRecord): void {
-  const inputMb = bytes / 2 ** 20;
-  const leastMb = BASE_MB + inputMb * LEAST_FACTOR[BUILT_IN_PUZZLES.includes(puzzle) ? "builtIn" : "other"];
-  const mostMb = Math.min(MOST_MB, BASE_MB + inputMb * MOST_FACTOR);
-  // An event has three tries. If two died before there was a plan, the third had better say why.
-  const died = run.stalls >= 2 && run.progress.size === 0 && memoryMb < mostMb;
-  if (leastMb <= memoryMb && !died) return;
-  const found = died ? "two orchestrators died reading it" : `it needs over ${Math.floor(leastMb)} MB`;
-  const message = `an input of ${inputMb.toFixed(1)} MiB is too large for the orchestrator's ${memoryMb} MB (${found}); raise orchestratorMemoryMb`;
+/** Throws if the input is sure not to fit, or if it may not fit and orchestrators have died before they had a plan. */
+export function checkMemory(
+  { kind, program }: Selection,
+  inputSize: number,
+  memoryMb: number,
+  { stalls, progress }: Pick<JobRecord, "stalls" | "progress">,
+): void {
+  const inputMb = inputSize / 2 ** 20;
+  const estimate = kind.memoryToPlan(program, inputMb);
+  const leastMb = BASE_MB + estimate.leastMb;
+  const mayNotFit = memoryMb < BASE_MB + estimate.mostMb;
+  const wasNeverPlanned = progress.size === 0;
+  const killedOthers = mayNotFit && wasNeverPlanned && stalls >= DEATHS_BEFORE_BLAME;
+  if (leastMb <= memoryMb && !killedOthers) return;
+  const evidence = killedOthers ? "two orchestrators died reading it" : `it needs over ${Math.floor(leastMb)} MB`;
+  const message = `an input of ${inputMb.toFixed(1)} MiB is too large for the orchestrator's ${memoryMb} MB (${evidence}); raise orchestratorMemoryMb`;
   throw new JobError({ code: "LimitExceeded", message });
 }

@@ -1,11 +1,11 @@
 import type { Result } from "../../../shared/contract/result.js";
-import { isJobError, toFailure } from "../../../shared/errors.js";
-import { newResult } from "../../../shared/jobs/result.js";
+import { hasCode, toFailure } from "../../../shared/errors.js";
+import { NO_JOB, newResult } from "../../../shared/jobs/result.js";
 import type { Invocation } from "./invocation.js";
 import { runJob } from "./run-job.js";
 import { triggersOf } from "./triggers.js";
 
-/** Replies with the result object, or with a list of them for an event that holds no upload or several. */
+/** Runs the jobs that an event asks for. It replies with the result object, or a list if there is not exactly one. */
 export async function orchestrate(
   invocation: Invocation,
   event: unknown,
@@ -15,9 +15,10 @@ export async function orchestrate(
   try {
     for (const trigger of triggersOf(event, clientContext)) results.push(await runJob(invocation, trigger));
   } catch (error) {
-    if (!isJobError(error) || error.code !== "InvalidRequest") throw error;
-    const nothing = newResult({ jobId: "", puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
-    return { ...nothing, status: "failed", error: toFailure(error) };
+    if (!hasCode(error, "InvalidRequest")) throw error;
+    // A payload that cannot be read names no program and no input, but it still gets a result that says why.
+    const empty = newResult({ jobId: NO_JOB, puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
+    return { ...empty, status: "failed", error: toFailure(error) };
   }
   return results.length === 1 ? results[0] : results;
 }

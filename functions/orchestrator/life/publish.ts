@@ -5,48 +5,62 @@
  *   old job   note the result's ETag ── input is still mine ─────────── write if unchanged: refused ── look again
  *   new job                                        upload ── ... ── write
  */
+
 import type { Result } from "../../../shared/contract/result.js";
-import { isJobError } from "../../../shared/errors.js";
+import { hasCode } from "../../../shared/errors.js";
 import { publishedKeyOf } from "../../../shared/jobs/keys.js";
 import { readRecord } from "../../../shared/jobs/record.js";
 import { wholeResult } from "../../../shared/jobs/result.js";
-import { isScan } from "../../../shared/kinds/scan/definition.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import type { Random } from "../../../shared/random.js";
-import { type Job, resolvesTo } from "./identify.js";
+import type { Job } from "./identify.js";
+import { resolvesTo } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 
 export async function publish(invocation: Invocation, job: Job, result: Result): Promise<void> {
-  const { store, inputs, request } = job;
+  const { store, inputStore, request } = job;
   const key = publishedKeyOf(request.key);
   if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
-  const body = `${JSON.stringify((await wholeResult(store, result)) ?? result)}${uniqueBlanks(invocation.random)}\n`;
-  await besideInput(job, async () => {
+  const json = JSON.stringify((await wholeResult(store, result)) ?? result);
+  const body = `${json}${randomWhiteSpace(invocation.random)}\n`;
+  const requestOfUpload = { bucket: inputStore.bucket, key: request.key };
+  await writeToInputBucket(job, async () => {
     for (;;) {
-      const onlyIf = (await inputs.head(key)) ?? "absent";
-      if (!(await resolvesTo(invocation, { bucket: inputs.bucket, key: request.key }, job))) return;
-      if (!(await isLatest(job, result)) || (await inputs.put(key, body, { onlyIf }))) return;
+      const published = await inputStore.head(key);
+      if (!(await resolvesTo(invocation, requestOfUpload, job))) return;
+      if (!(await isLatest(job, result))) return;
+      if (await inputStore.put(key, body, { onlyIf: published ?? "absent" })) return;
     }
   });
 }
 
-/** Another bucket gets a puzzle's results if the orchestrator may write there. A scan only ever reads it. */
-export async function besideInput({ store, inputs, task }: Job, write: () => Promise<unknown>): Promise<void> {
-  if (inputs !== store && "puzzle" in task && isScan(task.puzzle)) return;
+/**
+ * Makes a write to the bucket that has the job's input. If that is not the pipeline's own, the write is optional: it is
+ * skipped for data that is read in place, and it is no error if the orchestrator may not write there.
+ */
+export async function writeToInputBucket(job: Job, write: () => Promise<unknown>): Promise<void> {
+  const { store, inputStore, admission } = job;
+  const isOwnBucket = inputStore === store;
+  const readsInPlace = admission.status === "accepted" && admission.selection.kind.readsInPlace;
+  if (!isOwnBucket && readsInPlace) return;
   try {
     await write();
   } catch (error) {
-    if (inputs === store || !isJobError(error) || error.code !== "AccessDenied") throw error;
+    if (isOwnBucket || !hasCode(error, "AccessDenied")) throw error;
   }
 }
 
-/** A job that failed or was cancelled may have been run again since. */
+/** Whether this is still how the job ended. One that failed or was cancelled may have been run again since. */
 async function isLatest({ store, id }: Job, result: Result): Promise<boolean> {
-  const latest = result.status === "succeeded" ? result : (await readRecord(store, id))?.value.result;
+  if (result.status === "succeeded") return true;
+  const latest = (await readRecord(store, id))?.value.result;
   return latest?.status === result.status && latest.error?.message === result.error?.message;
 }
 
-/** An ETag is a digest. If a result came back with the bytes that it once had, an old job's late write would pass. */
-function uniqueBlanks(random: Random): string {
+/**
+ * Makes each published result differ from all others. An ETag is a digest of the bytes, so without this, a result that
+ * is published a second time would get its old ETag back, and an old job's late write would pass its condition.
+ */
+function randomWhiteSpace(random: Random): string {
   return Array.from({ length: 24 }, () => (random() < 0.5 ? " " : "\t")).join("");
 }

@@ -7,18 +7,25 @@
  *
  * An outage of S3 that outlasts the invocation leads from any state to a handover.
  */
+
 import type { Result } from "../../../shared/contract/result.js";
-import { Outage, toFailure } from "../../../shared/errors.js";
+import { failureOf, hasCode, Outage, toFailure } from "../../../shared/errors.js";
 import { publishedKeyOf } from "../../../shared/jobs/keys.js";
-import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/outage.js";
 import { endJob } from "../../../shared/jobs/record.js";
-import { claim, type Lease } from "./claim.js";
+import { NO_JOB } from "../../../shared/jobs/result.js";
+import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/retry.js";
+import { claim } from "./claim.js";
+import { decideAfterEnding } from "./claim-rules.js";
 import { handOver } from "./hand-over.js";
-import { identify, type Job, resolvesTo, unidentified } from "./identify.js";
-import { type Invocation, storeOf } from "./invocation.js";
+import type { Job } from "./identify.js";
+import { identify, resolvesTo, resultWithoutJob } from "./identify.js";
+import type { Invocation } from "./invocation.js";
+import { storeOf } from "./invocation.js";
+import type { Lease } from "./lease.js";
 import { publish } from "./publish.js";
 import { takeShift } from "./shift.js";
-import { handoverOf, type Trigger } from "./triggers.js";
+import type { Trigger } from "./triggers.js";
+import { handoverOf } from "./triggers.js";
 
 type State =
   | { name: "identify"; trigger: Trigger }
@@ -28,104 +35,111 @@ type State =
   | { name: "hand over"; trigger: Trigger; result: Result }
   | { name: "done"; result: Result };
 
-type Active = Exclude<State, { name: "done" }>;
+type ActiveState = Exclude<State, { name: "done" }>;
+type StateNamed<Name> = Extract<State, { name: Name }>;
 
 export async function runJob(invocation: Invocation, trigger: Trigger): Promise<Result> {
   let state: State = { name: "identify", trigger };
   while (state.name !== "done") {
-    const current: Active = state;
-    const { waitingSince }: Trigger = current.trigger;
-    state = await advance({ ...invocation, waitingSince }, current).catch((error) =>
-      afterError(invocation, current, error),
-    );
+    const current: ActiveState = state;
+    try {
+      state = await advance({ ...invocation, s3OutageSince: current.trigger.s3OutageSince }, current);
+    } catch (error) {
+      if (!(error instanceof Outage) || current.name === "hand over") throw error;
+      state = afterOutage(invocation, current, error);
+    }
   }
   return state.result;
 }
 
-async function advance(invocation: Invocation, state: Active): Promise<State> {
+async function advance(invocation: Invocation, state: ActiveState): Promise<State> {
   switch (state.name) {
-    case "identify": {
-      const { trigger } = state;
-      const found = await identify(invocation, trigger.request, trigger.jobId);
-      if (trigger.jobId && ("failed" in found || found.job.id !== trigger.jobId)) {
-        await supersede(invocation, trigger.jobId);
-        if (publishedKeyOf(trigger.request.key)) return { name: "identify", trigger: announcedAgain(trigger) };
-        return { name: "done", result: "job" in found ? found.job.initialResult : found.failed };
-      }
-      if ("job" in found) return { name: "claim", trigger, job: found.job };
-      const { error, input } = found.failed;
-      invocation.telemetry.logger.warn("no job", { key: input.key, error });
-      // Nobody would see this failure of an upload, so it goes to the failure destination.
-      if (trigger.caller === "event" && error?.code !== "InputNotFound") throw new Error(error?.message);
-      return { name: "done", result: found.failed };
-    }
-
-    case "claim": {
-      const { trigger, job } = state;
-      const claimed = await claim(invocation, job, trigger);
-      if ("lease" in claimed) return { name: "work", trigger, job, lease: claimed.lease };
-      if ("unsettled" in claimed) return { name: "hand over", trigger: sequel(trigger), result: claimed.unsettled };
-      if (claimed.result.status === "running") return { name: "done", result: claimed.result };
-      return { name: "publish", trigger, job, result: claimed.result };
-    }
-
-    case "work": {
-      const { trigger, job, lease } = state;
-      const result = await takeShift(invocation, job, lease, trigger.depth);
-      // Having lost the job to a cancel or a takeover, report what became of it, and never start it again.
-      if (!result) return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
-      if (result.status !== "running") return { name: "publish", trigger, job, result };
-      return { name: "hand over", trigger: { ...sequel(trigger), jobId: job.id, request: job.request }, result };
-    }
-
-    case "publish": {
-      const { trigger, job, result } = state;
-      const { code, message } = result.error ?? {};
-      const replaced = code === "InputChanged" || code === "Superseded";
-      if (replaced && !trigger.revived && (await resolvesTo(invocation, trigger.request, job))) {
-        // The input or the code was replaced and then put back, so this failure would be the last word on a good job.
-        return { name: "claim", trigger: { ...trigger, restart: "always", revived: true }, job };
-      }
-      await publish(invocation, job, result);
-      // Lambda tries the event twice more, and then puts it in the failure queue.
-      if (code === "Unavailable" && trigger.caller === "event") throw new Error(message);
-      return { name: "done", result };
-    }
-
+    case "identify":
+      return onIdentify(invocation, state);
+    case "claim":
+      return onClaim(invocation, state);
+    case "work":
+      return onWork(invocation, state);
+    case "publish":
+      return onPublish(invocation, state);
     case "hand over":
       await handOver(invocation, handoverOf(state.trigger, invocation.clock.now()));
       return { name: "done", result: state.result };
   }
 }
 
-function afterError(invocation: Invocation, state: Active, error: unknown): State {
-  if (!(error instanceof Outage) || state.name === "hand over") throw error;
-  const { trigger } = state;
-  const initialResult = "job" in state ? state.job.initialResult : unidentified(invocation, trigger.request);
-  if (trigger.caller !== "start" && invocation.clock.now() - error.since < OUTAGE_LIMIT_MS) {
-    // Once the job has been taken, what the trigger asked for is in its record.
-    const next = state.name === "work" || state.name === "publish" ? sequel(trigger) : trigger;
-    return { name: "hand over", trigger: { ...next, waitingSince: error.since }, result: initialResult };
+async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"identify">): Promise<State> {
+  const identified = await identify(invocation, trigger.request, trigger.jobId);
+  const result = identified.found ? identified.job.initialResult : identified.result;
+
+  if (trigger.jobId && trigger.jobId !== result.jobId) {
+    // The request of a job that was handed over now means another job, so the input or the code has changed.
+    await supersede(invocation, trigger.jobId);
+    const owesResult = publishedKeyOf(trigger.request.key) !== undefined;
+    return owesResult ? { name: "identify", trigger: asFreshUploadEvent(trigger) } : { name: "done", result };
   }
-  if (trigger.caller === "event") throw error;
-  return { name: "done", result: { ...initialResult, jobId: "", status: "failed", error: toFailure(error) } };
+  if (identified.found) return { name: "claim", trigger, job: identified.job };
+
+  const { error, input } = result;
+  invocation.telemetry.logger.warn("no job", { key: input.key, error });
+  // Nobody reads the reply to an event, so it fails, and ends in the failure queue. A deleted input is no such fault.
+  if (trigger.caller === "event" && !hasCode(error, "InputNotFound")) throw new Error(error?.message);
+  return { name: "done", result };
 }
 
-/** The input or the code changed between two shifts. */
+async function onClaim(invocation: Invocation, { trigger, job }: StateNamed<"claim">): Promise<State> {
+  const claimed = await claim(invocation, job, trigger);
+  if (claimed.outcome === "taken") return { name: "work", trigger, job, lease: claimed.lease };
+  const { result } = claimed;
+  if (claimed.outcome === "needs an event") return { name: "hand over", trigger: asContinuation(trigger), result };
+  // The orchestrator that ended the job may have died before it published the result.
+  return result.status === "running" ? { name: "done", result } : { name: "publish", trigger, job, result };
+}
+
+async function onWork(invocation: Invocation, { trigger, job, lease }: StateNamed<"work">): Promise<State> {
+  const result = await takeShift(invocation, job, lease, trigger.depth);
+  // The job was cancelled or taken over. This invocation reports what becomes of it, and must not restart it.
+  if (result === "lease lost") return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
+  if (result.status !== "running") return { name: "publish", trigger, job, result };
+  return { name: "hand over", trigger: { ...asContinuation(trigger), jobId: job.id, request: job.request }, result };
+}
+
+async function onPublish(invocation: Invocation, { trigger, job, result }: StateNamed<"publish">): Promise<State> {
+  const decision = decideAfterEnding(trigger, result.error);
+  if (decision === "run again if the input is back" && (await resolvesTo(invocation, trigger.request, job))) {
+    return { name: "claim", trigger: { ...trigger, restart: "always", hasRerun: true }, job };
+  }
+  await publish(invocation, job, result);
+  if (decision === "publish, and fail the event") throw new Error(result.error?.message);
+  return { name: "done", result };
+}
+
+/** This invocation cannot wait for S3 any longer. The next one goes on waiting, until the outage has met its limit. */
+function afterOutage(invocation: Invocation, state: ActiveState, outage: Outage): State {
+  const { trigger } = state;
+  const result = "job" in state ? state.job.initialResult : resultWithoutJob(invocation, trigger.request);
+  const isWithinLimit = invocation.clock.now() - outage.since < OUTAGE_LIMIT_MS;
+  // A start is not handed over, since its client does the waiting and then starts the job again.
+  if (isWithinLimit && trigger.caller !== "start") {
+    const isPastClaim = state.name === "work" || state.name === "publish";
+    const next = isPastClaim ? asContinuation(trigger) : trigger;
+    return { name: "hand over", trigger: { ...next, s3OutageSince: outage.since }, result };
+  }
+  if (trigger.caller === "event") throw outage;
+  return { name: "done", result: { ...result, jobId: NO_JOB, status: "failed", error: toFailure(outage) } };
+}
+
 async function supersede(invocation: Invocation, jobId: string): Promise<void> {
   const message = "the input or the deployed code changed while the job ran; the new version has a job of its own";
-  await endJob(storeOf(invocation), jobId, {
-    status: "failed",
-    error: { code: "Superseded", message },
-  });
+  await endJob(storeOf(invocation), jobId, { status: "failed", error: failureOf("Superseded", message) });
 }
 
-/** Goes on with a run, and never starts another. */
-function sequel(trigger: Trigger): Trigger {
-  return { ...trigger, restart: "never", waitingSince: undefined };
+/** A trigger whose wish to run the job has been met. From now on it only carries that run on, and starts no other. */
+function asContinuation(trigger: Trigger): Trigger {
+  return { ...trigger, restart: "never", s3OutageSince: undefined };
 }
 
-/** As if the object that is now under the key had just been announced again. */
-function announcedAgain({ request: { bucket, key }, depth }: Trigger): Trigger {
+/** A trigger for whatever job the object under the request's key asks for now, as if S3 had announced it again. */
+function asFreshUploadEvent({ request: { bucket, key }, depth }: Trigger): Trigger {
   return { request: { bucket, key }, caller: "event", restart: "never", depth };
 }

@@ -1,101 +1,127 @@
+/** A shift is the part of a job that one invocation of the orchestrator does, from its claim to its last write. */
+
 import { sleep } from "../../../shared/clock.js";
-import type { Result } from "../../../shared/contract/result.js";
+import { ruleFor } from "../../../shared/contract/error-codes.js";
+import type { Result, Stats } from "../../../shared/contract/result.js";
+import type { Failure } from "../../../shared/errors.js";
 import { isJobError, JobError, Outage, toError, toFailure } from "../../../shared/errors.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
+import { NO_LEASE } from "../../../shared/jobs/record.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
-import type { Lease } from "./claim.js";
 import { fanOut } from "./fan-out.js";
 import { MAX_HANDOVERS } from "./hand-over.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 import { Journal } from "./journal.js";
-import { besideInput } from "./publish.js";
+import type { Lease } from "./lease.js";
+import { writeToInputBucket } from "./publish.js";
 
+/** After this many stalls in a row, the job fails as `NoProgress`. */
 const MAX_STALLS = 4;
 const MAX_DEPLOY_WAIT_MS = 60_000;
 
-type Ending = Pick<Result, "status" | "answer" | "error"> & {
-  /** The shift had a reason if it finished no chunk, and does not count as a stall. */
-  excused?: boolean;
-};
+type ShiftEnding =
+  | { status: "succeeded"; answer: unknown }
+  | { status: "failed"; error: Failure }
+  /** The job is to be handed over. The shift has `stalled` if it got nowhere and had no excuse. */
+  | { status: "running"; stalled: boolean };
 
-/** Returns undefined if the job was cancelled or taken over. */
+/** Returns the job's result, whose status is "running" if the job is to be handed over. */
 export async function takeShift(
   invocation: Invocation,
   job: Job,
   lease: Lease,
   depth: number,
-): Promise<Result | undefined> {
-  const { logger, measure } = invocation.telemetry;
-  const about = { jobId: job.id };
+): Promise<Result | "lease lost"> {
+  const { logger } = invocation.telemetry;
+  const { puzzle, input } = job.initialResult;
   logger.info(lease.record.progress.size > 0 ? "job resumed" : "job started", {
-    ...about,
-    puzzle: job.initialResult.puzzle,
-    key: job.initialResult.input.key,
+    jobId: job.id,
+    puzzle,
+    key: input.key,
   });
+
   const journal = new Journal(invocation, job, lease);
-  let ending: Ending;
+  let ending: ShiftEnding;
   try {
     ending = await work(invocation, job, journal, depth);
   } catch (error) {
-    // With the bucket away there is nowhere to write a failure.
+    // During an outage of S3 there is nowhere to write a failure. The caller hands the job over instead.
     if (error instanceof Outage) throw error;
     ending = { status: "failed", error: toFailure(error) };
   } finally {
     await journal.close();
   }
 
-  const state = journal.state();
-  const { stats, ...rest } = state.result;
-  const { excused, ...outcome } = ending;
-  const handingOver = ending.status === "running";
-  const result = await fitForReply(job, {
-    ...rest,
-    ...outcome,
-    stats: { ...stats, handovers: stats.handovers + Number(handingOver) },
-  });
-  const stalls = state.stalls + Number(handingOver && !journal.progressed && !excused);
-  if (!(await lease.update({ ...state, result, stalls, leaseMs: 0 }))) {
-    logger.info("job was cancelled or taken over", about);
-    return undefined;
+  const snapshot = journal.snapshot();
+  const result = await fitForReply(job, resultAfter(ending, snapshot.result));
+  const stalls = snapshot.stalls + (ending.status === "running" && ending.stalled ? 1 : 0);
+  const wasStillOwner = await lease.update({ ...snapshot, result, stalls, leaseMs: NO_LEASE });
+  if (!wasStillOwner) {
+    logger.info("job was cancelled or taken over", { jobId: job.id });
+    return "lease lost";
   }
-  logger.info(handingOver ? "job handed over" : `job ${result.status}`, { ...about, error: result.error, stats });
-  if (!handingOver) {
-    const counts = { Retries: stats.retries, Throttles: stats.throttles, JobDurationMs: stats.durationMs };
-    measure({ [result.status === "succeeded" ? "JobsSucceeded" : "JobsFailed"]: 1, ...counts }, about);
-  }
+  logEnding(invocation, result, snapshot.result.stats);
   return result;
 }
 
-async function work(invocation: Invocation, job: Job, journal: Journal, depth: number): Promise<Ending> {
-  if (!("puzzle" in job.task)) throw toError(job.task);
-  if (journal.state().stalls >= MAX_STALLS) {
+async function work(invocation: Invocation, job: Job, journal: Journal, depth: number): Promise<ShiftEnding> {
+  const { admission } = job;
+  if (admission.status === "refused") throw toError(admission.failure);
+  if (journal.claimed.stalls >= MAX_STALLS) {
     const message = `${MAX_STALLS} orchestrators in a row ran out of time or memory without finishing a chunk; the code may loop forever in parse, plan or reduce, or need a higher orchestratorMemoryMb`;
     throw new JobError({ code: "NoProgress", message });
   }
-  // A shift whose time went on an outage, or on waiting for the job, shows nothing about the job's code.
-  const cameLate = invocation.clock.now() >= invocation.launchUntil;
+
+  const mayHandOver = depth < MAX_HANDOVERS;
+  const beganTooLate = invocation.clock.now() >= invocation.deadlines.startAttemptsUntil;
   try {
-    const finished = await fanOut(invocation, job, job.task, journal);
-    if (finished) return { status: "succeeded", answer: finished.answer };
+    const outcome = await fanOut(invocation, job, admission.selection, journal);
+    if (outcome !== "unfinished") return { status: "succeeded", answer: outcome.answer };
   } catch (error) {
-    if (!isJobError(error) || error.code !== "CodeChanged" || depth >= MAX_HANDOVERS) throw error;
-    // A deploy replaces one function after the other. A later invocation will have the solver's code.
-    const { clock, stopAt } = invocation;
-    await sleep(clock, Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, stopAt - clock.now()), journal.signal);
-    return { status: "running", excused: true };
+    const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
+    if (!nextShiftMayDoBetter || !mayHandOver) throw error;
+    await waitForDeploy(invocation, depth, journal.signal);
+    return { status: "running", stalled: false };
   }
-  const excused = cameLate || journal.narrowed || Boolean(journal.breaker.waiting);
-  if (depth < MAX_HANDOVERS) return { status: "running", excused };
-  const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
-  throw new JobError({ code: "HandoverLimit", message });
+  if (!mayHandOver) {
+    const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
+    throw new JobError({ code: "HandoverLimit", message });
+  }
+  // A shift whose time went on an outage, or on waiting for another owner, shows nothing about the job's code.
+  const isExcused = beganTooLate || journal.sawOverrun || journal.breaker.outage !== undefined;
+  return { status: "running", stalled: !journal.hasProgressed && !isExcused };
 }
 
+/**
+ * A deploy replaces one function after the other, so for a while the solver's code is not this orchestrator's. A later
+ * invocation will have the new code too. Each handover waits twice as long for that.
+ */
+function waitForDeploy({ clock, deadlines }: Invocation, depth: number, signal: AbortSignal): Promise<void> {
+  const waitMs = Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, deadlines.awaitAttemptsUntil - clock.now());
+  return sleep(clock, waitMs, signal);
+}
+
+function resultAfter(ending: ShiftEnding, { stats, ...result }: Result): Result {
+  if (ending.status !== "running") return { ...result, ...ending, stats };
+  return { ...result, stats: { ...stats, handovers: stats.handovers + 1 } };
+}
+
+/** Stores a result that is too large for Lambda's reply, and returns one that points to it. */
 async function fitForReply(job: Job, result: Result): Promise<Result> {
   const json = JSON.stringify(result);
   if (Buffer.byteLength(json) < MAX_PAYLOAD_BYTES) return result;
   const key = jobKeys.result(job.id);
   await job.store.put(key, json);
-  if (job.inputs !== job.store) await besideInput(job, () => job.inputs.put(key, json));
+  // Whoever invoked with an input in another bucket may look for that key there.
+  if (job.inputStore !== job.store) await writeToInputBucket(job, () => job.inputStore.put(key, json));
   return { ...result, answer: undefined, resultKey: key };
+}
+
+function logEnding({ telemetry }: Invocation, { jobId, status, error }: Result, stats: Stats): void {
+  telemetry.logger.info(status === "running" ? "job handed over" : `job ${status}`, { jobId, error, stats });
+  if (status === "running") return;
+  const counter = status === "succeeded" ? "JobsSucceeded" : "JobsFailed";
+  const metrics = { [counter]: 1, Retries: stats.retries, Throttles: stats.throttles, JobDurationMs: stats.durationMs };
+  telemetry.measure(metrics, { jobId });
 }

@@ -3,60 +3,71 @@ import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { estimateCostUsd, gbSeconds } from "../../../shared/jobs/cost.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
 import type { Store } from "../../../shared/jobs/store.js";
+import type { RunningTotals } from "../scheduling/work.js";
 import type { Invocation } from "./invocation.js";
 
+const NOTHING_RUNNING: RunningTotals = { count: 0, elapsedMs: 0 };
+
 /**
- * Adds a shift to the stats in the record that it claimed. A solver's time is the time that the orchestrator waited
- * for it, which takes in its cold start, as the bill does.
+ * Adds what a shift does to the stats of the record that it claimed. A solver's time is taken to be the time that the
+ * orchestrator waited for it. That includes its cold start, as the bill does.
  */
 export class StatsCounter {
-  readonly #counts: Stats;
-  #calls = 0;
-  #solverMs = 0;
-  #solverReads = 0;
+  /** The counts cover the whole run. The cost and the GB-seconds in here are those of the earlier shifts alone. */
+  readonly #stats: Stats;
+  /** What solvers have used in this shift. */
+  readonly #solvers = { invocations: 0, ms: 0, reads: 0 };
 
   constructor(
     private readonly invocation: Invocation,
     private readonly claimed: JobRecord,
+    /** The orchestrator's own requests, which its store keeps counting. */
     private readonly requests: Store["requests"],
   ) {
-    this.#counts = { ...claimed.result.stats };
+    this.#stats = { ...claimed.result.stats };
   }
 
   add({ kind, outcome, refused, cold, fetched, durationMs }: Attempt): void {
-    const counts = this.#counts;
-    if (outcome === "throttled") counts.throttles++;
-    if (kind === "self") counts.selfSolved++;
-    if (kind === "self" || outcome === "throttled" || refused) return;
-    this.#calls++;
-    this.#solverReads += fetched?.requests ?? 0;
-    counts.bytesRead = (counts.bytesRead ?? 0) + (fetched?.bytes ?? 0);
-    this.#solverMs += durationMs;
-    counts.invocations++;
-    if (kind === "retry") counts.retries++;
-    if (kind === "duplicate") counts.duplicates++;
-    if (cold) counts.coldStarts++;
+    const stats = this.#stats;
+    if (outcome === "throttled") stats.throttles++;
+    if (kind === "self") stats.selfSolved++;
+    const solverRan = kind !== "self" && outcome !== "throttled" && !refused;
+    if (!solverRan) return;
+
+    this.#solvers.invocations++;
+    this.#solvers.ms += durationMs;
+    this.#solvers.reads += fetched?.requests ?? 0;
+    stats.invocations++;
+    stats.bytesRead = (stats.bytesRead ?? 0) + (fetched?.bytes ?? 0);
+    if (kind === "retry") stats.retries++;
+    if (kind === "duplicate") stats.duplicates++;
+    if (cold) stats.coldStarts++;
   }
 
-  /** Of the whole run. */
-  costUsd(inFlight = { calls: 0, ms: 0 }): number {
-    const { reads, writes } = this.requests;
-    const usage = { gbSeconds: this.#gbSeconds(inFlight.ms), invocations: this.#calls + inFlight.calls + 1 };
-    return this.#counts.estimatedCostUsd + estimateCostUsd({ ...usage, writes, reads: reads + this.#solverReads });
+  /** The estimated cost of the whole run so far. */
+  costUsd(running: RunningTotals): number {
+    const orchestratorInvocations = 1;
+    const costOfShift = estimateCostUsd({
+      gbSeconds: this.#gbSecondsOfShift(running),
+      invocations: this.#solvers.invocations + running.count + orchestratorInvocations,
+      reads: this.requests.reads + this.#solvers.reads,
+      writes: this.requests.writes,
+    });
+    return this.#stats.estimatedCostUsd + costOfShift;
   }
 
-  stats(): Stats {
+  current(): Stats {
     return {
-      ...this.#counts,
+      ...this.#stats,
       durationMs: Math.round(this.invocation.clock.now() - this.claimed.startedAt),
-      gbSeconds: Number((this.#counts.gbSeconds + this.#gbSeconds(0)).toFixed(3)),
-      estimatedCostUsd: Number(this.costUsd().toFixed(8)),
+      gbSeconds: Number((this.#stats.gbSeconds + this.#gbSecondsOfShift(NOTHING_RUNNING)).toFixed(3)),
+      estimatedCostUsd: Number(this.costUsd(NOTHING_RUNNING).toFixed(8)),
     };
   }
 
-  #gbSeconds(inFlightMs: number): number {
+  #gbSecondsOfShift(running: RunningTotals): number {
     const { clock, memoryMb, settings } = this.invocation;
-    const own = gbSeconds(memoryMb, clock.now() - this.claimed.updatedAt);
-    return own + gbSeconds(settings.solverMemoryMb, this.#solverMs + inFlightMs);
+    const ofOrchestrator = gbSeconds(memoryMb, clock.now() - this.claimed.updatedAt);
+    return ofOrchestrator + gbSeconds(settings.solverMemoryMb, this.#solvers.ms + running.elapsedMs);
   }
 }

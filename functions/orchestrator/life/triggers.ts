@@ -1,32 +1,41 @@
-/** The ways that the orchestrator is started: an upload, an invoke, a client's start, and a handover. */
+/** Reads what the orchestrator was invoked with: an upload's event, a direct invoke, a client's start or a handover. */
+
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
 import { invalidRequest } from "../../../shared/errors.js";
 import { INPUTS } from "../../../shared/jobs/keys.js";
-import {
-  type Handover,
-  HandoverSchema,
-  type JobRequest,
-  OWN_UPLOAD_CONTEXT,
-  parseRequest,
-  START_CONTEXT,
-} from "../../../shared/jobs/request.js";
+import type { Handover, JobRequest } from "../../../shared/jobs/request.js";
+import { HandoverSchema, OWN_UPLOAD_CONTEXT, parseRequest, START_CONTEXT } from "../../../shared/jobs/request.js";
 
+export type Caller =
+  /** A direct invoke, which waits for the result. Lambda does not retry it. */
+  | "invoke"
+  /** A client's start, which waits only for the job's id. */
+  | "start"
+  /** An upload's event or a handover. Nobody reads the reply, and Lambda tries twice more if the function fails. */
+  | "event";
+
+/**
+ * Whether a job that has failed or was cancelled is run again. An upload restarts only a job that ended before the
+ * upload was made, so that a late repeat of its event cannot undo a cancel.
+ */
+export type RestartPolicy = "always" | "never" | { ifEndedBefore: number };
+
+/** One request for one job, and who made it. */
 export interface Trigger {
   request: JobRequest;
-  /** An "invoke" waits for the result, a "start" only for the job's id, and an "event" for nothing. */
-  caller: "invoke" | "start" | "event";
-  /** Whether a job that failed or was cancelled runs again. A new upload restarts it, and a repeat of the old not. */
-  restart: "always" | "never" | { ifEndedBefore: number };
-  /** Whether the request has all the settings, and the metadata's do not count. */
-  ownUpload?: boolean;
-  /** Handovers so far. */
+  caller: Caller;
+  restart: RestartPolicy;
+  /** How many handovers have led to this invocation. */
   depth: number;
-  /** The job that was handed over. */
+  /** The id of the job that was handed over. The request may mean another job by now. */
   jobId?: string;
-  waitingSince?: number;
-  /** Whether this invocation has already run the job again for an input that came back. */
-  revived?: boolean;
+  /** When S3's outage began, if that is why the job was handed over. */
+  s3OutageSince?: number;
+  /** True if the request has all of the run's settings, and those in the object's metadata are to be ignored. */
+  ignoresMetadata?: boolean;
+  /** True once this invocation has run the job again because its input came back. It does so only once. */
+  hasRerun?: boolean;
 }
 
 const StartSchema = v.object({
@@ -39,32 +48,39 @@ const UploadSchema = v.object({
   s3: v.object({ bucket: v.object({ name: v.string() }), object: v.object({ key: v.string() }) }),
 });
 
+/** An event from S3 may hold several uploads, or none that starts a job. Anything else is one trigger. */
 export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
   if (v.is(v.object({ Event: v.literal("s3:TestEvent") }), event)) return [];
-  if (v.is(v.object({ Records: v.array(v.unknown()) }), event)) return event.Records.flatMap(uploadTrigger);
-  if (v.is(HandoverSchema, event)) {
-    const { restartIfEndedBefore: ifEndedBefore, ...handover } = event.handover;
-    const restart = ifEndedBefore === undefined ? "never" : { ifEndedBefore };
-    return [{ request: parseRequest(event.request), caller: "event", restart, ...handover }];
-  }
-  const start = v.is(StartSchema, clientContext) ? clientContext.custom : undefined;
-  const ownUpload = start?.input === OWN_UPLOAD_CONTEXT.input;
-  return [{ request: parseRequest(event), caller: start ? "start" : "invoke", ownUpload, restart: "always", depth: 0 }];
+  if (v.is(v.object({ Records: v.array(v.unknown()) }), event)) return event.Records.flatMap(triggersOfUpload);
+  if (v.is(HandoverSchema, event)) return [triggerOfHandover(event)];
+  const request = parseRequest(event);
+  if (!v.is(StartSchema, clientContext)) return [{ request, caller: "invoke", restart: "always", depth: 0 }];
+  const ignoresMetadata = clientContext.custom.input === OWN_UPLOAD_CONTEXT.input;
+  return [{ request, caller: "start", restart: "always", depth: 0, ignoresMetadata }];
 }
 
 /** The event that makes the next invocation go on where this trigger leaves off. */
-export function handoverOf(trigger: Trigger, now: number): Handover {
-  const { request, restart, depth, jobId, waitingSince } = trigger;
-  const restartIfEndedBefore = restart === "always" ? now : restart === "never" ? undefined : restart.ifEndedBefore;
-  return { handover: { jobId, depth: depth + 1, waitingSince, restartIfEndedBefore }, request };
+export function handoverOf({ request, restart, depth, jobId, s3OutageSince }: Trigger, now: number): Handover {
+  // An event may come late or twice, so "always" must not outlive this moment.
+  const policy = restart === "always" ? { ifEndedBefore: now } : restart;
+  const restartIfEndedBefore = policy === "never" ? undefined : policy.ifEndedBefore;
+  return { handover: { jobId, depth: depth + 1, waitingSince: s3OutageSince, restartIfEndedBefore }, request };
 }
 
-function uploadTrigger(record: unknown): Trigger[] {
+function triggerOfHandover({ handover, request }: Handover): Trigger {
+  const { jobId, depth, waitingSince, restartIfEndedBefore } = handover;
+  const restart = restartIfEndedBefore === undefined ? "never" : { ifEndedBefore: restartIfEndedBefore };
+  return { request: parseRequest(request), caller: "event", restart, depth, jobId, s3OutageSince: waitingSince };
+}
+
+function triggersOfUpload(record: unknown): Trigger[] {
   const parsed = v.safeParse(UploadSchema, record);
   if (!parsed.success) throw invalidRequest('the field "Records" must hold S3 event records');
   const { eventName, eventTime, s3 } = parsed.output;
+  // S3 encodes the key in an event as an HTML form would.
   const key = percentDecode(s3.object.key.replaceAll("+", " "));
-  if (!eventName.includes("ObjectCreated") || !key.startsWith(INPUTS) || key.endsWith("/")) return [];
+  const isNewInput = eventName.includes("ObjectCreated") && key.startsWith(INPUTS) && !key.endsWith("/");
+  if (!isNewInput) return [];
   const restart = eventTime === undefined ? "always" : { ifEndedBefore: Date.parse(eventTime) };
   return [{ request: { bucket: s3.bucket.name, key }, caller: "event", restart, depth: 0 }];
 }

@@ -1,33 +1,24 @@
 import * as v from "valibot";
 import { chunkName } from "../../../shared/contract/chunks.js";
-import type { Failure } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
-import { type Invoke, parseOutcome } from "../../../shared/jobs/invoke.js";
-import {
-  MAX_INLINE_PART_BYTES,
-  type SolverReply,
-  SolverReplySchema,
-  type SolverRequest,
-} from "../../../shared/jobs/solver-messages.js";
-
+import type { Invoke } from "../../../shared/jobs/invoke.js";
+import { parseOutcome } from "../../../shared/jobs/invoke.js";
+import type { SolverReply, SolverRequest } from "../../../shared/jobs/solver-messages.js";
+import { MAX_INLINE_PART_BYTES, SolverReplySchema } from "../../../shared/jobs/solver-messages.js";
 import type { Reply } from "./reply.js";
+import { replyForFailure } from "./reply.js";
 
+/** Invokes a solver for one chunk. A reply that is malformed, or is for another chunk, counts as a crash. */
 export async function callSolver(
   invoke: Invoke,
-  call: { name: string; payload: SolverRequest; signal: AbortSignal },
+  request: { name: string; payload: SolverRequest; signal: AbortSignal },
 ): Promise<Reply<Solved>> {
-  const outcome = parseOutcome(await invoke(call), (json) => parseReply(json, call.payload));
+  const outcome = parseOutcome(await invoke(request), (json) => parseReply(json, request.payload));
   if (outcome.kind !== "ok") return outcome;
   const reply = outcome.value;
-  if ("error" in reply) return failedAs(reply.error);
-  const { solved, ...about } = reply;
-  return { kind: "ok", value: solved, ...about };
-}
-
-/** A chunk that could not reach the bucket is not at fault. */
-export function failedAs(failure: Failure): Reply<never> {
-  if (failure.code !== "Unavailable") return { kind: "fatal", failure };
-  return { kind: "unavailable", service: "S3", cause: failure.message, ran: true };
+  if ("error" in reply) return replyForFailure(reply.error);
+  const { solved, ...details } = reply;
+  return { kind: "ok", value: solved, ...details };
 }
 
 function parseReply(json: unknown, { chunk }: SolverRequest): SolverReply {

@@ -1,23 +1,31 @@
-/** The words for a chunk that is given up. */
+/** The errors with which the scheduler fails a job. Each names the chunk at fault. */
 
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
-import { JobError } from "../../../shared/errors.js";
+import type { Failure } from "../../../shared/errors.js";
+import { JobError, toError } from "../../../shared/errors.js";
 
+const MAX_OTHERS_NAMED = 3;
+
+/** `others` are the other unsolved chunks that have had a failure. If there are many, no one chunk is to blame. */
 export function keptFailing(name: string, attempts: number, others: readonly Chunk[], cause: string): JobError {
-  const more = others.length > 3 ? ` and ${others.length - 3} more` : "";
-  const also = others.length > 0 ? ` (also failing: ${others.slice(0, 3).map(chunkName).join(", ")}${more})` : "";
-  return new JobError({
-    code: "ChunkFailed",
-    message: `${name} failed ${attempts} times${also}; the last cause: ${cause}`,
-  });
+  const named = others.slice(0, MAX_OTHERS_NAMED).map(chunkName).join(", ");
+  const more = others.length > MAX_OTHERS_NAMED ? ` and ${others.length - MAX_OTHERS_NAMED} more` : "";
+  const also = others.length > 0 ? ` (also failing: ${named}${more})` : "";
+  const message = `${name} failed ${attempts} times${also}; the last cause: ${cause}`;
+  return new JobError({ code: "ChunkFailed", message });
 }
 
-export function keptOverrunning(name: string, chunk: Chunk, kind: "timeout" | "memory", cause: string): JobError {
+export function keptOverrunning(name: string, chunk: Chunk, resource: "timeout" | "memory", cause: string): JobError {
   const units = sizeOf(chunk) === 1 ? `unit ${chunk.start} alone` : `units ${chunk.start} to ${chunk.end - 1}`;
   const message =
-    kind === "timeout"
+    resource === "timeout"
       ? `${units} timed out again and again (${cause}). The code may loop forever there; if it is only slow, raise solverTimeout`
       : `${units} ran out of memory again and again (${cause}). The code may loop forever there; if it only needs more, raise solverMemoryMb`;
   return new JobError({ code: "ChunkFailed", message: `${name}: ${message}` });
+}
+
+/** A failure that names a line of the input says where it is already. Any other is given its chunk. */
+export function failedForGood(chunk: Chunk, failure: Failure): JobError {
+  return toError(failure.line ? failure : { ...failure, message: `chunk ${chunkName(chunk)}: ${failure.message}` });
 }

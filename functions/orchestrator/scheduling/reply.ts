@@ -1,14 +1,26 @@
+import type { Chunk } from "../../../shared/contract/chunks.js";
+import { ruleFor } from "../../../shared/contract/error-codes.js";
+import type { Failure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../shared/jobs/invoke.js";
 
+/** How an attempt at a chunk ended, with what the solver says of it. */
 export type Reply<T> = Outcome<T> &
   Pick<Attempt, "cold" | "fetched"> & {
-    /** The chunk held no work, as within a file that cannot be cut. Its time says nothing about the others. */
+    /** True if the chunk held no work. Its time then says nothing about other chunks. */
     idle?: boolean;
   };
 
-/** How a reply is stored. */
-export function endingOf(reply: Reply<unknown>): Pick<Attempt, "outcome" | "cold" | "fetched" | "cause" | "refused"> {
+/** The fields of a stored attempt that say how it ended. */
+export type AttemptEnding = Omit<Attempt, keyof Chunk | "startedAt" | "durationMs" | "kind">;
+
+/** The reply for a chunk that ended in an error with a known cause. An outage is no fault of the chunk. */
+export function replyForFailure(failure: Failure): Reply<never> {
+  if (ruleFor(failure).retry !== "after the outage") return { kind: "fatal", failure };
+  return { kind: "unavailable", service: "S3", cause: failure.message, mayHaveRun: true };
+}
+
+export function endingOf(reply: Reply<unknown>): AttemptEnding {
   switch (reply.kind) {
     case "ok":
     case "throttled":
@@ -16,8 +28,11 @@ export function endingOf(reply: Reply<unknown>): Pick<Attempt, "outcome" | "cold
     case "fatal":
       return { outcome: "failed", cause: reply.failure.message };
     case "unavailable":
-      return { outcome: "failed", cause: reply.cause, ...(!reply.ran && { refused: true }) };
-    default:
-      return { outcome: reply.kind === "timeout" ? "timeout" : "failed", cause: reply.cause };
+      return { outcome: "failed", cause: reply.cause, ...(!reply.mayHaveRun && { refused: true }) };
+    case "timeout":
+      return { outcome: "timeout", cause: reply.cause };
+    case "memory":
+    case "failed":
+      return { outcome: "failed", cause: reply.cause };
   }
 }

@@ -1,64 +1,105 @@
 /**
- * The chunks that wait, and how one that overruns a solver's time or memory is narrowed down.
+ * A task is a chunk that is to be solved, with its history. An attempt overruns if it uses up a solver's time or
+ * memory, and its chunk is then split, to find the unit at fault or pieces that are small enough.
  *
- * A timeout costs minutes, so halving down to the unit at fault would take an hour. Each overrun in a row cuts finer:
+ * A timeout costs minutes, so halving down to one unit would take an hour. Each overrun in a row splits finer:
  *
  *     ████████████████     overruns
- *     ░░░░░░░░████████     2 ways
- *             ░░░█░░░░     32 ways, then 512 and 4,096: one unit of 134 million is alone after four
+ *     ░░░░░░░░████████     2 pieces
+ *             ░░░█░░░░     32 pieces, then 512 and 4,096: one unit of 134 million is alone after four overruns
  */
 
 import type { Chunk } from "../../../shared/contract/chunks.js";
-import { chunkName, gaps, sizeOf, splitEvenly } from "../../../shared/contract/chunks.js";
+import { chunkName, gaps, sizeOf, splitAt, splitEvenly } from "../../../shared/contract/chunks.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 
 export interface Task {
   chunk: Chunk;
-  /** Of this chunk, and of the chunks that it was cut from. */
+  /** How often this chunk, and the larger chunks that it was split from, have overrun. */
   overruns: number;
-  /** Whether this very chunk has overrun, which only a single unit lives to tell. */
-  overran: boolean;
-  /** Whether a solver has worked on these units before. */
+  /** True only for a chunk of one unit that has overrun, since a larger one is replaced by its pieces. */
+  unitHasOverrun: boolean;
+  /** Whether a solver has worked on these units before, which makes the next attempt a retry. */
   tried: boolean;
+  /** How many attempts at this very chunk have failed. Throttles and outages do not count. */
   failures: number;
-  readyAt: number;
-  inFlight: number;
-  duplicated: boolean;
+  /** After a failure, no new attempt starts before this time. */
+  backOffUntil?: number;
+  /** How many attempts at it are running. It is two while there is a duplicate. */
+  running: number;
+  /** Whether its latest attempt is a duplicate. A slow attempt gets only one. */
+  hasDuplicate: boolean;
   solved: boolean;
 }
 
-/** By the overruns so far. A chunk that timed out early, through no fault of its own, is halved. */
-const WAYS = [2, 2, 32, 512, 4096, 4096];
-
-export function newTask(chunk: Chunk, from?: Pick<Task, "overruns" | "tried">): Task {
-  const { overruns = 0, tried = false } = from ?? {};
-  const fresh = { overran: false, failures: 0, readyAt: 0, inFlight: 0, duplicated: false, solved: false };
-  return { chunk, overruns, tried, ...fresh };
+/** An attempt at a task that has begun and has no reply yet. */
+export interface RunningAttempt {
+  task: Task;
+  kind: Attempt["kind"];
+  startedAt: number;
+  /** Aborting it drops the connection. Lambda runs the solver to its end all the same. */
+  request: AbortController;
 }
 
-/** Whether one more overrun ends the job: a unit gets two, and a line of ever smaller pieces six. */
-export function isLastChance({ overran, overruns }: Task): boolean {
-  return overran || overruns >= WAYS.length - 1;
+/** Into how many pieces a chunk is split after its first overrun, after its second in a row, and so on. */
+const PIECES_AFTER_OVERRUNS = [2, 32, 512, 4096, 4096];
+const MAX_SPLITS = PIECES_AFTER_OVERRUNS.length;
+
+/** `overruns` counts from 1, and includes the one that has just happened. */
+export function piecesAfter(overruns: number): number {
+  return PIECES_AFTER_OVERRUNS[overruns - 1];
 }
 
-export function piecesOf(task: Task, ways = WAYS[task.overruns]): Task[] {
-  return splitEvenly(task.chunk, ways).map((piece) => newTask(piece, task));
+/** Whether one more overrun ends the job. A single unit gets two, and a line of ever smaller pieces gets six. */
+export function isOnLastOverrun({ unitHasOverrun, overruns }: Task): boolean {
+  return unitHasOverrun || overruns >= MAX_SPLITS;
 }
 
-/** What is left of a job that is cut into about `count` chunks, narrowed as far as earlier shifts had got. */
-export function tasksLeft(size: number, count: number, solved: readonly Chunk[], attempts: readonly Attempt[]): Task[] {
-  const overruns = [...new Map(attempts.filter(({ overrun }) => overrun).map((at) => [chunkName(at), at])).values()];
-  const edges = overruns.flatMap(({ start, end }) => [start, end]);
-  return gaps(size, solved).flatMap((gap) => {
-    const inside = [...new Set(edges.filter((edge) => gap.start < edge && edge < gap.end))].sort((a, b) => a - b);
-    return [gap.start, ...inside].flatMap((start, index) => {
-      const range = { start, end: inside[index] ?? gap.end };
-      const around = overruns.filter((chunk) => chunk.start <= range.start && range.end <= chunk.end).map(sizeOf);
-      const depth = Math.min(around.length, WAYS.length - 1);
-      const pieceSize = depth === 0 ? size / count : Math.min(...around) / WAYS[depth];
-      const task = newTask(range, { overruns: depth, tried: depth > 0 });
-      const pieces = piecesOf(task, Math.max(1, Math.round(sizeOf(range) / pieceSize)));
-      return pieces.map((piece) => ({ ...piece, overran: around.includes(1) }));
-    });
+export function newTask(chunk: Chunk, history?: Partial<Pick<Task, "overruns" | "tried" | "unitHasOverrun">>): Task {
+  const { overruns = 0, tried = false, unitHasOverrun = false } = history ?? {};
+  return { chunk, overruns, tried, unitHasOverrun, failures: 0, running: 0, hasDuplicate: false, solved: false };
+}
+
+export function splitTask({ chunk, overruns, tried }: Task, pieces: number): Task[] {
+  return splitEvenly(chunk, pieces).map((piece) => newTask(piece, { overruns, tried }));
+}
+
+/**
+ * The tasks with which a shift begins. They cover all units that are not solved yet. Where chunks overran in earlier
+ * shifts, the units are split as finely as they were then, so that the search for the unit at fault does not restart.
+ */
+export function tasksLeft(
+  size: number,
+  initialChunks: number,
+  solved: readonly Chunk[],
+  earlierAttempts: readonly Attempt[],
+): Task[] {
+  const overran = distinctChunks(earlierAttempts.filter((attempt) => attempt.overrun));
+  const edges = overran.flatMap(({ start, end }) => [start, end]);
+  // After this split, each range lies either wholly inside or wholly outside each chunk that overran.
+  const ranges = gaps(size, solved).flatMap((gap) => splitAt(gap, edges));
+  return ranges.flatMap((range) => {
+    const enclosing = overran.filter(({ start, end }) => start <= range.start && range.end <= end);
+    return enclosing.length === 0 ? tasksOfSize(range, size / initialChunks) : tasksAfterOverruns(range, enclosing);
   });
+}
+
+/** The range is split as the smallest of the chunks that overran around it would have been. */
+function tasksAfterOverruns(range: Chunk, enclosing: readonly Chunk[]): Task[] {
+  const overruns = Math.min(enclosing.length, MAX_SPLITS);
+  const smallest = Math.min(...enclosing.map(sizeOf));
+  return tasksOfSize(range, smallest / piecesAfter(overruns), {
+    overruns,
+    tried: true,
+    unitHasOverrun: smallest === 1,
+  });
+}
+
+function tasksOfSize(range: Chunk, unitsEach: number, history?: Parameters<typeof newTask>[1]): Task[] {
+  const count = Math.max(1, Math.round(sizeOf(range) / unitsEach));
+  return splitEvenly(range, count).map((chunk) => newTask(chunk, history));
+}
+
+function distinctChunks(chunks: readonly Chunk[]): Chunk[] {
+  return [...new Map(chunks.map((chunk) => [chunkName(chunk), chunk])).values()];
 }

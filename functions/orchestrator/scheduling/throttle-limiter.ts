@@ -1,50 +1,65 @@
 import { backOffMs } from "../../../shared/clock.js";
 
-/** Rounds in which every call was throttled, before the scheduler takes it that no solver can be had. */
-const STARVED_ROUNDS = 5;
-const PROBE_EVERY_MS = 1000;
+/** After this many throttles in a row with nothing else running, the job takes it that no solver can be had. */
+const THROTTLES_UNTIL_STARVED = 5;
+const GROW_EVERY_MS = 1000;
+const MIN_GROWTH = 0.25;
 
-/** How many calls may be in flight. It shrinks to what a throttling account lets through, and grows back to the cap. */
+/**
+ * Limits how many attempts run at once. The limit starts at the job's concurrency, drops at a throttle to the number
+ * that Lambda has let through, and then grows back a little at a time.
+ */
 export class ThrottleLimiter {
-  #size: number;
-  #changedAt = 0;
-  #pausedUntil = 0;
-  #emptyRounds = 0;
+  #limit: number;
+  #changedAt: number;
+  #pausedUntil: number;
+  /** Throttles in a row that came while no other attempt of this job was running. */
+  #throttlesWhileIdle = 0;
 
-  constructor(private readonly cap: number) {
-    this.#size = cap;
+  constructor(
+    private readonly concurrency: number,
+    now: number,
+  ) {
+    this.#limit = concurrency;
+    this.#changedAt = now;
+    this.#pausedUntil = now;
   }
 
-  get starved(): boolean {
-    return this.#emptyRounds >= STARVED_ROUNDS;
+  /** Whether the account seems to have no room for even one solver, so that the orchestrator should solve a chunk. */
+  get isStarved(): boolean {
+    return this.#throttlesWhileIdle >= THROTTLES_UNTIL_STARVED;
   }
 
-  hasRoom(inFlight: number, now: number): boolean {
-    // Growing with time too means that one slow call cannot hold a narrow window shut.
-    if (now - this.#changedAt >= PROBE_EVERY_MS) this.#resize(this.#size + 1, now);
-    return now >= this.#pausedUntil && inFlight + 1 <= this.#size;
+  /** How many attempts may run now. During the back-off after a throttle, none may. */
+  limitAt(now: number): number {
+    return now < this.#pausedUntil ? 0 : this.#limit;
   }
 
-  throttled(stillInFlight: number, now: number, jitter: number): void {
-    this.#resize(Math.min(this.#size, stillInFlight), now);
-    if (stillInFlight > 0) return;
-    this.#emptyRounds++;
-    if (!this.starved) this.#pausedUntil = now + backOffMs(this.#emptyRounds, jitter);
+  /** The limit grows with time too. Otherwise one slow attempt could hold it at 1 for as long as it runs. */
+  growWithTime(now: number): void {
+    if (now - this.#changedAt >= GROW_EVERY_MS) this.#setLimit(this.#limit + 1, now);
   }
 
-  /** A solver took the call, whatever came of it. */
-  admitted(now: number): void {
-    this.#emptyRounds = 0;
-    this.#resize(this.#size + Math.max(0.25, 1 / this.#size), now);
+  onThrottled(stillRunning: number, now: number, jitter: number): void {
+    this.#setLimit(Math.min(this.#limit, stillRunning), now);
+    if (stillRunning > 0) return;
+    this.#throttlesWhileIdle++;
+    if (!this.isStarved) this.#pausedUntil = now + backOffMs(this.#throttlesWhileIdle, jitter);
   }
 
-  /** After a chunk solved without a solver, the next one tries for a solver once. */
-  solvedHere(): void {
-    this.#emptyRounds = STARVED_ROUNDS - 1;
+  /** Lambda has run a solver, whatever came of that. */
+  onAdmitted(now: number): void {
+    this.#throttlesWhileIdle = 0;
+    this.#setLimit(this.#limit + Math.max(MIN_GROWTH, 1 / this.#limit), now);
   }
 
-  #resize(size: number, now: number): void {
-    this.#size = Math.min(this.cap, Math.max(1, size));
+  /** After the orchestrator has solved a chunk itself, it tries once for a solver before it solves the next. */
+  onSolvedWithoutSolver(): void {
+    this.#throttlesWhileIdle = THROTTLES_UNTIL_STARVED - 1;
+  }
+
+  #setLimit(limit: number, now: number): void {
+    this.#limit = Math.min(this.concurrency, Math.max(1, limit));
     this.#changedAt = now;
   }
 }

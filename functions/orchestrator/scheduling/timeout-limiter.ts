@@ -1,49 +1,64 @@
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { sizeOf } from "../../../shared/contract/chunks.js";
 
-const MIN_WIDTH = 8;
+/** Timeouts never bring the limit below this. */
+const MIN_LIMIT = 8;
+/** A chunk that is split to fit is aimed at this share of the time limit. */
+const AIMED_SHARE = 1 / 4;
+const MAX_PIECES = 1024;
 
 /**
- * Keeps down what timeouts cost. Each halves the calls in flight, and solved work earns them back, so code that loops
- * everywhere is narrowed down by a few solvers. A job that is only slow shows its pace, and its chunks are cut to fit.
+ * Keeps down what timeouts cost, since each is billed in full. Every timeout halves the number of attempts that may run
+ * at once, and solved work raises it again. So code that loops on every chunk is tracked down by a few solvers, and not
+ * by hundreds. For a job that is only slow, the limiter learns the pace, and has chunks split before they time out.
  */
 export class TimeoutLimiter {
-  #width: number;
-  #since: number | undefined;
+  #limit: number;
+  #firstTimeoutAt: number | undefined;
   #solvedUnits = 0;
   #solvedMs = 0;
 
-  /** `limitMs` is how long a chunk may take. */
+  /** `chunkLimitMs` is how long one chunk may take. */
   constructor(
-    private readonly cap: number,
-    private readonly limitMs: number,
+    private readonly concurrency: number,
+    private readonly chunkLimitMs: number,
+    alreadyOverran: { chunks: number; now: number },
   ) {
-    this.#width = cap;
+    this.#limit = concurrency;
+    // A new shift takes up the caution of the one before, or it would begin with another wave of timeouts.
+    for (let chunk = 0; chunk < alreadyOverran.chunks; chunk++) this.onTimeout(alreadyOverran.now);
   }
 
-  /** Calls from before the first timeout do not count, or they would hold up the narrowing until they time out too. */
-  hasRoom(flights: Iterable<{ startedAt: number }>): boolean {
-    const since = this.#since;
-    if (since === undefined || this.#width >= this.cap) return true;
-    return [...flights].filter(({ startedAt }) => startedAt >= since).length + 1 <= this.#width;
+  /** How many of the attempts that `counts` may run at once. */
+  get limit(): number {
+    return this.#limit;
   }
 
-  timedOut(now: number): void {
-    this.#since ??= now;
-    this.#width = Math.max(MIN_WIDTH, this.#width / 2);
+  /** Attempts from before the first timeout do not count. They would hold up the search until they timed out too. */
+  counts({ startedAt }: { startedAt: number }): boolean {
+    return this.#firstTimeoutAt !== undefined && startedAt >= this.#firstTimeoutAt;
   }
 
-  solved(chunk: Chunk, durationMs: number): void {
-    this.#width = Math.min(this.cap, this.#width + (2 * durationMs) / this.limitMs);
+  onTimeout(now: number): void {
+    this.#firstTimeoutAt ??= now;
+    this.#limit = Math.max(MIN_LIMIT, this.#limit / 2);
+  }
+
+  /** The limit rises by two for each timeout's worth of time that went into solved chunks. */
+  onSolved(chunk: Chunk, durationMs: number): void {
+    this.#limit = Math.min(this.concurrency, this.#limit + (2 * durationMs) / this.chunkLimitMs);
     this.#solvedUnits += sizeOf(chunk);
     this.#solvedMs += durationMs;
   }
 
-  /** Into how many pieces to cut a chunk that, at the pace so far, would time out. Otherwise 1. */
-  waysToFit(chunk: Chunk): number {
-    // Calls for tiny pieces show only their overhead, so the pace is believed once it rests on real work.
-    if (this.#since === undefined || this.#solvedMs < this.limitMs / 2) return 1;
-    const limits = (sizeOf(chunk) * this.#solvedMs) / this.#solvedUnits / this.limitMs;
-    return limits > 1 ? Math.min(sizeOf(chunk), 1024, Math.ceil(4 * limits)) : 1;
+  /** Into how many pieces to split a chunk so that, at the pace so far, none times out. It is 1 if the chunk fits. */
+  piecesToFit(chunk: Chunk): number {
+    // The time of a tiny chunk is mostly overhead, so the pace is believed only once it rests on real work.
+    const knowsPace = this.#solvedMs >= this.chunkLimitMs / 2;
+    if (this.#firstTimeoutAt === undefined || !knowsPace) return 1;
+    const expectedMs = (sizeOf(chunk) * this.#solvedMs) / this.#solvedUnits;
+    const shareOfLimit = expectedMs / this.chunkLimitMs;
+    if (shareOfLimit <= 1) return 1;
+    return Math.min(sizeOf(chunk), MAX_PIECES, Math.ceil(shareOfLimit / AIMED_SHARE));
   }
 }

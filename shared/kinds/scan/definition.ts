@@ -1,20 +1,12 @@
 import type { Labelled, OptionSpec, Options } from "../../contract/program.js";
 import { checkProgram, checkSteps } from "../../contract/program.js";
 import { invalidRequest } from "../../errors.js";
+import type { Block } from "../../reading/block.js";
 
-/** A few MiB of whole lines from one file. */
-export interface Block<Header extends boolean = boolean> {
-  /** The file's name, within the folder or the prefix. */
-  file: string;
-  /** The file's first line, for a scan with `header: true`. */
-  header: Header extends true ? string : undefined;
-  /** UTF-8, with the line ends as they are in the file. Like `lines()`, it is good only until `map` is done. */
-  bytes: Uint8Array;
-  /** Each without its LF or CRLF. Nothing is trimmed, and blank lines are kept. */
-  lines(): string[];
-}
-
-/** Reads text of any size. What `map` and `merge` return must be plain JSON, and so must the answer. */
+/**
+ * A job that reads text of any size, in one file or many, and gives a small answer. What `map` and `merge` return must
+ * be plain JSON, and so must the answer.
+ */
 export interface Scan<
   Part = unknown,
   Answer = unknown,
@@ -23,21 +15,26 @@ export interface Scan<
 > {
   /** Lower-case letters, digits and hyphens. It is also the scan's folder under `inputs/`. */
   readonly name: string;
+  /** For each option, its allowed values with the default first, or the default alone if any text will do. */
   readonly options?: Spec;
-  /** Keeps each file's first line out of the blocks. */
+  /** With true, each file's first line is left out of its blocks, and is given as their `header`. */
   readonly header?: Header;
   /** With "files", each file is one block, of up to 256 MiB. */
   readonly split?: "lines" | "files";
+  /** Makes the partial result of one block. It may be called more than once for the same lines. */
   map(block: Block<Header>, options: Options<Spec>): Part | Promise<Part>;
-  /** Joins neighbours, in input order. It must be associative, need not commute, and may change its arguments. */
+  /**
+   * Joins two partial results, where `a` is of the lines just before those of `b`. It must be associative and need not
+   * commute. It may change its arguments, and return one of them.
+   */
   merge(a: NoInfer<Part>, b: NoInfer<Part>, options: Options<Spec>): NoInfer<Part> | Promise<NoInfer<Part>>;
-  /** Makes the answer. Without it, the total is the answer. */
+  /** Makes the answer from the total, which is all partial results merged. Without it, the total is the answer. */
   finish?(total: NoInfer<Part>, options: Options<Spec>): Answer | Promise<Answer>;
-  /** The answer for people, as labels and values. Without it they see the JSON. */
+  /** Words the answer for people, as labels and values. Without it they see the JSON. */
   describe?(answer: NoInfer<Answer>, options: Options<Spec>): Labelled | Promise<Labelled>;
 }
 
-/** Checks a scan's shape, and gives its steps their types. */
+/** Checks that a scan is well formed, and infers the types of its steps. Make the result your module's default export. */
 export function defineScan<
   Part,
   Answer = Part,
@@ -48,10 +45,7 @@ export function defineScan<
   return scan;
 }
 
-export function isScan(value: unknown): value is Scan {
-  return typeof value === "object" && value !== null && !("parse" in value) && ("map" in value || "merge" in value);
-}
-
+/** Throws an `InvalidRequest` that says what is wrong, unless the value is a well-formed scan. */
 export function checkScan(value: unknown): asserts value is Scan {
   checkProgram(value);
   checkSteps(value, ["map", "merge", ...["finish", "describe"].filter((step) => value[step])]);

@@ -6,24 +6,24 @@ import { select } from "../../../shared/kinds/catalog.js";
 import { finishScan, scanChunk } from "../../../shared/kinds/scan/steps.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
-import { inMemory } from "../../../shared/reading/in-memory.js";
-import { totalSize } from "../../../shared/reading/source.js";
+import { filesInMemory } from "../../../shared/reading/in-memory.js";
+import { totalSize } from "../../../shared/reading/input-file.js";
 import checksum, { checksumOf } from "../../support/checksum-scan.js";
 import { weaveGrid } from "../../support/maps.js";
 
 /** `cuts` is a number of even chunks, or the shares at which they end. */
 async function scanInChunks(scan, files, { cuts = 1, pieceBytes = 2 ** 16, blockBytes } = {}) {
-  const whole = inMemory(files);
   let fetched = 0;
-  const source = {
-    files: whole.files,
-    async *read({ bytes }, start, end) {
+  const inputs = filesInMemory(files).map((file) => ({
+    ...file,
+    async *read(start, end) {
+      const bytes = await file.readAll();
       expect(start < end && end <= bytes.length).toBe(true);
       fetched += end - start;
       for (let at = start; at < end; at += pieceBytes) yield bytes.subarray(at, Math.min(end, at + pieceBytes));
     },
-  };
-  const size = totalSize(source.files);
+  }));
+  const size = totalSize(inputs);
   const edges = [...new Set([0, size, ...[cuts].flat().map((share) => Math.floor(share * size))])].sort(
     (a, b) => a - b,
   );
@@ -32,8 +32,8 @@ async function scanInChunks(scan, files, { cuts = 1, pieceBytes = 2 ** 16, block
     : splitEvenly({ start: 0, end: size }, cuts);
   const parts = [];
   for (const chunk of chunks)
-    parts.push(JSON.parse(JSON.stringify(await scanChunk(select(scan), source, chunk, blockBytes))));
-  return { ...(await finishScan(select(scan), source, parts)), share: fetched / size };
+    parts.push(JSON.parse(JSON.stringify(await scanChunk(select(scan), chunk, { files: inputs, blockBytes }))));
+  return { ...(await finishScan(select(scan), inputs, parts)), share: fetched / size };
 }
 
 const blocks = (more) =>
@@ -212,7 +212,7 @@ test("a large file that is refused has its stream closed", async () => {
       open--;
     }
   }
-  const source = { files: [{ name: "a", size: 1e9 }], read };
-  await expect(scanChunk(select(checksum), source, { start: 0, end: 1e6 })).rejects.toThrow("zip");
+  const files = [{ name: "a", size: 1e9, read }];
+  await expect(scanChunk(select(checksum), { start: 0, end: 1e6 }, { files })).rejects.toThrow("zip");
   expect(open).toBe(0);
 });

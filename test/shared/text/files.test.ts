@@ -1,17 +1,17 @@
 /** Files as people keep them. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findPuzzle, select } from "../../../shared/kinds/catalog.js";
-import { parseInput, solveWhole } from "../../../shared/kinds/puzzle/steps.js";
+import { findProgram, select } from "../../../shared/kinds/catalog.js";
+import { parseInput, solveModel } from "../../../shared/kinds/puzzle/steps.js";
 import files from "../../fixtures/files.json" with { type: "json" };
 import { COMMON_FORMS, GRID, GRID_FORMS, LIST } from "../../support/input-forms.js";
 import { errorOf } from "../../support/maps.js";
 import { antennasOracle, guardMapOf, guardOracle } from "../../support/oracles.js";
 
 function read(puzzle, input) {
-  const selection = select(findPuzzle(puzzle));
+  const selection = select(findProgram(puzzle));
   const { model, warnings } = parseInput(selection, Buffer.from(input));
-  return { answer: solveWhole(selection, model), warnings };
+  return { answer: solveModel(selection, model), warnings };
 }
 
 const REFUSALS = {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findPuzzle, select } from "../../../shared/kinds/catalog.js";
+import { findProgram, select } from "../../../shared/kinds/catalog.js";
 import { parseInput } from "../../../shared/kinds/puzzle/steps.js";
 import { InputError, readLines, solve } from "../../../shared/library.js";
 import { BAD_GUARD_INPUTS, COMMON_FORMS, GRID, GRID_FORMS, LIST, LIST_FORMS } from "../../support/input-forms.js";
@@ -53,7 +53,7 @@ test.each(BAD_GUARD_INPUTS)("%s is refused with its place and cause", (_name, in
 });
 
 test("a skipped title is a warning", () => {
-  const { warnings } = parseInput(select(findPuzzle("guard")), Buffer.from(`\nDay 6\n${GRID}`));
+  const { warnings } = parseInput(select(findProgram("guard")), Buffer.from(`\nDay 6\n${GRID}`));
   expect(warnings).toEqual(['skipped line 2 as a title: "Day 6"']);
 });
 

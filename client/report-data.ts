@@ -5,13 +5,13 @@ import { readRecord } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
 import type { Backend } from "./backend.js";
 
-/** Undefined if the input has been overwritten or deleted since. */
-export async function inputOf(backend: Backend, { input }: Result): Promise<Uint8Array | undefined> {
+/** Fetches a job's input. Returns undefined if it has been overwritten or deleted since. */
+export async function fetchInput(backend: Backend, { input }: Result): Promise<Uint8Array | undefined> {
   return (await openStore(backend.bucket(input.bucket), backend).get(input.key, input.etag))?.body;
 }
 
-/** The attempts of the job's latest run. */
-export async function timelineOf(
+/** Fetches the attempts of the job's latest run. Returns undefined if the job has no record. */
+export async function fetchTimeline(
   backend: Backend,
   { jobId }: Result,
 ): Promise<{ startedAt: number; attempts: Attempt[] } | undefined> {

@@ -1,16 +1,18 @@
-/** Reading stored jobs. */
+/** Finds a job's record, and says what it means to a user. */
+
 import type { Result } from "../shared/contract/result.js";
 import { invalidRequest, JobError, type Service } from "../shared/errors.js";
 import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
-import { findRecords, isHeld, type JobRecord, readRecord } from "../shared/jobs/record.js";
+import { findRecords, type JobRecord, readRecord, stateOf } from "../shared/jobs/record.js";
 import { wholeResult } from "../shared/jobs/result.js";
 import type { Store } from "../shared/jobs/store.js";
 import { quote } from "../shared/text/printable.js";
-import type { Status } from "./surface.js";
+import type { Status } from "./public-types.js";
 
-/** A job that was just started or handed over has no owner until the next invocation begins. */
+/** A job that was just started or handed over has no owner yet. It counts as stalled only after this long. */
 const HANDOVER_GRACE_MS = 10_000;
 
+/** Throws unless exactly one job has an id that begins like this. */
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {
   const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await recordsOf(store, idPrefix) : [];
   if (records.length === 1) return records[0];
@@ -25,19 +27,28 @@ async function recordsOf(store: Store, idPrefix: string): Promise<JobRecord[]> {
   return stored ? [stored.value] : [];
 }
 
+/** Fetches the answer if it was too large to be stored in the record. */
 export async function withAnswer(store: Store, result: Result): Promise<Result> {
   const whole = await wholeResult(store, result);
   if (!whole) throw new JobError({ code: "Expired", message: "the job's stored answer has expired; run it again" });
   return whole;
 }
 
-export function statusOf(record: JobRecord, store: Store): Status {
+/** `now` is the time by S3's clock. */
+export function statusOf(record: JobRecord, now: number): Status {
   const { result, progress, startedAt } = record;
-  const stalled = result.status === "running" && !isHeld(record, store.now() - HANDOVER_GRACE_MS);
-  const notes = { ...(stalled && { stalled }), ...(waitingFor(record) && { waitingFor: waitingFor(record) }) };
-  return { ...result, progress, startedAt: new Date(startedAt).toISOString(), ...notes } as Status;
+  const stalled = result.status === "running" && stateOf(record, now - HANDOVER_GRACE_MS) !== "owned";
+  const waitingFor = awaitedService(record);
+  return {
+    ...result,
+    progress,
+    startedAt: new Date(startedAt).toISOString(),
+    ...(stalled && { stalled }),
+    ...(waitingFor && { waitingFor }),
+  } as Status;
 }
 
-export function waitingFor({ result, waiting }: JobRecord): Service | undefined {
+/** The service whose outage holds up a running job. */
+export function awaitedService({ result, waiting }: JobRecord): Service | undefined {
   return result.status === "running" ? waiting?.service : undefined;
 }

@@ -1,0 +1,63 @@
+/** How every command ends: the answer or the error, and the exit code. */
+import { EXIT_CODES, ruleFor } from "../shared/contract/error-codes.js";
+import type { Labelled } from "../shared/contract/program.js";
+import { stepError } from "../shared/contract/program.js";
+import type { Result } from "../shared/contract/result.js";
+import type { Selection } from "../shared/kinds/kind.js";
+import { printable } from "../shared/text/printable.js";
+import { note, paint, print, printJson } from "./terminal.js";
+
+/** The part of a result that `solve` has too, which runs no job. */
+export type Verdict = Pick<Result, "status" | "answer" | "error" | "warnings"> &
+  Partial<Pick<Result, "puzzle" | "options">>;
+
+/** Prints the verdict, and returns its exit code. `described` is the answer as `describeAnswer` words it. */
+export function printVerdict(verdict: Verdict, json: boolean | undefined, described?: Labelled): number {
+  const { status, error } = verdict;
+  if (json) printJson(verdict);
+  else printForPeople(verdict, described);
+  if (status === "succeeded" || status === "running") return EXIT_CODES.answered;
+  return error ? ruleFor(error).exitCode : EXIT_CODES.failed;
+}
+
+/** Words an answer for people, through the program's `describe` if it has one. Without an answer it gives nothing. */
+export async function describeAnswer(
+  { status, answer }: Verdict,
+  selection?: Selection,
+): Promise<Labelled | undefined> {
+  if (status !== "succeeded") return undefined;
+  if (!selection?.program.describe) return fieldsOf(answer);
+  try {
+    const entries = await selection.program.describe(answer, selection.options);
+    return entries.map(([label, value]) => [String(label), String(value)]);
+  } catch (error) {
+    throw stepError(selection.program, "describe", error);
+  }
+}
+
+function printForPeople({ status, answer, error, warnings = [] }: Verdict, described?: Labelled): void {
+  if (status === "succeeded") printAnswer(described ?? fieldsOf(answer));
+  for (const warning of warnings) note(`warning: ${warning}`, "yellow");
+  if (error) note(`gridfan: ${error.message}`, "red");
+  for (const frame of error?.stack?.match(/^ +at .*/gm) ?? []) note(frame);
+  if (status === "cancelled") note("gridfan: the job was cancelled", "red");
+}
+
+/** One line for each field of an answer that is an object, or a single line for any other answer. */
+function fieldsOf(answer: unknown): Labelled {
+  const fields = typeof answer === "object" && answer !== null && !Array.isArray(answer) ? answer : { answer };
+  return Object.entries(fields).map(([name, value]) => [
+    name,
+    typeof value === "string" ? value : JSON.stringify(value),
+  ]);
+}
+
+function printAnswer(entries: Labelled): void {
+  const width = entries.reduce((most, [label]) => Math.max(most, label.length), 0) + 2;
+  const lines = entries.map(([label, value]) =>
+    value.includes("\n")
+      ? [`${label}:`, ...value.split("\n").map((line) => `  ${line}`)].map(printable).join("\n")
+      : printable(`${label}:`.padEnd(width)) + paint("stdout", "bold", printable(value)),
+  );
+  print(lines.join("\n"));
+}

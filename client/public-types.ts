@@ -1,0 +1,125 @@
+/** The types of "gridfan/client". All of them are public, and must keep working in later releases. */
+import type { GivenOptions } from "../shared/contract/program.js";
+import type { Result as ResultObject, Stats } from "../shared/contract/result.js";
+import type { Failure, Service } from "../shared/errors.js";
+import type { AnswerOfProgram } from "../shared/kinds/registry.js";
+import type * as builtIns from "../shared/puzzles/index.js";
+
+/**
+ * Where jobs run. Give one of `stack`, `endpoint` and `dataDir`. With none of them, the client starts a local runtime
+ * that leaves no files behind.
+ */
+export interface Target {
+  /** The name of a deployed stack. */
+  stack?: string;
+  /** The AWS profile with which to reach that stack. The default is that of your usual AWS settings. */
+  profile?: string;
+  /** The region of that stack. The default is that of your usual AWS settings. */
+  region?: string;
+  /** The URL of a running `gridfan serve`. */
+  endpoint?: string;
+  /** The folder in which the client's own runtime keeps its bucket. If a `serve` has it open, the client uses that. */
+  dataDir?: string;
+  /** The paths of your own puzzles and scans, for the client's own runtime. */
+  puzzles?: readonly string[];
+}
+
+/** Text or bytes, a file or a folder on this machine, or what is in S3 already. A folder or a prefix needs a scan. */
+export type Input =
+  string | Uint8Array | { path: string } | { key: string; bucket?: string } | { prefix: string; bucket?: string };
+
+/** How far an upload or a job has got. */
+export interface Progress {
+  /** Whether the input is still being uploaded, or the job is running. */
+  phase: "upload" | "job";
+  /** How many of the `size` units are done. */
+  done: number;
+  /** How many units there are. For a job it is 0 until the job has been planned. */
+  size: number;
+  /** It is "bytes" for an upload and for a scan. A puzzle has units of its own, and so none is given. */
+  unit?: "bytes";
+  /** The job's stats so far. */
+  stats?: Stats;
+  /** The service whose outage holds things up. */
+  waitingFor?: Service;
+}
+
+/** The settings of any call that may take a while. */
+export interface WaitSettings {
+  /** Is called whenever the progress has changed. */
+  onProgress?(progress: Progress): void;
+  /** Stops this call, which then rejects with the signal's reason. It does not stop the job. */
+  signal?: AbortSignal;
+}
+
+/** The settings of `client.start`. */
+export interface StartSettings<Puzzle = string> extends WaitSettings {
+  /**
+   * The name of a puzzle or a scan, or the imported thing itself, which gives the answer its type. Either way, the
+   * code that runs is the target's. The default is "guard".
+   */
+  puzzle?: Puzzle;
+  /** The values of the puzzle's or the scan's options. */
+  options?: GivenOptions;
+  /** Into how many chunks to split the job. By default the puzzle or the scan decides. */
+  chunks?: number;
+  /** How many solvers may work on the job at once. By default the target decides. */
+  concurrency?: number;
+  /** The job fails as `CostLimit` once its estimated cost reaches this many dollars. */
+  maxCostUsd?: number;
+}
+
+/** How a job ended, or how it stands. Once you have checked its `status`, it has an `answer` or an `error`. */
+export type Result<Answer = unknown> = Omit<ResultObject, "status" | "answer" | "error"> &
+  (
+    | { status: "succeeded"; answer: Answer; error?: undefined }
+    | { status: "failed"; answer?: undefined; error: Failure }
+    | { status: "cancelled" | "running"; answer?: undefined; error?: undefined }
+  );
+
+/** A job's result so far, and how far it has got. */
+export type Status<Answer = unknown> = Result<Answer> & {
+  /** How many of the job's units are done. */
+  progress: Pick<Progress, "done" | "size" | "unit">;
+  /** When the job began, in ISO 8601. */
+  startedAt: string;
+  /** The service whose outage holds the job up. */
+  waitingFor?: Service;
+  /** The job is running, and no orchestrator is at work on it. Waiting for it or starting it again resumes it. */
+  stalled?: true;
+};
+
+/** A handle on a job, which may be running or may have ended. */
+export interface Job<Answer = unknown> {
+  /** Any process can get the job by this id, with `client.job(id)` or `gridfan status`. */
+  readonly id: string;
+  /** Resolves when the job has ended, also if it failed or was cancelled. It rejects only if it cannot find out. */
+  wait(settings?: WaitSettings): Promise<Result<Answer>>;
+  /** Resolves with how the job stands now. */
+  status(): Promise<Status<Answer>>;
+  /** Stops the job. It resolves with the cancelled result, or with the one that the job had already ended with. */
+  cancel(): Promise<Result<Answer>>;
+}
+
+type BuiltIns = typeof builtIns;
+
+/** The type of the answer for a built-in puzzle's name, or for an imported program. For other names it is unknown. */
+export type AnswerOf<Puzzle> = AnswerOfProgram<Puzzle extends keyof BuiltIns ? BuiltIns[Puzzle] : Puzzle>;
+
+/** A connection to one pipeline. `connect` makes it. */
+export interface Client {
+  /**
+   * Uploads the input, unless it is in S3 already, and starts its job. It resolves once the job has its id. On a stack
+   * or a `serve`, the job then goes on without the caller.
+   */
+  start<const Puzzle extends string | { readonly name: string } = "guard">(
+    input: Input,
+    settings?: StartSettings<Puzzle>,
+  ): Promise<Job<AnswerOf<Puzzle>>>;
+  /** Gets a job by its id, or by any beginning of its id that no other job has. */
+  job<Answer = unknown>(id: string): Job<Answer>;
+  /** Lists all jobs, newest first. An answer that is too large for a reply is left out, and `job(id).status()` has it. */
+  jobs(): Promise<Status[]>;
+  /** Ends the calls that are under way, and the client's own runtime if it has one, so that the process can exit. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,49 @@
+import type { Clock } from "../../../shared/clock.js";
+import type { Chunk } from "../../../shared/contract/chunks.js";
+import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import type { Random } from "../../../shared/random.js";
+import type { CircuitBreaker } from "./circuit-breaker.js";
+import type { Reply } from "./reply.js";
+import type { Task } from "./tasks.js";
+
+/** What a shift gives the scheduler. `T` is what a solved chunk yields. */
+export interface Work<T> {
+  tasks: readonly Task[];
+  /** The most attempts that may run at once, duplicates included. */
+  concurrency: number;
+  solverTimeoutMs: number;
+  /** How long a whole shift has for its attempts. A chunk can take no longer, whatever the solver's timeout. */
+  shiftMs: number;
+  /** No attempt starts after this time. */
+  startAttemptsUntil: number;
+  /** Attempts that are still running at this time are given up. */
+  awaitAttemptsUntil: number;
+  /** When it aborts, the scheduler gives up all attempts at its next step. */
+  signal: AbortSignal;
+  clock: Clock;
+  random: Random;
+  breaker: CircuitBreaker;
+  maxCostUsd?: number;
+  /** The estimated cost of the run so far, given the attempts that are running. */
+  costUsd(running: RunningTotals): number;
+  leaseHeldUntil(): number;
+  /** How an error message names a chunk. */
+  nameOf(chunk: Chunk): string;
+
+  solveOnSolver(chunk: Chunk, signal: AbortSignal): Promise<Reply<T>>;
+  /** Solves a chunk in this thread. It is used only when the account has no room for a solver. */
+  solveWithoutSolver(chunk: Chunk): Promise<Reply<T>>;
+
+  /** Is called exactly once for each chunk that is solved. */
+  onSolved(value: T): void;
+  /** Is called when a chunk has been replaced by this many pieces. */
+  onSplit(pieces: number): void;
+  /** Is called when an attempt has ended, in whatever way. */
+  onAttempt(attempt: Attempt): void;
+}
+
+/** How many attempts are running, and for how long they have run in all. */
+export interface RunningTotals {
+  count: number;
+  elapsedMs: number;
+}

@@ -1,0 +1,8 @@
+import * as builtIns from "../puzzles/index.js";
+import type { Puzzle } from "./puzzle/definition.js";
+
+/** The programs that every deployment has. */
+export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);
+
+/** The name of the program that runs when a request names none. */
+export const DEFAULT_PUZZLE = "guard";

@@ -1,0 +1,20 @@
+/** The kinds of job. A new kind is a folder beside this file, and an entry in each of the two lists here. */
+
+import type { Kind } from "./kind.js";
+import { puzzleKind } from "./puzzle/kind.js";
+import { scanKind } from "./scan/kind.js";
+
+const KINDS: readonly Kind[] = [puzzleKind, scanKind];
+
+/** The type of the answer of a program of any kind. */
+export type AnswerOfProgram<P> = P extends { reduce(...args: never[]): infer Answer }
+  ? Answer
+  : P extends { finish?(...args: never[]): infer Answer; merge: unknown }
+    ? Awaited<Answer>
+    : unknown;
+
+/** A value that no kind recognizes is taken for a puzzle, whose `checkDefinition` then says what it lacks. */
+export function kindOf(value: unknown): Kind {
+  const isObject = typeof value === "object" && value !== null;
+  return KINDS.find((kind) => isObject && kind.recognizes(value)) ?? puzzleKind;
+}

@@ -1,0 +1,63 @@
+/** A scan's units of work are the bytes of its files, laid end to end. It is planned from the files' sizes alone. */
+
+import type { Chunk } from "../../contract/chunks.js";
+import { chunkName } from "../../contract/chunks.js";
+import type { InputFile } from "../../reading/input-file.js";
+import { placeIn, spansOf, totalSize } from "../../reading/input-file.js";
+import type { ChunkSolver, Kind, Selection } from "../kind.js";
+import type { Scan } from "./definition.js";
+import { checkScan } from "./definition.js";
+import type { ScanPart } from "./steps.js";
+import { finishScan, scanChunk } from "./steps.js";
+
+/** A job is split into about this many chunks, as long as their size stays within the two bounds below. */
+const USUAL_CHUNKS = 16;
+const MIN_CHUNK_BYTES = 4 * 2 ** 20;
+const MAX_CHUNK_BYTES = 64 * 2 ** 20;
+/** Each file costs a request, so a chunk of many small files is slow however few bytes it has. */
+const FILES_PER_CHUNK = 500;
+
+export const scanKind: Kind<Scan> = {
+  name: "scan",
+  unit: "bytes",
+  loadsWholeInput: false,
+  readsInPlace: true,
+
+  recognizes: (exported) => "map" in exported || "merge" in exported,
+  checkDefinition: checkScan,
+  // A scan takes a file or a folder of any size, and planning reads none of it.
+  checkInput() {},
+  memoryToPlan: () => ({ leastMb: 0, mostMb: 0 }),
+  canDraw: () => false,
+
+  plan: async (selection, files) => ({
+    size: totalSize(files),
+    chunkSize: chunkBytesFor(files),
+    warnings: [],
+    nameOf: (chunk) => nameOf(chunk, files),
+    solveChunk: solverFor(selection),
+    reduce: (parts) => finishScan(selection, files, parts as ScanPart[]),
+  }),
+
+  prepareSolver: async (selection) => solverFor(selection),
+};
+
+function solverFor(selection: Selection<Scan>): ChunkSolver {
+  return async (chunk, context) => {
+    const part = await scanChunk(selection, chunk, context);
+    return { part, idle: part.total.length === 0 };
+  };
+}
+
+function chunkBytesFor(files: readonly InputFile[]): number {
+  const size = totalSize(files);
+  const bySize = Math.min(MAX_CHUNK_BYTES, Math.max(MIN_CHUNK_BYTES, size / USUAL_CHUNKS));
+  const byFileCount = (FILES_PER_CHUNK * size) / files.length;
+  return Math.max(1, Math.min(bySize, byFileCount));
+}
+
+/** A range of the joined files means little to a user, so the name also says where in which file the chunk begins. */
+function nameOf(chunk: Chunk, files: readonly InputFile[]): string {
+  const first = spansOf(files, chunk).find(({ file }) => file.size > 0);
+  return `chunk ${chunkName(chunk)}${first ? `, from ${placeIn(first.file, first.start)}` : ""}`;
+}

@@ -1,0 +1,70 @@
+/** A job's input is a list of files in the order of their names. Laid end to end, their bytes can be split into chunks. */
+
+import type { Chunk } from "../contract/chunks.js";
+import { InputError } from "../errors.js";
+import { formatCount, limitExceeded, MAX_FILES } from "../limits.js";
+import { quote } from "../text/printable.js";
+
+/** Bytes in whatever pieces the disk or the network delivers. A reader that stops early must close the stream. */
+export type ByteStream = AsyncIterable<Uint8Array>;
+
+export interface FileInfo {
+  /** Its path within the folder or the prefix. */
+  name: string;
+  size: number;
+}
+
+/** A file in S3, on a disk or in memory. */
+export interface InputFile extends FileInfo {
+  /** Streams the bytes from `start` up to, but not including, `end`. The range must not be empty. */
+  read(start: number, end: number): ByteStream;
+  readAll(): Promise<Uint8Array>;
+  /** Whether the file may have been written to since it was listed. Only a file on a disk has this. */
+  wasModified?(): boolean;
+}
+
+/** The part of a chunk that lies in one file. Its offsets count from that file's start. */
+export interface Span {
+  file: InputFile;
+  start: number;
+  end: number;
+}
+
+export function totalSize(files: readonly FileInfo[]): number {
+  return files.reduce((sum, { size }) => sum + size, 0);
+}
+
+/** The spans of a chunk. An empty file belongs to the chunk that holds the next byte, or else to the last chunk. */
+export function spansOf(files: readonly InputFile[], chunk: Chunk): Span[] {
+  const isLastChunk = chunk.end === totalSize(files);
+  const spans: Span[] = [];
+  let fileStart = 0;
+  for (const file of files) {
+    const start = Math.max(0, chunk.start - fileStart);
+    const end = Math.min(file.size, chunk.end - fileStart);
+    const beginsInChunk = chunk.start <= fileStart && (fileStart < chunk.end || isLastChunk);
+    if (file.size > 0 ? start < end : beginsInChunk) spans.push({ file, start, end });
+    fileStart += file.size;
+  }
+  return spans;
+}
+
+/** Sorts files as S3 lists them, by the UTF-8 bytes of their names, so that every kind of input has the same order. */
+export function inNameOrder<File extends FileInfo>(files: readonly File[]): File[] {
+  const named = files.map((file) => ({ file, bytes: Buffer.from(file.name) }));
+  return named.sort((a, b) => a.bytes.compare(b.bytes)).map(({ file }) => file);
+}
+
+export function checkFileCount(count: number): void {
+  if (count > MAX_FILES) throw limitExceeded(MAX_FILES, "files");
+}
+
+/** Names a byte of a file for an error. With `decoded`, the offset counts in the text that was unpacked from the file. */
+export function placeIn(file: FileInfo, offset: number, decoded = false): string {
+  return `${quote(file.name, 200)}, byte ${formatCount(offset)}${decoded ? " of its text" : ""}`;
+}
+
+/** The error for a file that cannot be read as it is. `place` comes from `placeIn`. */
+export function badFile(place: string, reason: string, code?: "LimitExceeded"): InputError {
+  return new InputError(`${place}: ${reason}`, undefined, code);
+}
