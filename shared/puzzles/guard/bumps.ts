@@ -26,7 +26,7 @@ export function buildBumps(map: GuardMap): Bumps {
   for (let heading = 0; heading < 4; heading++) {
     firstLane[heading + 1] = firstLane[heading] + laneLength(map, heading + 1) + 1;
   }
-  const laneStart = measureLanes(map, firstLane);
+  const laneStart = findLaneStarts(map, firstLane);
   const count = laneStart[firstLane[4]];
   const bumps: Bumps = {
     firstLane,
@@ -35,9 +35,10 @@ export function buildBumps(map: GuardMap): Bumps {
     next: new Int32Array(count),
     turned: new Int32Array(count),
   };
-  fillEast(map, bumps);
-  const free = laneStart.slice();
-  for (let turns = 0; turns < 4; turns++) turnFrame(bumps, (EAST + turns) & 3, laneLength(map, EAST + turns), free);
+  fillEastFrame(map, bumps);
+  const nextFreeSlot = laneStart.slice();
+  for (let turns = 0; turns < 4; turns++)
+    turnFrame(bumps, (EAST + turns) & 3, laneLength(map, EAST + turns), nextFreeSlot);
   return bumps;
 }
 
@@ -51,7 +52,7 @@ export function bumpAhead({ laneStart, position }: Bumps, lane: number, from: nu
   return bump;
 }
 
-function measureLanes({ width, height, obstacles }: GuardMap, firstLane: Int32Array): Int32Array {
+function findLaneStarts({ width, height, obstacles }: GuardMap, firstLane: Int32Array): Int32Array {
   const [north, east, south, west, lanes] = firstLane;
   const laneStart = new Int32Array(lanes + 1);
   for (let index = 0; index < obstacles.length; index++) {
@@ -67,7 +68,7 @@ function measureLanes({ width, height, obstacles }: GuardMap, firstLane: Int32Ar
 }
 
 /** Reading order is the east frame's order. Each row above an obstacle adds one exit before it. */
-function fillEast({ width, obstacles }: GuardMap, { firstLane, laneStart, position }: Bumps): void {
+function fillEastFrame({ width, obstacles }: GuardMap, { firstLane, laneStart, position }: Bumps): void {
   const first = laneStart[firstLane[EAST]];
   for (let index = 0; index < obstacles.length; index++) {
     const y = Math.floor(obstacles[index] / width) | 0;
@@ -79,7 +80,7 @@ function fillEast({ width, obstacles }: GuardMap, { firstLane, laneStart, positi
  * Deals one frame's obstacles into the next frame's lanes, which sorts them. It also links the graph: a guard that
  * bumps turns into the lane just short of the obstacle, and will meet whatever is dealt into that lane next.
  */
-function turnFrame(bumps: Bumps, heading: number, length: number, free: Int32Array): void {
+function turnFrame(bumps: Bumps, heading: number, length: number, nextFreeSlot: Int32Array): void {
   const { firstLane, laneStart, position, next, turned } = bumps;
   const first = firstLane[heading];
   const lastTurnedLane = firstLane[(heading + 1) & 3] + length - 1;
@@ -87,10 +88,10 @@ function turnFrame(bumps: Bumps, heading: number, length: number, free: Int32Arr
     const exit = laneStart[lane + 1] - 1;
     for (let bump = laneStart[lane]; bump < exit; bump++) {
       const turnedLane = lastTurnedLane - position[bump];
-      const slot = free[turnedLane]++;
+      const slot = nextFreeSlot[turnedLane]++;
       position[slot] = lane - first;
       turned[bump] = slot;
-      next[bump] = free[turnedLane + 1];
+      next[bump] = nextFreeSlot[turnedLane + 1];
     }
     position[exit] = length;
     next[exit] = NONE;

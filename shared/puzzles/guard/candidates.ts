@@ -2,27 +2,27 @@
 import type { Chunk } from "../../contract/chunks.js";
 import { firstAbove } from "../sorted.js";
 import { toFrame, toPoint } from "./frames.js";
-import { indexOf, type Model } from "./model.js";
+import { ensureIndex, type Model } from "./model.js";
 import { type Counts, countStretch, type OnLoop } from "./stretch.js";
 
 export function countCandidates(model: Model, chunk: Chunk, onLoop?: OnLoop): Counts {
   const counts = { visited: 0, loops: 0 };
   const { map, path } = model;
-  const firstLegIn = [0, 1, 2, 3].map((heading) => firstLegBounds(model, heading));
-  const { legs, firstStep } = indexOf(model).sweep;
-  for (let place = firstAbove(firstStep, chunk.start) - 1; firstStep[place] < chunk.end; place++) {
-    const leg = legs[place];
+  const firstLegByHeading = [0, 1, 2, 3].map((heading) => firstLegBounds(model, heading));
+  const { legs, firstStep } = ensureIndex(model).sweep;
+  for (let slot = firstAbove(firstStep, chunk.start) - 1; firstStep[slot] < chunk.end; slot++) {
+    const leg = legs[slot];
     const heading = (map.start.heading + leg) & 3;
     const lane = path.lane[leg];
-    const from = (path.from[leg] + 1 + Math.max(0, chunk.start - firstStep[place])) | 0;
-    const to = (path.last[leg] - Math.max(0, firstStep[place + 1] - chunk.end)) | 0;
+    const from = (path.from[leg] + 1 + Math.max(0, chunk.start - firstStep[slot])) | 0;
+    const to = (path.last[leg] - Math.max(0, firstStep[slot + 1] - chunk.end)) | 0;
     const stretch = { heading, lane, from, to, isFirstLeg: leg === 0 };
     // The first leg starts at no bump, so the tour does not know it. It owns its cells, and later legs skip them.
-    const taken = firstLegIn[heading];
-    if (leg > 0 && lane >= taken.fromLane && lane <= taken.toLane) {
-      stretch.to = Math.min(to, taken.from - 1);
+    const firstLeg = firstLegByHeading[heading];
+    if (leg > 0 && lane >= firstLeg.fromLane && lane <= firstLeg.toLane) {
+      stretch.to = Math.min(to, firstLeg.from - 1);
       countStretch(model, stretch, counts, onLoop);
-      stretch.from = Math.max(from, taken.to + 1);
+      stretch.from = Math.max(from, firstLeg.to + 1);
       stretch.to = to;
     }
     countStretch(model, stretch, counts, onLoop);

@@ -4,10 +4,10 @@
  *     lane 3   > > > > c > > >       The crossing at c's position holds for c, and for d on a later leg, unless an
  *     lane 7   > > > > d > > >       obstacle lies between them. So neighbouring steps read neighbouring records.
  */
-import { BEST_EARLY, FIRST_LANE, LANES, RIGHT_RANK, RIVAL } from "./crossing-record.js";
-import { EARLY, FROM, RANK, RESUME, STRIDE, TO } from "./sight-record.js";
-import { look, type Sights } from "./sights.js";
-import { depth } from "./verdict.js";
+import { FIRST_LANE, LANE_COUNT, RIGHT_RANK, SIDE_DEPTH, SIDE_EARLINESS } from "./crossing-record.js";
+import { BUMP_RANK, EARLINESS, RESUME_RANK, SIGHT_STRIDE, VALID_FROM, VALID_TO } from "./sight-record.js";
+import { ensureSight, type Sights } from "./sights.js";
+import { depthInSight } from "./verdict.js";
 
 const DEEPEST = 2 ** 30 - 1;
 
@@ -16,24 +16,24 @@ export function refreshCrossing(
   sights: Sights,
   record: number,
   lane: number,
-  right: number,
+  rightLane: number,
   rightAt: number,
-  left: number,
+  leftLane: number,
   leftAt: number,
 ): void {
   const { table, crossings } = sights;
-  look(sights, right, rightAt);
-  look(sights, left, leftAt);
-  const rightSight = right * STRIDE;
-  const leftSight = left * STRIDE;
+  ensureSight(sights, rightLane, rightAt);
+  ensureSight(sights, leftLane, leftAt);
+  const rightSight = rightLane * SIGHT_STRIDE;
+  const leftSight = leftLane * SIGHT_STRIDE;
   // A later lane is further along the right sight, and further back along the left.
-  const before = Math.min(rightAt - table[rightSight + FROM], table[leftSight + TO] - 1 - leftAt);
-  const after = Math.min(table[rightSight + TO] - rightAt, leftAt + 1 - table[leftSight + FROM]);
-  const rank = table[rightSight + RANK];
-  const rival = Math.max(depth(table, rightSight, rank), depth(table, leftSight, rank));
-  crossings[record + FIRST_LANE] = lane - before;
-  crossings[record + LANES] = before + after;
+  const lanesBefore = Math.min(rightAt - table[rightSight + VALID_FROM], table[leftSight + VALID_TO] - 1 - leftAt);
+  const lanesOnward = Math.min(table[rightSight + VALID_TO] - rightAt, leftAt + 1 - table[leftSight + VALID_FROM]);
+  const rank = table[rightSight + BUMP_RANK];
+  const sideDepth = Math.max(depthInSight(table, rightSight, rank), depthInSight(table, leftSight, rank));
+  crossings[record + FIRST_LANE] = lane - lanesBefore;
+  crossings[record + LANE_COUNT] = lanesBefore + lanesOnward;
   crossings[record + RIGHT_RANK] = rank;
-  crossings[record + RIVAL] = table[rightSight + RESUME] === 0 ? rival : DEEPEST;
-  crossings[record + BEST_EARLY] = Math.max(table[rightSight + EARLY], table[leftSight + EARLY]);
+  crossings[record + SIDE_DEPTH] = table[rightSight + RESUME_RANK] === 0 ? sideDepth : DEEPEST;
+  crossings[record + SIDE_EARLINESS] = Math.max(table[rightSight + EARLINESS], table[leftSight + EARLINESS]);
 }

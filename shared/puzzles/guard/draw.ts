@@ -8,19 +8,19 @@ import { ARROWS } from "./guard-map.js";
 import type { Model } from "./model.js";
 
 /** A longer path is sampled, so that drawing a job does not take as long as solving it. */
-const SAMPLES = 100_000;
-const SAMPLE_STEPS = 500;
+const SAMPLE_COUNT = 100_000;
+const STEPS_PER_SAMPLE = 500;
 
 export function drawMap(model: Model): Drawing {
   const { map, path } = model;
   const { width, height, start } = map;
-  const sampled = path.leaves && path.steps > SAMPLES * SAMPLE_STEPS;
+  const sampled = path.leaves && path.steps > SAMPLE_COUNT * STEPS_PER_SAMPLE;
   const loopCells: Layer["cells"] = (mark) => {
     if (!path.leaves) return;
     if (!sampled) return void countCandidates(model, { start: 0, end: path.steps }, mark);
-    for (let sample = 0; sample < SAMPLES; sample++) {
-      const first = Math.floor((sample / SAMPLES) * path.steps);
-      countCandidates(model, { start: first, end: Math.min(path.steps, first + SAMPLE_STEPS) }, mark);
+    for (let sample = 0; sample < SAMPLE_COUNT; sample++) {
+      const first = Math.floor((sample / SAMPLE_COUNT) * path.steps);
+      countCandidates(model, { start: first, end: Math.min(path.steps, first + STEPS_PER_SAMPLE) }, mark);
     }
   };
   const obstacles: Layer["cells"] = (mark) => {
@@ -42,8 +42,8 @@ export function drawMap(model: Model): Drawing {
 /** Walks from obstacle to obstacle with one added, until the guard leaves or a turn repeats. */
 export function explainLoop({ map, bumps }: Model, added: Point): Explanation {
   const corners: Point[] = [[map.start.x, map.start.y]];
-  const stepsTo = [0];
-  const seen = new Map<string, number>();
+  const stepsToCorner = [0];
+  const cornerByTurn = new Map<string, number>();
   const subject = `With an obstacle at ${added.join(", ")} the guard`;
   for (let { heading } = map.start; ; heading = (heading + 1) & 3) {
     const here = corners.length - 1;
@@ -51,21 +51,21 @@ export function explainLoop({ map, bumps }: Model, added: Point): Explanation {
     const [addedLane, addedAt] = toFrame(map, heading, added);
     let stop = bumps.position[bumpAhead(bumps, bumps.firstLane[heading] + lane, from)];
     if (addedLane === lane && addedAt > from) stop = Math.min(stop, addedAt);
-    const steps = stepsTo[here] + stop - 1 - from;
+    const steps = stepsToCorner[here] + stop - 1 - from;
     corners.push(toPoint(map, heading, lane, stop - 1));
-    stepsTo.push(steps);
+    stepsToCorner.push(steps);
     if (stop === laneLength(map, heading)) return { text: `${subject} leaves after ${steps} steps.`, corners };
 
     const turn = `${heading} ${lane} ${stop}`;
-    const repeatsFrom = seen.get(turn);
+    const repeatsFrom = cornerByTurn.get(turn);
     if (repeatsFrom !== undefined) {
-      const lap = `${steps - stepsTo[repeatsFrom]} steps and ${here + 1 - repeatsFrom} turns`;
+      const lap = `${steps - stepsToCorner[repeatsFrom]} steps and ${here + 1 - repeatsFrom} turns`;
       return {
-        text: `${subject} takes ${stepsTo[repeatsFrom]} step${stepsTo[repeatsFrom] === 1 ? "" : "s"}, then repeats a lap of ${lap}.`,
+        text: `${subject} takes ${stepsToCorner[repeatsFrom]} step${stepsToCorner[repeatsFrom] === 1 ? "" : "s"}, then repeats a lap of ${lap}.`,
         corners,
         repeatsFrom,
       };
     }
-    seen.set(turn, here + 1);
+    cornerByTurn.set(turn, here + 1);
   }
 }

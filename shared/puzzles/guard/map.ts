@@ -9,11 +9,11 @@ import { sortedDistinct } from "../sorted.js";
 import { ARROWS, type GuardMap } from "./guard-map.js";
 import { readPlainGrid } from "./plain-grid.js";
 
-const SOLVED = "This looks like a solved map with the path drawn in; use the untouched one";
+const SOLVED_MAP_HINT = "This looks like a solved map with the path drawn in; use the untouched one";
 const GRID: GridFormat = {
   symbols: `#${ARROWS}V`,
   expected: '".", "#" or a guard (^ > v <)',
-  hints: { X: SOLVED, "|": SOLVED, "+": SOLVED },
+  hints: { X: SOLVED_MAP_HINT, "|": SOLVED_MAP_HINT, "+": SOLVED_MAP_HINT },
 };
 
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {

@@ -19,7 +19,7 @@ export function buildModel(map: GuardMap): Model {
   return { map, bumps, path: walkBasePath(map, bumps), index: undefined };
 }
 
-export function indexOf(model: Model): NonNullable<Model["index"]> {
+export function ensureIndex(model: Model): NonNullable<Model["index"]> {
   model.index ??= { sights: buildSights(model.bumps, model.path.firstBump), sweep: buildSweep(model.path) };
   return model.index;
 }

@@ -24,15 +24,15 @@ export function pruned(map: GuardMap): GuardMap {
 
 export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefined {
   const { width, height, start, obstacles } = map;
-  const firstAhead = lookUpIn(map);
+  const firstAhead = buildLookUp(map);
   /** By obstacle: a bit for each heading that it has been met with. */
-  const met = new Uint8Array(obstacles.length);
+  const headingsMet = new Uint8Array(obstacles.length);
   const kept: number[] = [];
-  let left = lookUps;
+  let lookUpsLeft = lookUps;
 
   /** Until it leaves or joins an earlier walk. `onLeg` gets each leg's start, heading and steps. */
   function walk(fromX: number, fromY: number, facing: number, onLeg?: (leg: number[]) => void): void {
-    for (let x = fromX, y = fromY, heading = facing; left-- > 0; heading = (heading + 1) & 3) {
+    for (let x = fromX, y = fromY, heading = facing; lookUpsLeft-- > 0; heading = (heading + 1) & 3) {
       const index = firstAhead(x, y, heading);
       if (index === NONE) {
         onLeg?.([x, y, heading, [y, width - 1 - x, height - 1 - y, x][heading]]);
@@ -41,9 +41,9 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
       const stopY = (Math.floor(obstacles[index] / width) | 0) - DY[heading];
       const stopX = ((obstacles[index] % width) | 0) - DX[heading];
       onLeg?.([x, y, heading, Math.abs(stopX - x + stopY - y)]);
-      if (met[index] & (1 << heading)) return;
-      if (met[index] === 0) kept.push(obstacles[index]);
-      met[index] |= 1 << heading;
+      if (headingsMet[index] & (1 << heading)) return;
+      if (headingsMet[index] === 0) kept.push(obstacles[index]);
+      headingsMet[index] |= 1 << heading;
       x = stopX;
       y = stopY;
     }
@@ -51,21 +51,21 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
 
   const legs: number[][] = [];
   walk(start.x, start.y, start.heading, (leg) => legs.push(leg));
-  if (4 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > left) return undefined;
+  if (4 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > lookUpsLeft) return undefined;
   for (const [fromX, fromY, heading, steps] of legs) {
     for (let step = 1; step <= steps; step++) {
-      for (let way = 0; way < 4; way++) {
-        const x = fromX + step * DX[heading] - DX[way];
-        const y = fromY + step * DY[heading] - DY[way];
-        if (x >= 0 && y >= 0 && x < width && y < height) walk(x, y, (way + 1) & 3);
+      for (let approach = 0; approach < 4; approach++) {
+        const x = fromX + step * DX[heading] - DX[approach];
+        const y = fromY + step * DY[heading] - DY[approach];
+        if (x >= 0 && y >= 0 && x < width && y < height) walk(x, y, (approach + 1) & 3);
       }
     }
   }
-  return left >= 0 ? { ...map, obstacles: new Float64Array(kept).sort() } : undefined;
+  return lookUpsLeft >= 0 ? { ...map, obstacles: new Float64Array(kept).sort() } : undefined;
 }
 
 /** Gives the index of the first obstacle past a cell, with a heading, or NONE. */
-function lookUpIn({ width, height, obstacles }: GuardMap): (x: number, y: number, heading: number) => number {
+function buildLookUp({ width, height, obstacles }: GuardMap): (x: number, y: number, heading: number) => number {
   const rowStart = new Int32Array(height + 1);
   const columnStart = new Int32Array(width + 2);
   for (let y = 0, index = 0; y < height; rowStart[++y] = index) {
@@ -89,7 +89,7 @@ function lookUpIn({ width, height, obstacles }: GuardMap): (x: number, y: number
       return index >= rowStart[y] && index < rowStart[y + 1] ? index : NONE;
     }
     const back = 1 - (heading >> 1);
-    const place = firstAbove(byColumn, rowStart[y + 1 - back] - 1, columnStart[x], columnStart[x + 1]) - back;
-    return place >= columnStart[x] && place < columnStart[x + 1] ? byColumn[place] : NONE;
+    const slot = firstAbove(byColumn, rowStart[y + 1 - back] - 1, columnStart[x], columnStart[x + 1]) - back;
+    return slot >= columnStart[x] && slot < columnStart[x + 1] ? byColumn[slot] : NONE;
   };
 }

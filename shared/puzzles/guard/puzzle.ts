@@ -17,7 +17,7 @@ export interface GuardAnswer {
   cells?: Point[] | null;
 }
 
-interface Part extends Counts {
+interface GuardPart extends Counts {
   /** Each as `y * width + x`. */
   cells: number[];
 }
@@ -26,7 +26,7 @@ const MAX_LISTED_CELLS = 2_000_000;
 const MIN_CHUNK_STEPS = 1500;
 /** About two seconds of one core. */
 const MAX_CHUNK_STEPS = 100_000_000;
-const USUAL_CHUNKS = 32;
+const TARGET_CHUNKS = 32;
 
 export const guard = definePuzzle({
   name: "guard",
@@ -36,13 +36,13 @@ export const guard = definePuzzle({
 
   plan: ({ path }) => ({
     size: path.steps,
-    chunkSize: Math.min(MAX_CHUNK_STEPS, Math.max(MIN_CHUNK_STEPS, Math.ceil(path.steps / USUAL_CHUNKS))),
+    chunkSize: Math.min(MAX_CHUNK_STEPS, Math.max(MIN_CHUNK_STEPS, Math.ceil(path.steps / TARGET_CHUNKS))),
   }),
 
-  solve(model, chunk, { list }): Part {
+  solve(model, chunk, { list }): GuardPart {
     const cells: number[] = [];
-    const keep = (x: number, y: number): void => checkListed(cells.push(y * model.map.width + x));
-    return { ...countCandidates(model, chunk, list === "true" && model.path.leaves ? keep : undefined), cells };
+    const listCell = (x: number, y: number): void => checkListLimit(cells.push(y * model.map.width + x));
+    return { ...countCandidates(model, chunk, list === "true" && model.path.leaves ? listCell : undefined), cells };
   },
 
   reduce(parts, { map, path }, { list }): GuardAnswer {
@@ -50,7 +50,7 @@ export const guard = definePuzzle({
     const loops = path.leaves ? parts.reduce((sum, part) => sum + part.loops, 0) : null;
     if (list === "false") return { visited, loops };
     if (loops === null) return { visited, loops, cells: null };
-    checkListed(loops);
+    checkListLimit(loops);
     const sorted = new Float64Array(parts.flatMap((part) => part.cells)).sort();
     return { visited, loops, cells: Array.from(sorted, (cell) => [cell % map.width, Math.floor(cell / map.width)]) };
   },
@@ -68,7 +68,7 @@ export const guard = definePuzzle({
   explain: explainLoop,
 });
 
-function checkListed(count: number): void {
+function checkListLimit(count: number): void {
   if (count <= MAX_LISTED_CELLS) return;
   const reason = `more than ${formatCount(MAX_LISTED_CELLS)} cells cause a loop, which is the most that list=true lists`;
   throw new InputError(`${reason}; leave the option out to count them`, undefined, "LimitExceeded");

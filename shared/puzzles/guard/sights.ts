@@ -10,8 +10,18 @@
  * next step mostly finds it still valid, and no search is needed.
  */
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
-import { CROSSING } from "./crossing-record.js";
-import { EARLY, FROM, HIGH, LOW, RANK, RESUME, SEEN, STRIDE, TO } from "./sight-record.js";
+import { CROSSING_STRIDE } from "./crossing-record.js";
+import {
+  BUMP_OFFSET,
+  BUMP_RANK,
+  EARLINESS,
+  RESUME_RANK,
+  SIGHT_STRIDE,
+  VALID_FROM,
+  VALID_TO,
+  WAY_END,
+  WAY_START,
+} from "./sight-record.js";
 import { buildTour, type Tour } from "./tour.js";
 
 export interface Sights {
@@ -23,60 +33,68 @@ export interface Sights {
   crossings: Int32Array;
   /** RANK and RESUME of the base path's first bump. */
   startRank: number;
-  startResume: number;
+  startResumeRank: number;
 }
 
 export function buildSights(bumps: Bumps, firstBump: number): Sights {
   const tour = buildTour(bumps);
-  const table = new Int32Array(bumps.firstLane[4] * STRIDE);
+  const table = new Int32Array(bumps.firstLane[4] * SIGHT_STRIDE);
   const { firstLane } = bumps;
-  const crossings = new Int32Array(Math.max(firstLane[1], firstLane[2] - firstLane[1]) * CROSSING);
-  return { bumps, tour, table, crossings, startRank: tour.rank[firstBump], startResume: resumeFrom(tour, firstBump) };
+  const crossings = new Int32Array(Math.max(firstLane[1], firstLane[2] - firstLane[1]) * CROSSING_STRIDE);
+  return {
+    bumps,
+    tour,
+    table,
+    crossings,
+    startRank: tour.rank[firstBump],
+    startResumeRank: resumeRankOf(tour, firstBump),
+  };
 }
 
 /** Makes a lane's record valid for a position. */
-export function look(sights: Sights, lane: number, at: number): void {
+export function ensureSight(sights: Sights, lane: number, at: number): void {
   const { table } = sights;
-  if (at < table[lane * STRIDE + FROM] || at >= table[lane * STRIDE + TO]) refreshSight(sights, lane, at);
+  if (at < table[lane * SIGHT_STRIDE + VALID_FROM] || at >= table[lane * SIGHT_STRIDE + VALID_TO])
+    refreshSight(sights, lane, at);
 }
 
-function refreshSight({ bumps, tour, table, startRank, startResume }: Sights, lane: number, at: number): void {
+function refreshSight({ bumps, tour, table, startRank, startResumeRank }: Sights, lane: number, at: number): void {
   const { laneStart, position, next, turned } = bumps;
-  const record = lane * STRIDE;
+  const record = lane * SIGHT_STRIDE;
   const first = laneStart[lane];
   // Mostly the sight has moved past one obstacle at most, and that is found without a search.
-  let bump = first + table[record + SEEN];
+  let bump = first + table[record + BUMP_OFFSET];
   if (position[bump] <= at) bump++;
   else if (bump > first && position[bump - 1] > at) bump--;
   if (position[bump] <= at || (bump > first && position[bump - 1] > at)) bump = bumpAhead(bumps, lane, at);
   let from = bump > first ? position[bump - 1] : 0;
   let to = position[bump];
-  let low = 0;
-  let high = 0;
+  let wayStart = 0;
+  let wayEnd = 0;
   if (next[bump] !== NONE) {
     const stopper = next[turned[bump]];
     const laneLength = position[laneStart[lane + 1] - 1];
-    const reach = laneLength - position[stopper];
-    if (at < reach) {
-      to = Math.min(to, reach);
+    const pastStopper = laneLength - position[stopper];
+    if (at < pastStopper) {
+      to = Math.min(to, pastStopper);
     } else {
-      from = Math.max(from, reach);
-      low = tour.rank[stopper] + 1;
-      high = tour.end[turned[bump]];
+      from = Math.max(from, pastStopper);
+      wayStart = tour.rank[stopper] + 1;
+      wayEnd = tour.end[turned[bump]];
     }
   }
-  table[record + SEEN] = bump - first;
-  table[record + FROM] = from;
-  table[record + TO] = to;
-  table[record + RANK] = tour.rank[bump];
-  table[record + RESUME] = resumeFrom(tour, bump);
-  table[record + LOW] = low;
-  table[record + HIGH] = high;
+  table[record + BUMP_OFFSET] = bump - first;
+  table[record + VALID_FROM] = from;
+  table[record + VALID_TO] = to;
+  table[record + BUMP_RANK] = tour.rank[bump];
+  table[record + RESUME_RANK] = resumeRankOf(tour, bump);
+  table[record + WAY_START] = wayStart;
+  table[record + WAY_END] = wayEnd;
   // An inner interval is met sooner, and any on the way to a cycle's cut before any beyond it.
-  if (low <= startRank && startRank < high) table[record + EARLY] = low + 2 * next.length;
-  else table[record + EARLY] = low <= startResume && startResume < high ? low : 0;
+  if (wayStart <= startRank && startRank < wayEnd) table[record + EARLINESS] = wayStart + 2 * next.length;
+  else table[record + EARLINESS] = wayStart <= startResumeRank && startResumeRank < wayEnd ? wayStart : 0;
 }
 
-function resumeFrom({ cycle, end }: Tour, bump: number): number {
+function resumeRankOf({ cycle, end }: Tour, bump: number): number {
   return cycle[bump] === 0 ? 0 : end[cycle[bump] - 1] - 1;
 }

@@ -1,11 +1,11 @@
 /** The inner loop: the steps of one straight stretch of the base path. */
-import { BEST_EARLY, CROSSING, FIRST_LANE, LANES, RIGHT_RANK, RIVAL } from "./crossing-record.js";
+import { CROSSING_STRIDE, FIRST_LANE, LANE_COUNT, RIGHT_RANK, SIDE_DEPTH, SIDE_EARLINESS } from "./crossing-record.js";
 import { refreshCrossing } from "./crossings.js";
 import { laneLength, toPoint } from "./frames.js";
-import { indexOf, type Model } from "./model.js";
-import { EARLY, FROM, HIGH, LOW, STRIDE, TO } from "./sight-record.js";
-import { look } from "./sights.js";
-import { causesLoop, depthIn } from "./verdict.js";
+import { ensureIndex, type Model } from "./model.js";
+import { EARLINESS, SIGHT_STRIDE, VALID_FROM, VALID_TO, WAY_END, WAY_START } from "./sight-record.js";
+import { ensureSight } from "./sights.js";
+import { causesLoop, depthInInterval } from "./verdict.js";
 
 /** Part of a leg, in its frame. Both ends are included. */
 export interface Stretch {
@@ -30,7 +30,7 @@ export function countStretch(model: Model, stretch: Stretch, counts: Counts, onL
   const { map } = model;
   const { firstLane } = model.bumps;
   const { heading, lane, from, to, isFirstLeg } = stretch;
-  const { sights } = indexOf(model);
+  const { sights } = ensureIndex(model);
   const { table, crossings } = sights;
   const lastPosition = laneLength(map, heading) - 1;
   const oppositeLane = laneLength(map, heading + 1) - 1 - lane;
@@ -39,41 +39,52 @@ export function countStretch(model: Model, stretch: Stretch, counts: Counts, onL
   const rightLane = firstLane[(heading + 1) & 3] + lastPosition + 1;
   const behindLane = firstLane[(heading + 2) & 3] + oppositeLane + 1;
   const leftLane = firstLane[(heading + 3) & 3] + 1;
-  const ahead = aheadLane * STRIDE;
-  const behind = behindLane * STRIDE;
+  const aheadSight = aheadLane * SIGHT_STRIDE;
+  const behindSight = behindLane * SIGHT_STRIDE;
   let visited = 0;
   let loops = 0;
   for (let at = from; at <= to; ) {
     // The two sights along the leg hold for many steps.
-    look(sights, aheadLane, at);
-    look(sights, behindLane, lastPosition - at);
-    const end = Math.min(to + 1, table[ahead + TO], lastPosition + 1 - table[behind + FROM]) | 0;
-    const aheadLow = table[ahead + LOW];
-    const aheadHigh = table[ahead + HIGH];
-    const behindLow = table[behind + LOW];
-    const behindHigh = table[behind + HIGH];
+    ensureSight(sights, aheadLane, at);
+    ensureSight(sights, behindLane, lastPosition - at);
+    const end = Math.min(to + 1, table[aheadSight + VALID_TO], lastPosition + 1 - table[behindSight + VALID_FROM]) | 0;
+    const aheadStart = table[aheadSight + WAY_START];
+    const aheadEnd = table[aheadSight + WAY_END];
+    const behindStart = table[behindSight + WAY_START];
+    const behindEnd = table[behindSight + WAY_END];
     // A step owns its cell unless the base path enters it sooner by another way.
-    const early = isFirstLeg ? EARLIEST : table[behind + EARLY];
-    if (table[ahead + EARLY] > early) at = end;
+    const earliness = isFirstLeg ? EARLIEST : table[behindSight + EARLINESS];
+    if (table[aheadSight + EARLINESS] > earliness) at = end;
     for (; at < end; at++) {
-      const record = Math.imul(at, CROSSING);
-      if ((aheadLane - crossings[record + FIRST_LANE]) >>> 0 >= crossings[record + LANES] >>> 0) {
+      const record = Math.imul(at, CROSSING_STRIDE);
+      if ((aheadLane - crossings[record + FIRST_LANE]) >>> 0 >= crossings[record + LANE_COUNT] >>> 0) {
         refreshCrossing(sights, record, aheadLane, rightLane - at, lane, leftLane + at, oppositeLane);
       }
-      const owned = ~((early - crossings[record + BEST_EARLY]) >> 31);
+      const ownedMask = ~((earliness - crossings[record + SIDE_EARLINESS]) >> 31);
       const rank = crossings[record + RIGHT_RANK];
-      const again = depthIn(behindLow, behindHigh, rank);
-      let loop = (0 - again) >>> 31;
+      const behindDepth = depthInInterval(behindStart, behindEnd, rank);
+      let loop = (0 - behindDepth) >>> 31;
       // About 24 times in 25 the deflected guard just leaves, or comes back the way it came. A processor cannot guess
       // which of the two, nor whether the step owns its cell, so all of that shares one branch.
-      if ((((again - depthIn(aheadLow, aheadHigh, rank)) | (again - crossings[record + RIVAL])) & owned) < 0) {
-        look(sights, rightLane - at, lane);
-        look(sights, leftLane + at, oppositeLane);
-        loop = causesLoop(table, ahead, (rightLane - at) * STRIDE, behind, (leftLane + at) * STRIDE);
+      if (
+        (((behindDepth - depthInInterval(aheadStart, aheadEnd, rank)) |
+          (behindDepth - crossings[record + SIDE_DEPTH])) &
+          ownedMask) <
+        0
+      ) {
+        ensureSight(sights, rightLane - at, lane);
+        ensureSight(sights, leftLane + at, oppositeLane);
+        loop = causesLoop(
+          table,
+          aheadSight,
+          (rightLane - at) * SIGHT_STRIDE,
+          behindSight,
+          (leftLane + at) * SIGHT_STRIDE,
+        );
       }
-      visited = (visited - owned) | 0;
-      loops = (loops + (loop & owned)) | 0;
-      if (onLoop !== undefined && loop & owned) onLoop(...toPoint(map, heading, lane, at));
+      visited = (visited - ownedMask) | 0;
+      loops = (loops + (loop & ownedMask)) | 0;
+      if (onLoop !== undefined && loop & ownedMask) onLoop(...toPoint(map, heading, lane, at));
     }
   }
   counts.visited += visited;

@@ -20,9 +20,9 @@ export function buildSweep({ lane, from, last }: BasePath): Sweep {
   const keys = firstStep.subarray(1);
   for (let leg = 0; leg < keys.length; leg++) keys[leg] = ((leg & 3) * MAX_SIDE + lane[leg]) * 2 ** LEG_BITS + leg;
   const legs = new Int32Array(keys.sort());
-  for (let place = 0; place < legs.length; place++) {
-    legs[place] &= 2 ** LEG_BITS - 1;
-    firstStep[place + 1] = firstStep[place] + last[legs[place]] - from[legs[place]];
+  for (let slot = 0; slot < legs.length; slot++) {
+    legs[slot] &= 2 ** LEG_BITS - 1;
+    firstStep[slot + 1] = firstStep[slot] + last[legs[slot]] - from[legs[slot]];
   }
   return { legs, firstStep };
 }

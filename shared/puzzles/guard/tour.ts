@@ -26,31 +26,31 @@ export function buildTour({ next }: Bumps): Tour {
   const { rank, end, cycle } = tour;
   // Until a bump is numbered, `end` holds its first child. That saves an array at the size limits.
   const firstChild = end.fill(NONE);
-  const sibling = new Int32Array(count);
+  const nextSibling = new Int32Array(count);
   for (let bump = count - 1; bump >= 0; bump--) {
     if (next[bump] === NONE) continue;
-    sibling[bump] = firstChild[next[bump]];
+    nextSibling[bump] = firstChild[next[bump]];
     firstChild[next[bump]] = bump;
   }
 
-  let number = 1;
-  const numberTree = (root: number): void => {
-    const label = next[root] === NONE ? 0 : root + 1;
+  let nextRank = 1;
+  const rankTree = (root: number): void => {
+    const cycleLabel = next[root] === NONE ? 0 : root + 1;
     let parent = root;
     let child = firstChild[root];
-    rank[root] = number++;
-    cycle[root] = label;
+    rank[root] = nextRank++;
+    cycle[root] = cycleLabel;
     while (child !== NONE || parent !== root) {
       if (child === NONE) {
-        end[parent] = number;
-        child = sibling[parent];
+        end[parent] = nextRank;
+        child = nextSibling[parent];
         parent = next[parent];
       } else if (child === root) {
-        end[root] = ++number;
-        child = sibling[root];
+        end[root] = ++nextRank;
+        child = nextSibling[root];
       } else {
-        rank[child] = number++;
-        cycle[child] = label;
+        rank[child] = nextRank++;
+        cycle[child] = cycleLabel;
         parent = child;
         child = firstChild[child];
       }
@@ -62,7 +62,7 @@ export function buildTour({ next }: Bumps): Tour {
     // Walk on to an exit, or to the first bump that this same walk has marked, which is on a cycle.
     let root = bump;
     for (; next[root] !== NONE && rank[root] === 0; root = next[root]) rank[root] = NONE;
-    numberTree(root);
+    rankTree(root);
   }
   return tour;
 }

@@ -11,18 +11,23 @@ export const MIN_WEAVE_SIDE = 6;
 export function weave(side: number, seed: number): GuardMap {
   const random = seededRandom(seed);
   const laps = Math.floor((side - 2) / 4);
-  const evens = (first: number): number[] => shuffled(laps, random).map((index) => first + 2 * index);
-  const [left, top, right, bottom] = [evens(2), evens(2), evens(2 + 2 * laps), evens(2 + 2 * laps)];
+  const shuffledEvens = (first: number): number[] => shuffled(laps, random).map((index) => first + 2 * index);
+  const [left, top, right, bottom] = [
+    shuffledEvens(2),
+    shuffledEvens(2),
+    shuffledEvens(2 + 2 * laps),
+    shuffledEvens(2 + 2 * laps),
+  ];
   const cells: number[] = [];
-  const place = (x: number, y: number): void => void cells.push(y * side + x);
+  const addObstacle = (x: number, y: number): void => void cells.push(y * side + x);
   for (let lap = 0; lap < laps; lap++) {
-    place(left[lap], top[lap] - 1);
-    place(right[lap] + 1, top[lap]);
-    place(right[lap], bottom[lap] + 1);
-    if (lap + 1 < laps) place(left[lap + 1] - 1, bottom[lap]);
+    addObstacle(left[lap], top[lap] - 1);
+    addObstacle(right[lap] + 1, top[lap]);
+    addObstacle(right[lap], bottom[lap] + 1);
+    if (lap + 1 < laps) addObstacle(left[lap + 1] - 1, bottom[lap]);
   }
-  const odd = (): number => 1 + 2 * Math.floor(random() * Math.floor(side / 2));
-  for (let count = 0; count < 2 * side; count++) place(odd(), odd());
+  const randomOdd = (): number => 1 + 2 * Math.floor(random() * Math.floor(side / 2));
+  for (let count = 0; count < 2 * side; count++) addObstacle(randomOdd(), randomOdd());
   return {
     width: side,
     height: side,

@@ -11,12 +11,12 @@ export function explainCell(model: Model, cell: Point): Finding & { json: { loop
   if (x >= width || y >= height) {
     throw invalidRequest(`${x},${y} is outside the map: x runs from 0 to ${width - 1}, and y from 0 to ${height - 1}`);
   }
-  const says = (loop: boolean, text: string) => ({ json: { loop, text }, lines: [text] });
-  if (!model.path.leaves) return says(false, NEVER_LEAVES);
+  const finding = (loop: boolean, text: string) => ({ json: { loop, text }, lines: [text] });
+  if (!model.path.leaves) return finding(false, NEVER_LEAVES);
   if (x === start.x && y === start.y)
-    return says(false, `The guard starts at ${x}, ${y}, so no obstacle may go there.`);
+    return finding(false, `The guard starts at ${x}, ${y}, so no obstacle may go there.`);
   if (obstacles.includes(y * width + x))
-    return says(false, `There is an obstacle at ${x}, ${y} already, so it is no candidate.`);
+    return finding(false, `There is an obstacle at ${x}, ${y} already, so it is no candidate.`);
   const { text, repeatsFrom } = explainLoop(model, cell);
-  return says(repeatsFrom !== undefined, text);
+  return finding(repeatsFrom !== undefined, text);
 }

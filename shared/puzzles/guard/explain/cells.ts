@@ -20,18 +20,18 @@ export function explainList(model: Model, list: string): Finding {
   const pairs = pairsIn(list);
   if (!model.path.leaves) throw new InputError(NEVER_LEAVES);
   const { width, height } = model.map;
-  const right = loopCells(model);
+  const correct = loopCells(model);
   const inside = ([x, y]: Point): boolean => x >= 0 && y >= 0 && x < width && y < height;
-  const isRight = (point: Point): boolean => inside(point) && right.has(point[1] * width + point[0]);
+  const isCorrect = (point: Point): boolean => inside(point) && correct.has(point[1] * width + point[0]);
   const distinct = [...new Map(pairs.map((pair) => [pair.join(), pair])).values()];
   const { reading, points } = READINGS.map(([reading, read]) => ({ reading, points: distinct.map(read) }))
-    .map((candidate) => ({ ...candidate, hits: candidate.points.filter(isRight).length }))
+    .map((candidate) => ({ ...candidate, hits: candidate.points.filter(isCorrect).length }))
     .reduce((best, next) => (next.hits > best.hits ? next : best));
 
-  const extra = points.filter((point) => !isRight(point)).sort((a, b) => a[1] - b[1] || a[0] - b[0]);
+  const extra = points.filter((point) => !isCorrect(point)).sort((a, b) => a[1] - b[1] || a[0] - b[0]);
   const listed = new Set(points.filter(inside).map(([x, y]) => y * width + x));
   const missing = pointsOf(
-    [...right].filter((cell) => !listed.has(cell)),
+    [...correct].filter((cell) => !listed.has(cell)),
     width,
   );
   const lines = [
@@ -40,7 +40,7 @@ export function explainList(model: Model, list: string): Finding {
   if (distinct.length < pairs.length)
     lines.push(`${formatCount(pairs.length - distinct.length)} of them are repeats. A cell counts once.`);
   if (missing.length + extra.length === 0)
-    lines.push(`They are exactly the ${formatCount(right.size)} cells that cause a loop.`);
+    lines.push(`They are exactly the ${formatCount(correct.size)} cells that cause a loop.`);
   for (const [label, cells] of [
     ["Missing", missing],
     ["Extra", extra],
@@ -56,7 +56,7 @@ export function explainList(model: Model, list: string): Finding {
 /** Two numbers a cell, in any brackets. A cell may run over several lines only within brackets. */
 function pairsIn(list: string): Point[] {
   const numbers: number[] = [];
-  let depth = 0;
+  let bracketDepth = 0;
   const lines = list.trimEnd().split(/\r\n?|\n/);
   for (const [index, text] of lines.entries()) {
     const refuse = (reason: string, column = 1): InputError =>
@@ -65,9 +65,9 @@ function pairsIn(list: string): Point[] {
       if (!Number.isInteger(Number(digits))) throw refuse(`found ${digits}, expected a whole number`, at + 1);
       numbers.push(Number(digits));
     }
-    depth += text.replace(/[^[({]/g, "").length - text.replace(/[^\])}]/g, "").length;
-    const three = /[[({][^[\](){}]*[\])}]/g.exec(text)?.[0].match(NUMBER)?.length === 3;
-    if (three || (numbers.length % 2 === 1 && (depth === 0 || index === lines.length - 1))) {
+    bracketDepth += text.replace(/[^[({]/g, "").length - text.replace(/[^\])}]/g, "").length;
+    const hasTriple = /[[({][^[\](){}]*[\])}]/g.exec(text)?.[0].match(NUMBER)?.length === 3;
+    if (hasTriple || (numbers.length % 2 === 1 && (bracketDepth === 0 || index === lines.length - 1))) {
       throw refuse(`found ${quote(text.trim())}, expected two numbers for each cell`);
     }
   }

@@ -11,8 +11,8 @@ type TallyOf = (mistakes: readonly MistakeName[]) => Tally;
 export function explainNumber(model: Model, got: number): Finding {
   const walker = walkerOn(model.map);
   if (!model.path.leaves) return { json: { loops: null, mistakes: [] }, lines: [NEVER_LEAVES] };
-  const right = loopCells(model);
-  const loops = right.size;
+  const correct = loopCells(model);
+  const loops = correct.size;
   if (got === loops) return { json: { loops, mistakes: [] }, lines: [`${got} is the right answer to part 2.`] };
 
   const tallies = new Map<string, Tally>();
@@ -21,8 +21,8 @@ export function explainNumber(model: Model, got: number): Finding {
     return tallies.get(names.join());
   };
   const gives = (names: MistakeName[]): boolean => totalOf(tallyOf(names)) === got;
-  const others = MISTAKE_NAMES.filter((name) => !gives([name]));
-  const pairs = others.flatMap((first, index) => others.slice(index + 1).map((second) => [first, second]));
+  const insufficient = MISTAKE_NAMES.filter((name) => !gives([name]));
+  const pairs = insufficient.flatMap((first, index) => insufficient.slice(index + 1).map((second) => [first, second]));
   const mistakes = [...MISTAKE_NAMES.map((name) => [name]), ...pairs].filter(gives);
 
   const lines = [`${got} is too ${got > loops ? "high" : "low"}. The right answer to part 2 is ${loops}.`];
@@ -35,39 +35,39 @@ export function explainNumber(model: Model, got: number): Finding {
       "",
       `A program with the mistake${names.length > 1 ? "s" : ""} ${names.join(" and ")} gives the same number.`,
     );
-    for (const name of names) lines.push("", ...describe(model, name, names, tallyOf));
+    for (const name of names) lines.push("", ...describeMistake(model, name, names, tallyOf));
   }
   const counted = tallyOf(mistakes[0]) ?? new Map<number, number>();
   const missing = pointsOf(
-    [...right].filter((cell) => !counted.has(cell)),
+    [...correct].filter((cell) => !counted.has(cell)),
     model.map.width,
   );
   const extra = pointsOf(
-    [...counted].flatMap(([cell, count]) => (count > Number(right.has(cell)) ? [cell] : [])),
+    [...counted].flatMap(([cell, count]) => (count > Number(correct.has(cell)) ? [cell] : [])),
     model.map.width,
   );
   return { json: { loops, mistakes }, lines, missing, extra };
 }
 
-function describe(model: Model, name: MistakeName, group: readonly MistakeName[], tallyOf: TallyOf): string[] {
+function describeMistake(model: Model, name: MistakeName, group: readonly MistakeName[], tallyOf: TallyOf): string[] {
   const { does, mend, test } = MISTAKES[name];
-  const tiny = walkerOn(parseMap(new TextEncoder().encode(test), () => {}));
+  const walkTestMap = walkerOn(parseMap(new TextEncoder().encode(test), () => {}));
   return [
     `${name}: it ${does}.`,
     `  To mend it: ${mend}`,
     ...exampleOf(model, tallyOf(group), tallyOf(group.filter((other) => other !== name)), tallyOf([])),
-    `  Test with this map. The right answer is ${totalOf(tiny([]))}, and with this mistake it is ${totalOf(tiny([name]))}:`,
+    `  Test with this map. The right answer is ${totalOf(walkTestMap([]))}, and with this mistake it is ${totalOf(walkTestMap([name]))}:`,
     ...test.split("\n").map((row) => `    ${row}`),
   ];
 }
 
 /** A cell that the program gets wrong, and if there is one, that it would get right without this mistake. */
-function exampleOf(model: Model, tally: Tally, without: Tally, right: Tally): string[] {
+function exampleOf(model: Model, tally: Tally, withoutMistake: Tally, correct: Tally): string[] {
   const count = (of: Tally, cell: number): number => of?.get(cell) ?? 0;
-  const wrong = [...(tally?.keys() ?? []), ...(right?.keys() ?? [])].filter(
-    (cell) => count(tally, cell) !== count(right, cell),
+  const wrong = [...(tally?.keys() ?? []), ...(correct?.keys() ?? [])].filter(
+    (cell) => count(tally, cell) !== count(correct, cell),
   );
-  const cell = wrong.find((one) => count(without, one) === count(right, one)) ?? wrong[0];
+  const cell = wrong.find((one) => count(withoutMistake, one) === count(correct, one)) ?? wrong[0];
   const [point] = pointsOf([cell], model.map.width);
   const times = count(tally, cell);
   const verdict = `${times === 0 ? "misses" : "counts"} the cell ${point.join()}${times > 1 ? `, ${times} times` : ""}`;

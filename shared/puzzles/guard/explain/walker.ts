@@ -27,41 +27,41 @@ export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistak
   const walls = new Uint8Array(width * height);
   for (const cell of obstacles) walls[cell] = 1;
   const startCell = start.y * width + start.x;
-  const metOnWalk = new Int32Array(4 * walls.length);
-  let walks = 0;
+  const lastWalkByMeeting = new Int32Array(4 * walls.length);
+  let walkNumber = 0;
 
   /** Whether the program takes the walk for endless. `onStep` gets the guard as it is about to step onto a cell. */
-  function loops(
+  function seemsEndless(
     from: Guard,
     added: number,
     mistakes: readonly MistakeName[],
     onStep?: (guard: Guard, cell: number) => void,
   ): boolean {
-    const [blind, wraps, noHeading] = (["turn-and-step", "wrap", "no-heading"] as const).map((name) =>
+    const [stepsBlindly, wraps, noHeading] = (["turn-and-step", "wrap", "no-heading"] as const).map((name) =>
       mistakes.includes(name),
     );
     let { x, y, heading } = from;
-    walks++;
-    for (let looks = true; ; ) {
+    walkNumber++;
+    for (let looksAhead = true; ; ) {
       const aheadX = x + DX[heading];
       const aheadY = y + DY[heading];
       const inside = aheadX >= 0 && aheadY >= 0 && aheadX < width && aheadY < height;
       let ahead = inside ? aheadY * width + aheadX : NONE;
       if (wraps && (aheadX < 0 || aheadY < 0))
         ahead = ((aheadY + height) % height) * width + ((aheadX + width) % width);
-      if (looks && ahead !== NONE && (walls[ahead] === 1 || ahead === added)) {
+      if (looksAhead && ahead !== NONE && (walls[ahead] === 1 || ahead === added)) {
         const meeting = noHeading ? 4 * ahead : 4 * (y * width + x) + heading;
-        if (metOnWalk[meeting] === walks) return true;
-        metOnWalk[meeting] = walks;
+        if (lastWalkByMeeting[meeting] === walkNumber) return true;
+        lastWalkByMeeting[meeting] = walkNumber;
         heading = (heading + 1) & 3;
-        looks = !blind;
+        looksAhead = !stepsBlindly;
         continue;
       }
       if (!inside) return false;
       onStep?.({ x, y, heading }, ahead);
       x = aheadX;
       y = aheadY;
-      looks = true;
+      looksAhead = true;
     }
   }
 
@@ -69,12 +69,12 @@ export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistak
     const midWalk = mistakes.includes("mid-walk");
     const triesStart = mistakes.includes("start-cell");
     const steps: [Guard, number][] = triesStart && !midWalk ? [[start, startCell]] : [];
-    const onBasePath = mistakes.filter((name) => name !== "no-heading");
-    if (loops(start, NONE, onBasePath, (guard, cell) => steps.push([guard, cell]))) return undefined;
+    const basePathMistakes = mistakes.filter((name) => name !== "no-heading");
+    if (seemsEndless(start, NONE, basePathMistakes, (guard, cell) => steps.push([guard, cell]))) return undefined;
     const tally = new Map<number, number>();
     for (const [guard, cell] of steps) {
       if (cell === startCell && !triesStart) continue;
-      if (!loops(midWalk ? guard : start, cell, mistakes)) continue;
+      if (!seemsEndless(midWalk ? guard : start, cell, mistakes)) continue;
       tally.set(cell, mistakes.includes("repeats") ? (tally.get(cell) ?? 0) + 1 : 1);
     }
     return tally;
