@@ -6,8 +6,8 @@ interface Batch {
   errors: { line: number; reason: string }[];
 }
 
-const WORTH: Record<string, number> = { I: 1, V: 5, X: 10, L: 50, C: 100, D: 500, M: 1000 };
-const STANDARD = /^M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})$/i;
+const DIGIT_VALUES: Record<string, number> = { I: 1, V: 5, X: 10, L: 50, C: 100, D: 500, M: 1000 };
+const STANDARD_FORM = /^M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})$/i;
 const MISTAKES: [RegExp, string][] = [
   [/[^IVXLCDM]/iu, "is no Roman digit"],
   [/(.)\1{3}/i, "repeats a digit more than three times"],
@@ -16,12 +16,12 @@ const MISTAKES: [RegExp, string][] = [
   [/I[LCDM]|X[DM]/i, "subtracts from a digit more than ten times as large"],
 ];
 
-function worthOf(numeral: string): number {
-  const digits = [...numeral.toUpperCase()].map((digit) => WORTH[digit]);
+function numeralValue(numeral: string): number {
+  const digits = [...numeral.toUpperCase()].map((digit) => DIGIT_VALUES[digit]);
   return digits.reduce((sum, digit, index) => sum + (digit < digits[index + 1] ? -digit : digit), 0);
 }
 
-function faultOf(numeral: string): string {
+function describeMistake(numeral: string): string {
   for (const [pattern, reason] of MISTAKES) {
     const found = pattern.exec(numeral);
     if (found) return `"${found[0]}" ${reason}`;
@@ -37,9 +37,9 @@ export default definePuzzle({
   solve(lines, { start, end }): Batch {
     const batch: Batch = { values: [], errors: [] };
     for (const { text, line } of lines.slice(start, end)) {
-      const standard = STANDARD.test(text);
-      batch.values.push(standard ? worthOf(text) : null);
-      if (!standard) batch.errors.push({ line, reason: faultOf(text) });
+      const standard = STANDARD_FORM.test(text);
+      batch.values.push(standard ? numeralValue(text) : null);
+      if (!standard) batch.errors.push({ line, reason: describeMistake(text) });
     }
     return batch;
   },

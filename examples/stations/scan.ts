@@ -39,6 +39,6 @@ export default defineScan({
   describe: ({ stations }) =>
     Object.entries(stations).map(([name, { min, mean, max }]) => [
       name,
-      [min, mean, max].map((t) => t.toFixed(1)).join("/"),
+      [min, mean, max].map((temperature) => temperature.toFixed(1)).join("/"),
     ]),
 });

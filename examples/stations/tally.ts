@@ -19,10 +19,10 @@ const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 /** The fields of a station's record: its name's first two words, where the name lies, and its figures. */
-const FIRST = 0;
-const SECOND = 1;
-const AT = 2;
-const LENGTH = 3;
+const FIRST_WORD = 0;
+const SECOND_WORD = 1;
+const NAME_START = 2;
+const NAME_LENGTH = 3;
 const MIN = 4;
 const MAX = 5;
 const COUNT = 6;
@@ -31,12 +31,12 @@ const STRIDE = 8;
 const PADDING = new TextEncoder().encode("\n;;;;;;;;;;;;;;;;");
 
 /** Kept from block to block, since fresh memory costs as much as a third of the work. */
-let bytes = new Uint8Array();
+let buffer = new Uint8Array();
 
 export function tallyBlock(block: Uint8Array): Tally[] {
-  if (bytes.length < block.length + PADDING.length) bytes = new Uint8Array(2 * block.length + PADDING.length);
-  bytes.set(block);
-  bytes.set(PADDING, block.length);
+  if (buffer.length < block.length + PADDING.length) buffer = new Uint8Array(2 * block.length + PADDING.length);
+  buffer.set(block);
+  buffer.set(PADDING, block.length);
   for (let bits = 12; ; bits += 3) {
     const table = {
       bits,
@@ -44,7 +44,7 @@ export function tallyBlock(block: Uint8Array): Tally[] {
       sums: new Float64Array(1 << bits),
       names: new Map(),
     };
-    if (!fill(table, bytes, block.length)) continue;
+    if (!fillTable(table, buffer, block.length)) continue;
     return [...table.names].map(([slot, name]) => {
       const [min, max, count] = [MIN, MAX, COUNT].map((field) => table.records[slot * STRIDE + field]);
       return { name, min, max, sum: table.sums[slot], count };
@@ -61,7 +61,7 @@ interface Table {
 }
 
 /** Returns false if the table is too small. */
-function fill({ bits, records, sums, names }: Table, bytes: Uint8Array, length: number): boolean {
+function fillTable({ bits, records, sums, names }: Table, bytes: Uint8Array, length: number): boolean {
   const view = new DataView(bytes.buffer);
   const mask = (1 << bits) - 1;
   for (let at = 0; at < length; ) {
@@ -72,31 +72,31 @@ function fill({ bits, records, sums, names }: Table, bytes: Uint8Array, length: 
       continue;
     }
     let second = view.getInt32(at + 4, true);
-    let found = semicolons(first);
-    let rest = 0;
-    if (found !== 0) {
-      first &= upTo(found);
+    let semicolon = semicolonBits(first);
+    let tailHash = 0;
+    if (semicolon !== 0) {
+      first &= maskThroughSemicolon(semicolon);
       second = 0;
     } else {
       at += 4;
-      found = semicolons(second);
-      second &= upTo(found);
-      while (found === 0) {
+      semicolon = semicolonBits(second);
+      second &= maskThroughSemicolon(semicolon);
+      while (semicolon === 0) {
         at += 4;
         const word = view.getInt32(at, true);
-        found = semicolons(word);
-        rest = Math.imul(rest ^ (word & upTo(found)), 0x85ebca6b);
+        semicolon = semicolonBits(word);
+        tailHash = Math.imul(tailHash ^ (word & maskThroughSemicolon(semicolon)), 0x85ebca6b);
       }
     }
-    at += ((31 - Math.clz32(found & -found)) >> 3) + 1;
+    at += ((31 - Math.clz32(semicolon & -semicolon)) >> 3) + 1;
     const nameLength = at - start;
 
     // The sign and the number of digits cannot be guessed, so they are sums and not branches.
     const negative = Number(bytes[at] === MINUS);
     at += negative;
-    const wide = Number(bytes[at + 1] !== POINT);
-    const tens = (bytes[at] - ZERO) * wide;
-    at += wide;
+    const hasTens = Number(bytes[at + 1] !== POINT);
+    const tens = (bytes[at] - ZERO) * hasTens;
+    at += hasTens;
     const ones = bytes[at] - ZERO;
     const tenths = bytes[at + 2] - ZERO;
     const value = ((100 * tens + 10 * ones + tenths) ^ -negative) + negative;
@@ -110,15 +110,15 @@ function fill({ bits, records, sums, names }: Table, bytes: Uint8Array, length: 
       throw badLine(bytes, start);
     }
 
-    let slot = Math.imul(first ^ Math.imul(second ^ rest, 0xc2b2ae35), 0x9e3779b1) >>> (32 - bits);
+    let slot = Math.imul(first ^ Math.imul(second ^ tailHash, 0xc2b2ae35), 0x9e3779b1) >>> (32 - bits);
     let record = slot * STRIDE;
     while (
-      records[record + FIRST] !== first ||
-      records[record + SECOND] !== second ||
-      records[record + LENGTH] !== nameLength ||
-      (nameLength > 8 && !sameTail(view, start, records[record + AT], nameLength))
+      records[record + FIRST_WORD] !== first ||
+      records[record + SECOND_WORD] !== second ||
+      records[record + NAME_LENGTH] !== nameLength ||
+      (nameLength > 8 && !sameTail(view, start, records[record + NAME_START], nameLength))
     ) {
-      if (records[record + LENGTH] === 0) {
+      if (records[record + NAME_LENGTH] === 0) {
         if (names.size > mask >> 2) return false;
         names.set(slot, nameOf(bytes, start, nameLength - 1));
         records.set([first, second, start, nameLength, value, value], record);
@@ -136,14 +136,14 @@ function fill({ bits, records, sums, names }: Table, bytes: Uint8Array, length: 
 }
 
 /** Its lowest set bit is the top bit of the word's first semicolon. */
-function semicolons(word: number): number {
+function semicolonBits(word: number): number {
   const zeros = word ^ 0x3b3b3b3b;
   return (zeros - 0x01010101) & ~zeros & 0x80808080;
 }
 
 /** Keeps the bytes up to that semicolon, or all four if there is none. */
-function upTo(found: number): number {
-  return found ^ (found - 1);
+function maskThroughSemicolon(semicolon: number): number {
+  return semicolon ^ (semicolon - 1);
 }
 
 /** Compares two names past their first eight bytes. The last word may overlap the one before. */

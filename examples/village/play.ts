@@ -5,8 +5,10 @@ import village from "./village.json" with { type: "json" };
 
 const startedAt = performance.now();
 let { place } = village.start;
-const key = Object.entries(village.places).map(([letter, { name }]) => `${letter} ${name}`);
-console.log(`${village.map.join("\n")}\n${key.join(", ")}\n\nWelcome to ${village.name}. Type help for the commands.`);
+const legend = Object.entries(village.places).map(([letter, { name }]) => `${letter} ${name}`);
+console.log(
+  `${village.map.join("\n")}\n${legend.join(", ")}\n\nWelcome to ${village.name}. Type help for the commands.`,
+);
 console.log(respond(village, place, village.start.time, "look").reply);
 
 const terminal = createInterface({ input: process.stdin, output: process.stdout });

@@ -44,7 +44,7 @@ export function readGrid(
     for (NOT_FLOOR.lastIndex = 0; NOT_FLOOR.test(cells); ) {
       x = NOT_FLOOR.lastIndex - 1;
       if (x >= width) break;
-      if (!format.symbols.includes(cells[x])) throw unknownCell(cells, x, format, place());
+      if (!format.symbols.includes(cells[x])) throw unknownCellError(cells, x, format, place());
       onMark(cells[x], x, y, place);
     }
     if (cells.length !== width) {
@@ -55,7 +55,7 @@ export function readGrid(
   return { width, height: y, top, bottom: row };
 }
 
-function unknownCell(cells: string, x: number, { expected, hints = {} }: GridFormat, place: Place): InputError {
+function unknownCellError(cells: string, x: number, { expected, hints = {} }: GridFormat, place: Place): InputError {
   const hint = SEPARATORS.includes(cells[x])
     ? "A separator must stand alone, between all cells of all rows"
     : hints[cells[x]];
@@ -108,14 +108,14 @@ function indexOfCell(text: string, separator: string | undefined, x: number): nu
 function spacingCheck(top: Line): (row: Line) => void {
   let previous = top.line;
   let firstBlank: number | undefined;
-  let firstBelow = 0;
-  let touching = false;
+  let lineBelowBlank = 0;
+  let sawAdjacentRows = false;
   return ({ line }) => {
-    if (line === previous + 1) touching = true;
-    else if (!firstBlank) [firstBlank, firstBelow] = [previous + 1, line];
+    if (line === previous + 1) sawAdjacentRows = true;
+    else if (!firstBlank) [firstBlank, lineBelowBlank] = [previous + 1, line];
     previous = line;
-    if (touching && firstBlank) {
-      const reason = `found a blank line that splits the grid in two maps, one from line ${top.line} and one from line ${firstBelow}; keep only one`;
+    if (sawAdjacentRows && firstBlank) {
+      const reason = `found a blank line that splits the grid in two maps, one from line ${top.line} and one from line ${lineBelowBlank}; keep only one`;
       throw new InputError(reason, { line: firstBlank });
     }
   };

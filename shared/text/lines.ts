@@ -26,7 +26,7 @@ function* splitLines(whole: string): Generator<Line, undefined> {
     const at = whole.indexOf(end, from);
     return at < 0 ? whole.length : at;
   };
-  let opening: Line | undefined;
+  let openingFence: Line | undefined;
   let closed = false;
   let count = 0;
   for (let start = 0, line = 1, nextCr = -1, nextLf = -1; start < whole.length; line++) {
@@ -41,18 +41,19 @@ function* splitLines(whole: string): Generator<Line, undefined> {
     const found = { text, line, column: indented.length - text.length + 1 };
     if (closed) throw new InputError("found text after the closing code fence, expected the end of the input", found);
     // A title may stand above the opening fence.
-    if ((opening || count <= 1) && (text[0] === "`" || text[0] === "~") && FENCE.test(text)) {
-      closed = opening !== undefined;
-      opening ??= found;
+    if ((openingFence || count <= 1) && (text[0] === "`" || text[0] === "~") && FENCE.test(text)) {
+      closed = openingFence !== undefined;
+      openingFence ??= found;
     } else {
       count++;
       yield found;
     }
   }
-  if (opening && !closed) throw new InputError("this code fence is never closed; is the input cut short?", opening);
-  if (count === 0) throw emptyInput();
+  if (openingFence && !closed)
+    throw new InputError("this code fence is never closed; is the input cut short?", openingFence);
+  if (count === 0) throw emptyInputError();
 }
 
-export function emptyInput(): InputError {
+export function emptyInputError(): InputError {
   return new InputError("the input is empty; did the download or export fail?", { line: 1 });
 }

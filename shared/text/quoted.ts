@@ -1,9 +1,9 @@
 /** A map in quotes: JSON rows or cells, a spreadsheet's quoted cells, or a string in a source file. */
 import { InputError, type Place } from "../errors.js";
-import { looksLikeMap, type Row, twoMaps } from "./table.js";
+import { looksLikeMap, type Row, twoMapsError } from "./table.js";
 
 /** Text with the offset in the file of each of its characters. */
-interface Traced {
+interface TracedText {
   text: string;
   offsets: number[];
 }
@@ -12,7 +12,7 @@ interface Literal {
   from: number;
   to: number;
   /** Without blank ones, and without the white space around each. */
-  lines: Traced[];
+  lines: TracedText[];
   /** What stands between it and the literal before, without comments. */
   gap: string;
 }
@@ -25,7 +25,7 @@ const ESCAPES: Record<string, string> = { n: "\n", r: "\n", t: "\t", "\r": "", "
 
 export function unquote(text: string, warn: (message: string) => void): Row[] | undefined {
   if (/^\s*(```|~~~)/m.test(text)) return undefined;
-  const placeOf = placesIn(text);
+  const placeOf = placeFinder(text);
   const literals = literalsIn(text);
   const maps = groupsOf(literals)
     .map((group) => ({ group, from: group[0].from, to: group[group.length - 1].to, rows: rowsOf(group) }))
@@ -34,7 +34,7 @@ export function unquote(text: string, warn: (message: string) => void): Row[] | 
 
   const [{ group, from, to, rows }, second] = maps;
   const top = placeOf(rows[0].offsets[0]);
-  if (second) throw twoMaps(top.line, placeOf(second.rows[0].offsets[0]).line);
+  if (second) throw twoMapsError(top.line, placeOf(second.rows[0].offsets[0]).line);
   // A string in the same list as the map's rows may be one of them.
   const first = literals.indexOf(group[0]);
   const stray = [first > 0 ? group[0] : undefined, literals[first + group.length]].find(
@@ -46,7 +46,7 @@ export function unquote(text: string, warn: (message: string) => void): Row[] | 
   const bare = [...around.matchAll(/^[ \t]*([.#^<>\w][.#^<>\w,; \t]*)$/gm)].find(
     ([, line]) => looksLikeMap([line]) && !/^#+\s*$/.test(line),
   );
-  if (bare) throw twoMaps(top.line, placeOf(bare.index).line);
+  if (bare) throw twoMapsError(top.line, placeOf(bare.index).line);
   const count = (bracket: string): number => text.split(bracket).length;
   if (count("[") > count("]") || /^[\s,;+[\]]*["'`]/.test(text.slice(to))) {
     throw new InputError(
@@ -66,7 +66,7 @@ function literalsIn(text: string): Literal[] {
   let previousEnd = 0;
   return [...text.matchAll(LITERAL)].map(({ 0: literal, index: from }) => {
     const quotes = literal.length >= 6 && /^("""|''')/.test(literal) ? 3 : 1;
-    const lines: Traced[] = [{ text: "", offsets: [] }];
+    const lines: TracedText[] = [{ text: "", offsets: [] }];
     for (const { 0: source, index } of literal.slice(quotes, -quotes).matchAll(CHARACTER)) {
       const character = unescaped(source);
       const line = lines[lines.length - 1];
@@ -111,12 +111,12 @@ function groupsOf(literals: readonly Literal[]): Literal[][] {
   return groups;
 }
 
-function rowsOf(group: readonly Literal[]): Traced[] {
+function rowsOf(group: readonly Literal[]): TracedText[] {
   if (group.length === 1 || !group.every(isCell)) return group.flatMap(({ lines }) => lines);
   const nested = group.slice(1).some(({ gap }) => /[\]}]/.test(gap));
   // One flat list of cells does not say where its rows end.
   if (!nested && /(?<!\[\s*)\[\s*$/.test(group[0].gap)) return [];
-  const rows: Traced[] = [];
+  const rows: TracedText[] = [];
   for (const [index, { gap, lines, from }] of group.entries()) {
     const { text, offsets } = lines[0] ?? { text: "", offsets: [] };
     if (index === 0 || (nested || group[0].gap.includes("[") ? /[\]}]/ : /[\r\n]/).test(gap)) {
@@ -129,7 +129,7 @@ function rowsOf(group: readonly Literal[]): Traced[] {
   return rows;
 }
 
-function placesIn(text: string): (offset: number) => Required<Place> {
+function placeFinder(text: string): (offset: number) => Required<Place> {
   const starts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length)];
   let line = 0;
   return (offset) => {

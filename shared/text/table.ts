@@ -1,6 +1,6 @@
 /** What grids and lists have in common: separators, a spreadsheet's empty rows, and a title. */
 import { InputError, type Place } from "../errors.js";
-import { emptyInput, type Line, readLines } from "./lines.js";
+import { emptyInputError, type Line, readLines } from "./lines.js";
 import { quote } from "./printable.js";
 
 export const SEPARATORS = " \t,;\u00a0";
@@ -24,7 +24,7 @@ function* readRows(source: Source): Generator<Row, undefined> {
 
 export function firstRows(source: Source): [first: Row, second: Row | undefined] {
   const [first, second] = readRows(source);
-  if (!first) throw emptyInput();
+  if (!first) throw emptyInputError();
   return [first, second];
 }
 
@@ -39,7 +39,7 @@ export function readBody(
   if (second && readsLikeTitle(first.text) && isTitle(first.text, second.text)) {
     warn(`skipped line ${first.line} as a title: ${quote(first.text)}`);
     rows.next();
-  } else if (second && numbersColumns(first.text, second.text)) {
+  } else if (second && isColumnNumbers(first.text, second.text)) {
     warn(`the column numbers were skipped, on line ${first.line}`);
     rows.next();
   }
@@ -47,7 +47,7 @@ export function readBody(
 }
 
 /** A spreadsheet's header over a grid: 0, 1, 2 and so on, or the same from 1. */
-function numbersColumns(first: string, second: string): boolean {
+function isColumnNumbers(first: string, second: string): boolean {
   if (!/^[01][,;\t ]/.test(first) || !second.includes(".")) return false;
   const [numbers, cells] = [first, second].map((row) => row.split(first[1]));
   return (
@@ -61,11 +61,11 @@ function numbersColumns(first: string, second: string): boolean {
 export function looksLikeMap(rows: readonly string[]): boolean {
   if (rows.length > 1 && /^\d+[\s,;]+\d+$/.test(rows[0]) && /^\d+[\s,;]+\d/.test(rows[1])) return true;
   const cells = rows.join("").replace(/[\s,;]/g, "");
-  const ground = cells.replace(/[^.#^<>]/g, "").length;
-  return cells.length >= 2 && /[.^]/.test(cells) && 2 * ground >= cells.length && !/^\.{1,3}\/?$|\//.test(cells);
+  const mapCharacters = cells.replace(/[^.#^<>]/g, "").length;
+  return cells.length >= 2 && /[.^]/.test(cells) && 2 * mapCharacters >= cells.length && !/^\.{1,3}\/?$|\//.test(cells);
 }
 
-export function twoMaps(firstLine: number, secondLine: number): InputError {
+export function twoMapsError(firstLine: number, secondLine: number): InputError {
   const [first, second] = [Math.min(firstLine, secondLine), Math.max(firstLine, secondLine)];
   return new InputError(
     `found two maps, one from line ${first} and one from line ${second}; keep only one in the file`,

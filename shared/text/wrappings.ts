@@ -6,14 +6,14 @@ import { hasCode, InputError, isJobError } from "../errors.js";
 import { decode } from "./decode.js";
 import { readLines } from "./lines.js";
 import { unquote } from "./quoted.js";
-import { looksLikeMap, type Row, readsLikeTitle, type Source, twoMaps } from "./table.js";
+import { looksLikeMap, type Row, readsLikeTitle, type Source, twoMapsError } from "./table.js";
 
 type Warn = (message: string) => void;
 
 /** Returns undefined if the text is not wrapped in this way. `symbols` are what a grid's cells may hold. */
 type Wrapping = (text: string, warn: Warn, symbols: string) => Source | undefined;
 
-const WRAPPINGS: Wrapping[] = [unquote, notesBelow, wholeDecimals, spacedCells];
+const WRAPPINGS: Wrapping[] = [unquote, dropNotesBelow, dropZeroFractions, joinSpacedCells];
 /** A file beyond this was written by a program, and unwrapping keeps a place for each character. */
 const MAX_WRAPPED_CHARACTERS = 2 ** 23;
 
@@ -25,19 +25,19 @@ export function readWrapped<T>(
   read: (source: Source, warn: Warn) => T,
 ): T {
   let source: Source = decode(input);
-  const skipped: string[] = [];
+  const unwrapWarnings: string[] = [];
   for (const untried = [...WRAPPINGS]; ; ) {
     const warnings: string[] = [];
     try {
       const map = read(source, (message) => warnings.push(message));
-      for (const message of [...skipped, ...warnings]) warn(message);
+      for (const message of [...unwrapWarnings, ...warnings]) warn(message);
       return map;
     } catch (error) {
       if (!isJobError(error) || !hasCode(error, "InvalidInput")) throw error;
       if (typeof source !== "string" || source.length > MAX_WRAPPED_CHARACTERS) throw error;
       let inner: Source | undefined;
       while (!inner && untried.length > 0)
-        inner = untried.shift()?.(source, (message) => skipped.push(message), symbols);
+        inner = untried.shift()?.(source, (message) => unwrapWarnings.push(message), symbols);
       if (!inner) throw error;
       source = inner;
     }
@@ -45,16 +45,16 @@ export function readWrapped<T>(
 }
 
 /** Answers or remarks under the map. What could be a row, even a cut-off one, is never taken for one of them. */
-function notesBelow(text: string, warn: Warn, symbols: string): Source | undefined {
+function dropNotesBelow(text: string, warn: Warn, symbols: string): Source | undefined {
   const lines = text.split(/\r\n?|\n/);
   const isList = lines.some((line) => /^\s*\d+[\s,;]+\d+[\s,;]+[NESW]/i.test(line));
   const width = lines.findLast((line) => line.includes("."))?.trim().length;
   const isNote = (line: string, at: number): boolean => {
     const content = line.trim();
-    const apart = lines[at - 1]?.trim() === "";
-    if (!apart && content.length === width && [...content].every((cell) => symbols.includes(cell))) return false;
+    const followsBlank = lines[at - 1]?.trim() === "";
+    if (!followsBlank && content.length === width && [...content].every((cell) => symbols.includes(cell))) return false;
     // A number at the very end may be the start of an entry, or of a row of antennas.
-    if (/^\d+$/.test(content)) return !(isList || symbols.includes("0")) || apart || at < lines.length - 1;
+    if (/^\d+$/.test(content)) return !(isList || symbols.includes("0")) || followsBlank || at < lines.length - 1;
     if (/^[\d\s,;.-]+$/.test(content)) return !isList && /^\d{2,}[\s,;]+\d{2,}$/.test(content);
     return (
       !/^\d+[\s,;]+\d/.test(content) &&
@@ -65,11 +65,11 @@ function notesBelow(text: string, warn: Warn, symbols: string): Source | undefin
   };
   const end = lines.findLastIndex((line, at) => line.trim() !== "" && !isNote(line, at)) + 1;
   const top = lines.findIndex((line) => looksLikeMap([line.trim()]));
-  const between = lines.findIndex(
+  const innerNote = lines.findIndex(
     (line, at) => top >= 0 && at > top && at < end && line.trim() !== "" && isNote(line, at),
   );
-  const below = lines.findIndex((line, at) => between >= 0 && at > between && looksLikeMap([line.trim()]));
-  if (below >= 0) throw twoMaps(top + 1, below + 1);
+  const secondMap = lines.findIndex((line, at) => innerNote >= 0 && at > innerNote && looksLikeMap([line.trim()]));
+  if (secondMap >= 0) throw twoMapsError(top + 1, secondMap + 1);
 
   const notes = lines.flatMap((line, at) => (at >= end && line.trim() !== "" ? [at + 1] : []));
   if (end === 0 || notes.length === 0) return undefined;
@@ -79,13 +79,13 @@ function notesBelow(text: string, warn: Warn, symbols: string): Source | undefin
 }
 
 /** A spreadsheet or a data frame writes 9 as 9.0. Blanks take the place of the fraction. */
-function wholeDecimals(text: string): Source | undefined {
+function dropZeroFractions(text: string): Source | undefined {
   if (!/^\s*\d+\.0+[\s,;]+\d/m.test(text) && !/^\s*\d+[\s,;]+\d+\.0+\b/m.test(text)) return undefined;
   return text.replace(/(?<=\d)\.0+(?![\d.])/g, (fraction) => " ".repeat(fraction.length));
 }
 
 /** A printed array: `#, ., ^`, with or without brackets around each row. */
-function spacedCells(text: string): Source | undefined {
+function joinSpacedCells(text: string): Source | undefined {
   const lines = [...readLines(text)];
   const first = lines.findIndex((line) => /^\[*[^\s,;](?:[,;]? +[^\s,;\]])+\]*,?$/.test(line.text));
   if (first < 0 || first > 1 || !/[.#]/.test(lines[first].text) || !/[,;] |\[/.test(lines[first].text))

@@ -1,5 +1,5 @@
 /** A set of a band's cells, a bit each, in reading order. */
-export class Cells {
+export class CellSet {
   readonly #words: Int32Array;
 
   constructor(size: number) {
@@ -9,7 +9,7 @@ export class Cells {
   /** Marks `count` cells, from the first on, a stride apart. */
   mark(first: number, stride: number, count: number): void {
     const words = this.#words;
-    for (let left = count, cell = first | 0; left > 0; left--, cell = (cell + stride) | 0)
+    for (let remaining = count, cell = first | 0; remaining > 0; remaining--, cell = (cell + stride) | 0)
       words[cell >> 5] |= 1 << cell;
   }
 
@@ -25,7 +25,8 @@ export class Cells {
 
   forEach(visit: (cell: number) => void): void {
     for (const [index, word] of this.#words.entries()) {
-      for (let left = word; left !== 0; left &= left - 1) visit(32 * index + 31 - Math.clz32(left & -left));
+      for (let remaining = word; remaining !== 0; remaining &= remaining - 1)
+        visit(32 * index + 31 - Math.clz32(remaining & -remaining));
     }
   }
 }

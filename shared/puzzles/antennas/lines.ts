@@ -2,23 +2,23 @@
  * The cells on some lines across a band. Long lines are collected and sorted first. Then each is marked only once, and
  * parallel neighbours follow each other, so that they find their memory in the cache.
  */
-import { Cells } from "./cells.js";
+import { CellSet } from "./cells.js";
 
-const LONG_LINE = 64;
+const MAX_SHORT_LINE_CELLS = 64;
 /** A line is two halves of one 64-bit number, which sorts by its step and then by its first cell. */
 const FIRST_CELL = new Uint8Array(new Uint32Array([1]).buffer)[0] ^ 1;
 const STEP = FIRST_CELL ^ 1;
 
-export class Lines {
-  readonly #cells: Cells;
-  #long = new Uint32Array(0);
-  #length = 0;
+export class LineMarker {
+  readonly #cells: CellSet;
+  #longLines = new Uint32Array(0);
+  #usedWords = 0;
 
   constructor(
     private readonly width: number,
     private readonly rows: number,
   ) {
-    this.#cells = new Cells(width * rows);
+    this.#cells = new CellSet(width * rows);
   }
 
   /** The line through a cell, which may lie outside the band. Its step leads on in reading order. */
@@ -28,29 +28,29 @@ export class Lines {
     const count = this.#lastInside(x, y, dx, dy) - first + 1;
     if (!(count > 0)) return;
     const cell = (y + first * dy) * width + x + first * dx;
-    if (count <= LONG_LINE) {
+    if (count <= MAX_SHORT_LINE_CELLS) {
       this.#cells.mark(cell, (dy * width + dx) | 0, count | 0);
       return;
     }
-    if (this.#length === this.#long.length) {
-      const larger = new Uint32Array(2 * this.#length + 64);
-      larger.set(this.#long);
-      this.#long = larger;
+    if (this.#usedWords === this.#longLines.length) {
+      const larger = new Uint32Array(2 * this.#usedWords + 64);
+      larger.set(this.#longLines);
+      this.#longLines = larger;
     }
-    this.#long[this.#length + FIRST_CELL] = cell;
-    this.#long[this.#length + STEP] = (2 * dy + 1) * width + dx;
-    this.#length += 2;
+    this.#longLines[this.#usedWords + FIRST_CELL] = cell;
+    this.#longLines[this.#usedWords + STEP] = (2 * dy + 1) * width + dx;
+    this.#usedWords += 2;
   }
 
-  cells(): Cells {
+  cells(): CellSet {
     const { width } = this;
-    const long = this.#long;
-    new BigUint64Array(long.buffer, 0, this.#length / 2).sort();
-    for (let at = 0; at < this.#length; at += 2) {
-      if (at > 0 && long[at] === long[at - 2] && long[at + 1] === long[at - 1]) continue;
-      const cell = long[at + FIRST_CELL];
-      const dy = Math.floor(long[at + STEP] / (2 * width));
-      const dx = long[at + STEP] - (2 * dy + 1) * width;
+    const longLines = this.#longLines;
+    new BigUint64Array(longLines.buffer, 0, this.#usedWords / 2).sort();
+    for (let at = 0; at < this.#usedWords; at += 2) {
+      if (at > 0 && longLines[at] === longLines[at - 2] && longLines[at + 1] === longLines[at - 1]) continue;
+      const cell = longLines[at + FIRST_CELL];
+      const dy = Math.floor(longLines[at + STEP] / (2 * width));
+      const dx = longLines[at + STEP] - (2 * dy + 1) * width;
       const count = this.#lastInside(cell % width, Math.floor(cell / width), dx, dy) + 1;
       this.#cells.mark(cell, (dy * width + dx) | 0, count | 0);
     }

@@ -46,16 +46,16 @@ function readMap(source: Source, warn: (message: string) => void): AntennaMap {
       top,
     );
   }
-  const count = [...antennas.values()].reduce((sum, group) => sum + group.length, 0);
+  const total = [...antennas.values()].reduce((sum, group) => sum + group.length, 0);
   for (const [row, what] of height === 1
     ? [[top, "a message"] as const]
     : ([
         [top, "a title"],
         [bottom, "a note"],
       ] as const)) {
-    const own = row.text.replace(/[^\da-z]/gi, "").length;
-    if (own < 3 || 2 * own <= width || 2 * (count - own) > width * (height - 1)) continue;
-    warn(`line ${row.line} ${own === width ? "has no floor and " : ""}may be ${what}; it was read as antennas`);
+    const inRow = row.text.replace(/[^\da-z]/gi, "").length;
+    if (inRow < 3 || 2 * inRow <= width || 2 * (total - inRow) > width * (height - 1)) continue;
+    warn(`line ${row.line} ${inRow === width ? "has no floor and " : ""}may be ${what}; it was read as antennas`);
   }
   return { width, height, antennas };
 }

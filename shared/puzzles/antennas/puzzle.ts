@@ -2,7 +2,7 @@
 import type { Drawing, Layer } from "../../contract/drawing.js";
 import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { markBand, type Spacing } from "./band.js";
-import type { Cells } from "./cells.js";
+import type { CellSet } from "./cells.js";
 import { type AntennaMap, parseMap } from "./map.js";
 
 export interface AntennasAnswer {
@@ -11,14 +11,14 @@ export interface AntennasAnswer {
 }
 
 const MIN_BAND_ROWS = 16;
-const USUAL_BANDS = 16;
+const TARGET_BANDS = 16;
 
 export const antennas = definePuzzle({
   name: "antennas",
   options: { spacing: ["cell", "pair"] },
 
   parse: (input, { warn }) => parseMap(input, warn),
-  plan: ({ height }) => ({ size: height, chunkSize: Math.max(MIN_BAND_ROWS, Math.ceil(height / USUAL_BANDS)) }),
+  plan: ({ height }) => ({ size: height, chunkSize: Math.max(MIN_BAND_ROWS, Math.ceil(height / TARGET_BANDS)) }),
 
   solve(map, rows, { spacing }): AntennasAnswer {
     const { antinodes, harmonics } = markBand(map, rows, spacing);
@@ -44,12 +44,12 @@ function drawMap(map: AntennaMap, spacing: Spacing): Drawing {
   const { width, height } = map;
   const { antinodes, harmonics } = markBand(map, { start: 0, end: height }, spacing);
   const marked =
-    (cells: Cells): Layer["cells"] =>
+    (cells: CellSet): Layer["cells"] =>
     (mark) =>
       cells.forEach((cell) => {
         mark(cell % width, Math.floor(cell / width));
       });
-  const masts: Layer["cells"] = (mark) => {
+  const antennaCells: Layer["cells"] = (mark) => {
     for (const [frequency, group] of map.antennas) for (const { x, y } of group) mark(x, y, frequency);
   };
   return {
@@ -58,7 +58,7 @@ function drawMap(map: AntennaMap, spacing: Spacing): Drawing {
     layers: [
       { label: "Harmonic", role: "extra", symbol: "+", cells: marked(harmonics) },
       { label: "Antinode", role: "answer", symbol: "#", cells: marked(antinodes) },
-      { label: "Antenna, by its frequency", role: "item", symbol: "A", cells: masts },
+      { label: "Antenna, by its frequency", role: "item", symbol: "A", cells: antennaCells },
     ],
   };
 }

@@ -1,7 +1,7 @@
 /** Follows the beam from mirror to mirror, with one binary search per jump. */
 import type { Point } from "../../contract/drawing.js";
 import { firstAbove } from "../sorted.js";
-import { locate, type Maze } from "./maze.js";
+import { decodeMirror, type Maze } from "./maze.js";
 
 export type YAxis = "down" | "up";
 
@@ -21,27 +21,29 @@ export function followBeam(maze: Maze, yAxis: YAxis, onCorner?: (corner: Point) 
   const towardsHigherY = yAxis === "down" ? 2 : 0;
   let { x, y, heading } = maze.start;
   let moves = 0;
-  let first: { x: number; y: number; heading: number } | undefined;
+  let firstHit: { x: number; y: number; heading: number } | undefined;
   // Only the first jump may meet a mirror on the cell that it starts from.
-  for (let reach = 0; ; reach = 1) {
-    const across = heading % 2 === 1;
+  for (let minDistance = 0; ; minDistance = 1) {
+    const horizontal = heading % 2 === 1;
     const forwards = heading === 1 || heading === towardsHigherY;
-    const [mirrors, length, lane, from] = across ? [maze.byRow, maze.width, y, x] : [maze.byColumn, maze.height, x, y];
+    const [mirrors, length, lane, from] = horizontal
+      ? [maze.byRow, maze.width, y, x]
+      : [maze.byColumn, maze.height, x, y];
     const cell = lane * length + from;
     const index = forwards
-      ? firstAbove(mirrors, 2 * (cell + reach) - 1)
-      : firstAbove(mirrors, 2 * (cell - reach) + 1) - 1;
-    const mirror = index >= 0 && index < mirrors.length ? locate(mirrors[index], length) : undefined;
+      ? firstAbove(mirrors, 2 * (cell + minDistance) - 1)
+      : firstAbove(mirrors, 2 * (cell - minDistance) + 1) - 1;
+    const mirror = index >= 0 && index < mirrors.length ? decodeMirror(mirrors[index], length) : undefined;
     const edge = forwards ? length - 1 : 0;
     const to = mirror?.lane === lane ? mirror.position : edge;
     moves += Math.abs(to - from);
-    [x, y] = across ? [to, y] : [x, to];
+    [x, y] = horizontal ? [to, y] : [x, to];
     onCorner?.([x, y]);
     if (mirror?.lane !== lane) return { moves, exit: { x, y } };
 
     // Reflection can be run backwards, so a beam that never leaves comes back to its first mirror.
-    if (first?.x === x && first.y === y && first.heading === heading) return { moves: null, exit: null };
-    first ??= { x, y, heading };
+    if (firstHit?.x === x && firstHit.y === y && firstHit.heading === heading) return { moves: null, exit: null };
+    firstHit ??= { x, y, heading };
     heading = REFLECTIONS[mirror.kind][heading];
   }
 }

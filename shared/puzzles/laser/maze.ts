@@ -46,14 +46,14 @@ function refuseClash({ width, items }: List, cell: number): void {
 
 function buildMaze(width: number, height: number, start: Maze["start"], byRow: Float64Array): Maze {
   const byColumn = byRow.map((mirror) => {
-    const { lane, position, kind } = locate(mirror, width);
+    const { lane, position, kind } = decodeMirror(mirror, width);
     return 2 * (position * height + lane) + kind;
   });
   return { width, height, start, byRow, byColumn: byColumn.sort() };
 }
 
 /** Takes apart an entry of `byRow`, given the width, or of `byColumn`, given the height. */
-export function locate(mirror: number, laneLength: number): { lane: number; position: number; kind: number } {
+export function decodeMirror(mirror: number, laneLength: number): { lane: number; position: number; kind: number } {
   const cell = Math.floor(mirror / 2);
   const lane = Math.floor(cell / laneLength);
   return { lane, position: cell - lane * laneLength, kind: mirror - 2 * cell };

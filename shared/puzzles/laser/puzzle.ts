@@ -2,7 +2,7 @@
 import type { Drawing, Layer, Point } from "../../contract/drawing.js";
 import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
-import { locate, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
+import { decodeMirror, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
 
 export const laser = definePuzzle({
   name: "laser",
@@ -33,7 +33,7 @@ function drawMaze(maze: Maze, yAxis: YAxis): Drawing {
   const { exit } = followBeam(maze, yAxis, ([x, y]) => corners.push([x, row(y)]));
   const mirrors: Layer["cells"] = (mark) => {
     for (const mirror of maze.byRow) {
-      const { lane, position, kind } = locate(mirror, width);
+      const { lane, position, kind } = decodeMirror(mirror, width);
       mark(position, row(lane), MIRRORS[kind]);
     }
   };
