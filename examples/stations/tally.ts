@@ -18,6 +18,7 @@ const CR = 0x0d;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
+
 /** The fields of a station's record: its name's first two words, where the name lies, and its figures. */
 const FIRST_WORD = 0;
 const SECOND_WORD = 1;
@@ -27,6 +28,10 @@ const MIN = 4;
 const MAX = 5;
 const COUNT = 6;
 const STRIDE = 8;
+
+const INITIAL_TABLE_BITS = 12;
+const TABLE_GROWTH_BITS = 3;
+const MAX_QUOTED_BYTES = 120;
 /** After the last line: its line end, and semicolons for a name that has none to run into. */
 const PADDING = new TextEncoder().encode("\n;;;;;;;;;;;;;;;;");
 
@@ -37,7 +42,7 @@ export function tallyBlock(block: Uint8Array): Tally[] {
   if (buffer.length < block.length + PADDING.length) buffer = new Uint8Array(2 * block.length + PADDING.length);
   buffer.set(block);
   buffer.set(PADDING, block.length);
-  for (let bits = 12; ; bits += 3) {
+  for (let bits = INITIAL_TABLE_BITS; ; bits += TABLE_GROWTH_BITS) {
     const table = {
       bits,
       records: new Int32Array(STRIDE << bits),
@@ -162,6 +167,6 @@ function nameOf(bytes: Uint8Array, start: number, length: number): string {
 }
 
 function badLine(bytes: Uint8Array, start: number): InputError {
-  const line = decoder.decode(bytes.subarray(start, Math.min(start + 120, bytes.indexOf(LF, start))));
+  const line = decoder.decode(bytes.subarray(start, Math.min(start + MAX_QUOTED_BYTES, bytes.indexOf(LF, start))));
   return new InputError(`found ${JSON.stringify(line)}, expected a name, a semicolon and a temperature such as -12.3`);
 }

@@ -3,6 +3,8 @@ import { definePuzzle, InputError, readLines } from "gridfan";
 import { respond, timeAt } from "./rules.js";
 import village from "./village.json" with { type: "json" };
 
+const TARGET_CHUNKS = 16;
+
 interface Script {
   name: string;
   commands: { seconds: number; text: string }[];
@@ -45,7 +47,7 @@ function replay({ name, commands }: Script): Transcript {
 export default definePuzzle({
   name: "village",
   parse: parseScripts,
-  plan: (scripts) => ({ size: scripts.length, chunkSize: Math.ceil(scripts.length / 16) }),
+  plan: (scripts) => ({ size: scripts.length, chunkSize: Math.ceil(scripts.length / TARGET_CHUNKS) }),
   solve: (scripts, { start, end }) => scripts.slice(start, end).map(replay),
   reduce: (parts) => ({ transcripts: parts.flat() }),
   describe: ({ transcripts }) => transcripts.map(({ name, lines }) => [name, lines.join("\n")]),

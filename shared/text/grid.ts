@@ -17,6 +17,7 @@ export interface GridFormat {
 export type OnMark = (symbol: string, x: number, y: number, place: () => Place) => void;
 
 const NOT_FLOOR = /[^.]/g;
+const MIN_TITLE_EDITS = 3;
 
 /** Reads a drawn map. It keeps nothing per cell, so memory follows what `onMark` keeps. */
 export function readGrid(
@@ -25,7 +26,7 @@ export function readGrid(
   warn: (message: string) => void,
   onMark: OnMark,
 ): { width: number; height: number; top: Row; bottom: Row } {
-  const rows = readBody(source, warn, (first, second) => editsToRow(first, second, format) >= 3);
+  const rows = readBody(source, warn, (first, second) => editsToRow(first, second, format) >= MIN_TITLE_EDITS);
   const top = rows.next().value as Row;
   const separator = separatorOf(top.text);
   const checkSpacing = spacingCheck(top);

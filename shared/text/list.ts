@@ -37,7 +37,10 @@ const COMPASS = ["N", "E", "S", "W"];
 export function isList(source: Source): boolean {
   const [first, second] = firstRows(source);
   const top = second && readsLikeTitle(first.text) ? second : first;
-  return /^[-+]?\d/.test(top.text) && !/[.#]{2}/.test(top.text) && !/^[.#^>v<][,;\t ]/.test(second?.text ?? "");
+  const startsWithNumber = /^[-+]?\d/.test(top.text);
+  const hasGridCells = /[.#]{2}/.test(top.text);
+  const secondIsSeparatedGridRow = /^[.#^>v<][,;\t ]/.test(second?.text ?? "");
+  return startsWithNumber && !hasGridCells && !secondIsSeparatedGridRow;
 }
 
 export function readList(source: Source, format: ListFormat, warn: (message: string) => void): List {

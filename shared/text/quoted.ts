@@ -85,9 +85,9 @@ function literalsIn(text: string): Literal[] {
 
 function unescaped(source: string): string {
   if (source[0] !== "\\" || source.length === 1) return source;
-  return source.length === 6
-    ? String.fromCharCode(Number.parseInt(source.slice(2), 16))
-    : (ESCAPES[source[1]] ?? source[1]);
+  const isUnicodeEscape = source.length === "\\uXXXX".length;
+  if (isUnicodeEscape) return String.fromCharCode(Number.parseInt(source.slice(2), 16));
+  return ESCAPES[source[1]] ?? source[1];
 }
 
 /** A field of a list counts as a cell too. */
@@ -98,17 +98,20 @@ function groupsOf(literals: readonly Literal[]): Literal[][] {
   const groups: Literal[][] = [];
   for (const [index, literal] of literals.entries()) {
     const previous = literals[index - 1];
-    const closes = literal.gap.replace(/[^\]}]/g, "").length;
-    const joins =
-      previous &&
-      /^[\s,;+[\]{}]*$/.test(literal.gap) &&
-      closes <= (isCell(previous) && isCell(literal) ? 1 : 0) &&
-      (previous.lines.length < 2 || literal.lines.length < 2) &&
-      !/\n\s*\n|\r[ \t]*\r/.test(literal.gap);
-    if (joins) groups[groups.length - 1].push(literal);
+    if (previous && continuesValue(previous, literal)) groups[groups.length - 1].push(literal);
     else groups.push([literal]);
   }
   return groups;
+}
+
+function continuesValue(previous: Literal, literal: Literal): boolean {
+  const { gap } = literal;
+  const onlyPunctuation = /^[\s,;+[\]{}]*$/.test(gap);
+  const closedBrackets = gap.replace(/[^\]}]/g, "").length;
+  const allowedBrackets = isCell(previous) && isCell(literal) ? 1 : 0;
+  const bothMultiline = previous.lines.length >= 2 && literal.lines.length >= 2;
+  const hasBlankLine = /\n\s*\n|\r[ \t]*\r/.test(gap);
+  return onlyPunctuation && closedBrackets <= allowedBrackets && !bothMultiline && !hasBlankLine;
 }
 
 function rowsOf(group: readonly Literal[]): TracedText[] {
@@ -116,10 +119,11 @@ function rowsOf(group: readonly Literal[]): TracedText[] {
   const nested = group.slice(1).some(({ gap }) => /[\]}]/.test(gap));
   // One flat list of cells does not say where its rows end.
   if (!nested && /(?<!\[\s*)\[\s*$/.test(group[0].gap)) return [];
+  const rowEnd = nested || group[0].gap.includes("[") ? /[\]}]/ : /[\r\n]/;
   const rows: TracedText[] = [];
   for (const [index, { gap, lines, from }] of group.entries()) {
     const { text, offsets } = lines[0] ?? { text: "", offsets: [] };
-    if (index === 0 || (nested || group[0].gap.includes("[") ? /[\]}]/ : /[\r\n]/).test(gap)) {
+    if (index === 0 || rowEnd.test(gap)) {
       rows.push({ text, offsets: text ? [...offsets] : [from] });
     } else {
       rows[rows.length - 1].text += `,${text}`;

@@ -5,6 +5,7 @@ import { quote } from "./printable.js";
 
 export const SEPARATORS = " \t,;\u00a0";
 const EMPTY_ROW = new RegExp(`^[${SEPARATORS}]*$`);
+const MAX_TITLE_LENGTH = 200;
 
 /** A row that was put together from a wrapping has a place for each character. */
 export type Row = Line & { places?: readonly Place[] };
@@ -59,10 +60,12 @@ function isColumnNumbers(first: string, second: string): boolean {
 
 /** Whether rows are mostly floor and obstacles, or begin as a list does. It only finds a map, which is then read. */
 export function looksLikeMap(rows: readonly string[]): boolean {
-  if (rows.length > 1 && /^\d+[\s,;]+\d+$/.test(rows[0]) && /^\d+[\s,;]+\d/.test(rows[1])) return true;
+  const beginsAsList = rows.length > 1 && /^\d+[\s,;]+\d+$/.test(rows[0]) && /^\d+[\s,;]+\d/.test(rows[1]);
+  if (beginsAsList) return true;
   const cells = rows.join("").replace(/[\s,;]/g, "");
   const mapCharacters = cells.replace(/[^.#^<>]/g, "").length;
-  return cells.length >= 2 && /[.^]/.test(cells) && 2 * mapCharacters >= cells.length && !/^\.{1,3}\/?$|\//.test(cells);
+  const isPathOrEllipsis = /^\.{1,3}\/?$|\//.test(cells);
+  return cells.length >= 2 && /[.^]/.test(cells) && 2 * mapCharacters >= cells.length && !isPathOrEllipsis;
 }
 
 export function twoMapsError(firstLine: number, secondLine: number): InputError {
@@ -75,8 +78,12 @@ export function twoMapsError(firstLine: number, secondLine: number): InputError 
 
 /** Has a word, and little that a map is made of. `X`, `O` and `v` are marks in solved maps, so they make no word. */
 export function readsLikeTitle(text: string): boolean {
-  if (text.length > 200 || !/[a-z]|[^ -~]/i.test(text)) return false;
+  if (text.length > MAX_TITLE_LENGTH || !/[a-z]|[^ -~]/i.test(text)) return false;
   const content = text.replace(/^#+ /, "").replace(/[,;\t]+$/, "");
-  if (/[.#]{3}|…/.test(content) || content.replace(/[^.#]/g, "").length * 4 > content.length) return false;
-  return (content.match(/\p{L}{2,}/gu) ?? []).some((word) => /[^XOV]/i.test(word)) && !/^<[!a-z?]/i.test(content);
+  const hasRunOfCells = /[.#]{3}|…/.test(content);
+  const cellCount = content.replace(/[^.#]/g, "").length;
+  if (hasRunOfCells || cellCount * 4 > content.length) return false;
+  const hasWord = (content.match(/\p{L}{2,}/gu) ?? []).some((word) => /[^XOV]/i.test(word));
+  const isMarkup = /^<[!a-z?]/i.test(content);
+  return hasWord && !isMarkup;
 }

@@ -16,6 +16,7 @@ type Wrapping = (text: string, warn: Warn, symbols: string) => Source | undefine
 const WRAPPINGS: Wrapping[] = [unquote, dropNotesBelow, dropZeroFractions, joinSpacedCells];
 /** A file beyond this was written by a program, and unwrapping keeps a place for each character. */
 const MAX_WRAPPED_CHARACTERS = 2 ** 23;
+const SPACED_ROW = /^\[*[^\s,;](?:[,;]? +[^\s,;\]])+\]*,?$/;
 
 /** `read` reads a clean map. */
 export function readWrapped<T>(
@@ -87,9 +88,11 @@ function dropZeroFractions(text: string): Source | undefined {
 /** A printed array: `#, ., ^`, with or without brackets around each row. */
 function joinSpacedCells(text: string): Source | undefined {
   const lines = [...readLines(text)];
-  const first = lines.findIndex((line) => /^\[*[^\s,;](?:[,;]? +[^\s,;\]])+\]*,?$/.test(line.text));
-  if (first < 0 || first > 1 || !/[.#]/.test(lines[first].text) || !/[,;] |\[/.test(lines[first].text))
-    return undefined;
+  const first = lines.findIndex((line) => SPACED_ROW.test(line.text));
+  if (first < 0 || first > 1) return undefined;
+  const hasCells = /[.#]/.test(lines[first].text);
+  const hasArrayPunctuation = /[,;] |\[/.test(lines[first].text);
+  if (!hasCells || !hasArrayPunctuation) return undefined;
   return lines
     .map((line, at): Row => {
       if (at < first) return line;

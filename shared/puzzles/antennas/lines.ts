@@ -5,9 +5,10 @@
 import { CellSet } from "./cells.js";
 
 const MAX_SHORT_LINE_CELLS = 64;
+const IS_LITTLE_ENDIAN = new Uint8Array(new Uint32Array([1]).buffer)[0] === 1;
 /** A line is two halves of one 64-bit number, which sorts by its step and then by its first cell. */
-const FIRST_CELL = new Uint8Array(new Uint32Array([1]).buffer)[0] ^ 1;
-const STEP = FIRST_CELL ^ 1;
+const FIRST_CELL = IS_LITTLE_ENDIAN ? 0 : 1;
+const STEP = IS_LITTLE_ENDIAN ? 1 : 0;
 
 export class LineMarker {
   readonly #cells: CellSet;

@@ -2,7 +2,7 @@ import { InputError } from "../../errors.js";
 import { limitExceeded } from "../../limits.js";
 import { type GridFormat, readGrid } from "../../text/grid.js";
 import { quote } from "../../text/printable.js";
-import type { Source } from "../../text/table.js";
+import type { Row, Source } from "../../text/table.js";
 import { readWrapped } from "../../text/wrappings.js";
 
 export interface Antenna {
@@ -19,6 +19,7 @@ export interface AntennaMap {
 
 /** Every chunk looks at every pair. */
 const MAX_PAIRS = 10_000_000;
+const MIN_PROSE_CHARACTERS = 3;
 
 const GRID: GridFormat = {
   symbols: "#0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz",
@@ -47,14 +48,13 @@ function readMap(source: Source, warn: (message: string) => void): AntennaMap {
     );
   }
   const total = [...antennas.values()].reduce((sum, group) => sum + group.length, 0);
-  for (const [row, what] of height === 1
-    ? [[top, "a message"] as const]
-    : ([
-        [top, "a title"],
-        [bottom, "a note"],
-      ] as const)) {
+  const suspects: [row: Row, what: string][] = [[top, height === 1 ? "a message" : "a title"]];
+  if (height !== 1) suspects.push([bottom, "a note"]);
+  for (const [row, what] of suspects) {
     const inRow = row.text.replace(/[^\da-z]/gi, "").length;
-    if (inRow < 3 || 2 * inRow <= width || 2 * (total - inRow) > width * (height - 1)) continue;
+    const rowIsCrowded = inRow >= MIN_PROSE_CHARACTERS && 2 * inRow > width;
+    const restIsCrowded = 2 * (total - inRow) > width * (height - 1);
+    if (!rowIsCrowded || restIsCrowded) continue;
     warn(`line ${row.line} ${inRow === width ? "has no floor and " : ""}may be ${what}; it was read as antennas`);
   }
   return { width, height, antennas };

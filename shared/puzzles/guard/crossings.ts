@@ -5,7 +5,7 @@
  *     lane 7   > > > > d > > >       obstacle lies between them. So neighbouring steps read neighbouring records.
  */
 import { FIRST_LANE, LANE_COUNT, RIGHT_RANK, SIDE_DEPTH, SIDE_EARLINESS } from "./crossing-record.js";
-import { BUMP_RANK, EARLINESS, RESUME_RANK, SIGHT_STRIDE, VALID_FROM, VALID_TO } from "./sight-record.js";
+import { BUMP_RANK, EARLINESS, NO_RESUME, RESUME_RANK, SIGHT_STRIDE, VALID_FROM, VALID_TO } from "./sight-record.js";
 import { ensureSight, type Sights } from "./sights.js";
 import { depthInSight } from "./verdict.js";
 
@@ -34,6 +34,6 @@ export function refreshCrossing(
   crossings[record + FIRST_LANE] = lane - lanesBefore;
   crossings[record + LANE_COUNT] = lanesBefore + lanesOnward;
   crossings[record + RIGHT_RANK] = rank;
-  crossings[record + SIDE_DEPTH] = table[rightSight + RESUME_RANK] === 0 ? sideDepth : DEEPEST;
+  crossings[record + SIDE_DEPTH] = table[rightSight + RESUME_RANK] === NO_RESUME ? sideDepth : DEEPEST;
   crossings[record + SIDE_EARLINESS] = Math.max(table[rightSight + EARLINESS], table[leftSight + EARLINESS]);
 }

@@ -59,12 +59,10 @@ export function explainLoop({ map, bumps }: Model, added: Point): Explanation {
     const turn = `${heading} ${lane} ${stop}`;
     const repeatsFrom = cornerByTurn.get(turn);
     if (repeatsFrom !== undefined) {
-      const lap = `${steps - stepsToCorner[repeatsFrom]} steps and ${here + 1 - repeatsFrom} turns`;
-      return {
-        text: `${subject} takes ${stepsToCorner[repeatsFrom]} step${stepsToCorner[repeatsFrom] === 1 ? "" : "s"}, then repeats a lap of ${lap}.`,
-        corners,
-        repeatsFrom,
-      };
+      const stepsBeforeLap = stepsToCorner[repeatsFrom];
+      const leadIn = `${stepsBeforeLap} step${stepsBeforeLap === 1 ? "" : "s"}`;
+      const lap = `${steps - stepsBeforeLap} steps and ${here + 1 - repeatsFrom} turns`;
+      return { text: `${subject} takes ${leadIn}, then repeats a lap of ${lap}.`, corners, repeatsFrom };
     }
     cornerByTurn.set(turn, here + 1);
   }

@@ -15,12 +15,14 @@ const GRID: GridFormat = {
   expected: '".", "#" or a guard (^ > v <)',
   hints: { X: SOLVED_MAP_HINT, "|": SOLVED_MAP_HINT, "+": SOLVED_MAP_HINT },
 };
+const PACKED_HEADER_LENGTH = 5;
 
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
-  return (
-    readPlainGrid(input) ??
-    readWrapped(input, warn, GRID.symbols, (source, told) => (isList(source) ? parseList : parseGrid)(source, told))
-  );
+  return readPlainGrid(input) ?? readWrapped(input, warn, GRID.symbols, parseListOrGrid);
+}
+
+function parseListOrGrid(source: Source, warn: (message: string) => void): GuardMap {
+  return isList(source) ? parseList(source, warn) : parseGrid(source, warn);
 }
 
 function parseGrid(source: Source, warn: (message: string) => void): GuardMap {
@@ -62,6 +64,6 @@ export function packMap({ width, height, start, obstacles }: GuardMap): Uint8Arr
 }
 
 export function unpackMap(packed: Uint8Array): GuardMap {
-  const [[width, height, x, y, heading], obstacles] = unpackNumbers(packed, 5);
+  const [[width, height, x, y, heading], obstacles] = unpackNumbers(packed, PACKED_HEADER_LENGTH);
   return { width, height, start: { x, y, heading }, obstacles };
 }

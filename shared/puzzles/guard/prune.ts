@@ -17,9 +17,12 @@ const DX = [0, 1, 0, -1];
 const DY = [-1, 0, 1, 0];
 const NONE = -1;
 
+type Leg = [x: number, y: number, heading: number, steps: number];
+
 export function pruned(map: GuardMap): GuardMap {
   const { length } = map.obstacles;
-  return (length >= MIN_OBSTACLES && prunedWithin(map, length / OBSTACLES_PER_LOOK_UP)) || map;
+  if (length < MIN_OBSTACLES) return map;
+  return prunedWithin(map, length / OBSTACLES_PER_LOOK_UP) ?? map;
 }
 
 export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefined {
@@ -31,7 +34,7 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
   let lookUpsLeft = lookUps;
 
   /** Until it leaves or joins an earlier walk. `onLeg` gets each leg's start, heading and steps. */
-  function walk(fromX: number, fromY: number, facing: number, onLeg?: (leg: number[]) => void): void {
+  function walk(fromX: number, fromY: number, facing: number, onLeg?: (leg: Leg) => void): void {
     for (let x = fromX, y = fromY, heading = facing; lookUpsLeft-- > 0; heading = (heading + 1) & 3) {
       const index = firstAhead(x, y, heading);
       if (index === NONE) {
@@ -49,9 +52,10 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
     }
   }
 
-  const legs: number[][] = [];
+  const legs: Leg[] = [];
   walk(start.x, start.y, start.heading, (leg) => legs.push(leg));
-  if (4 * legs.reduce((sum, [, , , steps]) => sum + steps, 0) > lookUpsLeft) return undefined;
+  const baseSteps = legs.reduce((sum, [, , , steps]) => sum + steps, 0);
+  if (4 * baseSteps > lookUpsLeft) return undefined;
   for (const [fromX, fromY, heading, steps] of legs) {
     for (let step = 1; step <= steps; step++) {
       for (let approach = 0; approach < 4; approach++) {

@@ -27,6 +27,8 @@ const MIN_CHUNK_STEPS = 1500;
 /** About two seconds of one core. */
 const MAX_CHUNK_STEPS = 100_000_000;
 const TARGET_CHUNKS = 32;
+const GRID_WITH_OBSTACLE = /^[.#^>v<\s]*#[.#^>v<\s]*$/;
+const OBSTACLE_ENTRY = /^\d+ \d+ #\s*$/m;
 
 export const guard = definePuzzle({
   name: "guard",
@@ -42,7 +44,8 @@ export const guard = definePuzzle({
   solve(model, chunk, { list }): GuardPart {
     const cells: number[] = [];
     const listCell = (x: number, y: number): void => checkListLimit(cells.push(y * model.map.width + x));
-    return { ...countCandidates(model, chunk, list === "true" && model.path.leaves ? listCell : undefined), cells };
+    const onLoop = list === "true" && model.path.leaves ? listCell : undefined;
+    return { ...countCandidates(model, chunk, onLoop), cells };
   },
 
   reduce(parts, { map, path }, { list }): GuardAnswer {
@@ -57,7 +60,7 @@ export const guard = definePuzzle({
 
   pack: ({ map }) => packMap(map),
   unpack: (packed) => buildModel(unpackMap(packed)),
-  resembles: (start) => /^[.#^>v<\s]*#[.#^>v<\s]*$/.test(start) || /^\d+ \d+ #\s*$/m.test(start),
+  resembles: (start) => GRID_WITH_OBSTACLE.test(start) || OBSTACLE_ENTRY.test(start),
 
   describe: ({ visited, loops, cells }) => [
     ["Part 1, cells visited", String(visited)],

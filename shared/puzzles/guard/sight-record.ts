@@ -14,3 +14,5 @@ export const EARLINESS = 6;
 /** The obstacle's bump, counted from the lane's first. */
 export const BUMP_OFFSET = 7;
 export const SIGHT_STRIDE = 8;
+
+export const NO_RESUME = 0;

@@ -15,6 +15,7 @@ import {
   BUMP_OFFSET,
   BUMP_RANK,
   EARLINESS,
+  NO_RESUME,
   RESUME_RANK,
   SIGHT_STRIDE,
   VALID_FROM,
@@ -96,5 +97,5 @@ function refreshSight({ bumps, tour, table, startRank, startResumeRank }: Sights
 }
 
 function resumeRankOf({ cycle, end }: Tour, bump: number): number {
-  return cycle[bump] === 0 ? 0 : end[cycle[bump] - 1] - 1;
+  return cycle[bump] === 0 ? NO_RESUME : end[cycle[bump] - 1] - 1;
 }

@@ -11,6 +11,8 @@
  */
 import { type Bumps, NONE } from "./bumps.js";
 
+const MARKED = -1;
+
 export interface Tour {
   /** By bump: its number, from 1. */
   rank: Int32Array;
@@ -61,7 +63,7 @@ export function buildTour({ next }: Bumps): Tour {
     if (rank[bump] !== 0) continue;
     // Walk on to an exit, or to the first bump that this same walk has marked, which is on a cycle.
     let root = bump;
-    for (; next[root] !== NONE && rank[root] === 0; root = next[root]) rank[root] = NONE;
+    for (; next[root] !== NONE && rank[root] === 0; root = next[root]) rank[root] = MARKED;
     rankTree(root);
   }
   return tour;

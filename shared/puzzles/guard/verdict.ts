@@ -5,7 +5,7 @@
  * The arguments are the cell's four sights, named from the guard's view as it first steps towards the cell. It comes
  * against `behind` and is deflected along `right`. Any walk is deflected along the sight before the one it came against.
  */
-import { BUMP_RANK, RESUME_RANK, WAY_END, WAY_START } from "./sight-record.js";
+import { BUMP_RANK, NO_RESUME, RESUME_RANK, WAY_END, WAY_START } from "./sight-record.js";
 
 const NO_WAY = -1;
 
@@ -23,7 +23,7 @@ export function causesLoop(table: Int32Array, ahead: number, right: number, behi
     const deflectedAlong = sightByWay[(way + 3) & 3];
     const resumeRank = table[deflectedAlong + RESUME_RANK];
     way = innermostWay(table, table[deflectedAlong + BUMP_RANK]);
-    if (way === NO_WAY && resumeRank === 0) return 0;
+    if (way === NO_WAY && resumeRank === NO_RESUME) return 0;
     if (way === NO_WAY) way = innermostWay(table, resumeRank);
     if (way === NO_WAY) return 1;
   }

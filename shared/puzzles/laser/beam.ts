@@ -11,6 +11,10 @@ export interface LaserAnswer {
   exit: { x: number; y: number } | null;
 }
 
+const NORTH = 0;
+const EAST = 1;
+const SOUTH = 2;
+
 /** The heading after each mirror, by the heading before it: north, east, south, west. */
 const REFLECTIONS = [
   [1, 0, 3, 2],
@@ -18,14 +22,14 @@ const REFLECTIONS = [
 ];
 
 export function followBeam(maze: Maze, yAxis: YAxis, onCorner?: (corner: Point) => void): LaserAnswer {
-  const towardsHigherY = yAxis === "down" ? 2 : 0;
+  const towardsHigherY = yAxis === "down" ? SOUTH : NORTH;
   let { x, y, heading } = maze.start;
   let moves = 0;
   let firstHit: { x: number; y: number; heading: number } | undefined;
   // Only the first jump may meet a mirror on the cell that it starts from.
   for (let minDistance = 0; ; minDistance = 1) {
     const horizontal = heading % 2 === 1;
-    const forwards = heading === 1 || heading === towardsHigherY;
+    const forwards = heading === EAST || heading === towardsHigherY;
     const [mirrors, length, lane, from] = horizontal
       ? [maze.byRow, maze.width, y, x]
       : [maze.byColumn, maze.height, x, y];

@@ -6,6 +6,7 @@ import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 
 export const MIRRORS = ["/", "\\"];
+const PACKED_HEADER_LENGTH = 5;
 
 export interface Maze {
   width: number;
@@ -64,6 +65,6 @@ export function packMaze({ width, height, start, byRow }: Maze): Uint8Array {
 }
 
 export function unpackMaze(packed: Uint8Array): Maze {
-  const [[width, height, x, y, heading], byRow] = unpackNumbers(packed, 5);
+  const [[width, height, x, y, heading], byRow] = unpackNumbers(packed, PACKED_HEADER_LENGTH);
   return buildMaze(width, height, { x, y, heading }, byRow);
 }

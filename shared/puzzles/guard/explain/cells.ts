@@ -15,6 +15,7 @@ const READINGS: [name: string, read: (pair: Point) => Point][] = [
   ["row,column counted from 1", ([a, b]) => [b - 1, a - 1]],
 ];
 const NUMBER = /(?<![\w.])-?\d+(?:\.\d+)?/g;
+const INNERMOST_BRACKETS = /[[({][^[\](){}]*[\])}]/;
 
 export function explainList(model: Model, list: string): Finding {
   const pairs = pairsIn(list);
@@ -65,9 +66,12 @@ function pairsIn(list: string): Point[] {
       if (!Number.isInteger(Number(digits))) throw refuse(`found ${digits}, expected a whole number`, at + 1);
       numbers.push(Number(digits));
     }
-    bracketDepth += text.replace(/[^[({]/g, "").length - text.replace(/[^\])}]/g, "").length;
-    const hasTriple = /[[({][^[\](){}]*[\])}]/g.exec(text)?.[0].match(NUMBER)?.length === 3;
-    if (hasTriple || (numbers.length % 2 === 1 && (bracketDepth === 0 || index === lines.length - 1))) {
+    const opened = text.replace(/[^[({]/g, "").length;
+    const closed = text.replace(/[^\])}]/g, "").length;
+    bracketDepth += opened - closed;
+    const hasTriple = INNERMOST_BRACKETS.exec(text)?.[0].match(NUMBER)?.length === 3;
+    const mustEndCell = bracketDepth === 0 || index === lines.length - 1;
+    if (hasTriple || (mustEndCell && numbers.length % 2 === 1)) {
       throw refuse(`found ${quote(text.trim())}, expected two numbers for each cell`);
     }
   }
