@@ -1,9 +1,15 @@
-/** Large partial results: each chunk multiplies a range, and the pipeline carries the products through the bucket. */
+/**
+ * Computes n factorial, as an example of large partial results. Each chunk multiplies a range, and the pipeline carries
+ * the products through the bucket.
+ */
 import { definePuzzle, InputError, readLines } from "gridfan";
 
 const MAX_N = 2_000_000;
 
-/** Multiplies halves, because two numbers of a size cost far less than a huge one by a small one, over and over. */
+/**
+ * Multiplies the two halves of the range, because multiplying numbers of similar size costs far less than multiplying a
+ * huge one by a small one over and over.
+ */
 function product(start: number, end: number, factor: (index: number) => bigint): bigint {
   if (end - start <= 1) return end > start ? factor(start) : 1n;
   const middle = Math.floor((start + end) / 2);

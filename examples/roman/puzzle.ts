@@ -1,7 +1,11 @@
-/** A batch of lines: one Roman numeral each. A bad line is part of the answer, and does not stop the others. */
+/**
+ * Converts one Roman numeral per line, as an example of a batch. A bad line is reported in the answer, and does not
+ * stop the others.
+ */
 import { definePuzzle, readLines } from "gridfan";
 
 interface Batch {
+  /** The value of each line that is not blank, or null if it is no standard numeral. */
   values: (number | null)[];
   errors: { line: number; reason: string }[];
 }

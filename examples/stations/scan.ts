@@ -1,11 +1,14 @@
-/** The One Billion Row Challenge: the least, mean and greatest temperature of each station, from `NAME;-12.3` lines. */
+/**
+ * Solves the One Billion Row Challenge: finds the least, mean and greatest temperature of each station, from lines such
+ * as `NAME;-12.3`.
+ */
 import { defineScan } from "gridfan";
 import { type Tally, tallyBlock } from "./tally.js";
 
 export default defineScan({
   name: "stations",
 
-  // A list and not an object, so that a name such as __proto__ is data like any other.
+  // The tallies are a list and not an object, so that a name such as __proto__ is data like any other.
   map: ({ bytes }): Tally[] => tallyBlock(bytes),
 
   merge(a, b) {

@@ -4,7 +4,7 @@
  */
 import { InputError } from "gridfan";
 
-/** In tenths of a degree. */
+/** One station's readings. The temperatures are in tenths of a degree. */
 export interface Tally {
   name: string;
   min: number;
@@ -19,7 +19,8 @@ const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 
-/** The fields of a station's record: its name's first two words, where the name lies, and its figures. */
+// These are the fields of a station's record: the first two words of its name, where the name lies, and its figures.
+// NAME_LENGTH includes the semicolon, so it is 0 only in a free slot.
 const FIRST_WORD = 0;
 const SECOND_WORD = 1;
 const NAME_START = 2;
@@ -32,12 +33,15 @@ const STRIDE = 8;
 const INITIAL_TABLE_BITS = 12;
 const TABLE_GROWTH_BITS = 3;
 const MAX_QUOTED_BYTES = 120;
-/** After the last line: its line end, and semicolons for a name that has none to run into. */
+/** These bytes follow the block. They end its last line, and stop the search for a semicolon if that line has none. */
 const PADDING = new TextEncoder().encode("\n;;;;;;;;;;;;;;;;");
 
-/** Kept from block to block, since fresh memory costs as much as a third of the work. */
+/**
+ * Holds the padded block. It is reused from block to block, since fresh memory costs as much as a third of the work.
+ */
 let buffer = new Uint8Array();
 
+/** Returns one tally for each station in the block. If the hash table fills up, it starts again with a larger one. */
 export function tallyBlock(block: Uint8Array): Tally[] {
   if (buffer.length < block.length + PADDING.length) buffer = new Uint8Array(2 * block.length + PADDING.length);
   buffer.set(block);
@@ -57,15 +61,16 @@ export function tallyBlock(block: Uint8Array): Tally[] {
   }
 }
 
+/** A hash table of stations, with linear probing over `2 ** bits` slots. */
 interface Table {
   bits: number;
   records: Int32Array;
   sums: Float64Array;
-  /** By slot. */
+  /** The station's name for each slot in use. */
   names: Map<number, string>;
 }
 
-/** Returns false if the table is too small. */
+/** Adds every line to the table. Returns false if the table is too small, which is when it gets over a quarter full. */
 function fillTable({ bits, records, sums, names }: Table, bytes: Uint8Array, length: number): boolean {
   const view = new DataView(bytes.buffer);
   const mask = (1 << bits) - 1;
@@ -96,7 +101,7 @@ function fillTable({ bits, records, sums, names }: Table, bytes: Uint8Array, len
     at += ((31 - Math.clz32(semicolon & -semicolon)) >> 3) + 1;
     const nameLength = at - start;
 
-    // The sign and the number of digits cannot be guessed, so they are sums and not branches.
+    // A processor cannot predict the sign or the number of digits, so they are handled by arithmetic and not branches.
     const negative = Number(bytes[at] === MINUS);
     at += negative;
     const hasTens = Number(bytes[at + 1] !== POINT);
@@ -140,13 +145,15 @@ function fillTable({ bits, records, sums, names }: Table, bytes: Uint8Array, len
   return true;
 }
 
-/** Its lowest set bit is the top bit of the word's first semicolon. */
+/** Returns 0 if the word has no semicolon. Otherwise the lowest set bit is the top bit of its first semicolon. */
 function semicolonBits(word: number): number {
   const zeros = word ^ 0x3b3b3b3b;
   return (zeros - 0x01010101) & ~zeros & 0x80808080;
 }
 
-/** Keeps the bytes up to that semicolon, or all four if there is none. */
+/**
+ * Turns a result of `semicolonBits` into a mask of the bytes through that semicolon, or of all four if there is none.
+ */
 function maskThroughSemicolon(semicolon: number): number {
   return semicolon ^ (semicolon - 1);
 }

@@ -5,7 +5,10 @@ export const DIRECTIONS: Record<string, [dx: number, dy: number]> = {
   west: [-1, 0],
 };
 
-/** A letter is a place, a space is open ground, and all else is wall. A place joins the first letter in each line. */
+/**
+ * Finds the place that each direction leads to, which is the first letter in a straight line over open ground. On the
+ * map a letter is a place, a space is open ground, and all else is wall.
+ */
 export function exitsOf(map: readonly string[], place: string): Map<string, string> {
   const row = map.findIndex((line) => line.includes(place));
   const exits = new Map<string, string>();

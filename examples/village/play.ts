@@ -1,4 +1,4 @@
-/** `npm run village`: the game in a terminal, on the real clock. */
+/** Plays the game in a terminal, on the real clock. Start it with `npm run village`. */
 import { createInterface } from "node:readline";
 import { respond, timeAt } from "./rules.js";
 import village from "./village.json" with { type: "json" };

@@ -1,4 +1,7 @@
-/** A stateful simulation: each script is a whole game, so scripts replay in parallel and commands do not. */
+/**
+ * Replays scripts of a text adventure, as an example of a stateful simulation. A unit of work is a whole script, since
+ * each command depends on those before it.
+ */
 import { definePuzzle, InputError, readLines } from "gridfan";
 import { respond, timeAt } from "./rules.js";
 import village from "./village.json" with { type: "json" };

@@ -5,10 +5,11 @@ interface Resident {
   name: string;
   /** Where the resident goes at each time of day, in order. */
   timetable: Record<string, string | undefined>;
-  /** The first line whose place and hours fit is said. */
+  /** What the resident can say. The first line whose place and hours fit is the one that is said. */
   lines: { text: string; place?: string; from?: string; until?: string }[];
 }
 
+/** The game's world, as village.json gives it. A place is named by its letter on the map. */
 export interface Village {
   name: string;
   map: string[];
@@ -17,6 +18,7 @@ export interface Village {
   residents: Resident[];
 }
 
+/** The outcome of one command: the game's reply, and where the player is afterwards. */
 export interface Turn {
   reply: string;
   place: string;
@@ -26,13 +28,14 @@ export interface Turn {
 const GAME_MINUTES_PER_SECOND = 6;
 const HELP = "You can: look, go DIRECTION, talk to NAME, what time is it, help, quit.";
 
-/** The time of day as HH:MM, which compares as text, some seconds into a game. */
+/** Gives the game's time of day after so many real seconds. It is written as HH:MM, so that times compare as text. */
 export function timeAt({ start }: Village, seconds: number): string {
   const [hours, minutes] = start.time.split(":").map(Number);
   const total = Math.floor(hours * 60 + minutes + seconds * GAME_MINUTES_PER_SECOND) % (24 * 60);
   return [Math.floor(total / 60), total % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 
+/** Carries out one command of a player who is at `place`. */
 export function respond(village: Village, place: string, time: string, command: string): Turn {
   const words = command.toLowerCase().replace(/[?!.]/g, "").trim().split(/\s+/).join(" ");
   const [, verb, object = ""] = /^(go|talk)(?: to)?(?: the)?(?: (.*))?$/.exec(words) ?? [];
@@ -67,6 +70,7 @@ function talk({ residents }: Village, place: string, time: string, name: string)
   if (!resident) return `Talk to whom? Here live the ${residents.map((entry) => entry.name).join(", the ")}.`;
   if (placeOf(resident, time) !== place) return `The ${resident.name} is not here.`;
   const line = resident.lines.find(({ place: only = place, from = "00:00", until = "24:00" }) => {
+    // Hours such as 22:00 to 06:00 run past midnight.
     const inHours = from < until ? from <= time && time < until : from <= time || time < until;
     return only === place && inHours;
   });

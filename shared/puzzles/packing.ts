@@ -1,4 +1,7 @@
-/** A few header numbers and a long run of values, as doubles. Packed models never outlive the code that wrote them. */
+/**
+ * Packs a few header numbers and a long run of values as doubles. The format needs no version, because a packed model
+ * is read only by the code that wrote it.
+ */
 export function packNumbers(header: readonly number[], values: Float64Array): Uint8Array {
   const packed = new Float64Array(header.length + values.length);
   packed.set(header);
@@ -6,9 +9,10 @@ export function packNumbers(header: readonly number[], values: Float64Array): Ui
   return new Uint8Array(packed.buffer);
 }
 
+/** Reverses `packNumbers`. The header's numbers must be 32-bit integers. */
 export function unpackNumbers(packed: Uint8Array, headerLength: number): [header: number[], values: Float64Array] {
-  // The copy aligns the bytes.
+  // The bytes are copied because a Float64Array must start at a multiple of eight.
   const numbers = new Float64Array(new Uint8Array(packed).buffer);
-  // `| 0` makes small integers of the header again. Left as doubles, they slow every loop that uses them.
+  // `| 0` turns the header back into small integers. Left as doubles, they would slow every loop that uses them.
   return [Array.from(numbers.subarray(0, headerLength), (value) => value | 0), numbers.subarray(headerLength)];
 }

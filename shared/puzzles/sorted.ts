@@ -1,4 +1,4 @@
-/** The first index in `from..to` whose value is above `value`, or `to` if there is none. */
+/** Finds by binary search the first index in `[from, to)` whose value is above `value`, or else returns `to`. */
 export function firstAbove(sorted: Int32Array | Float64Array, value: number, from = 0, to = sorted.length): number {
   let low = from;
   let high = to;

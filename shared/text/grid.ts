@@ -1,3 +1,4 @@
+/** The tolerant reader for the grid format, in which a map is drawn with one character for each cell. */
 import { InputError, type Place } from "../errors.js";
 import { limitExceeded, MAX_SIDE } from "../limits.js";
 import type { Line } from "./lines.js";
@@ -7,19 +8,26 @@ import { placeIn, type Row, readBody, SEPARATORS, type Source } from "./table.js
 export interface GridFormat {
   /** Every character that a cell can hold, apart from the floor's `.`. */
   symbols: string;
-  /** Those characters in words, for errors. */
+  /** Those characters in words, as an error message names them. */
   expected: string;
-  /** What probably happened when one of these other characters turns up. */
+  /** For characters that are not allowed, a sentence on what probably happened, which is added to the error. */
   hints?: Readonly<Record<string, string>>;
 }
 
-/** Gets each cell that is not floor, in reading order. `place` works only during the call. */
+/**
+ * Is called for each cell that is not floor, in reading order. `place` gives the cell's line and column in the file,
+ * and works only during the call.
+ */
 export type OnMark = (symbol: string, x: number, y: number, place: () => Place) => void;
 
 const NOT_FLOOR = /[^.]/g;
+/** A first line that is fewer edits than this from being a row is taken for a damaged row, and not for a title. */
 const MIN_TITLE_EDITS = 3;
 
-/** Reads a drawn map. It keeps nothing per cell, so memory follows what `onMark` keeps. */
+/**
+ * Reads a grid, and returns its size with its first and last rows. It keeps nothing per cell, so memory grows only with
+ * what `onMark` keeps.
+ */
 export function readGrid(
   source: Source,
   format: GridFormat,
@@ -71,14 +79,17 @@ function editsToRow(text: string, nextRow: string, { symbols }: GridFormat): num
   return foreign.length + Math.abs(strip(text).length - strip(nextRow).length);
 }
 
+/** Returns the separator between a row's cells, if its second and fourth characters show one. */
 function separatorOf(text: string): string | undefined {
   return SEPARATORS.includes(text[1]) && (text[3] ?? text[1]) === text[1] ? text[1] : undefined;
 }
 
+/** Undoes an editor's autocorrection of three dots to an ellipsis. */
 function expandDots(text: string): string {
   return text.length <= MAX_SIDE && text.includes("…") ? text.replaceAll("…", "...") : text;
 }
 
+/** Returns a row as exactly one character for each cell. */
 function cellsOf(row: Row, separator: string | undefined): string {
   if (!separator) return expandDots(row.text);
   const { text } = row;
@@ -95,6 +106,7 @@ function cellsOf(row: Row, separator: string | undefined): string {
   return cells.join("");
 }
 
+/** Finds where cell `x` stands in the row's original text. */
 function indexOfCell(text: string, separator: string | undefined, x: number): number {
   if (separator) return 2 * x;
   let at = 0;
@@ -105,7 +117,10 @@ function indexOfCell(text: string, separator: string | undefined, x: number): nu
   return at;
 }
 
-/** Blank lines may follow every row or none. Anything between could be two maps, or a lost row. */
+/**
+ * Returns a check to call on each row after the first. Blank lines may follow every row or none, and a mixture is
+ * refused because it could be two maps or a lost row.
+ */
 function spacingCheck(top: Line): (row: Line) => void {
   let previous = top.line;
   let firstBlank: number | undefined;

@@ -3,11 +3,11 @@ import { decode } from "./decode.js";
 
 /** A line that is not blank. It can be passed to `InputError` as the place at fault. */
 export interface Line {
-  /** Without the white space around it. */
+  /** The line without the white space around it. */
   text: string;
-  /** 1-based, counting blank lines too. */
+  /** The line's number, counted from 1. Blank lines count too. */
   line: number;
-  /** Where `text` starts, 1-based. */
+  /** The column where `text` starts, counted from 1. */
   column: number;
 }
 
@@ -19,6 +19,7 @@ export function readLines(input: Uint8Array | string): Generator<Line, undefined
   return splitLines(typeof input === "string" ? input : decode(input));
 }
 
+/** Matches a Markdown code fence, with or without the name of a language. */
 const FENCE = /^(?:`{3,}|~{3,})(?: ?[\w-]+)?$/;
 
 function* splitLines(whole: string): Generator<Line, undefined> {

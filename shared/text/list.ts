@@ -1,4 +1,4 @@
-/** The list format: `WIDTH HEIGHT`, then `X Y N|E|S|W` for the start, then one `X Y SYMBOL` per item. */
+/** Reads the list format, which has `WIDTH HEIGHT`, then `X Y N|E|S|W` for the start, then `X Y SYMBOL` per item. */
 import { InputError, type Place } from "../errors.js";
 import { limitExceeded, MAX_ITEMS, MAX_SIDE } from "../limits.js";
 import type { Line } from "./lines.js";
@@ -6,12 +6,15 @@ import { quote } from "./printable.js";
 import { firstRows, placeIn, type Row, readBody, readsLikeTitle, SEPARATORS, type Source } from "./table.js";
 
 export interface ListFormat {
-  /** Who stands at the start, and what the items are, for errors: "guard" and "obstacle". */
+  /** What error messages call the thing at the start, such as "guard". */
   start: string;
+  /** What error messages call an item, such as "obstacle". */
   item: string;
+  /** The symbols that an item may have. */
   symbols: readonly string[];
 }
 
+/** One line of a list, which gives the start or an item. */
 export interface Entry {
   x: number;
   y: number;
@@ -24,6 +27,7 @@ export interface List {
   width: number;
   height: number;
   start: Entry;
+  /** The items are read and checked as they are iterated, which can be done only once. */
   items: Iterable<Entry>;
 }
 
@@ -33,7 +37,7 @@ const ENTRY = new RegExp(`^(\\d+)${GAP}(\\d+)${GAP}(.)$`);
 const HEADER = new RegExp(`^\\d+${GAP}\\d+(?:${GAP})?$`);
 const COMPASS = ["N", "E", "S", "W"];
 
-/** Tells a list from a grid, which has no digit at its start. */
+/** Tells a list from a grid. A list starts with a number, but so does a grid under a header of column numbers. */
 export function isList(source: Source): boolean {
   const [first, second] = firstRows(source);
   const top = second && readsLikeTitle(first.text) ? second : first;
@@ -43,6 +47,7 @@ export function isList(source: Source): boolean {
   return startsWithNumber && !hasGridCells && !secondIsSeparatedGridRow;
 }
 
+/** Reads the size and the start at once, and leaves the items to be read on demand. */
 export function readList(source: Source, format: ListFormat, warn: (message: string) => void): List {
   const rows = readBody(source, warn, (_, second) => HEADER.test(second));
   const header = rows.next().value as Line;
@@ -80,6 +85,7 @@ export function readList(source: Source, format: ListFormat, warn: (message: str
   return { width, height, start: readEntry(startRow, COMPASS), items: items() };
 }
 
+/** Splits a row into fields, and throws unless it has as many as `shape`, such as "WIDTH HEIGHT", has words. */
 function fieldsOf(row: Row, shape: string): Line[] {
   const { text, line, column } = row;
   const count = shape.split(" ").length;
@@ -100,6 +106,7 @@ function wholeNumber(field: Line): number {
 
 function coordinate(field: Line, axis: string, size: number): number {
   const value = wholeNumber(field);
+  // Math.abs turns "-0" into 0.
   if (value >= 0 && value < size) return Math.abs(value);
   throw new InputError(`found ${quote(field.text)}, outside the map: ${axis} runs from 0 to ${size - 1}`, field);
 }

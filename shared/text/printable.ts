@@ -8,7 +8,7 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) => character.split("").map(escaped).join(""));
 }
 
-/** Users' text for a message: printable, in quotes and cut short. */
+/** Prepares a user's text for a message, by cutting it short, making it printable and putting it in quotes. */
 export function quote(text: string, maxLength = 60): string {
   return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
 }

@@ -1,4 +1,7 @@
-/** A map in quotes: JSON rows or cells, a spreadsheet's quoted cells, or a string in a source file. */
+/**
+ * Finds a map that is written in quotes: as JSON rows or cells, a spreadsheet's quoted cells, or a string in a source
+ * file. It collects the string literals, groups those that form one value, and takes the group that looks like a map.
+ */
 import { InputError, type Place } from "../errors.js";
 import { looksLikeMap, type Row, twoMapsError } from "./table.js";
 
@@ -8,21 +11,30 @@ interface TracedText {
   offsets: number[];
 }
 
+/** A string literal, which spans the offsets from `from` up to `to` with its quotes. */
 interface Literal {
   from: number;
   to: number;
-  /** Without blank ones, and without the white space around each. */
+  /** The lines of its content that are not blank, each unescaped and trimmed. */
   lines: TracedText[];
-  /** What stands between it and the literal before, without comments. */
+  /** The text between the previous literal and this one, without comments. */
   gap: string;
 }
 
+/** Matches a string in triple quotes, backticks, double quotes or single quotes. An apostrophe in a word opens none. */
 const LITERAL = /"""[\s\S]*?"""|'''[\s\S]*?'''|`[^`]*`|"(?:\\[\s\S]|[^"\\])*"|(?<!\w\w)'(?:\\.|[^'\\\r\n])*'/g;
-/** An escape, a line end, or any other character. A backslash that ends a line continues it, unless it is a mirror. */
+/**
+ * Matches an escape, a line end, or any other character. A backslash at the end of a line continues that line, unless
+ * it follows a separator, where it is a laser's mirror.
+ */
 const CHARACTER = /\\u[\da-f]{4}|\\[nrt\\/"']|(?<![ ,;])\\(?:\r\n?|\n)|\r\n|[\s\S]/gi;
 const COMMENT = /(?:#|\/\/|--)[^\r\n]*(?=[\r\n])|\/\*[\s\S]*?\*\//g;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\n", t: "\t", "\r": "", "\n": "" };
 
+/**
+ * Returns the rows of the one quoted map in the text, or undefined if there is none. It throws if there are two, or if
+ * it is unclear where the map ends.
+ */
 export function unquote(text: string, warn: (message: string) => void): Row[] | undefined {
   if (/^\s*(```|~~~)/m.test(text)) return undefined;
   const placeOf = placeFinder(text);
@@ -35,13 +47,14 @@ export function unquote(text: string, warn: (message: string) => void): Row[] | 
   const [{ group, from, to, rows }, second] = maps;
   const top = placeOf(rows[0].offsets[0]);
   if (second) throw twoMapsError(top.line, placeOf(second.rows[0].offsets[0]).line);
-  // A string in the same list as the map's rows may be one of them.
+  // A neighbouring string in the same list as the map's rows may be one of them, so it cannot just be skipped.
   const first = literals.indexOf(group[0]);
   const stray = [first > 0 ? group[0] : undefined, literals[first + group.length]].find(
     (literal) => literal && group.length > 1 && !/[[\]{}();=:]/.test(literal.gap),
   );
   if (stray)
     throw new InputError("found something between quoted rows, so where the map ends is unclear", placeOf(stray.from));
+  // The map is blanked out, which keeps all offsets, to look for a second map that has no quotes.
   const around = text.slice(0, from) + text.slice(from, to).replace(/[^\r\n]/g, " ") + text.slice(to);
   const bare = [...around.matchAll(/^[ \t]*([.#^<>\w][.#^<>\w,; \t]*)$/gm)].find(
     ([, line]) => looksLikeMap([line]) && !/^#+\s*$/.test(line),
@@ -90,10 +103,10 @@ function unescaped(source: string): string {
   return ESCAPES[source[1]] ?? source[1];
 }
 
-/** A field of a list counts as a cell too. */
+/** Whether a literal holds one cell rather than a row: at most one character, or a number from the list format. */
 const isCell = ({ lines }: Literal): boolean => lines.length <= 1 && /^(.?|\d+)$/.test(lines[0]?.text ?? "");
 
-/** Literals with only punctuation between them are parts of one value. */
+/** Groups the literals that are parts of one value, such as the rows in an array. */
 function groupsOf(literals: readonly Literal[]): Literal[][] {
   const groups: Literal[][] = [];
   for (const [index, literal] of literals.entries()) {
@@ -108,12 +121,14 @@ function continuesValue(previous: Literal, literal: Literal): boolean {
   const { gap } = literal;
   const onlyPunctuation = /^[\s,;+[\]{}]*$/.test(gap);
   const closedBrackets = gap.replace(/[^\]}]/g, "").length;
+  // Between two cells one bracket may close, since it only ends a row.
   const allowedBrackets = isCell(previous) && isCell(literal) ? 1 : 0;
   const bothMultiline = previous.lines.length >= 2 && literal.lines.length >= 2;
   const hasBlankLine = /\n\s*\n|\r[ \t]*\r/.test(gap);
   return onlyPunctuation && closedBrackets <= allowedBrackets && !bothMultiline && !hasBlankLine;
 }
 
+/** Returns a group's rows. If its literals are single cells, those of each row are joined with commas. */
 function rowsOf(group: readonly Literal[]): TracedText[] {
   if (group.length === 1 || !group.every(isCell)) return group.flatMap(({ lines }) => lines);
   const nested = group.slice(1).some(({ gap }) => /[\]}]/.test(gap));
@@ -133,6 +148,7 @@ function rowsOf(group: readonly Literal[]): TracedText[] {
   return rows;
 }
 
+/** Returns a function from an offset in the text to its line and column. It is fastest for ascending offsets. */
 function placeFinder(text: string): (offset: number) => Required<Place> {
   const starts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length)];
   let line = 0;

@@ -1,18 +1,23 @@
-/** What grids and lists have in common: separators, a spreadsheet's empty rows, and a title. */
+/** Handles what grids and lists have in common: separators, a spreadsheet's empty rows, and a title. */
 import { InputError, type Place } from "../errors.js";
 import { emptyInputError, type Line, readLines } from "./lines.js";
 import { quote } from "./printable.js";
 
+/** The characters that may stand between a grid's cells or a list's fields. */
 export const SEPARATORS = " \t,;\u00a0";
 const EMPTY_ROW = new RegExp(`^[${SEPARATORS}]*$`);
 const MAX_TITLE_LENGTH = 200;
 
-/** A row that was put together from a wrapping has a place for each character. */
+/**
+ * A line of a map. One that was put together from a wrapping (see wrappings.ts) also has `places`, the line and column
+ * in the file of each of its characters.
+ */
 export type Row = Line & { places?: readonly Place[] };
 
 /** A file's text, or the rows that were found in it. */
 export type Source = string | readonly Row[];
 
+/** Gives the line and column in the user's file of the row's character at `index`. */
 export function placeIn({ line, column, places }: Row, index: number): Place {
   return places?.[Math.min(index, places.length - 1)] ?? { line, column: column + index };
 }
@@ -23,13 +28,17 @@ function* readRows(source: Source): Generator<Row, undefined> {
   }
 }
 
+/** Returns the first two rows that are not empty, and throws if there is none. */
 export function firstRows(source: Source): [first: Row, second: Row | undefined] {
   const [first, second] = readRows(source);
   if (!first) throw emptyInputError();
   return [first, second];
 }
 
-/** The rows below the title, if `isTitle` agrees that the first line, which reads like one, cannot be a damaged row. */
+/**
+ * Yields the rows below a title or a header of column numbers, and warns of a line that it skips. A first line that
+ * reads like a title is skipped only if `isTitle` agrees that it cannot be a damaged row.
+ */
 export function readBody(
   source: Source,
   warn: (message: string) => void,
@@ -47,7 +56,7 @@ export function readBody(
   return rows;
 }
 
-/** A spreadsheet's header over a grid: 0, 1, 2 and so on, or the same from 1. */
+/** Whether the first row is a spreadsheet's header over a grid: 0, 1, 2 and so on, or the same from 1. */
 function isColumnNumbers(first: string, second: string): boolean {
   if (!/^[01][,;\t ]/.test(first) || !second.includes(".")) return false;
   const [numbers, cells] = [first, second].map((row) => row.split(first[1]));
@@ -58,7 +67,9 @@ function isColumnNumbers(first: string, second: string): boolean {
   );
 }
 
-/** Whether rows are mostly floor and obstacles, or begin as a list does. It only finds a map, which is then read. */
+/**
+ * Whether rows are mostly floor and obstacles, or begin as a list does. This only locates a map, and checks nothing.
+ */
 export function looksLikeMap(rows: readonly string[]): boolean {
   const beginsAsList = rows.length > 1 && /^\d+[\s,;]+\d+$/.test(rows[0]) && /^\d+[\s,;]+\d/.test(rows[1]);
   if (beginsAsList) return true;
@@ -76,7 +87,10 @@ export function twoMapsError(firstLine: number, secondLine: number): InputError 
   );
 }
 
-/** Has a word, and little that a map is made of. `X`, `O` and `v` are marks in solved maps, so they make no word. */
+/**
+ * Whether a line has a word and few of a map's characters. The letters X, O and V alone make no word, since they are
+ * marks in solved maps.
+ */
 export function readsLikeTitle(text: string): boolean {
   if (text.length > MAX_TITLE_LENGTH || !/[a-z]|[^ -~]/i.test(text)) return false;
   const content = text.replace(/^#+ /, "").replace(/[,;\t]+$/, "");

@@ -1,6 +1,7 @@
 /**
- * The ways in which people keep a map inside something else. Each is tried only after the clean reading has failed,
- * and gives text or rows whose lines and columns are still those of the user's file.
+ * A wrapping is something that people keep a map in, such as quotes, notes below it, or a printed array. Unwrapping is
+ * tried only after the clean reading has failed. It gives text or rows whose lines and columns are still those of the
+ * user's file.
  */
 import { hasCode, InputError, isJobError } from "../errors.js";
 import { decode } from "./decode.js";
@@ -10,15 +11,21 @@ import { looksLikeMap, type Row, readsLikeTitle, type Source, twoMapsError } fro
 
 type Warn = (message: string) => void;
 
-/** Returns undefined if the text is not wrapped in this way. `symbols` are what a grid's cells may hold. */
+/**
+ * Removes one kind of wrapping, or returns undefined if the text has none. `symbols` are what a grid's cells may hold.
+ */
 type Wrapping = (text: string, warn: Warn, symbols: string) => Source | undefined;
 
 const WRAPPINGS: Wrapping[] = [unquote, dropNotesBelow, dropZeroFractions, joinSpacedCells];
-/** A file beyond this was written by a program, and unwrapping keeps a place for each character. */
+/** A longer file is not unwrapped. A program must have written it, and unwrapping keeps a place for each character. */
 const MAX_WRAPPED_CHARACTERS = 2 ** 23;
+/** Matches single characters with spaces between them, and perhaps commas or brackets, as in `[#, ., ^],`. */
 const SPACED_ROW = /^\[*[^\s,;](?:[,;]? +[^\s,;\]])+\]*,?$/;
 
-/** `read` reads a clean map. */
+/**
+ * Decodes the input and calls `read`, which reads a clean map. While that finds the input invalid, this removes the
+ * next wrapping that applies and calls it again. The warnings of a failed reading are dropped.
+ */
 export function readWrapped<T>(
   input: Uint8Array,
   warn: Warn,
@@ -45,7 +52,9 @@ export function readWrapped<T>(
   }
 }
 
-/** Answers or remarks under the map. What could be a row, even a cut-off one, is never taken for one of them. */
+/**
+ * Drops answers or remarks under the map. A line that could be a row, even a cut-off one, is never taken for a note.
+ */
 function dropNotesBelow(text: string, warn: Warn, symbols: string): Source | undefined {
   const lines = text.split(/\r\n?|\n/);
   const isList = lines.some((line) => /^\s*\d+[\s,;]+\d+[\s,;]+[NESW]/i.test(line));
@@ -65,6 +74,7 @@ function dropNotesBelow(text: string, warn: Warn, symbols: string): Source | und
     );
   };
   const end = lines.findLastIndex((line, at) => line.trim() !== "" && !isNote(line, at)) + 1;
+  // A note with more map below it separates two maps.
   const top = lines.findIndex((line) => looksLikeMap([line.trim()]));
   const innerNote = lines.findIndex(
     (line, at) => top >= 0 && at > top && at < end && line.trim() !== "" && isNote(line, at),
@@ -79,16 +89,17 @@ function dropNotesBelow(text: string, warn: Warn, symbols: string): Source | und
   return lines.slice(0, end).join("\n");
 }
 
-/** A spreadsheet or a data frame writes 9 as 9.0. Blanks take the place of the fraction. */
+/** A spreadsheet or a data frame writes 9 as 9.0. Spaces replace the fraction, so that the columns stay the same. */
 function dropZeroFractions(text: string): Source | undefined {
   if (!/^\s*\d+\.0+[\s,;]+\d/m.test(text) && !/^\s*\d+[\s,;]+\d+\.0+\b/m.test(text)) return undefined;
   return text.replace(/(?<=\d)\.0+(?![\d.])/g, (fraction) => " ".repeat(fraction.length));
 }
 
-/** A printed array: `#, ., ^`, with or without brackets around each row. */
+/** Joins the cells of a printed array such as `#, ., ^`, with or without brackets around each row. */
 function joinSpacedCells(text: string): Source | undefined {
   const lines = [...readLines(text)];
   const first = lines.findIndex((line) => SPACED_ROW.test(line.text));
+  // Only a title may stand above the first row.
   if (first < 0 || first > 1) return undefined;
   const hasCells = /[.#]/.test(lines[first].text);
   const hasArrayPunctuation = /[,;] |\[/.test(lines[first].text);

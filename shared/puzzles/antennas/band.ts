@@ -1,16 +1,19 @@
-/** Marks the cells of one band of rows. Bands share no cell, so their counts add up. */
+/** Marks the cells of one band, which is a chunk of the map's rows. Bands share no cell, so their counts add up. */
 import type { Chunk } from "../../contract/chunks.js";
 import { CellSet } from "./cells.js";
 import { LineMarker } from "./lines.js";
 import type { Antenna, AntennaMap } from "./map.js";
 
+/** Whether harmonics lie on every cell in line with a pair, or only at whole multiples of the pair's offset. */
 export type Spacing = "cell" | "pair";
 
+/** The cells of a band that count for part 1 and for part 2. */
 export interface Band {
   antinodes: CellSet;
   harmonics: CellSet;
 }
 
+/** Looks at every pair of antennas in the whole map, and marks what falls into the rows from `start` up to `end`. */
 export function markBand({ width, antennas }: AntennaMap, { start, end }: Chunk, spacing: Spacing): Band {
   const rows = end - start;
   const antinodes = new CellSet(width * rows);
@@ -39,7 +42,10 @@ export function markBand({ width, antennas }: AntennaMap, { start, end }: Chunk,
   return { antinodes, harmonics: lines.cells() };
 }
 
-/** If the very next cell in line holds an antenna of the group, that pair marks all that any wider pair would. */
+/**
+ * Returns a test of whether the very next cell in line holds an antenna of the same group. If it does, that closer pair
+ * marks every harmonic that a wider pair would, so the wider one can be skipped.
+ */
 function coverageTest(group: readonly Antenna[], width: number): (from: Antenna, dx: number, dy: number) => boolean {
   let cells: Set<number> | undefined;
   return ({ x, y }, dx, dy) => {

@@ -1,4 +1,4 @@
-/** A set of a band's cells, a bit each, in reading order. */
+/** A bitset of a band's cells, which are numbered in reading order. */
 export class CellSet {
   readonly #words: Int32Array;
 
@@ -6,7 +6,7 @@ export class CellSet {
     this.#words = new Int32Array((size + 31) >> 5);
   }
 
-  /** Marks `count` cells, from the first on, a stride apart. */
+  /** Marks `count` cells that lie `stride` apart, starting with `first`. */
   mark(first: number, stride: number, count: number): void {
     const words = this.#words;
     for (let remaining = count, cell = first | 0; remaining > 0; remaining--, cell = (cell + stride) | 0)
@@ -16,6 +16,7 @@ export class CellSet {
   get count(): number {
     let count = 0;
     for (const word of this.#words) {
+      // This is the usual population count, which adds a word's bits in twos, then in fours, then in bytes.
       const pairs = word - ((word >>> 1) & 0x55555555);
       const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
       count += Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;

@@ -1,12 +1,16 @@
 /**
- * The cells on some lines across a band. Long lines are collected and sorted first. Then each is marked only once, and
- * parallel neighbours follow each other, so that they find their memory in the cache.
+ * Marks the cells that lie on straight lines across a band. A short line is marked at once, and long ones are collected
+ * and sorted first. Each is then marked only once, and parallel neighbours follow each other, so that they find their
+ * memory in the cache.
  */
 import { CellSet } from "./cells.js";
 
 const MAX_SHORT_LINE_CELLS = 64;
 const IS_LITTLE_ENDIAN = new Uint8Array(new Uint32Array([1]).buffer)[0] === 1;
-/** A line is two halves of one 64-bit number, which sorts by its step and then by its first cell. */
+/**
+ * A long line is stored as the two halves of one 64-bit number, so that it sorts by its step and then by its first
+ * cell. These are the indexes of the low half and the high half.
+ */
 const FIRST_CELL = IS_LITTLE_ENDIAN ? 0 : 1;
 const STEP = IS_LITTLE_ENDIAN ? 1 : 0;
 
@@ -22,7 +26,7 @@ export class LineMarker {
     this.#cells = new CellSet(width * rows);
   }
 
-  /** The line through a cell, which may lie outside the band. Its step leads on in reading order. */
+  /** Adds the line through (x, y), which may lie outside the band. The step (dx, dy) must lead on in reading order. */
   add(x: number, y: number, dx: number, dy: number): void {
     const { width, rows } = this;
     const first = Math.max(firstInside(x, dx, width), firstInside(y, dy, rows));
@@ -39,10 +43,12 @@ export class LineMarker {
       this.#longLines = larger;
     }
     this.#longLines[this.#usedWords + FIRST_CELL] = cell;
+    // dx lies strictly between -width and width, so this packs both parts of the step into one positive number.
     this.#longLines[this.#usedWords + STEP] = (2 * dy + 1) * width + dx;
     this.#usedWords += 2;
   }
 
+  /** Marks the long lines that were collected, and returns the cells of all lines. */
   cells(): CellSet {
     const { width } = this;
     const longLines = this.#longLines;
@@ -58,12 +64,16 @@ export class LineMarker {
     return this.#cells;
   }
 
+  /** The greatest whole k for which k steps from (x, y) have not yet passed the band's far edge. */
   #lastInside(x: number, y: number, dx: number, dy: number): number {
     return -Math.max(firstInside(x, -dx, this.width), firstInside(y, -dy, this.rows));
   }
 }
 
-/** The least whole k for which `from + k * step` lies in `0..size`. */
+/**
+ * The least whole k for which `from + k * step` has reached `[0, size)`. With a step of 0, it is -Infinity if every k
+ * is inside, and Infinity if none is.
+ */
 function firstInside(from: number, step: number, size: number): number {
   if (step === 0) return from >= 0 && from < size ? -Infinity : Infinity;
   return Math.ceil(((step > 0 ? 0 : size - 1) - from) / step);

@@ -1,3 +1,4 @@
+/** Reads the antennas' grid, in which each letter or digit is an antenna of that frequency. */
 import { InputError } from "../../errors.js";
 import { limitExceeded } from "../../limits.js";
 import { type GridFormat, readGrid } from "../../text/grid.js";
@@ -13,11 +14,11 @@ export interface Antenna {
 export interface AntennaMap {
   width: number;
   height: number;
-  /** By frequency, each in reading order. */
+  /** The antennas of each frequency, in reading order. */
   antennas: Map<string, Antenna[]>;
 }
 
-/** Every chunk looks at every pair. */
+/** The pairs are limited because every chunk looks at all of them. */
 const MAX_PAIRS = 10_000_000;
 const MIN_PROSE_CHARACTERS = 3;
 
@@ -47,6 +48,7 @@ function readMap(source: Source, warn: (message: string) => void): AntennaMap {
       top,
     );
   }
+  // A first or last row that is mostly antennas is probably prose, unless the rest of the map is as crowded.
   const total = [...antennas.values()].reduce((sum, group) => sum + group.length, 0);
   const suspects: [row: Row, what: string][] = [[top, height === 1 ? "a message" : "a title"]];
   if (height !== 1) suspects.push([bottom, "a note"]);

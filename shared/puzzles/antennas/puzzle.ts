@@ -1,12 +1,18 @@
-/** Advent of Code 2024, day 8. A unit of work is one row of the map. */
+/** The antennas puzzle, day 8 of Advent of Code 2024. A unit of work is one row of the map. */
 import type { Drawing, Layer } from "../../contract/drawing.js";
 import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { markBand, type Spacing } from "./band.js";
 import type { CellSet } from "./cells.js";
 import { type AntennaMap, parseMap } from "./map.js";
 
+/** The answer to both parts of the antennas puzzle. A pair is any two antennas a and b of one frequency. */
 export interface AntennasAnswer {
+  /** Part 1: the number of distinct cells in the map that lie at 2a - b or 2b - a for some pair. */
   antinodes: number;
+  /**
+   * Part 2: the number of distinct cells exactly in line with a pair, the pair's own included. With the option
+   * `spacing=pair`, only whole multiples of the pair's offset count.
+   */
   harmonics: number;
 }
 
@@ -30,7 +36,8 @@ export const antennas = definePuzzle({
     harmonics: bands.reduce((sum, band) => sum + band.harmonics, 0),
   }),
 
-  // One stray letter is more likely a typo in another map, and X marks a solved one.
+  // Two different frequencies are needed, since one stray letter is more likely a typo in another puzzle's map. X and v
+  // do not count, because they appear in the guard's maps.
   resembles: (start) => /^[.\w\s]+$/.test(start) && /\.{3}/.test(start) && new Set(start.match(/[^.\sXv]/g)).size >= 2,
 
   describe: ({ antinodes, harmonics }) => [

@@ -1,19 +1,22 @@
-/** The guard's walk on the untouched map, as straight legs. */
+/** The base path is the guard's walk on the untouched map. It is stored as legs, the straight runs between turns. */
 import type { Point } from "../../contract/drawing.js";
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
 import { laneLength, toFrame, toPoint } from "./frames.js";
 import type { GuardMap } from "./guard-map.js";
 
+/** Each leg is given in the frame of its own heading, which is the start's heading plus the leg's number. */
 export interface BasePath {
-  /** By leg, in the frame of its heading, which is the start's heading plus the leg's number. */
+  /** For each leg, the lane that it runs in. */
   lane: Int32Array;
-  /** By leg: the position that it starts from, and that of its last cell. */
+  /** For each leg, the position where the guard stands before its first step. */
   from: Int32Array;
+  /** For each leg, the position of its last cell. */
   last: Int32Array;
-  /** Can pass 2^32. */
+  /** The total number of steps, which can exceed 2^32. */
   steps: number;
-  /** Where the first leg ends. */
+  /** The bump that ends the first leg. */
   firstBump: number;
+  /** Whether the guard leaves the map. If not, the path ends where it would start to repeat itself. */
   leaves: boolean;
 }
 
@@ -46,6 +49,7 @@ export function walkBasePath(map: GuardMap, bumps: Bumps): BasePath {
   return path;
 }
 
+/** Counts the legs up to an exit, or up to the first bump that is met twice. `repeated` is that bump, or else NONE. */
 function countLegs({ next }: Bumps, firstBump: number): { legs: number; repeated: number } {
   const seen = new Uint8Array((next.length + 7) >> 3);
   let legs = 0;
@@ -57,6 +61,7 @@ function countLegs({ next }: Bumps, firstBump: number): { legs: number; repeated
   return { legs, repeated: NONE };
 }
 
+/** Yields the start, and then the last cell of each leg. */
 export function* cornersOf(map: GuardMap, { lane, last }: BasePath): Generator<Point> {
   yield [map.start.x, map.start.y];
   for (let leg = 0; leg < lane.length; leg++) yield toPoint(map, (map.start.heading + leg) & 3, lane[leg], last[leg]);

@@ -8,19 +8,24 @@
 import { EAST, laneLength } from "./frames.js";
 import type { GuardMap } from "./guard-map.js";
 
+/** Stands where there is no bump, such as after an exit. */
 export const NONE = -1;
 
+/** The graph as parallel arrays. The lanes of all four frames are numbered in one sequence, north's first. */
 export interface Bumps {
-  /** By heading: where the frame's lanes start in `laneStart`. */
+  /** For each heading, the number of its frame's first lane. A fifth entry holds the total number of lanes. */
   firstLane: Int32Array;
-  /** By lane: its first bump. The one before the next lane's first is its exit. */
+  /** For each lane, its first bump. The lane's exit is the bump just before the next lane's first. */
   laneStart: Int32Array;
+  /** For each bump, the position of its obstacle in the lane. An exit's position is the lane's length. */
   position: Int32Array;
+  /** For each bump, the one that the guard meets after turning right there, or NONE for an exit. */
   next: Int32Array;
-  /** The bump of the same obstacle with the next heading. */
+  /** For each bump but the exits, the bump of the same obstacle with the next heading clockwise. */
   turned: Int32Array;
 }
 
+/** Builds the graph in time linear in the obstacles and the sides, with no comparison sort. */
 export function buildBumps(map: GuardMap): Bumps {
   const firstLane = new Int32Array(5);
   for (let heading = 0; heading < 4; heading++) {
@@ -42,9 +47,9 @@ export function buildBumps(map: GuardMap): Bumps {
   return bumps;
 }
 
-/** The first bump past a position. `lane` indexes `laneStart`. */
+/** Finds a lane's first bump past the position `from`. The lane is numbered as in `laneStart`. */
 export function bumpAhead({ laneStart, position }: Bumps, lane: number, from: number): number {
-  // A binary search that masks where it would branch. The lane's exit lies past every position, so one is found.
+  // This binary search uses a mask in place of a branch. The exit lies past every cell, so it always finds a bump.
   let bump = laneStart[lane];
   for (let count = laneStart[lane + 1] - bump; count > 1; count -= count >> 1) {
     bump += (count >> 1) & ~((from - position[bump + (count >> 1) - 1]) >> 31);
@@ -52,6 +57,7 @@ export function bumpAhead({ laneStart, position }: Bumps, lane: number, from: nu
   return bump;
 }
 
+/** Counts each lane's obstacles, and sums the counts with one exit per lane to give `laneStart`. */
 function findLaneStarts({ width, height, obstacles }: GuardMap, firstLane: Int32Array): Int32Array {
   const [north, east, south, west, lanes] = firstLane;
   const laneStart = new Int32Array(lanes + 1);
@@ -67,7 +73,7 @@ function findLaneStarts({ width, height, obstacles }: GuardMap, firstLane: Int32
   return laneStart;
 }
 
-/** Reading order is the east frame's order. Each row above an obstacle adds one exit before it. */
+/** The obstacles come in reading order, which is the east frame's order. Each row above one adds an exit before it. */
 function fillEastFrame({ width, obstacles }: GuardMap, { firstLane, laneStart, position }: Bumps): void {
   const first = laneStart[firstLane[EAST]];
   for (let index = 0; index < obstacles.length; index++) {
@@ -77,8 +83,9 @@ function fillEastFrame({ width, obstacles }: GuardMap, { firstLane, laneStart, p
 }
 
 /**
- * Deals one frame's obstacles into the next frame's lanes, which sorts them. It also links the graph: a guard that
- * bumps turns into the lane just short of the obstacle, and will meet whatever is dealt into that lane next.
+ * Distributes one frame's obstacles into the next frame's lanes, which sorts them as a counting sort does. It also
+ * links the graph: a guard that bumps turns into the lane just short of the obstacle, and will meet the next bump that
+ * is put into that lane.
  */
 function turnFrame(bumps: Bumps, heading: number, length: number, nextFreeSlot: Int32Array): void {
   const { firstLane, laneStart, position, next, turned } = bumps;

@@ -1,10 +1,14 @@
-/** Counts a chunk's first visits and loops, leg by leg. Each cell belongs to one step, so chunks add up exactly. */
+/**
+ * Counts a chunk's visited cells and loops, leg by leg. A cell is owned by the step that first enters it, and only that
+ * step counts it, so the chunks add up exactly.
+ */
 import type { Chunk } from "../../contract/chunks.js";
 import { firstAbove } from "../sorted.js";
 import { toFrame, toPoint } from "./frames.js";
 import { ensureIndex, type Model } from "./model.js";
 import { type Counts, countStretch, type OnLoop } from "./stretch.js";
 
+/** The chunk's steps are numbered as in sweep.ts. `onLoop` is called for each cell that causes a loop. */
 export function countCandidates(model: Model, chunk: Chunk, onLoop?: OnLoop): Counts {
   const counts = { visited: 0, loops: 0 };
   const { map, path } = model;
@@ -30,7 +34,7 @@ export function countCandidates(model: Model, chunk: Chunk, onLoop?: OnLoop): Co
   return counts;
 }
 
-/** The first leg with the start cell, as a box in one frame. */
+/** The cells of the first leg and the start, as a box in one heading's frame. All four bounds are included. */
 function firstLegBounds({ map, path }: Model, heading: number): Record<"fromLane" | "toLane" | "from" | "to", number> {
   const [laneA, positionA] = toFrame(map, heading, [map.start.x, map.start.y]);
   const [laneB, positionB] = toFrame(map, heading, toPoint(map, map.start.heading, path.lane[0], path.last[0]));

@@ -1,17 +1,22 @@
 /**
- * What the two sights across a leg say about a cell, boiled down to what most steps need.
+ * A crossing is a cached summary of the two sights that look sideways from a leg, and is all that most steps need of
+ * them. There is one for each position along a leg, so neighbouring steps read neighbouring records.
  *
  *     lane 3   > > > > c > > >       The crossing at c's position holds for c, and for d on a later leg, unless an
- *     lane 7   > > > > d > > >       obstacle lies between them. So neighbouring steps read neighbouring records.
+ *     lane 7   > > > > d > > >       obstacle lies between them.
  */
 import { FIRST_LANE, LANE_COUNT, RIGHT_RANK, SIDE_DEPTH, SIDE_EARLINESS } from "./crossing-record.js";
 import { BUMP_RANK, EARLINESS, NO_RESUME, RESUME_RANK, SIGHT_STRIDE, VALID_FROM, VALID_TO } from "./sight-record.js";
 import { ensureSight, type Sights } from "./sights.js";
 import { depthInSight } from "./verdict.js";
 
+/** This is deeper than any real interval, so it makes the inner loop ask `causesLoop`. */
 const DEEPEST = 2 ** 30 - 1;
 
-/** `lane` is the leg's, as `laneStart` numbers it. The sights are in the lanes `right` and `left`, at these positions. */
+/**
+ * Fills the crossing at the offset `record` from the sights at `rightAt` in `rightLane` and at `leftAt` in `leftLane`.
+ * `lane` identifies the leg's lane. All lanes are numbered as in `laneStart`.
+ */
 export function refreshCrossing(
   sights: Sights,
   record: number,

@@ -1,3 +1,4 @@
+/** Draws the guard's map, and traces the walk with one obstacle added, for the terminal and the report. */
 import type { Drawing, Explanation, Layer, Point } from "../../contract/drawing.js";
 import { formatCount } from "../../limits.js";
 import { cornersOf } from "./base-path.js";
@@ -7,10 +8,11 @@ import { laneLength, toFrame, toPoint } from "./frames.js";
 import { ARROWS } from "./guard-map.js";
 import type { Model } from "./model.js";
 
-/** A longer path is sampled, so that drawing a job does not take as long as solving it. */
+/** A path with more steps than all samples together is sampled, so that drawing does not take as long as solving. */
 const SAMPLE_COUNT = 100_000;
 const STEPS_PER_SAMPLE = 500;
 
+/** Describes a picture of the obstacles, the base path and the cells that cause a loop. */
 export function drawMap(model: Model): Drawing {
   const { map, path } = model;
   const { width, height, start } = map;

@@ -1,6 +1,7 @@
 /**
- * Each heading has its own frame: the map turned so that the guard runs along a lane towards higher positions, with
- * lane + 1 on its right. One piece of code then serves all four headings.
+ * Each heading has its own frame, so that one piece of code serves all four. A frame is the map turned so that the
+ * guard runs from left to right. Its rows are called lanes, and a cell's index within a lane is its position. The lane
+ * on the guard's right is always lane + 1.
  *
  *              position ──►
  *     lane 0   . . . . . .       north: lane = x               position = height - 1 - y
@@ -8,7 +9,7 @@
  *     lane 2   . . . . . .       south: lane = width - 1 - x   position = y
  *                                west:  lane = height - 1 - y  position = width - 1 - x
  *
- * After a right turn, (lane, position) is (laneLength - 1 - position, lane).
+ * After a right turn, the cell at (lane, position) is at (laneLength - 1 - position, lane) in the new frame.
  */
 import type { Point } from "../../contract/drawing.js";
 
@@ -19,10 +20,12 @@ interface Size {
   height: number;
 }
 
+/** The number of cells in a lane of this heading's frame. For `heading + 1`, that is this frame's number of lanes. */
 export function laneLength({ width, height }: Size, heading: number): number {
   return heading & 1 ? width : height;
 }
 
+/** Converts a cell of the map to a heading's frame. `toPoint` converts it back. */
 export function toFrame(size: Size, heading: number, [x, y]: Point): [lane: number, position: number] {
   const [lane, position] = heading & 1 ? [y, x] : [x, size.height - 1 - y];
   if (heading < 2) return [lane, position];

@@ -1,3 +1,4 @@
+/** Reads the guard's map from a grid or a list, and packs it for the solvers. */
 import { InputError } from "../../errors.js";
 import { limitExceeded, MAX_ITEMS } from "../../limits.js";
 import { type GridFormat, readGrid } from "../../text/grid.js";
@@ -17,6 +18,7 @@ const GRID: GridFormat = {
 };
 const PACKED_HEADER_LENGTH = 5;
 
+/** Tries the fast reader for clean grids first. Any other input goes to the tolerant readers, which word the errors. */
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
   return readPlainGrid(input) ?? readWrapped(input, warn, GRID.symbols, parseListOrGrid);
 }

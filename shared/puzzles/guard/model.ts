@@ -5,12 +5,13 @@ import { pruned } from "./prune.js";
 import { buildSights, type Sights } from "./sights.js";
 import { buildSweep, type Sweep } from "./sweep.js";
 
+/** A map with the structures that the kernel derives from it. */
 export interface Model {
   map: GuardMap;
-  /** Of the obstacles that a guard can meet, at least. */
+  /** The bump graph. It may leave out obstacles that no walk can meet, as prune.ts explains. */
   bumps: Bumps;
   path: BasePath;
-  /** Built on first use, because planning needs only the path. */
+  /** The tables that solving needs. `ensureIndex` builds them on first use, because planning needs only the path. */
   index: { sights: Sights; sweep: Sweep } | undefined;
 }
 
@@ -19,6 +20,7 @@ export function buildModel(map: GuardMap): Model {
   return { map, bumps, path: walkBasePath(map, bumps), index: undefined };
 }
 
+/** Returns the model's index, and builds it if this is the first call. */
 export function ensureIndex(model: Model): NonNullable<Model["index"]> {
   model.index ??= { sights: buildSights(model.bumps, model.path.firstBump), sweep: buildSweep(model.path) };
   return model.index;

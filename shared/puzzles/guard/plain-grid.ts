@@ -1,6 +1,6 @@
 /**
- * Reads a grid straight from its bytes, 32 cells at a time, if it is as the site serves it. At the first surprise it
- * gives up, and the tolerant reader finds out what that is.
+ * The fast reader for a grid in the form that Advent of Code serves. It works on the bytes, in groups of 32 cells. At
+ * anything unexpected it gives up, and leaves the input to the tolerant reader in map.ts.
  */
 import { MAX_ITEMS, MAX_SIDE } from "../../limits.js";
 import { ARROWS, type GuardMap } from "./guard-map.js";
@@ -10,16 +10,19 @@ const CR = 0x0d;
 const FLOOR = 0x2e;
 const OBSTACLE = 0x23;
 const OBSTACLE_XOR_FLOOR = FLOOR ^ OBSTACLE;
+/** Eight floor bytes read as one double, so that one comparison checks them all. */
 const EIGHT_FLOORS = new Float64Array(new Uint8Array(8).fill(FLOOR).buffer)[0];
 const FOUR_FLOORS = 0x2e2e2e2e;
 const LOW_BITS = 0x01010101;
-/** Times this, bits 0 and 4 of four bytes stand side by side in the top byte. */
+/** Multiplying a word by this gathers bits 0 and 4 of its four bytes into the top byte. */
 const GATHER_BITS = 0x01020408;
 const GROUP_CELLS = 32;
 
+/** Returns undefined unless the input is a clean grid, within the limits and with exactly one guard. */
 export function readPlainGrid(input: Uint8Array): GuardMap | undefined {
   let end = input.length;
   while (input[end - 1] === LF || input[end - 1] === CR) end--;
+  // The stride is the length of a row in bytes, with its line end.
   const stride = (input.indexOf(LF) + 1) | 0;
   const width = stride - (input[stride - 2] === CR ? 2 : 1);
   const height = (end - width) / stride + 1;
@@ -34,10 +37,13 @@ export function readPlainGrid(input: Uint8Array): GuardMap | undefined {
     if (y > 0 && (input[rowStart - 1] !== LF || (stride > width + 1 && input[rowStart - 2] !== CR))) return undefined;
     if (count + width > obstacles.length) obstacles = doubled(obstacles);
     for (let x = 0; x < width; x += GROUP_CELLS) {
+      // Bit n is set if the group's cell n is an obstacle.
       let obstacleBits = 0;
+      // A group is irregular if it passes the row's end, which skips the next loop, or if it holds anything but floor
+      // and obstacles. Such a group is read cell by cell further down.
       let irregular = x + GROUP_CELLS > width ? 1 : 0;
       for (let offset = irregular * GROUP_CELLS; offset < GROUP_CELLS; offset += 8) {
-        // A floor is now 0, and an obstacle has its low bit set.
+        // After the XOR, a floor's byte is 0 and an obstacle's is OBSTACLE_XOR_FLOOR, whose low bit is set.
         const first = view.getInt32((rowStart + x + offset) | 0, true) ^ FOUR_FLOORS;
         const second = view.getInt32((rowStart + x + offset + 4) | 0, true) ^ FOUR_FLOORS;
         irregular |=
@@ -46,7 +52,7 @@ export function readPlainGrid(input: Uint8Array): GuardMap | undefined {
         obstacleBits |= (Math.imul((first & LOW_BITS) | ((second & LOW_BITS) << 4), GATHER_BITS) >>> 24) << offset;
       }
       if (irregular === 0) {
-        // Where one block is empty, the map is likely sparse.
+        // An empty group suggests a sparse map, where it pays to skip ahead over the floor.
         if (obstacleBits === 0)
           x = skipFloor(view, rowStart + x + GROUP_CELLS, rowStart + width) - rowStart - GROUP_CELLS;
         for (; obstacleBits !== 0; obstacleBits &= obstacleBits - 1)
@@ -68,6 +74,7 @@ export function readPlainGrid(input: Uint8Array): GuardMap | undefined {
   return start && { width, height: height | 0, start, obstacles: obstacles.subarray(0, count) };
 }
 
+/** Skips floor 16 bytes at a time, without passing `to`, and returns the offset where it stopped. */
 function skipFloor(view: DataView, from: number, to: number): number {
   const floors = EIGHT_FLOORS;
   let at = from;

@@ -3,15 +3,16 @@
  * changes no walk, so the answer and the units stay the same, and the tour has far less to number.
  *
  *         # ◄──┐          A guard that an obstacle on c turns away starts from one of c's four neighbours.
- *         │  c └─► #      The obstacles that matter are those that such walks meet, and the base path.
+ *         │  c └─► #      Only the obstacles that such walks or the base path meet can matter.
  *
- * The search counts its look-ups, and gives up while that still costs little beside what it might have saved.
+ * The search has a budget of look-ups, so that when it gives up it has cost little beside what it might have saved.
  */
 import { firstAbove } from "../sorted.js";
 import type { GuardMap } from "./guard-map.js";
 
+/** The budget is one look-up for this many obstacles. */
 const OBSTACLES_PER_LOOK_UP = 2;
-/** Below this, the whole tour costs less than finding out. */
+/** With fewer obstacles than this, building the whole tour costs less than pruning. */
 const MIN_OBSTACLES = 4000;
 const DX = [0, 1, 0, -1];
 const DY = [-1, 0, 1, 0];
@@ -19,21 +20,25 @@ const NONE = -1;
 
 type Leg = [x: number, y: number, heading: number, steps: number];
 
+/** Returns the map without the obstacles that no walk can meet, or the same map if pruning would not pay. */
 export function pruned(map: GuardMap): GuardMap {
   const { length } = map.obstacles;
   if (length < MIN_OBSTACLES) return map;
   return prunedWithin(map, length / OBSTACLES_PER_LOOK_UP) ?? map;
 }
 
+/** Prunes the map, or returns undefined if that takes more than this many look-ups. */
 export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefined {
   const { width, height, start, obstacles } = map;
   const firstAhead = buildLookUp(map);
-  /** By obstacle: a bit for each heading that it has been met with. */
+  /** For each obstacle, one bit for each heading that it has been met with. */
   const headingsMet = new Uint8Array(obstacles.length);
   const kept: number[] = [];
   let lookUpsLeft = lookUps;
 
-  /** Until it leaves or joins an earlier walk. `onLeg` gets each leg's start, heading and steps. */
+  /**
+   * Walks until the guard leaves, joins an earlier walk or uses up the budget, and keeps each obstacle that it meets.
+   */
   function walk(fromX: number, fromY: number, facing: number, onLeg?: (leg: Leg) => void): void {
     for (let x = fromX, y = fromY, heading = facing; lookUpsLeft-- > 0; heading = (heading + 1) & 3) {
       const index = firstAhead(x, y, heading);
@@ -55,6 +60,7 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
   const legs: Leg[] = [];
   walk(start.x, start.y, start.heading, (leg) => legs.push(leg));
   const baseSteps = legs.reduce((sum, [, , , steps]) => sum + steps, 0);
+  // Each step starts up to four walks of at least one look-up each, so a long path is not worth trying.
   if (4 * baseSteps > lookUpsLeft) return undefined;
   for (const [fromX, fromY, heading, steps] of legs) {
     for (let step = 1; step <= steps; step++) {
@@ -68,7 +74,7 @@ export function prunedWithin(map: GuardMap, lookUps: number): GuardMap | undefin
   return lookUpsLeft >= 0 ? { ...map, obstacles: new Float64Array(kept).sort() } : undefined;
 }
 
-/** Gives the index of the first obstacle past a cell, with a heading, or NONE. */
+/** Returns a function that finds the index of the first obstacle ahead of a cell, or NONE if there is none. */
 function buildLookUp({ width, height, obstacles }: GuardMap): (x: number, y: number, heading: number) => number {
   const rowStart = new Int32Array(height + 1);
   const columnStart = new Int32Array(width + 2);
@@ -88,6 +94,7 @@ function buildLookUp({ width, height, obstacles }: GuardMap): (x: number, y: num
 
   return (x, y, heading) => {
     if (heading & 1) {
+      // `back` is 1 for a search towards lower indexes, which is west here and north below.
       const back = heading >> 1;
       const index = firstAbove(obstacles, y * width + x - back, rowStart[y], rowStart[y + 1]) - back;
       return index >= rowStart[y] && index < rowStart[y + 1] ? index : NONE;

@@ -1,4 +1,9 @@
-/** Advent of Code 2024, day 6. A unit of work is one step of the guard's base path. */
+/**
+ * The guard puzzle, day 6 of Advent of Code 2024. The base path is the guard's walk on the untouched map, and a unit of
+ * work is one step of it. A candidate is a cell of that path, where one more obstacle might cause a loop.
+ *
+ * To read the kernel, go in this order: frames.ts, bumps.ts, tour.ts, sights.ts, verdict.ts and stretch.ts.
+ */
 import type { Point } from "../../contract/drawing.js";
 import { InputError } from "../../errors.js";
 import { definePuzzle } from "../../kinds/puzzle/definition.js";
@@ -9,22 +14,30 @@ import { packMap, parseMap, unpackMap } from "./map.js";
 import { buildModel } from "./model.js";
 import type { Counts } from "./stretch.js";
 
+/** The answer to both parts of the guard puzzle. */
 export interface GuardAnswer {
+  /** Part 1: the number of distinct cells that the guard stands on, the start included. */
   visited: number;
-  /** Null when the guard never leaves the untouched map. */
+  /**
+   * Part 2: the number of cells where one more obstacle would keep the guard in the map forever. It is null if the
+   * guard never leaves the untouched map.
+   */
   loops: number | null;
-  /** With the option `list`: the cells that cause a loop, in reading order. Null when `loops` is. */
+  /**
+   * The cells that `loops` counts, as `[x, y]` in reading order. The field is present only with the option `list=true`,
+   * and is null when `loops` is.
+   */
   cells?: Point[] | null;
 }
 
 interface GuardPart extends Counts {
-  /** Each as `y * width + x`. */
+  /** The chunk's cells that cause a loop, each as `y * width + x`. It is empty unless they are to be listed. */
   cells: number[];
 }
 
 const MAX_LISTED_CELLS = 2_000_000;
 const MIN_CHUNK_STEPS = 1500;
-/** About two seconds of one core. */
+/** This many steps take about two seconds on one core. */
 const MAX_CHUNK_STEPS = 100_000_000;
 const TARGET_CHUNKS = 32;
 const GRID_WITH_OBSTACLE = /^[.#^>v<\s]*#[.#^>v<\s]*$/;
@@ -49,6 +62,7 @@ export const guard = definePuzzle({
   },
 
   reduce(parts, { map, path }, { list }): GuardAnswer {
+    // The sum starts at 1 for the start cell, which no chunk counts.
     const visited = parts.reduce((sum, part) => sum + part.visited, 1);
     const loops = path.leaves ? parts.reduce((sum, part) => sum + part.loops, 0) : null;
     if (list === "false") return { visited, loops };

@@ -1,16 +1,20 @@
-/** A scatter is a real input at any size. Its path stays at a few thousand steps, so it measures reading and indexing. */
+/**
+ * Generates a scatter, a random map like the real puzzle inputs but of any size. Its base path stays at a few thousand
+ * steps, so it measures reading and indexing more than solving.
+ */
 import { seededRandom } from "../../random.js";
 import { firstAbove } from "../sorted.js";
 import { walkBasePath } from "./base-path.js";
 import { buildBumps } from "./bumps.js";
 import type { GuardMap } from "./guard-map.js";
 
+/** The share of cells that are obstacles. */
 const DENSITY = 0.048;
 const STARTS_TRIED = 3000;
-/** Keeps it within the limit on obstacles. */
+/** A scatter of this side still stays within the limit on obstacles. */
 export const MAX_SCATTER_SIDE = 10_000;
 
-/** The guard faces north, on the start with the longest way out among those tried. */
+/** Makes a square map. The guard faces north, on whichever of many random starts gives the longest way out. */
 export function scatter(side: number, seed: number): GuardMap {
   const random = seededRandom(seed);
   const cells: number[] = [];

@@ -1,13 +1,16 @@
 /**
- * What lies ahead in a lane. Four sights, one per frame and each in the lane to the right of a cell c, say all that
- * an obstacle at c would change:
+ * A sight is what lies ahead of a position in a lane. Four sights, one per frame and each in the lane to the right of a
+ * cell c, say all that an obstacle at c would change:
  *
  *     . . . c < < < < .     Look along the lower lane from c: the first obstacle is T.
  *     . . . > > > > T .     A guard that c deflects into the lower lane bumps T. A guard that bumps T, or an obstacle
  *                           beyond it, from above turns back along c's lane, and enters c unless it is stopped first.
  *
- * A sight holds over a run of positions, so each lane remembers its last one. In the order of the sweep, the
- * next step mostly finds it still valid, and no search is needed.
+ * A way into c is the interval of ranks whose walks enter c with one heading. Each sight records the bump T, and the
+ * way that enters c against the sight's direction.
+ *
+ * A sight holds over a run of positions, so each lane caches its last one. In the order of sweep.ts, the next step
+ * mostly finds it still valid, and needs no search.
  */
 import { type Bumps, bumpAhead, NONE } from "./bumps.js";
 import { CROSSING_STRIDE } from "./crossing-record.js";
@@ -25,18 +28,20 @@ import {
 } from "./sight-record.js";
 import { buildTour, type Tour } from "./tour.js";
 
+/** The caches of sights and crossings, with all that is needed to refresh them. */
 export interface Sights {
   bumps: Bumps;
   tour: Tour;
-  /** One record of STRIDE numbers per lane. */
+  /** One sight for each lane, laid out as in sight-record.ts. */
   table: Int32Array;
-  /** One record of CROSSING numbers per position along a leg. */
+  /** One crossing for each position along a leg, laid out as in crossing-record.ts. */
   crossings: Int32Array;
-  /** RANK and RESUME of the base path's first bump. */
+  /** The BUMP_RANK and RESUME_RANK of the base path's first bump. */
   startRank: number;
   startResumeRank: number;
 }
 
+/** Builds the tour and empty caches. A record of zeros is valid nowhere, so each is filled on first use. */
 export function buildSights(bumps: Bumps, firstBump: number): Sights {
   const tour = buildTour(bumps);
   const table = new Int32Array(bumps.firstLane[4] * SIGHT_STRIDE);
@@ -52,7 +57,7 @@ export function buildSights(bumps: Bumps, firstBump: number): Sights {
   };
 }
 
-/** Makes a lane's record valid for a position. */
+/** Makes a lane's cached sight valid for the position `at`. */
 export function ensureSight(sights: Sights, lane: number, at: number): void {
   const { table } = sights;
   if (at < table[lane * SIGHT_STRIDE + VALID_FROM] || at >= table[lane * SIGHT_STRIDE + VALID_TO])
@@ -73,6 +78,8 @@ function refreshSight({ bumps, tour, table, startRank, startResumeRank }: Sights
   let wayStart = 0;
   let wayEnd = 0;
   if (next[bump] !== NONE) {
+    // The stopper ends the run of a guard that turns back along the cell's lane. The way is empty if the guard is
+    // stopped before it enters the cell.
     const stopper = next[turned[bump]];
     const laneLength = position[laneStart[lane + 1] - 1];
     const pastStopper = laneLength - position[stopper];
@@ -91,7 +98,8 @@ function refreshSight({ bumps, tour, table, startRank, startResumeRank }: Sights
   table[record + RESUME_RANK] = resumeRankOf(tour, bump);
   table[record + WAY_START] = wayStart;
   table[record + WAY_END] = wayEnd;
-  // An inner interval is met sooner, and any on the way to a cycle's cut before any beyond it.
+  // A walk takes an inner interval, which starts later, before an outer one. It also takes every way before a cycle's
+  // cut sooner than any way after it, so the former get a bonus larger than any rank.
   if (wayStart <= startRank && startRank < wayEnd) table[record + EARLINESS] = wayStart + 2 * next.length;
   else table[record + EARLINESS] = wayStart <= startResumeRank && startResumeRank < wayEnd ? wayStart : 0;
 }

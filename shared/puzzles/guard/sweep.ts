@@ -1,17 +1,19 @@
 /**
- * Numbers the base path's steps, by heading and then lane and not in walking order. Any order gives the same counts.
- * In this one a chunk is a band of neighbouring legs, so the lanes' sights stay valid from one leg to the next.
+ * The sweep numbers the base path's steps by heading and then by lane, rather than in walking order. Any order gives
+ * the same counts. In this one a chunk is a band of neighbouring legs, so the cached sights stay valid from one leg to
+ * the next.
  */
 import { MAX_SIDE } from "../../limits.js";
 import type { BasePath } from "./base-path.js";
 
 export interface Sweep {
+  /** The legs in the order of the sweep. An index into this array is called a slot. */
   legs: Int32Array;
-  /** By place in `legs`: the number of that leg's first step. A final entry holds the total. */
+  /** For each slot, the number of its leg's first step. A final entry holds the total. */
   firstStep: Float64Array;
 }
 
-/** Enough for four legs per obstacle at the limit. */
+/** The bits that a leg's number takes in a sort key. They allow four legs per obstacle at the limit on obstacles. */
 const LEG_BITS = 25;
 
 export function buildSweep({ lane, from, last }: BasePath): Sweep {

@@ -1,24 +1,29 @@
 /**
- * Numbers the bumps in depth-first order, from the exits backwards. "The walk from s passes t" then means that s's
- * number lies in t's interval. Children come in lane order, the run that starts furthest from the parent first, so
- * all walks that enter a cell with one heading form one interval too:
+ * The tour is a depth-first numbering of the bump graph, read as a forest in which a bump's parent is its next bump. A
+ * bump's number is its rank. The walk from s passes t exactly when s's rank lies in the interval of t's subtree.
+ *
+ * Children come in lane order, starting with the one furthest from the parent. So all walks that enter a cell with one
+ * heading form one interval too:
  *
  *     . A . . B . . C . .     Walks that bump A, B or C turn into the lower row and run to P.
- *     . > > > > c > > > P     Those that enter c have the numbers from rank[P] + 1 up to end[B].
+ *     . > > > > c > > > P     Those that enter c have the ranks from rank[P] + 1 up to end[B].
  *
- * A cycle is cut by making one of its bumps a root. That bump is numbered a second time, as a leaf below its real
- * next bump, and a walk that reaches the root goes on from that number.
+ * Most roots are exits. A cycle is cut by making one of its bumps a root as well. That bump is ranked a second time, as
+ * a leaf below its real next bump, and a walk that reaches the root resumes from that second rank.
  */
 import { type Bumps, NONE } from "./bumps.js";
 
+/** The temporary rank of a bump that the search for a root has passed. */
 const MARKED = -1;
 
 export interface Tour {
-  /** By bump: its number, from 1. */
+  /** For each bump, its rank. Ranks count from 1, so 0 means that a bump is not ranked yet. */
   rank: Int32Array;
-  /** By bump: one past the last number in its subtree. For a cycle's root, one past its second number. */
+  /**
+   * For each bump but the exits, one past the last rank in its subtree. For a cycle's root, one past its second rank.
+   */
   end: Int32Array;
-  /** By bump: the root of the cycle that its walk ends in, or 0 if the walk leaves. Stored as the root plus 1. */
+  /** For each bump, 1 plus the root of the cycle that its walk ends in, or 0 if the walk leaves the map. */
   cycle: Int32Array;
 }
 
@@ -26,7 +31,7 @@ export function buildTour({ next }: Bumps): Tour {
   const count = next.length;
   const tour: Tour = { rank: new Int32Array(count), end: new Int32Array(count), cycle: new Int32Array(count) };
   const { rank, end, cycle } = tour;
-  // Until a bump is numbered, `end` holds its first child. That saves an array at the size limits.
+  // Until a bump is ranked, `end` holds its first child. That saves an array, which matters on the largest maps.
   const firstChild = end.fill(NONE);
   const nextSibling = new Int32Array(count);
   for (let bump = count - 1; bump >= 0; bump--) {
@@ -48,6 +53,7 @@ export function buildTour({ next }: Bumps): Tour {
         child = nextSibling[parent];
         parent = next[parent];
       } else if (child === root) {
+        // The search has come round a cycle to its root, which now takes its second rank.
         end[root] = ++nextRank;
         child = nextSibling[root];
       } else {

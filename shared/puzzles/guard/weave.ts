@@ -1,11 +1,13 @@
 /**
- * A weave is a map whose base path has about side² / 2 steps. Each lap runs north, east, south and west on even
- * columns and rows that no other lap uses. More obstacles lie on odd cells, where only deflected guards meet them.
+ * Generates a weave, and writes any map as text. A weave is a map whose base path has about side² / 2 steps. Each lap
+ * runs north, east, south and west on even columns and rows that no other lap uses. More obstacles lie on odd cells,
+ * where only deflected guards meet them.
  */
 import { type Random, seededRandom } from "../../random.js";
 import { sortedDistinct } from "../sorted.js";
 import { ARROWS, type GuardMap } from "./guard-map.js";
 
+/** The smallest side that has room for one lap. */
 export const MIN_WEAVE_SIDE = 6;
 
 export function weave(side: number, seed: number): GuardMap {
@@ -36,6 +38,7 @@ export function weave(side: number, seed: number): GuardMap {
   };
 }
 
+/** Returns the numbers from 0 to `count - 1` in random order, by a Fisher-Yates shuffle. */
 function shuffled(count: number, random: Random): number[] {
   const order: number[] = [];
   for (let index = 0; index < count; index++) {
@@ -46,6 +49,7 @@ function shuffled(count: number, random: Random): number[] {
   return order;
 }
 
+/** Writes a map in the grid format, one row at a time and with its line end. */
 export function* gridLines({ width, height, start, obstacles }: GuardMap): Generator<string> {
   for (let y = 0, index = 0; y < height; y++) {
     let row = "";
@@ -55,6 +59,7 @@ export function* gridLines({ width, height, start, obstacles }: GuardMap): Gener
   }
 }
 
+/** Writes a map in the list format, in pieces that each end a line. */
 export function* listLines({ width, height, start, obstacles }: GuardMap): Generator<string> {
   yield `${width} ${height}\n${start.x} ${start.y} ${"NESW"[start.heading]}\n`;
   for (const cell of obstacles) yield `${cell % width} ${Math.floor(cell / width)} #\n`;

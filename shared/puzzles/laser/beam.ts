@@ -3,11 +3,14 @@ import type { Point } from "../../contract/drawing.js";
 import { firstAbove } from "../sorted.js";
 import { decodeMirror, type Maze } from "./maze.js";
 
+/** The direction in which y grows. North is y - 1 with "down", and y + 1 with "up". */
 export type YAxis = "down" | "up";
 
+/** The answer to the laser maze: how far the beam travels, and where it leaves. */
 export interface LaserAnswer {
-  /** Both are null when the beam never leaves. */
+  /** The number of steps that the beam takes inside the maze, or null if it never leaves. */
   moves: number | null;
+  /** The last cell of the beam inside the maze, or null if it never leaves. */
   exit: { x: number; y: number } | null;
 }
 
@@ -15,12 +18,13 @@ const NORTH = 0;
 const EAST = 1;
 const SOUTH = 2;
 
-/** The heading after each mirror, by the heading before it: north, east, south, west. */
+/** For each kind in MIRRORS, the heading after the mirror, indexed by the heading before: north, east, south, west. */
 const REFLECTIONS = [
   [1, 0, 3, 2],
   [3, 2, 1, 0],
 ];
 
+/** `onCorner` is called with each mirror that the beam meets, and with its last cell if it leaves. */
 export function followBeam(maze: Maze, yAxis: YAxis, onCorner?: (corner: Point) => void): LaserAnswer {
   const towardsHigherY = yAxis === "down" ? SOUTH : NORTH;
   let { x, y, heading } = maze.start;
@@ -34,6 +38,7 @@ export function followBeam(maze: Maze, yAxis: YAxis, onCorner?: (corner: Point) 
       ? [maze.byRow, maze.width, y, x]
       : [maze.byColumn, maze.height, x, y];
     const cell = lane * length + from;
+    // An entry is twice its cell plus 0 or 1, so these bounds take in both kinds of mirror.
     const index = forwards
       ? firstAbove(mirrors, 2 * (cell + minDistance) - 1)
       : firstAbove(mirrors, 2 * (cell - minDistance) + 1) - 1;

@@ -1,3 +1,4 @@
+/** Reads the laser's maze, and sorts its mirrors by row and by column so that the beam can search either. */
 import { InputError } from "../../errors.js";
 import { type List, readList } from "../../text/list.js";
 import type { Source } from "../../text/table.js";
@@ -5,17 +6,18 @@ import { readWrapped } from "../../text/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 
+/** The mirrors' symbols. A mirror's kind is its index here. */
 export const MIRRORS = ["/", "\\"];
 const PACKED_HEADER_LENGTH = 5;
 
 export interface Maze {
   width: number;
   height: number;
-  /** The heading counts clockwise from north. */
+  /** Where the beam starts. Its heading counts clockwise from 0 for north. */
   start: { x: number; y: number; heading: number };
-  /** Each mirror as `2 * cell + its index in MIRRORS`, ascending, with cells numbered row by row. */
+  /** The mirrors in ascending order, each as `2 * cell + kind`, with the cells numbered row by row. */
   byRow: Float64Array;
-  /** The same with cells numbered column by column. */
+  /** The same mirrors, with the cells numbered column by column. */
   byColumn: Float64Array;
 }
 
@@ -35,6 +37,7 @@ function readMaze(source: Source, warn: (message: string) => void): Maze {
   return buildMaze(width, height, { x: start.x, y: start.y, heading: start.symbol }, byRow);
 }
 
+/** Throws an error that names the two lines that put different mirrors on this cell. */
 function refuseClash({ width, items }: List, cell: number): void {
   const lineOf: number[] = [];
   for (const { x, y, symbol, row } of items) {
@@ -53,7 +56,10 @@ function buildMaze(width: number, height: number, start: Maze["start"], byRow: F
   return { width, height, start, byRow, byColumn: byColumn.sort() };
 }
 
-/** Takes apart an entry of `byRow`, given the width, or of `byColumn`, given the height. */
+/**
+ * Takes apart an entry of `byRow`, given the width, or of `byColumn`, given the height. The lane is the mirror's row or
+ * column, and the position is its index along that lane.
+ */
 export function decodeMirror(mirror: number, laneLength: number): { lane: number; position: number; kind: number } {
   const cell = Math.floor(mirror / 2);
   const lane = Math.floor(cell / laneLength);

@@ -1,4 +1,4 @@
-/** The laser maze. One beam is one unit of work. */
+/** The laser maze, in which mirrors reflect a beam. The whole beam is one unit of work, so a job has one chunk. */
 import type { Drawing, Layer, Point } from "../../contract/drawing.js";
 import { definePuzzle } from "../../kinds/puzzle/definition.js";
 import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
@@ -25,7 +25,7 @@ export const laser = definePuzzle({
   draw: (maze, options) => drawMaze(maze, options["y-axis"]),
 });
 
-/** North is at the top either way, or the mirrors would lean the wrong way. */
+/** Draws north at the top with either y-axis, since the mirrors would otherwise lean the wrong way. */
 function drawMaze(maze: Maze, yAxis: YAxis): Drawing {
   const { width, height, start } = maze;
   const row = (y: number): number => (yAxis === "down" ? y : height - 1 - y);

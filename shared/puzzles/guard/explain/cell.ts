@@ -1,10 +1,10 @@
-/** What does an obstacle here do? */
 import type { Point } from "../../../contract/drawing.js";
 import { invalidRequest } from "../../../errors.js";
 import { explainLoop } from "../draw.js";
 import type { Model } from "../model.js";
 import { type Finding, NEVER_LEAVES } from "./finding.js";
 
+/** Answers `gridfan explain --cell`: says what the guard does if an obstacle is added on this cell. */
 export function explainCell(model: Model, cell: Point): Finding & { json: { loop: boolean; text: string } } {
   const { width, height, start, obstacles } = model.map;
   const [x, y] = cell;

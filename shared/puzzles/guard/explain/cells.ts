@@ -1,4 +1,4 @@
-/** Where does my list of cells differ? */
+/** Answers `gridfan explain --cells`, which compares a user's list of cells with those that really cause a loop. */
 import type { Point } from "../../../contract/drawing.js";
 import { InputError } from "../../../errors.js";
 import { formatCount } from "../../../limits.js";
@@ -7,7 +7,7 @@ import type { Model } from "../model.js";
 import { explainCell } from "./cell.js";
 import { type Finding, loopCells, NEVER_LEAVES, pointsOf } from "./finding.js";
 
-/** Of two that fit equally well, the earlier is taken. */
+/** The ways to read a pair of numbers as a cell. If two fit equally well, the earlier one is taken. */
 const READINGS: [name: string, read: (pair: Point) => Point][] = [
   ["x,y counted from 0", ([a, b]) => [a, b]],
   ["row,column counted from 0", ([a, b]) => [b, a]],
@@ -17,6 +17,7 @@ const READINGS: [name: string, read: (pair: Point) => Point][] = [
 const NUMBER = /(?<![\w.])-?\d+(?:\.\d+)?/g;
 const INNERMOST_BRACKETS = /[[({][^[\](){}]*[\])}]/;
 
+/** Reads the list in whichever way gives the most correct cells, and reports the missing and the extra ones. */
 export function explainList(model: Model, list: string): Finding {
   const pairs = pairsIn(list);
   if (!model.path.leaves) throw new InputError(NEVER_LEAVES);
@@ -54,7 +55,7 @@ export function explainList(model: Model, list: string): Finding {
   return { json: { missing, extra, reading }, lines, missing, extra };
 }
 
-/** Two numbers a cell, in any brackets. A cell may run over several lines only within brackets. */
+/** Reads two numbers for each cell, in any brackets or none. A cell may span several lines only within brackets. */
 function pairsIn(list: string): Point[] {
   const numbers: number[] = [];
   let bracketDepth = 0;

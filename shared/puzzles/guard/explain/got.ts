@@ -1,4 +1,4 @@
-/** Which known mistakes give this number for part 2? */
+/** Answers `gridfan explain --got`, which looks for the known mistakes that give a user's number for part 2. */
 import { parseMap } from "../map.js";
 import type { Model } from "../model.js";
 import { explainCell } from "./cell.js";
@@ -8,6 +8,7 @@ import { type Tally, totalOf, walkerOn } from "./walker.js";
 
 type TallyOf = (mistakes: readonly MistakeName[]) => Tally;
 
+/** Tries each mistake alone, and then each pair of mistakes of which neither gives the number alone. */
 export function explainNumber(model: Model, got: number): Finding {
   const walker = walkerOn(model.map);
   if (!model.path.leaves) return { json: { loops: null, mistakes: [] }, lines: [NEVER_LEAVES] };
@@ -49,6 +50,7 @@ export function explainNumber(model: Model, got: number): Finding {
   return { json: { loops, mistakes }, lines, missing, extra };
 }
 
+/** Describes one mistake of a group that gives the user's number, with its remedy, an example and a test map. */
 function describeMistake(model: Model, name: MistakeName, group: readonly MistakeName[], tallyOf: TallyOf): string[] {
   const { does, mend, test } = MISTAKES[name];
   const walkTestMap = walkerOn(parseMap(new TextEncoder().encode(test), () => {}));
@@ -61,7 +63,7 @@ function describeMistake(model: Model, name: MistakeName, group: readonly Mistak
   ];
 }
 
-/** A cell that the program gets wrong, and if there is one, that it would get right without this mistake. */
+/** Describes a cell that the program gets wrong, preferring one that it would get right without this mistake. */
 function exampleOf(model: Model, tally: Tally, withoutMistake: Tally, correct: Tally): string[] {
   const count = (of: Tally, cell: number): number => of?.get(cell) ?? 0;
   const wrong = [...(tally?.keys() ?? []), ...(correct?.keys() ?? [])].filter(

@@ -1,10 +1,11 @@
 /** The common mistakes in programs for part 2. */
 
 export interface Mistake {
-  /** What such a program does, and how to mend it. */
+  /** What a program with this mistake does, worded to follow "it". */
   does: string;
+  /** How to mend the program, as a sentence. */
   mend: string;
-  /** A tiny map on which it gives a wrong number. */
+  /** A tiny map on which the program gives a wrong number. */
   test: string;
 }
 

@@ -4,13 +4,16 @@ import { formatCount } from "../../../limits.js";
 import type { GuardMap } from "../guard-map.js";
 import type { MistakeName } from "./mistakes.js";
 
-/** It walks the whole path again for each candidate, and does that for every mistake. */
+/** The map must be small, because the whole path is walked again for each candidate and each mistake. */
 const MAX_WALKED_CELLS = 40_000;
 const DX = [0, 1, 0, -1];
 const DY = [-1, 0, 1, 0];
 const NONE = -1;
 
-/** How often the program counts each cell, as `y * width + x`. Undefined if its own base path never ends. */
+/**
+ * How often the program counts each cell, keyed by `y * width + x`. It is undefined if the program's own base path
+ * never ends.
+ */
 export type Tally = Map<number, number> | undefined;
 
 interface Guard {
@@ -19,6 +22,7 @@ interface Guard {
   heading: number;
 }
 
+/** Returns a function that runs the program on this map with the given mistakes. With none, it is a correct program. */
 export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistakes: readonly MistakeName[]) => Tally {
   if (width * height > MAX_WALKED_CELLS) {
     const reason = `this map has ${formatCount(width * height)} cells, and --got tries the mistakes on up to ${formatCount(MAX_WALKED_CELLS)}`;
@@ -27,10 +31,14 @@ export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistak
   const walls = new Uint8Array(width * height);
   for (const cell of obstacles) walls[cell] = 1;
   const startCell = start.y * width + start.x;
+  // A meeting is a cell and heading at which the guard turns. Storing the walk's number saves clearing between walks.
   const lastWalkByMeeting = new Int32Array(4 * walls.length);
   let walkNumber = 0;
 
-  /** Whether the program takes the walk for endless. `onStep` gets the guard as it is about to step onto a cell. */
+  /**
+   * Whether the program takes the walk for endless, with an obstacle on the cell `added`, which may be NONE. `onStep`
+   * gets the guard as it is about to step onto a cell.
+   */
   function seemsEndless(
     from: Guard,
     added: number,
@@ -81,6 +89,7 @@ export function walkerOn({ width, height, start, obstacles }: GuardMap): (mistak
   };
 }
 
+/** The number that the program would give for part 2. */
 export function totalOf(tally: Tally): number | undefined {
   return tally && [...tally.values()].reduce((sum, count) => sum + count, 0);
 }
