@@ -37,11 +37,11 @@ export function antennasFile(): string {
 }
 
 /** A staircase across a maze of a million cells a side. The beam meets every mirror, and they are listed unsorted. */
-export function staircase(mirrors: number): string {
+export function staircaseMaze(mirrors: number): string {
   const random = seededRandom(1);
-  const stair = Math.floor(999_999 / (mirrors / 2));
+  const stairLength = Math.floor(999_999 / (mirrors / 2));
   const lines = Array.from({ length: mirrors }, (_, index) => ({
-    text: `${stair * ((index >> 1) + 1)} ${stair * ((index + 1) >> 1)} \\\n`,
+    text: `${stairLength * ((index >> 1) + 1)} ${stairLength * ((index + 1) >> 1)} \\\n`,
     order: random(),
   }));
   return `1000000 1000000\n0 0 E\n${lines

@@ -10,17 +10,18 @@ export function solveByJumps(input: Buffer): { visited: number; loops: number } 
   const moves = [-stride, 1, stride, -1];
   const inside = (cell: number): boolean => cell >= 0 && cell < height * stride && cell % stride < width;
   const stops = moves.map((move) => stopsOf(input, move, inside));
-  const seen = stops.map(() => new Int32Array(input.length));
+  const turnStamps = stops.map(() => new Int32Array(input.length));
 
-  const loopsWith = (added: number, heading: number, stamp: number): boolean => {
-    for (let cell = added - moves[heading], now = (heading + 1) & 3; ; now = (now + 1) & 3) {
-      const move = moves[now];
-      const stop = stops[now][cell];
-      const blocked = (added - cell) * move > 0 && (stop - added) * move >= 0 && (added - cell) % move === 0;
-      cell = blocked ? added - move : stop;
+  const loopsWith = (newObstacle: number, heading: number, stamp: number): boolean => {
+    for (let cell = newObstacle - moves[heading], facing = (heading + 1) & 3; ; facing = (facing + 1) & 3) {
+      const move = moves[facing];
+      const stop = stops[facing][cell];
+      const blocked =
+        (newObstacle - cell) * move > 0 && (stop - newObstacle) * move >= 0 && (newObstacle - cell) % move === 0;
+      cell = blocked ? newObstacle - move : stop;
       if (!inside(cell + move)) return false;
-      if (seen[now][cell] === stamp) return true;
-      seen[now][cell] = stamp;
+      if (turnStamps[facing][cell] === stamp) return true;
+      turnStamps[facing][cell] = stamp;
     }
   };
 

@@ -5,11 +5,11 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { guard } from "../shared/puzzles/guard/puzzle.js";
 import { solve } from "./built.js";
-import { antennasFile, scatterFile, staircase, weaveFile } from "./inputs.js";
+import { antennasFile, scatterFile, staircaseMaze, weaveFile } from "./inputs.js";
 import { solveByJumps } from "./jump-solver.js";
 import { compare, print, repeated, type Sampler, timed, times } from "./measure.js";
 
-export interface Given {
+export interface BenchArguments {
   /** Guard grids of the user's own. Never empty: without any it holds a scatter of the real size. */
   inputs: string[];
   antennas?: string;
@@ -18,20 +18,20 @@ export interface Given {
   scanPeers: string[];
 }
 
-export function benchSmall({ inputs, peers }: Given): void {
-  for (const file of inputs) race(file, peers, 7);
+export function benchSmall({ inputs, peers }: BenchArguments): void {
+  for (const file of inputs) compareWithRivals(file, peers, 7);
 }
 
-export function benchLarge({ peers }: Given): void {
-  race(scatterFile(1000), peers, 5);
-  race(scatterFile(4000), peers, 3);
-  race(weaveFile(4000, "grid"), peers, 3);
+export function benchLarge({ peers }: BenchArguments): void {
+  compareWithRivals(scatterFile(1000), peers, 5);
+  compareWithRivals(scatterFile(4000), peers, 3);
+  compareWithRivals(weaveFile(4000, "grid"), peers, 3);
 }
 
-function race(file: string, peers: string[], rounds: number): void {
+function compareWithRivals(file: string, peers: string[], rounds: number): void {
   const input = readFileSync(file);
   const answer = solve(input);
-  const small = input.length < 100_000;
+  const isSmall = input.length < 100_000;
   const rivals = peers.map((command): [string, Sampler] => [
     basename(command),
     () => runPeer(command, file, answer.loops),
@@ -40,7 +40,7 @@ function race(file: string, peers: string[], rounds: number): void {
   if (input.length < 2_000_000)
     rivals.unshift(["jump baseline", repeated(() => deepStrictEqual(solveByJumps(input), answer))]);
   const samplers = [repeated(() => solve(input)), ...rivals.map(([, sampler]) => sampler)];
-  const [own, ...others] = compare(samplers, rounds, small ? 1 : 0);
+  const [own, ...others] = compare(samplers, rounds, isSmall ? 1 : 0);
   print(`${basename(file)}: gridfan`, own);
   for (const [index, [name]] of rivals.entries()) {
     if (Number.isNaN(others[index].median)) print(`  ${name}`, "failed or wrong");
@@ -71,17 +71,17 @@ export function benchScaling(): void {
   }
 }
 
-export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: Given): void {
+export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: BenchArguments): void {
   const [guardInput, antennasInput] = [inputs[0], antennas].map((file) => readFileSync(file));
-  const [slower, faster] = compare(
+  const [guardTiming, antennasTiming] = compare(
     [repeated(() => solve(guardInput)), repeated(() => solve(antennasInput, { puzzle: "antennas" }))],
     7,
   );
-  print(`guard, ${basename(inputs[0])}`, slower);
-  print(`antennas, ${basename(antennas)}`, faster, times(faster, slower, "the guard's time"));
+  print(`guard, ${basename(inputs[0])}`, guardTiming);
+  print(`antennas, ${basename(antennas)}`, antennasTiming, times(antennasTiming, guardTiming, "the guard's time"));
 
   const counts = [10_000, 100_000, 1_000_000];
-  const mazes = counts.map((count) => Buffer.from(staircase(count)));
+  const mazes = counts.map((count) => Buffer.from(staircaseMaze(count)));
   const timings = compare(
     mazes.map((maze) => repeated(() => solve(maze, { puzzle: "laser" }))),
     5,

@@ -10,16 +10,16 @@ function fullGrid(marks: number, symbols: string): Buffer {
   const random = seededRandom(1);
   const stride = GRID_SIDE + 1;
   const grid = Buffer.alloc(GRID_SIDE * stride, `${".".repeat(GRID_SIDE)}\n`);
-  const below = (count: number): number => Math.floor(random() * count);
+  const randomBelow = (count: number): number => Math.floor(random() * count);
   for (let mark = 0; mark < marks; mark++)
-    grid.write(symbols[mark % symbols.length], (1 + below(GRID_SIDE - 1)) * stride + below(GRID_SIDE));
+    grid.write(symbols[mark % symbols.length], (1 + randomBelow(GRID_SIDE - 1)) * stride + randomBelow(GRID_SIDE));
   return grid;
 }
 
 function fullList(symbol: string): string {
   const random = seededRandom(1);
-  const at = (): number => 1 + Math.floor(random() * (MAX_SIDE - 1));
-  return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${Array.from({ length: MAX_ITEMS }, () => `${at()} ${at()} ${symbol}\n`).join("")}`;
+  const randomCoordinate = (): number => 1 + Math.floor(random() * (MAX_SIDE - 1));
+  return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${Array.from({ length: MAX_ITEMS }, () => `${randomCoordinate()} ${randomCoordinate()} ${symbol}\n`).join("")}`;
 }
 
 export const LIMIT_INPUTS = [

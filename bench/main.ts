@@ -3,14 +3,21 @@ import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchMemory, benchWidth } from "./functions.js";
 import { scatterFile } from "./inputs.js";
-import { benchCorners, benchLarge, benchOtherPuzzles, benchScaling, benchSmall, type Given } from "./kernels.js";
+import {
+  type BenchArguments,
+  benchCorners,
+  benchLarge,
+  benchOtherPuzzles,
+  benchScaling,
+  benchSmall,
+} from "./kernels.js";
 import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchLogs, benchStations } from "./scans.js";
 
-type Sections = Record<string, (given: Given) => void | Promise<void>>;
+type Sections = Record<string, (benchArguments: BenchArguments) => void | Promise<void>>;
 
-const QUICK: Sections = {
+const DEFAULT_SECTIONS: Sections = {
   small: benchSmall,
   large: benchLarge,
   scaling: benchScaling,
@@ -20,8 +27,8 @@ const QUICK: Sections = {
   stations: benchStations,
   logs: benchLogs,
 };
-const ALL: Sections = {
-  ...QUICK,
+const ALL_SECTIONS: Sections = {
+  ...DEFAULT_SECTIONS,
   "run-against-solve": benchRunAgainstSolve,
   corners: benchCorners,
   memory: benchMemory,
@@ -29,23 +36,23 @@ const ALL: Sections = {
   huge: benchHuge,
 };
 
-const many = { type: "string", multiple: true } as const;
+const repeatable = { type: "string", multiple: true } as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { input: many, peer: many, "scan-peer": many, antennas: { type: "string" } },
+  options: { input: repeatable, peer: repeatable, "scan-peer": repeatable, antennas: { type: "string" } },
 });
 const sections = positionals.includes("all")
-  ? Object.keys(ALL)
+  ? Object.keys(ALL_SECTIONS)
   : positionals.length > 0
     ? positionals
-    : Object.keys(QUICK);
-if (sections.some((name) => !Object.hasOwn(ALL, name))) {
-  console.error(`The sections are ${Object.keys(ALL).join(", ")}, or all.`);
+    : Object.keys(DEFAULT_SECTIONS);
+if (sections.some((name) => !Object.hasOwn(ALL_SECTIONS, name))) {
+  console.error(`The sections are ${Object.keys(ALL_SECTIONS).join(", ")}, or all.`);
   process.exit(2);
 }
 
 process.chdir(process.env.INIT_CWD ?? ".");
-const given = {
+const benchArguments = {
   inputs: values.input ?? [scatterFile(130)],
   antennas: values.antennas,
   peers: values.peer ?? [],
@@ -56,5 +63,5 @@ console.log(
 );
 for (const name of sections) {
   console.log(`\n${name}`);
-  await ALL[name](given);
+  await ALL_SECTIONS[name](benchArguments);
 }

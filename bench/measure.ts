@@ -6,11 +6,11 @@ export interface Timing {
 
 export function summarise(samples: readonly number[]): Timing {
   const sorted = samples.toSorted((a, b) => a - b);
-  const at = (share: number): number => {
-    const place = share * (sorted.length - 1);
-    return (sorted[Math.floor(place)] + sorted[Math.ceil(place)]) / 2;
+  const quantile = (share: number): number => {
+    const rank = share * (sorted.length - 1);
+    return (sorted[Math.floor(rank)] + sorted[Math.ceil(rank)]) / 2;
   };
-  return { median: at(0.5), spread: (at(0.75) - at(0.25)) / 2 / at(0.5) };
+  return { median: quantile(0.5), spread: (quantile(0.75) - quantile(0.25)) / 2 / quantile(0.5) };
 }
 
 /** Returns one sample, in milliseconds. */
@@ -44,8 +44,8 @@ export function compare(samplers: readonly Sampler[], rounds: number, warmUps = 
 }
 
 export function print(label: string, value: Timing | string, ratio = ""): void {
-  const digits = (ms: number): string => (ms >= 1000 ? `${(ms / 1000).toPrecision(3)} s` : `${ms.toPrecision(3)} ms`);
-  const figure = typeof value === "string" ? value : `${digits(value.median)} ±${Math.round(100 * value.spread)}%`;
+  const formatMs = (ms: number): string => (ms >= 1000 ? `${(ms / 1000).toPrecision(3)} s` : `${ms.toPrecision(3)} ms`);
+  const figure = typeof value === "string" ? value : `${formatMs(value.median)} ±${Math.round(100 * value.spread)}%`;
   console.log(`  ${label.padEnd(52)} ${figure.padStart(16)}  ${ratio}`.trimEnd());
 }
 

@@ -3,15 +3,15 @@ import { deepStrictEqual } from "node:assert";
 import { basename } from "node:path";
 import { gridfan, node } from "./built.js";
 import { weaveFile } from "./inputs.js";
-import type { Given } from "./kernels.js";
+import type { BenchArguments } from "./kernels.js";
 import { compare, print, timed, times } from "./measure.js";
 
-export function benchStartUp({ inputs: [file] }: Given): void {
+export function benchStartUp({ inputs: [file] }: BenchArguments): void {
   const actions = [() => node("-e", "0"), () => gridfan("solve", file), () => gridfan("run", file)];
-  const [bare, solved, ran] = compare(actions.map(timed), 21);
-  print("node -e 0", bare);
-  print(`gridfan solve ${basename(file)}`, solved, times(solved, bare, "node"));
-  print(`gridfan run ${basename(file)}`, ran, times(ran, bare, "node"));
+  const [nodeTiming, solveTiming, runTiming] = compare(actions.map(timed), 21);
+  print("node -e 0", nodeTiming);
+  print(`gridfan solve ${basename(file)}`, solveTiming, times(solveTiming, nodeTiming, "node"));
+  print(`gridfan run ${basename(file)}`, runTiming, times(runTiming, nodeTiming, "node"));
 }
 
 export function benchRunAgainstSolve(): void {
@@ -19,10 +19,10 @@ export function benchRunAgainstSolve(): void {
     const file = weaveFile(side, "list");
     const answers: unknown[] = [];
     const samplers = ["solve", "run"].map((command) => timed(() => answers.push(gridfan(command, file).answer)));
-    const [solved, ran] = compare(samplers, 5, 0);
+    const [solveTiming, runTiming] = compare(samplers, 5, 0);
     for (const answer of answers) deepStrictEqual(answer, answers[0]);
-    print(`list weave ${side}: solve`, solved);
-    print("  run", ran, times(solved, ran, "as fast"));
+    print(`list weave ${side}: solve`, solveTiming);
+    print("  run", runTiming, times(solveTiming, runTiming, "as fast"));
   }
 }
 

@@ -31,9 +31,9 @@ export function stationsFile(rows: number): string {
 export function logFile(bytes: number): string {
   const random = seededRandom(1);
   const levels = ["INFO", "INFO", "INFO", "DEBUG", "DEBUG", "WARN", "ERROR"];
-  const below = (count: number): number => Math.floor(count * random());
+  const randomBelow = (count: number): number => Math.floor(count * random());
   return linesFile("app.log", bytes / 100, () => {
-    const line = `2026-03-01T08:00:00.${100 + below(900)}Z ${levels[below(7)]} GET /orders/${below(1e9)} 200 ${below(900)}ms client=`;
+    const line = `2026-03-01T08:00:00.${100 + randomBelow(900)}Z ${levels[randomBelow(7)]} GET /orders/${randomBelow(1e9)} 200 ${randomBelow(900)}ms client=`;
     return `${line.padEnd(99, "x")}\n`;
   });
 }

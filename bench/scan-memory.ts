@@ -10,21 +10,21 @@ import { compilePuzzles } from "../shared/modules/compile.js";
 import { inputFile } from "./inputs.js";
 import { print } from "./measure.js";
 import { logFile } from "./scan-inputs.js";
-import { example } from "./scans.js";
+import { examplePath } from "./scans.js";
 
 const SMALL_FILES = 10_000;
 
 export async function benchScanMemory(): Promise<void> {
-  for (const bytes of [500e6, 5e9]) await measure(`${bytes / 1e6} MB of logs`, logFile(bytes), bytes);
+  for (const bytes of [500e6, 5e9]) await measureScan(`${bytes / 1e6} MB of logs`, logFile(bytes), bytes);
   const dir = join(dirname(inputFile("marker", "")), "small");
   mkdirSync(dir);
   for (let index = 0; index < SMALL_FILES; index++)
     writeFileSync(join(dir, `${index}.log`), `INFO ${index}`.padEnd(1000));
-  await measure("10,000 files of 1 kB", dir, SMALL_FILES * 1000);
+  await measureScan("10,000 files of 1 kB", dir, SMALL_FILES * 1000);
 }
 
-async function measure(name: string, path: string, bytes: number): Promise<void> {
-  const runtime = await startRuntime({ puzzles: compilePuzzles([example("logs")]) });
+async function measureScan(name: string, path: string, bytes: number): Promise<void> {
+  const runtime = await startRuntime({ puzzles: compilePuzzles([examplePath("logs")]) });
   try {
     const args = [distPath("gridfan.cjs"), "run", path, "--puzzle", "logs", "--endpoint", runtime.endpoint, "--json"];
     const { stats }: Result = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
@@ -32,7 +32,7 @@ async function measure(name: string, path: string, bytes: number): Promise<void>
     print(
       name,
       `${(stats.durationMs / 1000).toFixed(1)} s`,
-      `${read}; ${["orchestrator", "solver"].map(peakOf).join(", ")}`,
+      `${read}; ${["orchestrator", "solver"].map(peakMemoryOf).join(", ")}`,
     );
   } finally {
     await runtime.close();
@@ -41,7 +41,7 @@ async function measure(name: string, path: string, bytes: number): Promise<void>
 }
 
 /** Of the runtime's processes, which are still warm. */
-function peakOf(role: string): string {
+function peakMemoryOf(role: string): string {
   const children = readdirSync("/proc/self/task").flatMap((task) =>
     readFileSync(`/proc/self/task/${task}/children`, "utf8").split(" "),
   );

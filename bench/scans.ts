@@ -6,42 +6,43 @@ import { rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { distPath } from "../shared/dist-path.js";
 import { gridfan, node } from "./built.js";
-import type { Given } from "./kernels.js";
+import type { BenchArguments } from "./kernels.js";
 import { compare, print, type Sampler, timed, times } from "./measure.js";
 import { logFile, stationsFile } from "./scan-inputs.js";
 
-export const example = (name: string): string => distPath("..", "examples", name, "scan.ts");
+export const examplePath = (name: string): string => distPath("..", "examples", name, "scan.ts");
 
-const readline = (setUp: string, eachLine: string, result: string): string => `${setUp}
+const readlineScript = (setUp: string, eachLine: string, result: string): string => `${setUp}
 for await (const line of (await import("node:readline")).createInterface({ input: (await import("node:fs")).createReadStream(process.argv[1]) })) { ${eachLine} }
 console.log(JSON.stringify(${result}));`;
 
-const STATIONS_SCRIPT = readline(
+const STATIONS_SCRIPT = readlineScript(
   "const all = new Map();",
   `const [name, text] = line.split(";"); const t = Math.round(10 * text); const s = all.get(name);
    if (s) { s.min = Math.min(s.min, t); s.max = Math.max(s.max, t); s.sum += t; s.count++; }
    else all.set(name, { min: t, max: t, sum: t, count: 1 });`,
   "Object.fromEntries([...all].map(([name, s]) => [name, { min: s.min / 10, mean: Math.round(s.sum / s.count) / 10, max: s.max / 10 }]))",
 );
-const LOGS_SCRIPT = readline(
+const LOGS_SCRIPT = readlineScript(
   "const levels = {};",
   'const level = /\\b(DEBUG|INFO|WARN|ERROR|FATAL)\\b/.exec(line)?.[1] ?? "none"; levels[level] = (levels[level] ?? 0) + 1;',
   "levels",
 );
 
-const script = (source: string, file: string): unknown => JSON.parse(node("--input-type=module", "-e", source, file));
+const runScript = (source: string, file: string): unknown =>
+  JSON.parse(node("--input-type=module", "-e", source, file));
 
 /** The whole `run` process, with a runtime of its own, on rows that are already in its bucket. */
-export async function benchStations({ scanPeers }: Given): Promise<void> {
+export async function benchStations({ scanPeers }: BenchArguments): Promise<void> {
   const file = stationsFile(50_000_000);
   const dataDir = join(dirname(file), "bucket");
-  const flags = ["--puzzle", example("stations"), "--data-dir", dataDir];
+  const flags = ["--puzzle", examplePath("stations"), "--data-dir", dataDir];
   const { answer, input } = gridfan("run", file, ...flags);
-  const copies = await copiesOf(dataDir, input.key, 3);
+  const copies = await makeCopies(dataDir, input.key, 3);
   const ours = timed(() => deepStrictEqual(gridfan("run", `s3://gridfan/${copies.pop()}`, ...flags).answer, answer));
   const peers = scanPeers.map((command): Sampler => timed(() => execFileSync("sh", ["-c", `${command} "$0"`, file])));
   const [own, ...others] = compare([ours, ...peers], 3, 0);
-  const [plain] = compare([timed(() => deepStrictEqual({ stations: script(STATIONS_SCRIPT, file) }, answer))], 1, 0);
+  const [plain] = compare([timed(() => deepStrictEqual({ stations: runScript(STATIONS_SCRIPT, file) }, answer))], 1, 0);
   print(`stations, ${Math.round(statSync(file).size / 1e6)} MB: gridfan run`, own);
   print("  readline and a Map, timed once", plain, times(plain, own, "gridfan's time"));
   for (const [index, timing] of others.entries())
@@ -50,7 +51,7 @@ export async function benchStations({ scanPeers }: Given): Promise<void> {
 }
 
 /** A job that has succeeded is not run again, so each round needs an object of its own. */
-async function copiesOf(dataDir: string, key: string, count: number): Promise<string[]> {
+async function makeCopies(dataDir: string, key: string, count: number): Promise<string[]> {
   const serve = spawn(process.execPath, [distPath("gridfan.cjs"), "serve", "--port", "0", "--data-dir", dataDir]);
   const [endpoint] = /http:\S+/.exec(String(await once(serve.stdout, "data"))) ?? [];
   const keys = Array.from({ length: count }, (_, index) => `copies/${index}`);
@@ -67,15 +68,15 @@ export function benchLogs(): void {
   const levels: unknown[] = [];
   const ours = (command: string): Sampler =>
     timed(() =>
-      levels.push((gridfan(command, file, "--puzzle", example("logs")).answer as { levels: unknown }).levels),
+      levels.push((gridfan(command, file, "--puzzle", examplePath("logs")).answer as { levels: unknown }).levels),
     );
-  const [plain, ran, solved] = compare(
-    [timed(() => levels.push(script(LOGS_SCRIPT, file))), ours("run"), ours("solve")],
+  const [plain, runTiming, solveTiming] = compare(
+    [timed(() => levels.push(runScript(LOGS_SCRIPT, file))), ours("run"), ours("solve")],
     5,
     0,
   );
   for (const found of levels) deepStrictEqual(found, levels[0]);
   print("200 MB of logs: readline", plain);
-  print("  gridfan run, upload included", ran, times(ran, plain, "readline's time"));
-  print("  gridfan solve", solved, times(solved, plain, "readline's time"));
+  print("  gridfan run, upload included", runTiming, times(runTiming, plain, "readline's time"));
+  print("  gridfan solve", solveTiming, times(solveTiming, plain, "readline's time"));
 }

@@ -32,7 +32,7 @@ export function createFunction(scope: Construct, id: string, spec: FunctionSpec)
   });
   const role = new Role(scope, `${id}Role`, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
   logGroup.grantWrite(role);
-  const created = new LambdaFunction(scope, id, {
+  const lambdaFunction = new LambdaFunction(scope, id, {
     description: `gridfan ${spec.role}`,
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
@@ -45,11 +45,11 @@ export function createFunction(scope: Construct, id: string, spec: FunctionSpec)
     role,
   });
   acknowledge(
-    created,
+    lambdaFunction,
     "AwsSolutions-L1",
     "The bundles are tested on Node.js 24, which Lambda supports until April 2028.",
   );
-  return created;
+  return lambdaFunction;
 }
 
 function assetDir({ role, modules }: FunctionSpec): string {

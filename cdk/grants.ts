@@ -36,7 +36,7 @@ export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
   orchestrator.role?.attachInlinePolicy(new Policy(pipeline, "HandoverPolicy", { statements: [invokeSelf] }));
 }
 
-export function grantReading({ orchestrator, solver }: Pipeline, data: ReadableData): void {
+export function grantReadFrom({ orchestrator, solver }: Pipeline, data: ReadableData): void {
   const { bucket, prefix = "", encryptionKey = bucket.encryptionKey } = data;
   for (const grantee of [orchestrator, solver]) {
     allow(grantee, ["s3:GetObject"], [bucket.arnForObjects(`${prefix}*`)]);
@@ -52,7 +52,7 @@ export function grantReading({ orchestrator, solver }: Pipeline, data: ReadableD
 }
 
 /** Cancelling is a write to the job's record, which works even when no orchestrator can be had. */
-export function grantRunner(pipeline: Pipeline, grantee: IGrantable, key?: IKey): void {
+export function grantCaller(pipeline: Pipeline, grantee: IGrantable, key?: IKey): void {
   const { bucket, orchestrator, solver, failureQueue } = pipeline;
   grantObjects(grantee, bucket, key, {
     read: [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB],

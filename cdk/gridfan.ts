@@ -26,7 +26,7 @@ import { INPUTS, JOBS, RESULTS } from "../shared/jobs/keys.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction, puzzleFileName } from "./function.js";
-import { grantOrchestrator, grantReading, grantRunner, grantSolver } from "./grants.js";
+import { grantCaller, grantOrchestrator, grantReadFrom, grantSolver } from "./grants.js";
 import { adoptBucket } from "./own-bucket.js";
 import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type GridfanProps } from "./props.js";
 
@@ -92,7 +92,7 @@ export class Gridfan extends Construct {
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
     grantSolver(this, this.key);
     grantOrchestrator(this, this.key);
-    for (const data of props.readFrom ?? []) grantReading(this, data);
+    for (const data of props.readFrom ?? []) grantReadFrom(this, data);
     this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
       prefix: INPUTS,
     });
@@ -118,7 +118,7 @@ export class Gridfan extends Construct {
 
   /** Lets a principal upload inputs, invoke the orchestrator, read results, and use `run`, `status`, `cancel` and `doctor`. */
   grantRun(grantee: IGrantable): void {
-    grantRunner(this, grantee, this.key);
+    grantCaller(this, grantee, this.key);
   }
 
   private createBucket({ jobRetention = Duration.days(DEFAULT_JOB_RETENTION_DAYS) }: GridfanProps): IBucket {

@@ -11,7 +11,7 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
   const warn = (id: string, message: string): void => Annotations.of(scope).addWarningV2(`gridfan:${id}`, message);
   const child = bucket.node.defaultChild;
   const resource = child && CfnBucket.isCfnBucket(child) ? child : undefined;
-  const isHere = Stack.of(bucket) === Stack.of(scope);
+  const isInThisStack = Stack.of(bucket) === Stack.of(scope);
 
   if (!resource && !bucket.encryptionKey && !encryptionKey) {
     warn(
@@ -19,7 +19,7 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
       "An imported bucket does not know its encryption key. If it has a KMS key of your own, pass that as encryptionKey, or every job will be denied access.",
     );
   }
-  if (!resource || (!isHere && ![true, "true"].includes(bucket.node.tryGetContext(KEEP_NOTIFICATION)))) {
+  if (!resource || (!isInThisStack && ![true, "true"].includes(bucket.node.tryGetContext(KEEP_NOTIFICATION)))) {
     warn(
       "bucketNotification",
       `A deploy of the stack that owns the bucket can erase gridfan's upload notification. Set the context flag ${KEEP_NOTIFICATION} to true in that stack's app. gridfan doctor shows whether the notification is there.`,
@@ -31,7 +31,7 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
       `With versioning, the bucket keeps and bills each running job's record once a second. Give it a lifecycle rule for the prefix ${JOBS} with noncurrentVersionExpiration of one day.`,
     );
   }
-  if (isHere) return bucket;
+  if (isInThisStack) return bucket;
   // A notification on another stack's bucket would make the stacks depend on each other. By name, it stays here.
   return Bucket.fromBucketAttributes(scope, "Bucket", {
     bucketName: bucket.bucketName,

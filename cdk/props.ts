@@ -105,9 +105,9 @@ export function checkProps(props: GridfanProps): void {
   }
 }
 
-function checkRange(name: string, value: number | undefined, least: number, most: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
+function checkRange(name: string, value: number | undefined, min: number, max: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return;
   throw new RangeError(
-    `${name} is ${value}; give a whole number from ${least} to ${most}, or leave it out for the default`,
+    `${name} is ${value}; give a whole number from ${min} to ${max}, or leave it out for the default`,
   );
 }

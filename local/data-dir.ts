@@ -6,24 +6,24 @@ import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
 import { HOST } from "./identity.js";
 
 const VERSION = 1;
-const MARKER = "gridfan-data.json";
-const LOCK = "gridfan-runtime.json";
+const MARKER_FILE = "gridfan-data.json";
+const LOCK_FILE = "gridfan-runtime.json";
 
 export function isDataDir(dir: string): boolean {
-  return existsSync(join(dir, MARKER));
+  return existsSync(join(dir, MARKER_FILE));
 }
 
-export interface Holder {
+export interface LockHolder {
   endpoint: string;
   /** Whether it stays up until it is stopped, and not just for one command. */
   lasting: boolean;
 }
 
 /** The runtime that has this folder open, if any. */
-export async function holderOf(dir: string): Promise<Holder | undefined> {
+export async function holderOf(dir: string): Promise<LockHolder | undefined> {
   let lock: { pid: number; port: number; lasting: boolean };
   try {
-    lock = JSON.parse(readFileSync(join(dir, LOCK), "utf8"));
+    lock = JSON.parse(readFileSync(join(dir, LOCK_FILE), "utf8"));
     process.kill(lock.pid, 0);
   } catch {
     return undefined;
@@ -45,7 +45,7 @@ export function isListening(host: string, port: number): Promise<boolean> {
 
 /** Creates or checks the folder, and locks it for the runtime on a port. Returns the function that unlocks it. */
 export async function lockDataDir(dir: string, port: number, lasting: boolean): Promise<() => void> {
-  const [marker, lock, draft] = [MARKER, LOCK, `${LOCK}.${process.pid}`].map((name) => join(dir, name));
+  const [marker, lock, draft] = [MARKER_FILE, LOCK_FILE, `${LOCK_FILE}.${process.pid}`].map((name) => join(dir, name));
   try {
     mkdirSync(dir, { recursive: true });
     if (!isDataDir(dir)) {

@@ -21,15 +21,18 @@ export type Faults = (kind: FaultKind) => boolean;
 /** Each kind draws from its own sequence, so a seed fixes which of that kind's chances are hit. */
 export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: number): Faults {
   const seeds = seededRandom(seed);
-  const draws = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
-  return (kind) => (draws.get(kind)?.() ?? 1) < (rates[kind] ?? 0);
+  const randomByKind = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
+  return (kind) => (randomByKind.get(kind)?.() ?? 1) < (rates[kind] ?? 0);
 }
 
-export function withOutages(faults: Faults, spells: readonly ScheduledOutage[], now: () => number): Faults {
-  let firstAt: number | undefined;
+export function withOutages(faults: Faults, outages: readonly ScheduledOutage[], now: () => number): Faults {
+  let firstRequestAt: number | undefined;
   return (kind) => {
-    firstAt ??= now();
-    const ms = now() - firstAt;
-    return faults(kind) || spells.some((spell) => spell.kind === kind && spell.fromMs <= ms && ms < spell.untilMs);
+    firstRequestAt ??= now();
+    const elapsedMs = now() - firstRequestAt;
+    return (
+      faults(kind) ||
+      outages.some((outage) => outage.kind === kind && outage.fromMs <= elapsedMs && elapsedMs < outage.untilMs)
+    );
   };
 }

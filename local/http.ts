@@ -20,7 +20,7 @@ export function header(request: IncomingMessage, name: string): string | undefin
 }
 
 /** Splits the target by hand, because `URL` would resolve the `..` in a key. */
-export function targetOf({ url = "/" }: IncomingMessage): { path: string; query: URLSearchParams } {
+export function parseTarget({ url = "/" }: IncomingMessage): { path: string; query: URLSearchParams } {
   const [path, ...query] = url.split("?");
   return { path: decodePath(path), query: new URLSearchParams(query.join("?")) };
 }
@@ -45,7 +45,7 @@ export async function readBody(body: AsyncIterable<Buffer>, maxBytes: number): P
 }
 
 /** A web page can send requests to loopback, directly or under a name that it rebinds. These headers give it away. */
-export function refuseForeign(request: IncomingMessage): void {
+export function refuseWebPages(request: IncomingMessage): void {
   const hosts = ["127.0.0.1", "localhost"].map((name) => `${name}:${request.socket.localPort}`.replace(/:80$/, ""));
   const { host = "", origin } = request.headers;
   const site = header(request, "sec-fetch-site") ?? "none";
@@ -56,7 +56,7 @@ export function refuseForeign(request: IncomingMessage): void {
 }
 
 /** How far the time in a request's signature is from this machine's. NaN if it has none. */
-export function skewOf(request: IncomingMessage): number {
+export function clockSkewMs(request: IncomingMessage): number {
   const date = header(request, "x-amz-date")?.replace(/^(....)(..)(..T..)(..)/, "$1-$2-$3:$4:");
   return Math.abs(Date.parse(date ?? "") - Date.now());
 }

@@ -26,7 +26,7 @@ import type { FunctionConfig } from "./lambda/environment.js";
 import { type EventLog, openEventLog } from "./lambda/event-log.js";
 import { EventQueue } from "./lambda/event-queue.js";
 import { serveS3 } from "./s3/api.js";
-import type { S3Service } from "./s3/call.js";
+import type { S3Service } from "./s3/context.js";
 import { Disk } from "./s3/disk.js";
 import { uploadEvent } from "./s3/notification.js";
 import { isSqsRequest, serveSqs } from "./sqs.js";
@@ -79,24 +79,24 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
     throw invalidRequest(`cannot listen on port ${options.port}; choose another with --port (${messageOf(error)})`);
   }
   const { port } = server.address() as AddressInfo;
-  const undo: (() => void)[] = [];
-  const tidy = (): void => {
-    for (const step of undo.splice(0).reverse()) step();
+  const cleanupSteps: (() => void)[] = [];
+  const cleanUp = (): void => {
+    for (const step of cleanupSteps.splice(0).reverse()) step();
   };
-  const remove = (dir: string) => (): void => rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+  const removerOf = (dir: string) => (): void => rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
   try {
     const dataDir = resolve(options.dataDir ?? temporaryDir());
-    if (options.dataDir === undefined) undo.push(remove(dataDir));
-    undo.push(await lockDataDir(dataDir, port, options.lasting ?? false));
+    if (options.dataDir === undefined) cleanupSteps.push(removerOf(dataDir));
+    cleanupSteps.push(await lockDataDir(dataDir, port, options.lasting ?? false));
     const disk = new Disk(dataDir);
-    undo.push(remove(disk.scratchDir), () => process.off("exit", tidy));
-    process.once("exit", tidy);
+    cleanupSteps.push(removerOf(disk.scratchDir), () => process.off("exit", cleanUp));
+    process.once("exit", cleanUp);
     // Only `serve` takes up old events. A passing command may lack their puzzles, and would not stay for them.
     const eventLog = options.lasting ? openEventLog(dataDir) : undefined;
-    return wire(options, { server, endpoint: `http://${HOST}:${port}`, disk, eventLog, tidy });
+    return wireServices(options, { server, endpoint: `http://${HOST}:${port}`, disk, eventLog, cleanUp });
   } catch (error) {
     server.close();
-    tidy();
+    cleanUp();
     throw error;
   }
 }
@@ -110,15 +110,15 @@ function temporaryDir(): string {
   }
 }
 
-interface Parts {
+interface Resources {
   server: Server;
   endpoint: string;
   disk: Disk;
   eventLog?: EventLog;
-  tidy(): void;
+  cleanUp(): void;
 }
 
-function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy }: Parts): Runtime {
+function wireServices(options: RuntimeOptions, { server, endpoint, disk, eventLog, cleanUp }: Resources): Runtime {
   const { faults = () => false, log = () => {} } = options;
   disk.createBucket(BUCKET);
   const cores = availableParallelism();
@@ -136,9 +136,9 @@ function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy 
     faults,
     kms: options.kms ?? false,
     uploads: new Map(),
-    onCreated(bucket, object, cause) {
+    onCreated(bucket, object, eventName) {
       if (bucket !== BUCKET || !object.key.startsWith(INPUTS)) return;
-      const event = JSON.stringify(uploadEvent(bucket, object, cause));
+      const event = JSON.stringify(uploadEvent(bucket, object, eventName));
       events.add(FUNCTION_NAMES.orchestrator, event, NOTIFICATION_DELAY_MS);
       if (faults("duplicate")) events.add(FUNCTION_NAMES.orchestrator, event, NOTIFICATION_DELAY_MS);
     },
@@ -164,7 +164,7 @@ function wire(options: RuntimeOptions, { server, endpoint, disk, eventLog, tidy 
       server.close();
       server.closeAllConnections();
       await account.close();
-      tidy();
+      cleanUp();
     },
   };
 }

@@ -1,6 +1,6 @@
 /** Of SQS there is only the length of the failure queue. */
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { header, notImplemented, refuseForeign, ServiceError } from "./http.js";
+import { header, notImplemented, refuseWebPages, ServiceError } from "./http.js";
 
 export function isSqsRequest(request: IncomingMessage): boolean {
   return header(request, "x-amz-target")?.startsWith("AmazonSQS.") ?? false;
@@ -10,7 +10,7 @@ export function serveSqs(failedEvents: number, request: IncomingMessage, respons
   request.resume();
   response.setHeader("content-type", "application/x-amz-json-1.0");
   try {
-    refuseForeign(request);
+    refuseWebPages(request);
     if (header(request, "x-amz-target") !== "AmazonSQS.GetQueueAttributes") throw notImplemented("this part of SQS");
     response.end(JSON.stringify({ Attributes: { ApproximateNumberOfMessages: String(failedEvents) } }));
   } catch (error) {

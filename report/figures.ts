@@ -8,8 +8,8 @@ export function formatDuration(ms: number): string {
 }
 
 export function formatBytes(bytes: number): string {
-  const step = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
-  return `${Number((bytes / 1000 ** step).toPrecision(3))} ${["bytes", "kB", "MB", "GB", "TB"][step]}`;
+  const unitIndex = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return `${Number((bytes / 1000 ** unitIndex).toPrecision(3))} ${["bytes", "kB", "MB", "GB", "TB"][unitIndex]}`;
 }
 
 export function formatDollars(dollars: number): string {

@@ -27,14 +27,14 @@ export function visitCells(
 export function visitPath(
   { scale, columns }: Bins,
   corners: Iterable<Point>,
-  onBin: (bin: number, across: boolean) => void,
+  onBin: (bin: number, isHorizontal: boolean) => void,
 ): void {
   let from: Point | undefined;
   for (const to of corners) {
     if (from && (from[0] !== to[0] || from[1] !== to[1])) {
-      const across = from[1] === to[1];
+      const isHorizontal = from[1] === to[1];
       const [a, b] = [from, to].map(([x, y]) => Math.floor(y / scale) * columns + Math.floor(x / scale));
-      for (let bin = Math.min(a, b); bin <= Math.max(a, b); bin += across ? 1 : columns) onBin(bin, across);
+      for (let bin = Math.min(a, b); bin <= Math.max(a, b); bin += isHorizontal ? 1 : columns) onBin(bin, isHorizontal);
     }
     from = to;
   }

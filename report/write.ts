@@ -16,12 +16,15 @@ type Warn = (message: string) => void;
 
 /** Writes the page. `moduleFile` is the puzzle's module, if it is not built in and the page needs its rules. */
 export function writeReport(file: string, data: ReportData, warn: Warn, moduleFile?: string): void {
-  const answer = data.answer.slice(0, MAX_ANSWER_ENTRIES).map(([label, value]) => [label, shortened(value)]);
+  const answer = data.answer.slice(0, MAX_ANSWER_ENTRIES).map(([label, value]) => [label, truncateValue(value)]);
   const scripts = [...moduleScript(moduleFile, warn), readFileSync(distPath("report", "page.js"), "utf8")];
   const safeScripts = scripts.map((script) => script.replace(/<(?=!--|\/script)/gi, "\\x3c"));
   const hashes = safeScripts.map((script) => `'sha256-${createHash("sha256").update(script).digest("base64")}'`);
   // Users' text is only ever in this JSON, and the script only ever sets it as text.
-  const json = JSON.stringify({ ...data, answer, job: data.job && trimmed(data.job) }).replaceAll("<", "\\u003c");
+  const json = JSON.stringify({ ...data, answer, job: data.job && truncateAttempts(data.job) }).replaceAll(
+    "<",
+    "\\u003c",
+  );
   const page = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -51,14 +54,14 @@ function moduleScript(file: string | undefined, warn: Warn): string[] {
   }
 }
 
-function shortened(value: string): string {
+function truncateValue(value: string): string {
   const more = value.length - MAX_VALUE_CHARACTERS;
   return more > 0
     ? `${value.slice(0, MAX_VALUE_CHARACTERS)}… (${formatCount(more)} more characters; --json has them all)`
     : value;
 }
 
-function trimmed(job: JobData): JobData {
+function truncateAttempts(job: JobData): JobData {
   const kept = job.attempts.toSorted((a, b) => a.start - b.start).slice(0, MAX_ATTEMPTS);
   const attempts = kept.map((attempt) => ({ ...attempt, cause: attempt.cause?.slice(0, MAX_CAUSE_CHARACTERS) }));
   return { ...job, attempts, omitted: job.attempts.length - attempts.length };

@@ -5,7 +5,7 @@ import { type BuildOptions, build } from "esbuild";
 import { handlerBundle } from "../shared/aws/deployment.js";
 import { sha256 } from "../shared/jobs/digest.js";
 
-const node: BuildOptions = {
+const forNode: BuildOptions = {
   bundle: true,
   platform: "node",
   target: "node20.19",
@@ -15,7 +15,7 @@ const node: BuildOptions = {
   minifySyntax: true,
   logLevel: "warning",
 };
-const esm: BuildOptions = { ...node, format: "esm", outdir: "dist" };
+const esm: BuildOptions = { ...forNode, format: "esm", outdir: "dist" };
 const minified: BuildOptions = { minify: true, lineLimit: 500 };
 
 rmSync("dist", { recursive: true, force: true });
@@ -28,7 +28,7 @@ const define = {
   "process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED": '"true"',
 };
 // Programs are CommonJS, since starting Node's ES module loader takes as long as solving a puzzle.
-const program: BuildOptions = { ...node, format: "cjs", define: { ...define, "import.meta.dirname": "__dirname" } };
+const program: BuildOptions = { ...forNode, format: "cjs", define: { ...define, "import.meta.dirname": "__dirname" } };
 
 await Promise.all([
   build({

@@ -11,19 +11,19 @@ const args = process.argv.slice(2);
 const cwd = process.env.INIT_CWD ?? ".";
 const flags = flagsWithoutFile();
 const puzzle = flags && !flags.help ? (flags.puzzle?.[0] ?? DEFAULT_PUZZLE) : undefined;
-const generated = puzzle === DEFAULT_PUZZLE ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
-const sample = generated ? "-" : puzzle && sampleOf(puzzle);
+const generatedMap = puzzle === DEFAULT_PUZZLE ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
+const sample = generatedMap ? "-" : puzzle && sampleOf(puzzle);
 if (sample)
   console.error(
-    `Running the pipeline on ${generated ? "a generated 130 × 130 map" : "a sample"}. For your own: npm start -- FILE`,
+    `Running the pipeline on ${generatedMap ? "a generated 130 × 130 map" : "a sample"}. For your own: npm start -- FILE`,
   );
 
 // Ctrl-C reaches the command too, which cancels its job and then ends.
 process.on("SIGINT", () => {});
 const { status } = spawnSync(process.execPath, [gridfan, "run", ...args, ...(sample ? [sample] : [])], {
   cwd,
-  input: generated,
-  stdio: [generated ? "pipe" : "inherit", "inherit", "inherit"],
+  input: generatedMap,
+  stdio: [generatedMap ? "pipe" : "inherit", "inherit", "inherit"],
 });
 process.exitCode = status ?? 1;
 

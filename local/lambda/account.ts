@@ -1,13 +1,13 @@
 /** The functions' execution environments, under one limit on invocations at once. */
 import { ServiceError } from "../http.js";
-import { type Call, Environment, type FunctionConfig } from "./environment.js";
-import type { Reply } from "./sandbox.js";
+import { Environment, type FunctionConfig, type Invocation } from "./environment.js";
+import type { InvocationResult } from "./sandbox.js";
 
-const IDLE_MS = 5 * 60_000;
+const IDLE_TIMEOUT_MS = 5 * 60_000;
 
 export class Account {
   /** Called when an invocation ends and its slot is free. */
-  onFree = (): void => {};
+  onSlotFree = (): void => {};
 
   readonly #busy = new Set<Environment>();
   readonly #idle = new Map<Environment, NodeJS.Timeout>();
@@ -19,7 +19,7 @@ export class Account {
     private readonly log: (line: string) => void,
   ) {}
 
-  get full(): boolean {
+  get isFull(): boolean {
     return this.#closed || this.#busy.size >= this.concurrency;
   }
 
@@ -34,38 +34,38 @@ export class Account {
   }
 
   warm(name: string): void {
-    this.#rest(new Environment(this.find(name), this.log));
+    this.#addToIdle(new Environment(this.find(name), this.log));
   }
 
-  /** The caller checks `full` first. The environment used last is used first, as it may hold the right model. */
-  async invoke(name: string, call: Call): Promise<Reply> {
-    const warm = [...this.#idle.keys()].findLast(({ config, death }) => config.name === name && !death);
+  /** The caller checks `isFull` first. The environment used last is used first, as it may hold the right model. */
+  async invoke(name: string, invocation: Invocation): Promise<InvocationResult> {
+    const warm = [...this.#idle.keys()].findLast(({ config, exitError }) => config.name === name && !exitError);
     const environment = warm ?? new Environment(this.find(name), this.log);
-    this.#wake(environment);
+    this.#removeFromIdle(environment);
     this.#busy.add(environment);
-    const reply = await environment.invoke(call);
+    const result = await environment.invoke(invocation);
     this.#busy.delete(environment);
-    if (!environment.death && !this.#closed) this.#rest(environment);
-    this.onFree();
-    return reply;
+    if (!environment.exitError && !this.#closed) this.#addToIdle(environment);
+    this.onSlotFree();
+    return result;
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     const all = [...this.#busy, ...this.#idle.keys()];
-    for (const environment of all) this.#wake(environment);
+    for (const environment of all) this.#removeFromIdle(environment);
     await Promise.all(all.map((environment) => environment.stop()));
   }
 
-  #rest(environment: Environment): void {
+  #addToIdle(environment: Environment): void {
     const retire = (): void => {
-      this.#wake(environment);
+      this.#removeFromIdle(environment);
       void environment.stop();
     };
-    this.#idle.set(environment, setTimeout(retire, IDLE_MS));
+    this.#idle.set(environment, setTimeout(retire, IDLE_TIMEOUT_MS));
   }
 
-  #wake(environment: Environment): void {
+  #removeFromIdle(environment: Environment): void {
     clearTimeout(this.#idle.get(environment));
     this.#idle.delete(environment);
   }

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../../shared/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import type { Faults } from "../faults.js";
-import { header, notImplemented, readBody, refuseForeign, ServiceError, skewOf, targetOf } from "../http.js";
+import { clockSkewMs, header, notImplemented, parseTarget, readBody, refuseWebPages, ServiceError } from "../http.js";
 import { functionArn } from "../identity.js";
 import type { Account } from "./account.js";
 import type { EventQueue } from "./event-queue.js";
@@ -18,7 +18,7 @@ const MAX_EVENT_BYTES = 2 ** 20;
 const LOG_TAIL_BYTES = 4096;
 const FUNCTION_PATH =
   /^\/2015-03-31\/functions\/(?:[^/]*:function:)?([^/]+?)(:\$LATEST)?\/(invocations|configuration)$/;
-const MOST_SKEW_MS = 5 * 60_000;
+const MAX_CLOCK_SKEW_MS = 5 * 60_000;
 
 /** Every Lambda path starts with the date of an API version. */
 export function isLambdaRequest({ url = "" }: IncomingMessage): boolean {
@@ -33,9 +33,10 @@ export async function serveLambda(
   const requestId = crypto.randomUUID();
   response.setHeader("content-type", "application/json").setHeader("x-amzn-requestid", requestId);
   try {
-    refuseForeign(request);
-    if (skewOf(request) > MOST_SKEW_MS) throw new ServiceError(403, "InvalidSignatureException", "Signature expired");
-    if (request.method === "GET") response.end(JSON.stringify(settingsOf(service, targetOf(request).path)));
+    refuseWebPages(request);
+    if (clockSkewMs(request) > MAX_CLOCK_SKEW_MS)
+      throw new ServiceError(403, "InvalidSignatureException", "Signature expired");
+    if (request.method === "GET") response.end(JSON.stringify(settingsOf(service, parseTarget(request).path)));
     else await invoke(service, request, response, requestId);
   } catch (error) {
     const { status, code } = error instanceof ServiceError ? error : { status: 500, code: "ServiceException" };
@@ -65,8 +66,8 @@ async function invoke(
   requestId: string,
 ): Promise<void> {
   const { account, events } = service;
-  const { path, query } = targetOf(request);
-  const [, name, latest, operation] = FUNCTION_PATH.exec(path) ?? [];
+  const { path, query } = parseTarget(request);
+  const [, name, qualifierInPath, operation] = FUNCTION_PATH.exec(path) ?? [];
   if (request.method !== "POST" || operation !== "invocations") throw notImplemented(`${request.method} ${path}`);
   const qualifier = query.get("Qualifier") ?? "$LATEST";
   const { role } = account.find(qualifier === "$LATEST" ? name : `${name}:${qualifier}`);
@@ -85,31 +86,32 @@ async function invoke(
     throw new ServiceError(400, "InvalidParameterValueException", "The type must be RequestResponse, Event or DryRun");
   }
 
-  const faults: Faults = (kind) => role === "solver" && service.faults(kind);
-  if (faults("throttle") || account.full) throw new ServiceError(429, "TooManyRequestsException", "Rate Exceeded.");
-  const clientContext = contextOf(request);
-  const fault = (["crash", "timeout", "slow"] as const).find(faults);
-  let logs = "";
+  const solverFaults: Faults = (kind) => role === "solver" && service.faults(kind);
+  if (solverFaults("throttle") || account.isFull)
+    throw new ServiceError(429, "TooManyRequestsException", "Rate Exceeded.");
+  const clientContext = clientContextOf(request);
+  const fault = (["crash", "timeout", "slow"] as const).find(solverFaults);
+  let logTail = "";
   const onLog = (text: string): void => {
-    logs = (logs + text).slice(-LOG_TAIL_BYTES);
+    logTail = (logTail + text).slice(-LOG_TAIL_BYTES);
   };
   const { payload, failed } = await account.invoke(name, {
     event,
     requestId,
     clientContext,
-    qualifier: query.has("Qualifier") ? `:${qualifier}` : latest,
+    qualifier: query.has("Qualifier") ? `:${qualifier}` : qualifierInPath,
     fault,
     onLog,
   });
   // The worst moment for a reset: the work is done, and the caller cannot know.
-  if (faults("reset")) return void request.socket.resetAndDestroy();
+  if (solverFaults("reset")) return void request.socket.resetAndDestroy();
   if (failed) response.setHeader("x-amz-function-error", "Unhandled");
   if (header(request, "x-amz-log-type") === "Tail")
-    response.setHeader("x-amz-log-result", Buffer.from(logs).toString("base64"));
+    response.setHeader("x-amz-log-result", Buffer.from(logTail).toString("base64"));
   response.setHeader("x-amz-executed-version", "$LATEST").end(payload);
 }
 
-function contextOf(request: IncomingMessage): unknown {
+function clientContextOf(request: IncomingMessage): unknown {
   const encoded = header(request, "x-amz-client-context");
   try {
     return encoded && JSON.parse(Buffer.from(encoded, "base64").toString());

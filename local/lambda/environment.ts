@@ -2,7 +2,7 @@
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import { awsEnvironment, functionArn } from "../identity.js";
-import { functionError, type Reply, type Sandbox, startProcess, startThread } from "./sandbox.js";
+import { functionError, type InvocationResult, type Sandbox, startProcess, startThread } from "./sandbox.js";
 
 export interface FunctionConfig {
   role: FunctionRole;
@@ -14,7 +14,7 @@ export interface FunctionConfig {
   hasOwnProcess: boolean;
 }
 
-export interface Call {
+export interface Invocation {
   event: string;
   requestId: string;
   clientContext?: unknown;
@@ -24,17 +24,17 @@ export interface Call {
   onLog?(text: string): void;
 }
 
-const SLOW_MS = 5000;
+const SLOW_FAULT_DELAY_MS = 5000;
 
 export class Environment {
   /** Why it is gone, once it is. */
-  death: Reply | undefined;
+  exitError: InvocationResult | undefined;
 
   readonly #sandbox: Sandbox;
-  readonly #started = signal();
-  readonly #ended = signal();
-  #onEnd: ((reply: Reply) => void) | undefined;
-  #onLog: Call["onLog"];
+  readonly #started = deferred();
+  readonly #exited = deferred();
+  #onResult: ((result: InvocationResult) => void) | undefined;
+  #onLog: Invocation["onLog"];
 
   constructor(
     readonly config: FunctionConfig,
@@ -52,55 +52,62 @@ export class Environment {
       memoryMb,
     };
     this.#sandbox = (hasOwnProcess ? startProcess : startThread)(setup, (message) => {
-      if ("ready" in message) return this.#started.give();
-      if ("reply" in message) return this.#onEnd?.(message.reply);
+      if ("ready" in message) return this.#started.resolve();
+      if ("result" in message) return this.#onResult?.(message.result);
       if ("died" in message) {
-        this.death ??= message.died;
-        this.#onEnd?.(this.death);
-        this.#started.give();
-        return this.#ended.give();
+        this.exitError ??= message.died;
+        this.#onResult?.(this.exitError);
+        this.#started.resolve();
+        return this.#exited.resolve();
       }
       this.#onLog?.(message.log);
       for (const line of message.log.trimEnd().split("\n")) log(line);
     });
   }
 
-  async invoke({ event, requestId, clientContext, qualifier = "", fault, onLog }: Call): Promise<Reply> {
-    await this.#started.given;
-    if (this.death) return this.death;
+  async invoke({
+    event,
+    requestId,
+    clientContext,
+    qualifier = "",
+    fault,
+    onLog,
+  }: Invocation): Promise<InvocationResult> {
+    await this.#started.promise;
+    if (this.exitError) return this.exitError;
     const { timeoutSeconds } = this.config;
     const deadline = Date.now() + timeoutSeconds * 1000;
     const arn = functionArn(this.config.name) + qualifier;
     const send = (): void =>
       this.#sandbox.send({ event, requestId, clientContext, arn, deadline, crash: fault === "crash" });
     const timeOut = (): void => {
-      this.death ??= functionError("Sandbox.Timedout", `Task timed out after ${timeoutSeconds.toFixed(2)} seconds`);
+      this.exitError ??= functionError("Sandbox.Timedout", `Task timed out after ${timeoutSeconds.toFixed(2)} seconds`);
       void this.stop();
     };
     // A rehearsed timeout does not make the user wait for a real one.
     const timers = [setTimeout(timeOut, fault === "timeout" ? 0 : timeoutSeconds * 1000)];
-    if (fault === "slow") timers.push(setTimeout(send, SLOW_MS));
+    if (fault === "slow") timers.push(setTimeout(send, SLOW_FAULT_DELAY_MS));
     else if (fault !== "timeout") send();
 
     this.#onLog = onLog;
-    const reply = await new Promise<Reply>((resolve) => {
-      this.#onEnd = resolve;
+    const result = await new Promise<InvocationResult>((resolve) => {
+      this.#onResult = resolve;
     });
     timers.forEach(clearTimeout);
-    if (Buffer.byteLength(reply.payload) <= MAX_PAYLOAD_BYTES) return reply;
+    if (Buffer.byteLength(result.payload) <= MAX_PAYLOAD_BYTES) return result;
     return functionError("Function.ResponseSizeTooLarge", `The reply is over the limit of ${MAX_PAYLOAD_BYTES} bytes`);
   }
 
   async stop(): Promise<void> {
     this.#sandbox.stop();
-    await this.#ended.given;
+    await this.#exited.promise;
   }
 }
 
-function signal(): { given: Promise<void>; give(): void } {
-  let give = (): void => {};
-  const given = new Promise<void>((resolve) => {
-    give = resolve;
+function deferred(): { promise: Promise<void>; resolve(): void } {
+  let resolve = (): void => {};
+  const promise = new Promise<void>((resolvePromise) => {
+    resolve = resolvePromise;
   });
-  return { given, give };
+  return { promise, resolve };
 }

@@ -15,8 +15,8 @@ export interface QueuedEvent {
 export interface EventLog {
   /** What an earlier runtime left. */
   pending: QueuedEvent[];
-  keep(queued: QueuedEvent): void;
-  drop(queued: QueuedEvent): void;
+  save(queued: QueuedEvent): void;
+  remove(queued: QueuedEvent): void;
 }
 
 export function openEventLog(dataDir: string): EventLog {
@@ -26,16 +26,16 @@ export function openEventLog(dataDir: string): EventLog {
   return {
     pending: readdirSync(dir)
       .filter((name) => name.endsWith(".json"))
-      .map((name) => readEvent(join(dir, name))),
-    keep(queued) {
+      .map((name) => readQueuedEvent(join(dir, name))),
+    save(queued) {
       writeFileSync(join(dir, "draft"), JSON.stringify({ version: VERSION, ...queued }));
       renameSync(join(dir, "draft"), fileOf(queued));
     },
-    drop: (queued) => rmSync(fileOf(queued), { force: true }),
+    remove: (queued) => rmSync(fileOf(queued), { force: true }),
   };
 }
 
-function readEvent(file: string): QueuedEvent {
+function readQueuedEvent(file: string): QueuedEvent {
   try {
     const { version, ...queued } = JSON.parse(readFileSync(file, "utf8"));
     if (version !== VERSION) throw new Error(`it has version ${version}; upgrade gridfan`);

@@ -14,14 +14,14 @@ export class EventQueue {
     private readonly account: Account,
     private readonly retryDelaysMs: readonly number[],
     private readonly onFailed?: (description: string) => void,
-    private readonly log?: EventLog,
+    private readonly eventLog?: EventLog,
   ) {
-    account.onFree = () => this.#drain();
-    for (const queued of log?.pending ?? []) this.#queue(queued, 0);
+    account.onSlotFree = () => this.#drain();
+    for (const queued of eventLog?.pending ?? []) this.#enqueue(queued, 0);
   }
 
   add(name: string, event: string, delayMs = 0): void {
-    this.#queue({ name, event, requestId: crypto.randomUUID(), tries: 0 }, delayMs);
+    this.#enqueue({ name, event, requestId: crypto.randomUUID(), tries: 0 }, delayMs);
   }
 
   close(): void {
@@ -30,8 +30,8 @@ export class EventQueue {
     for (const timer of this.#timers) clearTimeout(timer);
   }
 
-  #queue(queued: QueuedEvent, delayMs: number): void {
-    this.log?.keep(queued);
+  #enqueue(queued: QueuedEvent, delayMs: number): void {
+    this.eventLog?.save(queued);
     if (this.#closed) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);
@@ -42,7 +42,7 @@ export class EventQueue {
   }
 
   #drain(): void {
-    while (!this.account.full) {
+    while (!this.account.isFull) {
       const queued = this.#ready.shift();
       if (!queued) return;
       void this.#deliver(queued);
@@ -54,8 +54,8 @@ export class EventQueue {
     if (failed && this.#closed) return;
     const tries = queued.tries + 1;
     if (failed && tries <= this.retryDelaysMs.length)
-      return this.#queue({ ...queued, tries }, this.retryDelaysMs[tries - 1]);
-    this.log?.drop(queued);
+      return this.#enqueue({ ...queued, tries }, this.retryDelaysMs[tries - 1]);
+    this.eventLog?.remove(queued);
     if (!failed) return;
     this.failures++;
     this.onFailed?.(`${queued.name} failed ${tries} times on the event ${queued.event}: ${payload}`);

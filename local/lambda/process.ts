@@ -1,15 +1,16 @@
 /** A process around a function's thread. However busy that is, this one can watch the memory and the runtime. */
-import { exited, type FromWorker, type Setup, startThread } from "./sandbox.js";
+import { type FromWorker, runtimeExitError, type SandboxSetup, startThread } from "./sandbox.js";
 
-const WATCH_EVERY_MS = 50;
+const WATCH_INTERVAL_MS = 50;
 
-const setup: Setup = JSON.parse(process.argv[2]);
+const setup: SandboxSetup = JSON.parse(process.argv[2]);
 const send = (message: FromWorker): void => void process.send?.(message, () => {});
-const end = (): void => void process.kill(process.pid, "SIGKILL");
+const killSelf = (): void => void process.kill(process.pid, "SIGKILL");
 
 process.on("message", startThread(setup, send).send);
-process.on("disconnect", end);
+process.on("disconnect", killSelf);
 setInterval(() => {
-  if (!process.connected) end();
-  if (process.memoryUsage.rss() > setup.memoryMb * 2 ** 20) send({ died: exited(true, `over ${setup.memoryMb} MB`) });
-}, WATCH_EVERY_MS);
+  if (!process.connected) killSelf();
+  if (process.memoryUsage.rss() > setup.memoryMb * 2 ** 20)
+    send({ died: runtimeExitError(true, `over ${setup.memoryMb} MB`) });
+}, WATCH_INTERVAL_MS);

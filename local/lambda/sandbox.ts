@@ -7,7 +7,7 @@ import { Worker } from "node:worker_threads";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf, systemCode } from "../../shared/errors.js";
 
-export interface Setup {
+export interface SandboxSetup {
   bundle: string;
   context: Record<string, string>;
   /** The whole environment. Nothing of the user's reaches a function. */
@@ -15,7 +15,7 @@ export interface Setup {
   memoryMb: number;
 }
 
-export interface Reply {
+export interface InvocationResult {
   payload: string;
   /** A function error. */
   failed: boolean;
@@ -31,7 +31,7 @@ export interface ToWorker {
 }
 
 /** `died` comes last, and always. */
-export type FromWorker = { log: string } | { ready: true } | { reply: Reply } | { died: Reply };
+export type FromWorker = { log: string } | { ready: true } | { result: InvocationResult } | { died: InvocationResult };
 
 export interface Sandbox {
   send(message: ToWorker): void;
@@ -40,7 +40,7 @@ export interface Sandbox {
 
 const FATAL_ALLOCATION = /out of memory|invalid size error|Allocation failed/i;
 
-export function startThread(setup: Setup, onMessage: (message: FromWorker) => void): Sandbox {
+export function startThread(setup: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
   const resourceLimits = { maxOldGenerationSizeMb: setup.memoryMb };
   const worker = new Worker(distPath("worker.cjs"), {
     workerData: setup,
@@ -48,16 +48,16 @@ export function startThread(setup: Setup, onMessage: (message: FromWorker) => vo
     execArgv: [],
     resourceLimits,
   });
-  let cause: Reply | undefined;
+  let exitError: InvocationResult | undefined;
   worker.on("message", onMessage);
   worker.on("error", (error) => {
-    cause = exited(systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY", messageOf(error));
+    exitError = runtimeExitError(systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY", messageOf(error));
   });
-  worker.on("exit", (status) => onMessage({ died: cause ?? exited(false, `exit status ${status}`) }));
+  worker.on("exit", (status) => onMessage({ died: exitError ?? runtimeExitError(false, `exit status ${status}`) }));
   return { send: (message) => worker.postMessage(message), stop: () => void worker.terminate() };
 }
 
-export function startProcess(setup: Setup, onMessage: (message: FromWorker) => void): Sandbox {
+export function startProcess(setup: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
   // Detached, so that Ctrl-C reaches only the command, which ends its job in good order.
   const child = fork(distPath("process.cjs"), [JSON.stringify(setup)], {
     env: setup.env,
@@ -65,30 +65,32 @@ export function startProcess(setup: Setup, onMessage: (message: FromWorker) => v
     detached: true,
     stdio: ["ignore", "ignore", "pipe", "ipc"],
   });
-  let cause: Reply | undefined;
+  let exitError: InvocationResult | undefined;
   child.stderr?.on("data", (text: Buffer) => {
-    if (FATAL_ALLOCATION.test(String(text))) cause ??= exited(true, "V8 could not allocate memory");
+    if (FATAL_ALLOCATION.test(String(text))) exitError ??= runtimeExitError(true, "V8 could not allocate memory");
     onMessage({ log: String(text) });
   });
   child.on("message", (message: FromWorker) => {
     if (!("died" in message)) return onMessage(message);
-    cause ??= message.died;
+    exitError ??= message.died;
     child.kill("SIGKILL");
   });
   child.on("error", (error) => {
-    cause ??= exited(false, messageOf(error));
+    exitError ??= runtimeExitError(false, messageOf(error));
   });
-  child.on("close", (status, signal) => onMessage({ died: cause ?? exited(false, signal ?? `exit status ${status}`) }));
+  child.on("close", (status, signal) =>
+    onMessage({ died: exitError ?? runtimeExitError(false, signal ?? `exit status ${status}`) }),
+  );
   return { send: (message) => void child.send(message, () => {}), stop: () => void child.kill("SIGKILL") };
 }
 
-export function exited(outOfMemory: boolean, reason: string): Reply {
+export function runtimeExitError(outOfMemory: boolean, reason: string): InvocationResult {
   return functionError(
     outOfMemory ? "Runtime.OutOfMemory" : "Runtime.ExitError",
     `Runtime exited with error: ${reason}`,
   );
 }
 
-export function functionError(errorType: string, errorMessage: string): Reply {
+export function functionError(errorType: string, errorMessage: string): InvocationResult {
   return { payload: JSON.stringify({ errorType, errorMessage }), failed: true };
 }

@@ -5,9 +5,9 @@ import { parentPort, workerData } from "node:worker_threads";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf } from "../../shared/errors.js";
 import { useCompileCache } from "../../shared/modules/compile-cache.js";
-import type { FromWorker, Setup, ToWorker } from "./sandbox.js";
+import type { FromWorker, SandboxSetup, ToWorker } from "./sandbox.js";
 
-const { bundle, context }: Setup = workerData;
+const { bundle, context }: SandboxSetup = workerData;
 const send = (message: FromWorker): void => parentPort?.postMessage(message);
 
 // On the same port as the reply, a log line cannot arrive after it or be lost when the thread is stopped.
@@ -27,18 +27,18 @@ parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);
   const getRemainingTimeInMillis = (): number => message.deadline - Date.now();
   try {
-    const reply = await handler(JSON.parse(message.event), {
+    const returned = await handler(JSON.parse(message.event), {
       ...context,
       invokedFunctionArn: message.arn,
       awsRequestId: message.requestId,
       clientContext: message.clientContext,
       getRemainingTimeInMillis,
     });
-    send({ reply: { payload: JSON.stringify(reply ?? null), failed: false } });
+    send({ result: { payload: JSON.stringify(returned ?? null), failed: false } });
   } catch (error) {
     const { name = "Error", stack = "" } = error instanceof Error ? error : {};
     const payload = JSON.stringify({ errorType: name, errorMessage: messageOf(error), trace: stack.split("\n") });
-    send({ reply: { payload, failed: true } });
+    send({ result: { payload, failed: true } });
   }
 });
 send({ ready: true });

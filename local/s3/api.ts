@@ -2,8 +2,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../../shared/errors.js";
 import { MAX_KEY_BYTES } from "../../shared/limits.js";
-import { notImplemented, refuseForeign, ServiceError, skewOf, targetOf } from "../http.js";
-import type { S3Call, S3Service } from "./call.js";
+import { clockSkewMs, notImplemented, parseTarget, refuseWebPages, ServiceError } from "../http.js";
+import type { S3Context, S3Service } from "./context.js";
 import { listBuckets, listObjects } from "./listing.js";
 import { abortUpload, completeUpload, createUpload, uploadPart } from "./multipart.js";
 import { getNotification } from "./notification.js";
@@ -11,7 +11,7 @@ import { deleteObject, deleteObjects, getObject, getObjectTagging, putObject } f
 import { sendXml } from "./xml.js";
 
 /** By method, target and the query parameters that pick an operation. */
-const OPERATIONS: Record<string, (call: S3Call) => void | Promise<void>> = {
+const OPERATIONS: Record<string, (context: S3Context) => void | Promise<void>> = {
   "GET /": listBuckets,
   "PUT /bucket": ({ disk, bucket, response }) => {
     disk.createBucket(bucket);
@@ -33,9 +33,9 @@ const OPERATIONS: Record<string, (call: S3Call) => void | Promise<void>> = {
   "DELETE /bucket/key?uploadId": abortUpload,
 };
 
-const MOST_SKEW_MS = 15 * 60_000;
+const MAX_CLOCK_SKEW_MS = 15 * 60_000;
 /** Parameters that only refine an operation or sign it. Any other must never be mistaken for a plain PUT or GET. */
-const ARGUMENT =
+const ARGUMENT_PARAMETER =
   /^(x-id|x-amz-.*|AWSAccessKeyId|Signature|Expires|list-type|prefix|delimiter|max-(keys|buckets)|marker|start-after|continuation-token|encoding-type|fetch-owner)$/i;
 /** Headers that ask for something that would otherwise be dropped in silence. */
 const UNSUPPORTED_HEADER = /^x-amz-(tagging$|object-lock-|server-side-encryption-customer-|write-offset-bytes$)/;
@@ -44,16 +44,16 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
   // A browser that opens an object must not run it as a page of this origin.
   response.setHeader("content-security-policy", "sandbox").setHeader("x-content-type-options", "nosniff");
   try {
-    refuseForeign(request);
-    if (skewOf(request) > MOST_SKEW_MS)
+    refuseWebPages(request);
+    if (clockSkewMs(request) > MAX_CLOCK_SKEW_MS)
       throw new ServiceError(403, "RequestTimeTooSkewed", "The request's time is too far off.");
     if (service.faults("s3") || service.faults("storage"))
       throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
-    const { path, query } = targetOf(request);
+    const { path, query } = parseTarget(request);
     const [, bucket = "", ...rest] = path.split("/");
     const key = rest.join("/");
     const selectors = [...query.keys()]
-      .filter((name) => !ARGUMENT.test(name))
+      .filter((name) => !ARGUMENT_PARAMETER.test(name))
       .sort()
       .join("&");
     const name = `${request.method} /${bucket && "bucket"}${key && "/key"}${selectors && `?${selectors}`}`;

@@ -7,29 +7,29 @@ export function preconditionFailed(): ServiceError {
   return new ServiceError(412, "PreconditionFailed", "A condition of the request does not hold");
 }
 
-function matches(tags: string, { etag }: StoredObject): boolean {
+function matchesEtag(tags: string, { etag }: StoredObject): boolean {
   return tags.split(",").some((tag) => ["*", etag].includes(tag.trim().replaceAll('"', "")));
 }
 
 /** Throws if a read must be refused, and returns false if the client has this version. An ETag outranks a date. */
-export function shouldRead(request: IncomingMessage, object: StoredObject, prefix = ""): boolean {
-  const condition = (name: string): string | undefined => header(request, `${prefix}if-${name}`);
+export function shouldRead(request: IncomingMessage, object: StoredObject, headerPrefix = ""): boolean {
+  const condition = (name: string): string | undefined => header(request, `${headerPrefix}if-${name}`);
   const modifiedAt = Math.floor(object.modifiedAt / 1000) * 1000;
   const [match, noneMatch] = [condition("match"), condition("none-match")];
-  if (match ? !matches(match, object) : modifiedAt > Date.parse(condition("unmodified-since") ?? ""))
+  if (match ? !matchesEtag(match, object) : modifiedAt > Date.parse(condition("unmodified-since") ?? ""))
     throw preconditionFailed();
-  return !(noneMatch ? matches(noneMatch, object) : modifiedAt <= Date.parse(condition("modified-since") ?? ""));
+  return !(noneMatch ? matchesEtag(noneMatch, object) : modifiedAt <= Date.parse(condition("modified-since") ?? ""));
 }
 
-export function checkWrite(request: IncomingMessage, current: StoredObject | undefined): void {
+export function checkWriteConditions(request: IncomingMessage, current: StoredObject | undefined): void {
   const [match, noneMatch] = [header(request, "if-match"), header(request, "if-none-match")];
   if (noneMatch && noneMatch !== "*") throw notImplemented("If-None-Match on a write with any value but *");
   if (match && !current) throw new ServiceError(404, "NoSuchKey", "The key does not exist");
-  if (current && (noneMatch || (match && !matches(match, current)))) throw preconditionFailed();
+  if (current && (noneMatch || (match && !matchesEtag(match, current)))) throw preconditionFailed();
 }
 
 /** The bytes asked for, with `end` exclusive. As on S3, anything but one well-formed range means the whole object. */
-export function rangeOf(text: string | undefined, size: number): { start: number; end: number } | undefined {
+export function parseRange(text: string | undefined, size: number): { start: number; end: number } | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(text ?? "") ?? [];
   if ((!first && !last) || (first && last && Number(last) < Number(first))) return undefined;
   const start = first ? Number(first) : Math.max(0, size - Number(last));

@@ -43,7 +43,7 @@ export class Disk {
   readonly scratchDir: string;
   readonly #bucketsDir: string;
   readonly #buckets = new Map<string, Map<string, StoredObject>>();
-  #drafts = 0;
+  #draftCount = 0;
 
   constructor(dataDir: string) {
     this.scratchDir = join(dataDir, "gridfan-scratch");
@@ -83,12 +83,12 @@ export class Disk {
 
   /** Opens the file at once, so that a write that follows cannot change what is read. `end` is exclusive. */
   read(bucket: string, key: string, start: number, end: number): Iterable<Buffer> {
-    return piecesOf(openSync(this.#fileOf(bucket, key), "r"), start, end);
+    return readPieces(openSync(this.#fileOf(bucket, key), "r"), start, end);
   }
 
   /** A new path in the scratch folder. */
-  draft(): string {
-    return join(this.scratchDir, `draft-${this.#drafts++}`);
+  newDraftPath(): string {
+    return join(this.scratchDir, `draft-${this.#draftCount++}`);
   }
 
   /** Makes a draft that holds a body into the object. It is synchronous, so a condition checked just before holds. */
@@ -113,7 +113,7 @@ export class Disk {
 }
 
 /** Closes the file when it has been read. Each piece lies in the same memory, and is good only until the next. */
-export function* piecesOf(descriptor: number, start: number, end: number): Generator<Buffer> {
+export function* readPieces(descriptor: number, start: number, end: number): Generator<Buffer> {
   const buffer = Buffer.allocUnsafeSlow(Math.min(PIECE_BYTES, end - start));
   try {
     for (let at = start; at < end; ) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { type Disk, piecesOf } from "./disk.js";
+import { type Disk, readPieces } from "./disk.js";
 
 /** A whole body in the scratch folder. */
 export interface Draft {
@@ -11,7 +11,7 @@ export interface Draft {
 }
 
 export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Draft> {
-  const file = disk.draft();
+  const file = disk.newDraftPath();
   const descriptor = openSync(file, "wx");
   const md5 = createHash("md5");
   let size = 0;
@@ -32,11 +32,11 @@ export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Itera
 
 /** Their digest is known from the parts, so the bytes are only copied. */
 export async function joinDrafts(disk: Disk, parts: readonly Draft[]): Promise<Omit<Draft, "md5">> {
-  const file = disk.draft();
+  const file = disk.newDraftPath();
   const descriptor = openSync(file, "wx");
   try {
     for (const part of parts) {
-      for (const piece of piecesOf(openSync(part.file, "r"), 0, part.size)) writeFileSync(descriptor, piece);
+      for (const piece of readPieces(openSync(part.file, "r"), 0, part.size)) writeFileSync(descriptor, piece);
       // Other requests get their turn.
       await setImmediate();
     }

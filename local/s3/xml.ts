@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { readBody, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
-import type { S3Call } from "./call.js";
+import type { S3Context } from "./context.js";
 
 /** A list repeats its element, and undefined leaves it out. */
 export type Xml = string | number | boolean | undefined | Xml[] | { [name: string]: Xml };
@@ -29,12 +29,12 @@ function element(name: string, content: Xml): string {
 
 /** The `item` elements of a request's `root` element, and the text of its other children. */
 export async function readXml(
-  { request }: S3Call,
+  { request }: S3Context,
   root: string,
   item: string,
-  ownChecksums: boolean,
+  verifyChecksums: boolean,
 ): Promise<{ items: Record<string, string>[]; fields: Record<string, unknown> }> {
-  const body = await readBody(ownChecksums ? checkedBody(request, {}) : request, MAX_XML_BYTES);
+  const body = await readBody(verifyChecksums ? checkedBody(request, {}) : request, MAX_XML_BYTES);
   const { XMLParser } = await import("fast-xml-parser");
   const parser = new XMLParser({
     isArray: (name) => name === item,

@@ -34,23 +34,23 @@ export class Camera {
   }
 
   toCanvas(place: Point): Point {
-    return pair((axis) => (place[axis] - this.#centre[axis]) * this.binPx + this.#size[axis] / 2);
+    return perAxis((axis) => (place[axis] - this.#centre[axis]) * this.binPx + this.#size[axis] / 2);
   }
 
   toMap(pixel: Point): Point {
-    return pair((axis) => (pixel[axis] - this.#size[axis] / 2) / this.binPx + this.#centre[axis]);
+    return perAxis((axis) => (pixel[axis] - this.#size[axis] / 2) / this.binPx + this.#centre[axis]);
   }
 
   /** Keeps the place under `pixel` where it is. A factor of 0 shows the whole map. */
-  zoomBy(factor: number, pixel: Point = pair((axis) => this.#size[axis] / 2)): void {
-    const held = this.toMap(pixel);
+  zoomBy(factor: number, pixel: Point = perAxis((axis) => this.#size[axis] / 2)): void {
+    const anchor = this.toMap(pixel);
     this.#zoom = Math.max(1, Math.min(MAX_BIN_PX / this.#fitPx, this.#zoom * factor));
-    const moved = this.toCanvas(held);
-    this.panBy(pair((axis) => pixel[axis] - moved[axis]));
+    const moved = this.toCanvas(anchor);
+    this.panBy(perAxis((axis) => pixel[axis] - moved[axis]));
   }
 
   panBy(pixels: Point): void {
-    this.#centreOn(pair((axis) => this.#centre[axis] - pixels[axis] / this.binPx));
+    this.#centreOn(perAxis((axis) => this.#centre[axis] - pixels[axis] / this.binPx));
   }
 
   /** Moves only if the place is out of sight. */
@@ -61,13 +61,13 @@ export class Camera {
 
   #centreOn(place: Point): void {
     const extent = [this.bins.columns, this.bins.rows];
-    this.#centre = pair((axis) => {
+    this.#centre = perAxis((axis) => {
       const half = Math.min(extent[axis] / 2, (this.#size[axis] / 2 - MARGIN_PX) / this.binPx);
       return Math.max(half, Math.min(extent[axis] - half, place[axis]));
     });
   }
 }
 
-function pair(along: (axis: number) => number): Point {
+function perAxis(along: (axis: number) => number): Point {
   return [along(0), along(1)];
 }

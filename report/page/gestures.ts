@@ -12,26 +12,26 @@ export function watchGestures(
 ): void {
   const pointers = new Map<number, Point>();
   const pixelOf = ({ offsetX, offsetY }: MouseEvent): Point => [offsetX, offsetY];
-  const gap = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
-  let travelled = 0;
+  const distance = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  let travelledPx = 0;
 
   canvas.addEventListener("pointerdown", (event) => {
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, pixelOf(event));
-    travelled = pointers.size > 1 ? Infinity : 0;
+    travelledPx = pointers.size > 1 ? Infinity : 0;
   });
   canvas.addEventListener("pointermove", (event) => {
     const [before, now] = [pointers.get(event.pointerId), pixelOf(event)];
     if (!before) return;
     pointers.set(event.pointerId, now);
-    travelled += gap(before, now);
+    travelledPx += distance(before, now);
     const other = [...pointers.values()].find((pixel) => pixel !== now);
-    if (other) camera.zoomBy(gap(now, other) / Math.max(1, gap(before, other)), other);
+    if (other) camera.zoomBy(distance(now, other) / Math.max(1, distance(before, other)), other);
     else camera.panBy([now[0] - before[0], now[1] - before[1]]);
     onMove();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && travelled < TAP_SLACK_PX) onTap(pixelOf(event));
+    if (pointers.delete(event.pointerId) && travelledPx < TAP_SLACK_PX) onTap(pixelOf(event));
   });
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   canvas.addEventListener(

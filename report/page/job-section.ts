@@ -19,7 +19,7 @@ const KINDS: Record<Attempt["kind"], [mark: string, words: string]> = {
   duplicate: ["D", "duplicate"],
   self: ["S", "in the orchestrator"],
 };
-const COLD = ["C", "cold start"];
+const COLD_START = ["C", "cold start"];
 
 export function jobSection(job: JobData): HTMLElement {
   const { jobId, stats, simulated, attempts, omitted } = job;
@@ -29,14 +29,14 @@ export function jobSection(job: JobData): HTMLElement {
     ...(stats.bytesRead ? [["read by solvers", formatBytes(stats.bytesRead)] satisfies [string, string]] : []),
     ...countsOf(stats).map(({ count, noun }): [string, string] => [noun, count]),
   ]);
-  const place = simulated
+  const whereItRan = simulated
     ? "ran on the local runtime, a simulation. The cost is what these times would come to at AWS's list prices."
     : "ran on AWS. The cost is estimated from list prices.";
   return el(
     "section",
     { class: "card" },
     el("h2", {}, "Where the time went"),
-    el("p", { class: "quiet" }, `Job ${jobId} ${place}`),
+    el("p", { class: "quiet" }, `Job ${jobId} ${whereItRan}`),
     summary,
     ...(attempts.length > 0 ? [legend(attempts), timeline(job), table(job)] : []),
     Boolean(omitted) &&
@@ -51,7 +51,7 @@ function legend(attempts: Attempt[]): HTMLElement {
   const kinds = Object.entries(KINDS).filter(
     ([name]) => name !== "first" && attempts.some(({ kind }) => kind === name),
   );
-  const cold = attempts.some((attempt) => attempt.cold) && entry("ok cold", COLD);
+  const cold = attempts.some((attempt) => attempt.cold) && entry("ok cold", COLD_START);
   return el(
     "ul",
     { class: "key" },
@@ -67,22 +67,26 @@ function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
       (most, entry) => Math.max(most, entry.startedAt + entry.durationMs - startedAt),
       stats.durationMs,
     ) || 1;
-  const share = (ms: number): string => `${(100 * ms) / spanMs}%`;
+  const percentOfSpan = (ms: number): string => `${(100 * ms) / spanMs}%`;
   const rows = new Map<string, HTMLElement>();
   for (const attempt of attempts.toSorted((a, b) => a.start - b.start || b.end - a.end || a.startedAt - b.startedAt)) {
     const { kind, outcome, cold } = attempt;
     const track = rows.get(chunkName(attempt)) ?? el("div", { class: "track" });
     rows.set(chunkName(attempt), track);
     const marks =
-      outcome === "throttled" ? OUTCOMES.throttled[0] : OUTCOMES[outcome][0] + KINDS[kind][0] + (cold ? COLD[0] : "");
-    const title = `${wordsFor(attempt)}, ${formatDuration(attempt.durationMs)}`;
+      outcome === "throttled"
+        ? OUTCOMES.throttled[0]
+        : OUTCOMES[outcome][0] + KINDS[kind][0] + (cold ? COLD_START[0] : "");
+    const title = `${describeAttempt(attempt)}, ${formatDuration(attempt.durationMs)}`;
     const bar = el("span", { class: `bar ${outcome} ${kind} ${cold ? "cold" : ""}`, title }, marks);
-    bar.style.left = share(attempt.startedAt - startedAt);
-    if (outcome !== "throttled") bar.style.width = share(attempt.durationMs);
+    bar.style.left = percentOfSpan(attempt.startedAt - startedAt);
+    if (outcome !== "throttled") bar.style.width = percentOfSpan(attempt.durationMs);
     track.append(bar);
   }
   const planning = el("span", { class: "bar planning" });
-  planning.style.width = share(attempts.reduce((first, entry) => Math.min(first, entry.startedAt - startedAt), spanMs));
+  planning.style.width = percentOfSpan(
+    attempts.reduce((first, entry) => Math.min(first, entry.startedAt - startedAt), spanMs),
+  );
   const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", {}, formatDuration(at * spanMs)));
   const lines = [["read and plan", el("div", { class: "track" }, planning)] as const, ...rows].flatMap(
     ([name, track]) => [el("span", { class: "chunk" }, name), track],
@@ -112,7 +116,7 @@ function table({ attempts, startedAt }: JobData): HTMLElement {
         chunkName(entry),
         formatDuration(entry.startedAt - startedAt),
         formatDuration(entry.durationMs),
-        wordsFor(entry),
+        describeAttempt(entry),
       ]),
     );
   const content = el("table", {}, row("th", ["Chunk", "Began", "Took", "What happened"]), ...rows);
@@ -124,6 +128,6 @@ function table({ attempts, startedAt }: JobData): HTMLElement {
   );
 }
 
-function wordsFor({ kind, outcome, cold, cause }: Attempt): string {
-  return `${KINDS[kind][1]}${cold ? `, ${COLD[1]}` : ""}: ${OUTCOMES[outcome][1]}${cause ? ` (${cause})` : ""}`;
+function describeAttempt({ kind, outcome, cold, cause }: Attempt): string {
+  return `${KINDS[kind][1]}${cold ? `, ${COLD_START[1]}` : ""}: ${OUTCOMES[outcome][1]}${cause ? ` (${cause})` : ""}`;
 }

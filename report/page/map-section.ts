@@ -11,7 +11,7 @@ import { loadScene } from "./scene.js";
 
 const ZOOM_STEP = 1.6;
 /** How far a tap may miss a cell of the answer. */
-const REACH_PX = 9;
+const TAP_REACH_PX = 9;
 const PAN_PX = 60;
 const ARROW_KEYS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
@@ -39,9 +39,9 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     // A finger scrolls the page until there is something to pan.
     canvas.style.touchAction = camera.zoomed ? "none" : "pan-y";
   };
-  const zoom = (factor: number) => (): void => {
-    const held = scene.cursor ?? scene.picked?.cell;
-    camera.zoomBy(factor, held && camera.toCanvas([held[0] + 0.5, held[1] + 0.5]));
+  const zoomAction = (factor: number) => (): void => {
+    const anchor = scene.cursor ?? scene.picked?.cell;
+    camera.zoomBy(factor, anchor && camera.toCanvas([anchor[0] + 0.5, anchor[1] + 0.5]));
     redraw();
   };
   const legend = createLegend(scene, redraw);
@@ -52,7 +52,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     player.reset();
   });
 
-  const move = ([dx, dy]: [number, number], cells: number): void => {
+  const moveByKey = ([dx, dy]: [number, number], cells: number): void => {
     if (exact) {
       const [x, y] = scene.cursor ?? scene.picked?.cell ?? [map.columns >> 1, map.rows >> 1];
       scene.cursor = [
@@ -64,10 +64,10 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     redraw();
   };
   const keys: Record<string, (() => void) | undefined> = {
-    "+": zoom(ZOOM_STEP),
-    "=": zoom(ZOOM_STEP),
-    "-": zoom(1 / ZOOM_STEP),
-    "0": zoom(0),
+    "+": zoomAction(ZOOM_STEP),
+    "=": zoomAction(ZOOM_STEP),
+    "-": zoomAction(1 / ZOOM_STEP),
+    "0": zoomAction(0),
     ...(exact && {
       Enter: () => picker.pick(scene.cursor),
       Escape: () => picker.pick(undefined),
@@ -78,7 +78,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
   };
   canvas.addEventListener("keydown", (event) => {
     const arrow = ARROW_KEYS[event.key];
-    const action = arrow ? () => move(arrow, event.shiftKey ? 10 : 1) : keys[event.key];
+    const action = arrow ? () => moveByKey(arrow, event.shiftKey ? 10 : 1) : keys[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
@@ -87,7 +87,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     canvas,
     camera,
     redraw,
-    (pixel) => exact && picker.pickNear(camera.toMap(pixel), REACH_PX / camera.binPx),
+    (pixel) => exact && picker.pickNear(camera.toMap(pixel), TAP_REACH_PX / camera.binPx),
   );
   new ResizeObserver(redraw).observe(canvas);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
@@ -97,12 +97,12 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
   legend.repaint();
   picker.pick(undefined);
 
-  const zooms = el(
+  const zoomButtons = el(
     "div",
     { class: "row" },
-    button("+", zoom(ZOOM_STEP), "Zoom in"),
-    button("−", zoom(1 / ZOOM_STEP), "Zoom out"),
-    button("Fit", zoom(0)),
+    button("+", zoomAction(ZOOM_STEP), "Zoom in"),
+    button("−", zoomAction(1 / ZOOM_STEP), "Zoom out"),
+    button("Fit", zoomAction(0)),
   );
   const help = `Drag to pan; scroll or pinch to zoom. Keys on the map: arrows move, + and − zoom${exact ? ", Enter picks, N and P go to the next and previous ring, Space plays" : ""}.`;
   const notes = map.notes.map((note) => el("p", {}, note));
@@ -113,7 +113,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     exact && picker.element,
     player.element,
     legend.element,
-    zooms,
+    zoomButtons,
     el("p", { id: "keys", class: "quiet" }, help),
   );
   return el("section", { class: "card map-card", "aria-label": "Map" }, canvas, side);

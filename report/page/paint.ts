@@ -8,7 +8,7 @@ import { walkUpTo } from "./walk.js";
 /** Below this a bin is a dot of colour, and from it a shape. */
 const MIN_SHAPE_PX = 2.4;
 /** A layer with no more cells than this, such as a start, stays large enough to find at any zoom. */
-const LANDMARKS = 2;
+const MAX_LANDMARK_CELLS = 2;
 const LANDMARK_PX = 16;
 
 const bitmaps = new WeakMap<SceneLayer, { tint: string; image: HTMLCanvasElement }>();
@@ -22,7 +22,7 @@ export function paintScene(canvas: HTMLCanvasElement, camera: Camera, scene: Sce
   pen.fillStyle = colour("floor");
   pen.fillRect(...camera.toCanvas([0, 0]), scene.map.columns * camera.binPx, scene.map.rows * camera.binPx);
 
-  const focused = scene.picked?.why !== undefined || scene.played !== undefined;
+  const focused = scene.picked?.explanation !== undefined || scene.playedSteps !== undefined;
   const paintLayers = (items: boolean): void => {
     for (const layer of scene.layers.filter(({ shown, role }) => shown && (role === "item") === items)) {
       pen.globalAlpha = focused && layer.role !== "wall" && !items ? 0.3 : 1;
@@ -53,7 +53,7 @@ function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): 
   const { binPx } = camera;
   if (layer.role === "path" && walk) {
     strokeLine(pen, camera, walk, Math.min(Math.max(1, binPx * 0.16), binPx * 0.6));
-  } else if (layer.filled.length <= LANDMARKS && layer.role !== "wall" && layer.role !== "path") {
+  } else if (layer.filled.length <= MAX_LANDMARK_CELLS && layer.role !== "wall" && layer.role !== "path") {
     for (const bin of layer.filled) {
       const symbol = scale === 1 ? String.fromCharCode(layer.bins[bin]) : layer.symbol;
       paintSymbol(pen, layer.role, symbol, centreOf(camera, pointOf(scene, bin)), Math.max(binPx, LANDMARK_PX));
@@ -89,9 +89,9 @@ export function paintSymbol(
   symbol: string,
   pixel: Point,
   size: number,
-  landmark = true,
+  isLandmark = true,
 ): void {
-  const angle = landmark ? angleOf(symbol) : undefined;
+  const angle = isLandmark ? angleOf(symbol) : undefined;
   if (angle === undefined) drawShape(pen, role, symbol, pixel, size);
   else drawArrow(pen, pixel, size, angle);
 }
@@ -117,7 +117,7 @@ function paintWalk(pen: Pen, camera: Camera, scene: Scene): void {
   const walk = walkOf(scene);
   if (!walk) return;
   const { corners, repeatsFrom = Infinity } = walk;
-  const shown = scene.played === undefined ? corners : walkUpTo(corners, scene.played);
+  const shown = scene.playedSteps === undefined ? corners : walkUpTo(corners, scene.playedSteps);
   const width = Math.max(0.8, camera.binPx * 0.18);
   pen.strokeStyle = colour("walk");
   pen.setLineDash(walk.repeatsFrom === undefined ? [] : [3 * width, 2 * width]);
@@ -125,7 +125,7 @@ function paintWalk(pen: Pen, camera: Camera, scene: Scene): void {
   pen.setLineDash([]);
   pen.strokeStyle = colour("loop");
   strokeLine(pen, camera, shown.slice(repeatsFrom), 2 * width);
-  if (scene.played === undefined) return;
+  if (scene.playedSteps === undefined) return;
   const [from, to] = [shown[Math.max(0, shown.length - 2)], shown[shown.length - 1]];
   pen.fillStyle = colour("ink");
   drawArrow(

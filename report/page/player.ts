@@ -21,10 +21,10 @@ export function createPlayer(scene: Scene, redraw: () => void): Player {
   let loopStart: number | undefined;
   let frame: number | undefined;
 
-  function show(played: number | undefined): void {
-    scene.played = played;
-    slider.value = String(played ?? 0);
-    counter.textContent = `${played === undefined ? "" : `step ${formatCount(Math.floor(played))} of `}${formatCount(steps)} steps`;
+  function show(playedSteps: number | undefined): void {
+    scene.playedSteps = playedSteps;
+    slider.value = String(playedSteps ?? 0);
+    counter.textContent = `${playedSteps === undefined ? "" : `step ${formatCount(Math.floor(playedSteps))} of `}${formatCount(steps)} steps`;
     redraw();
   }
 
@@ -40,16 +40,16 @@ export function createPlayer(scene: Scene, redraw: () => void): Player {
   }
 
   function start(): void {
-    if (scene.played === undefined || scene.played >= steps) show(0);
+    if (scene.playedSteps === undefined || scene.playedSteps >= steps) show(0);
     play.textContent = "Pause";
     let before = performance.now();
     const advance = (now: number): void => {
       const speed = Math.max(MIN_STEPS_PER_SECOND, steps / SECONDS_PER_WALK);
-      const played = (scene.played ?? 0) + (Math.max(0, now - before) / 1000) * speed;
+      const playedSteps = (scene.playedSteps ?? 0) + (Math.max(0, now - before) / 1000) * speed;
       before = now;
       frame = requestAnimationFrame(advance);
-      if (played >= steps && loopStart === undefined) pause();
-      show(played < steps ? played : (loopStart ?? steps));
+      if (playedSteps >= steps && loopStart === undefined) pause();
+      show(playedSteps < steps ? playedSteps : (loopStart ?? steps));
     };
     frame = requestAnimationFrame(advance);
   }

@@ -17,17 +17,17 @@ export interface Scene {
   map: MapData;
   layers: SceneLayer[];
   explain?(cell: Point): Explanation;
-  picked?: { cell: Point; why?: Explanation };
+  picked?: { cell: Point; explanation?: Explanation };
   /** The keyboard's cell. */
   cursor?: Point;
   /** How many steps of the walk have been played, while it plays or is paused. */
-  played?: number;
+  playedSteps?: number;
 }
 
 export async function loadScene(map: MapData, { puzzle: name, options }: ReportData): Promise<Scene> {
   const layers = await Promise.all(map.layers.map((layer) => loadLayer(layer, map)));
-  const own = (globalThis as Record<string, unknown>)[BUNDLE_GLOBAL] as { default: Puzzle } | undefined;
-  const puzzle = own?.default ?? BUILT_IN_PUZZLES.find((entry) => entry.name === name);
+  const userModule = (globalThis as Record<string, unknown>)[BUNDLE_GLOBAL] as { default: Puzzle } | undefined;
+  const puzzle = userModule?.default ?? BUILT_IN_PUZZLES.find((entry) => entry.name === name);
   if (!puzzle?.explain || !map.model) return { map, layers };
   const bytes = await unpack(map.model);
   const model = puzzle.unpack ? puzzle.unpack(bytes) : puzzle.parse(bytes, { options, warn: () => {} });
@@ -40,8 +40,8 @@ async function loadLayer(layer: LayerData, { scale }: MapData): Promise<SceneLay
   const filled: number[] = [];
   for (let bin = 0; bin < bins.length; bin++) if (bins[bin]) filled.push(bin);
   // In an overview, a layer that is all over the picture would hide the answer, so it starts switched off.
-  const crowds = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 25;
-  return { ...layer, bins, filled, shown: !crowds };
+  const hidesAnswer = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 25;
+  return { ...layer, bins, filled, shown: !hidesAnswer };
 }
 
 async function unpack(packed: Packed): Promise<Uint8Array> {
@@ -52,7 +52,7 @@ async function unpack(packed: Packed): Promise<Uint8Array> {
 
 /** The walk that the play button plays: the picked cell's, or else the path. */
 export function walkOf({ picked, map }: Scene): Pick<Explanation, "corners" | "repeatsFrom"> | undefined {
-  return picked?.why ?? (map.walk && { corners: map.walk });
+  return picked?.explanation ?? (map.walk && { corners: map.walk });
 }
 
 export function pointOf({ map }: Scene, bin: number): Point {
