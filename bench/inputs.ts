@@ -6,6 +6,8 @@ import { scatter } from "../shared/puzzles/guard/scatter.js";
 import { gridLines, listLines, weave } from "../shared/puzzles/guard/weave.js";
 import { seededRandom } from "../shared/random.js";
 
+const SEED = 1;
+
 const dir = mkdtempSync(join(tmpdir(), "gridfan-bench-"));
 process.on("exit", () => rmSync(dir, { recursive: true }));
 
@@ -15,19 +17,17 @@ export function inputFile(name: string, content: string | Uint8Array): string {
 }
 
 export function weaveFile(side: number, format: "grid" | "list"): string {
-  return inputFile(
-    `weave-${side}-${format}.txt`,
-    [...(format === "grid" ? gridLines : listLines)(weave(side, 1))].join(""),
-  );
+  const toLines = format === "grid" ? gridLines : listLines;
+  return inputFile(`weave-${side}-${format}.txt`, [...toLines(weave(side, SEED))].join(""));
 }
 
 export function scatterFile(side: number): string {
-  return inputFile(`scatter-${side}.txt`, [...gridLines(scatter(side, 1))].join(""));
+  return inputFile(`scatter-${side}.txt`, [...gridLines(scatter(side, SEED))].join(""));
 }
 
 /** Like the puzzle's own inputs: 50 cells a side, and about four antennas of each of 45 frequencies. */
 export function antennasFile(): string {
-  const random = seededRandom(1);
+  const random = seededRandom(SEED);
   const frequencies = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghi";
   const cell = (): string => (random() < 0.075 ? frequencies[Math.floor(random() * frequencies.length)] : ".");
   return inputFile(
@@ -38,14 +38,12 @@ export function antennasFile(): string {
 
 /** A staircase across a maze of a million cells a side. The beam meets every mirror, and they are listed unsorted. */
 export function staircaseMaze(mirrors: number): string {
-  const random = seededRandom(1);
+  const random = seededRandom(SEED);
   const stairLength = Math.floor(999_999 / (mirrors / 2));
   const lines = Array.from({ length: mirrors }, (_, index) => ({
     text: `${stairLength * ((index >> 1) + 1)} ${stairLength * ((index + 1) >> 1)} \\\n`,
     order: random(),
   }));
-  return `1000000 1000000\n0 0 E\n${lines
-    .sort((a, b) => a.order - b.order)
-    .map(({ text }) => text)
-    .join("")}`;
+  const shuffled = lines.sort((a, b) => a.order - b.order).map(({ text }) => text);
+  return `1000000 1000000\n0 0 E\n${shuffled.join("")}`;
 }

@@ -2,6 +2,9 @@
 
 const [FLOOR, OBSTACLE] = [...".#"].map((symbol) => symbol.charCodeAt(0));
 
+/** Headings are numbered clockwise, from 0 for up. */
+const turnRight = (heading: number): number => (heading + 1) & 3;
+
 /** Takes a clean grid whose guard leaves. */
 export function solveByJumps(input: Buffer): { visited: number; loops: number } {
   const width = input.indexOf("\n");
@@ -13,7 +16,7 @@ export function solveByJumps(input: Buffer): { visited: number; loops: number } 
   const turnStamps = stops.map(() => new Int32Array(input.length));
 
   const loopsWith = (newObstacle: number, heading: number, stamp: number): boolean => {
-    for (let cell = newObstacle - moves[heading], facing = (heading + 1) & 3; ; facing = (facing + 1) & 3) {
+    for (let cell = newObstacle - moves[heading], facing = turnRight(heading); ; facing = turnRight(facing)) {
       const move = moves[facing];
       const stop = stops[facing][cell];
       const blocked =
@@ -32,7 +35,7 @@ export function solveByJumps(input: Buffer): { visited: number; loops: number } 
   while (inside(cell + moves[heading])) {
     const ahead = cell + moves[heading];
     if (input[ahead] === OBSTACLE) {
-      heading = (heading + 1) & 3;
+      heading = turnRight(heading);
       continue;
     }
     if (input[ahead] === FLOOR && !walked[ahead] && loopsWith(ahead, heading, ++answer.visited)) answer.loops++;

@@ -9,6 +9,12 @@ import { antennasFile, scatterFile, staircaseMaze, weaveFile } from "./inputs.js
 import { solveByJumps } from "./jump-solver.js";
 import { compare, print, repeated, type Sampler, timed, times } from "./measure.js";
 
+/** An input below this size gets an extra round to warm up. */
+const SMALL_INPUT_BYTES = 100_000;
+const MAX_BASELINE_BYTES = 2_000_000;
+/** The sample of a peer that failed or gave a wrong answer. */
+const PEER_FAILED = Number.NaN;
+
 export interface BenchArguments {
   /** Guard grids of the user's own. Never empty: without any it holds a scatter of the real size. */
   inputs: string[];
@@ -31,13 +37,13 @@ export function benchLarge({ peers }: BenchArguments): void {
 function compareWithRivals(file: string, peers: string[], rounds: number): void {
   const input = readFileSync(file);
   const answer = solve(input);
-  const isSmall = input.length < 100_000;
+  const isSmall = input.length < SMALL_INPUT_BYTES;
   const rivals = peers.map((command): [string, Sampler] => [
     basename(command),
     () => runPeer(command, file, answer.loops),
   ]);
   // The baseline would take minutes on the largest map.
-  if (input.length < 2_000_000)
+  if (input.length < MAX_BASELINE_BYTES)
     rivals.unshift(["jump baseline", repeated(() => deepStrictEqual(solveByJumps(input), answer))]);
   const samplers = [repeated(() => solve(input)), ...rivals.map(([, sampler]) => sampler)];
   const [own, ...others] = compare(samplers, rounds, isSmall ? 1 : 0);
@@ -53,7 +59,7 @@ function runPeer(command: string, file: string, loops: number | null): number {
   const start = performance.now();
   const { status, stdout } = spawnSync("sh", ["-c", `${command} "$0"`, file], { encoding: "utf8" });
   const wholeProcessMs = performance.now() - start;
-  if (status !== 0 || !stdout.split(/[^\d.]+/).includes(String(loops))) return Number.NaN;
+  if (status !== 0 || !stdout.split(/[^\d.]+/).includes(String(loops))) return PEER_FAILED;
   return Number(/"ms": ?([\d.]+)/.exec(stdout)?.[1] ?? wholeProcessMs);
 }
 

@@ -11,15 +11,19 @@ function fullGrid(marks: number, symbols: string): Buffer {
   const stride = GRID_SIDE + 1;
   const grid = Buffer.alloc(GRID_SIDE * stride, `${".".repeat(GRID_SIDE)}\n`);
   const randomBelow = (count: number): number => Math.floor(random() * count);
-  for (let mark = 0; mark < marks; mark++)
-    grid.write(symbols[mark % symbols.length], (1 + randomBelow(GRID_SIDE - 1)) * stride + randomBelow(GRID_SIDE));
+  for (let mark = 0; mark < marks; mark++) {
+    const y = 1 + randomBelow(GRID_SIDE - 1);
+    const x = randomBelow(GRID_SIDE);
+    grid.write(symbols[mark % symbols.length], y * stride + x);
+  }
   return grid;
 }
 
 function fullList(symbol: string): string {
   const random = seededRandom(1);
   const randomCoordinate = (): number => 1 + Math.floor(random() * (MAX_SIDE - 1));
-  return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${Array.from({ length: MAX_ITEMS }, () => `${randomCoordinate()} ${randomCoordinate()} ${symbol}\n`).join("")}`;
+  const items = Array.from({ length: MAX_ITEMS }, () => `${randomCoordinate()} ${randomCoordinate()} ${symbol}\n`);
+  return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${items.join("")}`;
 }
 
 export const LIMIT_INPUTS = [

@@ -41,11 +41,8 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { input: repeatable, peer: repeatable, "scan-peer": repeatable, antennas: { type: "string" } },
 });
-const sections = positionals.includes("all")
-  ? Object.keys(ALL_SECTIONS)
-  : positionals.length > 0
-    ? positionals
-    : Object.keys(DEFAULT_SECTIONS);
+const requested = positionals.length > 0 ? positionals : Object.keys(DEFAULT_SECTIONS);
+const sections = requested.includes("all") ? Object.keys(ALL_SECTIONS) : requested;
 if (sections.some((name) => !Object.hasOwn(ALL_SECTIONS, name))) {
   console.error(`The sections are ${Object.keys(ALL_SECTIONS).join(", ")}, or all.`);
   process.exit(2);

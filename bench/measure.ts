@@ -1,3 +1,6 @@
+const WARM_UP_MS = 500;
+const SAMPLE_MS = 250;
+
 export interface Timing {
   median: number;
   /** Half the range of the middle half of the samples, as a share of the median. */
@@ -31,8 +34,8 @@ export function timed(action: () => unknown): Sampler {
 export function repeated(action: () => unknown): Sampler {
   return () => {
     const samples: number[] = [];
-    for (const end = performance.now() + 500; performance.now() < end; ) action();
-    for (const end = performance.now() + 250; performance.now() < end; ) samples.push(timed(action)());
+    for (const end = performance.now() + WARM_UP_MS; performance.now() < end; ) action();
+    for (const end = performance.now() + SAMPLE_MS; performance.now() < end; ) samples.push(timed(action)());
     return summarise(samples).median;
   };
 }

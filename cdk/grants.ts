@@ -79,16 +79,9 @@ function grantObjects(
   encryptionKey: IKey | undefined,
   keys: { read: string[]; write: string[] },
 ): void {
-  allow(
-    grantee,
-    ["s3:GetObject"],
-    keys.read.map((key) => bucket.arnForObjects(key)),
-  );
-  allow(
-    grantee,
-    ["s3:PutObject"],
-    keys.write.map((key) => bucket.arnForObjects(key)),
-  );
+  const arnsOf = (patterns: string[]): string[] => patterns.map((pattern) => bucket.arnForObjects(pattern));
+  allow(grantee, ["s3:GetObject"], arnsOf(keys.read));
+  allow(grantee, ["s3:PutObject"], arnsOf(keys.write));
   encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
 }
 

@@ -19,7 +19,7 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
       "An imported bucket does not know its encryption key. If it has a KMS key of your own, pass that as encryptionKey, or every job will be denied access.",
     );
   }
-  if (!resource || (!isInThisStack && ![true, "true"].includes(bucket.node.tryGetContext(KEEP_NOTIFICATION)))) {
+  if (!resource || (!isInThisStack && !keepsNotification(bucket))) {
     warn(
       "bucketNotification",
       `A deploy of the stack that owns the bucket can erase gridfan's upload notification. Set the context flag ${KEEP_NOTIFICATION} to true in that stack's app. gridfan doctor shows whether the notification is there.`,
@@ -37,6 +37,11 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
     bucketName: bucket.bucketName,
     encryptionKey: bucket.encryptionKey,
   });
+}
+
+function keepsNotification(bucket: IBucket): boolean {
+  // A context flag that is given on the command line is a string.
+  return [true, "true"].includes(bucket.node.tryGetContext(KEEP_NOTIFICATION));
 }
 
 function keepsOldVersions(resource: CfnBucket): boolean {

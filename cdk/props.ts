@@ -11,6 +11,13 @@ import { MAX_CONCURRENCY } from "../shared/limits.js";
 export const DEFAULT_CONCURRENCY = 100;
 export const DEFAULT_JOB_RETENTION_DAYS = 30;
 
+// These three limits are Lambda's.
+const MIN_MEMORY_MB = 128;
+const MAX_MEMORY_MB = 10_240;
+const MAX_TIMEOUT_SECONDS = 900;
+
+const MAX_RETENTION_DAYS = 36_500;
+
 export interface ReadableData {
   readonly bucket: IBucket;
   /** @default - the whole bucket */
@@ -83,10 +90,10 @@ export interface GridfanProps {
 
 export function checkProps(props: GridfanProps): void {
   checkRange("concurrency", props.concurrency, 1, MAX_CONCURRENCY);
-  checkRange("solverMemoryMb", props.solverMemoryMb, 128, 10_240);
-  checkRange("orchestratorMemoryMb", props.orchestratorMemoryMb, 128, 10_240);
-  checkRange("solverTimeout, in seconds,", props.solverTimeout?.toSeconds({ integral: false }), 1, 900);
-  checkRange("jobRetention, in days,", props.jobRetention?.toDays({ integral: false }), 1, 36_500);
+  checkRange("solverMemoryMb", props.solverMemoryMb, MIN_MEMORY_MB, MAX_MEMORY_MB);
+  checkRange("orchestratorMemoryMb", props.orchestratorMemoryMb, MIN_MEMORY_MB, MAX_MEMORY_MB);
+  checkRange("solverTimeout, in seconds,", props.solverTimeout?.toSeconds({ integral: false }), 1, MAX_TIMEOUT_SECONDS);
+  checkRange("jobRetention, in days,", props.jobRetention?.toDays({ integral: false }), 1, MAX_RETENTION_DAYS);
   if (props.maxCostUsd !== undefined && !(Number.isFinite(props.maxCostUsd) && props.maxCostUsd > 0)) {
     throw new RangeError(`maxCostUsd is ${props.maxCostUsd}; give a number above 0, or leave it out for no limit`);
   }

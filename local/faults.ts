@@ -18,11 +18,17 @@ export interface ScheduledOutage {
 /** Says whether a fault of this kind strikes now. */
 export type Faults = (kind: FaultKind) => boolean;
 
+/** The draw for a kind of outage, which has no random sequence. No rate is above it. */
+const NEVER_HITS = 1;
+
 /** Each kind draws from its own sequence, so a seed fixes which of that kind's chances are hit. */
 export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: number): Faults {
   const seeds = seededRandom(seed);
   const randomByKind = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
-  return (kind) => (randomByKind.get(kind)?.() ?? 1) < (rates[kind] ?? 0);
+  return (kind) => {
+    const draw = randomByKind.get(kind)?.() ?? NEVER_HITS;
+    return draw < (rates[kind] ?? 0);
+  };
 }
 
 export function withOutages(faults: Faults, outages: readonly ScheduledOutage[], now: () => number): Faults {
@@ -30,9 +36,9 @@ export function withOutages(faults: Faults, outages: readonly ScheduledOutage[],
   return (kind) => {
     firstRequestAt ??= now();
     const elapsedMs = now() - firstRequestAt;
-    return (
-      faults(kind) ||
-      outages.some((outage) => outage.kind === kind && outage.fromMs <= elapsedMs && elapsedMs < outage.untilMs)
+    const inOutage = outages.some(
+      (outage) => outage.kind === kind && outage.fromMs <= elapsedMs && elapsedMs < outage.untilMs,
     );
+    return faults(kind) || inOutage;
   };
 }

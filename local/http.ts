@@ -50,7 +50,9 @@ export function refuseWebPages(request: IncomingMessage): void {
   const { host = "", origin } = request.headers;
   const site = header(request, "sec-fetch-site") ?? "none";
   if (!hosts.includes(host.toLowerCase())) throw new ServiceError(403, "AccessDenied", `The Host must be ${hosts[0]}`);
-  if ((origin !== undefined && origin !== `http://${host}`) || !["none", "same-origin"].includes(site)) {
+  const hasForeignOrigin = origin !== undefined && origin !== `http://${host}`;
+  const isCrossSite = !["none", "same-origin"].includes(site);
+  if (hasForeignOrigin || isCrossSite) {
     throw new ServiceError(403, "AccessDenied", "Requests from web pages are refused");
   }
 }

@@ -69,12 +69,15 @@ export interface Runtime {
 
 /** S3 takes a moment to announce an upload too. An invoke that follows an upload at once usually gets there first. */
 const NOTIFICATION_DELAY_MS = 400;
+const DEFAULT_EVENT_RETRY_DELAYS_MS = [60_000, 120_000];
+const ANY_FREE_PORT = 0;
+const CLOSE_POLL_MS = 10;
 
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
   checkEnvironment(options.environment);
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
   try {
-    await once(server.listen({ host: HOST, port: options.port ?? 0, backlog: 1024 }), "listening");
+    await once(server.listen({ host: HOST, port: options.port ?? ANY_FREE_PORT, backlog: 1024 }), "listening");
   } catch (error) {
     throw invalidRequest(`cannot listen on port ${options.port}; choose another with --port (${messageOf(error)})`);
   }
@@ -122,12 +125,14 @@ function wireServices(options: RuntimeOptions, { server, endpoint, disk, eventLo
   const { faults = () => false, log = () => {} } = options;
   disk.createBucket(BUCKET);
   const cores = availableParallelism();
-  const functions = configureFunctions(options, endpoint, disk.scratchDir, Math.max(2, cores));
+  const jobConcurrency = Math.max(2, cores);
+  const functions = configureFunctions(options, endpoint, disk.scratchDir, jobConcurrency);
   // Each invocation is a thread or a process, so the default is far below AWS's 1,000.
-  const account = new Account(functions, options.accountConcurrency ?? Math.max(32, 4 * cores), log);
+  const accountConcurrency = options.accountConcurrency ?? Math.max(32, 4 * cores);
+  const account = new Account(functions, accountConcurrency, log);
   const events = new EventQueue(
     account,
-    options.eventRetryDelaysMs ?? [60_000, 120_000],
+    options.eventRetryDelaysMs ?? DEFAULT_EVENT_RETRY_DELAYS_MS,
     options.onEventFailed,
     eventLog,
   );
@@ -160,7 +165,8 @@ function wireServices(options: RuntimeOptions, { server, endpoint, disk, eventLo
     async close(graceMs = 0) {
       events.close();
       const deadline = Date.now() + graceMs;
-      while (account.isRunning(FUNCTION_NAMES.orchestrator) && Date.now() < deadline) await sleep(systemClock, 10);
+      while (account.isRunning(FUNCTION_NAMES.orchestrator) && Date.now() < deadline)
+        await sleep(systemClock, CLOSE_POLL_MS);
       server.close();
       server.closeAllConnections();
       await account.close();

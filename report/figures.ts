@@ -17,6 +17,9 @@ export function formatDollars(dollars: number): string {
   return `$${dollars.toFixed(decimals)}`;
 }
 
+/** The first two counts, chunks and invocations, are shown even when they are zero. */
+const ALWAYS_SHOWN = 2;
+
 /** The counts worth a mention: chunks and invocations always, and the rest if there were any. */
 export function countsOf(stats: Stats): { count: string; noun: string }[] {
   const all: [number, string, string?][] = [
@@ -30,6 +33,6 @@ export function countsOf(stats: Stats): { count: string; noun: string }[] {
     [stats.handovers, "handover"],
   ];
   return all
-    .filter(([count], index) => index < 2 || count > 0)
+    .filter(([count], index) => index < ALWAYS_SHOWN || count > 0)
     .map(([count, one, many = `${one}s`]) => ({ count: formatCount(count), noun: count === 1 ? one : many }));
 }

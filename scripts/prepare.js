@@ -26,7 +26,8 @@ function digestOfSources() {
 // The build follows anyway, so `prepare` need not run.
 if (!existsSync("node_modules/.bin/tsx")) run("npm ci --include=dev --ignore-scripts --no-audit");
 const digest = digestOfSources();
-if (process.argv.includes("--force") || !existsSync(STAMP) || readFileSync(STAMP, "utf8") !== digest) {
+const isBuilt = () => existsSync(STAMP) && readFileSync(STAMP, "utf8") === digest;
+if (process.argv.includes("--force") || !isBuilt()) {
   run(`"${process.execPath}" node_modules/tsx/dist/cli.mjs scripts/build.ts`);
   writeFileSync(STAMP, digest);
 }

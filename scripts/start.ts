@@ -6,13 +6,15 @@ import { type Flags, parseArguments } from "../cli/arguments.js";
 import { distPath } from "../shared/dist-path.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
 
+const STANDARD_INPUT = "-";
+
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);
 const cwd = process.env.INIT_CWD ?? ".";
 const flags = flagsWithoutFile();
 const puzzle = flags && !flags.help ? (flags.puzzle?.[0] ?? DEFAULT_PUZZLE) : undefined;
 const generatedMap = puzzle === DEFAULT_PUZZLE ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
-const sample = generatedMap ? "-" : puzzle && sampleOf(puzzle);
+const sample = generatedMap ? STANDARD_INPUT : puzzle && sampleOf(puzzle);
 if (sample)
   console.error(
     `Running the pipeline on ${generatedMap ? "a generated 130 × 130 map" : "a sample"}. For your own: npm start -- FILE`,
@@ -29,7 +31,7 @@ process.exitCode = status ?? 1;
 
 function flagsWithoutFile(): Flags | undefined {
   try {
-    return parseArguments("run", [...args, "-"]).flags;
+    return parseArguments("run", [...args, STANDARD_INPUT]).flags;
   } catch {
     return undefined;
   }
@@ -37,6 +39,7 @@ function flagsWithoutFile(): Flags | undefined {
 
 /** A module's sample lies beside it. */
 function sampleOf(name: string): string | undefined {
-  if (!/[./\\]/.test(name)) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
+  const isBuiltIn = !/[./\\]/.test(name);
+  if (isBuiltIn) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
   return ["input.txt", "input"].map((file) => resolve(cwd, dirname(name), file)).find(existsSync);
 }

@@ -51,7 +51,8 @@ export class Environment {
       env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },
       memoryMb,
     };
-    this.#sandbox = (hasOwnProcess ? startProcess : startThread)(setup, (message) => {
+    const startSandbox = hasOwnProcess ? startProcess : startThread;
+    this.#sandbox = startSandbox(setup, (message) => {
       if ("ready" in message) return this.#started.resolve();
       if ("result" in message) return this.#onResult?.(message.result);
       if ("died" in message) {

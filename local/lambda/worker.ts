@@ -19,9 +19,9 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 useCompileCache();
-const { handler }: { handler(event: unknown, context: object): Promise<unknown> } = createRequire(distPath(bundle))(
-  distPath(bundle),
-);
+type Handler = (event: unknown, context: object) => Promise<unknown>;
+const bundlePath = distPath(bundle);
+const { handler }: { handler: Handler } = createRequire(bundlePath)(bundlePath);
 
 parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);

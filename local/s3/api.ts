@@ -52,14 +52,11 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
     const { path, query } = parseTarget(request);
     const [, bucket = "", ...rest] = path.split("/");
     const key = rest.join("/");
-    const selectors = [...query.keys()]
-      .filter((name) => !ARGUMENT_PARAMETER.test(name))
-      .sort()
-      .join("&");
-    const name = `${request.method} /${bucket && "bucket"}${key && "/key"}${selectors && `?${selectors}`}`;
+    const name = operationName(request.method, bucket, key, query);
     const unsupported = Object.keys(request.headers).find((header) => UNSUPPORTED_HEADER.test(header));
     if (!OPERATIONS[name] || unsupported) throw notImplemented(unsupported ? `the header ${unsupported}` : name);
     if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new ServiceError(400, "KeyTooLongError", "The key is too long");
+    // This throws NoSuchBucket before an operation can run on a bucket that does not exist.
     if (bucket && name !== "PUT /bucket") service.disk.objects(bucket);
     await OPERATIONS[name]({ ...service, request, response, bucket, key, query });
   } catch (error) {
@@ -68,4 +65,14 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
     const { status, code } = error instanceof ServiceError ? error : { status: 500, code: "InternalError" };
     sendXml(response, "Error", { Code: code, Message: messageOf(error) }, status);
   }
+}
+
+/** Describes a request in the form of the keys of `OPERATIONS`, such as "POST /bucket/key?uploads". */
+function operationName(method: string | undefined, bucket: string, key: string, query: URLSearchParams): string {
+  const selectors = [...query.keys()]
+    .filter((name) => !ARGUMENT_PARAMETER.test(name))
+    .sort()
+    .join("&");
+  const target = `/${bucket ? "bucket" : ""}${key ? "/key" : ""}`;
+  return selectors ? `${method} ${target}?${selectors}` : `${method} ${target}`;
 }

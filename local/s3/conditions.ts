@@ -16,22 +16,29 @@ export function shouldRead(request: IncomingMessage, object: StoredObject, heade
   const condition = (name: string): string | undefined => header(request, `${headerPrefix}if-${name}`);
   const modifiedAt = Math.floor(object.modifiedAt / 1000) * 1000;
   const [match, noneMatch] = [condition("match"), condition("none-match")];
-  if (match ? !matchesEtag(match, object) : modifiedAt > Date.parse(condition("unmodified-since") ?? ""))
-    throw preconditionFailed();
-  return !(noneMatch ? matchesEtag(noneMatch, object) : modifiedAt <= Date.parse(condition("modified-since") ?? ""));
+  // An absent date parses as NaN, which makes its comparison false.
+  const unmodifiedSince = Date.parse(condition("unmodified-since") ?? "");
+  const modifiedSince = Date.parse(condition("modified-since") ?? "");
+  const hasChanged = match ? !matchesEtag(match, object) : modifiedAt > unmodifiedSince;
+  if (hasChanged) throw preconditionFailed();
+  const clientHasIt = noneMatch ? matchesEtag(noneMatch, object) : modifiedAt <= modifiedSince;
+  return !clientHasIt;
 }
 
 export function checkWriteConditions(request: IncomingMessage, current: StoredObject | undefined): void {
   const [match, noneMatch] = [header(request, "if-match"), header(request, "if-none-match")];
   if (noneMatch && noneMatch !== "*") throw notImplemented("If-None-Match on a write with any value but *");
   if (match && !current) throw new ServiceError(404, "NoSuchKey", "The key does not exist");
-  if (current && (noneMatch || (match && !matchesEtag(match, current)))) throw preconditionFailed();
+  if (current && noneMatch) throw preconditionFailed();
+  if (current && match && !matchesEtag(match, current)) throw preconditionFailed();
 }
 
 /** The bytes asked for, with `end` exclusive. As on S3, anything but one well-formed range means the whole object. */
 export function parseRange(text: string | undefined, size: number): { start: number; end: number } | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(text ?? "") ?? [];
-  if ((!first && !last) || (first && last && Number(last) < Number(first))) return undefined;
+  if (!first && !last) return undefined;
+  if (first && last && Number(last) < Number(first)) return undefined;
+  // Without a first byte, as in "bytes=-500", the other number is a length from the end.
   const start = first ? Number(first) : Math.max(0, size - Number(last));
   if (start >= size) throw new ServiceError(416, "InvalidRange", "The range lies outside the object");
   return { start, end: first && last ? Math.min(size, Number(last) + 1) : size };

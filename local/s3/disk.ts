@@ -36,6 +36,8 @@ export interface StoredObject {
 
 const BUCKET_NAME = /^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/;
 const PIECE_BYTES = 2 ** 20;
+/** The size of the number at the end of an object's file, which gives the length of the description. */
+const LENGTH_BYTES = 4;
 const OBJECT_FILE = /^[0-9a-f]{64}$/;
 
 export class Disk {
@@ -94,7 +96,7 @@ export class Disk {
   /** Makes a draft that holds a body into the object. It is synchronous, so a condition checked just before holds. */
   commit(bucket: string, draft: string, object: StoredObject): void {
     const description = Buffer.from(JSON.stringify(object));
-    const length = Buffer.alloc(4);
+    const length = Buffer.alloc(LENGTH_BYTES);
     length.writeUInt32BE(description.length);
     appendFileSync(draft, Buffer.concat([description, length]));
     renameSync(draft, this.#fileOf(bucket, object.key));
@@ -137,11 +139,9 @@ function readDescription(file: string): StoredObject {
       readSync(descriptor, buffer, 0, bytes, size - bytes);
       return buffer;
     };
-    return JSON.parse(
-      tail(tail(4).readUInt32BE() + 4)
-        .subarray(0, -4)
-        .toString(),
-    );
+    const descriptionBytes = tail(LENGTH_BYTES).readUInt32BE();
+    const description = tail(descriptionBytes + LENGTH_BYTES).subarray(0, descriptionBytes);
+    return JSON.parse(description.toString());
   } catch (error) {
     throw invalidRequest(`the object file ${file} is damaged (${messageOf(error)}); restore it or move it away`);
   } finally {

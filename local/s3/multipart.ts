@@ -38,7 +38,7 @@ export async function uploadPart(context: S3Context): Promise<void> {
 export async function completeUpload(context: S3Context): Promise<void> {
   const upload = uploadOf(context);
   // Checksum headers on this request are about the whole object, not about its XML.
-  const { items } = await readXml(context, "CompleteMultipartUpload", "Part", false);
+  const { items } = await readXml(context, "CompleteMultipartUpload", "Part", { verifyChecksums: false });
   const parts = items.map(({ PartNumber, ETag }, index) => {
     const part = upload.parts.get(Number(PartNumber));
     if (part?.md5 !== String(ETag).replaceAll('"', ""))
@@ -53,14 +53,8 @@ export async function completeUpload(context: S3Context): Promise<void> {
   }
   const digests = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
   const etag = `${createHash("md5").update(digests).digest("hex")}-${parts.length}`;
-  const object = commitObject(
-    context,
-    "CompleteMultipartUpload",
-    { ...(await joinDrafts(context.disk, parts)), md5: etag },
-    {
-      headers: upload.headers,
-    },
-  );
+  const draft = { ...(await joinDrafts(context.disk, parts)), md5: etag };
+  const object = commitObject(context, "CompleteMultipartUpload", draft, { headers: upload.headers });
   discardUpload(context, upload);
   sendXml(context.response, "CompleteMultipartUploadResult", {
     Bucket: context.bucket,

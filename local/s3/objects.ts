@@ -1,5 +1,5 @@
 /** Operations on one object. */
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { decodePath, header, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
 import { checkWriteConditions, parseRange, preconditionFailed, shouldRead } from "./conditions.js";
@@ -89,17 +89,20 @@ export async function getObject({ disk, request, response, bucket, key }: S3Cont
     "content-length": end - start,
     "accept-ranges": "bytes",
   });
-  for (const piece of body) {
-    await new Promise<void>((resolve, reject) => {
-      // A write to a connection that has closed may never be answered.
-      response.once("close", reject).write(piece, (error) => {
-        response.off("close", reject);
-        if (error) reject(error);
-        else resolve();
-      });
-    });
-  }
+  for (const piece of body) await writePiece(response, piece);
   response.end();
+}
+
+/** Resolves once the piece has been written, after which its memory may be reused. */
+function writePiece(response: ServerResponse, piece: Buffer): Promise<void> {
+  return new Promise((resolve, reject) => {
+    // A write to a connection that has closed may never call back.
+    response.once("close", reject).write(piece, (error) => {
+      response.off("close", reject);
+      if (error) reject(error);
+      else resolve();
+    });
+  });
 }
 
 /** Tags cannot be set, so there are none. The AWS CLI asks before it copies a large object. */
@@ -115,7 +118,7 @@ export function deleteObject({ disk, request, response, bucket, key }: S3Context
 }
 
 export async function deleteObjects(context: S3Context): Promise<void> {
-  const { items, fields } = await readXml(context, "Delete", "Object", true);
+  const { items, fields } = await readXml(context, "Delete", "Object", { verifyChecksums: true });
   if (items.some(({ Key }) => typeof Key !== "string"))
     throw new ServiceError(400, "MalformedXML", "An Object needs one Key");
   for (const { Key } of items) context.disk.delete(context.bucket, Key);

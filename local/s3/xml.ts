@@ -32,7 +32,7 @@ export async function readXml(
   { request }: S3Context,
   root: string,
   item: string,
-  verifyChecksums: boolean,
+  { verifyChecksums }: { verifyChecksums: boolean },
 ): Promise<{ items: Record<string, string>[]; fields: Record<string, unknown> }> {
   const body = await readBody(verifyChecksums ? checkedBody(request, {}) : request, MAX_XML_BYTES);
   const { XMLParser } = await import("fast-xml-parser");

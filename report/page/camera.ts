@@ -4,6 +4,9 @@ import type { Bins } from "../raster.js";
 const MARGIN_PX = 10;
 const MAX_BIN_PX = 64;
 
+/** The factor for `zoomBy` that zooms all the way out, so that the whole map shows. */
+export const ZOOM_TO_FIT = 0;
+
 /** Which part of the map fills the canvas. Places on the map are in bins, and places on the canvas in CSS pixels. */
 export class Camera {
   #centre: Point;

@@ -1,5 +1,8 @@
 type Child = Node | string | undefined | false;
 
+const WORDY_VALUE_CHARACTERS = 16;
+const LONG_VALUE_CHARACTERS = 60;
+
 /** Strings become text nodes, never markup. */
 export function el<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
@@ -20,14 +23,12 @@ export function button(text: string, action: () => void, label = text): HTMLButt
 
 export function figures(className: string, entries: [label: string, value: string][]): HTMLElement {
   const tiles = entries.map(([label, value]) => {
-    const long = value.length > 60 || value.includes("\n");
-    const attributes: Record<string, string> = long ? { tabindex: "0" } : {};
-    return el(
-      "div",
-      { class: long ? "long" : value.length > 16 ? "wordy" : "" },
-      el("dt", {}, label),
-      el("dd", attributes, value),
-    );
+    const isLong = value.length > LONG_VALUE_CHARACTERS || value.includes("\n");
+    const isWordy = value.length > WORDY_VALUE_CHARACTERS;
+    const tileClass = isLong ? "long" : isWordy ? "wordy" : "";
+    // A long value may scroll, so the keyboard must be able to reach it.
+    const attributes: Record<string, string> = isLong ? { tabindex: "0" } : {};
+    return el("div", { class: tileClass }, el("dt", {}, label), el("dd", attributes, value));
   });
   return el("dl", { class: className }, ...tiles);
 }

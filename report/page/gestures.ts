@@ -1,7 +1,12 @@
 import type { Point } from "../../shared/contract/drawing.js";
 import type { Camera } from "./camera.js";
 
+/** A pointer that travels this far or more is dragging, not tapping. */
 const TAP_SLACK_PX = 6;
+const MAX_WHEEL_DELTA = 100;
+const WHEEL_DELTA_PER_DOUBLING = 250;
+/** Browsers report a pinch on a trackpad as wheel events with Ctrl held, and with small deltas. */
+const PINCH_GAIN = 5;
 
 /** Drag to pan, pinch or scroll to zoom, and tap. */
 export function watchGestures(
@@ -14,11 +19,13 @@ export function watchGestures(
   const pixelOf = ({ offsetX, offsetY }: MouseEvent): Point => [offsetX, offsetY];
   const distance = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
   let travelledPx = 0;
+  let isPinch = false;
 
   canvas.addEventListener("pointerdown", (event) => {
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, pixelOf(event));
-    travelledPx = pointers.size > 1 ? Infinity : 0;
+    travelledPx = 0;
+    isPinch = pointers.size > 1;
   });
   canvas.addEventListener("pointermove", (event) => {
     const [before, now] = [pointers.get(event.pointerId), pixelOf(event)];
@@ -31,7 +38,7 @@ export function watchGestures(
     onMove();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && travelledPx < TAP_SLACK_PX) onTap(pixelOf(event));
+    if (pointers.delete(event.pointerId) && !isPinch && travelledPx < TAP_SLACK_PX) onTap(pixelOf(event));
   });
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   canvas.addEventListener(
@@ -40,10 +47,9 @@ export function watchGestures(
       // With nothing to zoom out of, the wheel scrolls the page.
       if (event.deltaY > 0 && !camera.zoomed) return;
       event.preventDefault();
-      camera.zoomBy(
-        2 ** (-Math.max(-100, Math.min(100, event.deltaY * (event.ctrlKey ? 5 : 1))) / 250),
-        pixelOf(event),
-      );
+      const delta = event.deltaY * (event.ctrlKey ? PINCH_GAIN : 1);
+      const clamped = Math.max(-MAX_WHEEL_DELTA, Math.min(MAX_WHEEL_DELTA, delta));
+      camera.zoomBy(2 ** (-clamped / WHEEL_DELTA_PER_DOUBLING), pixelOf(event));
       onMove();
     },
     { passive: false },

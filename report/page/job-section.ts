@@ -6,20 +6,26 @@ import type { JobData } from "../data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../figures.js";
 import { el, figures } from "./dom.js";
 
-const OUTCOMES: Record<Attempt["outcome"], [mark: string, words: string]> = {
-  ok: ["", "solved"],
-  failed: ["×", "failed"],
-  timeout: ["T", "timed out"],
-  throttled: ["▲", "throttled"],
-  unused: ["", "not needed or not awaited"],
+/** How a fact about an attempt is shown: as a mark on its bar, and in words in the legend and the table. */
+interface Label {
+  mark: string;
+  words: string;
+}
+
+const OUTCOMES: Record<Attempt["outcome"], Label> = {
+  ok: { mark: "", words: "solved" },
+  failed: { mark: "×", words: "failed" },
+  timeout: { mark: "T", words: "timed out" },
+  throttled: { mark: "▲", words: "throttled" },
+  unused: { mark: "", words: "not needed or not awaited" },
 };
-const KINDS: Record<Attempt["kind"], [mark: string, words: string]> = {
-  first: ["", "first attempt"],
-  retry: ["R", "retry"],
-  duplicate: ["D", "duplicate"],
-  self: ["S", "in the orchestrator"],
+const KINDS: Record<Attempt["kind"], Label> = {
+  first: { mark: "", words: "first attempt" },
+  retry: { mark: "R", words: "retry" },
+  duplicate: { mark: "D", words: "duplicate" },
+  self: { mark: "S", words: "in the orchestrator" },
 };
-const COLD_START = ["C", "cold start"];
+const COLD_START: Label = { mark: "C", words: "cold start" };
 
 export function jobSection(job: JobData): HTMLElement {
   const { jobId, stats, simulated, attempts, omitted } = job;
@@ -45,7 +51,7 @@ export function jobSection(job: JobData): HTMLElement {
 }
 
 function legend(attempts: Attempt[]): HTMLElement {
-  const entry = (className: string, [mark, words]: string[]): HTMLElement =>
+  const entry = (className: string, { mark, words }: Label): HTMLElement =>
     el("li", {}, el("span", { class: `bar ${className}` }, mark), words);
   const outcomes = Object.entries(OUTCOMES).filter(([name]) => attempts.some(({ outcome }) => outcome === name));
   const kinds = Object.entries(KINDS).filter(
@@ -62,21 +68,16 @@ function legend(attempts: Attempt[]): HTMLElement {
 }
 
 function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
-  const spanMs =
-    attempts.reduce(
-      (most, entry) => Math.max(most, entry.startedAt + entry.durationMs - startedAt),
-      stats.durationMs,
-    ) || 1;
+  const endMsOf = (attempt: Attempt): number => attempt.startedAt + attempt.durationMs - startedAt;
+  // The span is a divisor below, so it must not be zero.
+  const spanMs = attempts.reduce((latest, attempt) => Math.max(latest, endMsOf(attempt)), stats.durationMs) || 1;
   const percentOfSpan = (ms: number): string => `${(100 * ms) / spanMs}%`;
   const rows = new Map<string, HTMLElement>();
   for (const attempt of attempts.toSorted((a, b) => a.start - b.start || b.end - a.end || a.startedAt - b.startedAt)) {
     const { kind, outcome, cold } = attempt;
     const track = rows.get(chunkName(attempt)) ?? el("div", { class: "track" });
     rows.set(chunkName(attempt), track);
-    const marks =
-      outcome === "throttled"
-        ? OUTCOMES.throttled[0]
-        : OUTCOMES[outcome][0] + KINDS[kind][0] + (cold ? COLD_START[0] : "");
+    const marks = marksOf(attempt);
     const title = `${describeAttempt(attempt)}, ${formatDuration(attempt.durationMs)}`;
     const bar = el("span", { class: `bar ${outcome} ${kind} ${cold ? "cold" : ""}`, title }, marks);
     bar.style.left = percentOfSpan(attempt.startedAt - startedAt);
@@ -84,9 +85,8 @@ function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
     track.append(bar);
   }
   const planning = el("span", { class: "bar planning" });
-  planning.style.width = percentOfSpan(
-    attempts.reduce((first, entry) => Math.min(first, entry.startedAt - startedAt), spanMs),
-  );
+  const firstAttemptMs = attempts.reduce((first, entry) => Math.min(first, entry.startedAt - startedAt), spanMs);
+  planning.style.width = percentOfSpan(firstAttemptMs);
   const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", {}, formatDuration(at * spanMs)));
   const lines = [["read and plan", el("div", { class: "track" }, planning)] as const, ...rows].flatMap(
     ([name, track]) => [el("span", { class: "chunk" }, name), track],
@@ -128,6 +128,12 @@ function table({ attempts, startedAt }: JobData): HTMLElement {
   );
 }
 
+function marksOf({ kind, outcome, cold }: Attempt): string {
+  if (outcome === "throttled") return OUTCOMES.throttled.mark;
+  return OUTCOMES[outcome].mark + KINDS[kind].mark + (cold ? COLD_START.mark : "");
+}
+
 function describeAttempt({ kind, outcome, cold, cause }: Attempt): string {
-  return `${KINDS[kind][1]}${cold ? `, ${COLD_START[1]}` : ""}: ${OUTCOMES[outcome][1]}${cause ? ` (${cause})` : ""}`;
+  const what = cold ? `${KINDS[kind].words}, ${COLD_START.words}` : KINDS[kind].words;
+  return `${what}: ${OUTCOMES[outcome].words}${cause ? ` (${cause})` : ""}`;
 }

@@ -1,6 +1,6 @@
 /** The map and its controls. */
 import type { MapData, ReportData } from "../data.js";
-import { Camera } from "./camera.js";
+import { Camera, ZOOM_TO_FIT } from "./camera.js";
 import { button, el } from "./dom.js";
 import { watchGestures } from "./gestures.js";
 import { createLegend } from "./legend.js";
@@ -13,6 +13,8 @@ const ZOOM_STEP = 1.6;
 /** How far a tap may miss a cell of the answer. */
 const TAP_REACH_PX = 9;
 const PAN_PX = 60;
+const CELLS_PER_SHIFT_ARROW = 10;
+const MAX_ASPECT_RATIO = 2.5;
 const ARROW_KEYS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -30,7 +32,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     "aria-label": "The map",
     "aria-describedby": "keys",
   });
-  canvas.style.aspectRatio = String(Math.max(1, Math.min(2.5, map.columns / map.rows)));
+  canvas.style.aspectRatio = String(Math.max(1, Math.min(MAX_ASPECT_RATIO, map.columns / map.rows)));
   const camera = new Camera(canvas, map);
   let frame = 0;
   const redraw = (): void => {
@@ -67,7 +69,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     "+": zoomAction(ZOOM_STEP),
     "=": zoomAction(ZOOM_STEP),
     "-": zoomAction(1 / ZOOM_STEP),
-    "0": zoomAction(0),
+    "0": zoomAction(ZOOM_TO_FIT),
     ...(exact && {
       Enter: () => picker.pick(scene.cursor),
       Escape: () => picker.pick(undefined),
@@ -78,7 +80,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
   };
   canvas.addEventListener("keydown", (event) => {
     const arrow = ARROW_KEYS[event.key];
-    const action = arrow ? () => moveByKey(arrow, event.shiftKey ? 10 : 1) : keys[event.key];
+    const action = arrow ? () => moveByKey(arrow, event.shiftKey ? CELLS_PER_SHIFT_ARROW : 1) : keys[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
@@ -102,7 +104,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     { class: "row" },
     button("+", zoomAction(ZOOM_STEP), "Zoom in"),
     button("−", zoomAction(1 / ZOOM_STEP), "Zoom out"),
-    button("Fit", zoomAction(0)),
+    button("Fit", zoomAction(ZOOM_TO_FIT)),
   );
   const help = `Drag to pan; scroll or pinch to zoom. Keys on the map: arrows move, + and − zoom${exact ? ", Enter picks, N and P go to the next and previous ring, Space plays" : ""}.`;
   const notes = map.notes.map((note) => el("p", {}, note));

@@ -10,6 +10,8 @@ const MIN_SHAPE_PX = 2.4;
 /** A layer with no more cells than this, such as a start, stays large enough to find at any zoom. */
 const MAX_LANDMARK_CELLS = 2;
 const LANDMARK_PX = 16;
+/** The opacity of the layers behind a walk that is being explained or played. */
+const DIMMED_ALPHA = 0.3;
 
 const bitmaps = new WeakMap<SceneLayer, { tint: string; image: HTMLCanvasElement }>();
 
@@ -25,7 +27,7 @@ export function paintScene(canvas: HTMLCanvasElement, camera: Camera, scene: Sce
   const focused = scene.picked?.explanation !== undefined || scene.playedSteps !== undefined;
   const paintLayers = (items: boolean): void => {
     for (const layer of scene.layers.filter(({ shown, role }) => shown && (role === "item") === items)) {
-      pen.globalAlpha = focused && layer.role !== "wall" && !items ? 0.3 : 1;
+      pen.globalAlpha = focused && layer.role !== "wall" && !items ? DIMMED_ALPHA : 1;
       pen.fillStyle = pen.strokeStyle = colour(layer.role);
       paintLayer(pen, camera, scene, layer);
     }
@@ -68,30 +70,17 @@ function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): 
     for (let y = top; y < Math.min(rows, bottom); y++) {
       for (let x = left; x < Math.min(columns, right); x++) {
         const code = layer.bins[y * columns + x];
-        if (code)
-          paintSymbol(
-            pen,
-            layer.role,
-            String.fromCharCode(code),
-            [originX + x * binPx, originY + y * binPx],
-            binPx,
-            false,
-          );
+        if (!code) continue;
+        const centre: Point = [originX + x * binPx, originY + y * binPx];
+        drawShape(pen, layer.role, String.fromCharCode(code), centre, binPx);
       }
     }
   }
 }
 
 /** Only a landmark can be an arrow. Among many cells, `v` is a letter. */
-export function paintSymbol(
-  pen: Pen,
-  role: SceneLayer["role"],
-  symbol: string,
-  pixel: Point,
-  size: number,
-  isLandmark = true,
-): void {
-  const angle = isLandmark ? angleOf(symbol) : undefined;
+export function paintSymbol(pen: Pen, role: SceneLayer["role"], symbol: string, pixel: Point, size: number): void {
+  const angle = angleOf(symbol);
   if (angle === undefined) drawShape(pen, role, symbol, pixel, size);
   else drawArrow(pen, pixel, size, angle);
 }
@@ -103,6 +92,7 @@ function bitmapOf({ map }: Scene, layer: SceneLayer): HTMLCanvasElement {
   const image = Object.assign(document.createElement("canvas"), { width: map.columns, height: map.rows });
   const pen = image.getContext("2d") as Pen;
   const pixels = pen.createImageData(map.columns, map.rows);
+  // Only each pixel's alpha is set here. The fill below then gives the layer its colour.
   for (const bin of layer.filled) pixels.data[4 * bin + 3] = map.scale === 1 ? 255 : 24 + 0.9 * layer.bins[bin];
   pen.putImageData(pixels, 0, 0);
   pen.globalCompositeOperation = "source-in";

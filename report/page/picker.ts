@@ -18,17 +18,14 @@ export function createPicker(scene: Scene, onPick: () => void): Picker {
   const { filled: answerBins = [], bins: isAnswer } = scene.layers.find(({ role }) => role === "answer") ?? {};
   const readout = el("p", { class: "readout", role: "status" });
   const binOf = ([x, y]: Point): number => y * columns + x;
+  const isOnMap = ([x, y]: Point): boolean => x >= 0 && x < columns && y >= 0 && y < rows;
   const flipIfYUp = (y: number): number => (yAxis === "up" ? rows - 1 - y : y);
 
   function pick(wanted: Point | undefined): void {
-    const cell =
-      wanted && wanted[0] >= 0 && wanted[0] < columns && wanted[1] >= 0 && wanted[1] < rows ? wanted : undefined;
+    const cell = wanted && isOnMap(wanted) ? wanted : undefined;
     scene.picked = cell && { cell, explanation: isAnswer?.[binOf(cell)] ? scene.explain?.(cell) : undefined };
-    readout.replaceChildren(
-      ...(cell
-        ? describe(cell)
-        : [scene.explain ? "Pick a ring to see why it counts." : "Pick a cell to see what is on it."]),
-    );
+    const prompt = scene.explain ? "Pick a ring to see why it counts." : "Pick a cell to see what is on it.";
+    readout.replaceChildren(...(cell ? describe(cell) : [prompt]));
     onPick();
   }
 

@@ -24,7 +24,8 @@ export function createPlayer(scene: Scene, redraw: () => void): Player {
   function show(playedSteps: number | undefined): void {
     scene.playedSteps = playedSteps;
     slider.value = String(playedSteps ?? 0);
-    counter.textContent = `${playedSteps === undefined ? "" : `step ${formatCount(Math.floor(playedSteps))} of `}${formatCount(steps)} steps`;
+    const position = playedSteps === undefined ? "" : `step ${formatCount(Math.floor(playedSteps))} of `;
+    counter.textContent = `${position}${formatCount(steps)} steps`;
     redraw();
   }
 

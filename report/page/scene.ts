@@ -6,6 +6,9 @@ import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
 import { BUNDLE_GLOBAL } from "../../shared/modules/global-name.js";
 import type { LayerData, MapData, Packed, ReportData } from "../data.js";
 
+/** A layer is crowded if it fills more than one bin in this many. */
+const CROWDED_ONE_IN = 25;
+
 export interface SceneLayer extends Omit<LayerData, "bins"> {
   bins: Uint8Array;
   /** The bins that are not empty, in reading order. */
@@ -40,7 +43,7 @@ async function loadLayer(layer: LayerData, { scale }: MapData): Promise<SceneLay
   const filled: number[] = [];
   for (let bin = 0; bin < bins.length; bin++) if (bins[bin]) filled.push(bin);
   // In an overview, a layer that is all over the picture would hide the answer, so it starts switched off.
-  const hidesAnswer = scale > 1 && layer.role !== "answer" && filled.length > bins.length / 25;
+  const hidesAnswer = scale > 1 && layer.role !== "answer" && filled.length > bins.length / CROWDED_ONE_IN;
   return { ...layer, bins, filled, shown: !hidesAnswer };
 }
 
