@@ -7,6 +7,7 @@ import { awsEnvironment, BUCKET } from "../local/identity.js";
 import { DEFAULTS, type FunctionRole, handlerBundle, orchestratorEnvironment } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 
+/** The child's program. It calls the handler on each event, and prints a `Hosted`. It needs Linux's /proc. */
 const HOST_SCRIPT = `
 const { handler } = await import(process.argv[1]);
 const context = { memoryLimitInMB: "3008", getRemainingTimeInMillis: () => 900_000 };
@@ -16,13 +17,17 @@ for (const event of JSON.parse(process.argv[2])) reply = await handler(event, co
 const peakKb = /VmHWM:\\s*(\\d+)/.exec((await import("node:fs")).readFileSync("/proc/self/status", "utf8"))[1];
 console.log(JSON.stringify({ reply, ms: performance.now() - start, peakMb: peakKb / 1024 }));`;
 
+/** What was measured in one process that ran a handler. */
 export interface Hosted {
+  /** The handler's reply to the last event. */
   reply: { error?: { message: string }; stats?: { invocations: number } };
-  /** In the handler, over all the events. */
+  /** The time spent in the handler, over all the events. */
   ms: number;
+  /** The process's peak resident memory. */
   peakMb: number;
 }
 
+/** Calls a function's handler on each event in turn, in one new process. Throws if the last reply is an error. */
 export async function host(
   role: FunctionRole,
   events: unknown[],
@@ -55,6 +60,7 @@ export async function host(
   return hosted;
 }
 
+/** Puts a file into the bucket of the local runtime at `endpoint`. */
 export async function upload(endpoint: string, key: string, file: string): Promise<void> {
   const response = await fetch(`${endpoint}/${BUCKET}/${key}`, { method: "PUT", body: readFileSync(file) });
   if (!response.ok) throw new Error(await response.text());

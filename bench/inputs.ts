@@ -1,4 +1,4 @@
-/** Seeded inputs, as files in a temporary folder. */
+/** Generates seeded puzzle inputs, and writes them to a temporary folder that is removed on exit. */
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -11,21 +11,24 @@ const SEED = 1;
 const dir = mkdtempSync(join(tmpdir(), "gridfan-bench-"));
 process.on("exit", () => rmSync(dir, { recursive: true }));
 
+/** Writes a file into the temporary folder, and returns its path. */
 export function inputFile(name: string, content: string | Uint8Array): string {
   writeFileSync(join(dir, name), content);
   return join(dir, name);
 }
 
+/** Writes a guard map with a very long path for its size, and returns the file's path. */
 export function weaveFile(side: number, format: "grid" | "list"): string {
   const toLines = format === "grid" ? gridLines : listLines;
   return inputFile(`weave-${side}-${format}.txt`, [...toLines(weave(side, SEED))].join(""));
 }
 
+/** Writes a guard map with scattered obstacles, and returns the file's path. */
 export function scatterFile(side: number): string {
   return inputFile(`scatter-${side}.txt`, [...gridLines(scatter(side, SEED))].join(""));
 }
 
-/** Like the puzzle's own inputs: 50 cells a side, and about four antennas of each of 45 frequencies. */
+/** Writes a map like the puzzle's own inputs: 50 cells a side, with about four antennas of each of 45 frequencies. */
 export function antennasFile(): string {
   const random = seededRandom(SEED);
   const frequencies = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghi";
@@ -36,7 +39,10 @@ export function antennasFile(): string {
   );
 }
 
-/** A staircase across a maze of a million cells a side. The beam meets every mirror, and they are listed unsorted. */
+/**
+ * Returns a laser maze of a million cells a side, whose mirrors form a staircase. The beam meets every mirror, and they
+ * are listed in random order.
+ */
 export function staircaseMaze(mirrors: number): string {
   const random = seededRandom(SEED);
   const stairLength = Math.floor(999_999 / (mirrors / 2));

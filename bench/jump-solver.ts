@@ -1,11 +1,14 @@
-/** The baseline: for each candidate, jump from obstacle to obstacle until the guard leaves or a turn repeats. */
+/**
+ * The baseline that the guard kernel is measured against. For each cell where a new obstacle could go, it jumps from
+ * obstacle to obstacle until the guard leaves or a turn repeats.
+ */
 
 const [FLOOR, OBSTACLE] = [...".#"].map((symbol) => symbol.charCodeAt(0));
 
 /** Headings are numbered clockwise, from 0 for up. */
 const turnRight = (heading: number): number => (heading + 1) & 3;
 
-/** Takes a clean grid whose guard leaves. */
+/** Solves the guard puzzle. The input must be a well-formed grid on which the guard leaves the map. */
 export function solveByJumps(input: Buffer): { visited: number; loops: number } {
   const width = input.indexOf("\n");
   const stride = width + 1;
@@ -13,12 +16,14 @@ export function solveByJumps(input: Buffer): { visited: number; loops: number } 
   const moves = [-stride, 1, stride, -1];
   const inside = (cell: number): boolean => cell >= 0 && cell < height * stride && cell % stride < width;
   const stops = moves.map((move) => stopsOf(input, move, inside));
+  // Each candidate marks its turns with a stamp of its own, so these arrays never need clearing.
   const turnStamps = stops.map(() => new Int32Array(input.length));
 
   const loopsWith = (newObstacle: number, heading: number, stamp: number): boolean => {
     for (let cell = newObstacle - moves[heading], facing = turnRight(heading); ; facing = turnRight(facing)) {
       const move = moves[facing];
       const stop = stops[facing][cell];
+      // The new obstacle blocks this jump if it lies ahead, no further than the stop, and in the same lane.
       const blocked =
         (newObstacle - cell) * move > 0 && (stop - newObstacle) * move >= 0 && (newObstacle - cell) % move === 0;
       cell = blocked ? newObstacle - move : stop;
@@ -45,7 +50,7 @@ export function solveByJumps(input: Buffer): { visited: number; loops: number } 
   return answer;
 }
 
-/** For each cell, the last one that a run from it reaches. */
+/** Returns, for each cell, where a guard who walks on from it by `move` stops: before an obstacle or at the edge. */
 function stopsOf(input: Buffer, move: number, inside: (cell: number) => boolean): Int32Array {
   const stops = new Int32Array(input.length);
   for (let index = 0; index < input.length; index++) {

@@ -1,4 +1,4 @@
-/** The puzzles in one warm thread, parsing included. */
+/** Benchmarks of the built-in puzzles, solved in one warm thread. The times include parsing. */
 import { deepStrictEqual } from "node:assert";
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
@@ -15,19 +15,24 @@ const MAX_BASELINE_BYTES = 2_000_000;
 /** The sample of a peer that failed or gave a wrong answer. */
 const PEER_FAILED = Number.NaN;
 
+/** What the user gave on the command line. */
 export interface BenchArguments {
-  /** Guard grids of the user's own. Never empty: without any it holds a scatter of the real size. */
+  /** The paths of guard grids. If the user gave none, it holds one generated map of the real puzzle's size. */
   inputs: string[];
+  /** The path of an input for the antennas puzzle. */
   antennas?: string;
+  /** Commands of other guard solvers to compare with. `runPeer` says what they must print. */
   peers: string[];
-  /** Commands that solve the One Billion Row Challenge on the file after them. */
+  /** Commands that solve the One Billion Row Challenge. Each gets the file's path as its last argument. */
   scanPeers: string[];
 }
 
+/** Times the guard on the user's inputs, against the baseline and the peers. */
 export function benchSmall({ inputs, peers }: BenchArguments): void {
   for (const file of inputs) compareWithRivals(file, peers, 7);
 }
 
+/** Times the guard on large generated maps, against the baseline and the peers. */
 export function benchLarge({ peers }: BenchArguments): void {
   compareWithRivals(scatterFile(1000), peers, 5);
   compareWithRivals(scatterFile(4000), peers, 3);
@@ -63,6 +68,7 @@ function runPeer(command: string, file: string, loops: number | null): number {
   return Number(/"ms": ?([\d.]+)/.exec(stdout)?.[1] ?? wholeProcessMs);
 }
 
+/** Shows whether the guard's time per step stays level as the path grows. */
 export function benchScaling(): void {
   const inputs = [4000, 12_650].map((side) => readFileSync(weaveFile(side, "list")));
   const steps = inputs.map((input) => guard.parse(input, { options: { list: "false" }, warn: () => {} }).path.steps);
@@ -77,6 +83,7 @@ export function benchScaling(): void {
   }
 }
 
+/** Times antennas against the guard, and laser on growing numbers of mirrors. */
 export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: BenchArguments): void {
   const [guardInput, antennasInput] = [inputs[0], antennas].map((file) => readFileSync(file));
   const [guardTiming, antennasTiming] = compare(
@@ -101,7 +108,7 @@ export function benchOtherPuzzles({ inputs, antennas = antennasFile() }: BenchAr
   }
 }
 
-/** Where antennas has the most lines to mark within its limits. */
+/** Times the worst cases of antennas: the inputs within its limits that have the most lines to mark. */
 export function benchCorners(): void {
   const antennas = (input: Buffer, spacing: string): Sampler =>
     timed(() => solve(input, { puzzle: "antennas", options: { spacing } }));

@@ -5,7 +5,7 @@ import { inputFile } from "./inputs.js";
 
 const GRID_SIDE = 16_380;
 
-/** 256 MiB with marks scattered over it, and a clear first row for the guard. */
+/** Returns a grid of 256 MiB with symbols scattered over it. The first row is left clear for the guard. */
 function fullGrid(marks: number, symbols: string): Buffer {
   const random = seededRandom(1);
   const stride = GRID_SIDE + 1;
@@ -19,6 +19,7 @@ function fullGrid(marks: number, symbols: string): Buffer {
   return grid;
 }
 
+/** Returns a map in the list format, with the longest sides and the most items that are allowed. */
 function fullList(symbol: string): string {
   const random = seededRandom(1);
   const randomCoordinate = (): number => 1 + Math.floor(random() * (MAX_SIDE - 1));
@@ -26,6 +27,7 @@ function fullList(symbol: string): string {
   return `${MAX_SIDE} ${MAX_SIDE}\n0 0 E\n${items.join("")}`;
 }
 
+/** Each `file` writes its input only when it is called, and replaces the one before, since they are large. */
 export const LIMIT_INPUTS = [
   {
     name: "guard: 256 MiB grid, 5,000,000 obstacles",

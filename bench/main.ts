@@ -1,4 +1,8 @@
-/** `npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]… [--scan-peer COMMAND]…` */
+/**
+ * Runs the named sections of the benchmark, or the quick ones if none is named.
+ *
+ *     npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]… [--scan-peer COMMAND]…
+ */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchMemory, benchWidth } from "./functions.js";

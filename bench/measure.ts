@@ -1,9 +1,11 @@
+/** Takes timing samples, summarises them and prints the rows of the benchmark. */
+
 const WARM_UP_MS = 500;
 const SAMPLE_MS = 250;
 
 export interface Timing {
   median: number;
-  /** Half the range of the middle half of the samples, as a share of the median. */
+  /** Half the interquartile range, as a share of the median. */
   spread: number;
 }
 
@@ -19,6 +21,7 @@ export function summarise(samples: readonly number[]): Timing {
 /** Returns one sample, in milliseconds. */
 export type Sampler = () => number;
 
+/** Returns a sampler that times one run of the action. */
 export function timed(action: () => unknown): Sampler {
   return () => {
     const start = performance.now();
@@ -28,7 +31,7 @@ export function timed(action: () => unknown): Sampler {
 }
 
 /**
- * For work too short to time once: a sample is the median of a quarter second's runs. A longer warm-up comes first,
+ * Returns a sampler for work too short to time once, whose sample is the median of many runs. A warm-up comes first,
  * because after a peer has been started, the first write to each page of this process is a page fault.
  */
 export function repeated(action: () => unknown): Sampler {
@@ -40,18 +43,23 @@ export function repeated(action: () => unknown): Sampler {
   };
 }
 
-/** Takes the samplers in turn, so that a slow spell of the machine hits them all. The first round only warms up. */
+/**
+ * Returns a timing for each sampler. They take turns, so that a slow period of the machine hits them all. `warmUps`
+ * extra rounds come first, and are not counted.
+ */
 export function compare(samplers: readonly Sampler[], rounds: number, warmUps = 1): Timing[] {
   const table = Array.from({ length: warmUps + rounds }, () => samplers.map((sample) => sample())).slice(warmUps);
   return samplers.map((_, index) => summarise(table.map((round) => round[index])));
 }
 
+/** Prints one row: a label, a timing or other figure, and an optional comparison. */
 export function print(label: string, value: Timing | string, ratio = ""): void {
   const formatMs = (ms: number): string => (ms >= 1000 ? `${(ms / 1000).toPrecision(3)} s` : `${ms.toPrecision(3)} ms`);
   const figure = typeof value === "string" ? value : `${formatMs(value.median)} ±${Math.round(100 * value.spread)}%`;
   console.log(`  ${label.padEnd(52)} ${figure.padStart(16)}  ${ratio}`.trimEnd());
 }
 
+/** Formats the ratio of `a` to `b`, such as "2.50 × node". */
 export function times(a: Timing, b: Timing, what: string): string {
   return `${(a.median / b.median).toPrecision(3)} × ${what}`;
 }

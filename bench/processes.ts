@@ -1,4 +1,4 @@
-/** The command as a whole process. */
+/** Benchmarks of the command as a whole process, from its start to its exit. */
 import { deepStrictEqual } from "node:assert";
 import { basename } from "node:path";
 import { gridfan, node } from "./built.js";
@@ -6,6 +6,7 @@ import { weaveFile } from "./inputs.js";
 import type { BenchArguments } from "./kernels.js";
 import { compare, print, timed, times } from "./measure.js";
 
+/** Compares `solve` and `run` on a small map with a Node.js process that does nothing. */
 export function benchStartUp({ inputs: [file] }: BenchArguments): void {
   const actions = [() => node("-e", "0"), () => gridfan("solve", file), () => gridfan("run", file)];
   const [nodeTiming, solveTiming, runTiming] = compare(actions.map(timed), 21);
@@ -14,6 +15,7 @@ export function benchStartUp({ inputs: [file] }: BenchArguments): void {
   print(`gridfan run ${basename(file)}`, runTiming, times(runTiming, nodeTiming, "node"));
 }
 
+/** Shows from which size of map the fan-out of `run` is faster than `solve`. */
 export function benchRunAgainstSolve(): void {
   for (const side of [8000, 12_000, 16_000, 24_000, 40_000, 60_000]) {
     const file = weaveFile(side, "list");
@@ -26,7 +28,7 @@ export function benchRunAgainstSolve(): void {
   }
 }
 
-/** More than 2^32 steps, cut in three ways. */
+/** Solves a path of more than 2^32 steps, split in three different ways, and checks that the answers agree. */
 export function benchHuge(): void {
   const file = weaveFile(100_000, "list");
   const answers = [["solve"], ["run"], ["run", "--chunks", "137"]].map((args) => {

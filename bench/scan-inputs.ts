@@ -1,4 +1,4 @@
-/** Seeded files for scans, of any size. */
+/** Generates seeded input files of any size for the benchmarks of scans. */
 import { appendFileSync } from "node:fs";
 import { seededRandom } from "../shared/random.js";
 import { inputFile } from "./inputs.js";
@@ -13,7 +13,7 @@ function linesFile(name: string, count: number, line: () => string): string {
   return file;
 }
 
-/** Like the challenge's: about 400 stations, and 13 to 14 bytes a row. */
+/** Writes a file like that of the One Billion Row Challenge, with about 400 stations and 13 to 14 bytes a row. */
 export function stationsFile(rows: number): string {
   const random = seededRandom(1);
   const letter = (): string => (random() < 0.01 ? "é" : String.fromCharCode(97 + Math.floor(26 * random())));
@@ -27,7 +27,7 @@ export function stationsFile(rows: number): string {
   });
 }
 
-/** Lines of 100 bytes. */
+/** Writes a log of the given size, in lines of 100 bytes. */
 export function logFile(bytes: number): string {
   const random = seededRandom(1);
   const levels = ["INFO", "INFO", "INFO", "DEBUG", "DEBUG", "WARN", "ERROR"];

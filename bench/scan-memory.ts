@@ -1,4 +1,6 @@
-/** How a scan's memory, time and reading grow with its input. Each function is a process here, as on Lambda. */
+/**
+ * Measures how a scan's memory, time and bytes read grow with its input. Each function runs as a process of its own.
+ */
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -40,7 +42,7 @@ async function measureScan(name: string, path: string, bytes: number): Promise<v
   }
 }
 
-/** Of the runtime's processes, which are still warm. */
+/** Formats the highest peak memory among a function's processes. They are still warm, so /proc still has them. */
 function peakMemoryOf(role: string): string {
   const children = readdirSync("/proc/self/task").flatMap((task) =>
     readFileSync(`/proc/self/task/${task}/children`, "utf8").split(" "),

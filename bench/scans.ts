@@ -1,4 +1,4 @@
-/** Scans against plain scripts and against other programs. */
+/** Benchmarks of the example scans, against plain Node.js scripts and against other programs. */
 import { deepStrictEqual } from "node:assert";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -12,6 +12,7 @@ import { logFile, stationsFile } from "./scan-inputs.js";
 
 export const examplePath = (name: string): string => distPath("..", "examples", name, "scan.ts");
 
+/** Builds the source of a plain script that reads a file line by line, and prints a result as JSON. */
 const readlineScript = (setUp: string, eachLine: string, result: string): string => `${setUp}
 for await (const line of (await import("node:readline")).createInterface({ input: (await import("node:fs")).createReadStream(process.argv[1]) })) { ${eachLine} }
 console.log(JSON.stringify(${result}));`;
@@ -32,7 +33,7 @@ const LOGS_SCRIPT = readlineScript(
 const runScript = (source: string, file: string): unknown =>
   JSON.parse(node("--input-type=module", "-e", source, file));
 
-/** The whole `run` process, with a runtime of its own, on rows that are already in its bucket. */
+/** Times the whole `run` process, with a runtime of its own, on rows that are already in its bucket. */
 export async function benchStations({ scanPeers }: BenchArguments): Promise<void> {
   const file = stationsFile(50_000_000);
   const dataDir = join(dirname(file), "bucket");
@@ -50,7 +51,7 @@ export async function benchStations({ scanPeers }: BenchArguments): Promise<void
   for (const path of [file, dataDir]) rmSync(path, { recursive: true });
 }
 
-/** A job that has succeeded is not run again, so each round needs an object of its own. */
+/** Copies an object, and returns the new keys. A job that has succeeded is not run again, so each round needs one. */
 async function makeCopies(dataDir: string, key: string, count: number): Promise<string[]> {
   const serve = spawn(process.execPath, [distPath("gridfan.cjs"), "serve", "--port", "0", "--data-dir", dataDir]);
   const [endpoint] = /http:\S+/.exec(String(await once(serve.stdout, "data"))) ?? [];
@@ -63,6 +64,7 @@ async function makeCopies(dataDir: string, key: string, count: number): Promise<
   return keys;
 }
 
+/** Times `run` and `solve` on 200 MB of logs, against a plain script. */
 export function benchLogs(): void {
   const file = logFile(200e6);
   const levels: unknown[] = [];

@@ -1,4 +1,7 @@
-/** The app behind `cdk.json`. `-c stack=NAME` names the stack, `-c puzzles=a.ts,b.ts` adds code, and `-c PROP=N` sets a prop. */
+/**
+ * The CDK app that `cdk.json` runs. `-c stack=NAME` names the stack, `-c puzzles=a.ts,b.ts` adds your own code, and `-c
+ * PROP=N` sets a numeric prop.
+ */
 import { App, Duration, Stack, Validations } from "aws-cdk-lib";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { Gridfan } from "./gridfan.js";

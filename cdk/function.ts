@@ -1,3 +1,4 @@
+/** Creates one of the pipeline's two Lambda functions, with its log group, role and code. */
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -20,11 +21,12 @@ interface FunctionSpec {
   logRetention: RetentionDays;
 }
 
+/** Returns the name that a user's module has within a function's asset. */
 export function puzzleFileName({ program }: UserModule): string {
   return `${program.name}.cjs`;
 }
 
-/** A function from the bundle that the local runtime runs, with a role that can write only its own log. */
+/** Creates a function from the same bundle that the local runtime runs. Its role starts with access only to its log. */
 export function createFunction(scope: Construct, id: string, spec: FunctionSpec): IFunction {
   const logGroup = new LogGroup(scope, `${id}Logs`, {
     retention: spec.logRetention,
@@ -52,6 +54,7 @@ export function createFunction(scope: Construct, id: string, spec: FunctionSpec)
   return lambdaFunction;
 }
 
+/** Returns the folder to deploy: the built bundle's own, or a temporary copy with the user's modules added. */
 function assetDir({ role, modules }: FunctionSpec): string {
   if (modules.length === 0) return distPath(role);
   const dir = mkdtempSync(join(tmpdir(), "gridfan-asset-"));

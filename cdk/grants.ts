@@ -1,4 +1,4 @@
-/** Who may do what. Each grant names actions and key patterns, because the CDK's ready-made grants give far more. */
+/** The IAM grants. Each names its actions and key patterns, because the CDK's ready-made grants give far more. */
 import { Stack } from "aws-cdk-lib";
 import { Grant, type IGrantable, Policy, PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
@@ -14,6 +14,7 @@ type Pipeline = Construct & { bucket: IBucket; orchestrator: IFunction; solver: 
 
 const [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB] = [INPUTS, DATA, RESULTS, JOBS].map((prefix) => `${prefix}*`);
 
+/** Lets the solver read inputs and a job's model, and write partial results. `key` is the bucket's KMS key. */
 export function grantSolver({ bucket, solver }: Pipeline, key?: IKey): void {
   grantObjects(solver, bucket, key, {
     read: [ANY_INPUT, ANY_DATA, jobKeys.solverInput("*")],
@@ -22,6 +23,7 @@ export function grantSolver({ bucket, solver }: Pipeline, key?: IKey): void {
   acknowledgeKeyPatterns(solver);
 }
 
+/** Lets the orchestrator read inputs, read and write jobs and results, and invoke the solver and itself. */
 export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
   const { bucket, orchestrator, solver } = pipeline;
   grantObjects(orchestrator, bucket, key, {
@@ -36,6 +38,7 @@ export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
   orchestrator.role?.attachInlinePolicy(new Policy(pipeline, "HandoverPolicy", { statements: [invokeSelf] }));
 }
 
+/** Lets both functions read one entry of the `readFrom` prop, and the orchestrator list it. */
 export function grantReadFrom({ orchestrator, solver }: Pipeline, data: ReadableData): void {
   const { bucket, prefix = "", encryptionKey = bucket.encryptionKey } = data;
   for (const grantee of [orchestrator, solver]) {
@@ -51,7 +54,10 @@ export function grantReadFrom({ orchestrator, solver }: Pipeline, data: Readable
   });
 }
 
-/** Cancelling is a write to the job's record, which works even when no orchestrator can be had. */
+/**
+ * Gives the permissions of `Gridfan.grantRun`. They include writing a job's record, because that is how a job is
+ * cancelled, even when no orchestrator can be invoked.
+ */
 export function grantCaller(pipeline: Pipeline, grantee: IGrantable, key?: IKey): void {
   const { bucket, orchestrator, solver, failureQueue } = pipeline;
   grantObjects(grantee, bucket, key, {
@@ -66,7 +72,7 @@ export function grantCaller(pipeline: Pipeline, grantee: IGrantable, key?: IKey)
   );
   allow(grantee, ["lambda:InvokeFunction"], [orchestrator.functionArn]);
   allow(grantee, ["cloudformation:DescribeStacks"], [Stack.of(pipeline).stackId]);
-  // What `gridfan doctor` looks at. The account's settings have no ARN.
+  // The rest is what `gridfan doctor` reads. The account's settings have no ARN, so their resource must be "*".
   allow(grantee, ["s3:GetBucketNotification"], [bucket.bucketArn]);
   allow(grantee, ["lambda:GetFunctionConfiguration"], [orchestrator.functionArn, solver.functionArn]);
   allow(grantee, ["lambda:GetAccountSettings"], ["*"]);
@@ -85,7 +91,7 @@ function grantObjects(
   encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
 }
 
-/** Without it S3 answers 403 for a missing key, and a new job could not be told from a refusal. */
+/** Without permission to list, S3 answers 403 for a missing key, and a new job could not be told from denied access. */
 function grantListing(grantee: IGrantable, bucket: IBucket): void {
   allow(grantee, ["s3:ListBucket"], [bucket.bucketArn]);
 }

@@ -1,3 +1,4 @@
+/** The entry point "gridfan/cdk", which has the construct that deploys the pipeline. */
 import { CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
@@ -32,17 +33,44 @@ import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type Gridf
 
 export type { GridfanProps, ReadableData } from "./props.js";
 
-/** The whole pipeline: a bucket, an orchestrator that its uploads start, and the solver that it fans out to. */
+/**
+ * The whole pipeline: a bucket, an orchestrator that an upload under `inputs/` starts, and the solver that it fans out
+ * to. Keep to one per stack, so that the command's `--stack` flag can find it.
+ *
+ * @example
+ * ```ts
+ * import { App, Stack } from "aws-cdk-lib";
+ * import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
+ * import { Gridfan } from "gridfan/cdk";
+ *
+ * const stack = new Stack(new App(), "Puzzles");
+ * const gridfan = new Gridfan(stack, "Gridfan", { concurrency: 400 });
+ *
+ * const operator = new Role(stack, "Operator", { assumedBy: new AccountRootPrincipal() });
+ * gridfan.grantRun(operator);
+ * ```
+ */
 export class Gridfan extends Construct {
+  /** The bucket that holds inputs, results and the state of jobs. It is yours if you passed the `bucket` prop. */
   readonly bucket: IBucket;
+  /**
+   * The function that runs a job: it splits the work into chunks, calls the solver for each, and stores the result. It
+   * also solves chunks itself when it can get no solver, so give it every grant that you give the solver.
+   */
   readonly orchestrator: IFunction;
+  /** The function that solves one chunk in each invocation. Grant it whatever your own code needs to reach. */
   readonly solver: IFunction;
-  /** Gets the uploads and handovers that the orchestrator failed on three times. */
+  /** The queue that gets each event, an upload or a handover, that the orchestrator failed on three times. */
   readonly failureQueue: IQueue;
-  /** In alarm while that queue is not empty. Add an action to be told. */
+  /** The alarm that is raised while the failure queue is not empty. It tells nobody until you add an action. */
   readonly alarm: Alarm;
+  /** The bucket's KMS key, if it has one. */
   private readonly key?: IKey;
 
+  /**
+   * Adds the pipeline's resources and outputs to the stack, and bundles the modules in `props.puzzles`.
+   * @throws If a prop is out of range, two props conflict, or a module cannot be loaded.
+   */
   constructor(scope: Construct, id: string, props: GridfanProps = {}) {
     super(scope, id);
     checkProps(props);
@@ -116,7 +144,10 @@ export class Gridfan extends Construct {
     new CfnOutput(this, "FailureQueueUrl", { description: OUTPUTS.failures, value: this.failureQueue.queueUrl });
   }
 
-  /** Lets a principal upload inputs, invoke the orchestrator, read results, and use `run`, `status`, `cancel` and `doctor`. */
+  /**
+   * Lets a principal upload inputs, invoke the orchestrator and read results, and so use the commands `run`, `status`,
+   * `cancel` and `doctor`. It can also read the functions' environment variables.
+   */
   grantRun(grantee: IGrantable): void {
     grantCaller(this, grantee, this.key);
   }

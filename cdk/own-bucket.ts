@@ -1,4 +1,4 @@
-/** A bucket of the user's own. What the construct cannot set on it, it warns of. */
+/** Support for a bucket that the user passes in. The construct warns of the settings that it cannot see or change. */
 import { Annotations, Stack } from "aws-cdk-lib";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import { Bucket, CfnBucket, type IBucket } from "aws-cdk-lib/aws-s3";
@@ -7,9 +7,11 @@ import { JOBS } from "../shared/jobs/keys.js";
 
 const KEEP_NOTIFICATION = "@aws-cdk/aws-s3:keepNotificationInImportedBucket";
 
+/** Adds the warnings that apply to the user's bucket, and returns the bucket that the construct should use. */
 export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: IKey): IBucket {
   const warn = (id: string, message: string): void => Annotations.of(scope).addWarningV2(`gridfan:${id}`, message);
   const child = bucket.node.defaultChild;
+  // An imported bucket has no resource, so none of its settings can be seen.
   const resource = child && CfnBucket.isCfnBucket(child) ? child : undefined;
   const isInThisStack = Stack.of(bucket) === Stack.of(scope);
 
@@ -32,7 +34,8 @@ export function adoptBucket(scope: Construct, bucket: IBucket, encryptionKey?: I
     );
   }
   if (isInThisStack) return bucket;
-  // A notification on another stack's bucket would make the stacks depend on each other. By name, it stays here.
+  // A notification on another stack's bucket would make the stacks depend on each other. Importing the bucket by name
+  // keeps the notification in this stack.
   return Bucket.fromBucketAttributes(scope, "Bucket", {
     bucketName: bucket.bucketName,
     encryptionKey: bucket.encryptionKey,
@@ -44,6 +47,7 @@ function keepsNotification(bucket: IBucket): boolean {
   return [true, "true"].includes(bucket.node.tryGetContext(KEEP_NOTIFICATION));
 }
 
+/** True if the bucket is versioned, and no lifecycle rule expires the noncurrent versions under `jobs/`. */
 function keepsOldVersions(resource: CfnBucket): boolean {
   const stack = Stack.of(resource);
   if (stack.resolve(resource.versioningConfiguration)?.status !== "Enabled") return false;

@@ -1,3 +1,4 @@
+/** The props of the `Gridfan` construct, with their defaults and their validation. */
 import type { Duration } from "aws-cdk-lib";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
@@ -8,7 +9,9 @@ import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { checkEnvironment } from "../shared/aws/deployment.js";
 import { MAX_CONCURRENCY } from "../shared/limits.js";
 
+/** The default of the `concurrency` prop. */
 export const DEFAULT_CONCURRENCY = 100;
+/** The default of the `jobRetention` prop, in days. */
 export const DEFAULT_JOB_RETENTION_DAYS = 30;
 
 // These three limits are Lambda's.
@@ -18,17 +21,24 @@ const MAX_TIMEOUT_SECONDS = 900;
 
 const MAX_RETENTION_DAYS = 36_500;
 
+/** A bucket, or a prefix in one, whose objects jobs may read in place. It is an entry of the `readFrom` prop. */
 export interface ReadableData {
+  /** The bucket to read from. It must be in the same region as the stack. */
   readonly bucket: IBucket;
-  /** @default - the whole bucket */
+  /**
+   * The prefix, such as "logs/", that a key must start with to be readable.
+   * @default - the whole bucket
+   */
   readonly prefix?: string;
   /**
-   * The key that the objects are encrypted with. A bucket that is imported by name does not know its own.
-   * @default - the bucket's
+   * The KMS key that the objects are encrypted with. Give it for a bucket that is imported by name, since the CDK does
+   * not know the key of such a bucket.
+   * @default - the key of `bucket`, if the CDK knows one
    */
   readonly encryptionKey?: IKey;
 }
 
+/** The settings of the `Gridfan` construct. All of them are optional. */
 export interface GridfanProps {
   /**
    * A bucket to use in place of a new one. Its encryption, policy and expiry rules stay yours to set.
@@ -36,23 +46,26 @@ export interface GridfanProps {
    */
   readonly bucket?: IBucket;
   /**
-   * The KMS key of that bucket, if it is imported and so does not know it.
-   * @default - the bucket's
+   * The KMS key of `bucket`. Give it if the bucket is imported, since the CDK then does not know its key. It cannot be
+   * given without `bucket`.
+   * @default - the key of `bucket`, if the CDK knows one
    */
   readonly encryptionKey?: IKey;
   /**
-   * Gets S3's event for each object that is written under `results/`. One result may be written more than once.
+   * A topic, queue or function that gets S3's event for each object written under `results/`, failed results included.
+   * One result may be written more than once.
    * @default - nobody is told
    */
   readonly onResult?: ITopic | IQueue | IFunction;
   /**
-   * Variables for your own code. The orchestrator gets them too, since it also runs that code.
+   * Environment variables for your own code. The orchestrator gets them too, since it also runs that code. A name may
+   * not start with `GRIDFAN_` or `AWS_`.
    * @default - none
    */
   readonly solverEnvironment?: Readonly<Record<string, string>>;
   /**
-   * Other places that jobs may read in place, in the same region. Nothing is written there.
-   * @default - only the construct's own bucket
+   * Other buckets and prefixes, in the same region, that jobs may read in place. Nothing is written there.
+   * @default - only `inputs/` and `data/` in the construct's bucket
    */
   readonly readFrom?: readonly ReadableData[];
   /**
@@ -61,33 +74,48 @@ export interface GridfanProps {
    */
   readonly puzzles?: readonly string[];
   /**
-   * Solver calls in flight per job, unless the job asks for another number. Nothing is reserved.
+   * The most solver calls that a job has in flight, from 1 to 800, unless the job asks for another number. No Lambda
+   * concurrency is reserved.
    * @default 100
    */
   readonly concurrency?: number;
   /**
-   * A job stops as `CostLimit` once its estimate reaches this many dollars, unless it has a limit of its own.
+   * The cost limit, in US dollars, of a job that has none of its own. The job stops with the error `CostLimit` once its
+   * estimated cost reaches this.
    * @default - no limit
    */
   readonly maxCostUsd?: number;
-  /** @default 1769 */
+  /**
+   * The solver's memory in MB, from 128 to 10,240. Lambda gives CPU in proportion to memory, and the default is one
+   * whole vCPU.
+   * @default 1769
+   */
   readonly solverMemoryMb?: number;
-  /** @default 3008 */
+  /**
+   * The orchestrator's memory in MB, from 128 to 10,240. Raise it if a job fails because its input is too large for the
+   * orchestrator.
+   * @default 3008
+   */
   readonly orchestratorMemoryMb?: number;
   /**
-   * A chunk that takes longer is split.
+   * The solver's timeout, in whole seconds up to 15 minutes. A chunk that takes longer is split.
    * @default Duration.minutes(2)
    */
   readonly solverTimeout?: Duration;
-  /** @default RetentionDays.ONE_MONTH */
+  /**
+   * How long CloudWatch keeps the logs of both functions.
+   * @default RetentionDays.ONE_MONTH
+   */
   readonly logRetention?: RetentionDays;
   /**
-   * How long job records, checkpoints and partial results stay. Inputs and results never expire.
+   * How long job records, checkpoints and partial results are kept, in whole days. Inputs and results never expire. It
+   * cannot be given with `bucket`, whose expiry rules are yours to set.
    * @default Duration.days(30)
    */
   readonly jobRetention?: Duration;
 }
 
+/** Throws if a prop is out of range, or if two props cannot be used together. */
 export function checkProps(props: GridfanProps): void {
   checkRange("concurrency", props.concurrency, 1, MAX_CONCURRENCY);
   checkRange("solverMemoryMb", props.solverMemoryMb, MIN_MEMORY_MB, MAX_MEMORY_MB);

@@ -13,17 +13,19 @@ export function isDataDir(dir: string): boolean {
   return existsSync(join(dir, MARKER_FILE));
 }
 
+/** The runtime that has a data folder locked. */
 export interface LockHolder {
   endpoint: string;
-  /** Whether it stays up until it is stopped, and not just for one command. */
+  /** True if it stays up until it is stopped, as `serve` does, and false if it lasts for only one command. */
   lasting: boolean;
 }
 
-/** The runtime that has this folder open, if any. */
+/** Finds the live runtime that has this folder open. A lock that a dead runtime left counts as none. */
 export async function holderOf(dir: string): Promise<LockHolder | undefined> {
   let lock: { pid: number; port: number; lasting: boolean };
   try {
     lock = JSON.parse(readFileSync(join(dir, LOCK_FILE), "utf8"));
+    // Signal 0 sends nothing, and throws if there is no such process.
     process.kill(lock.pid, 0);
   } catch {
     return undefined;
@@ -70,7 +72,7 @@ export async function lockDataDir(dir: string, port: number, lasting: boolean): 
   }
 }
 
-/** A link appears whole or not at all, so nobody reads half a lock. */
+/** Returns false if `to` exists already. A hard link appears whole or not at all, so nobody reads half a lock. */
 function tryLink(from: string, to: string): boolean {
   try {
     linkSync(from, to);

@@ -1,14 +1,20 @@
+/** Fault injection for the local runtime: random faults at given rates, and outages at given times. */
 import { type Random, seededRandom } from "../shared/random.js";
 
-/** The first five strike solver calls, `duplicate` an upload's event, and `storage` any S3 request. */
+/**
+ * The first five kinds strike calls to the solver. `duplicate` strikes an upload's event, and `storage` any S3 request.
+ */
 export const FAULT_KINDS = ["crash", "timeout", "throttle", "slow", "reset", "duplicate", "storage"] as const;
 
-/** In a spell, `s3` refuses every request, `lambda` every invoke, and `solver` those of the solver, as if it were idle. */
+/**
+ * During an outage, `s3` refuses every S3 request and `lambda` every invoke. `solver` refuses only the invokes of the
+ * solver, as Lambda does while it wakes an idle function.
+ */
 export const OUTAGE_KINDS = ["s3", "lambda", "solver"] as const;
 
 export type FaultKind = (typeof FAULT_KINDS | typeof OUTAGE_KINDS)[number];
 
-/** Its times count from the runtime's first request. */
+/** An outage and when it happens. Its times count from the runtime's first request. */
 export interface ScheduledOutage {
   kind: (typeof OUTAGE_KINDS)[number];
   fromMs: number;
@@ -21,7 +27,10 @@ export type Faults = (kind: FaultKind) => boolean;
 /** The draw for a kind of outage, which has no random sequence. No rate is above it. */
 const NEVER_HITS = 1;
 
-/** Each kind draws from its own sequence, so a seed fixes which of that kind's chances are hit. */
+/**
+ * Strikes at random, with a rate from 0 to 1 for each kind. Each kind draws from its own sequence, so a seed fixes
+ * which of that kind's chances are hit.
+ */
 export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: number): Faults {
   const seeds = seededRandom(seed);
   const randomByKind = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
@@ -31,6 +40,7 @@ export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: nu
   };
 }
 
+/** Adds outages to other faults. Their clock starts when the returned function is first called. */
 export function withOutages(faults: Faults, outages: readonly ScheduledOutage[], now: () => number): Faults {
   let firstRequestAt: number | undefined;
   return (kind) => {

@@ -1,6 +1,7 @@
+/** The HTTP handling that the local S3, Lambda and SQS share. */
 import type { IncomingMessage } from "node:http";
 
-/** An error for the client, which each service words in its own protocol. */
+/** An error to send to the client. Each service encodes it in its own protocol. */
 export class ServiceError extends Error {
   constructor(
     readonly status: number,
@@ -19,7 +20,7 @@ export function header(request: IncomingMessage, name: string): string | undefin
   return request.headers[name]?.toString();
 }
 
-/** Splits the target by hand, because `URL` would resolve the `..` in a key. */
+/** Splits a request's target into path and query. It does not use `URL`, which would resolve a `..` in a key. */
 export function parseTarget({ url = "/" }: IncomingMessage): { path: string; query: URLSearchParams } {
   const [path, ...query] = url.split("?");
   return { path: decodePath(path), query: new URLSearchParams(query.join("?")) };
@@ -33,7 +34,10 @@ export function decodePath(path: string): string {
   }
 }
 
-/** Undefined if the body is over the limit. It is read to its end even then, so that the client gets the reply. */
+/**
+ * Returns the body, or undefined if it is over the limit. It reads to the end even then, so that the client gets the
+ * response.
+ */
 export async function readBody(body: AsyncIterable<Buffer>, maxBytes: number): Promise<Buffer | undefined> {
   const pieces: Buffer[] = [];
   let bytes = 0;
@@ -44,7 +48,10 @@ export async function readBody(body: AsyncIterable<Buffer>, maxBytes: number): P
   return bytes <= maxBytes ? Buffer.concat(pieces) : undefined;
 }
 
-/** A web page can send requests to loopback, directly or under a name that it rebinds. These headers give it away. */
+/**
+ * Throws if the request comes from a web page. A page can reach the loopback address directly or by DNS rebinding, but
+ * its Host, Origin or Sec-Fetch-Site header gives it away.
+ */
 export function refuseWebPages(request: IncomingMessage): void {
   const hosts = ["127.0.0.1", "localhost"].map((name) => `${name}:${request.socket.localPort}`.replace(/:80$/, ""));
   const { host = "", origin } = request.headers;
@@ -57,8 +64,9 @@ export function refuseWebPages(request: IncomingMessage): void {
   }
 }
 
-/** How far the time in a request's signature is from this machine's. NaN if it has none. */
+/** Returns how far the request's signing time is from this machine's clock, or NaN if the request has no such time. */
 export function clockSkewMs(request: IncomingMessage): number {
+  // The header has the form 20260301T080000Z, and `Date.parse` needs 2026-03-01T08:00:00Z.
   const date = header(request, "x-amz-date")?.replace(/^(....)(..)(..T..)(..)/, "$1-$2-$3:$4:");
   return Math.abs(Date.parse(date ?? "") - Date.now());
 }

@@ -1,4 +1,6 @@
-/** The names, region and credentials of the local runtime. Of a signature, only its time is checked. */
+/**
+ * The names, region and credentials of the local runtime. Any credentials work, as only a signature's time is checked.
+ */
 import { devNull } from "node:os";
 
 export const HOST = "127.0.0.1";
@@ -12,7 +14,7 @@ export function functionArn(name: string): string {
   return `arn:aws:lambda:${REGION}:${ACCOUNT}:function:${name}`;
 }
 
-/** AWS settings that leave the SDK nothing of the user's to read. */
+/** Returns environment variables that keep the SDK from reading any of the user's own AWS settings. */
 export function awsEnvironment(accessKeyId: string): Record<string, string> {
   return {
     AWS_ACCESS_KEY_ID: accessKeyId,
@@ -24,7 +26,10 @@ export function awsEnvironment(accessKeyId: string): Record<string, string> {
   };
 }
 
-/** The same for a client in someone else's process: a value for each setting that the SDK would look up. */
+/**
+ * Isolates an SDK client from the user's AWS settings where the environment is not ours to change. It gives a value for
+ * each setting that the SDK would otherwise look up.
+ */
 export function isolatedSdkConfig(): object {
   return {
     credentials: { accessKeyId: "gridfan-client", secretAccessKey: "local" },

@@ -1,4 +1,4 @@
-/** S3 and Lambda on one loopback port, wired as the stack wires them. It is a simulation of those services. */
+/** The local runtime: a simulation of S3 and Lambda on one loopback port, wired together as the stack wires them. */
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type Server } from "node:http";
@@ -32,29 +32,31 @@ import { uploadEvent } from "./s3/notification.js";
 import { isSqsRequest, serveSqs } from "./sqs.js";
 
 export interface RuntimeOptions {
-  /** Default: a temporary folder that is removed on close. */
+  /** The folder that holds the buckets. By default it is a temporary one, which is removed on close. */
   dataDir?: string;
-  /** Default: any free port. */
+  /** The port to listen on. By default any free port is taken. */
   port?: number;
   /** Whether other commands may count on it to stay up, and so run their jobs in it. */
   lasting?: boolean;
-  /** Bundled puzzle modules. */
+  /** The user's own puzzles and scans, as bundled modules. */
   puzzles?: readonly { code: string }[];
+  /** Decides which faults and outages strike. By default none do. */
   faults?: Faults;
-  /** Invocations at once, of both functions together. */
+  /** The most invocations that may run at once, counting both functions together. */
   accountConcurrency?: number;
-  /** For both functions. Default: as deployed. */
+  /** The timeout of both functions. By default each has the one that it is deployed with. */
   functionTimeoutSeconds?: number;
+  /** The memory of both functions. Setting it runs them as processes, so that the limit can be enforced. */
   functionMemoryMb?: number;
-  /** For users' code, in both functions. */
+  /** Environment variables for the user's own code. Both functions get them. */
   environment?: Record<string, string>;
-  /** As under SSE-KMS, each write gets an ETag of its own. */
+  /** If true, each write gets a random ETag in place of its MD5, as in a bucket that is encrypted with SSE-KMS. */
   kms?: boolean;
-  /** The waits before an event's second and third try. Default: one and two minutes, as on AWS. */
+  /** The waits before an event's second and third try. By default they are one and two minutes, as on AWS. */
   eventRetryDelaysMs?: readonly number[];
-  /** Gets the functions' log lines. */
+  /** Is called with each line that a function logs. */
   log?(line: string): void;
-  /** Gets the events that a failure destination would. */
+  /** Is called for each event that failed its last try, which on AWS would go to the failure destination. */
   onEventFailed?(description: string): void;
 }
 
@@ -67,12 +69,16 @@ export interface Runtime {
   close(graceMs?: number): Promise<void>;
 }
 
-/** S3 takes a moment to announce an upload too. An invoke that follows an upload at once usually gets there first. */
+/**
+ * Like S3, the runtime takes a moment to announce an upload. So an invoke that follows an upload at once usually
+ * reaches the orchestrator first.
+ */
 const NOTIFICATION_DELAY_MS = 400;
 const DEFAULT_EVENT_RETRY_DELAYS_MS = [60_000, 120_000];
 const ANY_FREE_PORT = 0;
 const CLOSE_POLL_MS = 10;
 
+/** Starts listening, locks the data folder and sets up the services. Call `close` on the result when done. */
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
   checkEnvironment(options.environment);
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
@@ -94,7 +100,7 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
     const disk = new Disk(dataDir);
     cleanupSteps.push(removerOf(disk.scratchDir), () => process.off("exit", cleanUp));
     process.once("exit", cleanUp);
-    // Only `serve` takes up old events. A passing command may lack their puzzles, and would not stay for them.
+    // Only `serve` resumes stored events. Another command may lack their puzzles, and would exit before they finish.
     const eventLog = options.lasting ? openEventLog(dataDir) : undefined;
     return wireServices(options, { server, endpoint: `http://${HOST}:${port}`, disk, eventLog, cleanUp });
   } catch (error) {
@@ -121,6 +127,7 @@ interface Resources {
   cleanUp(): void;
 }
 
+/** Creates the services, sends uploads under `inputs/` to the orchestrator, and routes the server's requests. */
 function wireServices(options: RuntimeOptions, { server, endpoint, disk, eventLog, cleanUp }: Resources): Runtime {
   const { faults = () => false, log = () => {} } = options;
   disk.createBucket(BUCKET);
@@ -175,6 +182,7 @@ function wireServices(options: RuntimeOptions, { server, endpoint, disk, eventLo
   };
 }
 
+/** Writes the user's modules into `dir`, and returns the settings of the solver and the orchestrator. */
 function configureFunctions(
   options: RuntimeOptions,
   endpoint: string,

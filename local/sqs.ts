@@ -1,4 +1,4 @@
-/** Of SQS there is only the length of the failure queue. */
+/** The one SQS operation that the runtime has: reporting the length of the failure queue, for `gridfan doctor`. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { header, notImplemented, refuseWebPages, ServiceError } from "./http.js";
 

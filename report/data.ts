@@ -8,14 +8,19 @@ import type { Bins } from "./raster.js";
 /** Bytes, gzipped and then in base64. */
 export type Packed = string;
 
+/** One layer of the map, such as its obstacles or the cells of the answer. */
 export interface LayerData {
   label: string;
   role: Layer["role"] | "path";
   symbol: string;
-  /** One byte per bin, 0 for none. At scale 1 it is the cell's symbol, and in an overview how full the bin is. */
+  /**
+   * One byte for each bin, which is 0 if the bin is empty. At scale 1 it is the character code of the cell's symbol. In
+   * an overview, where a bin covers many cells, it says how full the bin is.
+   */
   bins: Packed;
 }
 
+/** The map to draw. `width` and `height` count cells, while `columns` and `rows` count bins. */
 export interface MapData extends Bins {
   width: number;
   height: number;
@@ -28,13 +33,15 @@ export interface MapData extends Bins {
   notes: string[];
 }
 
+/** What the report shows of how a job ran. */
 export interface JobData {
   jobId: string;
   stats: Stats;
+  /** True if the job ran on the local runtime. */
   simulated: boolean;
   startedAt: number;
   attempts: Attempt[];
-  /** Attempts left out to keep the page small. */
+  /** The number of attempts that were left out to keep the page small. */
   omitted?: number;
 }
 

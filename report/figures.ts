@@ -1,4 +1,4 @@
-/** Numbers for people, in the terminal and in the report. */
+/** Formats numbers for people to read, in the terminal and in the report. */
 import type { Stats } from "../shared/contract/result.js";
 import { formatCount } from "../shared/limits.js";
 
@@ -12,6 +12,7 @@ export function formatBytes(bytes: number): string {
   return `${Number((bytes / 1000 ** unitIndex).toPrecision(3))} ${["bytes", "kB", "MB", "GB", "TB"][unitIndex]}`;
 }
 
+/** Shows at least two decimals, and more if a small amount needs them for two significant digits. */
 export function formatDollars(dollars: number): string {
   const decimals = dollars > 0 ? Math.max(2, 1 - Math.floor(Math.log10(dollars))) : 2;
   return `$${dollars.toFixed(decimals)}`;
@@ -20,7 +21,7 @@ export function formatDollars(dollars: number): string {
 /** The first two counts, chunks and invocations, are shown even when they are zero. */
 const ALWAYS_SHOWN = 2;
 
-/** The counts worth a mention: chunks and invocations always, and the rest if there were any. */
+/** Lists the job's counts that are worth showing, each with its noun in the singular or the plural. */
 export function countsOf(stats: Stats): { count: string; noun: string }[] {
   const all: [number, string, string?][] = [
     [stats.chunks, "chunk"],

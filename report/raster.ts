@@ -1,4 +1,4 @@
-/** Turns a drawing into bins of `scale` × `scale` cells. */
+/** Maps a drawing's cells to bins. A bin is a square of `scale` × `scale` cells, and bins are numbered row by row. */
 import type { Drawing, Layer, Point } from "../shared/contract/drawing.js";
 
 export interface Bins {
@@ -40,7 +40,7 @@ export function visitPath(
   }
 }
 
-/** Symbols are ASCII, so that one fits a byte and can do nothing to a terminal. */
+/** Replaces anything but one visible ASCII character by "?", so that it fits a byte and cannot control a terminal. */
 export function safeSymbol(symbol: string): string {
   return /^[!-~]$/.test(symbol) ? symbol : "?";
 }

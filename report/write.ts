@@ -1,3 +1,4 @@
+/** Writes the report as one HTML file that holds its own script, style and data. */
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { distPath } from "../shared/dist-path.js";
@@ -6,7 +7,7 @@ import { formatCount } from "../shared/limits.js";
 import { bundlePuzzle } from "../shared/modules/compile.js";
 import type { JobData, ReportData } from "./data.js";
 
-// With the map's own limits, these keep a page under 10 MB.
+// Together with the limits on the map, these keep a page under 10 MB.
 const MAX_ATTEMPTS = 8000;
 const MAX_CAUSE_CHARACTERS = 150;
 const MAX_ANSWER_ENTRIES = 50;
@@ -18,6 +19,7 @@ type Warn = (message: string) => void;
 export function writeReport(file: string, data: ReportData, warn: Warn, moduleFile?: string): void {
   const answer = data.answer.slice(0, MAX_ANSWER_ENTRIES).map(([label, value]) => [label, truncateValue(value)]);
   const scripts = [...moduleScript(moduleFile, warn), readFileSync(distPath("report", "page.js"), "utf8")];
+  // Inside a script element, "</script" would end it and "<!--" would change how it is parsed.
   const safeScripts = scripts.map((script) => script.replace(/<(?=!--|\/script)/gi, "\\x3c"));
   const hashes = safeScripts.map((script) => `'sha256-${createHash("sha256").update(script).digest("base64")}'`);
   // Users' text is only ever in this JSON, and the script only ever sets it as text.
@@ -45,6 +47,7 @@ ${safeScripts.map((script) => `<script>${script}</script>`).join("\n")}
   }
 }
 
+/** Bundles the user's puzzle for the browser. The list is empty if there is none, or if it cannot be bundled. */
 function moduleScript(file: string | undefined, warn: Warn): string[] {
   try {
     return file ? [bundlePuzzle(file, "browser")] : [];

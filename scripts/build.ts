@@ -11,7 +11,7 @@ const forNode: BuildOptions = {
   target: "node20.19",
   mainFields: ["module", "main"],
   external: ["aws-cdk-lib", "constructs"],
-  // Without it the kernel's named constants become variables, which slows its inner loop.
+  // Without this option the kernel's named constants become variables, which slows its inner loop.
   minifySyntax: true,
   logLevel: "warning",
 };
@@ -21,6 +21,7 @@ const minified: BuildOptions = { minify: true, lineLimit: 500 };
 rmSync("dist", { recursive: true, force: true });
 await build({ ...esm, entryPoints: { library: "shared/library.ts", cdk: "cdk/gridfan.ts" } });
 
+// The library is built first, because its digest is compiled into the other bundles.
 const define = {
   PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync("package.json", "utf8")).version),
   LIBRARY_DIGEST: JSON.stringify(sha256(readFileSync("dist/library.js"))),
@@ -55,7 +56,7 @@ await Promise.all([
     ...minified,
     define,
     splitting: true,
-    // For the CommonJS packages in them.
+    // The CommonJS packages in these bundles call `require`, which an ES module does not have.
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },

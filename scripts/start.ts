@@ -1,4 +1,6 @@
-/** `npm start`: `gridfan run` on the arguments, or on the puzzle's sample if they name no file. */
+/**
+ * The script behind `npm start`. It passes its arguments to `gridfan run`, and adds a sample input if they name none.
+ */
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
@@ -29,6 +31,7 @@ const { status } = spawnSync(process.execPath, [gridfan, "run", ...args, ...(sam
 });
 process.exitCode = status ?? 1;
 
+/** Returns the flags if the arguments name no input, which is so if they still parse with one more input added. */
 function flagsWithoutFile(): Flags | undefined {
   try {
     return parseArguments("run", [...args, STANDARD_INPUT]).flags;
@@ -37,7 +40,7 @@ function flagsWithoutFile(): Flags | undefined {
   }
 }
 
-/** A module's sample lies beside it. */
+/** Finds a puzzle's sample input. That of a built-in puzzle is in `samples/`, and that of a module lies beside it. */
 function sampleOf(name: string): string | undefined {
   const isBuiltIn = !/[./\\]/.test(name);
   if (isBuiltIn) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);

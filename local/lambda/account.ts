@@ -1,4 +1,4 @@
-/** The functions' execution environments, under one limit on invocations at once. */
+/** A Lambda account: the pool of its functions' execution environments, under one concurrency limit. */
 import { ServiceError } from "../http.js";
 import { Environment, type FunctionConfig, type Invocation } from "./environment.js";
 import type { InvocationResult } from "./sandbox.js";
@@ -10,6 +10,7 @@ export class Account {
   onSlotFree = (): void => {};
 
   readonly #busy = new Set<Environment>();
+  /** The warm environments, oldest first, each with the timer that will stop it. */
   readonly #idle = new Map<Environment, NodeJS.Timeout>();
   #closed = false;
 
@@ -19,10 +20,12 @@ export class Account {
     private readonly log: (line: string) => void,
   ) {}
 
+  /** True if no invocation may start, because the concurrency limit is reached or the account is closed. */
   get isFull(): boolean {
     return this.#closed || this.#busy.size >= this.concurrency;
   }
 
+  /** Returns a function's settings, or throws Lambda's error for an unknown function. */
   find(name: string): FunctionConfig {
     const config = this.functions.find((entry) => entry.name === name);
     if (!config) throw new ServiceError(404, "ResourceNotFoundException", `Function not found: ${name}`);
@@ -33,11 +36,15 @@ export class Account {
     return [...this.#busy].some(({ config }) => config.name === name);
   }
 
+  /** Starts an environment ahead of time, so that a later invocation has no cold start. */
   warm(name: string): void {
     this.#addToIdle(new Environment(this.find(name), this.log));
   }
 
-  /** The caller checks `isFull` first. The environment used last is used first, as it may hold the right model. */
+  /**
+   * Runs one invocation. The caller must check `isFull` first. The most recently used environment is preferred, as it
+   * may still hold the model that the job needs.
+   */
   async invoke(name: string, invocation: Invocation): Promise<InvocationResult> {
     const warm = [...this.#idle.keys()].findLast(({ config, exitError }) => config.name === name && !exitError);
     const environment = warm ?? new Environment(this.find(name), this.log);

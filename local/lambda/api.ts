@@ -16,6 +16,7 @@ export interface LambdaService {
 
 const MAX_EVENT_BYTES = 2 ** 20;
 const LOG_TAIL_BYTES = 4096;
+/** Captures the function's name (without any ARN before it), an optional ":$LATEST", and the operation. */
 const FUNCTION_PATH =
   /^\/2015-03-31\/functions\/(?:[^/]*:function:)?([^/]+?)(:\$LATEST)?\/(invocations|configuration)$/;
 const MAX_CLOCK_SKEW_MS = 5 * 60_000;
@@ -25,6 +26,7 @@ export function isLambdaRequest({ url = "" }: IncomingMessage): boolean {
   return /^\/20\d\d-\d\d-\d\d\//.test(url);
 }
 
+/** Answers one Lambda request. An error becomes a response in Lambda's format, and is not thrown. */
 export async function serveLambda(
   service: LambdaService,
   request: IncomingMessage,
@@ -46,6 +48,7 @@ export async function serveLambda(
   }
 }
 
+/** Answers GetAccountSettings or GetFunctionConfiguration, whichever the path names. */
 function settingsOf({ account }: LambdaService, path: string): object {
   if (/\/account-settings\/?$/.test(path)) {
     return {
@@ -103,7 +106,7 @@ async function invoke(
     fault,
     onLog,
   });
-  // The worst moment for a reset: the work is done, and the caller cannot know.
+  // This is the worst moment for a reset, since the work is done and the caller cannot know it.
   if (solverFaults("reset")) return void request.socket.resetAndDestroy();
   if (failed) response.setHeader("x-amz-function-error", "Unhandled");
   if (header(request, "x-amz-log-type") === "Tail")

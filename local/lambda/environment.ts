@@ -10,16 +10,19 @@ export interface FunctionConfig {
   memoryMb: number;
   timeoutSeconds: number;
   variables: Record<string, string>;
-  /** A process of its own can be held to its memory, and can die alone. */
+  /** If true, it runs in a process and not a thread, so its memory can be limited and a crash ends nothing else. */
   hasOwnProcess: boolean;
 }
 
+/** One request to run a function. */
 export interface Invocation {
+  /** The payload, as JSON. */
   event: string;
   requestId: string;
   clientContext?: unknown;
-  /** As the caller gave it, such as ":$LATEST". */
+  /** The suffix that the caller put on the function's name, such as ":$LATEST". */
   qualifier?: string;
+  /** A fault to inject into this invocation. */
   fault?: "crash" | "timeout" | "slow";
   onLog?(text: string): void;
 }
@@ -27,7 +30,7 @@ export interface Invocation {
 const SLOW_FAULT_DELAY_MS = 5000;
 
 export class Environment {
-  /** Why it is gone, once it is. */
+  /** The error that ended this environment. It is undefined while the environment is alive. */
   exitError: InvocationResult | undefined;
 
   readonly #sandbox: Sandbox;
@@ -66,6 +69,7 @@ export class Environment {
     });
   }
 
+  /** Runs the handler once. A crash or a timeout gives a failed result, and ends the environment. */
   async invoke({
     event,
     requestId,
@@ -105,6 +109,7 @@ export class Environment {
   }
 }
 
+/** Returns a promise together with the function that resolves it. */
 function deferred(): { promise: Promise<void>; resolve(): void } {
   let resolve = (): void => {};
   const promise = new Promise<void>((resolvePromise) => {

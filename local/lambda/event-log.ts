@@ -1,4 +1,4 @@
-/** Keeps the events that were accepted and are not yet done with, one file each, so that they outlast a kill. */
+/** Stores each accepted event in a file until it has been handled, so that it survives a kill of the runtime. */
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { invalidRequest, messageOf } from "../../shared/errors.js";
@@ -6,14 +6,17 @@ import { invalidRequest, messageOf } from "../../shared/errors.js";
 const VERSION = 1;
 
 export interface QueuedEvent {
+  /** The name of the function to invoke. */
   name: string;
+  /** The payload, as JSON. */
   event: string;
   requestId: string;
+  /** How many times the function has failed on this event so far. */
   tries: number;
 }
 
 export interface EventLog {
-  /** What an earlier runtime left. */
+  /** The events that an earlier runtime left unfinished. */
   pending: QueuedEvent[];
   save(queued: QueuedEvent): void;
   remove(queued: QueuedEvent): void;

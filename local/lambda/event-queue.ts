@@ -1,9 +1,11 @@
-/** Asynchronous invocations. An event waits for a free slot as long as it must, and is tried again after an error. */
+/**
+ * The queue of asynchronous invocations. An event waits for a free slot as long as it must, and is retried on failure.
+ */
 import type { Account } from "./account.js";
 import type { EventLog, QueuedEvent } from "./event-log.js";
 
 export class EventQueue {
-  /** Events that were given up. */
+  /** The number of events that failed their last try. It stands in for the length of the failure queue. */
   failures = 0;
 
   readonly #ready: QueuedEvent[] = [];
@@ -20,6 +22,7 @@ export class EventQueue {
     for (const queued of eventLog?.pending ?? []) this.#enqueue(queued, 0);
   }
 
+  /** Queues an event for the function called `name`. */
   add(name: string, event: string, delayMs = 0): void {
     this.#enqueue({ name, event, requestId: crypto.randomUUID(), tries: 0 }, delayMs);
   }
@@ -51,6 +54,7 @@ export class EventQueue {
 
   async #deliver(queued: QueuedEvent): Promise<void> {
     const { failed, payload } = await this.account.invoke(queued.name, queued);
+    // Closing stops the functions. That does not count as a try, and the event stays in the log for the next runtime.
     if (failed && this.#closed) return;
     const tries = queued.tries + 1;
     if (failed && tries <= this.retryDelaysMs.length)

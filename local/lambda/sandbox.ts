@@ -1,6 +1,6 @@
 /**
- * Where a function's code runs. A thread starts sooner, but some of V8's errors, such as an array that outgrows its
- * limit, end the whole process. So users' code gets a process around its thread.
+ * A sandbox is the thread or process that a function's code runs in. A thread starts sooner, but some of V8's errors,
+ * such as an array that outgrows its limit, end the whole process. So users' code gets a process around its thread.
  */
 import { fork } from "node:child_process";
 import { Worker } from "node:worker_threads";
@@ -8,29 +8,34 @@ import { distPath } from "../../shared/dist-path.js";
 import { messageOf, systemCode } from "../../shared/errors.js";
 
 export interface SandboxSetup {
+  /** The path of the handler's bundle within `dist`. */
   bundle: string;
+  /** The fields of Lambda's context object that are the same in every invocation. */
   context: Record<string, string>;
-  /** The whole environment. Nothing of the user's reaches a function. */
+  /** All of the function's environment variables. It inherits none from the user's shell. */
   env: Record<string, string>;
   memoryMb: number;
 }
 
 export interface InvocationResult {
   payload: string;
-  /** A function error. */
+  /** True for a function error, in which case the payload describes the error. */
   failed: boolean;
 }
 
+/** The message that asks a sandbox to run one invocation. */
 export interface ToWorker {
   event: string;
   requestId: string;
   clientContext?: unknown;
   arn: string;
+  /** When the invocation times out, in milliseconds since the epoch. */
   deadline: number;
+  /** If true, the worker exits in place of calling the handler, to rehearse a crash. */
   crash: boolean;
 }
 
-/** `died` comes last, and always. */
+/** A message from a sandbox. However the sandbox ends, its last message is `died`. */
 export type FromWorker = { log: string } | { ready: true } | { result: InvocationResult } | { died: InvocationResult };
 
 export interface Sandbox {
@@ -38,6 +43,7 @@ export interface Sandbox {
   stop(): void;
 }
 
+/** Matches what V8 prints to standard error when it aborts for lack of memory. */
 const FATAL_ALLOCATION = /out of memory|invalid size error|Allocation failed/i;
 
 export function startThread(setup: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
@@ -58,7 +64,7 @@ export function startThread(setup: SandboxSetup, onMessage: (message: FromWorker
 }
 
 export function startProcess(setup: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
-  // Detached, so that Ctrl-C reaches only the command, which ends its job in good order.
+  // The child is detached so that Ctrl-C reaches only the command, which then ends its job in good order.
   const child = fork(distPath("process.cjs"), [JSON.stringify(setup)], {
     env: setup.env,
     execArgv: [],
@@ -84,6 +90,7 @@ export function startProcess(setup: SandboxSetup, onMessage: (message: FromWorke
   return { send: (message) => void child.send(message, () => {}), stop: () => void child.kill("SIGKILL") };
 }
 
+/** Builds the function error that Lambda reports when a function's process ends unexpectedly. */
 export function runtimeExitError(outOfMemory: boolean, reason: string): InvocationResult {
   return functionError(
     outOfMemory ? "Runtime.OutOfMemory" : "Runtime.ExitError",

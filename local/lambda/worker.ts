@@ -10,7 +10,7 @@ import type { FromWorker, SandboxSetup, ToWorker } from "./sandbox.js";
 const { bundle, context }: SandboxSetup = workerData;
 const send = (message: FromWorker): void => parentPort?.postMessage(message);
 
-// On the same port as the reply, a log line cannot arrive after it or be lost when the thread is stopped.
+// Logs use the same port as the result, so that a line cannot arrive after it or be lost when the thread is stopped.
 for (const stream of [process.stdout, process.stderr]) {
   stream.write = (text: string | Uint8Array): boolean => {
     send({ log: Buffer.from(text).toString() });

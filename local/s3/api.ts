@@ -10,7 +10,7 @@ import { getNotification } from "./notification.js";
 import { deleteObject, deleteObjects, getObject, getObjectTagging, putObject } from "./objects.js";
 import { sendXml } from "./xml.js";
 
-/** By method, target and the query parameters that pick an operation. */
+/** The handler of each operation, keyed by method, kind of target, and the query parameters that select it. */
 const OPERATIONS: Record<string, (context: S3Context) => void | Promise<void>> = {
   "GET /": listBuckets,
   "PUT /bucket": ({ disk, bucket, response }) => {
@@ -34,12 +34,16 @@ const OPERATIONS: Record<string, (context: S3Context) => void | Promise<void>> =
 };
 
 const MAX_CLOCK_SKEW_MS = 15 * 60_000;
-/** Parameters that only refine an operation or sign it. Any other must never be mistaken for a plain PUT or GET. */
+/**
+ * Query parameters that only refine an operation or sign it. Any other parameter selects an operation, so that an
+ * unknown one is refused and never mistaken for a plain PUT or GET.
+ */
 const ARGUMENT_PARAMETER =
   /^(x-id|x-amz-.*|AWSAccessKeyId|Signature|Expires|list-type|prefix|delimiter|max-(keys|buckets)|marker|start-after|continuation-token|encoding-type|fetch-owner)$/i;
-/** Headers that ask for something that would otherwise be dropped in silence. */
+/** Headers that ask for a feature that the runtime lacks. They are refused, so that none is silently ignored. */
 const UNSUPPORTED_HEADER = /^x-amz-(tagging$|object-lock-|server-side-encryption-customer-|write-offset-bytes$)/;
 
+/** Answers one S3 request. An error becomes a response in S3's format, and is not thrown. */
 export async function serveS3(service: S3Service, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // A browser that opens an object must not run it as a page of this origin.
   response.setHeader("content-security-policy", "sandbox").setHeader("x-content-type-options", "nosniff");

@@ -1,4 +1,4 @@
-/** A request's body, out of its `aws-chunked` framing and checked against every digest that came with it. */
+/** Reads a request's body, removes any `aws-chunked` framing, and verifies every digest that came with it. */
 import { createHash } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { header, notImplemented, ServiceError } from "../http.js";
@@ -11,7 +11,10 @@ interface Hasher {
 const CHECKSUM_HEADER = /^x-amz-checksum-(?!type$|mode$|algorithm$)(.+)$/;
 const MAX_FRAME_LINE_BYTES = 4096;
 
-/** Throws at the end if a digest is wrong, and otherwise fills `checksums` with the ones that S3 keeps. */
+/**
+ * Yields the body in pieces. At the end it throws if a digest is wrong, and otherwise fills `checksums` with the ones
+ * that S3 stores with an object.
+ */
 export async function* checkedBody(
   request: IncomingMessage,
   checksums: Record<string, string>,
@@ -54,7 +57,10 @@ async function hasherFor(algorithm: string): Promise<Hasher> {
   throw notImplemented(`the checksum ${algorithm}`);
 }
 
-/** Each frame is `hex size[;signature] CRLF data CRLF`. After an empty frame come `name:value CRLF` trailers. */
+/**
+ * Yields the data of an `aws-chunked` body, and adds its trailers to `trailers`. Each frame is `hex size[;signature]
+ * CRLF data CRLF`. After an empty frame come the trailers, each as `name:value CRLF`.
+ */
 async function* unframe(
   raw: AsyncIterable<Buffer>,
   trailers: Record<string, string | undefined>,

@@ -1,4 +1,4 @@
-/** Conditional requests and ranges. */
+/** Evaluates a request's conditional headers, such as If-Match, and its Range header. */
 import type { IncomingMessage } from "node:http";
 import { header, notImplemented, ServiceError } from "../http.js";
 import type { StoredObject } from "./disk.js";
@@ -11,7 +11,10 @@ function matchesEtag(tags: string, { etag }: StoredObject): boolean {
   return tags.split(",").some((tag) => ["*", etag].includes(tag.trim().replaceAll('"', "")));
 }
 
-/** Throws if a read must be refused, and returns false if the client has this version. An ETag outranks a date. */
+/**
+ * Throws if a precondition fails, and returns false if the client already has this version. A condition on the ETag
+ * outranks one on the date. A copy passes the prefix of the headers that are about its source.
+ */
 export function shouldRead(request: IncomingMessage, object: StoredObject, headerPrefix = ""): boolean {
   const condition = (name: string): string | undefined => header(request, `${headerPrefix}if-${name}`);
   const modifiedAt = Math.floor(object.modifiedAt / 1000) * 1000;
@@ -25,6 +28,7 @@ export function shouldRead(request: IncomingMessage, object: StoredObject, heade
   return !clientHasIt;
 }
 
+/** Throws unless the request's If-Match and If-None-Match allow it to replace or delete `current`. */
 export function checkWriteConditions(request: IncomingMessage, current: StoredObject | undefined): void {
   const [match, noneMatch] = [header(request, "if-match"), header(request, "if-none-match")];
   if (noneMatch && noneMatch !== "*") throw notImplemented("If-None-Match on a write with any value but *");
@@ -33,7 +37,10 @@ export function checkWriteConditions(request: IncomingMessage, current: StoredOb
   if (current && match && !matchesEtag(match, current)) throw preconditionFailed();
 }
 
-/** The bytes asked for, with `end` exclusive. As on S3, anything but one well-formed range means the whole object. */
+/**
+ * Returns the bytes that a Range header asks for, with `end` exclusive. As on S3, anything but one well-formed range
+ * means the whole object, for which the result is undefined.
+ */
 export function parseRange(text: string | undefined, size: number): { start: number; end: number } | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(text ?? "") ?? [];
   if (!first && !last) return undefined;

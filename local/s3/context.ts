@@ -1,9 +1,10 @@
+/** The state of the local S3, and the context that each of its operations is called with. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Faults } from "../faults.js";
 import type { Disk, StoredObject } from "./disk.js";
 import type { Draft } from "./draft.js";
 
-/** A multipart upload. It lasts until the runtime stops. */
+/** A multipart upload in progress. It is known only in memory, so it is lost when the runtime stops. */
 export interface MultipartUpload {
   bucket: string;
   key: string;
@@ -11,17 +12,20 @@ export interface MultipartUpload {
   parts: Map<number, Draft>;
 }
 
+/** How an object was created, as S3 names it after "ObjectCreated:" in an event. */
 export type CreationEvent = "Put" | "Copy" | "CompleteMultipartUpload";
 
 export interface S3Service {
   disk: Disk;
   faults: Faults;
+  /** If true, each write gets a random ETag, as under SSE-KMS. */
   kms: boolean;
+  /** The multipart uploads in progress, by upload id. */
   uploads: Map<string, MultipartUpload>;
   onCreated(bucket: string, object: StoredObject, eventName: CreationEvent): void;
 }
 
-/** What every operation gets. */
+/** The service together with one request. `bucket` and `key` are empty if the path does not name them. */
 export interface S3Context extends S3Service {
   request: IncomingMessage;
   response: ServerResponse;

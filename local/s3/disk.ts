@@ -23,6 +23,7 @@ import { invalidRequest, messageOf } from "../../shared/errors.js";
 import { sha256 } from "../../shared/jobs/digest.js";
 import { ServiceError } from "../http.js";
 
+/** An object's description, which is everything about it but its body. */
 export interface StoredObject {
   key: string;
   size: number;
@@ -30,7 +31,7 @@ export interface StoredObject {
   modifiedAt: number;
   /** Content headers and user metadata, to send back as they came. */
   headers: Record<string, string>;
-  /** By header name. */
+  /** The object's checksums, keyed by the name of the header that carries each. */
   checksums: Record<string, string>;
 }
 
@@ -41,7 +42,7 @@ const LENGTH_BYTES = 4;
 const OBJECT_FILE = /^[0-9a-f]{64}$/;
 
 export class Disk {
-  /** Emptied at every start. */
+  /** The folder for drafts and other temporary files. It is emptied at every start. */
   readonly scratchDir: string;
   readonly #bucketsDir: string;
   readonly #buckets = new Map<string, Map<string, StoredObject>>();
@@ -71,12 +72,14 @@ export class Disk {
     if (!this.#buckets.has(bucket)) this.#buckets.set(bucket, new Map());
   }
 
+  /** Returns a bucket's objects by key, or throws NoSuchBucket. */
   objects(bucket: string): ReadonlyMap<string, StoredObject> {
     const objects = this.#buckets.get(bucket);
     if (!objects) throw new ServiceError(404, "NoSuchBucket", "The bucket does not exist");
     return objects;
   }
 
+  /** Returns an object's description, or throws NoSuchKey. */
   find(bucket: string, key: string): StoredObject {
     const object = this.objects(bucket).get(key);
     if (!object) throw new ServiceError(404, "NoSuchKey", "The key does not exist");
@@ -88,12 +91,12 @@ export class Disk {
     return readPieces(openSync(this.#fileOf(bucket, key), "r"), start, end);
   }
 
-  /** A new path in the scratch folder. */
+  /** Returns an unused path in the scratch folder. */
   newDraftPath(): string {
     return join(this.scratchDir, `draft-${this.#draftCount++}`);
   }
 
-  /** Makes a draft that holds a body into the object. It is synchronous, so a condition checked just before holds. */
+  /** Turns a draft file into the object. This is synchronous, so a condition checked just before it still holds. */
   commit(bucket: string, draft: string, object: StoredObject): void {
     const description = Buffer.from(JSON.stringify(object));
     const length = Buffer.alloc(LENGTH_BYTES);
@@ -109,12 +112,16 @@ export class Disk {
   }
 
   #fileOf(bucket: string, key: string): string {
+    // This throws for an unknown bucket, so that only a valid name can become part of a path.
     this.objects(bucket);
     return join(this.#bucketsDir, bucket, sha256(key));
   }
 }
 
-/** Closes the file when it has been read. Each piece lies in the same memory, and is good only until the next. */
+/**
+ * Yields a range of an open file, and then closes it. All pieces share one buffer, so each is valid only until the next
+ * is read.
+ */
 export function* readPieces(descriptor: number, start: number, end: number): Generator<Buffer> {
   const buffer = Buffer.allocUnsafeSlow(Math.min(PIECE_BYTES, end - start));
   try {

@@ -1,9 +1,9 @@
+/** A draft is a body that has been written to the scratch folder, and is not yet an object. */
 import { createHash } from "node:crypto";
 import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { type Disk, readPieces } from "./disk.js";
 
-/** A whole body in the scratch folder. */
 export interface Draft {
   file: string;
   size: number;
@@ -30,14 +30,14 @@ export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Itera
   return { file, size, md5: md5.digest("hex") };
 }
 
-/** Their digest is known from the parts, so the bytes are only copied. */
+/** Concatenates the parts of a multipart upload. It computes no MD5, since the ETag comes from the parts' digests. */
 export async function joinDrafts(disk: Disk, parts: readonly Draft[]): Promise<Omit<Draft, "md5">> {
   const file = disk.newDraftPath();
   const descriptor = openSync(file, "wx");
   try {
     for (const part of parts) {
       for (const piece of readPieces(openSync(part.file, "r"), 0, part.size)) writeFileSync(descriptor, piece);
-      // Other requests get their turn.
+      // The copy is synchronous, so let other requests run between parts.
       await setImmediate();
     }
   } catch (error) {

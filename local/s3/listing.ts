@@ -10,7 +10,7 @@ export function listBuckets({ disk, response }: S3Context): void {
   sendXml(response, "ListAllMyBucketsResult", { Buckets: { Bucket: buckets } });
 }
 
-/** Both versions of ListObjects. They differ only in how a page says where the next one starts. */
+/** Answers both versions of ListObjects. They differ only in how a page says where the next one starts. */
 export function listObjects({ disk, response, bucket, query }: S3Context): void {
   const parameter = (name: string): string | undefined => query.get(name) ?? undefined;
   const [prefix = "", delimiter, token] = [
@@ -25,7 +25,7 @@ export function listObjects({ disk, response, bucket, query }: S3Context): void 
     ? Buffer.from(token, "base64url")
     : Buffer.from(parameter("start-after") ?? parameter("marker") ?? "");
 
-  // A folder is an entry without an object.
+  // An entry without an object is a common prefix, which is what S3 has in place of a folder.
   const entries = new Map<string, StoredObject | undefined>();
   for (const [key, object] of disk.objects(bucket)) {
     if (!key.startsWith(prefix) || Buffer.from(key).compare(after) <= 0) continue;
@@ -33,6 +33,7 @@ export function listObjects({ disk, response, bucket, query }: S3Context): void 
     if (delimiter && delimiterAt >= 0) entries.set(key.slice(0, delimiterAt + delimiter.length), undefined);
     else entries.set(key, object);
   }
+  // If the previous page ended on a common prefix, the keys under it have just added it again.
   entries.delete(after.toString());
   // S3 orders keys by their UTF-8 bytes.
   const names = [...entries.keys()].map((name) => Buffer.from(name)).sort(Buffer.compare);

@@ -1,3 +1,4 @@
+/** The operations of a multipart upload. Each part is a draft until the upload is completed or aborted. */
 import { createHash } from "node:crypto";
 import { header, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
@@ -15,6 +16,7 @@ export function createUpload({ uploads, request, response, bucket, key }: S3Cont
   sendXml(response, "InitiateMultipartUploadResult", { Bucket: bucket, Key: key, UploadId: id });
 }
 
+/** Answers both UploadPart and UploadPartCopy. */
 export async function uploadPart(context: S3Context): Promise<void> {
   const { disk, request, response, query } = context;
   const { parts } = uploadOf(context);
@@ -51,6 +53,7 @@ export async function completeUpload(context: S3Context): Promise<void> {
   if (parts.slice(0, -1).some(({ size }) => size < MIN_PART_BYTES)) {
     throw new ServiceError(400, "EntityTooSmall", "Every part but the last needs 5 MiB or more");
   }
+  // As on S3, the ETag is the MD5 of the parts' MD5s, followed by the number of parts.
   const digests = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
   const etag = `${createHash("md5").update(digests).digest("hex")}-${parts.length}`;
   const draft = { ...(await joinDrafts(context.disk, parts)), md5: etag };

@@ -1,3 +1,4 @@
+/** The bucket's notification, which tells the orchestrator of uploads under `inputs/`. */
 import { INPUTS } from "../../shared/jobs/keys.js";
 import { BUCKET, FUNCTION_NAMES, functionArn, REGION } from "../identity.js";
 import type { CreationEvent, S3Context } from "./context.js";
@@ -26,6 +27,7 @@ export function uploadEvent(
   return { Records: [record] };
 }
 
+/** Answers GetBucketNotificationConfiguration, which `gridfan doctor` calls. */
 export function getNotification({ bucket, response }: S3Context): void {
   const configuration = {
     CloudFunction: functionArn(FUNCTION_NAMES.orchestrator),

@@ -1,4 +1,4 @@
-/** Operations on one object. */
+/** The operations that write, read, copy and delete objects. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { decodePath, header, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
@@ -10,6 +10,10 @@ import { readXml, sendXml } from "./xml.js";
 
 const STORED_HEADER = /^(x-amz-meta-.+|content-(type|encoding|language|disposition)|cache-control|expires)$/;
 
+/**
+ * Picks the request's headers that S3 stores with an object. `aws-chunked` is left out, as it describes only the
+ * upload.
+ */
 export function headersToStore(request: IncomingMessage): Record<string, string> {
   const stored: Record<string, string> = { "content-type": "binary/octet-stream" };
   for (const name of Object.keys(request.headers).filter((entry) => STORED_HEADER.test(entry))) {
@@ -20,7 +24,7 @@ export function headersToStore(request: IncomingMessage): Record<string, string>
   return stored;
 }
 
-/** Makes a draft the object, if the request's conditions hold at this moment. */
+/** Stores a draft as the object and announces it, if the request's conditions hold at this moment. */
 export function commitObject(
   context: S3Context,
   eventName: CreationEvent,
@@ -41,6 +45,7 @@ export function commitObject(
   return object;
 }
 
+/** Answers both PutObject and CopyObject, which differ only in a header. */
 export async function putObject(context: S3Context): Promise<void> {
   if (header(context.request, "x-amz-copy-source")) return copyObject(context);
   const checksums = {};
@@ -60,6 +65,7 @@ async function copyObject(context: S3Context): Promise<void> {
   });
 }
 
+/** Copies the object that `x-amz-copy-source` names, or the requested range of it, into a draft. */
 export async function draftFromCopySource({
   disk,
   request,
@@ -73,7 +79,7 @@ export async function draftFromCopySource({
   return { source, draft: await writeDraft(disk, disk.read(bucket, source.key, start, end)) };
 }
 
-/** HEAD too. */
+/** Answers both GetObject and HeadObject. */
 export async function getObject({ disk, request, response, bucket, key }: S3Context): Promise<void> {
   const object = disk.find(bucket, key);
   const validators = { etag: `"${object.etag}"`, "last-modified": new Date(object.modifiedAt).toUTCString() };
@@ -105,7 +111,7 @@ function writePiece(response: ServerResponse, piece: Buffer): Promise<void> {
   });
 }
 
-/** Tags cannot be set, so there are none. The AWS CLI asks before it copies a large object. */
+/** Answers with no tags, since none can be set. The AWS CLI asks for them before it copies a large object. */
 export function getObjectTagging({ disk, response, bucket, key }: S3Context): void {
   disk.find(bucket, key);
   sendXml(response, "Tagging", { TagSet: {} });

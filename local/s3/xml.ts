@@ -1,9 +1,10 @@
+/** Writes and reads the XML bodies of S3's protocol. */
 import type { ServerResponse } from "node:http";
 import { readBody, ServiceError } from "../http.js";
 import { checkedBody } from "./body.js";
 import type { S3Context } from "./context.js";
 
-/** A list repeats its element, and undefined leaves it out. */
+/** The content of an element. An array repeats the element once for each entry, and undefined leaves it out. */
 export type Xml = string | number | boolean | undefined | Xml[] | { [name: string]: Xml };
 
 const MAX_XML_BYTES = 8 * 2 ** 20;
@@ -14,7 +15,7 @@ export function sendXml(response: ServerResponse, root: string, content: Xml, st
   response.end(`<?xml version="1.0" encoding="UTF-8"?>\n${element(root, content)}`);
 }
 
-// Written here because builders leave control characters as they are, and a carriage return in a key would be lost.
+// XML libraries leave control characters unescaped, which would lose a carriage return in a key, so none is used here.
 function element(name: string, content: Xml): string {
   if (content === undefined) return "";
   if (Array.isArray(content)) return content.map((entry) => element(name, entry)).join("");
@@ -27,7 +28,7 @@ function element(name: string, content: Xml): string {
   return `<${name}>${inner}</${name}>`;
 }
 
-/** The `item` elements of a request's `root` element, and the text of its other children. */
+/** Parses a request's body. `items` are the `item` elements under `root`, and `fields` are all of its children. */
 export async function readXml(
   { request }: S3Context,
   root: string,
@@ -46,7 +47,7 @@ export async function readXml(
   try {
     fields = parser.parse(body ?? "", true)[root];
   } catch {
-    // Reported below.
+    // XML that does not parse gets the same error below as XML of the wrong shape.
   }
   const items = fields?.[item];
   if (!fields || !Array.isArray(items))

@@ -7,7 +7,10 @@ const MAX_BIN_PX = 64;
 /** The factor for `zoomBy` that zooms all the way out, so that the whole map shows. */
 export const ZOOM_TO_FIT = 0;
 
-/** Which part of the map fills the canvas. Places on the map are in bins, and places on the canvas in CSS pixels. */
+/**
+ * Tracks which part of the map fills the canvas. A `place` is on the map, in bins, and a `pixel` is on the canvas, in
+ * CSS pixels.
+ */
 export class Camera {
   #centre: Point;
   #zoom = 1;
@@ -19,6 +22,7 @@ export class Camera {
     this.#centre = [bins.columns / 2, bins.rows / 2];
   }
 
+  /** The width of one bin at the current zoom. */
   get binPx(): number {
     return this.#fitPx * this.#zoom;
   }
@@ -27,6 +31,7 @@ export class Camera {
     return this.#zoom > 1;
   }
 
+  /** The width of one bin when the whole map is shown. */
   get #fitPx(): number {
     const [width, height] = this.#size.map((side) => Math.max(1, side - 2 * MARGIN_PX));
     return Math.min(width / this.bins.columns, height / this.bins.rows, MAX_BIN_PX);
@@ -44,7 +49,7 @@ export class Camera {
     return perAxis((axis) => (pixel[axis] - this.#size[axis] / 2) / this.binPx + this.#centre[axis]);
   }
 
-  /** Keeps the place under `pixel` where it is. A factor of 0 shows the whole map. */
+  /** Multiplies the zoom by `factor`, within its limits, and keeps the place under `pixel` where it is. */
   zoomBy(factor: number, pixel: Point = perAxis((axis) => this.#size[axis] / 2)): void {
     const anchor = this.toMap(pixel);
     this.#zoom = Math.max(1, Math.min(MAX_BIN_PX / this.#fitPx, this.#zoom * factor));
@@ -56,12 +61,13 @@ export class Camera {
     this.#centreOn(perAxis((axis) => this.#centre[axis] - pixels[axis] / this.binPx));
   }
 
-  /** Moves only if the place is out of sight. */
+  /** Centres the view on a place, but only if the place is out of sight or at the edge. */
   reveal(place: Point): void {
     const pixel = this.toCanvas(place);
     if (pixel.some((at, axis) => at < this.binPx || at > this.#size[axis] - 2 * this.binPx)) this.#centreOn(place);
   }
 
+  /** Centres the view as near to a place as it can without moving past the map's edges. */
   #centreOn(place: Point): void {
     const extent = [this.bins.columns, this.bins.rows];
     this.#centre = perAxis((axis) => {

@@ -1,9 +1,11 @@
+/** Builds the page's elements. */
+
 type Child = Node | string | undefined | false;
 
 const WORDY_VALUE_CHARACTERS = 16;
 const LONG_VALUE_CHARACTERS = 60;
 
-/** Strings become text nodes, never markup. */
+/** Creates an element. Strings become text nodes, never markup, and `undefined` and `false` are skipped. */
 export function el<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string> = {},
@@ -15,12 +17,14 @@ export function el<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** Creates a button. `label` names it for screen readers and tooltips, if its text is only a symbol. */
 export function button(text: string, action: () => void, label = text): HTMLButtonElement {
   const element = el("button", { type: "button", ...(label !== text && { "aria-label": label, title: label }) }, text);
   element.addEventListener("click", action);
   return element;
 }
 
+/** Creates a list of tiles, each with a label and a value. */
 export function figures(className: string, entries: [label: string, value: string][]): HTMLElement {
   const tiles = entries.map(([label, value]) => {
     const isLong = value.length > LONG_VALUE_CHARACTERS || value.includes("\n");

@@ -8,7 +8,7 @@ const WHEEL_DELTA_PER_DOUBLING = 250;
 /** Browsers report a pinch on a trackpad as wheel events with Ctrl held, and with small deltas. */
 const PINCH_GAIN = 5;
 
-/** Drag to pan, pinch or scroll to zoom, and tap. */
+/** Pans the camera on a drag and zooms it on a pinch or a scroll, calling `onMove` after each. A tap calls `onTap`. */
 export function watchGestures(
   canvas: HTMLCanvasElement,
   camera: Camera,

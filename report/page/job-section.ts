@@ -1,4 +1,4 @@
-/** The job's figures, and a timeline with a row per chunk and a bar per attempt. */
+/** The report's section on the job: its figures, and a timeline with a row per chunk and a bar per attempt. */
 import { chunkName } from "../../shared/contract/chunks.js";
 import type { Attempt } from "../../shared/jobs/checkpoints.js";
 import { formatCount } from "../../shared/limits.js";

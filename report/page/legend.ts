@@ -6,7 +6,10 @@ import { colour, type Pen } from "./shapes.js";
 
 const SWATCH_PX = 40;
 
-/** A switch for each layer, with the shape that the map draws it in. */
+/**
+ * Creates a checkbox for each layer, beside the shape that the map draws it in. Call `repaint` to draw the shapes, at
+ * first and whenever the colour scheme changes.
+ */
 export function createLegend(scene: Scene, redraw: () => void): { element: HTMLElement; repaint(): void } {
   const swatches = scene.layers.map(() =>
     el("canvas", { width: String(SWATCH_PX), height: String(SWATCH_PX), "aria-hidden": "true" }),

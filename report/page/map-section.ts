@@ -1,4 +1,4 @@
-/** The map and its controls. */
+/** The report's section on the map: the canvas, its controls and its keys. */
 import type { MapData, ReportData } from "../data.js";
 import { Camera, ZOOM_TO_FIT } from "./camera.js";
 import { button, el } from "./dom.js";
@@ -24,6 +24,7 @@ const ARROW_KEYS: Record<string, [number, number]> = {
 
 export async function mapSection(map: MapData, report: ReportData): Promise<HTMLElement> {
   const scene = await loadScene(map, report);
+  // Cells can be picked only if each bin is one cell, and not in an overview.
   const exact = map.scale === 1;
   const canvas = el("canvas", {
     class: "map",

@@ -1,4 +1,4 @@
-/** The report's script. */
+/** The entry point of the report's script. It builds the page from the JSON that is embedded in it. */
 import { formatCount } from "../../shared/limits.js";
 import type { ReportData } from "../data.js";
 import { el, figures } from "./dom.js";

@@ -5,9 +5,9 @@ import { pointOf, type Scene, type SceneLayer, walkOf } from "./scene.js";
 import { angleOf, colour, drawArrow, drawShape, type Pen } from "./shapes.js";
 import { walkUpTo } from "./walk.js";
 
-/** Below this a bin is a dot of colour, and from it a shape. */
+/** A bin smaller than this is drawn as a dot of colour, and any other as a shape. */
 const MIN_SHAPE_PX = 2.4;
-/** A layer with no more cells than this, such as a start, stays large enough to find at any zoom. */
+/** The cells of a layer with no more than this many, such as a start, are landmarks: they stay visible at any zoom. */
 const MAX_LANDMARK_CELLS = 2;
 const LANDMARK_PX = 16;
 /** The opacity of the layers behind a walk that is being explained or played. */
@@ -78,13 +78,14 @@ function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): 
   }
 }
 
-/** Only a landmark can be an arrow. Among many cells, `v` is a letter. */
+/** Paints a landmark or a swatch of the legend. Only these can be arrows, since among many cells `v` is a letter. */
 export function paintSymbol(pen: Pen, role: SceneLayer["role"], symbol: string, pixel: Point, size: number): void {
   const angle = angleOf(symbol);
   if (angle === undefined) drawShape(pen, role, symbol, pixel, size);
   else drawArrow(pen, pixel, size, angle);
 }
 
+/** Returns a layer as an image with one pixel for each bin. It is cached until the colour changes. */
 function bitmapOf({ map }: Scene, layer: SceneLayer): HTMLCanvasElement {
   const tint = colour(layer.role);
   const cached = bitmaps.get(layer);
@@ -102,7 +103,7 @@ function bitmapOf({ map }: Scene, layer: SceneLayer): HTMLCanvasElement {
   return image;
 }
 
-/** The way into a loop is dashed, and the loop itself is solid and heavy. */
+/** Paints the walk as far as it has been played. The way into a loop is dashed, and the loop is solid and heavy. */
 function paintWalk(pen: Pen, camera: Camera, scene: Scene): void {
   const walk = walkOf(scene);
   if (!walk) return;

@@ -1,4 +1,4 @@
-/** Picks a cell and says what is on it, and for a cell of the answer why. */
+/** The controls that pick a cell and say what is on it. For a cell of the answer, they also say why it counts. */
 import type { Point } from "../../shared/contract/drawing.js";
 import { formatCount } from "../../shared/limits.js";
 import { button, el } from "./dom.js";
@@ -6,6 +6,7 @@ import { pointOf, type Scene } from "./scene.js";
 
 export interface Picker {
   element: HTMLElement;
+  /** Picks a cell. Undefined, or a cell off the map, clears the pick. */
   pick(cell: Point | undefined): void;
   /** Picks the answer's nearest cell within `reach` cells of a place, or else the cell at the place. */
   pickNear(place: Point, reach: number): void;

@@ -1,3 +1,4 @@
+/** The button and the slider that play a walk step by step. */
 import { formatCount } from "../../shared/limits.js";
 import { button, el } from "./dom.js";
 import { type Scene, walkOf } from "./scene.js";
@@ -8,8 +9,9 @@ const SECONDS_PER_WALK = 15;
 
 export interface Player {
   element: HTMLElement;
+  /** Plays the walk, or pauses it if it is playing. */
   toggle(): void;
-  /** Call after the walk has changed. */
+  /** Stops playing and rewinds. Call it whenever the scene's walk has changed. */
   reset(): void;
 }
 

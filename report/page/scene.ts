@@ -16,17 +16,20 @@ export interface SceneLayer extends Omit<LayerData, "bins"> {
   shown: boolean;
 }
 
+/** The map's data, and the state that its controls change and the painter reads. */
 export interface Scene {
   map: MapData;
   layers: SceneLayer[];
+  /** Says why a cell is in the answer. It is absent if the page does not have the rules or the model to do so. */
   explain?(cell: Point): Explanation;
   picked?: { cell: Point; explanation?: Explanation };
-  /** The keyboard's cell. */
+  /** The cell that the arrow keys have moved to. */
   cursor?: Point;
   /** How many steps of the walk have been played, while it plays or is paused. */
   playedSteps?: number;
 }
 
+/** Unpacks the map's layers, and the puzzle's model if the puzzle can explain its answer. */
 export async function loadScene(map: MapData, { puzzle: name, options }: ReportData): Promise<Scene> {
   const layers = await Promise.all(map.layers.map((layer) => loadLayer(layer, map)));
   const userModule = (globalThis as Record<string, unknown>)[BUNDLE_GLOBAL] as { default: Puzzle } | undefined;
@@ -53,11 +56,12 @@ async function unpack(packed: Packed): Promise<Uint8Array> {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
-/** The walk that the play button plays: the picked cell's, or else the path. */
+/** Returns the walk that the play button plays: the one that explains the picked cell, or else the map's path. */
 export function walkOf({ picked, map }: Scene): Pick<Explanation, "corners" | "repeatsFrom"> | undefined {
   return picked?.explanation ?? (map.walk && { corners: map.walk });
 }
 
+/** Returns a bin's column and row. */
 export function pointOf({ map }: Scene, bin: number): Point {
   return [bin % map.columns, Math.floor(bin / map.columns)];
 }

@@ -7,7 +7,7 @@ export type Pen = CanvasRenderingContext2D;
 const MIN_LETTER_PX = 7;
 const ARROWS = ">v<^";
 
-/** The stylesheet has the colours, for light and for dark. */
+/** Reads a named colour from the stylesheet, which has one set for light mode and one for dark. */
 export function colour(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 }
@@ -48,7 +48,7 @@ export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x,
   }
 }
 
-/** The angle of an arrow symbol, if it is one. */
+/** Returns the angle of an arrow symbol, in radians clockwise from the right, or undefined for any other symbol. */
 export function angleOf(symbol: string): number | undefined {
   return ARROWS.includes(symbol) ? (ARROWS.indexOf(symbol) * Math.PI) / 2 : undefined;
 }

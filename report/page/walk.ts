@@ -1,12 +1,14 @@
+/** Measures and shortens a walk, which is given as the corners between its horizontal and vertical legs. */
 import type { Point } from "../../shared/contract/drawing.js";
 
 const distance = (a: Point, b: Point): number => Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]);
 
+/** Returns the number of steps in a walk. */
 export function lengthOf(corners: readonly Point[]): number {
   return corners.reduce((sum, corner, index) => sum + distance(corner, corners[Math.max(0, index - 1)]), 0);
 }
 
-/** The walk up to a number of steps, which may end between two cells. */
+/** Returns the corners of a walk's first `steps` steps. The last one may lie between two cells. */
 export function walkUpTo(corners: readonly Point[], steps: number): Point[] {
   let left = steps;
   for (let index = 1; index < corners.length; index++) {
