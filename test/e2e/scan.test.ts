@@ -21,6 +21,16 @@ const sumOf = (files) =>
   checksumOf(Object.entries(files).flatMap(([name, lines]) => lines.map((line) => `${name}|undefined|${line}`)));
 const withScan = (options) => startPipeline({ puzzles: compilePuzzles([CHECKSUM]), ...options });
 
+/** Makes a client's start, which lists the job's files and solves nothing. A handover then has the job worked on. */
+async function recordWithoutWork(endpoint, request) {
+  const command = new InvokeCommand({
+    FunctionName: "gridfan-orchestrator",
+    Payload: JSON.stringify(request),
+    ClientContext: btoa(JSON.stringify({ custom: START_CONTEXT })),
+  });
+  return JSON.parse((await createLambdaClient({ endpoint }).send(command)).Payload.transformToString()).jobId;
+}
+
 function folderOf(files) {
   const dir = tempDir();
   for (const [name, content] of Object.entries(files)) {
@@ -103,10 +113,12 @@ test("an upload starts a scan, also where there is no solver to be had", async (
 });
 
 test("a file that changes mid-job fails it, by name", async () => {
-  const { store, invoke, runtime } = await withScan();
+  const { store, endpoint, invoke } = await withScan();
   for (const name of ["a", "b"]) await store.put(`there/${name}`, "x\n");
-  runtime.server.on("request", ({ url }) => url.includes("gridfan-solver") && store.put("there/b", "y\n"));
-  const { error } = await invoke({ prefix: "there/", puzzle: "checksum", chunks: 4, concurrency: 1 });
+  const request = { prefix: "there/", puzzle: "checksum", chunks: 4, concurrency: 1 };
+  const jobId = await recordWithoutWork(endpoint, request);
+  await store.put("there/b", "y\n");
+  const { error } = await invoke({ handover: { jobId, depth: 0 }, request });
   expect(error).toMatchObject({ code: "InputChanged", message: expect.stringContaining('the file "b"') });
 });
 
@@ -169,13 +181,7 @@ test("a file that arrives under the prefix mid-job is left out, and others' meta
   expect(await run("live/a")).toMatchObject({ answer: sumOf({ a: ["x"] }), stats: { chunks: 2 } });
 
   const request = { prefix: "live/", puzzle: "checksum" };
-  const ClientContext = btoa(JSON.stringify({ custom: START_CONTEXT }));
-  const command = new InvokeCommand({
-    FunctionName: "gridfan-orchestrator",
-    Payload: JSON.stringify(request),
-    ClientContext,
-  });
-  const { jobId } = JSON.parse((await createLambdaClient({ endpoint }).send(command)).Payload.transformToString());
+  const jobId = await recordWithoutWork(endpoint, request);
   await store.put("live/b", "y\n");
   expect(await invoke({ handover: { jobId, depth: 0 }, request })).toMatchObject({
     jobId,

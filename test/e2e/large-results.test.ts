@@ -1,7 +1,10 @@
+/** Partial results and answers that are too large for a reply. */
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
 import { listLines, weave } from "../../shared/puzzles/guard/weave.js";
-import { probe } from "../support/files.js";
+import { gridfanJson } from "../support/command.js";
+import { probe, tempFile } from "../support/files.js";
+import { weaveGrid } from "../support/maps.js";
 import { startPipeline } from "../support/pipeline.js";
 
 test("a partial result over 6 MiB goes through the bucket, and the reply points to the answer", async () => {
@@ -24,4 +27,11 @@ test("partial results past what the reduce can hold fail the job", async () => {
     code: "LimitExceeded",
     message: expect.stringContaining("256 MiB of partial results"),
   });
+});
+
+test("run agrees with solve on a 4,000 × 4,000 map, and fetches an answer too large for a reply", async () => {
+  const args = [tempFile("large.txt", weaveGrid(4000)), "--option", "list=true"];
+  const [piped, direct] = [await gridfanJson(["run", ...args]), await gridfanJson(["solve", ...args])];
+  expect(piped.answer.cells).toHaveLength(direct.answer.loops);
+  expect(JSON.stringify(piped.answer) === JSON.stringify(direct.answer)).toBe(true);
 });

@@ -1,6 +1,7 @@
+/** `gridfan run --fault`. */
 import { expect, test } from "vitest";
 import { solve } from "../../shared/library.js";
-import { gridfanJson } from "../support/command.js";
+import { gridfan, gridfanJson } from "../support/command.js";
 import { weaveGrid } from "../support/maps.js";
 
 const input = weaveGrid(130);
@@ -14,3 +15,9 @@ test.each(Array.from({ length: 20 }, (_, index) => index + 1))(
     expect(ended.stats.retries + ended.stats.throttles).toBeGreaterThan(0);
   },
 );
+
+test("solvers that always crash exit 1 with the cause and no answer", async () => {
+  const { code, stdout, stderr } = await gridfan(["run", "-", "--fault", "crash=1"], { input });
+  expect([code, stdout]).toEqual([1, ""]);
+  expect(stderr).toMatch(/chunk \d+-\d+ failed 10 times .*the last cause: Runtime.ExitError/);
+});

@@ -128,3 +128,13 @@ test.each([
   });
   expect([outcome.kind, requests]).toEqual([kind, 1]);
 });
+
+test("a failed job runs again when invoked", async () => {
+  let crashing = true;
+  const job = probe({ size: 1 });
+  const { run, solverCalls } = await startPipeline({ faults: (kind) => kind === "crash" && crashing });
+  expect((await run(job.input)).error.message).toMatch(/^chunk 0-1 failed 10 times; the last cause: Runtime.ExitError/);
+  expect(solverCalls()).toHaveLength(10);
+  crashing = false;
+  expect(await run(job.input)).toMatchObject({ answer: { sum: 1 }, stats: { invocations: 1 } });
+});

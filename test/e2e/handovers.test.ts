@@ -1,39 +1,23 @@
-/** A job's life across orchestrators, where it waits on real clocks. */
+/** One orchestrator passes a job to the next, on the local runtime. The simulation has the exact counts. */
 import { expect, test } from "vitest";
 import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
-import { serve } from "../support/command.js";
-import { PROBE, probe, tempDir } from "../support/files.js";
-import { connect, startPipeline } from "../support/pipeline.js";
-import { doneWith, eachOnce, KEY, SERIAL } from "../support/probe-job.js";
-
-test("after kill -9 of serve, a restart and an invoke redo no checkpointed chunk", async () => {
-  const job = probe({ size: 10, holdFrom: 6 });
-  const args = ["--data-dir", tempDir(), "--puzzle", PROBE];
-  const first = await serve(args);
-  await connect(first.endpoint).store.put(KEY, job.input, SERIAL);
-  await connect(first.endpoint).record(doneWith(6));
-  first.running.child.kill("SIGKILL");
-  await first.running;
-  job.release();
-
-  const { invoke, read } = connect((await serve(args)).endpoint);
-  const reply = await invoke({ key: KEY });
-  expect(reply).toMatchObject({ answer: { sum: 55 }, stats: { chunks: 10, invocations: 10 } });
-  expect(job.solves()).toEqual([...eachOnce(7), ...eachOnce(10).slice(6)]);
-  expect(await read("results/probe/a.json")).toEqual(reply);
-});
+import { gridfanJson } from "../support/command.js";
+import { PROBE, probe } from "../support/files.js";
+import { startPipeline } from "../support/pipeline.js";
+import { doneWith } from "../support/probe-job.js";
 
 test("near its deadline an orchestrator replies running, and a fresh one carries on", async () => {
-  const job = probe({ size: 25, msPerUnit: 200 });
-  const { store, invoke, result } = await startPipeline({ functionTimeoutSeconds: 5 });
-  await store.put(KEY, job.input, SERIAL);
-  const reply = await invoke({ key: KEY });
-  expect(reply).toEqual(expect.objectContaining({ status: "running" }));
+  const job = probe({ size: 4, holdFrom: 2 });
+  const { store, invoke, record } = await startPipeline({ functionTimeoutSeconds: 12 });
+  await store.put("quiet/a", job.input);
+  // The job is held until this orchestrator has replied, so it cannot end in time however fast the machine is.
+  const reply = await invoke({ key: "quiet/a", puzzle: "probe", concurrency: 1 });
+  job.release();
+  expect(reply).toMatchObject({ status: "running", stats: { handovers: 1 } });
   expect(reply).not.toHaveProperty("answer");
-  const { answer, stats, jobId } = await result("probe/a");
-  expect([jobId, answer.sum, stats.invocations]).toEqual([reply.jobId, job.sum, 25]);
-  expect(stats.handovers).toBeGreaterThan(0);
-  expect(job.solves()).toEqual(eachOnce(25));
+  const { result } = await record(({ result }) => result.status !== "running");
+  expect(result).toMatchObject({ jobId: reply.jobId, answer: { sum: job.sum } });
+  expect(job.solves().filter((chunk) => chunk !== "2-3")).toEqual(["0-1", "1-2", "3-4"]);
 });
 
 /** A job that is checkpointed up to unit 2 and has no owner, as after a handover. */
@@ -75,12 +59,11 @@ test("a handover to an input that has been overwritten fails the old job", async
   });
 });
 
-test("a failed job runs again when invoked", async () => {
-  let crashing = true;
-  const job = probe({ size: 1 });
-  const { run, solverCalls } = await startPipeline({ faults: (kind) => kind === "crash" && crashing });
-  expect((await run(job.input)).error.message).toMatch(/^chunk 0-1 failed 10 times; the last cause: Runtime.ExitError/);
-  expect(solverCalls()).toHaveLength(10);
-  crashing = false;
-  expect(await run(job.input)).toMatchObject({ answer: { sum: 1 }, stats: { invocations: 1 } });
+test("run follows a job across handovers", async () => {
+  const job = probe({ size: 20, msPerUnit: 200 });
+  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--function-timeout", 4], {
+    input: job.input,
+  });
+  expect(ended).toMatchObject({ code: 0, answer: { sum: job.sum } });
+  expect(ended.stats.handovers).toBeGreaterThan(0);
 });

@@ -1,0 +1,79 @@
+/** Outages, and replies that never come. */
+import { expect, test } from "vitest";
+import { rightSum } from "./puzzles.js";
+import { KEY, MINUTE, QUICK, simulate, upload } from "./scenario.js";
+
+test.each([
+  ["solver", 106_000],
+  ["solver", 15 * MINUTE],
+  ["s3", 15_000],
+  ["s3", 15 * MINUTE],
+])("an upload waits out %s for %i ms with few calls, and goes on within 10 s", async (service, ms) => {
+  // From before the job's first request until its last, so that each of them meets the outage in turn.
+  for (let from = 0; from < 1600; from += ms > MINUTE ? 200 : 15) {
+    const { world, published, stats } = await simulate({
+      actions: [upload(QUICK)],
+      outages: [{ service, from, to: from + ms }],
+    });
+    expect(published.answer.sum).toBe(rightSum(QUICK, 1));
+    expect(Math.max(...world.lambda.invocations.map(({ to }) => to))).toBeLessThan(from + ms + 12_000);
+    expect(world.counts["invoke solver"]).toBeLessThan(160);
+    if (service === "solver") expect(stats).toMatchObject({ invocations: 6, retries: 0 });
+  }
+});
+
+test.each(["s3", "lambda", "solver"])(
+  "the client waits out %s, whichever request meets it, and says so",
+  async (service) => {
+    const said = new Set();
+    for (let from = 0; from < 1600; from += 40) {
+      const client = { kind: "client", input: QUICK, onProgress: ({ waitingFor }) => said.add(waitingFor) };
+      const { world } = await simulate({ actions: [client], outages: [{ service, from, to: from + 100_000 }] });
+      expect(world.actions[0].result.answer.sum).toBe(rightSum(QUICK, 1));
+      expect(world.actions[0].endedAt).toBeLessThan(from + 120_000);
+    }
+    expect(said).toContain(service === "s3" ? "S3" : "Lambda");
+  },
+);
+
+test.each(["solver", "s3"])(
+  "past 15 minutes without %s the event is in the failure queue, and an invoke resumes",
+  async (service) => {
+    const input = { ...QUICK, msPerUnit: 200 };
+    const { world, solverCalls } = await simulate({
+      actions: [upload(input, { concurrency: 1 }), { kind: "invoke", at: 61 * MINUTE, key: KEY }],
+      outages: [{ service, from: 9000, to: 60 * MINUTE }],
+    });
+    expect(world.lambda.failureQueue).toMatchObject([{ event: expect.stringContaining(KEY) }]);
+    expect(world.lambda.failureQueue[0].at / MINUTE).toBeCloseTo(19, -1);
+    expect(world.actions[1].result.answer.sum).toBe(rightSum(input, 1));
+    expect(solverCalls.filter(({ event }) => event.chunk.start === 0)).toHaveLength(1);
+  },
+);
+
+test("an S3 request that gets no reply is sent again after about 5 s", async () => {
+  const { record } = await simulate({
+    actions: [upload(QUICK)],
+    outages: [{ service: "s3", from: 0, to: 900, silent: true }],
+  });
+  expect(record.writtenAt).toBeGreaterThan(5000);
+  expect(record.writtenAt).toBeLessThan(7500);
+});
+
+test("the client finds the stored result though no reply to its start ever comes", async () => {
+  const script = { "lost orchestrator reply": () => true };
+  const { world } = await simulate({ actions: [{ kind: "client", input: QUICK }], script });
+  expect(world.actions[0]).toMatchObject({ result: { status: "succeeded" } });
+  expect(world.actions[0].endedAt).toBeLessThan(10_000);
+});
+
+test("orchestrators whose time went on an outage are not counted against the job", async () => {
+  for (let from = 300; from < 900; from += 25) {
+    const { status } = await simulate({
+      orchestratorTimeoutSeconds: 60,
+      actions: Array.from({ length: 12 }, () => upload(QUICK)),
+      outages: [{ service: "s3", from, to: 33_000 }],
+    });
+    expect(status).toBe("succeeded");
+  }
+});

@@ -1,0 +1,17 @@
+/** For tests of one fault or one bad job at a time, with the stack's default settings. All times are virtual. */
+import { expect } from "vitest";
+import { World } from "./world.js";
+
+export const KEY = "inputs/sum/a";
+export const MINUTE = 60_000;
+export const QUICK = { value: 1, size: 60, chunkSize: 10, msPerUnit: 10 };
+export const upload = (input, settings) => ({ kind: "upload", key: KEY, input, settings });
+
+/** Runs a plan, requires that every promise was kept, and returns its one job. */
+export async function simulate(plan) {
+  const world = await new World(plan).run();
+  expect(world.violations).toEqual([]);
+  const [record] = world.records.values();
+  const solverCalls = world.lambda.invocations.filter(({ role }) => role === "solver");
+  return { world, record, solverCalls, ...record?.result, published: world.s3.json("results/sum/a.json") };
+}
