@@ -2,19 +2,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { GRIDFAN } from "./support/command.js";
-import { ROOT } from "./support/files.js";
-
-const SOURCE = ["cdk", "cli", "client", "functions", "local", "report", "shared"];
-
-function filesIn(folder) {
-  const names = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => name.endsWith(".ts"));
-  expect(names.length).toBeGreaterThan(0);
-  return names.map((name) => ({ file: `/${folder}/${name}`, text: readFileSync(join(ROOT, folder, name), "utf8") }));
-}
+import { ROOT, sourceFiles } from "./support/files.js";
 
 /** Imports of types count too. */
-function importsIn(folder) {
-  return filesIn(folder).flatMap(({ file, text }) =>
+function importsIn(folders) {
+  return sourceFiles(folders).flatMap(({ file, text }) =>
     [...text.matchAll(/\b(?:from |import |import\()"([^"\s]+)"/g)].map(([, path]) => ({
       file,
       target: path.startsWith(".") ? `/${relative("/", join(dirname(file), path))}`.replace(/\.js$/, ".ts") : path,
@@ -40,6 +32,8 @@ test.each([
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
+  ["shared/kinds", /^\/shared\/(?!aws|jobs|modules)/],
+  ["shared/reading", /^(\/shared\/(?!aws|jobs|kinds|modules)|node:)/],
   [
     "shared/puzzles",
     /^\/shared\/(puzzles\/|text\/|(contract\/(chunks|drawing)|kinds\/puzzle\/definition|errors|limits|random)\.ts)/,
@@ -47,11 +41,11 @@ test.each([
   ["shared/text", /^\/shared\/(text\/|(kinds\/puzzle\/definition|errors|limits)\.ts)/],
   ["examples", /^(gridfan$|\/examples\/|node:readline$)/],
 ])("%s imports only what lies below it", (folder, allowed) => {
-  expect(importsIn(folder).filter(({ target }) => !allowed.test(target))).toEqual([]);
+  expect(importsIn([folder]).filter(({ target }) => !allowed.test(target))).toEqual([]);
 });
 
 test("no files form a circle, by a check that finds one", () => {
-  const imports = SOURCE.flatMap(importsIn);
+  const imports = importsIn();
   expect(circlesIn(imports)).toEqual([]);
   const planted = { file: "/client/launch.ts", target: "/client/client.ts" };
   expect(circlesIn([...imports, planted])).toContain(planted);
@@ -64,7 +58,7 @@ test("shared has only a handful of loose files", () => {
 test("below the handlers and connect, nothing reaches for the SDK, the environment, the time or chance", () => {
   const reaching =
     /create(S3|Lambda)Client|new \w+Client\(|process\.env|Date\.now|Math\.random|systemClock\b|randomUUID|setTimeout/;
-  const found = ["functions", "client", "shared/jobs"].flatMap(filesIn).filter(({ text }) => reaching.test(text));
+  const found = sourceFiles(["functions", "client", "shared/jobs"]).filter(({ text }) => reaching.test(text));
   expect(found.map(({ file }) => file).sort()).toEqual([
     "/client/connect.ts",
     "/functions/orchestrator/handler.ts",
@@ -73,11 +67,22 @@ test("below the handlers and connect, nothing reaches for the SDK, the environme
 });
 
 test("the pipeline knows no puzzle", () => {
-  const pipeline = ["functions", "local", "cdk", "shared/jobs", "client", "report"].flatMap(importsIn);
+  const pipeline = importsIn(["functions", "local", "cdk", "shared/jobs", "client", "report"]);
   expect(pipeline.filter(({ target }) => target.startsWith("/shared/puzzles/"))).toEqual([
     // For the types of the answers.
     { file: "/client/public-types.ts", target: "/shared/puzzles/index.ts" },
   ]);
+});
+
+test("outside a kind's own folder, only the registry and the synchronous solve ask which kind they have", () => {
+  const asking = /\b(puzzle|scan)Kind\b|\bkind(\.name)? [!=]== "(puzzle|scan)"|"(parse|map|merge)" in /;
+  const found = sourceFiles().filter(({ file, text }) => !/^\/shared\/kinds\/\w+\//.test(file) && asking.test(text));
+  expect(found.map(({ file }) => file).sort()).toEqual(["/shared/kinds/registry.ts", "/shared/library.ts"]);
+});
+
+test("the functions and the client reach a kind through its interface alone", () => {
+  const reaching = importsIn(["functions", "client"]).filter(({ target }) => /^\/shared\/kinds\/\w+\//.test(target));
+  expect(reaching).toEqual([]);
 });
 
 test("the library and the command's entry hold no AWS code", () => {

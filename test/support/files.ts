@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { onTestFinished, vi } from "vitest";
@@ -6,8 +6,26 @@ import { onTestFinished, vi } from "vitest";
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const PROBE = join(ROOT, "test/support/probe-puzzle.ts");
 
-export function tempDir() {
-  const dir = mkdtempSync(join(tmpdir(), "gridfan-test-"));
+const SOURCE_FOLDERS = ["cdk", "cli", "client", "functions", "local", "report", "shared"];
+
+/** The TypeScript files in some folders, with their paths from the root. The default is all of the product's. */
+export function sourceFiles(folders = SOURCE_FOLDERS) {
+  return folders.flatMap((folder) => {
+    const names = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => name.endsWith(".ts"));
+    if (names.length === 0) throw new Error(`there is no source in ${folder}`);
+    return names.map((name) => ({ file: `/${folder}/${name}`, text: readFileSync(join(ROOT, folder, name), "utf8") }));
+  });
+}
+
+/** A folder in which `gridfan` means this package, and its dependencies can be imported. */
+export function tempDirInCheckout() {
+  const parent = join(ROOT, ".scratch");
+  mkdirSync(parent, { recursive: true });
+  return tempDir(parent);
+}
+
+export function tempDir(parent = tmpdir()) {
+  const dir = mkdtempSync(join(parent, "gridfan-test-"));
   onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
   return dir;
 }
