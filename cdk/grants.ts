@@ -17,7 +17,7 @@ const [ANY_INPUT, ANY_DATA, ANY_RESULT, ANY_JOB] = [INPUTS, DATA, RESULTS, JOBS]
 /** Lets the solver read inputs and a job's model, and write partial results. `key` is the bucket's KMS key. */
 export function grantSolver({ bucket, solver }: Pipeline, key?: IKey): void {
   grantObjects(solver, bucket, key, {
-    read: [ANY_INPUT, ANY_DATA, jobKeys.solverInput("*")],
+    read: [ANY_INPUT, ANY_DATA, jobKeys.preparedInput("*")],
     write: [`${jobKeys.parts("*")}*`],
   });
   acknowledgeKeyPatterns(solver);

@@ -28,7 +28,7 @@ export async function readFileList(store: Store, key: string, etag: string): Pro
 
 /** The files of a job on a prefix, as they were listed when the job began. */
 export async function readPinnedListing(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
-  return (await readStored(store, jobKeys.solverInput(jobId), FileListSchema))?.value.files;
+  return (await readStored(store, jobKeys.preparedInput(jobId), FileListSchema))?.value.files;
 }
 
 /** Makes pinned objects readable. Reading one whose version is gone fails as `InputChanged`. */

@@ -58,7 +58,7 @@ export const jobKeys = {
   /** The whole result, if it is too large for a reply. */
   result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
   /** What the orchestrator stores once for all solvers to read: a packed input, or a long list of files. */
-  solverInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
+  preparedInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
   part: (jobId: string, chunk: Chunk): string => `${jobKeys.parts(jobId)}${chunkName(chunk)}.json`,

@@ -31,7 +31,7 @@ export interface Kind<P extends Program = Program> {
    * Whether it is meant for data that others own, wherever that lies. gridfan then takes no unknown metadata of such
    * an object for a mistyped option, and writes nothing to its bucket.
    */
-  readonly readsInPlace: boolean;
+  readonly acceptsOthersData: boolean;
 
   /** Whether a module's export is meant to be of this kind, even if it is malformed. */
   recognizes(exported: object): boolean;

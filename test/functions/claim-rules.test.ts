@@ -85,7 +85,7 @@ test.each([
   ["unless the client uploaded the input", { ignoresMetadata: true }, "accepted", { chunks: 2, maxCostUsd: 9 }],
   ["a refused job keeps none", {}, "refused", { maxCostUsd: 9 }],
 ])("in a new run, %s", (_name, trigger, status, settings) => {
-  const job = { request: { chunks: 2, concurrency: 3, maxCostUsd: 4 }, admission: { status } };
+  const job = { completedRequest: { chunks: 2, concurrency: 3, maxCostUsd: 4 }, admission: { status } };
   expect(settingsOfNewRun({ request: { chunks: 2 }, ...trigger }, job, 9)).toEqual(settings);
 });
 

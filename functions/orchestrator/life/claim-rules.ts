@@ -81,10 +81,10 @@ export type RunSettings = Pick<JobRecord, "chunks" | "concurrency" | "maxCostUsd
 
 export function settingsOfNewRun(
   trigger: Pick<Trigger, "request" | "ignoresMetadata">,
-  job: Pick<Job, "request" | "admission">,
+  job: Pick<Job, "completedRequest" | "admission">,
   stackMaxCostUsd: number | undefined,
 ): RunSettings {
-  const asked = trigger.ignoresMetadata ? trigger.request : job.request;
+  const asked = trigger.ignoresMetadata ? trigger.request : job.completedRequest;
   // A job may have been refused for these very settings, and a record must not hold invalid ones.
   const valid: RunSettings = job.admission.status === "accepted" ? asked : {};
   return { chunks: valid.chunks, concurrency: valid.concurrency, maxCostUsd: valid.maxCostUsd ?? stackMaxCostUsd };

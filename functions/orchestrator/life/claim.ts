@@ -15,7 +15,7 @@ import { randomName } from "../../../shared/random.js";
 import { decideClaim, settingsOfContinuedRun, settingsOfNewRun } from "./claim-rules.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { storeSolverInput } from "./job-files.js";
+import { storePreparedInput } from "./job-files.js";
 import { Lease, leaseMsFor } from "./lease.js";
 import type { Trigger } from "./triggers.js";
 
@@ -83,7 +83,7 @@ async function take(
 ): Promise<Claim | undefined> {
   // Later shifts must read the files that were listed now, and not those that the prefix holds by then.
   const { listing } = job;
-  if (listing) await storeSolverInput(job, () => fileListJson(listing));
+  if (listing) await storePreparedInput(job, () => fileListJson(listing));
 
   const record =
     stored && continuesRun

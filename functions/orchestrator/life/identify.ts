@@ -34,7 +34,7 @@ export interface Job {
   /** The objects under the prefix, if the input is one. */
   listing?: PinnedFile[];
   /** The request, completed with what the input's key and metadata say. */
-  request: JobRequest;
+  completedRequest: JobRequest;
   /** The job's result before any work. */
   initialResult: Result;
   admission: Admission;
@@ -83,7 +83,10 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
   const id = jobIdOf(input, programName, variant, invocation.deployed.digestOf(programName));
   const initialResult = newResult({ jobId: id, puzzle: programName, options, input });
   const { size: inputSize, listing } = facts;
-  return { found: true, job: { id, store, inputStore, inputSize, listing, request, initialResult, admission } };
+  return {
+    found: true,
+    job: { id, store, inputStore, inputSize, listing, completedRequest: request, initialResult, admission },
+  };
 }
 
 /** Whether a request, if it were made now, would lead to this very job. */
@@ -131,7 +134,7 @@ function factsOfListing(listing: PinnedFile[]): InputFacts {
 
 function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
   // Data that is read in place was not put there for gridfan, so its other metadata is no mistyped option.
-  const belongsToOthers = !wasUploadedForUs && program !== undefined && kindOf(program).readsInPlace;
+  const belongsToOthers = !wasUploadedForUs && program !== undefined && kindOf(program).acceptsOthersData;
   return fromMetadata(metadata, Object.keys(program?.options ?? {}), belongsToOthers ? "ignore" : "keep");
 }
 

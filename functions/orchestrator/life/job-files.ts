@@ -27,13 +27,13 @@ export async function sourceForSolvers(
   { pack }: Workload,
 ): Promise<SolverRequest["source"]> {
   if (pack && job.inputSize >= PACK_FROM_BYTES) {
-    const stored = await storeSolverInput(job, pack);
+    const stored = await storePreparedInput(job, pack);
     return { bucket: job.store.bucket, files: [{ name: "packed input", ...stored }], packed: true };
   }
   const { bucket } = job.inputStore;
   const list = fileListJson(files);
   if (list.length <= MAX_INLINE_LIST_BYTES) return { bucket, files, packed: false };
-  const { key, etag } = await storeSolverInput(job, () => list);
+  const { key, etag } = await storePreparedInput(job, () => list);
   return { bucket, files: { key, etag }, packed: false };
 }
 
@@ -41,11 +41,11 @@ export async function sourceForSolvers(
  * Stores the one object that all of a job's solvers read, unless it is there already. It must never be written twice:
  * under SSE-KMS even the same bytes get a new ETag, and solvers that are at work have pinned the old one.
  */
-export async function storeSolverInput(
+export async function storePreparedInput(
   { store, id }: Job,
   makeBody: () => string | Uint8Array,
 ): Promise<Omit<PinnedFile, "name">> {
-  const key = jobKeys.solverInput(id);
+  const key = jobKeys.preparedInput(id);
   for (;;) {
     const existing = await store.head(key);
     if (existing) return { key, size: existing.size, etag: existing.etag };

@@ -18,7 +18,7 @@ import { resolvesTo } from "./identify.js";
 import type { Invocation } from "./invocation.js";
 
 export async function publish(invocation: Invocation, job: Job, result: Result): Promise<void> {
-  const { store, inputStore, request } = job;
+  const { store, inputStore, completedRequest: request } = job;
   const key = publishedKeyOf(request.key);
   if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
   const json = JSON.stringify((await wholeResult(store, result)) ?? result);
@@ -41,8 +41,8 @@ export async function publish(invocation: Invocation, job: Job, result: Result):
 export async function writeToInputBucket(job: Job, write: () => Promise<unknown>): Promise<void> {
   const { store, inputStore, admission } = job;
   const isOwnBucket = inputStore === store;
-  const readsInPlace = admission.status === "accepted" && admission.selection.kind.readsInPlace;
-  if (!isOwnBucket && readsInPlace) return;
+  const acceptsOthersData = admission.status === "accepted" && admission.selection.kind.acceptsOthersData;
+  if (!isOwnBucket && acceptsOthersData) return;
   try {
     await write();
   } catch (error) {

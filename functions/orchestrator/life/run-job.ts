@@ -97,11 +97,15 @@ async function onClaim(invocation: Invocation, { trigger, job }: StateNamed<"cla
 }
 
 async function onWork(invocation: Invocation, { trigger, job, lease }: StateNamed<"work">): Promise<State> {
-  const result = await takeShift(invocation, job, lease, trigger.depth);
+  const result = await takeShift(invocation, job, lease, trigger.handovers);
   // The job was cancelled or taken over. This invocation reports what becomes of it, and must not restart it.
   if (result === "lease lost") return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
   if (result.status !== "running") return { name: "publish", trigger, job, result };
-  return { name: "hand over", trigger: { ...asContinuation(trigger), jobId: job.id, request: job.request }, result };
+  return {
+    name: "hand over",
+    trigger: { ...asContinuation(trigger), jobId: job.id, request: job.completedRequest },
+    result,
+  };
 }
 
 async function onPublish(invocation: Invocation, { trigger, job, result }: StateNamed<"publish">): Promise<State> {
@@ -140,6 +144,6 @@ function asContinuation(trigger: Trigger): Trigger {
 }
 
 /** A trigger for whatever job the object under the request's key asks for now, as if S3 had announced it again. */
-function asFreshUploadEvent({ request: { bucket, key }, depth }: Trigger): Trigger {
-  return { request: { bucket, key }, caller: "event", restart: "never", depth };
+function asFreshUploadEvent({ request: { bucket, key }, handovers }: Trigger): Trigger {
+  return { request: { bucket, key }, caller: "event", restart: "never", handovers };
 }

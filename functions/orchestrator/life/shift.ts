@@ -31,7 +31,7 @@ export async function takeShift(
   invocation: Invocation,
   job: Job,
   lease: Lease,
-  depth: number,
+  handovers: number,
 ): Promise<Result | "lease lost"> {
   const { logger } = invocation.telemetry;
   const { puzzle, input } = job.initialResult;
@@ -44,7 +44,7 @@ export async function takeShift(
   const journal = new Journal(invocation, job, lease);
   let ending: ShiftEnding;
   try {
-    ending = await work(invocation, job, journal, depth);
+    ending = await work(invocation, job, journal, handovers);
   } catch (error) {
     // During an outage of S3 there is nowhere to write a failure. The caller hands the job over instead.
     if (error instanceof Outage) throw error;
@@ -65,7 +65,7 @@ export async function takeShift(
   return result;
 }
 
-async function work(invocation: Invocation, job: Job, journal: Journal, depth: number): Promise<ShiftEnding> {
+async function work(invocation: Invocation, job: Job, journal: Journal, handovers: number): Promise<ShiftEnding> {
   const { admission } = job;
   if (admission.status === "refused") throw toError(admission.failure);
   if (journal.claimed.stalls >= MAX_STALLS) {
@@ -73,7 +73,7 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
     throw new JobError({ code: "NoProgress", message });
   }
 
-  const mayHandOver = depth < MAX_HANDOVERS;
+  const mayHandOver = handovers < MAX_HANDOVERS;
   const beganTooLate = invocation.clock.now() >= invocation.deadlines.startAttemptsUntil;
   try {
     const outcome = await fanOut(invocation, job, admission.selection, journal);
@@ -81,11 +81,11 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
   } catch (error) {
     const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
     if (!nextShiftMayDoBetter || !mayHandOver) throw error;
-    await waitForDeploy(invocation, depth, journal.signal);
+    await waitForDeploy(invocation, handovers, journal.signal);
     return { status: "running", stalled: false };
   }
   if (!mayHandOver) {
-    const message = `the job is unfinished after ${depth} handovers, near Lambda's recursion limit; run it again to resume it`;
+    const message = `the job is unfinished after ${handovers} handovers, near Lambda's recursion limit; run it again to resume it`;
     throw new JobError({ code: "HandoverLimit", message });
   }
   // A shift whose time went on an outage, or on waiting for another owner, shows nothing about the job's code.
@@ -97,8 +97,8 @@ async function work(invocation: Invocation, job: Job, journal: Journal, depth: n
  * A deploy replaces one function after the other, so for a while the solver's code is not this orchestrator's. A later
  * invocation will have the new code too. Each handover waits twice as long for that.
  */
-function waitForDeploy({ clock, deadlines }: Invocation, depth: number, signal: AbortSignal): Promise<void> {
-  const waitMs = Math.min(1000 * 2 ** depth, MAX_DEPLOY_WAIT_MS, deadlines.awaitAttemptsUntil - clock.now());
+function waitForDeploy({ clock, deadlines }: Invocation, handovers: number, signal: AbortSignal): Promise<void> {
+  const waitMs = Math.min(1000 * 2 ** handovers, MAX_DEPLOY_WAIT_MS, deadlines.awaitAttemptsUntil - clock.now());
   return sleep(clock, waitMs, signal);
 }
 

@@ -27,7 +27,7 @@ export interface Trigger {
   caller: Caller;
   restart: RestartPolicy;
   /** How many handovers have led to this invocation. */
-  depth: number;
+  handovers: number;
   /** The id of the job that was handed over. The request may mean another job by now. */
   jobId?: string;
   /** When S3's outage began, if that is why the job was handed over. */
@@ -54,23 +54,23 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
   if (v.is(v.object({ Records: v.array(v.unknown()) }), event)) return event.Records.flatMap(triggersOfUpload);
   if (v.is(HandoverSchema, event)) return [triggerOfHandover(event)];
   const request = parseRequest(event);
-  if (!v.is(StartSchema, clientContext)) return [{ request, caller: "invoke", restart: "always", depth: 0 }];
+  if (!v.is(StartSchema, clientContext)) return [{ request, caller: "invoke", restart: "always", handovers: 0 }];
   const ignoresMetadata = clientContext.custom.input === OWN_UPLOAD_CONTEXT.input;
-  return [{ request, caller: "start", restart: "always", depth: 0, ignoresMetadata }];
+  return [{ request, caller: "start", restart: "always", handovers: 0, ignoresMetadata }];
 }
 
 /** The event that makes the next invocation go on where this trigger leaves off. */
-export function handoverOf({ request, restart, depth, jobId, s3OutageSince }: Trigger, now: number): Handover {
+export function handoverOf({ request, restart, handovers, jobId, s3OutageSince }: Trigger, now: number): Handover {
   // An event may come late or twice, so "always" must not outlive this moment.
   const policy = restart === "always" ? { ifEndedBefore: now } : restart;
   const restartIfEndedBefore = policy === "never" ? undefined : policy.ifEndedBefore;
-  return { handover: { jobId, depth: depth + 1, waitingSince: s3OutageSince, restartIfEndedBefore }, request };
+  return { handover: { jobId, depth: handovers + 1, waitingSince: s3OutageSince, restartIfEndedBefore }, request };
 }
 
 function triggerOfHandover({ handover, request }: Handover): Trigger {
-  const { jobId, depth, waitingSince, restartIfEndedBefore } = handover;
+  const { jobId, depth: handovers, waitingSince, restartIfEndedBefore } = handover;
   const restart = restartIfEndedBefore === undefined ? "never" : { ifEndedBefore: restartIfEndedBefore };
-  return { request: parseRequest(request), caller: "event", restart, depth, jobId, s3OutageSince: waitingSince };
+  return { request: parseRequest(request), caller: "event", restart, handovers, jobId, s3OutageSince: waitingSince };
 }
 
 function triggersOfUpload(record: unknown): Trigger[] {
@@ -82,5 +82,5 @@ function triggersOfUpload(record: unknown): Trigger[] {
   const isNewInput = eventName.includes("ObjectCreated") && key.startsWith(INPUTS) && !key.endsWith("/");
   if (!isNewInput) return [];
   const restart = eventTime === undefined ? "always" : { ifEndedBefore: Date.parse(eventTime) };
-  return [{ request: { bucket: s3.bucket.name, key }, caller: "event", restart, depth: 0 }];
+  return [{ request: { bucket: s3.bucket.name, key }, caller: "event", restart, handovers: 0 }];
 }

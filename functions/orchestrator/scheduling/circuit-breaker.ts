@@ -41,7 +41,7 @@ export class CircuitBreaker {
   }
 
   /** Throws once the outage has lasted too long, which fails the job. */
-  onRefused({ service, cause }: { service: Service; cause: string }, startedAt: number, now: number): void {
+  onUnavailable({ service, cause }: { service: Service; cause: string }, startedAt: number, now: number): void {
     // The first pause of an outage counts from now, and not from an attempt that may have begun minutes ago.
     if (!this.#outage) this.#pauseMs = now - this.#lastAttemptAt + outagePauseMs(0, 0);
     const since = this.#outage?.since ?? now;

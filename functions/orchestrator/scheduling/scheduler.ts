@@ -1,7 +1,7 @@
 /**
  * Gets every chunk solved exactly once, through attempts that may fail in any way. It knows nothing of AWS.
  *
- * It takes a step after each reply, and on a timer in between. A step starts attempts until one of the `brakes.ts` is
+ * It is updated after each reply, and on a timer in between. An update starts attempts until one of the `brakes.ts` is
  * on, and `next-step.ts` says what becomes of a task after a reply.
  */
 
@@ -30,15 +30,15 @@ const REPLY_GRACE_MS = 15_000;
 const MIN_TICK_MS = 25;
 const MAX_TICK_MS = 1000;
 /**
- * Requests leave only once the thread is free. If hundreds were prepared in one step, all would wait for the last, and
- * their replies would then pile up too. So a step starts at most a burst of them, and the next step follows at once.
+ * Requests leave only once the thread is free. If hundreds were prepared in one update, all would wait for the last, and
+ * their replies would then pile up too. So an update starts at most a burst of them, and the next follows at once.
  */
 const BURST_SIZE = 8;
 const BURST_GAP_MS = 5;
 
 /** Rejects when a chunk fails for good, or an outage does not end. */
 export function schedule<T>(work: Work<T>): Promise<ScheduleEnding> {
-  return new Promise((resolve, reject) => new Scheduler(work, resolve, reject).step());
+  return new Promise((resolve, reject) => new Scheduler(work, resolve, reject).update());
 }
 
 class Scheduler<T> {
@@ -71,7 +71,7 @@ class Scheduler<T> {
   }
 
   /** Handles what has just happened, if anything has, and then either starts attempts or ends the schedule. */
-  step(handleEvent?: () => void): void {
+  update(handleEvent?: () => void): void {
     this.#cancelTick();
     try {
       handleEvent?.();
@@ -109,10 +109,10 @@ class Scheduler<T> {
     const tickMs = isMidBurst ? BURST_GAP_MS : Math.max(MIN_TICK_MS, (now - this.#lastReplyAt) / 8);
     const comingTimes = [awaitAttemptsUntil, breaker.nextTryAt(now)].filter((time) => time > now);
     const delayMs = Math.min(tickMs, MAX_TICK_MS, ...comingTimes.map((time) => time - now));
-    this.#cancelTick = clock.after(delayMs, () => this.step(() => this.#giveUpSilentAttempts()));
+    this.#cancelTick = clock.after(delayMs, () => this.update(() => this.#giveUpSilentAttempts()));
   }
 
-  /** Starts an attempt, or splits the task that is next. Returns whether it is worth calling again in this step. */
+  /** Starts an attempt, or splits the task that is next. Returns whether it is worth calling again in this update. */
   #startNext(now: number): boolean {
     this.#throttleLimiter.growWithTime(now);
     if (brakeOn(this.#readBrakes(now))) return false;
@@ -157,27 +157,27 @@ class Scheduler<T> {
     return this.work.costUsd({ count: this.#running.size, elapsedMs });
   }
 
-  #startAttempt(task: Task, kind: RunningAttempt["kind"], now: number): void {
+  #startAttempt(task: Task, role: RunningAttempt["role"], now: number): void {
     const { breaker, random, solveOnSolver, solveWithoutSolver } = this.work;
-    const attempt = { task, kind, startedAt: now, request: new AbortController() };
+    const attempt = { task, role, startedAt: now, request: new AbortController() };
     this.#running.add(attempt);
     task.running++;
-    task.hasDuplicate = kind === "duplicate";
+    task.hasDuplicate = role === "duplicate";
     breaker.onAttemptStarted(now, random());
 
     const onReply = (reply: Reply<T>): void => {
       const wasGivenUp = !this.#running.has(attempt);
-      if (!wasGivenUp) this.step(() => this.#handleReply(attempt, reply));
+      if (!wasGivenUp) this.update(() => this.#handleReply(attempt, reply));
     };
     const replying =
-      kind === "self" ? solveWithoutSolver(task.chunk) : solveOnSolver(task.chunk, attempt.request.signal);
+      role === "self" ? solveWithoutSolver(task.chunk) : solveOnSolver(task.chunk, attempt.request.signal);
     replying.then(onReply, (error) => onReply({ kind: "fatal", failure: toFailure(error) }));
   }
 
   #giveUpSilentAttempts(): void {
     const silenceMs = this.work.solverTimeoutMs + REPLY_GRACE_MS;
     for (const attempt of this.#running) {
-      if (attempt.kind === "self" || this.work.clock.now() - attempt.startedAt < silenceMs) continue;
+      if (attempt.role === "self" || this.work.clock.now() - attempt.startedAt < silenceMs) continue;
       const cause = `no reply in ${silenceMs / 1000} s`;
       this.#handleReply(attempt, { kind: "unavailable", service: "Lambda", cause, mayHaveRun: true });
     }
@@ -227,7 +227,7 @@ class Scheduler<T> {
       case "wait out the outage":
         task.tried ||= next.mayHaveRun;
         this.#queue.putBack([task]);
-        this.work.breaker.onRefused(next, startedAt, now);
+        this.work.breaker.onUnavailable(next, startedAt, now);
         return;
       case "split":
         this.#noteSetback(task, reply, overrun, now);
@@ -248,14 +248,14 @@ class Scheduler<T> {
   }
 
   /** Every reply shows something about Lambda, whatever it means for its chunk. */
-  #learnAboutLambda({ kind, startedAt }: RunningAttempt, reply: Reply<T>, now: number): void {
+  #learnAboutLambda({ role, startedAt }: RunningAttempt, reply: Reply<T>, now: number): void {
     const { breaker, random } = this.work;
-    if (kind === "self") this.#throttleLimiter.onSolvedWithoutSolver();
+    if (role === "self") this.#throttleLimiter.onTriedWithoutSolver();
     if (reply.kind === "throttled") {
       this.#throttleLimiter.onThrottled(this.#running.size, now, random());
       breaker.onThrottled(startedAt);
     } else if (reply.kind !== "unavailable") {
-      if (kind !== "self") this.#throttleLimiter.onAdmitted(now);
+      if (role !== "self") this.#throttleLimiter.onAdmitted(now);
       breaker.onAnswered(startedAt);
     }
   }
@@ -286,11 +286,17 @@ class Scheduler<T> {
   }
 
   #endAttempt(attempt: RunningAttempt, ending: AttemptEnding): void {
-    const { task, kind, startedAt, request } = attempt;
+    const { task, role, startedAt, request } = attempt;
     this.#running.delete(attempt);
     task.running--;
     const requestMayBeOpen = ending.outcome !== "ok" && ending.outcome !== "throttled";
     if (requestMayBeOpen) request.abort();
-    this.work.onAttempt({ ...task.chunk, startedAt, durationMs: this.work.clock.now() - startedAt, kind, ...ending });
+    this.work.onAttempt({
+      ...task.chunk,
+      startedAt,
+      durationMs: this.work.clock.now() - startedAt,
+      kind: role,
+      ...ending,
+    });
   }
 }

@@ -22,7 +22,7 @@ export function findStraggler(
   return now - oldest.startedAt > STRAGGLER_FACTOR * medianMs ? oldest.task : undefined;
 }
 
-function mayGetDuplicate({ task, kind }: RunningAttempt): boolean {
+function mayGetDuplicate({ task, role }: RunningAttempt): boolean {
   // A piece of a chunk that has overrun is slow for a known reason, and a duplicate would be no faster.
-  return kind !== "self" && !task.solved && !task.hasDuplicate && task.overruns === 0;
+  return role !== "self" && !task.solved && !task.hasDuplicate && task.overruns === 0;
 }

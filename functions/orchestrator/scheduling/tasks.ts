@@ -35,7 +35,8 @@ export interface Task {
 /** An attempt at a task that has begun and has no reply yet. */
 export interface RunningAttempt {
   task: Task;
-  kind: Attempt["kind"];
+  /** Whether it is a first attempt, a retry or a duplicate, or is made by the orchestrator itself. */
+  role: Attempt["kind"];
   startedAt: number;
   /** Aborting it drops the connection. Lambda runs the solver to its end all the same. */
   request: AbortController;

@@ -54,7 +54,7 @@ export class ThrottleLimiter {
   }
 
   /** After the orchestrator has solved a chunk itself, it tries once for a solver before it solves the next. */
-  onSolvedWithoutSolver(): void {
+  onTriedWithoutSolver(): void {
     this.#throttlesWhileIdle = THROTTLES_UNTIL_STARVED - 1;
   }
 

@@ -18,7 +18,7 @@ export interface Work<T> {
   startAttemptsUntil: number;
   /** Attempts that are still running at this time are given up. */
   awaitAttemptsUntil: number;
-  /** When it aborts, the scheduler gives up all attempts at its next step. */
+  /** When it aborts, the scheduler gives up all attempts at its next update. */
   signal: AbortSignal;
   clock: Clock;
   random: Random;

@@ -21,7 +21,7 @@ export const scanKind: Kind<Scan> = {
   name: "scan",
   unit: "bytes",
   loadsWholeInput: false,
-  readsInPlace: true,
+  acceptsOthersData: true,
 
   recognizes: (exported) => "map" in exported || "merge" in exported,
   checkDefinition: checkScan,
