@@ -38,8 +38,10 @@ export async function follow(context: CallContext, firstSeen: JobRecord, origin:
   for (let record = firstSeen; ; record = await findJob(store, jobId)) {
     const { result, progress } = record;
     if (mayRestart && result.error && ruleFor(result.error).retry === "by a waiting client") {
-      // This cannot go on forever, because a job that gets nowhere fails as `NoProgress` first.
+      // The job has failed only because its chain of handovers was too long, and a launch begins a new chain. This
+      // cannot go on forever, because a job that gets nowhere fails as `NoProgress` first.
       const restartedId = await launch(context, requestOf(context, record));
+      // Another id means that the input or the code has changed since, so this job stays failed.
       if (restartedId === jobId) continue;
     }
     report({ phase: "job", ...progress, stats: result.stats, waitingFor: awaitedService(record) });

@@ -1,7 +1,9 @@
 /**
- * Starts a job in two invokes, each of which is safe to repeat. The first, the start, records the job and gets its id.
- * The second is an event that wakes an orchestrator for it. Lambda retries an event if the orchestrator dies, so the
- * job goes on whether or not the caller stays.
+ * Launches a job in two invokes, each of which is safe to repeat:
+ *
+ * 1. The **start** has the orchestrator write the job's record and return its id.
+ * 2. The **wake** is an event that has an orchestrator work on the job. It has the form of a handover, since to an
+ *    orchestrator the two are the same. Lambda retries an event, so the job goes on whether or not the caller stays.
  */
 
 import * as v from "valibot";
@@ -19,7 +21,8 @@ import { invokeWithRetries } from "./invoke-with-retries.js";
 
 /**
  * Returns the job's id. Give `ownUpload` if the client has uploaded the input itself, under a key that no other request
- * uses. The job can then be found by the start of its id, even if no reply ever comes.
+ * uses. That has two effects: the job can be found by its id's prefix even if no reply ever comes, and the orchestrator
+ * takes the run's settings from the request alone, and not from metadata that an earlier upload may have left.
  */
 export async function launch(
   context: CallContext,

@@ -52,7 +52,7 @@ export interface WaitSettings {
   signal?: AbortSignal;
 }
 
-/** The settings of `client.start`. */
+/** The settings of `client.start`. To keep the answer's type, name the puzzle's, as in `StartSettings<"guard">`. */
 export interface StartSettings<Puzzle = string> extends WaitSettings {
   /**
    * The name of a puzzle or a scan, or the imported thing itself, which gives the answer its type. Either way, the

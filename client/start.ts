@@ -36,10 +36,10 @@ export async function startJob(
   input: Input,
   settings: StartSettings<string | { name: string }>,
 ): Promise<string> {
-  const { puzzle, options = {}, chunks, concurrency, maxCostUsd } = settings;
+  const { puzzle, options, chunks, concurrency, maxCostUsd } = settings;
   const wanted = {
     puzzle: typeof puzzle === "object" ? puzzle.name : puzzle,
-    options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    options: Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)),
     chunks,
     concurrency,
     maxCostUsd,

@@ -3,7 +3,7 @@
 import type { Result } from "../shared/contract/result.js";
 import { invalidRequest, JobError, type Service } from "../shared/errors.js";
 import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
-import { findRecords, type JobRecord, readRecord, stateOf } from "../shared/jobs/record.js";
+import { findRecords, type JobRecord, readRecord } from "../shared/jobs/record.js";
 import { wholeResult } from "../shared/jobs/result.js";
 import type { Store } from "../shared/jobs/store.js";
 import { quote } from "../shared/text/printable.js";
@@ -37,7 +37,9 @@ export async function withAnswer(store: Store, result: Result): Promise<Result> 
 /** `now` is the time by S3's clock. */
 export function statusOf(record: JobRecord, now: number): Status {
   const { result, progress, startedAt } = record;
-  const stalled = result.status === "running" && stateOf(record, now - HANDOVER_GRACE_MS) !== "owned";
+  // To users a job is "stalled" while it has no owner. That is not the record's count of `stalls`.
+  const leaseEndsAt = record.updatedAt + record.leaseMs;
+  const stalled = result.status === "running" && now >= leaseEndsAt + HANDOVER_GRACE_MS;
   const waitingFor = awaitedService(record);
   return {
     ...result,

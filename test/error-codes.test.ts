@@ -50,10 +50,14 @@ test("a hint comes in an error of its own, and a puzzle's own subclass reaches i
       solve() {},
       reduce() {},
     });
-  const [plain, mine] = [new InputError("odd", { line: 2 }), new Mine("odd")];
+  const [plain, mine] = [Object.assign(new InputError("odd", { line: 2 }), { extra: 1 }), new Mine("odd")];
   const hinted = errorOf(() => solve("<html>", { puzzle: refusing(plain) }));
   expect(hinted).toBeInstanceOf(InputError);
-  expect(hinted).toMatchObject({ line: 2, message: expect.stringMatching(/^line 2, column 1: odd\. .*web page/) });
+  expect(hinted).toMatchObject({
+    line: 2,
+    extra: 1,
+    message: expect.stringMatching(/^line 2, column 1: odd\. .*web page/),
+  });
   expect(plain.message).toBe("line 2, column 1: odd");
   expect(errorOf(() => solve("<html>", { puzzle: refusing(mine) }))).toBe(mine);
 });

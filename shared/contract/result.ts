@@ -17,7 +17,7 @@ export interface Stats {
   duplicates: number;
   /** The invocations that were the first of their solver process. */
   coldStarts: number;
-  /** The chunks that the orchestrator solved itself because it could get no solver. */
+  /** The attempts that the orchestrator made itself because it could get no solver. */
   selfSolved: number;
   /** How often an orchestrator near its timeout passed the job on to a fresh one. */
   handovers: number;

@@ -2,7 +2,7 @@
 
 import * as v from "valibot";
 import { inputChanged } from "../errors.js";
-import type { InputFile } from "../reading/input-file.js";
+import type { ByteStream, InputFile } from "../reading/input-file.js";
 import { jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
@@ -33,17 +33,30 @@ export async function readPinnedListing(store: Store, jobId: string): Promise<Pi
 
 /** Makes pinned objects readable. Reading one whose version is gone fails as `InputChanged`. */
 export function filesInStore(store: Store, pinned: readonly PinnedFile[]): InputFile[] {
-  return pinned.map(({ name, size, key, etag }) => ({
-    name,
-    size,
-    async *read(start, end) {
-      const found = yield* store.read(key, { etag, start, end });
-      if (!found) throw inputChanged(name);
-    },
-    async readAll() {
-      const object = await store.get(key, etag);
-      if (!object) throw inputChanged();
-      return object.body;
-    },
-  }));
+  return pinned.map((file) => new FileInStore(store, file));
+}
+
+/** A solver makes up to 100,000 of these for each chunk. Instances of a class share their methods, which is cheap. */
+class FileInStore implements InputFile {
+  readonly name: string;
+  readonly size: number;
+
+  constructor(
+    private readonly store: Store,
+    private readonly pinned: PinnedFile,
+  ) {
+    this.name = pinned.name;
+    this.size = pinned.size;
+  }
+
+  async *read(start: number, end: number): ByteStream {
+    const found = yield* this.store.read(this.pinned.key, { etag: this.pinned.etag, start, end });
+    if (!found) throw inputChanged(this.name);
+  }
+
+  async readAll(): Promise<Uint8Array> {
+    const object = await this.store.get(this.pinned.key, this.pinned.etag);
+    if (!object) throw inputChanged();
+    return object.body;
+  }
 }

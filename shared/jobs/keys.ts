@@ -57,7 +57,7 @@ export const jobKeys = {
   record: (jobId: string): string => `${JOBS}${jobId}/job.json`,
   /** The whole result, if it is too large for a reply. */
   result: (jobId: string): string => `${JOBS}${jobId}/result.json`,
-  /** What the orchestrator stores once for all solvers to read: a packed input, or a long list of files. */
+  /** What the orchestrator prepares from the input and stores once: a packed input, or the list of the job's files. */
   preparedInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,

@@ -28,8 +28,8 @@ export interface Kind<P extends Program = Program> {
   /** Whether the whole input is held in memory. If not, it is read in ranges, and may have any size. */
   readonly loadsWholeInput: boolean;
   /**
-   * Whether it is meant for data that others own, wherever that lies. gridfan then takes no unknown metadata of such
-   * an object for a mistyped option, and writes nothing to its bucket.
+   * Whether it is meant for data that was not uploaded for gridfan, such as logs where they lie. gridfan then ignores
+   * unknown metadata on such objects, and writes nothing to their bucket.
    */
   readonly acceptsOthersData: boolean;
 

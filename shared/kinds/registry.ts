@@ -1,4 +1,4 @@
-/** The kinds of job. A new kind is a folder beside this file, and an entry in each of the two lists here. */
+/** The kinds of job. A new kind is a folder beside this file, an entry in `KINDS`, and a case in `AnswerOfProgram`. */
 
 import type { Kind } from "./kind.js";
 import { puzzleKind } from "./puzzle/kind.js";
@@ -6,7 +6,7 @@ import { scanKind } from "./scan/kind.js";
 
 const KINDS: readonly Kind[] = [puzzleKind, scanKind];
 
-/** The type of the answer of a program of any kind. */
+/** The type of the answer of a program of any kind. Each case knows its kind by the step that makes the answer. */
 export type AnswerOfProgram<P> = P extends { reduce(...args: never[]): infer Answer }
   ? Answer
   : P extends { finish?(...args: never[]): infer Answer; merge: unknown }

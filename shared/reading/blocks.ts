@@ -68,6 +68,7 @@ async function* blocksIn(
   } else {
     if (isSplittable && settings.header) header = await readHeader(file, top);
     await closeStream(top.stream);
+    // Another chunk holds the first byte, and reads this file.
     if (!isSplittable) return;
     text = readOnward(file, streamStartFor(start), end);
   }

@@ -5,13 +5,13 @@ import { badFile, placeIn } from "./input-file.js";
 const OUTPUT_PIECE_BYTES = 2 ** 18;
 
 /**
- * Unpacks a gzip stream, and throws if any of it is damaged or left unread.
+ * Decompresses a gzip stream, and throws if any of it is damaged or left unread.
  *
  * A gzip file is one or more members in a row, and may be padded with zeros. zlib stops in silence at the first zero
  * after a member, even if more data follows. So this reads the input to its end, notes where its last byte other than
  * zero lies, and checks that zlib got that far.
  */
-export async function* gunzip(file: FileInfo, packed: ByteStream): ByteStream {
+export async function* gunzip(file: FileInfo, compressed: ByteStream): ByteStream {
   // The module is not imported, so that the library can still be bundled for a report's page.
   const zlib = process.getBuiltinModule("node:zlib").createGunzip({ chunkSize: OUTPUT_PIECE_BYTES });
   let endOfData = 0;
@@ -27,7 +27,7 @@ export async function* gunzip(file: FileInfo, packed: ByteStream): ByteStream {
 
   async function feed(): Promise<void> {
     let offset = 0;
-    for await (const piece of packed) {
+    for await (const piece of compressed) {
       if (zlib.destroyed) return;
       const lastNonZero = piece.findLastIndex((byte) => byte !== 0);
       if (lastNonZero >= 0) endOfData = offset + lastNonZero + 1;

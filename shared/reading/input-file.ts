@@ -59,7 +59,7 @@ export function checkFileCount(count: number): void {
   if (count > MAX_FILES) throw limitExceeded(MAX_FILES, "files");
 }
 
-/** Names a byte of a file for an error. With `decoded`, the offset counts in the text that was unpacked from the file. */
+/** Names a byte of a file for an error. With `decoded`, the offset counts in the text that was decoded from the file. */
 export function placeIn(file: FileInfo, offset: number, decoded = false): string {
   return `${quote(file.name, 200)}, byte ${formatCount(offset)}${decoded ? " of its text" : ""}`;
 }

@@ -55,7 +55,7 @@ function filesUnder(root: string): InputFile[] {
   throw new JobError({ code: "InputNotFound", message: `there are no files in the folder ${quote(root, 200)}` });
 }
 
-/** The file keeps the size that it has now, so a log may grow while it is read. */
+/** Ranges reach only up to the size that the file has now, so a log may grow while it is scanned. */
 function fileAt(path: string, name: string): InputFile {
   const { size, mtimeMs } = statSync(path);
   return {

@@ -30,9 +30,8 @@ export function diagnose(refusal: JobError, input: Uint8Array, refuser: Puzzle, 
   if (refusal instanceof InputError && refusal.constructor !== InputError) return refusal;
   const hint = hintAbout(decodeStart(input), refuser, puzzles);
   if (!hint) return refusal;
-  // The refusal's message already begins with its place, which the constructor would put there a second time.
-  const { line, column } = refusal;
-  return Object.assign(new InputError(`${refusal.message}. ${hint}`), { line, column, cause: refusal });
+  // The message already begins with the place, so the place is not given to the constructor, but copied with the rest.
+  return Object.assign(new InputError(`${refusal.message}. ${hint}`), refusal);
 }
 
 function hintAbout(start: string, refuser: Puzzle, puzzles: readonly Puzzle[]): string | undefined {

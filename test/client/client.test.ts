@@ -53,7 +53,10 @@ describe.each(Object.entries(TARGETS))("on %s", (_name, setUp) => {
     const bad = await (await client.start("..\n^?")).wait();
     expect(bad).toMatchObject({ status: "failed", error: { code: "InvalidInput", line: 2, column: 2 } });
     expect((await client.jobs()).map(({ jobId }) => jobId)).toEqual([bad.jobId, ...ids]);
-    expect(await (await client.start(map)).cancel()).toMatchObject({ jobId: ids.at(-1), status: "succeeded" });
+    expect(await (await client.start(map, { options: null })).cancel()).toMatchObject({
+      jobId: ids.at(-1),
+      status: "succeeded",
+    });
 
     await expect(client.start({ key: "nowhere" })).rejects.toMatchObject({ code: "InputNotFound" });
     await expect(client.start(map, { chunks: 0 })).rejects.toMatchObject({ code: "InvalidRequest" });

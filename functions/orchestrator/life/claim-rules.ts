@@ -63,8 +63,8 @@ function decideWhileOwned({ caller, ownerSeenAlive, outOfTime }: ClaimFacts, rec
       return outOfTime ? "reply with the record" : "wait for the owner";
     case "event": {
       // An event must see to it that the job ends. It may leave only if Lambda would replace an owner that dies.
-      const jobIsInSafeHands = ownerSeenAlive && record.retried;
-      if (jobIsInSafeHands) return "reply with the record";
+      const ownerWouldBeRetried = record.retried === true;
+      if (ownerSeenAlive && ownerWouldBeRetried) return "reply with the record";
       return outOfTime ? "hand over the wait" : "wait for the owner";
     }
   }

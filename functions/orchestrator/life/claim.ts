@@ -25,7 +25,7 @@ const MAX_POLL_MS = 1000;
 export type Claim =
   /** This orchestrator owns the job now. */
   | { outcome: "taken"; lease: Lease }
-  /** This orchestrator has nothing to do for the job: it has ended, or someone else will see to it. */
+  /** There is nothing more to do here: the job has ended, has an owner, or will be woken by the client that started it. */
   | { outcome: "left"; result: Result }
   /** The job is running, and unless this orchestrator sends an event, nobody may be left to finish it. */
   | { outcome: "needs an event"; result: Result };
@@ -97,9 +97,11 @@ async function take(
       lease: new Lease(invocation.clock, job.store, { value: record, etag }, Boolean(stored)),
     };
   }
-  // A start does no work, and its client sends the event that has the job worked on. But a start that was held up may
-  // arrive after its client has gone, and set a stored job running again. So in that case it sends an event itself.
-  return { outcome: stored ? "needs an event" : "left", result: record.result };
+  // A start only writes the record, and takes no lease. For a new job, its client then sends the event that wakes it.
+  if (!stored) return { outcome: "left", result: record.result };
+  // For a stored job, this may be a delayed start whose client has seen the job end and has gone. Since it has just set
+  // the job running again, it must send that event itself.
+  return { outcome: "needs an event", result: record.result };
 }
 
 function recordOfNewRun(invocation: Invocation, job: Job, trigger: Trigger): JobRecord {
@@ -132,6 +134,7 @@ function ownership(
 ): Pick<JobRecord, "owner" | "retried" | "updatedAt" | "stalls" | "leaseMs"> {
   return {
     owner: randomName(random),
+    // The stored field says whether Lambda would retry this owner if it died.
     retried: caller === "event",
     updatedAt: clock.now(),
     stalls,

@@ -45,7 +45,8 @@ export async function fanOut(
   const { size, chunkSize, warnings } = workload;
   const initialChunks = journal.claimed.chunks ?? Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
   const tasks = tasksLeft(size, initialChunks, journal.solved, journal.earlierAttempts);
-  journal.plan = { size, unit: kind.unit, initialChunks, chunks: journal.solved.length + tasks.length, warnings };
+  const currentChunks = journal.solved.length + tasks.length;
+  journal.setPlan({ size, unit: kind.unit, initialChunks, currentChunks, warnings });
 
   const ending = await schedule<Solved>({
     tasks,
@@ -66,9 +67,7 @@ export async function fanOut(
       callSolver(invoke, { name: settings.solver, payload: { ...request, chunk }, signal }),
     solveWithoutSolver: (chunk) => solveWithoutSolver(invocation, job, { workload, files }, chunk),
     onSolved: (solved) => journal.addSolved(solved),
-    onSplit(pieces) {
-      journal.plan.chunks += pieces - 1;
-    },
+    onSplit: (pieces) => journal.addSplit(pieces),
     onAttempt(attempt) {
       journal.addAttempt(attempt);
       const { outcome, cause } = attempt;
@@ -98,7 +97,7 @@ async function reduce(job: Job, workload: Workload, journal: Journal): Promise<{
   const fetchPart = (solved: Solved): Promise<unknown> => partOf(job, solved);
   const parts = await pMap(inOrder(journal.solved), fetchPart, { concurrency: PARTS_FETCHED_AT_ONCE });
   const { answer, warnings } = await workload.reduce(parts);
-  journal.plan.warnings = warnings;
+  journal.setWarnings(warnings);
   return { answer };
 }
 

@@ -15,6 +15,7 @@ export const MAX_HANDOVERS = 12;
 export async function handOver(invocation: Invocation, payload: Handover): Promise<void> {
   const { invoke, clock, random, ownArn, deadlines } = invocation;
   const problem = `cannot hand over ${JSON.stringify(payload.request)}`;
+  // A shift checks this limit itself, and fails its job in good order. This is for handovers that have no job to fail.
   if (payload.handover.depth > MAX_HANDOVERS) throw new Error(`${problem} after ${MAX_HANDOVERS} handovers`);
   const retrier = startRetrier("Lambda", { clock, random, giveUpAt: () => deadlines.retryHandoverUntil });
   for (;;) {

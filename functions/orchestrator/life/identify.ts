@@ -53,6 +53,7 @@ interface InputFacts extends Head {
 
 /** With the `jobId` of a job that is under way, a prefix means the files that it held when that job began. */
 export async function identify(invocation: Invocation, given: JobRequest, jobId?: string): Promise<Identified> {
+  // This result has the request's defaults filled in. For a prefix, its `key` is the prefix.
   const jobless = resultWithoutJob(invocation, given);
   const { puzzle: programName } = jobless;
   const { bucket, key } = jobless.input;
@@ -79,8 +80,8 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
   const input = { ...jobless.input, etag: facts.etag };
   // A request may be refused for a setting that is no part of an id, such as its chunks. Its id is then made from the
   // failure, so that it does not take the place of the valid job with the same options.
-  const variant = admission.status === "accepted" ? options : admission.failure;
-  const id = jobIdOf(input, programName, variant, invocation.deployed.digestOf(programName));
+  const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
+  const id = jobIdOf(input, programName, optionsOrFailure, invocation.deployed.digestOf(programName));
   const initialResult = newResult({ jobId: id, puzzle: programName, options, input });
   const { size: inputSize, listing } = facts;
   return {

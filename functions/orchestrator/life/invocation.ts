@@ -16,7 +16,10 @@ export interface Invocation extends Services {
   ownArn: string;
   memoryMb: number;
   timeLimit: TimeLimit;
-  /** When S3's outage began, if the previous invocation handed the job over because of one. */
+  /**
+   * When S3's outage began, if the previous invocation could not reach S3 itself and so handed the job over. It comes
+   * from the trigger. An outage that only solvers meet is kept apart from this, by the circuit breaker.
+   */
   s3OutageSince?: number;
 }
 

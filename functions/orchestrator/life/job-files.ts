@@ -38,7 +38,8 @@ export async function sourceForSolvers(
 }
 
 /**
- * Stores the one object that all of a job's solvers read, unless it is there already. It must never be written twice:
+ * Stores the one object that a job prepares from its input, unless it is there already. That is either a packed input or
+ * a list of files, which solvers read, and for a prefix later shifts do too. It must never be written twice, because
  * under SSE-KMS even the same bytes get a new ETag, and solvers that are at work have pinned the old one.
  */
 export async function storePreparedInput(

@@ -20,7 +20,7 @@ const HEARTBEAT_MS = 1000;
 /** The reduce step holds all partial results in memory at once. */
 const MAX_PARTS_MIB = 256;
 
-/** What the record says of a job's plan. It starts as the last shift left it, and `fanOut` keeps it current. */
+/** What the record says of a job's plan. It starts as the last shift left it. */
 interface PlanSummary {
   /** How many units the job has. It is 0 until the job has been planned. */
   size: number;
@@ -28,7 +28,7 @@ interface PlanSummary {
   /** Into how many chunks the job is split at first. */
   initialChunks?: number;
   /** How many chunks it has now. */
-  chunks: number;
+  currentChunks: number;
   warnings?: string[];
 }
 
@@ -43,7 +43,6 @@ export class Journal {
   readonly claimed: JobRecord;
   /** It is kept here because the record stores its outage for `status` and for the next shift. */
   readonly breaker: CircuitBreaker;
-  plan: PlanSummary;
   /** The chunks that this shift and all earlier ones have solved. */
   solved: Solved[] = [];
   /** The attempts that earlier shifts of this run have made. */
@@ -55,6 +54,7 @@ export class Journal {
   readonly #stopWork = new AbortController();
   readonly #stopHeartbeat = new AbortController();
   readonly #heartbeatEnded: Promise<void>;
+  #plan: PlanSummary;
   #heartbeat: HeartbeatState = { name: "beating" };
   /** What has happened since the last checkpoint. */
   #unsaved: History = { solved: [], attempts: [] };
@@ -68,10 +68,10 @@ export class Journal {
     private readonly job: Job,
     private readonly lease: Lease,
   ) {
-    const { progress, chunks, result, waiting } = lease.record;
+    const { progress, chunks: initialChunks, result, waiting } = lease.record;
     this.claimed = lease.record;
     this.breaker = new CircuitBreaker(waiting);
-    this.plan = { size: progress.size, unit: progress.unit, initialChunks: chunks, chunks: result.stats.chunks };
+    this.#plan = { size: progress.size, unit: progress.unit, initialChunks, currentChunks: result.stats.chunks };
     this.#unitsSolvedEarlier = progress.done;
     this.#stats = new StatsCounter(invocation, lease.record, job.store.requests);
     this.#heartbeatEnded = this.#beat().catch((error) => this.#stop({ name: "write failed", error }));
@@ -106,6 +106,19 @@ export class Journal {
     this.#countPartBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
   }
 
+  setPlan(plan: PlanSummary): void {
+    this.#plan = plan;
+  }
+
+  setWarnings(warnings: string[]): void {
+    this.#plan.warnings = warnings;
+  }
+
+  /** One chunk has been replaced by this many pieces. */
+  addSplit(pieces: number): void {
+    this.#plan.currentChunks += pieces - 1;
+  }
+
   addAttempt(attempt: Attempt): void {
     this.#stats.add(attempt);
     if (attempt.overrun) this.sawOverrun = true;
@@ -121,10 +134,10 @@ export class Journal {
 
   /** The current value of each field of the record that a shift keeps up to date. */
   snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting"> {
-    const { size, unit, initialChunks, chunks, warnings } = this.plan;
+    const { size, unit, initialChunks, currentChunks, warnings } = this.#plan;
     // The stats are taken out and put back so that they come last in the result's JSON.
     const { stats: _, ...result } = this.claimed.result;
-    const stats = { ...this.#stats.current(), chunks };
+    const stats = { ...this.#stats.current(), chunks: currentChunks };
     return {
       result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
       progress: { done: this.#unitsSolvedEarlier + this.#unitsSolvedNow, size, unit },

@@ -23,6 +23,7 @@ export async function publish(invocation: Invocation, job: Job, result: Result):
   if (key === undefined || Buffer.byteLength(key) > MAX_KEY_BYTES) return;
   const json = JSON.stringify((await wholeResult(store, result)) ?? result);
   const body = `${json}${randomWhiteSpace(invocation.random)}\n`;
+  // This is all that an upload's event would say. It leaves out the program and the options of this job on purpose.
   const requestOfUpload = { bucket: inputStore.bucket, key: request.key };
   await writeToInputBucket(job, async () => {
     for (;;) {

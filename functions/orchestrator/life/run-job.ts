@@ -2,10 +2,18 @@
  * A job from its trigger to its published result.
  *
  *     identify ──► claim ──► work ──► publish ──► done
- *                    ▲         │
- *                    └─ lost ──┴─ out of time ──► hand over ──► done
  *
- * An outage of S3 that outlasts the invocation leads from any state to a handover.
+ * These are all the other ways, with what each does to the trigger:
+ *
+ *     identify ──► identify    the job that was handed over is superseded     asFreshUploadEvent
+ *     claim    ──► publish     the job has ended already
+ *     claim    ──► hand over   the job runs, and nobody is sure to finish it  asContinuation
+ *     work     ──► hand over   time is up                                     asContinuation, with the job's id
+ *     work     ──► claim       the lease is lost                              it may no longer restart the job
+ *     publish  ──► claim       the input was replaced, and is back            asRerun
+ *     any      ──► hand over   an outage of S3 outlasts the invocation        with the time at which it began
+ *
+ * So a trigger can restart a job only until it has got a run going, and once more by `asRerun`.
  */
 
 import type { Result } from "../../../shared/contract/result.js";
@@ -101,6 +109,7 @@ async function onWork(invocation: Invocation, { trigger, job, lease }: StateName
   // The job was cancelled or taken over. This invocation reports what becomes of it, and must not restart it.
   if (result === "lease lost") return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
   if (result.status !== "running") return { name: "publish", trigger, job, result };
+  // The next shift gets the completed request, so that it means the same job even if the metadata changes meanwhile.
   return {
     name: "hand over",
     trigger: { ...asContinuation(trigger), jobId: job.id, request: job.completedRequest },
@@ -111,7 +120,7 @@ async function onWork(invocation: Invocation, { trigger, job, lease }: StateName
 async function onPublish(invocation: Invocation, { trigger, job, result }: StateNamed<"publish">): Promise<State> {
   const decision = decideAfterEnding(trigger, result.error);
   if (decision === "run again if the input is back" && (await resolvesTo(invocation, trigger.request, job))) {
-    return { name: "claim", trigger: { ...trigger, restart: "always", hasRerun: true }, job };
+    return { name: "claim", trigger: asRerun(trigger), job };
   }
   await publish(invocation, job, result);
   if (decision === "publish, and fail the event") throw new Error(result.error?.message);
@@ -141,6 +150,11 @@ async function supersede(invocation: Invocation, jobId: string): Promise<void> {
 /** A trigger whose wish to run the job has been met. From now on it only carries that run on, and starts no other. */
 function asContinuation(trigger: Trigger): Trigger {
   return { ...trigger, restart: "never", s3OutageSince: undefined };
+}
+
+/** A trigger that runs a failed job again, which it may do only once. */
+function asRerun(trigger: Trigger): Trigger {
+  return { ...trigger, restart: "always", hasRerun: true };
 }
 
 /** A trigger for whatever job the object under the request's key asks for now, as if S3 had announced it again. */

@@ -13,7 +13,7 @@ const NOTHING_RUNNING: RunningTotals = { count: 0, elapsedMs: 0 };
  * orchestrator waited for it. That includes its cold start, as the bill does.
  */
 export class StatsCounter {
-  /** The counts cover the whole run. The cost and the GB-seconds in here are those of the earlier shifts alone. */
+  /** The counts of the whole run. `current` adds the figures that are not counted but computed. */
   readonly #stats: Stats;
   /** What solvers have used in this shift. */
   readonly #solvers = { invocations: 0, ms: 0, reads: 0 };
@@ -53,21 +53,22 @@ export class StatsCounter {
       reads: this.requests.reads + this.#solvers.reads,
       writes: this.requests.writes,
     });
-    return this.#stats.estimatedCostUsd + costOfShift;
+    return this.claimed.result.stats.estimatedCostUsd + costOfShift;
   }
 
   current(): Stats {
     return {
       ...this.#stats,
       durationMs: Math.round(this.invocation.clock.now() - this.claimed.startedAt),
-      gbSeconds: Number((this.#stats.gbSeconds + this.#gbSecondsOfShift(NOTHING_RUNNING)).toFixed(3)),
+      gbSeconds: Number((this.claimed.result.stats.gbSeconds + this.#gbSecondsOfShift(NOTHING_RUNNING)).toFixed(3)),
       estimatedCostUsd: Number(this.costUsd(NOTHING_RUNNING).toFixed(8)),
     };
   }
 
   #gbSecondsOfShift(running: RunningTotals): number {
     const { clock, memoryMb, settings } = this.invocation;
-    const ofOrchestrator = gbSeconds(memoryMb, clock.now() - this.claimed.updatedAt);
+    const shiftBeganAt = this.claimed.updatedAt;
+    const ofOrchestrator = gbSeconds(memoryMb, clock.now() - shiftBeganAt);
     return ofOrchestrator + gbSeconds(settings.solverMemoryMb, this.#solvers.ms + running.elapsedMs);
   }
 }

@@ -3,21 +3,28 @@ import { JobError } from "../../../shared/errors.js";
 import type { OngoingOutage } from "../../../shared/jobs/retry.js";
 import { MAX_SOLVER_WAIT_MS, OUTAGE_LIMIT_MS, outagePauseMs } from "../../../shared/jobs/retry.js";
 
-const ACCEPTED_MARGIN_MS = 1000;
+type BreakerState =
+  /** There is no outage, and the breaker holds nothing back. */
+  | "closed"
+  /** There is an outage, and one attempt is let through after each pause, to find out whether it has ended. */
+  | "probing"
+  /** No solver has replied yet, but a probe has run for too long to be failing. The breaker holds nothing back. */
+  | "seems over";
 
-/**
- * During an outage, lets through one attempt now and then to find out whether the service is back. The pause between
- * those attempts grows with the outage. The first reply from a solver ends it.
- */
+/** A probe is taken to have got through once it has run this much longer than twice the time that a failure takes. */
+const GOT_THROUGH_MARGIN_MS = 1000;
+const FIRST_PAUSE_MS = outagePauseMs(0, 0);
+
+/** Keeps a job from hammering a service during an outage. The pause between its probes grows with the outage. */
 export class CircuitBreaker {
   #outage: OngoingOutage | undefined;
   #lastAttemptAt = 0;
   /** The time from the last attempt to the next. */
   #pauseMs = 0;
-  /** How long the latest refusal took to arrive. Until there is one, the longest that a solver waits for S3. */
-  #refusalMs = MAX_SOLVER_WAIT_MS;
-  /** When the first attempt after the latest refusal began. */
-  #unrefusedSince: number | undefined;
+  /** How long the latest attempt that met the outage took to fail. Until there is one, the longest that a solver waits for S3. */
+  #timeToFailMs = MAX_SOLVER_WAIT_MS;
+  /** When the first attempt after that failure began. */
+  #probeStartedAt: number | undefined;
 
   /** `outage` is the one in which the previous shift ended. */
   constructor(outage?: OngoingOutage) {
@@ -30,24 +37,26 @@ export class CircuitBreaker {
 
   /** The time from which the next attempt may start. It is `now` if the breaker holds nothing back. */
   nextTryAt(now: number): number {
-    if (!this.#outage || this.#seemsOver(now)) return now;
-    return this.#lastAttemptAt + this.#pauseMs;
+    return this.#stateAt(now) === "probing" ? this.#lastAttemptAt + this.#pauseMs : now;
   }
 
   onAttemptStarted(now: number, jitter: number): void {
     this.#lastAttemptAt = now;
-    this.#unrefusedSince ??= now;
+    this.#probeStartedAt ??= now;
     if (this.#outage) this.#pauseMs = outagePauseMs(now - this.#outage.since, jitter);
   }
 
   /** Throws once the outage has lasted too long, which fails the job. */
   onUnavailable({ service, cause }: { service: Service; cause: string }, startedAt: number, now: number): void {
-    // The first pause of an outage counts from now, and not from an attempt that may have begun minutes ago.
-    if (!this.#outage) this.#pauseMs = now - this.#lastAttemptAt + outagePauseMs(0, 0);
+    if (!this.#outage) {
+      // The first pause of an outage counts from now, and not from an attempt that may have begun minutes ago.
+      this.#lastAttemptAt = now;
+      this.#pauseMs = FIRST_PAUSE_MS;
+    }
     const since = this.#outage?.since ?? now;
     this.#outage = { service, since };
-    this.#refusalMs = now - startedAt;
-    this.#unrefusedSince = undefined;
+    this.#timeToFailMs = now - startedAt;
+    this.#probeStartedAt = undefined;
     if (now - since < OUTAGE_LIMIT_MS) return;
     const message = `${service} has been unavailable for 15 minutes (${cause}); run the job again to resume it`;
     throw new JobError({ code: "Unavailable", message });
@@ -64,12 +73,10 @@ export class CircuitBreaker {
     this.#pauseMs = 0;
   }
 
-  /**
-   * A chunk may take minutes, and the others should not wait that long for its reply. So an attempt that has run for
-   * well over twice as long as a refusal takes is assumed to have got through.
-   */
-  #seemsOver(now: number): boolean {
-    if (this.#unrefusedSince === undefined) return false;
-    return now - this.#unrefusedSince > 2 * this.#refusalMs + ACCEPTED_MARGIN_MS;
+  #stateAt(now: number): BreakerState {
+    if (!this.#outage) return "closed";
+    // A chunk may take minutes, and the other chunks should not wait that long for the probe's reply.
+    const probeRanMs = now - (this.#probeStartedAt ?? now);
+    return probeRanMs > 2 * this.#timeToFailMs + GOT_THROUGH_MARGIN_MS ? "seems over" : "probing";
   }
 }

@@ -8,6 +8,8 @@ import { isOnLastOverrun, piecesAfter } from "./tasks.js";
 
 /** A chunk that has failed this often fails the job. */
 export const MAX_ATTEMPTS = 10;
+/** A chunk that timed out early may or may not be too large, so it is only halved. */
+const EARLY_TIMEOUT_PIECES = 2;
 
 export type NextStep<T> =
   /** Another attempt has solved the chunk already. */
@@ -19,7 +21,7 @@ export type NextStep<T> =
   | { name: "await the other attempt"; allowNewDuplicate: boolean }
   /** The attempt was throttled. That is no failure of the chunk. */
   | { name: "queue again" }
-  /** Neither is an outage. */
+  /** The attempt met an outage, which is no failure of the chunk. */
   | { name: "wait out the outage"; service: Service; cause: string; mayHaveRun: boolean }
   | { name: "split"; pieces: number }
   | { name: "retry after a back-off" }
@@ -27,8 +29,8 @@ export type NextStep<T> =
   | { name: "give up on failures"; cause: string };
 
 /**
- * Whether an attempt has used up a solver's time or memory. A timeout that came within `minOverrunMs` does not count:
- * the attempt began just before the shift's end, or a fault was rehearsed, and the chunk is not to blame.
+ * Whether an attempt has used up a solver's time or memory. A timeout that came within `minOverrunMs` does not count,
+ * because the chunk never had its full time. That happens near the end of a shift, and under `--fault timeout`.
  */
 export function isOverrun(reply: Reply<unknown>, durationMs: number, minOverrunMs: number): boolean {
   return reply.kind === "memory" || (reply.kind === "timeout" && durationMs >= minOverrunMs);
@@ -56,7 +58,8 @@ export function decideNextStep<T>(task: Readonly<Task>, reply: Reply<T>, overrun
     case "memory": {
       const giveUp = { name: "give up on overruns", resource: reply.kind, cause: reply.cause } as const;
       if (overrun && isOnLastOverrun(task)) return giveUp;
-      if (sizeOf(task.chunk) > 1) return { name: "split", pieces: overrun ? piecesAfter(task.overruns + 1) : 2 };
+      if (sizeOf(task.chunk) > 1)
+        return { name: "split", pieces: overrun ? piecesAfter(task.overruns + 1) : EARLY_TIMEOUT_PIECES };
       return isLastAttempt ? giveUp : { name: "retry after a back-off" };
     }
   }

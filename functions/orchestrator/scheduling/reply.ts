@@ -4,7 +4,10 @@ import type { Failure } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../shared/jobs/invoke.js";
 
-/** How an attempt at a chunk ended, with what the solver says of it. */
+/**
+ * How an attempt at a chunk ended. It is the `Outcome` of the invoke, with the solver's own reply read into it. The
+ * scheduler goes by this, and a checkpoint stores the coarser `AttemptEnding`.
+ */
 export type Reply<T> = Outcome<T> &
   Pick<Attempt, "cold" | "fetched"> & {
     /** True if the chunk held no work. Its time then says nothing about other chunks. */

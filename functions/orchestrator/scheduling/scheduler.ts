@@ -81,6 +81,7 @@ class Scheduler<T> {
     } catch (error) {
       this.reject(error);
     }
+    // The schedule has ended, in one way or the other.
     for (const attempt of this.#running) this.#endAttempt(attempt, { outcome: "unused" });
   }
 

@@ -51,7 +51,7 @@ export function piecesAfter(overruns: number): number {
   return PIECES_AFTER_OVERRUNS[overruns - 1];
 }
 
-/** Whether one more overrun ends the job. A single unit gets two, and a line of ever smaller pieces gets six. */
+/** Whether one more overrun ends the job: it is a single unit's second, or the table above has no split left for it. */
 export function isOnLastOverrun({ unitHasOverrun, overruns }: Task): boolean {
   return unitHasOverrun || overruns >= MAX_SPLITS;
 }

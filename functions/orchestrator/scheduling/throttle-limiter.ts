@@ -53,7 +53,7 @@ export class ThrottleLimiter {
     this.#setLimit(this.#limit + Math.max(MIN_GROWTH, 1 / this.#limit), now);
   }
 
-  /** After the orchestrator has solved a chunk itself, it tries once for a solver before it solves the next. */
+  /** After each attempt that the orchestrator has made itself, it tries once for a solver before it makes another. */
   onTriedWithoutSolver(): void {
     this.#throttlesWhileIdle = THROTTLES_UNTIL_STARVED - 1;
   }
