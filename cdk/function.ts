@@ -21,9 +21,9 @@ interface FunctionSpec {
   logRetention: RetentionDays;
 }
 
-/** Returns the name that a user's module has within a function's asset. */
+/** Returns the name that a user's module has within a function's asset. No such name can be the handler's own. */
 export function puzzleFileName({ program }: UserModule): string {
-  return `${program.name}.cjs`;
+  return `module-${program.name}.cjs`;
 }
 
 /** Creates a function from the same bundle that the local runtime runs. Its role starts with access only to its log. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { App, Duration, Stack } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
@@ -10,7 +10,7 @@ import { Topic } from "aws-cdk-lib/aws-sns";
 import { Queue } from "aws-cdk-lib/aws-sqs";
 import { beforeAll, expect, test } from "vitest";
 import { Gridfan } from "../../cdk/gridfan.js";
-import { ROOT } from "../support/files.js";
+import { ROOT, tempDir, tempFile } from "../support/files.js";
 import { synth } from "../support/synth.js";
 import { environmentOf, functionOf, grantsOf, permits, resourcesOf } from "../support/template.js";
 
@@ -118,6 +118,17 @@ test.each([
   [{ puzzles: ["nowhere.ts"] }, "cannot build the puzzle nowhere.ts"],
 ])("a bad prop is refused: %#", (props, words) => {
   expect(() => synth(() => props)).toThrow(words);
+});
+
+test("a module that is named index does not take the handler's place in the assets", () => {
+  const file = tempFile("index.ts", 'export default { name: "index", map: () => 1, merge: (a) => a };');
+  const app = new App({ outdir: tempDir() });
+  new Gridfan(new Stack(app, "Test"), "Gridfan", { puzzles: [file] });
+  const { directory } = app.synth();
+  const assets = readdirSync(directory).filter((name) => name.startsWith("asset."));
+  const handlers = assets.map((name) => readFileSync(join(directory, name, "index.cjs"), "utf8"));
+  const built = ["orchestrator", "solver"].map((role) => readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8"));
+  expect(built.map((bundle) => handlers.includes(bundle))).toEqual([true, true]);
 });
 
 test("a bucket from another stack makes no cycle, and its key is granted", () => {
