@@ -16,8 +16,8 @@ type ValueOf<F> = F extends { range: unknown }
 export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
 
 export interface Arguments {
-  /** The command's one positional argument, such as its FILE. It is empty if there is none. */
-  operand: string;
+  /** The command's positional arguments, such as its FILE. Only some commands take more than one. */
+  operands: string[];
   flags: Flags;
 }
 
@@ -42,12 +42,13 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     flags[name] = flag.repeats ? [flags[name] ?? [], value].flat() : value;
   }
   if (!flags.help) {
-    const extra = positionals[operand ? 1 : 0];
+    const extra = operand?.endsWith("...") ? undefined : positionals[operand ? 1 : 0];
     if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);
     const needsOperand = operand !== undefined && !operand.startsWith("[");
-    if (needsOperand && !positionals[0]) throw invalidRequest(`${operand} is missing; ${seeHelp}`);
+    if (needsOperand && (positionals.length === 0 || positionals.includes("")))
+      throw invalidRequest(`${operand.replace("...", "")} is missing; ${seeHelp}`);
   }
-  return { operand: positionals[0] ?? "", flags };
+  return { operands: positionals, flags };
 }
 
 function checkedValue(name: string, { value, range }: Flag, given: string | undefined): string | number | true {

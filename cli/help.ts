@@ -2,7 +2,7 @@ import { COMMANDS, type CommandName, FLAGS, type Flag } from "./syntax.js";
 import { columns } from "./terminal.js";
 
 const FILE_NOTE =
-  "FILE may be - for standard input, a folder for a scan, and for run s3://BUCKET/KEY or s3://BUCKET/PREFIX/.";
+  "FILE may be - for standard input. A scan also takes several files, folders and globs in quotes.\nFor run it may be s3://BUCKET/KEY, s3://BUCKET/PREFIX/ or a glob of keys.";
 const EXIT_NOTE = "Exit codes: 0 answered, 1 the job failed or was cancelled, 2 bad input or usage, 130 interrupted.";
 
 export function mainHelp(): string {
@@ -27,7 +27,7 @@ export function commandHelp(name: CommandName): string {
   });
   return [
     `Usage: gridfan ${name} ${operand ? `${operand} ` : ""}[flags]`,
-    `${summary}.${operand === "FILE" && name !== "explain" ? `\n${FILE_NOTE}` : ""}`,
+    `${summary}.${operand === "FILE..." ? `\n${FILE_NOTE}` : ""}`,
     columns(rows),
     `Examples:\n${examples.map((example) => `  gridfan ${example}`).join("\n")}`,
   ].join("\n\n");

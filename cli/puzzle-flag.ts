@@ -13,18 +13,28 @@ export interface ProgramChoice {
   modules: UserModule[];
 }
 
-/** Loads the modules among the flag's values. A program's name has no dot or slash, so a value with one is a path. */
-export async function choosePrograms({ puzzle: values = [] }: Flags): Promise<ProgramChoice> {
+type Command = (choice: ProgramChoice) => Promise<number>;
+
+/** Runs a command with the programs that `--puzzle` names, and returns its exit code. */
+export async function withPrograms(flags: Flags, command: Command): Promise<number> {
+  const { puzzle: values = [] } = flags;
+  const runWith = (modules: UserModule[]): Promise<number> => {
+    const own = modules.map(({ program }) => program);
+    return command({
+      name: own[0]?.name ?? values[0] ?? DEFAULT_PUZZLE,
+      programs: [...BUILT_IN_PUZZLES, ...own],
+      modules,
+    });
+  };
+  // A program's name has no dot or slash, so a value with one is the path of a module.
   const paths = values.filter((value) => /[./\\]/.test(value));
-  // What a module logs goes to standard error, so that it cannot get into the answer.
-  if (paths.length > 0) globalThis.console = new console.Console(process.stderr);
-  const modules = paths.length > 0 ? (await import("../shared/modules/compile.js")).compilePuzzles(paths) : [];
-  const own = modules.map(({ program }) => program);
-  return { name: own[0]?.name ?? values[0] ?? DEFAULT_PUZZLE, programs: [...BUILT_IN_PUZZLES, ...own], modules };
+  if (paths.length === 0) return runWith([]);
+  const { runWithModules } = await import("./user-code.js");
+  return runWithModules(paths, flags, runWith);
 }
 
 /** The same for a command that runs one job, and so takes the flag only once. */
-export function chooseProgram(flags: Flags): Promise<ProgramChoice> {
+export function withProgram(flags: Flags, command: Command): Promise<number> {
   if ((flags.puzzle?.length ?? 0) > 1) throw invalidRequest("a job has one puzzle; give --puzzle once");
-  return choosePrograms(flags);
+  return withPrograms(flags, command);
 }

@@ -23,6 +23,9 @@ export const FLAGS = {
     help: "a puzzle or a scan such as ./mine.ts, or for one job guard (the default), antennas or laser",
   },
   option: { value: "KEY=VALUE", repeats: true, help: "an option of the puzzle, such as list=true; may repeat" },
+  include: { value: "GLOB", repeats: true, help: "read only the files that match, such as '*.csv'; may repeat" },
+  exclude: { value: "GLOB", repeats: true, help: "leave out the files that match; may repeat" },
+  label: { value: "TEXT", help: "part of the job's id: a new label runs a finished job afresh" },
   json: { help: "print one JSON object and nothing else, on failure too" },
   draw: { help: "draw a small map in the terminal" },
   report: { value: "FILE.html", help: "write a page that shows the answer, and the job if there is one" },
@@ -66,7 +69,7 @@ export const FLAGS = {
 export type FlagName = keyof typeof FLAGS;
 
 interface Command {
-  /** The name of its positional argument, in brackets if that may be left out. */
+  /** The name of its positional argument, in brackets if it may be left out, and with dots if it may repeat. */
   operand?: string;
   summary: string;
   flags: readonly FlagName[];
@@ -74,6 +77,7 @@ interface Command {
 }
 
 const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
+const FILES = ["include", "exclude"] as const;
 const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
 /** The flags that only make sense for a local runtime that the command itself starts. */
 export const RUNTIME_FLAGS = [
@@ -90,20 +94,32 @@ export type CommandName = "run" | "solve" | "explain" | "serve" | "status" | "ca
 
 export const COMMANDS: Record<CommandName, Command> = {
   run: {
-    operand: "FILE",
+    operand: "FILE...",
     summary: "Upload, orchestrate, fan out and reduce: on this machine, or on AWS with --stack",
-    flags: [...ANSWER, "chunks", "concurrency", "max-cost", "detach", ...TARGET, "verbose", ...RUNTIME_FLAGS],
+    flags: [
+      ...ANSWER,
+      ...FILES,
+      "label",
+      "chunks",
+      "concurrency",
+      "max-cost",
+      "detach",
+      ...TARGET,
+      "verbose",
+      ...RUNTIME_FLAGS,
+    ],
     examples: [
       "run input.txt --report job.html",
       "run input.txt --chunks 40 --fault crash=0.1",
       "run input.txt --stack Gridfan",
-      "run logs/ --puzzle ./scan.ts",
+      "run logs/ --puzzle ./scan.ts --exclude '*.tmp'",
+      "run 's3://logs/api/2026-03-*.gz' --puzzle errors --stack Gridfan",
     ],
   },
   solve: {
-    operand: "FILE",
+    operand: "FILE...",
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
-    flags: ANSWER,
+    flags: [...ANSWER, ...FILES, "env"],
     examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --puzzle antennas < day8.txt"],
   },
   explain: {

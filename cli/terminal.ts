@@ -40,7 +40,15 @@ export function paint(channel: Channel, style: Style, text: string): string {
   return coloured ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
 }
 
+let printed = false;
+
+/** Whether the command has printed anything on standard output. */
+export function hasPrinted(): boolean {
+  return printed;
+}
+
 export function print(text: string): void {
+  printed = true;
   write("stdout", `${text}\n`);
 }
 

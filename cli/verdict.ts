@@ -46,10 +46,10 @@ function printForPeople({ status, answer, error, warnings = [] }: Verdict, descr
 /** One line for each field of an answer that is an object, or a single line for any other answer. */
 function fieldsOf(answer: unknown): Labelled {
   const fields = typeof answer === "object" && answer !== null && !Array.isArray(answer) ? answer : { answer };
-  return Object.entries(fields).map(([name, value]) => [
-    name,
-    typeof value === "string" ? value : JSON.stringify(value),
-  ]);
+  // A field that is undefined is left out, as it is from the answer's JSON.
+  return Object.entries(fields)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
 }
 
 function printAnswer(entries: Labelled): void {

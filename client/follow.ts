@@ -71,10 +71,11 @@ async function wakeIfDue(context: CallContext, record: JobRecord, unowned: Unown
 
 /** The request that leads to a stored job again. */
 function requestOf({ type, programs }: CallContext, { result, concurrency, maxCostUsd }: JobRecord): JobRequest {
-  const { jobId, input, puzzle, options } = result;
+  const { jobId, input, puzzle, options, label } = result;
   if (type === "own runtime" && !programs.some(({ name }) => name === puzzle)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
   }
-  const { bucket, key, prefix } = input;
-  return { bucket, ...(prefix === undefined ? { key } : { prefix }), puzzle, options, concurrency, maxCostUsd };
+  const { bucket, key, prefix, glob, include, exclude } = input;
+  const source = prefix === undefined ? { key } : { prefix, glob, include, exclude };
+  return { bucket, ...source, puzzle, options, label, concurrency, maxCostUsd };
 }

@@ -72,8 +72,9 @@ async function pollerForJob(
   // once an orchestrator has claimed it again, which gives its record a new owner.
   const ended = (await findRecords(store, idPrefix)).filter(({ result }) => result.status !== "running");
   const oldOwners = new Set(ended.map(({ owner }) => owner));
-  const matchesRequest = ({ puzzle, options }: Result): boolean =>
+  const matchesRequest = ({ puzzle, options, label }: Result): boolean =>
     puzzle === request.puzzle &&
+    label === request.label &&
     Object.entries(request.options ?? {}).every(([name, value]) => options[name] === value);
   return async () => {
     const records = await findRecords(store, idPrefix);

@@ -24,9 +24,17 @@ export interface Target {
   puzzles?: readonly string[];
 }
 
-/** Text or bytes, a file or a folder on this machine, or what is in S3 already. A folder or a prefix needs a scan. */
+/**
+ * Text or bytes, files or folders on this machine, or what is in S3 already. A path or a key that names nothing may be
+ * a glob. Anything but a single file needs a scan.
+ */
 export type Input =
-  string | Uint8Array | { path: string } | { key: string; bucket?: string } | { prefix: string; bucket?: string };
+  | string
+  | Uint8Array
+  | { path: string }
+  | { paths: readonly string[] }
+  | { key: string; bucket?: string }
+  | { prefix: string; bucket?: string };
 
 /** How far an upload or a job has got. */
 export interface Progress {
@@ -61,6 +69,12 @@ export interface StartSettings<Puzzle = string> extends WaitSettings {
   puzzle?: Puzzle;
   /** The values of the puzzle's or the scan's options. */
   options?: GivenOptions;
+  /** Any text. It is part of the job's id, so a new label runs a finished job afresh, and the same label resumes it. */
+  label?: string;
+  /** Globs that choose files. If there are any, only files that match one are read. */
+  include?: readonly string[];
+  /** Globs of files to leave out. They win over `include`. */
+  exclude?: readonly string[];
   /** Into how many chunks to split the job. By default the puzzle or the scan decides. */
   chunks?: number;
   /** How many solvers may work on the job at once. By default the target decides. */

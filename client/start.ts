@@ -1,14 +1,14 @@
 /** From an input to a running job: it checks the settings, uploads the input if it is not in S3, and launches. */
 
-import { basename, resolve } from "node:path";
 import type { GivenOptions } from "../shared/contract/program.js";
 import { invalidRequest } from "../shared/errors.js";
 import { isFolderKey, jobIdPrefix } from "../shared/jobs/keys.js";
 import type { JobSettings } from "../shared/jobs/request.js";
-import { parseRequest } from "../shared/jobs/request.js";
+import { parseFileChoice, parseRequest } from "../shared/jobs/request.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
 import { findProgram, select } from "../shared/kinds/catalog.js";
 import type { Selection } from "../shared/kinds/kind.js";
+import type { FileChoice } from "../shared/reading/choosing/filter.js";
 import type { FileContent } from "../shared/reading/in-memory.js";
 import { filesInMemory } from "../shared/reading/in-memory.js";
 import { totalSize } from "../shared/reading/input-file.js";
@@ -18,11 +18,12 @@ import type { CallContext } from "./backend.js";
 import { launch } from "./launch.js";
 import { STARTING } from "./progress.js";
 import type { Input, StartSettings } from "./public-types.js";
+import { startInPlace } from "./start-in-place.js";
 import type { Uploaded } from "./upload.js";
 import { uploadFile, uploadFolder } from "./upload.js";
 
 /** An input that is on this machine, and must be uploaded. */
-type InputHere = FileContent | { path: string };
+type InputHere = FileContent | { paths: readonly string[] };
 
 /** What the caller has asked for, apart from the input. */
 interface Wanted extends Omit<JobSettings, "options"> {
@@ -36,42 +37,51 @@ export async function startJob(
   input: Input,
   settings: StartSettings<string | { name: string }>,
 ): Promise<string> {
-  const { puzzle, options, chunks, concurrency, maxCostUsd } = settings;
+  const { puzzle, options, label, chunks, concurrency, maxCostUsd, include, exclude } = settings;
   const wanted = {
     puzzle: typeof puzzle === "object" ? puzzle.name : puzzle,
     options: Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)),
+    label,
     chunks,
     concurrency,
     maxCostUsd,
   };
-  if (isContent(input)) return uploadAndLaunch(context, input, wanted);
-  if (!["path", "key", "prefix"].some((field) => field in Object(input))) {
-    throw invalidRequest("the input must be a string, a Uint8Array, { path }, { key } or { prefix }");
+  const choice = parseFileChoice({ include, exclude });
+  if (isContent(input)) return uploadAndLaunch(context, input, wanted, choice);
+  if (!["path", "paths", "key", "prefix"].some((field) => field in Object(input))) {
+    throw invalidRequest("the input must be a string, a Uint8Array, { path }, { paths }, { key } or { prefix }");
   }
-  if ("path" in input) return uploadAndLaunch(context, input, wanted);
+  if ("path" in input) return uploadAndLaunch(context, { paths: [input.path] }, wanted, choice);
+  if ("paths" in input) return uploadAndLaunch(context, input, wanted, choice);
 
   context.report(STARTING);
   // What is left out here is filled in from the key and the object's metadata, as for any invoke.
   const hasOptions = Object.keys(wanted.options).length > 0;
-  return launch(context, parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined }));
+  const request = parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined });
+  return startInPlace(context, { ...request, ...choice });
 }
 
-async function uploadAndLaunch(context: CallContext, input: InputHere, wanted: Wanted): Promise<string> {
-  const { puzzle = DEFAULT_PUZZLE, options, ...limits } = wanted;
+async function uploadAndLaunch(
+  context: CallContext,
+  input: InputHere,
+  wanted: Wanted,
+  choice: FileChoice,
+): Promise<string> {
+  const { puzzle = DEFAULT_PUZZLE, options, ...others } = wanted;
   const selection = selectIfKnown(context, puzzle, options);
   // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
-  const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...limits });
+  const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });
   const request = { ...checked, puzzle };
 
-  const upload = ({ files, isFolder }: LocalInput): Promise<Uploaded> => {
-    selection?.kind.checkInput(selection.program, { size: totalSize(files), isFolder });
-    if (isFolder && !isContent(input)) return uploadFolder(context, files, basename(resolve(input.path)));
-    return uploadFile(context, files[0], request);
+  const upload = ({ files, folderName, warnings }: LocalInput): Promise<Uploaded> => {
+    selection?.kind.checkInput(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
+    if (folderName === undefined) return uploadFile(context, files[0], request);
+    return uploadFolder(context, { files, folderName, warnings });
   };
   const loadWhole = selection?.kind.loadsWholeInput ?? false;
   const { key, etag } = isContent(input)
-    ? await upload({ files: filesInMemory({ "input.txt": input }), isFolder: false })
-    : await withLocalInput(input.path, { loadWhole, signal: context.signal }, upload);
+    ? await upload({ files: filesInMemory({ "input.txt": input }), warnings: [] })
+    : await withLocalInput(input.paths, { ...choice, loadWhole, signal: context.signal }, upload);
 
   context.report(STARTING);
   // A file's key depends on the options, but a folder's does not. Without the program, the client does not know the

@@ -14,6 +14,7 @@ import { toMetadata } from "../shared/jobs/request.js";
 import { filesInMemory } from "../shared/reading/in-memory.js";
 import type { ByteStream, InputFile } from "../shared/reading/input-file.js";
 import { inNameOrder, totalSize } from "../shared/reading/input-file.js";
+import type { LocalInput } from "../shared/reading/local-files.js";
 import type { CallContext } from "./backend.js";
 
 export type Uploaded = Pick<InputVersion, "key" | "etag">;
@@ -37,23 +38,29 @@ const SMALL_FILES_AT_ONCE = 16;
 
 /**
  * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
- * the metadata ask for the very same job as the client will.
+ * the metadata ask for the very same job as the client will. A labelled file goes under `data/` instead, since one
+ * object's metadata could not ask for the jobs of all its labels.
  */
 export function uploadFile(
   context: CallContext,
   file: InputFile,
   settings: JobSettings & { puzzle: string },
 ): Promise<Uploaded> {
+  const isLabelled = settings.label !== undefined;
   const keyOf = (digest: string): string => {
     const folder = sha256(JSON.stringify(settings.options), digest).slice(0, 12);
-    return `${INPUTS}${settings.puzzle}/${folder}/${shortened(file.name)}`;
+    const name = shortened(file.name);
+    return isLabelled ? dataKeys.input(folder, name) : `${INPUTS}${settings.puzzle}/${folder}/${name}`;
   };
   const onSent = progressCounter(context, file.size);
-  return upload(context, file, { keyOf, metadata: toMetadata(settings), uploadsAtOnce: 1, onSent });
+  return upload(context, file, { keyOf, metadata: isLabelled ? {} : toMetadata(settings), uploadsAtOnce: 1, onSent });
 }
 
 /** A folder's files go under `data/`, where they start no jobs. The job's input is then a stored list of them. */
-export async function uploadFolder(context: CallContext, files: readonly InputFile[], name: string): Promise<Uploaded> {
+export async function uploadFolder(
+  context: CallContext,
+  { files, folderName, warnings }: Required<LocalInput>,
+): Promise<Uploaded> {
   const onSent = progressCounter(context, totalSize(files));
   const uploadAll = (some: readonly InputFile[], concurrency: number): Promise<PinnedFile[]> => {
     const destination = { keyOf: dataKeys.file, uploadsAtOnce: Math.min(files.length, concurrency), onSent };
@@ -73,8 +80,8 @@ export async function uploadFolder(context: CallContext, files: readonly InputFi
     1,
   );
 
-  const [list] = filesInMemory({ list: fileListJson(inNameOrder([...small, ...large])) });
-  const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(name));
+  const [list] = filesInMemory({ list: fileListJson({ files: inNameOrder([...small, ...large]), warnings }) });
+  const keyOf = (digest: string): string => dataKeys.folder(digest.slice(0, 32), shortened(folderName));
   return upload(context, list, { keyOf, uploadsAtOnce: 1, onSent: () => {} });
 }
 

@@ -92,7 +92,7 @@ export function invalidRequest(message: string): JobError {
 
 export function inputChanged(file?: string): JobError {
   const what = file === undefined ? "the input" : `the file ${JSON.stringify(file)}`;
-  const message = `${what} was overwritten or deleted while the job ran; a new upload has a job of its own`;
+  const message = `${what} was overwritten or deleted while it was read; its new version is a job of its own`;
   return new JobError({ code: "InputChanged", message });
 }
 

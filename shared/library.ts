@@ -23,7 +23,7 @@ export { InputError } from "./errors.js";
 export { checkCuts } from "./kinds/check-cuts.js";
 export { definePuzzle, type Puzzle } from "./kinds/puzzle/definition.js";
 export { defineScan, type Scan } from "./kinds/scan/definition.js";
-export type { Block } from "./reading/block.js";
+export type { Block, RecordBlock } from "./reading/block.js";
 export { type Line, readLines } from "./text/lines.js";
 
 type BuiltIns = typeof builtIns;

@@ -7,8 +7,8 @@ export const MAX_INPUT_BYTES = 256 * 2 ** 20;
 export const MAX_SIDE = 1_000_000;
 /** Obstacles or mirrors in one map. */
 export const MAX_ITEMS = 5_000_000;
-/** The length of one line that a scan reads. */
-export const MAX_LINE_BYTES = 16 * 2 ** 20;
+/** The length of one line, CSV row or other record that a scan reads. */
+export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 /** The files of one job. */
 export const MAX_FILES = 100_000;
 export const MAX_CHUNKS = 100_000;

@@ -32,8 +32,8 @@ test.each([
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/kinds", /^\/shared\/(?!aws|jobs|modules)/],
-  ["shared/reading", /^(\/shared\/(?!aws|jobs|kinds|modules)|node:)/],
+  ["shared/kinds", /^(\/shared\/(?!aws|jobs|modules)|fastest-levenshtein$)/],
+  ["shared/reading", /^(\/shared\/(?!aws|jobs|kinds|modules)|node:|picomatch$)/],
   [
     "shared/puzzles",
     /^\/shared\/(puzzles\/|text\/|(contract\/(chunks|drawing)|kinds\/puzzle\/definition|errors|limits|random)\.ts)/,

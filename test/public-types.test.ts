@@ -64,3 +64,22 @@ test("Failure, Stats and StartSettings can be imported", async () => {
   );
   expect(await typeErrorsIn(file)).toEqual([]);
 });
+
+test("a block's records are typed by split and columns", async () => {
+  const file = join(tempDirInCheckout(), "records.ts");
+  const scanOf = (settings, type) =>
+    `defineScan({ name: "a", ${settings}, map: (block) => [...block.records()] satisfies ${type}[], merge: (a) => a });`;
+  const lines = [
+    'import { defineScan } from "gridfan";',
+    scanOf('split: "csv", columns: ["a", "b"]', "{ a: string; b: string }"),
+    scanOf('split: "csv"', "Record<string, string>"),
+    scanOf("split: /^a/", "string"),
+    scanOf('split: "jsonl"', "unknown"),
+    scanOf('split: "csv", columns: ["a"]', "{ b: string }"),
+    scanOf('split: "jsonl"', "string"),
+    scanOf("skip: 1", "unknown"),
+  ];
+  writeFileSync(file, lines.join("\n"));
+  const faulty = (await typeErrorsIn(file)).flatMap((error) => /records\.ts\((\d+),/.exec(error)?.[1] ?? []);
+  expect(faulty).toEqual(["6", "7", "8"]);
+});

@@ -4,7 +4,7 @@ import { withClient } from "../target.js";
 import { note, print, printJson } from "../terminal.js";
 
 /** `gridfan cancel`: stops a job. It fails if the job had already ended in another way. */
-export function cancel({ operand: id, flags }: Arguments): Promise<number> {
+export function cancel({ operands: [id], flags }: Arguments): Promise<number> {
   return withClient(flags, { modules: [], purpose: "read jobs" }, async ({ client }) => {
     const result = await client.job(id).cancel();
     const cancelled = result.status === "cancelled";

@@ -19,7 +19,7 @@ import { showPictures } from "../pictures.js";
 import { note, print, printJson } from "../terminal.js";
 
 /** `gridfan explain`: says why a user's own answer to the guard's part 2 is wrong. */
-export async function explain({ operand: file, flags }: Arguments): Promise<number> {
+export async function explain({ operands: [file], flags }: Arguments): Promise<number> {
   if ([flags.got, flags.cells, flags.cell].filter((flag) => flag !== undefined).length !== 1) {
     throw invalidRequest("give one of --got N, --cells LIST and --cell X,Y");
   }

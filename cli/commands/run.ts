@@ -1,34 +1,44 @@
 import type { Input, Job, Progress, StartSettings } from "../../client/public-types.js";
+import { findJob } from "../../client/stored-jobs.js";
 import { EXIT_CODES } from "../../shared/contract/error-codes.js";
 import { failureOf, invalidRequest, toFailure } from "../../shared/errors.js";
+import { openStore } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/text/printable.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { interruption } from "../interruption.js";
 import { refuseToOverwrite } from "../overwrite.js";
-import { chooseProgram } from "../puzzle-flag.js";
+import type { ProgramChoice } from "../puzzle-flag.js";
+import { withProgram } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
 import { type Connection, withClient } from "../target.js";
-import { print, printJson } from "../terminal.js";
+import { note, print, printJson } from "../terminal.js";
 import { printVerdict } from "../verdict.js";
 
 /** After Ctrl-C, the command has this long to learn the job's id and to cancel the job. */
 const CANCEL_TIMEOUT_MS = 10_000;
 
 /** `gridfan run`: starts a job, follows it, and shows its result. Ctrl-C cancels the job. */
-export async function run({ operand: file, flags }: Arguments): Promise<number> {
-  const choice = await chooseProgram(flags);
-  const { chunks, concurrency, detach } = flags;
+export function run(args: Arguments): Promise<number> {
+  return withProgram(args.flags, (choice) => runWith(choice, args));
+}
+
+async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): Promise<number> {
+  const { label, include, exclude, chunks, concurrency, detach } = flags;
   const signal = interruption();
   try {
     const settings = {
       // Without the flag no name is sent, since an object in S3 may name its own puzzle by its folder.
       puzzle: flags.puzzle && choice.name,
       options: pairsOf("option", flags),
+      label,
+      include,
+      exclude,
       chunks,
       concurrency,
       maxCostUsd: dollarsOf(flags["max-cost"]),
     };
-    refuseToOverwrite(file, flags.report);
+    const input = inputOf(operands);
+    for (const path of operands) refuseToOverwrite(path, flags.report);
     if (detach && (flags.report || flags.draw)) {
       throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
     }
@@ -40,7 +50,9 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
         );
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
-      const job = await start(connection, file, settings, signal);
+      const askedAt = Date.now();
+      const job = await start(connection, input, settings, signal);
+      if (!signal.aborted) await noteIfStored(connection, job, askedAt);
       if (detach && !signal.aborted) {
         display.stop();
         if (flags.json) printJson(await job.status());
@@ -60,10 +72,25 @@ export async function run({ operand: file, flags }: Arguments): Promise<number> 
   }
 }
 
-function inputOf(file: string): Input {
-  const [, bucket, key = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/s.exec(file) ?? [];
-  if (!bucket) return { path: file };
+function inputOf(operands: readonly string[]): Input {
+  if (!operands.some((operand) => operand.startsWith("s3://"))) return { paths: operands };
+  if (operands.length > 1)
+    throw invalidRequest("an input in S3 must be the only one; use a glob in quotes, or --include");
+  const [, bucket, key = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/s.exec(operands[0]) ?? [];
+  if (!bucket) throw invalidRequest(`${quote(operands[0])} names no bucket; write s3://BUCKET/KEY`);
   return key === "" || key.endsWith("/") ? { bucket, prefix: key } : { bucket, key };
+}
+
+/** Says so if the job had succeeded before this command asked for it, since its answer is then an old one. */
+async function noteIfStored({ backend, display }: Connection, job: Job, askedAt: number): Promise<void> {
+  const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
+  const { result, updatedAt } = await findJob(store, job.id);
+  // The record's times are by S3's clock, which this machine's may differ from.
+  const askedAtForS3 = store.now() - (Date.now() - askedAt);
+  if (result.status !== "succeeded" || updatedAt >= askedAtForS3) return;
+  display.stop();
+  const when = `${new Date(updatedAt).toISOString().slice(0, 19)}Z`;
+  note(`this is the result that was stored at ${when}; to run the job afresh, give a new --label`, "yellow");
 }
 
 function dollarsOf(text: string | undefined): number | undefined {
@@ -75,7 +102,7 @@ function dollarsOf(text: string | undefined): number | undefined {
 /** Ctrl-C stops an upload at once. After the upload it lets the start finish, so that there is a job to cancel. */
 function start(
   connection: Connection,
-  path: string,
+  input: Input,
   settings: StartSettings<string>,
   signal: AbortSignal,
 ): Promise<Job> {
@@ -87,5 +114,5 @@ function start(
     if (progress.phase === "job") signal.removeEventListener("abort", stopUpload);
     connection.display.onProgress(progress);
   };
-  return connection.client.start(inputOf(path), { ...settings, onProgress, signal: upload.signal });
+  return connection.client.start(input, { ...settings, onProgress, signal: upload.signal });
 }

@@ -4,16 +4,20 @@ import { startRuntime } from "../../local/runtime.js";
 import { EXIT_CODES } from "../../shared/contract/error-codes.js";
 import { findProgram } from "../../shared/kinds/catalog.js";
 import { printable } from "../../shared/text/printable.js";
-import type { Arguments } from "../arguments.js";
+import type { Arguments, Flags } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { choosePrograms } from "../puzzle-flag.js";
+import type { ProgramChoice } from "../puzzle-flag.js";
+import { withPrograms } from "../puzzle-flag.js";
 import { runtimeOptions } from "../runtime-options.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
 import { print } from "../terminal.js";
 
 /** `gridfan serve`: keeps a local runtime up until it is interrupted. */
-export async function serve({ flags }: Arguments): Promise<number> {
-  const { programs, modules } = await choosePrograms(flags);
+export function serve({ flags }: Arguments): Promise<number> {
+  return withPrograms(flags, (choice) => serveWith(choice, flags));
+}
+
+async function serveWith({ programs, modules }: ProgramChoice, flags: Flags): Promise<number> {
   // A value that is no module must at least be a known name. `findProgram` throws if it is not.
   const names = (flags.puzzle ?? []).filter((value) => !modules.some(({ file }) => file === value));
   for (const name of names) findProgram(name, programs);

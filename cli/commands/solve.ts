@@ -2,28 +2,35 @@ import { invalidRequest, toFailure } from "../../shared/errors.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { solveHere } from "../../shared/kinds/solve-here.js";
+import { totalSize } from "../../shared/reading/input-file.js";
 import { withLocalInput } from "../../shared/reading/local-input.js";
 import { inputName } from "../../shared/reading/whole-file.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { refuseToOverwrite } from "../overwrite.js";
-import { chooseProgram } from "../puzzle-flag.js";
+import type { ProgramChoice } from "../puzzle-flag.js";
+import { withProgram } from "../puzzle-flag.js";
 import type { Verdict } from "../verdict.js";
 import { describeAnswer, printVerdict } from "../verdict.js";
 
+type Solved = Awaited<ReturnType<typeof solveHere>>;
+
 /** `gridfan solve`: answers in this process, with no pipeline. */
-export async function solve({ operand: path, flags }: Arguments): Promise<number> {
-  const { name, programs, modules } = await chooseProgram(flags);
+export function solve(args: Arguments): Promise<number> {
+  return withProgram(args.flags, (choice) => solveWith(choice, args));
+}
+
+async function solveWith({ name, programs, modules }: ProgramChoice, args: Arguments): Promise<number> {
+  const { operands: paths, flags } = args;
   let selection: Selection;
-  let solved: Awaited<ReturnType<typeof solveHere>>;
+  let solved: Solved;
   try {
     selection = select(findProgram(name, programs), pairsOf("option", flags));
-    refuseToOverwrite(path, flags.report);
-    if (path.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
-    const loadWhole = selection.kind.loadsWholeInput;
-    solved = await withLocalInput(path, { loadWhole }, ({ files }) => solveHere(selection, files));
+    solved = await solvePaths(selection, args);
   } catch (error) {
     return printVerdict({ status: "failed", puzzle: name, error: toFailure(error) }, flags.json);
   }
+  // A step may have left a rejected promise behind. This lets that fail the command before the answer is printed.
+  if (modules.length > 0) await new Promise(setImmediate);
 
   const { answer, warnings, workload } = solved;
   const verdict: Verdict = {
@@ -37,10 +44,24 @@ export async function solve({ operand: path, flags }: Arguments): Promise<number
   if (!flags.draw && !flags.report) return exitCode;
   const { showPictures } = await import("../pictures.js");
   return showPictures(flags, async () => ({
-    title: inputName(path),
+    title: paths.map(inputName).join(", "),
     verdict,
     selection,
     modules,
     picture: await workload.picture?.(),
   }));
+}
+
+function solvePaths(selection: Selection, { operands: paths, flags }: Arguments): Promise<Solved> {
+  const { kind, program } = selection;
+  for (const path of paths) {
+    refuseToOverwrite(path, flags.report);
+    if (path.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
+  }
+  const settings = { loadWhole: kind.loadsWholeInput, include: flags.include, exclude: flags.exclude };
+  return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
+    kind.checkInput(program, { size: totalSize(files), isFolder: folderName !== undefined });
+    const solved = await solveHere(selection, files);
+    return { ...solved, warnings: [...warnings, ...solved.warnings] };
+  });
 }

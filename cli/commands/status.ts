@@ -1,19 +1,23 @@
 import type { Status } from "../../client/public-types.js";
 import { formatDuration } from "../../report/figures.js";
 import { failureOf, invalidRequest } from "../../shared/errors.js";
-import type { Arguments } from "../arguments.js";
+import type { Arguments, Flags } from "../arguments.js";
 import { interruption } from "../interruption.js";
-import { choosePrograms } from "../puzzle-flag.js";
+import type { ProgramChoice } from "../puzzle-flag.js";
+import { withPrograms } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
 import { withClient } from "../target.js";
 import { columns, note, print, printJson } from "../terminal.js";
 import { printVerdict } from "../verdict.js";
 
 /** `gridfan status`: lists the jobs, or shows one. */
-export async function status({ operand: id, flags }: Arguments): Promise<number> {
+export function status({ operands: [id], flags }: Arguments): Promise<number> {
   if (flags.report && !id) throw invalidRequest("a report is of one job: gridfan status JOB --report FILE.html");
   if (flags.wait && !id) throw invalidRequest("--wait follows one job: gridfan status JOB --wait");
-  const choice = await choosePrograms(flags);
+  return withPrograms(flags, (choice) => showStatus(id, flags, choice));
+}
+
+async function showStatus(id: string | undefined, flags: Flags, choice: ProgramChoice): Promise<number> {
   const signal = flags.wait && interruption();
   try {
     return await withClient(flags, { modules: choice.modules, purpose: "read jobs" }, async (connection) => {
@@ -40,8 +44,9 @@ function printList(jobs: Status[], json?: boolean): number {
 }
 
 function rowOf(job: Status): string[] {
-  const { jobId, puzzle, input, stats, startedAt } = job;
-  return [jobId, describeState(job), puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), input.key];
+  const { jobId, puzzle, label, input, stats, startedAt } = job;
+  const source = (input.glob ?? input.key) + (label === undefined ? "" : ` (label ${label})`);
+  return [jobId, describeState(job), puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), source];
 }
 
 function describeState({ status, progress, stalled, waitingFor }: Status): string {

@@ -43,7 +43,7 @@ export function createSolver(services: Services): (event: unknown, remainingMs: 
     prepared = undefined;
     const selection = select(findProgram(puzzle, deployed.programs), options);
     const listed = source.files;
-    const files = Array.isArray(listed) ? listed : await readFileList(stores.own, listed.key, listed.etag);
+    const files = Array.isArray(listed) ? listed : (await readFileList(stores.own, listed.key, listed.etag)).files;
     const input = { files: filesInStore(stores.input, files), packed: source.packed };
     prepared = { id, files, solveChunk: await selection.kind.prepareSolver(selection, input) };
     return prepared;

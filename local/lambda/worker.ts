@@ -23,9 +23,18 @@ type Handler = (event: unknown, context: object) => Promise<unknown>;
 const bundlePath = distPath(bundle);
 const { handler }: { handler: Handler } = createRequire(bundlePath)(bundlePath);
 
+// While a handler runs, the port does not keep this thread alive. So if the handler waits for a promise that nothing can
+// settle any more, the thread runs out of work, and the invocation fails. Lambda does likewise.
+process.on("beforeExit", () => {
+  const payload = JSON.stringify({ errorType: "Runtime.NodeJsExit", errorMessage: "a promise never settles" });
+  send({ result: { payload, failed: true } });
+  parentPort?.ref();
+});
+
 parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);
   const getRemainingTimeInMillis = (): number => message.deadline - Date.now();
+  parentPort?.unref();
   try {
     const returned = await handler(JSON.parse(message.event), {
       ...context,
@@ -39,6 +48,8 @@ parentPort?.on("message", async (message: ToWorker) => {
     const { name = "Error", stack = "" } = error instanceof Error ? error : {};
     const payload = JSON.stringify({ errorType: name, errorMessage: messageOf(error), trace: stack.split("\n") });
     send({ result: { payload, failed: true } });
+  } finally {
+    parentPort?.ref();
   }
 });
 send({ ready: true });

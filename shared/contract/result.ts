@@ -39,6 +39,12 @@ export interface InputVersion {
   etag: string;
   /** The prefix, if the job read one in place of a single object. */
   prefix?: string;
+  /** The glob that the keys under the prefix had to match, if there was one. */
+  glob?: string;
+  /** The globs of the setting `include`, if objects under a prefix were chosen with it. */
+  include?: string[];
+  /** The globs of the setting `exclude`, likewise. */
+  exclude?: string[];
 }
 
 /** How a job stands, or how it ended. It is the reply to an invoke, and what is stored under `results/`. */
@@ -53,6 +59,8 @@ export interface Result {
   puzzle: string;
   /** The value of each option, defaults included. */
   options: Record<string, string>;
+  /** The job's label, if it was given one. */
+  label?: string;
   /** The exact input that the job ran on. */
   input: InputVersion;
   /** What the puzzle or the scan made of the input. */

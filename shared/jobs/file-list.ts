@@ -11,24 +11,31 @@ export const PinnedFileSchema = v.object({ name: v.string(), key: v.string(), si
 const FileListSchema = v.object({
   version: v.literal(VERSION),
   files: v.pipe(v.array(PinnedFileSchema), v.nonEmpty()),
+  warnings: v.optional(v.array(v.string()), []),
 });
 
 export type PinnedFile = v.InferOutput<typeof PinnedFileSchema>;
 
-/** The stored form of a list of files: of an uploaded folder, or of a job whose list is too long for each request. */
-export function fileListJson(files: readonly PinnedFile[]): string {
-  return JSON.stringify({ version: VERSION, files });
+export interface PinnedList {
+  files: PinnedFile[];
+  /** What was left out when the files were chosen. */
+  warnings: string[];
 }
 
-export async function readFileList(store: Store, key: string, etag: string): Promise<PinnedFile[]> {
+/** The stored form of a list of files: of an uploaded folder, of a prefix, or one too long to go with each request. */
+export function fileListJson({ files, warnings }: PinnedList): string {
+  return JSON.stringify({ version: VERSION, files, warnings: warnings.length > 0 ? warnings : undefined });
+}
+
+export async function readFileList(store: Store, key: string, etag: string): Promise<PinnedList> {
   const stored = await readStored(store, key, FileListSchema);
   if (stored?.etag !== etag) throw inputChanged();
-  return stored.value.files;
+  return stored.value;
 }
 
 /** The files of a job on a prefix, as they were listed when the job began. */
-export async function readPinnedListing(store: Store, jobId: string): Promise<PinnedFile[] | undefined> {
-  return (await readStored(store, jobKeys.preparedInput(jobId), FileListSchema))?.value.files;
+export async function readPinnedListing(store: Store, jobId: string): Promise<PinnedList | undefined> {
+  return (await readStored(store, jobKeys.preparedInput(jobId), FileListSchema))?.value;
 }
 
 /** Makes pinned objects readable. Reading one whose version is gone fails as `InputChanged`. */

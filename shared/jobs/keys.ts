@@ -12,7 +12,7 @@ export const RESULTS = "results/";
 /** Each job's record, checkpoints and partial results. All of it expires. */
 export const JOBS = "jobs/";
 
-/** Folders that a client has uploaded. Nothing here starts a job by itself. */
+/** What a client has uploaded that must not lie under `inputs/`. Nothing here starts a job by itself. */
 export const DATA = "data/";
 
 /** The folders that the construct grants access to. Any other place must be named in `readFrom`. */
@@ -20,6 +20,8 @@ export const OWN_FOLDERS = [INPUTS, RESULTS, JOBS, DATA];
 
 export const dataKeys = {
   file: (digest: string): string => `${DATA}files/${digest}`,
+  /** A single file that keeps its name. */
+  input: (digest: string, name: string): string => `${DATA}inputs/${digest}/${name}`,
   /** The list of a folder's files. */
   folder: (digest: string, name: string): string => `${DATA}folders/${digest}/${name}`,
 };
@@ -47,9 +49,12 @@ export function jobIdPrefix({ bucket, key, etag }: InputVersion): string {
 
 export const JOB_ID_LENGTH = 28;
 
-/** The same input version, program, options and code always make the same job. */
-export function jobIdOf(input: InputVersion, programName: string, options: object, codeDigest: string): string {
-  return (jobIdPrefix(input) + sha256(JSON.stringify([programName, options, codeDigest]))).slice(0, JOB_ID_LENGTH);
+/** The same input version, program, options, code and label always make the same job. */
+export function jobIdOf(
+  input: InputVersion,
+  work: [programName: string, options: object, codeDigest: string, label: string | undefined],
+): string {
+  return (jobIdPrefix(input) + sha256(JSON.stringify(work))).slice(0, JOB_ID_LENGTH);
 }
 
 export const jobKeys = {

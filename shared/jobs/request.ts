@@ -1,9 +1,15 @@
 /** How a job is asked for: by an invoke's payload, or by the same settings in an upload's metadata. */
+
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
 import { invalidRequest } from "../errors.js";
 import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
+import type { FileChoice } from "../reading/choosing/filter.js";
 import { quote } from "../text/printable.js";
+
+const MAX_GLOBS = 100;
+/** Even with every byte percent-encoded, a label leaves room in S3's 2 KB of metadata. */
+const MAX_LABEL_BYTES = 256;
 
 // Each rule's text completes the sentence "the field … must be".
 const count = (max: number) => {
@@ -14,14 +20,22 @@ const text = v.pipe(v.string("text"), v.nonEmpty("text"));
 const OPTIONS_RULE = "an object of strings, numbers or booleans";
 const KEY_RULE = `at most ${MAX_KEY_BYTES} bytes`;
 const COST_RULE = "a number of dollars above 0";
+const GLOBS_RULE = `a list of at most ${MAX_GLOBS} globs`;
+const LABEL_RULE = `text of 1 to ${MAX_LABEL_BYTES} bytes`;
+const glob = v.pipe(v.string(GLOBS_RULE), v.nonEmpty(GLOBS_RULE), v.maxBytes(MAX_KEY_BYTES, GLOBS_RULE));
+const globs = v.optional(v.pipe(v.array(glob, GLOBS_RULE), v.maxLength(MAX_GLOBS, GLOBS_RULE)));
 const optionValue = v.pipe(v.union([v.string(), v.number(), v.boolean()], OPTIONS_RULE), v.transform(String));
 
 const FIELDS = {
   key: v.optional(v.pipe(text, v.maxBytes(MAX_KEY_BYTES, KEY_RULE))),
   prefix: v.optional(v.pipe(v.string("text"), v.maxBytes(MAX_KEY_BYTES, KEY_RULE))),
+  glob: v.optional(v.pipe(text, v.maxBytes(MAX_KEY_BYTES, KEY_RULE))),
+  include: globs,
+  exclude: globs,
   bucket: v.optional(text),
   puzzle: v.optional(text),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
+  label: v.optional(v.pipe(v.string(LABEL_RULE), v.nonEmpty(LABEL_RULE), v.maxBytes(MAX_LABEL_BYTES, LABEL_RULE))),
   chunks: count(MAX_CHUNKS),
   concurrency: count(MAX_CONCURRENCY),
   maxCostUsd: v.optional(v.pipe(v.number(COST_RULE), v.finite(COST_RULE), v.gtValue(0, COST_RULE))),
@@ -29,7 +43,7 @@ const FIELDS = {
 const RequestSchema = v.object(FIELDS, "given");
 
 export type JobRequest = v.InferOutput<typeof RequestSchema>;
-export type JobSettings = Pick<JobRequest, "options" | "chunks" | "concurrency" | "maxCostUsd">;
+export type JobSettings = Pick<JobRequest, "options" | "label" | "chunks" | "concurrency" | "maxCostUsd">;
 
 /** Throws an `InvalidRequest` that names the field at fault. */
 export function parseRequest(payload: unknown): JobRequest {
@@ -41,23 +55,46 @@ export function parseRequest(payload: unknown): JobRequest {
     throw invalidRequest(`unknown field ${quote(unknown)}; the fields are ${Object.keys(FIELDS).join(", ")}`);
   }
   const parsed = v.safeParse(RequestSchema, payload);
-  if (parsed.success && (parsed.output.key === undefined) === (parsed.output.prefix === undefined)) {
-    throw invalidRequest('the field "key" must be given, or for a scan "prefix" in its place');
+  if (!parsed.success) {
+    const [issue] = parsed.issues;
+    throw invalidRequest(`the field "${issue.path?.[0].key}" must be ${issue.message}`);
   }
+  checkInputFields(parsed.output);
   // The trip through JSON drops fields that are undefined, which would otherwise override the metadata's values.
-  if (parsed.success) return JSON.parse(JSON.stringify(parsed.output));
-  const [issue] = parsed.issues;
-  throw invalidRequest(`the field "${issue.path?.[0].key}" must be ${issue.message}`);
+  return JSON.parse(JSON.stringify(parsed.output));
 }
 
+/** Checks `include` and `exclude` by themselves. An empty list is the same as none, and is left out. */
+export function parseFileChoice(choice: FileChoice): Pick<JobRequest, "include" | "exclude"> {
+  const { include, exclude } = parseRequest({ prefix: "", ...choice });
+  return { ...(include?.length && { include }), ...(exclude?.length && { exclude }) };
+}
+
+function checkInputFields({ key, prefix, glob, include, exclude }: JobRequest): void {
+  if ((key === undefined) === (prefix === undefined)) {
+    throw invalidRequest('the field "key" must be given, or for a scan "prefix" in its place');
+  }
+  if (prefix === undefined && (glob || include?.length || exclude?.length)) {
+    throw invalidRequest('the fields "glob", "include" and "exclude" choose among the objects under a "prefix"');
+  }
+  if (glob && !glob.startsWith(prefix ?? "")) throw invalidRequest('the field "glob" must begin with the "prefix"');
+}
+
+const LABEL = "gridfan-label";
 const CHUNKS = "gridfan-chunks";
 const CONCURRENCY = "gridfan-concurrency";
 const MAX_COST = "gridfan-max-cost";
 /** Metadata that upload tools add on their own. Anything else that is unknown may be a mistyped option. */
 const FROM_TOOLS = /^(s3cmd-attrs|s3b-.*|cb-.*|mc-attrs|[abcm]time|md5chksum|sha256|[ug]id|mode|file-.*|user-agent.*)$/;
 
-export function toMetadata({ options, chunks, concurrency, maxCostUsd }: JobSettings): Record<string, string> {
-  const entries = Object.entries({ ...options, [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd });
+export function toMetadata({ options, label, chunks, concurrency, maxCostUsd }: JobSettings): Record<string, string> {
+  const entries = Object.entries({
+    ...options,
+    [LABEL]: label,
+    [CHUNKS]: chunks,
+    [CONCURRENCY]: concurrency,
+    [MAX_COST]: maxCostUsd,
+  });
   return Object.fromEntries(
     entries.flatMap(([name, value]) => (value === undefined ? [] : [[name, encodeURIComponent(value)]])),
   );
@@ -73,12 +110,13 @@ export function fromMetadata(
   optionNames: readonly string[],
   unknownNames: "keep" | "ignore",
 ): JobSettings {
-  const { [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd, ...rest } = metadata;
+  const { [LABEL]: label, [CHUNKS]: chunks, [CONCURRENCY]: concurrency, [MAX_COST]: maxCostUsd, ...rest } = metadata;
   const options = Object.entries(rest).filter(
     ([name]) => optionNames.includes(name) || (unknownNames === "keep" && !FROM_TOOLS.test(name)),
   );
   return {
     options: Object.fromEntries(options.map(([name, value]) => [name, percentDecode(value)])),
+    label: label === undefined ? undefined : percentDecode(label),
     chunks: chunks === undefined ? undefined : Number(chunks),
     concurrency: concurrency === undefined ? undefined : Number(concurrency),
     maxCostUsd: maxCostUsd === undefined ? undefined : Number(maxCostUsd),

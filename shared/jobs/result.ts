@@ -17,6 +17,9 @@ const InputVersionSchema = v.object({
   key: v.string(),
   etag: v.string(),
   prefix: v.optional(v.string()),
+  glob: v.optional(v.string()),
+  include: v.optional(v.array(v.string())),
+  exclude: v.optional(v.array(v.string())),
 });
 
 const StatsSchema = v.object({
@@ -40,6 +43,7 @@ export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
   status: v.picklist(["succeeded", "failed", "cancelled", "running"]),
   puzzle: v.string(),
   options: v.record(v.string(), v.string()),
+  label: v.optional(v.string()),
   input: InputVersionSchema,
   answer: v.optional(v.unknown()),
   resultKey: v.optional(v.string()),
@@ -52,10 +56,19 @@ export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
 export const NO_JOB = "";
 
 /** The result of a job on which no work has been done yet. */
-export function newResult(job: Pick<Result, "jobId" | "puzzle" | "options" | "input">): Result {
-  const { jobId, puzzle, options, input } = job;
+export function newResult(job: Pick<Result, "jobId" | "puzzle" | "options" | "label" | "input">): Result {
+  const { jobId, puzzle, options, label, input } = job;
   const stats = Object.fromEntries(Object.keys(StatsSchema.entries).map((name) => [name, 0]));
-  return { version: VERSION, jobId, status: "running", puzzle, options, input, stats: v.parse(StatsSchema, stats) };
+  return {
+    version: VERSION,
+    jobId,
+    status: "running",
+    puzzle,
+    options,
+    label,
+    input,
+    stats: v.parse(StatsSchema, stats),
+  };
 }
 
 /** Fetches the answer if it was too large for the result itself. Returns undefined if that answer has expired. */

@@ -4,6 +4,7 @@ import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors.js";
 import type { Random } from "../random.js";
 import { seededRandom } from "../random.js";
+import { isClutter } from "../reading/choosing/clutter.js";
 import type { FileContent } from "../reading/in-memory.js";
 import { filesInMemory } from "../reading/in-memory.js";
 import type { InputFile } from "../reading/input-file.js";
@@ -21,7 +22,7 @@ const SHOWN_CHARACTERS = 400;
 
 /**
  * Checks, in your own tests, that the answer of a puzzle or a scan does not depend on where its input is cut into
- * chunks. It solves the input with many seeded cuts, passes the partial results through JSON as the pipeline does, and
+ * chunks. It solves the input with many seeded cuts, sends the partial results the way that the pipeline does, and
  * rejects if two answers differ. A scan's input may also be several files, as `{ name: text }`.
  */
 export async function checkCuts(
@@ -31,9 +32,10 @@ export async function checkCuts(
 ): Promise<void> {
   const selection = select<Program>(puzzle, settings.options);
   const { kind, program } = selection;
-  const files = filesInMemory(
+  const given = filesInMemory(
     typeof input === "string" || input instanceof Uint8Array ? { "input.txt": input } : input,
   );
+  const files = given.filter(({ name }) => !isClutter(name));
   if (files.length === 0) throw invalidRequest("the input has no files");
   kind.checkInput(program, { size: totalSize(files), isFolder: files.length > 1 });
   const workload = await kind.plan(selection, files);

@@ -88,7 +88,7 @@ export interface ChunkContext {
 }
 
 export interface ChunkSolution {
-  /** The chunk's partial result, as plain JSON. */
+  /** The chunk's partial result, as plain JSON. `reduce` gets it in this form. */
   part: unknown;
   /** True if the chunk held no work, as in the middle of a gzip file. Its time then says nothing about other chunks. */
   idle?: boolean;

@@ -16,6 +16,8 @@ export interface UserModule {
   code: string;
   /** Its default export. */
   program: Program;
+  /** The stack trace of an error in the user's own files, if it was thrown in this module. */
+  userStackOf(error: unknown): string | undefined;
 }
 
 /** Runs each bundled module, and checks that it exports a well-formed program whose name no other has. */
@@ -33,7 +35,12 @@ export function loadModules(files: readonly string[], codeOf: (file: string) => 
       const program = module.exports.default as Program;
       if (takenNames.includes(program.name)) throw new Error(`another puzzle is already named ${program.name}`);
       takenNames.push(program.name);
-      return { file, code, program: mapErrors(program, addStack) };
+      return {
+        file,
+        code,
+        program: mapErrors(program, addStack),
+        userStackOf: (error) => userStackOf(addStack(error)),
+      };
     } catch (error) {
       const message = `cannot load the puzzle ${file}: ${messageOf(error)}`;
       throw new JobError({ code: "InvalidRequest", message, stack: userStackOf(addStack(error)) });
@@ -64,6 +71,11 @@ function mapErrors(program: Program, map: (error: unknown) => unknown): Program 
   // The target is an empty object, because a proxy may not replace the functions of a target that is frozen.
   return new Proxy({} as Program, {
     has: (_, name) => name in program,
+    ownKeys: () => Reflect.ownKeys(program),
+    getOwnPropertyDescriptor(_, name) {
+      const descriptor = Reflect.getOwnPropertyDescriptor(program, name);
+      return descriptor && { ...descriptor, configurable: true };
+    },
     get(_, name) {
       const value = Reflect.get(program, name);
       return typeof value === "function" ? wrap(value) : value;

@@ -50,7 +50,7 @@ export function spansOf(files: readonly InputFile[], chunk: Chunk): Span[] {
 }
 
 /** Sorts files as S3 lists them, by the UTF-8 bytes of their names, so that every kind of input has the same order. */
-export function inNameOrder<File extends FileInfo>(files: readonly File[]): File[] {
+export function inNameOrder<File extends { name: string }>(files: readonly File[]): File[] {
   const named = files.map((file) => ({ file, bytes: Buffer.from(file.name) }));
   return named.sort((a, b) => a.bytes.compare(b.bytes)).map(({ file }) => file);
 }

@@ -1,90 +1,69 @@
-/** A file, a folder or standard input on this machine, as files that can be read in ranges. */
+/** Files, folders, globs or standard input on this machine, as files that can be read in ranges. */
 
-import { createReadStream, createWriteStream, mkdtempSync, readdirSync, realpathSync, rmSync, statSync } from "node:fs";
+import { createReadStream, createWriteStream, existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { inputChanged, JobError } from "../errors.js";
-import { quote } from "../text/printable.js";
-import type { ByteStream, InputFile } from "./input-file.js";
-import { checkFileCount, inNameOrder } from "./input-file.js";
-import { cannotRead, inputName, readWholeFile, STANDARD_INPUT } from "./whole-file.js";
+import { invalidRequest } from "../errors.js";
+import type { FileChoice } from "./choosing/filter.js";
+import { hasFilter } from "./choosing/filter.js";
+import { listLocalFiles } from "./choosing/local-listing.js";
+import { DiskFile } from "./disk-file.js";
+import type { InputFile } from "./input-file.js";
+import { inputName, orCannotRead, STANDARD_INPUT } from "./whole-file.js";
 
+/** What some paths on this machine stand for. */
 export interface LocalInput {
   files: readonly InputFile[];
-  isFolder: boolean;
+  /** The name of the folder that the files were found in. A single file that was given by its own name has none. */
+  folderName?: string;
+  /** What was left out. */
+  warnings: string[];
 }
 
-const READ_PIECE_BYTES = 2 ** 20;
-
-/** Standard input and pipes cannot be read twice or from the middle, so they are kept in a file while `use` runs. */
+/** The input may be read for as long as `use` runs. */
 export async function withLocalFiles<T>(
+  paths: readonly string[],
+  { signal, ...choice }: FileChoice & { signal?: AbortSignal },
+  use: (input: LocalInput) => Promise<T>,
+): Promise<T> {
+  const [path] = paths;
+  if (paths.length > 1 && paths.includes(STANDARD_INPUT))
+    throw invalidRequest("standard input cannot be one of several inputs");
+  const stats = path !== STANDARD_INPUT && existsSync(path) ? statSync(path) : undefined;
+  const isStream = path === STANDARD_INPUT || (stats !== undefined && !stats.isFile() && !stats.isDirectory());
+  if (paths.length === 1 && isStream) {
+    if (hasFilter(choice)) throw invalidRequest("include and exclude choose among files, and a stream is none");
+    return withCopyOfStream(path, use, signal);
+  }
+
+  const { files, folderName, warnings } = listLocalFiles(paths, choice);
+  const isSingleFile = paths.length === 1 && stats?.isFile();
+  return use({
+    files: files.map(({ path, name }) => new DiskFile(path, name)),
+    folderName: isSingleFile ? undefined : folderName,
+    warnings,
+  });
+}
+
+/** Standard input and pipes cannot be read twice or from the middle, so they are kept in a temporary file. */
+async function withCopyOfStream<T>(
   path: string,
   use: (input: LocalInput) => Promise<T>,
   signal?: AbortSignal,
 ): Promise<T> {
-  const stats = path === STANDARD_INPUT ? undefined : orCannotRead(path, () => statSync(path));
-  if (stats?.isDirectory()) return use({ files: filesUnder(path), isFolder: true });
-  if (stats?.isFile()) return use({ files: [fileAt(path, inputName(path))], isFolder: false });
   const dir = orCannotRead(tmpdir(), () => mkdtempSync(join(tmpdir(), "gridfan-")));
+  const remove = (): void => rmSync(dir, { recursive: true, force: true });
+  // A user's code may end the process before `use` has returned.
+  process.once("exit", remove);
   try {
     const copy = join(dir, "input");
-    await pipeline(stats ? createReadStream(path) : process.stdin, createWriteStream(copy), { signal });
-    return await use({ files: [fileAt(copy, inputName(path))], isFolder: false });
+    await pipeline(path === STANDARD_INPUT ? process.stdin : createReadStream(path), createWriteStream(copy), {
+      signal,
+    });
+    return await use({ files: [new DiskFile(copy, inputName(path))], warnings: [] });
   } finally {
-    rmSync(dir, { recursive: true, force: true });
-  }
-}
-
-function filesUnder(root: string): InputFile[] {
-  const files: InputFile[] = [];
-  const visit = (dir: string, namePrefix: string, ancestors: readonly string[]): void => {
-    const realDir = realpathSync(dir);
-    if (ancestors.includes(realDir)) throw cannotRead(dir, new Error("it is a link to a folder that holds it"));
-    for (const entry of orCannotRead(dir, () => readdirSync(dir))) {
-      const path = join(dir, entry);
-      const stats = orCannotRead(path, () => statSync(path));
-      if (stats.isDirectory()) visit(path, `${namePrefix}${entry}/`, [...ancestors, realDir]);
-      else if (stats.isFile()) files.push(fileAt(path, namePrefix + entry));
-      else throw cannotRead(path, new Error("it is neither a file nor a folder"));
-      checkFileCount(files.length);
-    }
-  };
-  visit(root, "", []);
-  if (files.length > 0) return inNameOrder(files);
-  throw new JobError({ code: "InputNotFound", message: `there are no files in the folder ${quote(root, 200)}` });
-}
-
-/** Ranges reach only up to the size that the file has now, so a log may grow while it is scanned. */
-function fileAt(path: string, name: string): InputFile {
-  const { size, mtimeMs } = statSync(path);
-  return {
-    name,
-    size,
-    read: (start, end) => readRange(path, name, start, end),
-    readAll: () => readWholeFile(path),
-    wasModified: () => statSync(path, { throwIfNoEntry: false })?.mtimeMs !== mtimeMs,
-  };
-}
-
-async function* readRange(path: string, name: string, start: number, end: number): ByteStream {
-  const highWaterMark = Math.min(READ_PIECE_BYTES, end - start);
-  let length = 0;
-  try {
-    for await (const piece of createReadStream(path, { start, end: end - 1, highWaterMark })) {
-      length += piece.length;
-      yield piece;
-    }
-  } catch (error) {
-    throw cannotRead(path, error);
-  }
-  if (length < end - start) throw inputChanged(name);
-}
-
-function orCannotRead<T>(path: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw cannotRead(path, error);
+    process.off("exit", remove);
+    remove();
   }
 }

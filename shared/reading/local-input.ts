@@ -1,17 +1,40 @@
+import { existsSync } from "node:fs";
+import { invalidRequest } from "../errors.js";
+import { checkInputSize } from "../limits.js";
+import { quote } from "../text/printable.js";
+import type { FileChoice } from "./choosing/filter.js";
 import { filesInMemory } from "./in-memory.js";
 import type { LocalInput } from "./local-files.js";
-import { inputName, readWholeFile } from "./whole-file.js";
+import { inputName, readWholeFile, STANDARD_INPUT } from "./whole-file.js";
 
-/** Opens a path on this machine, either by loading it whole or for reading in ranges. It stays open while `use` runs. */
+export interface LocalInputSettings extends FileChoice {
+  /** Whether the input is one file that is to be loaded into memory. Otherwise it is opened for reading in ranges. */
+  loadWhole: boolean;
+  signal?: AbortSignal;
+}
+
+/** Opens the files, folders and globs at some paths on this machine. They may be read for as long as `use` runs. */
 export async function withLocalInput<T>(
-  path: string,
-  { loadWhole, signal }: { loadWhole: boolean; signal?: AbortSignal },
+  paths: readonly string[],
+  { loadWhole, ...settings }: LocalInputSettings,
   use: (input: LocalInput) => Promise<T>,
 ): Promise<T> {
-  if (loadWhole) {
-    return use({ files: filesInMemory({ [inputName(path)]: await readWholeFile(path, signal) }), isFolder: false });
+  const [path, another] = paths;
+  if (typeof path !== "string") throw invalidRequest("the input needs at least one path");
+  const useWhole = (name: string, bytes: Uint8Array): Promise<T> =>
+    use({ files: filesInMemory({ [name]: bytes }), warnings: [] });
+  if (loadWhole && another !== undefined) {
+    throw invalidRequest(`unexpected argument ${quote(another)}; only a scan reads several files`);
   }
-  // This module needs Node's streams, which would add to the start-up of every quick `solve`.
+  const needsNoSearch = (path === STANDARD_INPUT || existsSync(path)) && !settings.include && !settings.exclude;
+  if (loadWhole && needsNoSearch) return useWhole(inputName(path), await readWholeFile(path, settings.signal));
+
+  // This module needs Node's streams and a library for globs, which would add to the start-up of every quick `solve`.
   const { withLocalFiles } = await import("./local-files.js");
-  return withLocalFiles(path, use, signal);
+  return withLocalFiles(paths, settings, async (input) => {
+    const [file] = input.files;
+    if (!loadWhole || input.files.length > 1) return use(input);
+    checkInputSize(file.size);
+    return useWhole(file.name, await file.readAll());
+  });
 }

@@ -48,3 +48,12 @@ export function cannotRead(file: string, error: unknown): JobError {
   const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
   return new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
 }
+
+/** Runs an action on a path, and words its error for the user. */
+export function orCannotRead<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw cannotRead(path, error);
+  }
+}

@@ -22,7 +22,8 @@ const BROKEN = [
   ["an asynchronous step", puzzle("parse: async () => 0"), 1, "must be synchronous"],
   ["an asynchronous step that throws", puzzle('async solve() { throw new Error("boom"); }'), 1, "must be synchronous"],
   ["a bad plan", puzzle("plan: () => [1]"), 1, "{ size, chunkSize }"],
-  ["a part that JSON would empty", puzzle("solve: () => ({ seen: new Set([1]) })"), 1, "an instance of Set"],
+  ["a part that cannot travel", puzzle("solve: () => ({ at: new Date() })"), 1, "an instance of Date"],
+  ["a part that holds a Set", puzzle("solve: () => new Set([1]), reduce: ([first]) => first.size"), 0, undefined],
   ["an answer that JSON would refuse", puzzle("reduce: () => [1n]"), 1, "a bigint"],
   ["a describe that throws", puzzle('describe() { throw new Error("boom"); }'), 0, undefined],
 ];

@@ -1,6 +1,6 @@
 /** Scans through the commands, uploads and invokes. */
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
@@ -13,7 +13,7 @@ import { checkCuts } from "../../shared/library.js";
 import { compilePuzzles } from "../../shared/modules/compile.js";
 import { checksumOf } from "../support/checksum-scan.js";
 import { gridfan, gridfanJson } from "../support/command.js";
-import { ROOT, tempDir, tempFile } from "../support/files.js";
+import { folderOf, ROOT, tempDir, tempFile } from "../support/files.js";
 import { startPipeline, storeOn } from "../support/pipeline.js";
 
 const CHECKSUM = join(ROOT, "test/support/checksum-scan.ts");
@@ -29,15 +29,6 @@ async function recordWithoutWork(endpoint, request) {
     ClientContext: btoa(JSON.stringify({ custom: START_CONTEXT })),
   });
   return JSON.parse((await createLambdaClient({ endpoint }).send(command)).Payload.transformToString()).jobId;
-}
-
-function folderOf(files) {
-  const dir = tempDir();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(dir, name)), { recursive: true });
-    writeFileSync(join(dir, name), content);
-  }
-  return dir;
 }
 
 test("a folder makes one job, solve agrees, and a second run sends only what is missing", async () => {

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { onTestFinished, vi } from "vitest";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
@@ -49,4 +49,14 @@ export function probe(settings) {
     parses: () => lines("parses"),
     release: () => writeFileSync(join(dir, "released"), ""),
   };
+}
+
+/** Writes a temporary folder with these files, whose names may have slashes. */
+export function folderOf(files) {
+  const dir = tempDir();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, name)), { recursive: true });
+    writeFileSync(join(dir, name), content);
+  }
+  return dir;
 }

@@ -6,14 +6,14 @@ import { JobError } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import { filesInStore } from "../../../shared/jobs/file-list.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import type { Selection, Workload } from "../../../shared/kinds/kind.js";
+import type { Reduced, Selection, Workload } from "../../../shared/kinds/kind.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
 import { callSolver } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";
 import { tasksLeft } from "../scheduling/tasks.js";
 import type { Job } from "./identify.js";
 import type { Invocation } from "./invocation.js";
-import { pinnedFilesOf, sourceForSolvers } from "./job-files.js";
+import { fileListOf, sourceForSolvers } from "./job-files.js";
 import type { Journal } from "./journal.js";
 import { checkMemory } from "./memory.js";
 import { solveWithoutSolver } from "./self-solve.js";
@@ -30,7 +30,7 @@ export async function fanOut(
   const { clock, random, invoke, settings, telemetry, deployed, deadlines } = invocation;
   const { kind, program, options } = selection;
   checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed);
-  const files = await pinnedFilesOf(job);
+  const { files, warnings: aboutFiles } = await fileListOf(job);
   const workload = await kind.plan(selection, filesInStore(job.inputStore, files));
   const request = {
     jobId: job.id,
@@ -42,7 +42,8 @@ export async function fanOut(
   };
 
   await journal.loadHistory();
-  const { size, chunkSize, warnings } = workload;
+  const { size, chunkSize } = workload;
+  const warnings = [...aboutFiles, ...workload.warnings];
   const initialChunks = journal.claimed.chunks ?? Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
   const tasks = tasksLeft(size, initialChunks, journal.solved, journal.earlierAttempts);
   const currentChunks = journal.solved.length + tasks.length;
@@ -84,21 +85,22 @@ export async function fanOut(
       const message = `the estimated cost has reached the limit of $${journal.claimed.maxCostUsd}; run the job again to resume it`;
       throw new JobError({ code: "CostLimit", message });
     }
-    case "solved":
-      return reduce(job, workload, journal);
+    case "solved": {
+      const reduced = await reduce(job, workload, journal);
+      journal.setWarnings([...aboutFiles, ...reduced.warnings]);
+      return reduced;
+    }
   }
 }
 
-async function reduce(job: Job, workload: Workload, journal: Journal): Promise<{ answer: unknown }> {
+async function reduce(job: Job, workload: Workload, journal: Journal): Promise<Reduced> {
   // A partial sum must never pass for an answer, so this does not take the scheduler's word for it.
   if (gaps(workload.size, journal.solved).length > 0) throw new Error("the solved chunks do not cover the job");
   // Reducing may block the thread or end the process, so the last chunks are stored first.
   await journal.checkpoint();
   const fetchPart = (solved: Solved): Promise<unknown> => partOf(job, solved);
   const parts = await pMap(inOrder(journal.solved), fetchPart, { concurrency: PARTS_FETCHED_AT_ONCE });
-  const { answer, warnings } = await workload.reduce(parts);
-  journal.setWarnings(warnings);
-  return { answer };
+  return workload.reduce(parts);
 }
 
 async function partOf({ store, id }: Job, solved: Solved): Promise<unknown> {

@@ -1,4 +1,4 @@
-/** Works out which job a request means. There is one job for each input version, program, set of options and code. */
+/** Works out which job a request means. There is one job for each input version, program, options, code and label. */
 
 import type { Program } from "../../../shared/contract/program.js";
 import type { Result } from "../../../shared/contract/result.js";
@@ -6,7 +6,7 @@ import type { Failure } from "../../../shared/errors.js";
 import { invalidRequest, isJobError, JobError, toFailure } from "../../../shared/errors.js";
 import type { Head } from "../../../shared/jobs/bucket.js";
 import { sha256 } from "../../../shared/jobs/digest.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
+import type { PinnedList } from "../../../shared/jobs/file-list.js";
 import { fileListJson, readPinnedListing } from "../../../shared/jobs/file-list.js";
 import { firstFolder, INPUTS, isFolderKey, jobIdOf, publishedKeyOf } from "../../../shared/jobs/keys.js";
 import type { JobRequest, JobSettings } from "../../../shared/jobs/request.js";
@@ -18,10 +18,11 @@ import { findProgram, select } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { kindOf } from "../../../shared/kinds/registry.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
-import { checkFileCount, totalSize } from "../../../shared/reading/input-file.js";
+import { totalSize } from "../../../shared/reading/input-file.js";
 import { quote } from "../../../shared/text/printable.js";
 import type { Invocation } from "./invocation.js";
 import { storeOf } from "./invocation.js";
+import { listChosen } from "./listing.js";
 
 export interface Job {
   id: string;
@@ -32,7 +33,7 @@ export interface Job {
   /** The size of the object, or of all objects under the prefix. */
   inputSize: number;
   /** The objects under the prefix, if the input is one. */
-  listing?: PinnedFile[];
+  listing?: PinnedList;
   /** The request, completed with what the input's key and metadata say. */
   completedRequest: JobRequest;
   /** The job's result before any work. */
@@ -48,7 +49,7 @@ export type Identified = { found: true; job: Job } | { found: false; result: Res
 
 /** What S3 says of an input. For a prefix, the ETag is a digest of its listing. */
 interface InputFacts extends Head {
-  listing?: PinnedFile[];
+  listing?: PinnedList;
 }
 
 /** With the `jobId` of a job that is under way, a prefix means the files that it held when that job began. */
@@ -65,7 +66,9 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
       facts = await lookAtObject(inputStore, key);
     } else {
       const pinned = jobId ? await readPinnedListing(store, jobId) : undefined;
-      facts = factsOfListing(pinned ?? (await listUnder(inputStore, key)));
+      facts = factsOfListing(
+        pinned ?? (await listChosen(inputStore, { ...given, prefix: given.prefix }, inputStore === store)),
+      );
     }
   } catch (error) {
     if (!isJobError(error)) throw error;
@@ -81,8 +84,8 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
   // A request may be refused for a setting that is no part of an id, such as its chunks. Its id is then made from the
   // failure, so that it does not take the place of the valid job with the same options.
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
-  const id = jobIdOf(input, programName, optionsOrFailure, invocation.deployed.digestOf(programName));
-  const initialResult = newResult({ jobId: id, puzzle: programName, options, input });
+  const id = jobIdOf(input, [programName, optionsOrFailure, invocation.deployed.digestOf(programName), request.label]);
+  const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input });
   const { size: inputSize, listing } = facts;
   return {
     found: true,
@@ -98,39 +101,25 @@ export async function resolvesTo(invocation: Invocation, request: JobRequest, jo
 
 /** The result for a request whose input has not been looked at, and which therefore has no job yet. */
 export function resultWithoutJob({ deployed, settings }: Invocation, given: JobRequest): Result {
-  const { prefix, key = prefix ?? "", bucket = settings.bucket, options = {} } = given;
+  const { prefix, key = prefix ?? "", bucket = settings.bucket, options = {}, glob, include, exclude } = given;
   const namedByFolder = deployed.programs.find(({ name }) => name === firstFolder(key));
   return newResult({
     jobId: NO_JOB,
     puzzle: given.puzzle ?? namedByFolder?.name ?? DEFAULT_PUZZLE,
     options,
-    input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix }) },
+    input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix, glob, include, exclude }) },
   });
 }
 
 async function lookAtObject(inputStore: Store, key: string): Promise<InputFacts> {
   const head = await inputStore.head(key);
-  if (!head) throw notFound(`there is no object ${quote(key, 200)}`, inputStore);
-  return head;
+  if (head) return head;
+  const message = `there is no object ${quote(key, 200)} in the bucket ${quote(inputStore.bucket)}`;
+  throw new JobError({ code: "InputNotFound", message });
 }
 
-async function listUnder(inputStore: Store, prefix: string): Promise<PinnedFile[]> {
-  const folderLength = prefix.lastIndexOf("/") + 1;
-  const listing: PinnedFile[] = [];
-  for await (const { objects } of inputStore.pages(prefix)) {
-    for (const { key, size, etag } of objects) {
-      // S3's console makes a folder by writing an empty object whose key ends in a slash.
-      const isFolderMarker = size === 0 && key.endsWith("/");
-      if (!isFolderMarker) listing.push({ name: key.slice(folderLength), key, size, etag });
-    }
-    checkFileCount(listing.length);
-  }
-  if (listing.length === 0) throw notFound(`there are no objects under ${quote(prefix, 200)}`, inputStore);
-  return listing;
-}
-
-function factsOfListing(listing: PinnedFile[]): InputFacts {
-  return { listing, etag: sha256(fileListJson(listing)).slice(0, 32), size: totalSize(listing), metadata: {} };
+function factsOfListing(listing: PinnedList): InputFacts {
+  return { listing, etag: sha256(fileListJson(listing)).slice(0, 32), size: totalSize(listing.files), metadata: {} };
 }
 
 function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
@@ -153,8 +142,4 @@ function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string 
   } catch (error) {
     return { status: "refused", failure: toFailure(error) };
   }
-}
-
-function notFound(what: string, { bucket }: Store): JobError {
-  return new JobError({ code: "InputNotFound", message: `${what} in the bucket ${quote(bucket)}` });
 }

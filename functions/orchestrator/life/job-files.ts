@@ -1,6 +1,6 @@
 /** Which files a job has, and how its solvers are told of them. */
 
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
+import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
 import { fileListJson, readFileList } from "../../../shared/jobs/file-list.js";
 import { isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
@@ -13,11 +13,11 @@ const PACK_FROM_BYTES = 2 ** 20;
 const MAX_INLINE_LIST_BYTES = 32 * 1024;
 
 /** The objects under the job's prefix, the files of its uploaded folder, or its one object. */
-export async function pinnedFilesOf({ inputStore, inputSize, listing, initialResult }: Job): Promise<PinnedFile[]> {
+export async function fileListOf({ inputStore, inputSize, listing, initialResult }: Job): Promise<PinnedList> {
   const { key, etag } = initialResult.input;
   if (listing) return listing;
   if (isFolderKey(key)) return readFileList(inputStore, key, etag);
-  return [{ name: key.slice(key.lastIndexOf("/") + 1), key, size: inputSize, etag }];
+  return { files: [{ name: key.slice(key.lastIndexOf("/") + 1), key, size: inputSize, etag }], warnings: [] };
 }
 
 /** Says what the solvers are to read, and first stores whatever that needs. */
@@ -31,7 +31,7 @@ export async function sourceForSolvers(
     return { bucket: job.store.bucket, files: [{ name: "packed input", ...stored }], packed: true };
   }
   const { bucket } = job.inputStore;
-  const list = fileListJson(files);
+  const list = fileListJson({ files, warnings: [] });
   if (list.length <= MAX_INLINE_LIST_BYTES) return { bucket, files, packed: false };
   const { key, etag } = await storePreparedInput(job, () => list);
   return { bucket, files: { key, etag }, packed: false };

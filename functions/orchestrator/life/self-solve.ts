@@ -30,7 +30,8 @@ export async function solveWithoutSolver(
     const solving = workload.solveChunk(chunk, { files: filesInStore(store, files), callUserCode: timer.call });
     // The timer can stop only synchronous code. This covers the time that the chunk spends waiting.
     const solution = await within(clock, limitMs, solving);
-    if (solution === TIMED_OUT) return timedOut;
+    // A kind may catch the error with which the timer stops a step, so the timer is asked even after a success.
+    if (solution === TIMED_OUT || timer.hasExpired) return timedOut;
     return { kind: "ok", value: await deliverPart(job.store, job.id, chunk, solution.part) };
   } catch (error) {
     return timer.hasExpired ? timedOut : replyForFailure(toFailure(error));

@@ -13,7 +13,8 @@ export interface ParseContext<Spec extends OptionSpec = OptionSpec> {
 
 /**
  * A job in four pure, synchronous steps. The pipeline may split the units of work into chunks anywhere, and may solve a
- * chunk more than once, so the answer must not depend on the chunks. Partial results and the answer must be plain JSON.
+ * chunk more than once, so the answer must not depend on the chunks. The answer must be plain JSON. Partial results may
+ * also hold `Map`, `Set`, `BigInt`, typed arrays and infinities.
  */
 export interface Puzzle<Model = unknown, Part = unknown, Answer = unknown, Spec extends OptionSpec = OptionSpec> {
   /** Lower-case letters, digits and hyphens. It is also the puzzle's folder under `inputs/`. */

@@ -5,10 +5,11 @@ import { chunkName } from "../../contract/chunks.js";
 import type { InputFile } from "../../reading/input-file.js";
 import { placeIn, spansOf, totalSize } from "../../reading/input-file.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
-import type { Scan } from "./definition.js";
+import type { ScanPart } from "./chunks.js";
+import { finishScan, scanChunk } from "./chunks.js";
+import type { AnyScan } from "./definition.js";
 import { checkScan } from "./definition.js";
-import type { ScanPart } from "./steps.js";
-import { finishScan, scanChunk } from "./steps.js";
+import { warningsAboutFields } from "./unknown-fields.js";
 
 /** A job is split into about this many chunks, as long as their size stays within the two bounds below. */
 const USUAL_CHUNKS = 16;
@@ -17,7 +18,7 @@ const MAX_CHUNK_BYTES = 64 * 2 ** 20;
 /** Each file costs a request, so a chunk of many small files is slow however few bytes it has. */
 const FILES_PER_CHUNK = 500;
 
-export const scanKind: Kind<Scan> = {
+export const scanKind: Kind<AnyScan> = {
   name: "scan",
   unit: "bytes",
   loadsWholeInput: false,
@@ -33,16 +34,19 @@ export const scanKind: Kind<Scan> = {
   plan: async (selection, files) => ({
     size: totalSize(files),
     chunkSize: chunkBytesFor(files),
-    warnings: [],
+    warnings: warningsAboutFields(selection.program),
     nameOf: (chunk) => nameOf(chunk, files),
     solveChunk: solverFor(selection),
-    reduce: (parts) => finishScan(selection, files, parts as ScanPart[]),
+    async reduce(parts) {
+      const { answer, warnings } = await finishScan(selection, files, parts as ScanPart[]);
+      return { answer, warnings: [...warningsAboutFields(selection.program), ...warnings] };
+    },
   }),
 
   prepareSolver: async (selection) => solverFor(selection),
 };
 
-function solverFor(selection: Selection<Scan>): ChunkSolver {
+function solverFor(selection: Selection<AnyScan>): ChunkSolver {
   return async (chunk, context) => {
     const part = await scanChunk(selection, chunk, context);
     return { part, idle: part.total.length === 0 };

@@ -1,40 +1,13 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { splitEvenly } from "../../../shared/contract/chunks.js";
 import { select } from "../../../shared/kinds/catalog.js";
-import { finishScan, scanChunk } from "../../../shared/kinds/scan/steps.js";
+import { scanChunk } from "../../../shared/kinds/scan/chunks.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
-import { totalSize } from "../../../shared/reading/input-file.js";
 import checksum, { checksumOf } from "../../support/checksum-scan.js";
 import { weaveGrid } from "../../support/maps.js";
-
-/** `cuts` is a number of even chunks, or the shares at which they end. */
-async function scanInChunks(scan, files, { cuts = 1, pieceBytes = 2 ** 16, blockBytes } = {}) {
-  let fetched = 0;
-  const inputs = filesInMemory(files).map((file) => ({
-    ...file,
-    async *read(start, end) {
-      const bytes = await file.readAll();
-      expect(start < end && end <= bytes.length).toBe(true);
-      fetched += end - start;
-      for (let at = start; at < end; at += pieceBytes) yield bytes.subarray(at, Math.min(end, at + pieceBytes));
-    },
-  }));
-  const size = totalSize(inputs);
-  const edges = [...new Set([0, size, ...[cuts].flat().map((share) => Math.floor(share * size))])].sort(
-    (a, b) => a - b,
-  );
-  const chunks = Array.isArray(cuts)
-    ? edges.slice(1).map((end, at) => ({ start: edges[at], end }))
-    : splitEvenly({ start: 0, end: size }, cuts);
-  const parts = [];
-  for (const chunk of chunks)
-    parts.push(JSON.parse(JSON.stringify(await scanChunk(select(scan), chunk, { files: inputs, blockBytes }))));
-  return { ...(await finishScan(select(scan), inputs, parts)), share: fetched / size };
-}
+import { scanInChunks } from "../../support/scans.js";
 
 const blocks = (more) =>
   defineScan({
@@ -90,7 +63,9 @@ test("however awkward files are cut, each line is seen exactly once and in order
           unended && content && at === lines.length - 1 ? content : content + end,
         );
         files[`f${index}`] = form(text.join(""));
-        const contents = lines.map(([content]) => content);
+        // In a file with no LF before its last byte, a lone CR ends a line.
+        const endsAtCr = !text.join("").slice(0, -1).includes("\n");
+        const contents = lines.flatMap(([content]) => (endsAtCr ? content.split("\r") : [content]));
         const first = header ? contents.shift() : undefined;
         expected.push(...contents.map((content) => `f${index}|${first}|${content}`));
       }
@@ -176,7 +151,9 @@ test("a step that fails names itself and the block", async () => {
   await expect(scanInChunks(throwing, { a: "good\nbad\n" }, { cuts: 2 })).rejects.toThrow(
     `"a", byte 5: blocks's map failed: boom`,
   );
-  await expect(scanInChunks(blocks({ map: () => new Map() }), { a: "x" })).rejects.toThrow("an instance of Map");
+  await expect(scanInChunks(blocks({ map: () => new Date() }), { a: "x" })).rejects.toThrow("an instance of Date");
+  await expect(scanInChunks(blocks({ map: () => new Map() }), { a: "x" })).rejects.toThrow(/Map.*add a finish step/);
+  await expect(scanInChunks(blocks({ merge() {} }), { a: "x", b: "y" })).rejects.toThrow("must return the merged");
   expect(() => blocks({ merge: undefined })).toThrow('"merge" must be a function');
   expect(() => solve("x", { puzzle: checksum })).toThrow("gridfan/client");
 });

@@ -1,0 +1,71 @@
+/**
+ * A user's module runs in the command's own process. This keeps it from ending the command without a word, from
+ * getting into the command's output, and from keeping the process alive.
+ */
+
+import { Console } from "node:console";
+import { checkEnvironment } from "../shared/aws/deployment.js";
+import { EXIT_CODES } from "../shared/contract/error-codes.js";
+import type { Failure } from "../shared/errors.js";
+import { failureOf, messageOf, toFailure } from "../shared/errors.js";
+import { compilePuzzles } from "../shared/modules/compile.js";
+import type { UserModule } from "../shared/modules/load.js";
+import type { Flags } from "./arguments.js";
+import { pairsOf } from "./arguments.js";
+import { hasPrinted, isTerminal } from "./terminal.js";
+import { printVerdict } from "./verdict.js";
+
+/** After the command is done, work that a module has left running gets this long to end by itself. */
+const LINGER_MS = 1000;
+
+/** Loads the modules at the paths, runs a command with them, and returns its exit code. */
+export async function runWithModules(
+  paths: readonly string[],
+  flags: Flags,
+  command: (modules: UserModule[]) => Promise<number>,
+): Promise<number> {
+  const variables = pairsOf("env", flags);
+  checkEnvironment(variables);
+  Object.assign(process.env, variables);
+  sendLogsToStandardError();
+
+  let modules: UserModule[] = [];
+  let exitCode: number | undefined;
+  const fail = (failure: Failure): void => {
+    // With `--json` a second object must not follow the first, so a late failure goes to standard error.
+    exitCode = printVerdict({ status: "failed", error: failure }, flags.json && !hasPrinted());
+  };
+
+  // Node.js treats a rejection that nobody handles as such an exception too.
+  process.on("uncaughtException", (error) => {
+    const stack = modules.map((module) => module.userStackOf(error)).find(Boolean);
+    fail({ ...failureOf("PuzzleError", `your code failed outside its steps: ${messageOf(error)}`), stack });
+    process.exit();
+  });
+  let hasNothingToWaitFor = false;
+  process.once("beforeExit", () => {
+    hasNothingToWaitFor = true;
+  });
+  process.on("exit", (requested) => {
+    if (exitCode === undefined && requested === EXIT_CODES.interrupted) return;
+    const cause = hasNothingToWaitFor ? "returned a promise that never settles" : `called process.exit(${requested})`;
+    if (exitCode === undefined) fail(failureOf("PuzzleError", `your code ${cause}, so there is no answer`));
+    process.exitCode = exitCode;
+  });
+
+  try {
+    modules = compilePuzzles(paths);
+    exitCode = await command(modules);
+  } catch (error) {
+    fail(toFailure(error));
+  }
+  // The timer does not itself keep the process alive. It fires only if something else does, such as a connection pool.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
+  return exitCode ?? EXIT_CODES.failed;
+}
+
+function sendLogsToStandardError(): void {
+  globalThis.console = new Console(process.stderr);
+  // On a terminal the command writes through this stream itself, and no program reads its output.
+  if (!isTerminal("stdout")) process.stdout.write = process.stderr.write.bind(process.stderr);
+}

@@ -1,0 +1,33 @@
+/** Starts a job on an input that is in S3 already, and whose key or prefix may be a glob. */
+
+import { hasCode } from "../shared/errors.js";
+import type { JobRequest } from "../shared/jobs/request.js";
+import { LeftOut } from "../shared/reading/choosing/clutter.js";
+import { filterFor, nothingToRead } from "../shared/reading/choosing/filter.js";
+import { fixedStartOf, hasWildcard } from "../shared/reading/choosing/globs.js";
+import { quote } from "../shared/text/printable.js";
+import type { CallContext } from "./backend.js";
+import { launch } from "./launch.js";
+
+/** Returns the job's id. */
+export async function startInPlace(context: CallContext, request: JobRequest): Promise<string> {
+  const { key, prefix, ...rest } = request;
+  const operand = key ?? prefix ?? "";
+  const mayBeGlob = hasWildcard(operand);
+  const asGlob = { ...rest, prefix: fixedStartOf(operand), glob: operand };
+  const { include, exclude, ...unfiltered } = request;
+
+  // One object has no listing to choose from, so the client itself holds its name against the globs.
+  const isLeftOut = key !== undefined && !filterFor({ include, exclude }).isChosen(key.slice(key.lastIndexOf("/") + 1));
+  if (isLeftOut && mayBeGlob) return launch(context, asGlob);
+  if (isLeftOut) throw nothingToRead(`there is nothing to read at ${quote(operand, 200)}`, request, new LeftOut());
+
+  // A name that exists is never a glob. Only the orchestrator may be allowed to look, so the name is tried first.
+  try {
+    return await launch(context, key === undefined ? request : unfiltered);
+  } catch (error) {
+    // To a role that may list only some prefixes, S3 says "access denied" in place of "no such key".
+    if (!mayBeGlob || !hasCode(error, "InputNotFound", "AccessDenied")) throw error;
+    return launch(context, asGlob);
+  }
+}

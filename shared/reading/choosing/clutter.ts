@@ -1,0 +1,46 @@
+/** What tools leave beside data is not data. */
+
+import { formatCount } from "../../limits.js";
+import { quote } from "../../text/printable.js";
+
+/** Each as a glob that the docs spell it as, with a pattern for one segment of a file's name. */
+const CLUTTER: Record<string, RegExp> = {
+  ".git/": /^\.git$/,
+  ".DS_Store": /^\.DS_Store$/,
+  "._*": /^\._/,
+  "Thumbs.db": /^Thumbs\.db$/,
+  ".*.crc": /^\..*\.crc$/s,
+  _SUCCESS: /^_SUCCESS$/,
+  "_started_*": /^_started_/,
+  "_committed_*": /^_committed_/,
+  "*_$folder$": /_\$folder\$$/,
+};
+
+/** Whether a file or one of its folders is clutter. An `include` that is spelled as one of those above brings it back. */
+export function isClutter(name: string, include: readonly string[] = []): boolean {
+  const segments = name.split("/");
+  return Object.entries(CLUTTER).some(
+    ([glob, pattern]) => !include.includes(glob) && segments.some((segment) => pattern.test(segment)),
+  );
+}
+
+const MAX_NAMED = 3;
+
+/** Counts the files and folders that are left out although they were asked for, and keeps the first few names. */
+export class LeftOut {
+  #count = 0;
+  readonly #names: string[] = [];
+
+  add(name: string): void {
+    if (this.#count++ < MAX_NAMED) this.#names.push(quote(name, 200));
+  }
+
+  /** One warning, or none if nothing was left out. */
+  warnings(): string[] {
+    if (this.#count === 0) return [];
+    const what =
+      this.#count === 1 ? "1 file or folder that is" : `${formatCount(this.#count)} files or folders that are`;
+    const more = this.#count > MAX_NAMED ? " and others" : "";
+    return [`left out ${what} not data, or a link to what is read anyway: ${this.#names.join(", ")}${more}`];
+  }
+}

@@ -1,0 +1,176 @@
+/** Finds the files on this machine that some files, folders and globs stand for. */
+
+import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { quote } from "../../text/printable.js";
+import { checkFileCount, inNameOrder } from "../input-file.js";
+import { cannotRead, orCannotRead } from "../whole-file.js";
+import { LeftOut } from "./clutter.js";
+import type { FileChoice, FileFilter } from "./filter.js";
+import { commonFolderOf, filterFor, fromNearestFolder, nothingToRead } from "./filter.js";
+import { fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
+
+export interface LocalListing {
+  /** In the order of their names. */
+  files: { path: string; name: string }[];
+  /** The name of the folder that was searched. */
+  folderName: string;
+  warnings: string[];
+}
+
+/** One of the paths that the user gave. */
+interface Operand {
+  /** As the user gave it. */
+  text: string;
+  /** The file or the folder itself, or for a glob the folder in which its first wildcard stands. */
+  start: string;
+  /** The absolute path, with a slash at its end, of the folder that holds all that the operand can stand for. */
+  folder: string;
+  /** For a glob: whether a name within `folder` matches, and how many folders deep a match can lie. */
+  glob?: { matches(name: string): boolean; maxDepth: number };
+}
+
+/** A folder that holds one of these files is a data folder or an output folder of gridfan's. */
+const OWN_FOLDER_MARKERS = ["gridfan-data.json", ".gridfan-output.json"];
+
+export function listLocalFiles(paths: readonly string[], choice: FileChoice): LocalListing {
+  const operands = paths.map(operandOf);
+  const root = commonFolderOf(operands.map(({ folder }) => folder));
+  const search = new Search(root, filterFor(choice));
+  for (const operand of operands) search.add(operand);
+  const found = search.files();
+
+  const isOneFolder = operands.length === 1 && !operands[0].glob;
+  if (found.length === 0) {
+    const where = isOneFolder && operands[0].folder === folderPath(paths[0]) ? "in the folder" : "among";
+    throw nothingToRead(
+      `there are no files ${where} ${paths.map((path) => quote(path, 200)).join(", ")}`,
+      choice,
+      search.leftOut,
+    );
+  }
+  return {
+    files: inNameOrder(isOneFolder ? found : fromNearestFolder(found)),
+    folderName: basename(root) || "files",
+    warnings: search.leftOut.warnings(),
+  };
+}
+
+function operandOf(text: string): Operand {
+  if (existsSync(text) || !hasWildcard(text)) {
+    const isFolder = orCannotRead(text, () => statSync(text)).isDirectory();
+    return { text, start: text, folder: folderPath(isFolder ? text : dirname(text)) };
+  }
+  const fixed = fixedStartOf(text);
+  const start = fixed.slice(0, fixed.lastIndexOf("/") + 1);
+  const pattern = text.slice(start.length);
+  const maxDepth = pattern.includes("**") ? Number.POSITIVE_INFINITY : pattern.split("/").length - 1;
+  return { text, start: start || ".", folder: folderPath(start), glob: { matches: matcherFor(pattern), maxDepth } };
+}
+
+function withSlashes(path: string): string {
+  return resolve(path).split(sep).join("/");
+}
+
+function folderPath(path: string): string {
+  return withSlashes(path).replace(/\/?$/, "/");
+}
+
+interface Found {
+  path: string;
+  /** Its name within the search's root. */
+  name: string;
+  /** Whether it is reached through a link. */
+  isLinked: boolean;
+}
+
+/** Walks the operands, and takes each file once, however many ways lead to it. */
+class Search {
+  readonly leftOut = new LeftOut();
+  readonly #byRealPath = new Map<string, Found>();
+  readonly #leftOutNames = new Set<string>();
+  readonly #realRoot: string;
+
+  constructor(
+    private readonly root: string,
+    private readonly filter: FileFilter,
+  ) {
+    this.#realRoot = existsSync(root) ? folderPath(realpathSync.native(root)) : root;
+  }
+
+  files(): Found[] {
+    return [...this.#byRealPath.values()];
+  }
+
+  add(operand: Operand): void {
+    const { text, start, glob } = operand;
+    const stats = statOf(start);
+    const matches = stats?.isDirectory() ? this.#addFolder(start, operand, []) : 0;
+    if (glob && matches === 0) {
+      throw cannotRead(text, new Error("there is no such file, and nothing matches it as a glob"));
+    }
+    if (!stats?.isDirectory() && this.filter.isChosen(this.#nameOf(start))) this.#addFile(start);
+  }
+
+  /** Returns how many entries the operand stands for, be they chosen or not. `above` has the real folders on the way. */
+  #addFolder(dir: string, operand: Operand, above: readonly string[]): number {
+    const realDir = realpathSync.native(dir);
+    if (above.includes(realDir)) throw cannotRead(dir, new Error("it is a link to a folder that holds it"));
+    let matches = 0;
+    for (const entry of orCannotRead(dir, () => readdirSync(dir)).sort()) {
+      const path = join(dir, entry);
+      const isFolder = statOf(path)?.isDirectory() ?? false;
+      const name = this.#nameOf(path) + (isFolder ? "/" : "");
+      const { glob, folder } = operand;
+      const isMatch = !glob || glob.matches((this.root + name).slice(folder.length));
+      const mayHoldMatches = isFolder && glob !== undefined && above.length < glob.maxDepth;
+      if (isMatch) matches++;
+      if (!isMatch && !mayHoldMatches) continue;
+      if (isFolder ? this.filter.isExcluded(name) : !this.filter.isChosen(name)) continue;
+
+      if (this.filter.isClutter(entry) || (isFolder && isOwnFolder(path))) this.#leaveOut(name);
+      else if (isFolder) matches += this.#addFolder(path, operand, [...above, realDir]);
+      else this.#addFile(path);
+    }
+    return matches;
+  }
+
+  #addFile(path: string): void {
+    if (!orCannotRead(path, () => statSync(path)).isFile()) {
+      throw cannotRead(path, new Error("it is neither a file nor a folder"));
+    }
+    const name = this.#nameOf(path);
+    const realPath = withSlashes(realpathSync.native(path));
+    const file = { path, name, isLinked: realPath !== this.#realRoot + name };
+    const earlier = this.#byRealPath.get(realPath);
+    if (earlier?.name === name) return;
+    // Of two ways to one file, the direct one is kept, and of two links the first by name.
+    const isBetter = !earlier || (earlier.isLinked && (!file.isLinked || name < earlier.name));
+    if (earlier) this.#leaveOut(isBetter ? earlier.name : name);
+    if (isBetter) this.#byRealPath.set(realPath, file);
+    checkFileCount(this.#byRealPath.size);
+  }
+
+  /** Operands may overlap, and what two of them leave out counts once. */
+  #leaveOut(name: string): void {
+    if (!this.#leftOutNames.has(name)) this.leftOut.add(name);
+    this.#leftOutNames.add(name);
+  }
+
+  #nameOf(path: string): string {
+    return withSlashes(path).slice(this.root.length);
+  }
+}
+
+/** Returns undefined for a broken link, which is an error only if it is chosen. */
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function isOwnFolder(dir: string): boolean {
+  return OWN_FOLDER_MARKERS.some((marker) => existsSync(join(dir, marker)));
+}

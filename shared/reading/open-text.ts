@@ -1,0 +1,103 @@
+/** Opens a file as text: it judges the file by its start, decompresses it, and finds its encoding and its line ends. */
+import type { Cursor, Cursors } from "./cursor.js";
+import { BINARY, BYTE_ORDER_MARK, encodingNamed, encodingNameOf, needsTranscoding, transcode } from "./encodings.js";
+import {
+  beginsAsUtf8,
+  binaryFormatOf,
+  containerOf,
+  guessEncoding,
+  isGzip,
+  markedEncodingOf,
+  SAMPLE_BYTES,
+} from "./formats.js";
+import { gunzip } from "./gunzip.js";
+import type { FileInfo } from "./input-file.js";
+import { badFile, placeIn } from "./input-file.js";
+import { CR, LF } from "./lines.js";
+import type { ReadSettings } from "./settings.js";
+import type { TextFile } from "./text-file.js";
+
+/** A file that is being opened. */
+export interface Opening {
+  file: FileInfo;
+  settings: ReadSettings;
+  cursors: Cursors;
+  note: TextFile["note"];
+}
+
+/** A file has CR line ends if this much of it has a CR and no LF. */
+const LINE_END_SAMPLE_BYTES = 2 ** 16;
+
+/** Whether reading could begin in the middle of the file at whose first byte the cursor stands. */
+export async function canBeSplit(cursor: Cursor, settings: ReadSettings): Promise<boolean> {
+  if (settings.split === "files") return false;
+  const sample = await sampleAt(cursor);
+  return !isGzip(sample) && !needsTranscoding(encodingNameFor(sample, settings));
+}
+
+/** `raw` stands at the file's first byte. The cursor that is returned stands at the first character of its text. */
+export async function openText(raw: Cursor, opening: Opening): Promise<{ text: TextFile; cursor: Cursor }> {
+  const { file, settings, cursors, note } = opening;
+  const isSplittable = await canBeSplit(raw, settings);
+  let cursor = raw;
+  const placeOf = (offset: number): string => placeIn(file, offset, cursor !== raw);
+  if (settings.encoding === "binary") {
+    return { text: { encoding: BINARY, crEndsLines: false, isSplittable, placeOf, note }, cursor };
+  }
+
+  while (isGzip(await sampleAt(cursor))) cursor = cursors.open(gunzip(file, cursor.rest()));
+  const sample = await sampleAt(cursor);
+  let encodingName = encodingNameFor(sample, settings);
+  refuseWhatIsNotText(sample, encodingName, opening);
+  noteDoubtfulEncoding(sample, encodingName, opening);
+  if (needsTranscoding(encodingName)) {
+    cursor = cursors.open(transcode(cursor.rest(), encodingName, () => note("invalid text")));
+    encodingName = "utf-8";
+  }
+
+  await cursor.fill(BYTE_ORDER_MARK.length);
+  if (BYTE_ORDER_MARK.every((byte, index) => cursor.bytes[index] === byte)) cursor.take(BYTE_ORDER_MARK.length);
+  const crEndsLines = settings.split === "csv" || (await hasCrLineEnds(cursor));
+  return { text: { encoding: encodingNamed(encodingName), crEndsLines, isSplittable, placeOf, note }, cursor };
+}
+
+async function sampleAt(cursor: Cursor): Promise<Buffer> {
+  await cursor.fill(SAMPLE_BYTES);
+  return cursor.bytes.subarray(0, SAMPLE_BYTES);
+}
+
+/** A mark outranks the setting, so that one folder may hold old files and new. */
+function encodingNameFor(sample: Buffer, { encoding }: ReadSettings): string {
+  return markedEncodingOf(sample) ?? (encoding ? encodingNameOf(encoding) : guessEncoding(sample));
+}
+
+function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, settings }: Opening): void {
+  // A scan of whole files may want the bytes of an image, but would hardly want those of an archive by accident.
+  const needsText = settings.split !== "files" && !encodingName.startsWith("utf-16");
+  const format = containerOf(sample) ?? (needsText ? binaryFormatOf(file.name, sample) : undefined);
+  if (!format) return;
+  const remedy = 'leave it out with --exclude, or take its bytes with split: "files" and encoding: "binary"';
+  throw badFile(placeIn(file, 0), `it is ${format}, and a scan reads text, plain or gzipped; ${remedy}`);
+}
+
+/** Two mistakes would otherwise change a file's content without a single character that cannot be decoded. */
+function noteDoubtfulEncoding(sample: Buffer, encodingName: string, { settings, note }: Opening): void {
+  if (encodingName === "utf-8" || markedEncodingOf(sample)) return;
+  if (!settings.encoding && settings.split === "files") note("taken for UTF-16");
+  const hasUtf8Characters = beginsAsUtf8(sample) && sample.subarray(0, -1).some((byte) => byte >= 0x80);
+  if (settings.encoding && !needsTranscoding(encodingName) && hasUtf8Characters) note("looks like UTF-8");
+}
+
+/** An LF as the file's last byte does not count, since editors add one to any file that they save. */
+async function hasCrLineEnds(cursor: Cursor): Promise<boolean> {
+  for (;;) {
+    const sample = cursor.bytes.subarray(0, LINE_END_SAMPLE_BYTES);
+    const firstLf = sample.indexOf(LF);
+    if (firstLf >= 0 && firstLf < cursor.bytes.length - 1) return false;
+    if (cursor.ended || cursor.bytes.length > LINE_END_SAMPLE_BYTES) {
+      const firstCr = sample.indexOf(CR);
+      return firstCr >= 0 && cursor.bytes[firstCr + 1] !== LF;
+    }
+    await cursor.fill(cursor.bytes.length + 1);
+  }
+}

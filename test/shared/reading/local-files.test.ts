@@ -1,0 +1,121 @@
+/** Choosing files on this machine, and files that change while they are read. */
+import { appendFileSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { withLocalFiles } from "../../../shared/reading/local-files.js";
+import { folderOf } from "../../support/files.js";
+
+const emptyFiles = (...names) => folderOf(Object.fromEntries(names.map((name) => [name, ""])));
+const list = (dir, operands, choice = {}) =>
+  withLocalFiles(
+    operands.map((operand) => `${dir}/${operand}`),
+    choice,
+    async ({ files, warnings }) => ({ names: files.map(({ name }) => name).join(" "), warnings }),
+  );
+
+test.each([
+  [["."], {}, ".env a.log b(1).log c[1].log sub/d.log sub/deep/e.gz tmp/f.log"],
+  [["*.log"], {}, "a.log b(1).log c[1].log"],
+  [["*"], { exclude: ["*.log"] }, ".env sub/deep/e.gz"],
+  [["**/*.{gz,log}"], { exclude: ["tmp", "?[[(]*"] }, "a.log sub/d.log sub/deep/e.gz"],
+  [["**/*.gz"], {}, "e.gz"],
+  [["[!a]*.log"], {}, "b(1).log c[1].log"],
+  [["b(1)*"], {}, "b(1).log"],
+  [["c[1].log"], {}, "c[1].log"],
+  [["s*/"], {}, "d.log deep/e.gz"],
+  [["tmp", "sub/deep", "sub", "sub/d.log"], {}, "sub/d.log sub/deep/e.gz tmp/f.log"],
+  [["sub/deep/e.gz", "sub/d.log"], {}, "d.log deep/e.gz"],
+  [["."], { include: ["d.log", "*.gz"] }, "sub/d.log sub/deep/e.gz"],
+  [["."], { include: ["sub/*.log"] }, "sub/d.log"],
+  [["."], { include: ["sub/"], exclude: ["**/deep/**"] }, "sub/d.log"],
+  [["a.log", "tmp/f.log"], { exclude: ["a.*"] }, "f.log"],
+])("%j with %j stands for %s", async (operands, choice, names) => {
+  const dir = emptyFiles(".env", "a.log", "b(1).log", "c[1].log", "sub/d.log", "sub/deep/e.gz", "tmp/f.log");
+  expect(await list(dir, operands, choice)).toEqual({ names, warnings: [] });
+});
+
+test.each([
+  [["a.log", "*.csv"], {}, /\*\.csv": there is no such file, and nothing matches it as a glob/],
+  [["**/*.csv"], {}, /nothing matches it as a glob/],
+  [["a.log", "b.log"], {}, /b\.log": there is no such file/],
+  [["."], { include: ["*.csv"] }, /no files in the folder.*once include and exclude are applied/],
+  [["out"], {}, /no files in the folder.*left out 1 file.*"_SUCCESS"/],
+])("%j with %j is an error", async (operands, choice, words) => {
+  await expect(list(emptyFiles("a.log", "out/_SUCCESS"), operands, choice)).rejects.toMatchObject({
+    code: "InputNotFound",
+    message: expect.stringMatching(words),
+  });
+});
+
+const CLUTTER = [
+  ".git/HEAD",
+  ".DS_Store",
+  "._a",
+  "x/Thumbs.db",
+  ".a.crc",
+  "_SUCCESS",
+  "_started_1",
+  "_committed_1",
+  "x_$folder$",
+];
+
+test("what tools leave beside data is left out with one warning, unless it is asked for by name", async () => {
+  const dir = emptyFiles("a", ".notes", "jobs/gridfan-data.json", "jobs/gridfan-buckets/b", ...CLUTTER);
+  expect(await list(dir, ["."])).toEqual({
+    names: ".notes a",
+    warnings: [expect.stringMatching(/^left out 10 files or folders .*: "\.DS_Store", "\._a", "\.a\.crc" and others$/)],
+  });
+  expect((await list(dir, ["**/*"], { include: ["*"] })).names).toBe(".notes a");
+  expect((await list(dir, ["."], { include: ["a", "_SUCCESS", ".git/"] })).names).toBe(".git/HEAD _SUCCESS a");
+  expect(await list(dir, ["a", "_SUCCESS", ".git"])).toEqual({ names: ".git/HEAD _SUCCESS a", warnings: [] });
+});
+
+test("a link to what is read anyway is left out, and any other is followed", async () => {
+  const [dir, outside] = [emptyFiles("log.1", "v2/b"), emptyFiles("far")];
+  const links = {
+    current: "log.1",
+    latest: "v2",
+    near: join(outside, "far"),
+    nearer: join(outside, "far"),
+    broken: "nowhere",
+  };
+  for (const [name, target] of Object.entries(links)) symlinkSync(target, join(dir, name));
+  expect(await list(dir, ["."], { exclude: ["broken"] })).toEqual({
+    names: "log.1 near v2/b",
+    warnings: [expect.stringMatching(/^left out 3 .*"current"/)],
+  });
+  expect((await list(dir, ["current", "log.1"])).names).toBe("log.1");
+  expect(await list(dir, ["."], { include: ["current"] })).toEqual({ names: "current", warnings: [] });
+});
+
+const OLD = "old line\n".repeat(100);
+const LONGER = "another line\n".repeat(200);
+
+function readAfter(change) {
+  const path = join(folderOf({ "app.log": OLD }), "app.log");
+  utimesSync(path, 1, 1);
+  return withLocalFiles([path], {}, async ({ files: [file] }) => {
+    change(path);
+    return String(await file.readAll());
+  });
+}
+
+test("a log that grows is read as far as it was listed", async () => {
+  expect(await readAfter((path) => appendFileSync(path, LONGER))).toBe(OLD);
+});
+
+test.each([
+  [
+    "is rotated, and a longer file takes its name",
+    (path) => [renameSync(path, `${path}.1`), writeFileSync(path, LONGER)],
+  ],
+  ["is emptied in place and grows longer", (path) => writeFileSync(path, LONGER)],
+  ["is rewritten to the same size", (path) => writeFileSync(path, OLD.toUpperCase())],
+  ["shrinks", (path) => writeFileSync(path, "old")],
+  ["is deleted", (path) => rmSync(path)],
+])("a log that %s fails the job, by name", async (_name, change) => {
+  await expect(readAfter(change)).rejects.toMatchObject({
+    code: "InputChanged",
+    message: expect.stringContaining('"app.log"'),
+  });
+});
