@@ -73,6 +73,7 @@ test.each([
   ["no quotes", (index) => `${index},plain,1\n`],
   ["line breaks in quotes", (index) => `${index},"one\ntwo, three\n\n4,5,6",1\n`],
   ["inch marks", (index) => `${index},5" nail,1\n`],
+  ["a rare inch mark at a field's end", (index) => `${index},nail 5${index % 1500 === 0 ? '"' : ""},1\n`],
 ])("a large file with %s is spread over its chunks, and none is read twice", async (_name, row) => {
   const a = `id,note,n\n${Array.from({ length: 200_000 }, (_, index) => row(index)).join("")}`;
   const { answer, share } = await scanInChunks(counting(), { a }, { cuts: 7 });
