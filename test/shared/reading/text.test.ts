@@ -29,6 +29,7 @@ test.each([
     "compressed",
   ],
   ["zlib", deflateSync(LOG), "packed with deflate"],
+  ["zlib at its best", deflateSync(LOG, { level: 9 }), "packed with deflate"],
   ["raw deflate", deflateRawSync(LOG), "not text"],
   ["within gzip", gzipSync(brotliCompressSync(LOG)), "not text"],
 ])("%s fails a scan of lines or records, with the remedy", async (name, bytes, what) => {
@@ -43,6 +44,7 @@ test.each([
   ["ORC in a name", "ORCID,name"],
   ["colours", "\x1b[31m\xe9\x1b[0m"],
   ["Hive's delimiters", "a\x01b\x01c"],
+  ["the two bytes that zlib begins with", "x\x01y\x01z"],
 ])("a line with %s is text", async (_name, line) => {
   expect(await linesOf({ encoding: "latin1" }, Buffer.from(line, "latin1"))).toEqual([line]);
 });
