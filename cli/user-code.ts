@@ -6,10 +6,10 @@
 import { Console } from "node:console";
 import { checkEnvironment } from "../shared/aws/deployment.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
-import type { Failure } from "../shared/errors.js";
-import { failureOf, messageOf, toFailure } from "../shared/errors.js";
+import { toFailure } from "../shared/errors.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
 import type { UserModule } from "../shared/modules/load.js";
+import { exitedEarly, failedOutsideSteps, neverSettled } from "../shared/modules/supervise.js";
 import type { Flags } from "./arguments.js";
 import { pairsOf } from "./arguments.js";
 import { hasPrinted, isTerminal } from "./terminal.js";
@@ -31,15 +31,14 @@ export async function runWithModules(
 
   let modules: UserModule[] = [];
   let exitCode: number | undefined;
-  const fail = (failure: Failure): void => {
+  const fail = (error: unknown): void => {
     // With `--json` a second object must not follow the first, so a late failure goes to standard error.
-    exitCode = printVerdict({ status: "failed", error: failure }, flags.json && !hasPrinted());
+    exitCode = printVerdict({ status: "failed", error: toFailure(error) }, flags.json && !hasPrinted());
   };
 
   // Node.js treats a rejection that nobody handles as such an exception too.
   process.on("uncaughtException", (error) => {
-    const stack = modules.map((module) => module.userStackOf(error)).find(Boolean);
-    fail({ ...failureOf("PuzzleError", `your code failed outside its steps: ${messageOf(error)}`), stack });
+    fail(failedOutsideSteps(error, modules));
     process.exit();
   });
   let hasNothingToWaitFor = false;
@@ -48,8 +47,7 @@ export async function runWithModules(
   });
   process.on("exit", (requested) => {
     if (exitCode === undefined && requested === EXIT_CODES.interrupted) return;
-    const cause = hasNothingToWaitFor ? "returned a promise that never settles" : `called process.exit(${requested})`;
-    if (exitCode === undefined) fail(failureOf("PuzzleError", `your code ${cause}, so there is no answer`));
+    if (exitCode === undefined) fail(hasNothingToWaitFor ? neverSettled() : exitedEarly(requested));
     process.exitCode = exitCode;
   });
 
@@ -57,7 +55,7 @@ export async function runWithModules(
     modules = compilePuzzles(paths);
     exitCode = await command(modules);
   } catch (error) {
-    fail(toFailure(error));
+    fail(error);
   }
   // The timer does not itself keep the process alive. It fires only if something else does, such as a connection pool.
   setTimeout(() => process.exit(), LINGER_MS).unref();

@@ -5,6 +5,7 @@ import type { Program } from "../shared/contract/program.js";
 import { sha256 } from "../shared/jobs/digest.js";
 import { BUILT_IN_PUZZLES } from "../shared/kinds/built-in.js";
 import { loadModules } from "../shared/modules/load.js";
+import { type Supervise, supervisorFor } from "../shared/modules/supervise.js";
 
 /** Set by the build: a digest of the built-in puzzles and of the code that runs any program's steps. */
 declare const LIBRARY_DIGEST: string;
@@ -13,6 +14,7 @@ export interface DeployedCode {
   programs: readonly Program[];
   /** A digest of a program's code. It is part of a job's id, so that changed code never gets the old code's results. */
   digestOf(programName: string): string;
+  supervise: Supervise;
 }
 
 export function loadDeployedCode(files: readonly string[]): DeployedCode {
@@ -21,5 +23,6 @@ export function loadDeployedCode(files: readonly string[]): DeployedCode {
   return {
     programs: [...BUILT_IN_PUZZLES, ...modules.map(({ program }) => program)],
     digestOf: (programName) => digests.get(programName) ?? LIBRARY_DIGEST,
+    supervise: supervisorFor(modules),
   };
 }

@@ -3,16 +3,27 @@ export interface Clock {
   /** Milliseconds since 1970. */
   now(): number;
   /** Runs an action later, and returns a function that cancels it. */
-  after(delayMs: number, action: () => void): () => void;
+  after(delayMs: number, action: () => void, options?: TimerOptions): () => void;
+}
+
+interface TimerOptions {
+  /** If true, the timer does not keep the process alive when nothing else is left to wait for. */
+  inBackground?: boolean;
 }
 
 export const systemClock: Clock = {
   now: Date.now,
-  after(delayMs, action) {
+  after(delayMs, action, options) {
     const timer = setTimeout(action, delayMs);
+    if (options?.inBackground) timer.unref();
     return () => clearTimeout(timer);
   },
 };
+
+/** The same clock, with timers that do not keep the process alive. */
+export function backgroundClock(clock: Clock): Clock {
+  return { now: () => clock.now(), after: (delayMs, action) => clock.after(delayMs, action, { inBackground: true }) };
+}
 
 /** What `within` gives in place of a value that did not come in time. */
 export const TIMED_OUT = Symbol("timed out");

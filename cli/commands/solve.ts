@@ -2,6 +2,7 @@ import { invalidRequest, toFailure } from "../../shared/errors.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { solveHere } from "../../shared/kinds/solve-here.js";
+import { afterStrayRejections } from "../../shared/modules/supervise.js";
 import { totalSize } from "../../shared/reading/input-file.js";
 import { withLocalInput } from "../../shared/reading/local-input.js";
 import { inputName } from "../../shared/reading/whole-file.js";
@@ -29,8 +30,8 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
   } catch (error) {
     return printVerdict({ status: "failed", puzzle: name, error: toFailure(error) }, flags.json);
   }
-  // A step may have left a rejected promise behind. This lets that fail the command before the answer is printed.
-  if (modules.length > 0) await new Promise(setImmediate);
+  // A step may have left a rejected promise behind, which must fail the command before the answer is printed.
+  if (modules.length > 0) await afterStrayRejections();
 
   const { answer, warnings, workload } = solved;
   const verdict: Verdict = {

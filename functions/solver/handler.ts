@@ -3,6 +3,7 @@ import { readSolverSettings } from "../../shared/aws/deployment.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { SolverReply } from "../../shared/jobs/solver-messages.js";
+import { afterStrayRejections } from "../../shared/modules/supervise.js";
 import { adviseSolver } from "../advice.js";
 import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
@@ -17,6 +18,9 @@ const solve = createSolver({
   deployed: loadDeployedCode(readSolverSettings(process.env).puzzleFiles),
 });
 
-export function handler(event: unknown, context: Context): Promise<SolverReply> {
-  return solve(event, context.getRemainingTimeInMillis());
+export async function handler(event: unknown, context: Context): Promise<SolverReply> {
+  const reply = await solve(event, context.getRemainingTimeInMillis());
+  // A promise that the user's code has left rejected must end this attempt, and not the next one or none at all.
+  await afterStrayRejections();
+  return reply;
 }

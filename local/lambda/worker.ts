@@ -24,8 +24,14 @@ const bundlePath = distPath(bundle);
 const { handler }: { handler: Handler } = createRequire(bundlePath)(bundlePath);
 
 // While a handler runs, the port does not keep this thread alive. So if the handler waits for a promise that nothing can
-// settle any more, the thread runs out of work, and the invocation fails. Lambda does likewise.
+// settle any more, the thread runs out of work, as a process on Lambda would.
+let hasRunOutOfWork = false;
 process.on("beforeExit", () => {
+  if (!hasRunOutOfWork) {
+    // The handler may listen for this event too, and find more to do. It gets one more turn of the event loop for that.
+    hasRunOutOfWork = true;
+    return void setImmediate(() => {});
+  }
   const payload = JSON.stringify({ errorType: "Runtime.NodeJsExit", errorMessage: "a promise never settles" });
   send({ result: { payload, failed: true } });
   parentPort?.ref();
@@ -34,6 +40,7 @@ process.on("beforeExit", () => {
 parentPort?.on("message", async (message: ToWorker) => {
   if (message.crash) process.exit(1);
   const getRemainingTimeInMillis = (): number => message.deadline - Date.now();
+  hasRunOutOfWork = false;
   parentPort?.unref();
   try {
     const returned = await handler(JSON.parse(message.event), {

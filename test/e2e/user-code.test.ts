@@ -16,6 +16,26 @@ test.each([
   expect(await command("run", scanWith(map))).toMatchObject(failed("ChunkFailed", inRun));
 });
 
+const withFinish = (body) => `export default { name: "mine", map: () => 1, merge: (a) => a, finish() { ${body} } };`;
+const withParse = (body) =>
+  `export default { name: "mine", parse() { ${body} }, plan: () => ({ size: 1, chunkSize: 1 }), solve: () => 1, reduce: () => 1 };`;
+
+test.each([
+  ["process.exit(0);", withParse, /called process\.exit\(0\)/],
+  ["try { process.exit(0); } catch {} return 1;", withFinish, /called process\.exit\(0\)/],
+  ["return new Promise(() => {});", withFinish, /never settles/],
+  ['Promise.reject(new Error("late")); return 1;', withFinish, /outside its steps: late/],
+  ['return new Promise(() => setTimeout(() => { throw new Error("late"); }));', withFinish, /outside its steps: late/],
+])("a step in the orchestrator that does %s fails both commands alike", async (body, moduleWith, words) => {
+  const file = tempFile("mine.ts", moduleWith(body));
+  for (const name of ["solve", "run"]) expect(await command(name, file)).toMatchObject(failed("PuzzleError", words));
+});
+
+test("a rejection that a solver leaves behind fails run too", async () => {
+  const file = scanWith('Promise.reject(new Error("late")); return 1;');
+  expect(await command("run", file)).toMatchObject(failed("ChunkFailed", /late/));
+});
+
 test.each(["solve", "run"])("%s fails if a module exits as it loads", async (name) => {
   expect(await command(name, scanWith("return 1;", "process.exit(0);"))).toMatchObject(failed("PuzzleError", /exit/));
 });

@@ -49,5 +49,5 @@ export function deployedAt(world, code) {
     solve: (model, { start, end }) => work(model, start, end),
     reduce: (parts, _, { note }) => ({ sum: parts.reduce((total, part) => total + part, 0), code, note }),
   };
-  return { programs: [sum, scan], digestOf: () => `code ${code}` };
+  return { programs: [sum, scan], digestOf: () => `code ${code}`, supervise: (work) => work() };
 }

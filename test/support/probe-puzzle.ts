@@ -15,7 +15,7 @@ export default definePuzzle({
   parse(input) {
     const model = JSON.parse(Buffer.from(input).toString());
     appendFileSync(join(model.dir, "parses"), `${process.env.AWS_LAMBDA_FUNCTION_NAME}\n`);
-    if (model.crashInParse) process.exit(4);
+    if (model.crashInParse) process.kill(process.pid, "SIGKILL");
     if (model.hangInParse) MISHAPS.hang();
     return model;
   },

@@ -6,7 +6,7 @@ import { JobError } from "../../../shared/errors.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import { filesInStore } from "../../../shared/jobs/file-list.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import type { Reduced, Selection, Workload } from "../../../shared/kinds/kind.js";
+import type { Selection, Workload } from "../../../shared/kinds/kind.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
 import { callSolver } from "../scheduling/call-solver.js";
 import { schedule } from "../scheduling/scheduler.js";
@@ -31,7 +31,7 @@ export async function fanOut(
   const { kind, program, options } = selection;
   checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed);
   const { files, warnings: aboutFiles } = await fileListOf(job);
-  const workload = await kind.plan(selection, filesInStore(job.inputStore, files));
+  const workload = await deployed.supervise(() => kind.plan(selection, filesInStore(job.inputStore, files)));
   const request = {
     jobId: job.id,
     puzzle: program.name,
@@ -86,21 +86,22 @@ export async function fanOut(
       throw new JobError({ code: "CostLimit", message });
     }
     case "solved": {
-      const reduced = await reduce(job, workload, journal);
+      const parts = await gatherParts(job, workload, journal);
+      const reduced = await deployed.supervise(() => workload.reduce(parts));
       journal.setWarnings([...aboutFiles, ...reduced.warnings]);
       return reduced;
     }
   }
 }
 
-async function reduce(job: Job, workload: Workload, journal: Journal): Promise<Reduced> {
+/** The partial results of all chunks, in their order. */
+async function gatherParts(job: Job, workload: Workload, journal: Journal): Promise<unknown[]> {
   // A partial sum must never pass for an answer, so this does not take the scheduler's word for it.
   if (gaps(workload.size, journal.solved).length > 0) throw new Error("the solved chunks do not cover the job");
   // Reducing may block the thread or end the process, so the last chunks are stored first.
   await journal.checkpoint();
   const fetchPart = (solved: Solved): Promise<unknown> => partOf(job, solved);
-  const parts = await pMap(inOrder(journal.solved), fetchPart, { concurrency: PARTS_FETCHED_AT_ONCE });
-  return workload.reduce(parts);
+  return pMap(inOrder(journal.solved), fetchPart, { concurrency: PARTS_FETCHED_AT_ONCE });
 }
 
 async function partOf({ store, id }: Job, solved: Solved): Promise<unknown> {

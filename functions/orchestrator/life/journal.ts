@@ -3,7 +3,7 @@
  * the last one as a checkpoint, and then renews the lease.
  */
 
-import { sleep } from "../../../shared/clock.js";
+import { backgroundClock, sleep } from "../../../shared/clock.js";
 import { sizeOf } from "../../../shared/contract/chunks.js";
 import type { Attempt, Solved } from "../../../shared/jobs/checkpoints.js";
 import { type History, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
@@ -173,7 +173,8 @@ export class Journal {
   }
 
   async #beat(): Promise<void> {
-    const { clock } = this.invocation;
+    // A heartbeat that kept the process alive would hide a promise of the user's that never settles.
+    const clock = backgroundClock(this.invocation.clock);
     for (;;) {
       // The wait counts from when the last write began, as the lease does. After a slow write there is no wait at all.
       const dueAt = this.lease.record.updatedAt + HEARTBEAT_MS;
