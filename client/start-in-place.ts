@@ -11,23 +11,23 @@ import { launch } from "./launch.js";
 
 /** Returns the job's id. */
 export async function startInPlace(context: CallContext, request: JobRequest): Promise<string> {
-  const { key, prefix, ...rest } = request;
-  const operand = key ?? prefix ?? "";
-  const mayBeGlob = hasWildcard(operand);
-  const asGlob = { ...rest, prefix: fixedStartOf(operand), glob: operand };
-  const { include, exclude, ...unfiltered } = request;
+  const { key, prefix, include, exclude, ...settings } = request;
+  const name = key ?? prefix ?? "";
+  const mayBeGlob = hasWildcard(name);
+  const literalRequest = key === undefined ? request : { ...settings, key };
+  const globRequest = { ...settings, include, exclude, prefix: fixedStartOf(name), glob: name };
 
   // One object has no listing to choose from, so the client itself holds its name against the globs.
   const isLeftOut = key !== undefined && !filterFor({ include, exclude }).isChosen(key.slice(key.lastIndexOf("/") + 1));
-  if (isLeftOut && mayBeGlob) return launch(context, asGlob);
-  if (isLeftOut) throw nothingToRead(`there is nothing to read at ${quote(operand, 200)}`, request, new LeftOut());
+  if (isLeftOut && mayBeGlob) return launch(context, globRequest);
+  if (isLeftOut) throw nothingToRead(`there is nothing to read at ${quote(name, 200)}`, request, new LeftOut());
 
-  // A name that exists is never a glob. Only the orchestrator may be allowed to look, so the name is tried first.
+  // A name that exists is never a glob. The client may lack the right to look, so the orchestrator tries the name first.
   try {
-    return await launch(context, key === undefined ? request : unfiltered);
+    return await launch(context, literalRequest);
   } catch (error) {
     // To a role that may list only some prefixes, S3 says "access denied" in place of "no such key".
     if (!mayBeGlob || !hasCode(error, "InputNotFound", "AccessDenied")) throw error;
-    return launch(context, asGlob);
+    return launch(context, globRequest);
   }
 }

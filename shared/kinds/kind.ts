@@ -31,7 +31,7 @@ export interface Kind<P extends Program = Program> {
    * Whether it is meant for data that was not uploaded for gridfan, such as logs where they lie. gridfan then ignores
    * unknown metadata on such objects, and writes nothing to their bucket.
    */
-  readonly acceptsOthersData: boolean;
+  readonly readsDataInPlace: boolean;
 
   /** Whether a module's export is meant to be of this kind, even if it is malformed. */
   recognizes(exported: object): boolean;

@@ -18,7 +18,7 @@ import type { ReadSettings } from "./settings.js";
 import type { TextFile } from "./text-file.js";
 
 /** A file that is being opened. */
-export interface Opening {
+export interface OpenContext {
   file: FileInfo;
   settings: ReadSettings;
   cursors: Cursors;
@@ -29,27 +29,27 @@ export interface Opening {
 const LINE_END_SAMPLE_BYTES = 2 ** 16;
 
 /** Whether reading could begin in the middle of the file at whose first byte the cursor stands. */
-export async function canBeSplit(cursor: Cursor, settings: ReadSettings): Promise<boolean> {
+export async function canStartMidFile(cursor: Cursor, settings: ReadSettings): Promise<boolean> {
   if (settings.split === "files") return false;
   const sample = await sampleAt(cursor);
   return !isGzip(sample) && !needsTranscoding(encodingNameFor(sample, settings));
 }
 
 /** `raw` stands at the file's first byte. The cursor that is returned stands at the first character of its text. */
-export async function openText(raw: Cursor, opening: Opening): Promise<{ text: TextFile; cursor: Cursor }> {
-  const { file, settings, cursors, note } = opening;
-  const isSplittable = await canBeSplit(raw, settings);
+export async function openText(raw: Cursor, context: OpenContext): Promise<{ text: TextFile; cursor: Cursor }> {
+  const { file, settings, cursors, note } = context;
+  const allowsMidFileStart = await canStartMidFile(raw, settings);
   let cursor = raw;
   const placeOf = (offset: number): string => placeIn(file, offset, cursor !== raw);
   if (settings.encoding === "binary") {
-    return { text: { encoding: BINARY, crEndsLines: false, isSplittable, placeOf, note }, cursor };
+    return { text: { encoding: BINARY, crEndsLines: false, allowsMidFileStart, placeOf, note }, cursor };
   }
 
   while (isGzip(await sampleAt(cursor))) cursor = cursors.open(gunzip(file, cursor.rest()));
   const sample = await sampleAt(cursor);
   let encodingName = encodingNameFor(sample, settings);
-  refuseWhatIsNotText(sample, encodingName, opening);
-  noteDoubtfulEncoding(sample, encodingName, opening);
+  refuseWhatIsNotText(sample, encodingName, context);
+  noteDoubtfulEncoding(sample, encodingName, context);
   if (needsTranscoding(encodingName)) {
     cursor = cursors.open(transcode(cursor.rest(), encodingName, () => note("invalid text")));
     encodingName = "utf-8";
@@ -58,7 +58,7 @@ export async function openText(raw: Cursor, opening: Opening): Promise<{ text: T
   await cursor.fill(BYTE_ORDER_MARK.length);
   if (BYTE_ORDER_MARK.every((byte, index) => cursor.bytes[index] === byte)) cursor.take(BYTE_ORDER_MARK.length);
   const crEndsLines = settings.split === "csv" || (await hasCrLineEnds(cursor));
-  return { text: { encoding: encodingNamed(encodingName), crEndsLines, isSplittable, placeOf, note }, cursor };
+  return { text: { encoding: encodingNamed(encodingName), crEndsLines, allowsMidFileStart, placeOf, note }, cursor };
 }
 
 async function sampleAt(cursor: Cursor): Promise<Buffer> {
@@ -71,7 +71,7 @@ function encodingNameFor(sample: Buffer, { encoding }: ReadSettings): string {
   return markedEncodingOf(sample) ?? (encoding ? encodingNameOf(encoding) : guessEncoding(sample));
 }
 
-function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, settings }: Opening): void {
+function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, settings }: OpenContext): void {
   // A scan of whole files may want the bytes of an image, but would hardly want those of an archive by accident.
   const needsText = settings.split !== "files" && !encodingName.startsWith("utf-16");
   const format = containerOf(sample) ?? (needsText ? binaryFormatOf(file.name, sample) : undefined);
@@ -81,7 +81,7 @@ function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, setti
 }
 
 /** Two mistakes would otherwise change a file's content without a single character that cannot be decoded. */
-function noteDoubtfulEncoding(sample: Buffer, encodingName: string, { settings, note }: Opening): void {
+function noteDoubtfulEncoding(sample: Buffer, encodingName: string, { settings, note }: OpenContext): void {
   if (encodingName === "utf-8" || markedEncodingOf(sample)) return;
   if (!settings.encoding && settings.split === "files") note("taken for UTF-16");
   const hasUtf8Characters = beginsAsUtf8(sample) && sample.subarray(0, -1).some((byte) => byte >= 0x80);

@@ -124,8 +124,8 @@ function factsOfListing(listing: PinnedList): InputFacts {
 
 function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
   // Data that is read in place was not put there for gridfan, so its other metadata is no mistyped option.
-  const belongsToOthers = !wasUploadedForUs && program !== undefined && kindOf(program).acceptsOthersData;
-  return fromMetadata(metadata, Object.keys(program?.options ?? {}), belongsToOthers ? "ignore" : "keep");
+  const isReadInPlace = !wasUploadedForUs && program !== undefined && kindOf(program).readsDataInPlace;
+  return fromMetadata(metadata, Object.keys(program?.options ?? {}), isReadInPlace ? "ignore" : "keep");
 }
 
 function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string }, inputSize: number): Admission {

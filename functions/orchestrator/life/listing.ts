@@ -5,7 +5,7 @@ import { JOBS, RESULTS } from "../../../shared/jobs/keys.js";
 import type { JobRequest } from "../../../shared/jobs/request.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { LeftOut } from "../../../shared/reading/choosing/clutter.js";
-import { filterFor, fromNearestFolder, nothingToRead } from "../../../shared/reading/choosing/filter.js";
+import { filterFor, nothingToRead, relativeToCommonFolder } from "../../../shared/reading/choosing/filter.js";
 import { matcherFor } from "../../../shared/reading/choosing/globs.js";
 import { checkFileCount } from "../../../shared/reading/input-file.js";
 import { quote } from "../../../shared/text/printable.js";
@@ -38,5 +38,5 @@ export async function listChosen(inputStore: Store, request: PrefixRequest, isOw
     const sought = glob === undefined ? `under ${quote(prefix, 200)}` : `that match ${quote(glob, 200)}`;
     throw nothingToRead(`there are no objects ${sought} in the bucket ${quote(inputStore.bucket)}`, request, leftOut);
   }
-  return { files: glob === undefined ? files : fromNearestFolder(files), warnings: leftOut.warnings() };
+  return { files: glob === undefined ? files : relativeToCommonFolder(files), warnings: leftOut.warnings() };
 }

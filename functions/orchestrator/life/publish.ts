@@ -42,8 +42,8 @@ export async function publish(invocation: Invocation, job: Job, result: Result):
 export async function writeToInputBucket(job: Job, write: () => Promise<unknown>): Promise<void> {
   const { store, inputStore, admission } = job;
   const isOwnBucket = inputStore === store;
-  const acceptsOthersData = admission.status === "accepted" && admission.selection.kind.acceptsOthersData;
-  if (!isOwnBucket && acceptsOthersData) return;
+  const readsDataInPlace = admission.status === "accepted" && admission.selection.kind.readsDataInPlace;
+  if (!isOwnBucket && readsDataInPlace) return;
   try {
     await write();
   } catch (error) {

@@ -27,11 +27,11 @@ export class StatsCounter {
     this.#stats = { ...claimed.result.stats };
   }
 
-  add({ kind, outcome, refused, cold, fetched, durationMs }: Attempt): void {
+  add({ kind, outcome, refused: metOutageAtInvoke, cold, fetched, durationMs }: Attempt): void {
     const stats = this.#stats;
     if (outcome === "throttled") stats.throttles++;
     if (kind === "self") stats.selfSolved++;
-    const solverRan = kind !== "self" && outcome !== "throttled" && !refused;
+    const solverRan = kind !== "self" && outcome !== "throttled" && !metOutageAtInvoke;
     if (!solverRan) return;
 
     this.#solvers.invocations++;

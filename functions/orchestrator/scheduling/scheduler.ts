@@ -143,7 +143,8 @@ class Scheduler<T> {
       now,
       running: this.#running.size,
       throttleLimit: this.#throttleLimiter.limitAt(now),
-      runningSinceTimeout: [...this.#running].filter((attempt) => this.#timeoutLimiter.counts(attempt)).length,
+      runningSinceTimeout: [...this.#running].filter((attempt) => this.#timeoutLimiter.beganAfterFirstTimeout(attempt))
+        .length,
       timeoutLimit: this.#timeoutLimiter.limit,
       nextTryAt: breaker.nextTryAt(now),
       costUsd: this.#costUsd(now),

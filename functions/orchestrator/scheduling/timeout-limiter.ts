@@ -35,7 +35,7 @@ export class TimeoutLimiter {
   }
 
   /** Attempts from before the first timeout do not count. They would hold up the search until they timed out too. */
-  counts({ startedAt }: { startedAt: number }): boolean {
+  beganAfterFirstTimeout({ startedAt }: { startedAt: number }): boolean {
     return this.#firstTimeoutAt !== undefined && startedAt >= this.#firstTimeoutAt;
   }
 

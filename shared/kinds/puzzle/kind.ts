@@ -19,7 +19,7 @@ const MOST_MB = 1300;
 export const puzzleKind: Kind<Puzzle> = {
   name: "puzzle",
   loadsWholeInput: true,
-  acceptsOthersData: false,
+  readsDataInPlace: false,
 
   recognizes: (exported) => "parse" in exported,
   checkDefinition: checkPuzzle,

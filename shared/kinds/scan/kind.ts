@@ -22,7 +22,7 @@ export const scanKind: Kind<AnyScan> = {
   name: "scan",
   unit: "bytes",
   loadsWholeInput: false,
-  acceptsOthersData: true,
+  readsDataInPlace: true,
 
   recognizes: (exported) => "map" in exported || "merge" in exported,
   checkDefinition: checkScan,

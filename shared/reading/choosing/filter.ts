@@ -38,7 +38,7 @@ function anchored(glob: string): string {
 }
 
 /** Renames files from the nearest folder that holds them all. */
-export function fromNearestFolder<File extends { name: string }>(files: readonly File[]): File[] {
+export function relativeToCommonFolder<File extends { name: string }>(files: readonly File[]): File[] {
   const { length } = commonFolderOf(files.map(({ name }) => name));
   return files.map((file) => ({ ...file, name: file.name.slice(length) }));
 }

@@ -7,7 +7,7 @@ import { checkFileCount, inNameOrder } from "../input-file.js";
 import { cannotRead, orCannotRead } from "../whole-file.js";
 import { LeftOut } from "./clutter.js";
 import type { FileChoice, FileFilter } from "./filter.js";
-import { commonFolderOf, filterFor, fromNearestFolder, nothingToRead } from "./filter.js";
+import { commonFolderOf, filterFor, nothingToRead, relativeToCommonFolder } from "./filter.js";
 import { fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
 
 export interface LocalListing {
@@ -50,7 +50,7 @@ export function listLocalFiles(paths: readonly string[], choice: FileChoice): Lo
     );
   }
   return {
-    files: inNameOrder(isOneFolder ? found : fromNearestFolder(found)),
+    files: inNameOrder(isOneFolder ? found : relativeToCommonFolder(found)),
     folderName: basename(root) || "files",
     warnings: search.leftOut.warnings(),
   };
