@@ -33,6 +33,7 @@ const FIELDS = {
   include: globs,
   exclude: globs,
   bucket: v.optional(text),
+  /** The name of a program of any kind. In requests, results and flags, "puzzle" stands for scans too. */
   puzzle: v.optional(text),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
   label: v.optional(v.pipe(v.string(LABEL_RULE), v.nonEmpty(LABEL_RULE), v.maxBytes(MAX_LABEL_BYTES, LABEL_RULE))),

@@ -80,7 +80,7 @@ function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, setti
   throw badFile(placeIn(file, 0), `it is ${format}, and a scan reads text, plain or gzipped; ${remedy}`);
 }
 
-/** Two mistakes would otherwise change a file's content without a single character that cannot be decoded. */
+/** Warns of two misreadings that give no U+FFFD: binary data that is taken for UTF-16, and UTF-8 in another encoding. */
 function noteDoubtfulEncoding(sample: Buffer, encodingName: string, { settings, note }: OpenContext): void {
   if (encodingName === "utf-8" || markedEncodingOf(sample)) return;
   if (!settings.encoding && settings.split === "files") note("taken for UTF-16");

@@ -104,7 +104,7 @@ export type EndingDecision =
   | "publish"
   /** Publish, and then throw. Lambda tries the event twice more, and after that puts it in the failure queue. */
   | "publish, and fail the event"
-  /** The input or the code was replaced. If it has been put back since, this failure would be wrong to publish. */
+  /** The input or the code was replaced mid-job. If the old version has been restored since, this failure would be wrong to publish. */
   | "run again if the input is back";
 
 /** What to do with a job that has ended. */

@@ -97,10 +97,10 @@ async function take(
       lease: new Lease(invocation.clock, job.store, { value: record, etag }, Boolean(stored)),
     };
   }
-  // A start only writes the record, and takes no lease. For a new job, its client then sends the event that wakes it.
+  // A client's start takes no lease and does no work. For a new job, the client goes on to send the event that wakes it.
   if (!stored) return { outcome: "left", result: record.result };
-  // For a stored job, this may be a delayed start whose client has seen the job end and has gone. Since it has just set
-  // the job running again, it must send that event itself.
+  // A client repeats a start that gets no reply, so one of them may arrive after the job has failed and the client has
+  // exited. That start has just set the job running again, and no client will wake it. So the event is sent from here.
   return { outcome: "needs an event", result: record.result };
 }
 

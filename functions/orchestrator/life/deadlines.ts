@@ -1,12 +1,13 @@
 /**
- * An orchestrator must end in good order before Lambda's timeout, so it stops one thing after another:
+ * An orchestrator must end in good order before Lambda's timeout, so it stops one thing after another. The steps are
+ * measured in reserves. One reserve is 30 s, or a quarter of the invocation's time if that is less.
  *
  *                     start no         stop waiting   stop retrying  stop retrying
  *     startedAt       more attempts    for attempts   S3             the handover     timeout
  *         ├──── … ────────┼────────────────┼──────────────┼──────────────┼───────────────┤
- *                        −2               −1            −0.5           −0.1              0   reserves
+ *     reserves left       2                1             0.5            0.1              0
  *
- * One reserve is 30 s, or a quarter of the invocation's time if that is less. All times are milliseconds since 1970.
+ * All fields are milliseconds since 1970.
  */
 export interface Deadlines {
   startedAt: number;

@@ -30,7 +30,7 @@ export interface Job {
   store: Store;
   /** The bucket that has the input. It is the same object as `store` if the two buckets are the same. */
   inputStore: Store;
-  /** The size of the object, or of all objects under the prefix. */
+  /** The size of the object, or of all objects under the prefix. For an uploaded folder it is that of its file list. */
   inputSize: number;
   /** The objects under the prefix, if the input is one. */
   listing?: PinnedList;
@@ -123,7 +123,7 @@ function factsOfListing(listing: PinnedList): InputFacts {
 }
 
 function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
-  // Data that is read in place was not put there for gridfan, so its other metadata is no mistyped option.
+  // Data that is read in place may carry unrelated metadata, so unknown names are ignored, and not refused as typos.
   const isReadInPlace = !wasUploadedForUs && program !== undefined && kindOf(program).readsDataInPlace;
   return fromMetadata(metadata, Object.keys(program?.options ?? {}), isReadInPlace ? "ignore" : "keep");
 }

@@ -38,9 +38,14 @@ export async function sourceForSolvers(
 }
 
 /**
- * Stores the one object that a job prepares from its input, unless it is there already. That is either a packed input or
- * a list of files, which solvers read, and for a prefix later shifts do too. It must never be written twice, because
- * under SSE-KMS even the same bytes get a new ETag, and solvers that are at work have pinned the old one.
+ * Stores the object that a job prepares from its input, unless it is there already. A job has at most one:
+ *
+ * - a puzzle's packed input, for its solvers;
+ * - the listing of a prefix, which is stored at the claim, for later shifts and for the solvers;
+ * - an uploaded folder's list of files, for the solvers, if it is too long for their requests.
+ *
+ * It must never be written twice, because under SSE-KMS even the same bytes get a new ETag, and solvers that are at work
+ * have pinned the old one.
  */
 export async function storePreparedInput(
   { store, id }: Job,

@@ -1,8 +1,10 @@
 /**
  * Puts a finished job's result under `results/`, if it is the job that the input itself asks for now. So neither an
- * older version nor an invoke with other options can cover the result of the newest upload.
+ * older version nor an invoke with other options can overwrite the result of the newest upload.
  *
- *   old job   note the result's ETag ── input is still mine ─────────── write if unchanged: refused ── look again
+ * An old job may be slow between its check and its write, so the write is conditional on the ETag that it saw first:
+ *
+ *   old job   note the result's ETag ── input is still mine ─────────── S3 refuses the write ── look again
  *   new job                                        upload ── ... ── write
  */
 

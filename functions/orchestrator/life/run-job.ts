@@ -1,17 +1,20 @@
 /**
- * A job from its trigger to its published result.
+ * A job from its trigger to its published result. A trigger is one request for a job, and who made it. Usually:
  *
  *     identify ──► claim ──► work ──► publish ──► done
  *
- * These are all the other ways, with what each does to the trigger:
+ * These are all the other transitions. The functions that change the trigger are at the end of this file.
  *
- *     identify ──► identify    the job that was handed over is superseded     asFreshUploadEvent
+ *     from         to          when                                           the trigger becomes
+ *     identify ──► done        there is no job, or it is superseded
+ *     identify ──► identify    a superseded upload still needs a result       asFreshUploadEvent
+ *     claim    ──► done        the job runs, and someone else will finish it
  *     claim    ──► publish     the job has ended already
  *     claim    ──► hand over   the job runs, and nobody is sure to finish it  asContinuation
  *     work     ──► hand over   time is up                                     asContinuation, with the job's id
- *     work     ──► claim       the lease is lost                              it may no longer restart the job
- *     publish  ──► claim       the input was replaced, and is back            asRerun
- *     any      ──► hand over   an outage of S3 outlasts the invocation        with the time at which it began
+ *     work     ──► claim       the job was cancelled or taken over            one that may not restart the job
+ *     publish  ──► claim       the input was overwritten, and then restored   asRerun
+ *     any      ──► hand over   an outage of S3 outlasts the invocation        one that says when the outage began
  *
  * So a trigger can restart a job only until it has got a run going, and once more by `asRerun`.
  */

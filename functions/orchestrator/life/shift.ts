@@ -16,15 +16,18 @@ import { Journal } from "./journal.js";
 import type { Lease } from "./lease.js";
 import { writeToInputBucket } from "./publish.js";
 
-/** After this many stalls in a row, the job fails as `NoProgress`. */
+/**
+ * A stall is a shift that died, or that ended without progress. After this many in a row, the job fails as `NoProgress`.
+ * It has nothing to do with the `stalled` that a client reports for a job with no owner.
+ */
 const MAX_STALLS = 4;
 const MAX_DEPLOY_WAIT_MS = 60_000;
 
 type ShiftEnding =
   | { status: "succeeded"; answer: unknown }
   | { status: "failed"; error: Failure }
-  /** The job is to be handed over. The shift has `stalled` if it got nowhere and had no excuse. */
-  | { status: "running"; stalled: boolean };
+  /** The job is to be handed over. The shift `isStall` if it got nowhere and had no excuse. */
+  | { status: "running"; isStall: boolean };
 
 /** Returns the job's result, whose status is "running" if the job is to be handed over. */
 export async function takeShift(
@@ -55,7 +58,7 @@ export async function takeShift(
 
   const snapshot = journal.snapshot();
   const result = await fitForReply(job, resultAfter(ending, snapshot.result));
-  const stalls = snapshot.stalls + (ending.status === "running" && ending.stalled ? 1 : 0);
+  const stalls = snapshot.stalls + (ending.status === "running" && ending.isStall ? 1 : 0);
   const wasStillOwner = await lease.update({ ...snapshot, result, stalls, leaseMs: NO_LEASE });
   if (!wasStillOwner) {
     logger.info("job was cancelled or taken over", { jobId: job.id });
@@ -82,15 +85,16 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
     const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
     if (!nextShiftMayDoBetter || !mayHandOver) throw error;
     await waitForDeploy(invocation, handovers, journal.signal);
-    return { status: "running", stalled: false };
+    return { status: "running", isStall: false };
   }
   if (!mayHandOver) {
     const message = `the job is unfinished after ${handovers} handovers, near Lambda's recursion limit; run it again to resume it`;
     throw new JobError({ code: "HandoverLimit", message });
   }
   // A shift whose time went on an outage, or on waiting for another owner, shows nothing about the job's code.
+  // An overrun is progress of a sort, since its chunk gets split.
   const isExcused = beganTooLate || journal.sawOverrun || journal.breaker.outage !== undefined;
-  return { status: "running", stalled: !journal.hasProgressed && !isExcused };
+  return { status: "running", isStall: !journal.hasProgressed && !isExcused };
 }
 
 /**

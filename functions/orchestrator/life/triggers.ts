@@ -7,10 +7,11 @@ import { INPUTS } from "../../../shared/jobs/keys.js";
 import type { Handover, JobRequest } from "../../../shared/jobs/request.js";
 import { HandoverSchema, OWN_UPLOAD_CONTEXT, parseRequest, START_CONTEXT } from "../../../shared/jobs/request.js";
 
+/** How the orchestrator was invoked, which says what its caller waits for and whether Lambda retries it. */
 export type Caller =
   /** A direct invoke, which waits for the result. Lambda does not retry it. */
   | "invoke"
-  /** A client's start, which waits only for the job's id. */
+  /** The first invoke that a client's `start` makes. It waits only for the job's id. */
   | "start"
   /** An upload's event or a handover. Nobody reads the reply, and Lambda tries twice more if the function fails. */
   | "event";
@@ -34,7 +35,7 @@ export interface Trigger {
   s3OutageSince?: number;
   /** True if the request has all of the run's settings, and those in the object's metadata are to be ignored. */
   ignoresMetadata?: boolean;
-  /** True once this invocation has run the job again because its input came back. It does so only once. */
+  /** True once this invocation has run the job again because its input was overwritten and then restored. */
   hasRerun?: boolean;
 }
 

@@ -8,10 +8,13 @@ type BreakerState =
   | "closed"
   /** There is an outage, and one attempt is let through after each pause, to find out whether it has ended. */
   | "probing"
-  /** No solver has replied yet, but a probe has run for too long to be failing. The breaker holds nothing back. */
+  /** No solver has replied yet, but a probe is still running when it would long have failed. Nothing is held back. */
   | "seems over";
 
-/** A probe is taken to have got through once it has run this much longer than twice the time that a failure takes. */
+/**
+ * In an outage, each attempt fails after about the same time. A probe that still runs after twice that time, plus this
+ * margin, has probably got through.
+ */
 const GOT_THROUGH_MARGIN_MS = 1000;
 const FIRST_PAUSE_MS = outagePauseMs(0, 0);
 

@@ -5,8 +5,11 @@ import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../shared/jobs/invoke.js";
 
 /**
- * How an attempt at a chunk ended. It is the `Outcome` of the invoke, with the solver's own reply read into it. The
- * scheduler goes by this, and a checkpoint stores the coarser `AttemptEnding`.
+ * How an attempt at a chunk ended, even if no solver replied. The same ending has three forms on its way:
+ *
+ *     Outcome         what came of the invoke, such as a payload, a throttle or a timeout
+ *     Reply           that, with the solver's payload read into it; the scheduler goes by this
+ *     AttemptEnding   the coarser form that a checkpoint stores
  */
 export type Reply<T> = Outcome<T> &
   Pick<Attempt, "cold" | "fetched"> & {

@@ -1,12 +1,14 @@
 /**
- * A task is a chunk that is to be solved, with its history. An attempt overruns if it uses up a solver's time or
- * memory, and its chunk is then split, to find the unit at fault or pieces that are small enough.
+ * A task is a chunk that is to be solved, with its history. A chunk is a range of units, such as candidate cells or
+ * bytes. An attempt overruns if it uses up a solver's time or memory, and its chunk is then split, to find the unit at
+ * fault or pieces that are small enough.
  *
- * A timeout costs minutes, so halving down to one unit would take an hour. Each overrun in a row splits finer:
+ * A timeout costs minutes, so halving down to one unit would take an hour. Each overrun in a row splits finer, and four
+ * of them (2 × 32 × 512 × 4,096 pieces) narrow a chunk of 134 million units down to one. █ overruns, and ░ is solved:
  *
- *     ████████████████     overruns
- *     ░░░░░░░░████████     2 pieces
- *             ░░░█░░░░     32 pieces, then 512 and 4,096: one unit of 134 million is alone after four overruns
+ *     ████████████████     the chunk
+ *     ░░░░░░░░████████     its 2 pieces
+ *             ░░░█░░░░     the 32 pieces of the second, and so on
  */
 
 import type { Chunk } from "../../../shared/contract/chunks.js";

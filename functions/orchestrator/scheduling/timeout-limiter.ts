@@ -29,12 +29,12 @@ export class TimeoutLimiter {
     for (let chunk = 0; chunk < alreadyOverran.chunks; chunk++) this.onTimeout(alreadyOverran.now);
   }
 
-  /** How many of the attempts that `counts` may run at once. */
+  /** The limit on running attempts that began after the first timeout. */
   get limit(): number {
     return this.#limit;
   }
 
-  /** Attempts from before the first timeout do not count. They would hold up the search until they timed out too. */
+  /** Earlier attempts do not count towards the limit. They would hold up the search until they timed out too. */
   beganAfterFirstTimeout({ startedAt }: { startedAt: number }): boolean {
     return this.#firstTimeoutAt !== undefined && startedAt >= this.#firstTimeoutAt;
   }

@@ -3,7 +3,7 @@
 import { formatCount } from "../../limits.js";
 import { quote } from "../../text/printable.js";
 
-/** Each as a glob that the docs spell it as, with a pattern for one segment of a file's name. */
+/** Each key is the glob that `include` must give to bring such files back. Its pattern matches one segment of a name. */
 const CLUTTER: Record<string, RegExp> = {
   ".git/": /^\.git$/,
   ".DS_Store": /^\.DS_Store$/,
@@ -38,9 +38,10 @@ export class LeftOut {
   /** One warning, or none if nothing was left out. */
   warnings(): string[] {
     if (this.#count === 0) return [];
-    const what =
-      this.#count === 1 ? "1 file or folder that is" : `${formatCount(this.#count)} files or folders that are`;
+    const what = this.#count === 1 ? "1 file or folder" : `${formatCount(this.#count)} files or folders`;
     const more = this.#count > MAX_NAMED ? " and others" : "";
-    return [`left out ${what} not data, or a link to what is read anyway: ${this.#names.join(", ")}${more}`];
+    return [
+      `left out ${what} (tools' own files, and links to files that are read anyway): ${this.#names.join(", ")}${more}`,
+    ];
   }
 }

@@ -37,7 +37,7 @@ function anchored(glob: string): string {
   return glob.slice(0, -1).includes("/") ? glob.replace(/^\.?\//, "") : `**/${glob}`;
 }
 
-/** Renames files from the nearest folder that holds them all. */
+/** Makes the files' names relative to the deepest folder that holds them all. */
 export function relativeToCommonFolder<File extends { name: string }>(files: readonly File[]): File[] {
   const { length } = commonFolderOf(files.map(({ name }) => name));
   return files.map((file) => ({ ...file, name: file.name.slice(length) }));
