@@ -68,10 +68,9 @@ async function pollerForJob(
   request: JobRequest,
   idPrefix: string,
 ): Promise<() => Promise<Result | undefined>> {
-  // A job that has ended before the start may be of other code, and the client cannot tell. So such a job counts only
-  // once an orchestrator has claimed it again, which gives its record a new owner.
-  const ended = (await findRecords(store, idPrefix)).filter(({ result }) => result.status !== "running");
-  const oldOwners = new Set(ended.map(({ owner }) => owner));
+  // The client cannot compute the digest of the deployed code, so a job that is stored already may be of an earlier
+  // deploy. It counts only once an orchestrator has claimed it again, which gives its record a new owner.
+  const oldOwners = new Set((await findRecords(store, idPrefix)).map(({ owner }) => owner));
   const matchesRequest = ({ puzzle, options, label }: Result): boolean =>
     puzzle === request.puzzle &&
     label === request.label &&
