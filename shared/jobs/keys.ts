@@ -31,6 +31,12 @@ export function isFolderKey(key: string): boolean {
   return /^data\/folders\/[0-9a-f]{32}\//.test(key);
 }
 
+/** The folder that holds an object which gridfan itself has written. Users may keep their own data beside these. */
+export function folderOfOwnObject(key: string): string | undefined {
+  const uploadedByClient = /^(data\/(?:files|inputs|folders)\/)[0-9a-f]{12,64}(?:\/|$)/;
+  return [JOBS, RESULTS].find((folder) => key.startsWith(folder)) ?? uploadedByClient.exec(key)?.[1];
+}
+
 /** Where the result for this input is published. Only inputs under `inputs/` have such a place. */
 export function publishedKeyOf(inputKey: string | undefined): string | undefined {
   return inputKey?.startsWith(INPUTS) ? `${RESULTS}${inputKey.slice(INPUTS.length)}.json` : undefined;

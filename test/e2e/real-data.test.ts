@@ -116,8 +116,20 @@ test("in S3, a glob is listed from its fixed start, and a key that exists is no 
     "api/2026-04-01.log:3",
   ]);
   expect((await invoke({ ...request, key: "logs/web/a1.log" })).error.message).toContain('under a "prefix"');
-  // By now the bucket also holds the records of the jobs above.
-  expect((await invoke({ puzzle: "mine", prefix: "" })).answer).toHaveLength(5);
+});
+
+test("a scan of the pipeline's own bucket leaves out what gridfan has written there", async () => {
+  const { endpoint, store, invoke } = await startPipeline({ puzzles: compilePuzzles([scanFile(NAMES)]) });
+  const cwd = folderOf({ "a.log": "1" });
+  for (const args of [["."], ["a.log", "--label=x"]]) {
+    expect(await gridfanJson(["run", ...args, "--puzzle=mine", "--endpoint", endpoint], { cwd })).toMatchObject({
+      code: 0,
+    });
+  }
+  await store.put("data/files/mine.log", "2");
+  expect((await invoke({ puzzle: "mine", prefix: "" })).answer).toEqual(["data/files/mine.log:2"]);
+  expect((await invoke({ puzzle: "mine", prefix: "data/" })).answer).toEqual(["files/mine.log:2"]);
+  expect((await invoke({ puzzle: "mine", prefix: "data/files/" })).answer).toHaveLength(2);
 });
 
 test("the client takes several paths, include, exclude and a label", async () => {

@@ -1,7 +1,7 @@
 /** Lists a prefix in S3, and chooses the objects that a job is to read. */
 
 import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
-import { JOBS, RESULTS } from "../../../shared/jobs/keys.js";
+import { folderOfOwnObject } from "../../../shared/jobs/keys.js";
 import type { JobRequest } from "../../../shared/jobs/request.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { LeftOut } from "../../../shared/reading/choosing/clutter.js";
@@ -19,7 +19,10 @@ export async function listChosen(inputStore: Store, request: PrefixRequest, isOw
   const matchesGlob = glob === undefined ? () => true : matcherFor(glob.slice(folderLength));
   const filter = filterFor(request);
   // What gridfan writes is no part of a scan of its bucket, unless the prefix leads into it.
-  const ownFolders = isOwnBucket ? [JOBS, RESULTS].filter((folder) => !prefix.startsWith(folder)) : [];
+  const isOwnObject = (key: string): boolean => {
+    const folder = isOwnBucket ? folderOfOwnObject(key) : undefined;
+    return folder !== undefined && !prefix.startsWith(folder);
+  };
   const leftOut = new LeftOut();
   const files: PinnedFile[] = [];
   for await (const { objects } of inputStore.pages(prefix)) {
@@ -27,8 +30,7 @@ export async function listChosen(inputStore: Store, request: PrefixRequest, isOw
       const name = key.slice(folderLength);
       // S3's console makes a folder by writing an empty object whose key ends in a slash.
       const isFolderMarker = size === 0 && key.endsWith("/");
-      if (isFolderMarker || !matchesGlob(name) || !filter.isChosen(name)) continue;
-      if (ownFolders.some((folder) => key.startsWith(folder))) continue;
+      if (isFolderMarker || isOwnObject(key) || !matchesGlob(name) || !filter.isChosen(name)) continue;
       if (filter.isClutter(name)) leftOut.add(name);
       else files.push({ name, key, size, etag });
     }
