@@ -1,10 +1,12 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { decodePart } from "../../../shared/contract/partial-result.js";
 import { select } from "../../../shared/kinds/catalog.js";
 import { scanChunk } from "../../../shared/kinds/scan/chunks.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
+import { filesInMemory } from "../../../shared/reading/in-memory.js";
 import checksum, { checksumOf } from "../../support/checksum-scan.js";
 import { weaveGrid } from "../../support/maps.js";
 import { scanInChunks } from "../../support/scans.js";
@@ -156,6 +158,20 @@ test("a step that fails names itself and the block", async () => {
   await expect(scanInChunks(blocks({ merge() {} }), { a: "x", b: "y" })).rejects.toThrow("must return the merged");
   expect(() => blocks({ merge: undefined })).toThrow('"merge" must be a function');
   expect(() => solve("x", { puzzle: checksum })).toThrow("gridfan/client");
+});
+
+test("both map and merge are called in a way that lets the orchestrator stop them", async () => {
+  let isWatched = false;
+  const callUserCode = (step) => {
+    isWatched = true;
+    const result = step();
+    isWatched = false;
+    return result;
+  };
+  const scan = blocks({ map: () => [isWatched], merge: (a, b) => [...a, ...b, isWatched] });
+  const files = filesInMemory({ a: "x", b: "y" });
+  const { total } = await scanChunk(select(scan), { start: 0, end: 2 }, { files, callUserCode });
+  expect(total.map(decodePart)).toEqual([[true, true, true]]);
 });
 
 test("checkCuts passes sound code, and shows two cuts of code whose answer depends on them", async () => {
