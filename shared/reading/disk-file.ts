@@ -26,6 +26,12 @@ export class DiskFile implements InputFile {
     const descriptor = orCannotRead(path, () => openSync(path, "r"));
     try {
       const { dev, ino, mtimeMs, size } = fstatSync(descriptor);
+      if (size === 0 && hasHiddenContent(descriptor)) {
+        throw cannotRead(
+          path,
+          new Error("it has content though its size is 0; pipe it in with cat, and give - as the file"),
+        );
+      }
       this.size = size;
       this.#listed = { dev, ino, mtimeMs };
       this.#fingerprint = this.#fingerprintOf(descriptor);
@@ -80,4 +86,9 @@ export class DiskFile implements InputFile {
     readSync(descriptor, ends, length, length, this.size - length);
     return createHash("sha256").update(ends).digest("base64");
   }
+}
+
+/** A file that the kernel makes up as it is read, such as one in /proc, keeps a size of 0 whatever it holds. */
+function hasHiddenContent(descriptor: number): boolean {
+  return readSync(descriptor, Buffer.alloc(1), 0, 1, 0) > 0 && fstatSync(descriptor).size === 0;
 }

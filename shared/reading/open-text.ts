@@ -84,8 +84,11 @@ function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, setti
 function noteDoubtfulEncoding(sample: Buffer, encodingName: string, { settings, note }: OpenContext): void {
   if (encodingName === "utf-8" || markedEncodingOf(sample)) return;
   if (!settings.encoding && settings.split === "files") note("taken for UTF-16");
-  const hasUtf8Characters = beginsAsUtf8(sample) && sample.subarray(0, -1).some((byte) => byte >= 0x80);
-  if (settings.encoding && !needsTranscoding(encodingName) && hasUtf8Characters) note("looks like UTF-8");
+  // Lines in UTF-16 have a zero byte beside each line end. In the other encodings, plain ASCII reads the same as UTF-8.
+  const readsDifferently = encodingName.startsWith("utf-16")
+    ? sample.includes(LF) && !sample.includes(0)
+    : sample.subarray(0, -1).some((byte) => byte >= 0x80);
+  if (settings.encoding && readsDifferently && beginsAsUtf8(sample)) note("looks like UTF-8");
 }
 
 /** An LF as the file's last byte does not count, since editors add one to any file that they save. */

@@ -171,6 +171,7 @@ test.each([
 
 test.each([
   ["many title lines", {}, "A\nB\nC\nD\na;b\n1;2\n", /byte 8: .* has 2 fields, and the header has 1/],
+  ["one column that has bars", { columns: ["tags"] }, "tags\na|b\nc|d\n", /one column, set a delimiter that it lacks/],
   ["text after a quote", {}, 'a,b\n1,2\n"x"y,3\n', /byte 8: .*after a closing quote.*quote: false/],
   ["a column that is there twice", { columns: ["n"] }, "N,a,N\n1,2,3\n", /the name "n" twice/],
   [

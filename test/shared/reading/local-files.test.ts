@@ -119,3 +119,10 @@ test.each([
     message: expect.stringContaining('"app.log"'),
   });
 });
+
+test.runIf(process.platform === "linux")(
+  "a file whose size is 0 though it has content is not read as empty",
+  async () => {
+    await expect(list("/proc", ["version"])).rejects.toThrow(/"\/proc\/version": it has content though its size is 0/);
+  },
+);

@@ -71,6 +71,7 @@ test.each([
 
 test.each([
   [{ encoding: "latin1" }, "café au lait\n", "looks like UTF-8"],
+  [{ encoding: "utf-16le" }, "ab\ncd\n", "looks like UTF-8"],
   [{ split: "files" }, Buffer.from(new Uint16Array([100, 200, 300]).buffer), 'read as UTF-16.*"binary"'],
   [{ split: "csv" }, "Stock list,\nitem,n\n", "if it is a title, set skip"],
   [{ headers: true }, "x", 'field "headers"; did you mean "header"'],
