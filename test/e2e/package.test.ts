@@ -92,11 +92,17 @@ test("the puzzle in docs/own-puzzle.md type-checks, runs under faults, synthesiz
   expect(checked.stdout).toMatch(/^wrong.ts\(3,11\).*'moves' does not exist on type 'GuardAnswer'\.\n$/);
 });
 
-test("the scan in docs/scans.md type-checks, runs, synthesizes, and types the client's answer", async () => {
+test("the scans in docs/scans.md type-check, run, synthesize, and type the client's answer", async () => {
   const { cwd, sh, commands } = await followPage("docs/scans.md");
   await sh("mkdir logs && printf 'a ERROR b\\nfine\\n' > logs/a && gzip < logs/a > logs/b.gz");
   expect(commands).toMatch(/gridfan solve.*gridfan run.*cdk synth/s);
   expect((await sh(commands)).match(/^errors: .*/gm)).toEqual(["errors: 2", "errors: 2"]);
+  await sh("npx tsc --noEmit --strict --module nodenext --target es2022 words.ts sales.ts && npx tsx check.ts");
+  const answerOf = async (command) => JSON.parse(await sh(`npx gridfan ${command} --json`)).answer;
+  expect(await answerOf("run logs --puzzle ./words.ts")).toEqual({ a: 2, ERROR: 2, b: 2, fine: 2 });
+  const sales = join(ROOT, "examples/sales/input");
+  expect(await answerOf(`solve ${sales} --puzzle ./sales.ts`)).toEqual({ Kenya: 1200, Japan: 4000, France: 2000 });
+
   const program = `import { connect } from "gridfan/client"; import errors from "./scan.js";
     const gridfan = await connect({ puzzles: ["./scan.ts"] });
     const result = await (await gridfan.start({ path: "logs" }, { puzzle: errors })).wait();
