@@ -1,5 +1,5 @@
 /** Generates seeded puzzle inputs, and writes them to a temporary folder that is removed on exit. */
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { scatter } from "../shared/puzzles/guard/scatter.js";
@@ -14,6 +14,12 @@ process.on("exit", () => rmSync(dir, { recursive: true }));
 /** Writes a file into the temporary folder, and returns its path. */
 export function inputFile(name: string, content: string | Uint8Array): string {
   writeFileSync(join(dir, name), content);
+  return join(dir, name);
+}
+
+/** Makes a folder within the temporary folder, and returns its path. */
+export function inputFolder(name: string): string {
+  mkdirSync(join(dir, name));
   return join(dir, name);
 }
 

@@ -16,6 +16,7 @@ import {
   benchSmall,
 } from "./kernels.js";
 import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
+import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchLogs, benchStations } from "./scans.js";
 
@@ -37,6 +38,7 @@ const ALL_SECTIONS: Sections = {
   corners: benchCorners,
   memory: benchMemory,
   "scan-memory": benchScanMemory,
+  "scan-growth": benchScanGrowth,
   huge: benchHuge,
 };
 

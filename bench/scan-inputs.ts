@@ -1,12 +1,12 @@
 /** Generates seeded input files of any size for the benchmarks of scans. */
 import { appendFileSync } from "node:fs";
 import { seededRandom } from "../shared/random.js";
-import { inputFile } from "./inputs.js";
+import { inputFile, inputFolder } from "./inputs.js";
 
 const BATCH_LINES = 100_000;
 
-function linesFile(name: string, count: number, line: () => string): string {
-  const file = inputFile(name, "");
+function linesFile(name: string, count: number, line: () => string, header = ""): string {
+  const file = inputFile(name, header);
   for (let left = count; left > 0; left -= BATCH_LINES) {
     appendFileSync(file, Array.from({ length: Math.min(left, BATCH_LINES) }, line).join(""));
   }
@@ -36,4 +36,31 @@ export function logFile(bytes: number): string {
     const line = `2026-03-01T08:00:00.${100 + randomBelow(900)}Z ${levels[randomBelow(7)]} GET /orders/${randomBelow(1e9)} 200 ${randomBelow(900)}ms client=`;
     return `${line.padEnd(99, "x")}\n`;
   });
+}
+
+/** The rows and the distinct keys are those of all the files together. */
+export interface CsvShape {
+  files: number;
+  rows: number;
+  keys: number;
+}
+
+const CSV_HEADER = "id,key,note,paid\n";
+
+/** Writes a folder of CSV files, in rows of about 50 bytes. Every tenth row has a line break within quotes. */
+export function csvFolder(name: string, { files, rows, keys }: CsvShape): string {
+  const folder = inputFolder(name);
+  let row = 0;
+  const nextRow = (): string => {
+    const note = ++row % 10 === 0 ? '"leave at the door,\nring twice"' : "hand it to the receptionist";
+    return `${row},key-${row % keys},${note},yes\n`;
+  };
+  for (let index = 0; index < files; index++) linesFile(`${name}/${index}.csv`, rows / files, nextRow, CSV_HEADER);
+  return folder;
+}
+
+/** Writes a CSV file whose first row opens a quote that nothing closes. */
+export function csvWithOpenQuote(rows: number): string {
+  const row = "1000000,key-100,hand it to the receptionist,yes\n";
+  return linesFile("open-quote.csv", rows, () => row, `${CSV_HEADER}0,key-0,"never closed,yes\n`);
 }

@@ -2,14 +2,14 @@
  * Measures how a scan's memory, time and bytes read grow with its input. Each function runs as a process of its own.
  */
 import { execFile } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { promisify } from "node:util";
 import { startRuntime } from "../local/runtime.js";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
-import { inputFile } from "./inputs.js";
+import { inputFolder } from "./inputs.js";
 import { print } from "./measure.js";
 import { logFile } from "./scan-inputs.js";
 import { examplePath } from "./scans.js";
@@ -18,37 +18,51 @@ const SMALL_FILES = 10_000;
 
 export async function benchScanMemory(): Promise<void> {
   for (const bytes of [500e6, 5e9]) await measureScan(`${bytes / 1e6} MB of logs`, logFile(bytes), bytes);
-  const dir = join(dirname(inputFile("marker", "")), "small");
-  mkdirSync(dir);
+  const dir = inputFolder("small");
   for (let index = 0; index < SMALL_FILES; index++)
     writeFileSync(join(dir, `${index}.log`), `INFO ${index}`.padEnd(1000));
   await measureScan("10,000 files of 1 kB", dir, SMALL_FILES * 1000);
 }
 
 async function measureScan(name: string, path: string, bytes: number): Promise<void> {
-  const runtime = await startRuntime({ puzzles: compilePuzzles([examplePath("logs")]) });
+  const { result, orchestratorMb, solverMb } = await runInProcesses(examplePath("logs"), path);
+  rmSync(path, { recursive: true });
+  const { bytesRead = 0, durationMs } = result.stats;
+  const read = `${(bytesRead / bytes).toFixed(4)} × the input read`;
+  print(
+    name,
+    `${(durationMs / 1000).toFixed(1)} s`,
+    `${read}; orchestrator ${orchestratorMb} MB, solver ${solverMb} MB`,
+  );
+}
+
+/** Runs a scan in a fresh runtime, and gives its result with the peak memory of each function. */
+export async function runInProcesses(
+  scanPath: string,
+  inputPath: string,
+): Promise<{ result: Result; orchestratorMb: number; solverMb: number }> {
+  const runtime = await startRuntime({ puzzles: compilePuzzles([scanPath]) });
   try {
-    const args = [distPath("gridfan.cjs"), "run", path, "--puzzle", "logs", "--endpoint", runtime.endpoint, "--json"];
-    const { stats }: Result = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
-    const read = `${((stats.bytesRead ?? 0) / bytes).toFixed(4)} × the input read`;
-    print(
-      name,
-      `${(stats.durationMs / 1000).toFixed(1)} s`,
-      `${read}; ${["orchestrator", "solver"].map(peakMemoryOf).join(", ")}`,
-    );
+    const flags = ["--puzzle", scanPath, "--endpoint", runtime.endpoint, "--json"];
+    const { stdout } = await promisify(execFile)(process.execPath, [
+      distPath("gridfan.cjs"),
+      "run",
+      inputPath,
+      ...flags,
+    ]);
+    return { result: JSON.parse(stdout), orchestratorMb: peakMbOf("orchestrator"), solverMb: peakMbOf("solver") };
   } finally {
     await runtime.close();
-    rmSync(path, { recursive: true });
   }
 }
 
-/** Formats the highest peak memory among a function's processes. They are still warm, so /proc still has them. */
-function peakMemoryOf(role: string): string {
+/** The highest peak memory among a function's processes. They are still warm, so /proc still has them. */
+function peakMbOf(role: string): number {
   const children = readdirSync("/proc/self/task").flatMap((task) =>
     readFileSync(`/proc/self/task/${task}/children`, "utf8").split(" "),
   );
   const peaksKb = children
     .filter((pid) => pid && readFileSync(`/proc/${pid}/cmdline`, "utf8").includes(`${role}/index`))
     .map((pid) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]));
-  return `${role} ${Math.round(Math.max(...peaksKb) / 1024)} MB`;
+  return Math.round(Math.max(...peaksKb) / 1024);
 }

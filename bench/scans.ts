@@ -1,9 +1,10 @@
 /** Benchmarks of the example scans, against plain Node.js scripts and against other programs. */
 import { deepStrictEqual } from "node:assert";
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFileSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { gridfan, node } from "./built.js";
 import type { BenchArguments } from "./kernels.js";
@@ -39,8 +40,9 @@ export async function benchStations({ scanPeers }: BenchArguments): Promise<void
   const dataDir = join(dirname(file), "bucket");
   const flags = ["--puzzle", examplePath("stations"), "--data-dir", dataDir];
   const { answer, input } = gridfan("run", file, ...flags);
-  const copies = await makeCopies(dataDir, input.key, 3);
-  const ours = timed(() => deepStrictEqual(gridfan("run", `s3://gridfan/${copies.pop()}`, ...flags).answer, answer));
+  // A job that has succeeded is not run again, so each round gets a label of its own.
+  const runAfresh = (): Result => gridfan("run", `s3://gridfan/${input.key}`, ...flags, "--label", randomUUID());
+  const ours = timed(() => deepStrictEqual(runAfresh().answer, answer));
   const peers = scanPeers.map((command): Sampler => timed(() => execFileSync("sh", ["-c", `${command} "$0"`, file])));
   const [own, ...others] = compare([ours, ...peers], 3, 0);
   const [plain] = compare([timed(() => deepStrictEqual({ stations: runScript(STATIONS_SCRIPT, file) }, answer))], 1, 0);
@@ -49,19 +51,6 @@ export async function benchStations({ scanPeers }: BenchArguments): Promise<void
   for (const [index, timing] of others.entries())
     print(`  ${basename(scanPeers[index])}`, timing, times(timing, own, "gridfan's time"));
   for (const path of [file, dataDir]) rmSync(path, { recursive: true });
-}
-
-/** Copies an object, and returns the new keys. A job that has succeeded is not run again, so each round needs one. */
-async function makeCopies(dataDir: string, key: string, count: number): Promise<string[]> {
-  const serve = spawn(process.execPath, [distPath("gridfan.cjs"), "serve", "--port", "0", "--data-dir", dataDir]);
-  const [endpoint] = /http:\S+/.exec(String(await once(serve.stdout, "data"))) ?? [];
-  const keys = Array.from({ length: count }, (_, index) => `copies/${index}`);
-  for (const copy of keys) {
-    await fetch(`${endpoint}/gridfan/${copy}`, { method: "PUT", headers: { "x-amz-copy-source": `gridfan/${key}` } });
-  }
-  serve.kill();
-  await once(serve, "exit");
-  return keys;
 }
 
 /** Times `run` and `solve` on 200 MB of logs, against a plain script. */
