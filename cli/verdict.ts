@@ -29,6 +29,9 @@ export async function describeAnswer(
   if (!selection?.program.describe) return fieldsOf(answer);
   try {
     const entries = await selection.program.describe(answer, selection.options);
+    if (!Array.isArray(entries) || !entries.every(Array.isArray)) {
+      throw new Error("it must return a list of [label, value] pairs");
+    }
     return entries.map(([label, value]) => [String(label), String(value)]);
   } catch (error) {
     throw stepError(selection.program, "describe", error);

@@ -1,5 +1,6 @@
 import type { Chunk } from "../contract/chunks.js";
 import { chunkName, sizeOf, splitAt, splitEvenly } from "../contract/chunks.js";
+import { asReceived } from "../contract/partial-result.js";
 import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors.js";
 import type { Random } from "../random.js";
@@ -9,6 +10,7 @@ import type { FileContent } from "../reading/in-memory.js";
 import { filesInMemory } from "../reading/in-memory.js";
 import type { InputFile } from "../reading/input-file.js";
 import { totalSize } from "../reading/input-file.js";
+import { quote } from "../text/printable.js";
 import { select } from "./catalog.js";
 import type { Selection, Workload } from "./kind.js";
 
@@ -32,6 +34,7 @@ export async function checkCuts(
 ): Promise<void> {
   const selection = select<Program>(puzzle, settings.options);
   const { kind, program } = selection;
+  refusePath(input);
   const given = filesInMemory(
     typeof input === "string" || input instanceof Uint8Array ? { "input.txt": input } : input,
   );
@@ -50,6 +53,17 @@ export async function checkCuts(
       `${program.name}'s answer depends on where its input is cut:${show(uncut, expected)}${show(chunks, found)}`,
     );
   }
+}
+
+/** A path would be taken for a file of one line, in which no cut matters, so that any scan would pass. */
+function refusePath(input: FileContent | Readonly<Record<string, FileContent>>): void {
+  if (input instanceof Uint8Array) return;
+  // The module is not imported, so that the library can still be bundled for a report's page.
+  const { existsSync } = process.getBuiltinModule("node:fs");
+  // A bare word, such as "test", may well be meant as text although a folder has that name.
+  const path = typeof input === "string" ? /^.*[./]\w.*$/.exec(input)?.[0] : input.path;
+  if (typeof path !== "string" || !existsSync(path)) return;
+  throw invalidRequest(`checkCuts takes a file's content, and ${quote(path, 200)} is a path; pass readFileSync(path)`);
 }
 
 function waysToSplit(everything: Chunk, random: Random): Chunk[][] {
@@ -77,7 +91,7 @@ async function answerFor(
   for (const chunk of chunks.toReversed()) {
     const blockBytes = isSplit ? Math.ceil(sizeOf(chunk) / BLOCKS_PER_CHUNK) : undefined;
     const { part } = await solveChunk(chunk, { files: input.files, blockBytes });
-    parts.unshift(JSON.parse(JSON.stringify(part)));
+    parts.unshift(asReceived(part));
   }
   return canonicalJson((await workload.reduce(parts)).answer);
 }

@@ -1,3 +1,4 @@
+import { asReceived } from "../contract/partial-result.js";
 import type { InputFile } from "../reading/input-file.js";
 import type { Reduced, Selection, Workload } from "./kind.js";
 
@@ -10,7 +11,7 @@ export async function solveHere(
   const parts: unknown[] = [];
   if (workload.size > 0) {
     const { part } = await workload.solveChunk({ start: 0, end: workload.size }, { files });
-    parts.push(part);
+    parts.push(asReceived(part));
   }
   return { ...(await workload.reduce(parts)), workload };
 }

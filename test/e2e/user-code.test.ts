@@ -72,3 +72,14 @@ test.each(["solve", "run"])("in %s, --env reaches a module's top level", async (
   const file = scanWith("return table;", 'const table = process.env.TABLE; if (!table) throw new Error("no TABLE");');
   expect(await command(name, file, "--env", "TABLE=orders")).toMatchObject({ code: 0, answer: "orders" });
 });
+
+test("a describe that returns text is told what to return", async () => {
+  const file = tempFile(
+    "scan.ts",
+    'export default { name: "mine", map: () => 1, merge: (a) => a, describe: () => "one" };',
+  );
+  expect(await gridfan(["solve", "-", "--puzzle", file], { input: "x" })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("a list of [label, value] pairs"),
+  });
+});

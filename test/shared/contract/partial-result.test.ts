@@ -2,7 +2,11 @@ import { deepStrictEqual } from "node:assert";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodePart, encodePart } from "../../../shared/contract/partial-result.js";
+import { select } from "../../../shared/kinds/catalog.js";
+import { solveHere } from "../../../shared/kinds/solve-here.js";
 import { checkCuts, definePuzzle, solve } from "../../../shared/library.js";
+import { filesInMemory } from "../../../shared/reading/in-memory.js";
+import { tempFile } from "../../support/files.js";
 import { collecting, scanInChunks } from "../../support/scans.js";
 
 const travel = (part) => decodePart(JSON.parse(JSON.stringify(encodePart(part))));
@@ -22,6 +26,9 @@ const { part: anyPart } = fc.letrec((tie) => {
       fc.array(tie("part"), { maxLength: 3 }),
       fc.array(tie("part"), { maxLength: 3 }).map((values) => new Set(values)),
       fc.array(fc.tuple(tie("part"), tie("part")), { maxLength: 3 }).map((pairs) => new Map(pairs)),
+      fc
+        .tuple(fc.array(tie("part"), { maxLength: 2 }), tie("part"))
+        .map(([array, groups]) => Object.assign(array, { groups })),
       entries.map((pairs) => Object.fromEntries(pairs)),
       entries.map((pairs) => Object.setPrototypeOf(Object.fromEntries(pairs), null)),
     ),
@@ -36,11 +43,14 @@ test("a partial result arrives as it left, prototypes and all", () => {
 });
 
 test.each([
-  [{ sum: Number.NaN }, "NaN"],
-  [new Map([["a", new Date()]]), "an instance of Date"],
+  [{ sum: Number.NaN }, 'NaN at ["sum"]'],
+  [{ fine: 1, sums: new Map([["DE", [0, Number.NaN]]]) }, 'NaN at ["sums"]["DE"]["1"]'],
+  [Object.assign([], { since: new Date() }), 'an instance of Date at ["since"]'],
+  [Object.assign(new Map(), { INFO: 1 }), 'a Map whose key "INFO" was assigned with [] and not with .set()'],
+  [new Map([["a", new Date()]]), 'an instance of Date at ["a"]'],
   [new Set([() => {}]), "a function"],
   [new (class Counter extends Map {})(), "an instance of Counter"],
-  [[undefined], "undefined"],
+  [[undefined], 'undefined at ["0"]'],
   [new DataView(new ArrayBuffer(1)), "an instance of DataView"],
 ])("%o cannot travel", (part, words) => {
   expect(() => encodePart(part)).toThrow(`its result holds ${words},`);
@@ -63,6 +73,38 @@ test("words in an object without a prototype are counted alike in any chunks", a
   const { answer } = await scanInChunks(words, { a }, { cuts: 99 });
   expect(JSON.stringify(answer)).toBe('{"x":1,"constructor":2,"__proto__":1}');
   await checkCuts(words, a);
+});
+
+test("a match keeps its groups, and counts in an array are kept or refused, but never dropped", async () => {
+  const a = "x\n08:00 ERROR\ny\n09:00 ERROR\n";
+  const firstError = collecting({
+    map: (block) => /^(?<time>\S+) ERROR/m.exec(block.lines().join("\n")),
+    merge: (a, b) => a ?? b,
+    finish: (match) => match.groups.time,
+  });
+  const inArray = {
+    map: (block) => Object.assign([], { n: block.lines().length }),
+    merge: (a, b) => Object.assign(a, { n: a.n + b.n }),
+  };
+  for (const cuts of [1, 99]) {
+    expect((await scanInChunks(firstError, { a }, { cuts })).answer).toBe("08:00");
+    expect((await scanInChunks(collecting({ ...inArray, finish: ({ n }) => n }), { a }, { cuts })).answer).toBe(4);
+    await expect(scanInChunks(collecting(inArray), { a }, { cuts })).rejects.toThrow("an array with named fields");
+  }
+});
+
+test("a solve in this process loses what the pipeline would lose", async () => {
+  const hidden = () => Object.defineProperty({}, "n", { value: 1 });
+  const steps = { parse: () => 0, plan: () => ({ size: 1, chunkSize: 1 }), reduce: ([part]) => "n" in part };
+  expect(solve("x", { puzzle: definePuzzle({ name: "hidden", ...steps, solve: hidden }) })).toBe(false);
+  const scan = collecting({ map: hidden, finish: (total) => "n" in total });
+  expect((await solveHere(select(scan), filesInMemory({ a: "x" }))).answer).toBe(false);
+});
+
+test("checkCuts refuses a path, in which no cut would matter", async () => {
+  const path = tempFile("app.log", "a\nb\n");
+  for (const input of [path, { path }]) await expect(checkCuts(words, input)).rejects.toThrow("is a path");
+  await checkCuts(words, "test");
 });
 
 test("a view of a block's bytes is not overwritten by the next block", async () => {
