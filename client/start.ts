@@ -51,8 +51,13 @@ export async function startJob(
   if (!["path", "paths", "key", "prefix"].some((field) => field in Object(input))) {
     throw invalidRequest("the input must be a string, a Uint8Array, { path }, { paths }, { key } or { prefix }");
   }
-  if ("path" in input) return uploadAndLaunch(context, { paths: [input.path] }, wanted, choice);
-  if ("paths" in input) return uploadAndLaunch(context, input, wanted, choice);
+  if ("path" in input || "paths" in input) {
+    const paths = "path" in input ? [input.path] : input.paths;
+    if (String(paths).startsWith("s3://")) {
+      throw invalidRequest("a path is on this machine; for an input in S3, give { bucket, key } or { bucket, prefix }");
+    }
+    return uploadAndLaunch(context, { paths }, wanted, choice);
+  }
 
   context.report(STARTING);
   // What is left out here is filled in from the key and the object's metadata, as for any invoke.

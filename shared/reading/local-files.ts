@@ -38,12 +38,10 @@ export async function withLocalFiles<T>(
   }
 
   const { files, folderName, warnings } = listLocalFiles(paths, choice);
+  const onDisk = files.map(({ path, name }) => new DiskFile(path, name));
+  // A file that was given by its own name is uploaded without a file list, which is where warnings are kept.
   const isSingleFile = paths.length === 1 && stats?.isFile();
-  return use({
-    files: files.map(({ path, name }) => new DiskFile(path, name)),
-    folderName: isSingleFile ? undefined : folderName,
-    warnings,
-  });
+  return use(isSingleFile ? { files: onDisk, warnings: [] } : { files: onDisk, folderName, warnings });
 }
 
 /** Standard input and pipes cannot be read twice or from the middle, so they are kept in a temporary file. */

@@ -106,6 +106,8 @@ test("in S3, a glob is listed from its fixed start, and a key that exists is no 
     answer: ["a1.log:5", "a[1].log:4"],
     warnings: [expect.stringContaining("_SUCCESS")],
   });
+  expect((await run("web")).error.message).toContain("give a prefix that ends in a slash");
+  expect((await run("api/", "--exclude", "*.csv")).warnings).toEqual(['the exclude glob "*.csv" matches no file']);
   for (const nothing of [["*.csv"], ["web/a1.log", "--exclude", "*.log"]]) {
     expect(await run(...nothing)).toMatchObject({ code: 2, error: { code: "InputNotFound" } });
   }
@@ -141,6 +143,7 @@ test("the client takes several paths, include, exclude and a label", async () =>
   const job = await client.start({ paths: [join(dir, "api"), join(dir, "w*")] }, settings);
   expect(await job.wait()).toMatchObject({ label: "a", answer: ["api/2026-03-01.log:1", "web/a1.log:5"] });
   await expect(client.start({ path: dir }, { puzzle: "mine", include: "*.log" })).rejects.toThrow("a list of");
+  await expect(client.start({ path: "s3://logs/api/" }, { puzzle: "mine" })).rejects.toThrow("{ bucket, prefix }");
 });
 
 test("the sales example gives what the manual shows, and names a bad amount's row", async () => {

@@ -60,10 +60,11 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
   const { bucket, key } = jobless.input;
   const store = storeOf(invocation);
   const inputStore = bucket === store.bucket ? store : storeOf(invocation, bucket);
+  const program = invocation.deployed.programs.find(({ name }) => name === programName);
   let facts: InputFacts;
   try {
     if (given.prefix === undefined) {
-      facts = await lookAtObject(inputStore, key);
+      facts = await lookAtObject(inputStore, key, program);
     } else {
       const pinned = jobId ? await readPinnedListing(store, jobId) : undefined;
       facts = factsOfListing(
@@ -75,7 +76,6 @@ export async function identify(invocation: Invocation, given: JobRequest, jobId?
     return { found: false, result: { ...jobless, status: "failed", error: toFailure(error) } };
   }
 
-  const program = invocation.deployed.programs.find(({ name }) => name === programName);
   const wasUploadedForUs = inputStore === store && key.startsWith(INPUTS);
   const request = { ...settingsIn(facts.metadata, program, wasUploadedForUs), ...given, bucket, puzzle: programName };
   const admission = admit(invocation, request, facts.size);
@@ -111,10 +111,12 @@ export function resultWithoutJob({ deployed, settings }: Invocation, given: JobR
   });
 }
 
-async function lookAtObject(inputStore: Store, key: string): Promise<InputFacts> {
+async function lookAtObject(inputStore: Store, key: string, program: Program | undefined): Promise<InputFacts> {
   const head = await inputStore.head(key);
   if (head) return head;
-  const message = `there is no object ${quote(key, 200)} in the bucket ${quote(inputStore.bucket)}`;
+  const takesPrefix = program !== undefined && kindOf(program).readsDataInPlace;
+  const advice = takesPrefix ? "; for a folder, give a prefix that ends in a slash" : "";
+  const message = `there is no object ${quote(key, 200)} in the bucket ${quote(inputStore.bucket)}${advice}`;
   throw new JobError({ code: "InputNotFound", message });
 }
 

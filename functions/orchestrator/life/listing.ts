@@ -40,5 +40,6 @@ export async function listChosen(inputStore: Store, request: PrefixRequest, isOw
     const sought = glob === undefined ? `under ${quote(prefix, 200)}` : `that match ${quote(glob, 200)}`;
     throw nothingToRead(`there are no objects ${sought} in the bucket ${quote(inputStore.bucket)}`, request, leftOut);
   }
-  return { files: glob === undefined ? files : relativeToCommonFolder(files), warnings: leftOut.warnings() };
+  const warnings = [...leftOut.warnings(), ...filter.warnings()];
+  return { files: glob === undefined ? files : relativeToCommonFolder(files), warnings };
 }

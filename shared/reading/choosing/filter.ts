@@ -1,6 +1,7 @@
 /** The settings `include` and `exclude`. */
 
 import { JobError } from "../../errors.js";
+import { quote } from "../../text/printable.js";
 import { isClutter, type LeftOut } from "./clutter.js";
 import { matcherFor } from "./globs.js";
 
@@ -16,6 +17,15 @@ export interface FileFilter {
   isExcluded(name: string): boolean;
   isChosen(name: string): boolean;
   isClutter(name: string): boolean;
+  /** One for each glob that has matched none of the names so far. Such a glob is often a mistake that changes the answer. */
+  warnings(): string[];
+}
+
+/** One glob of either setting. */
+interface Rule {
+  setting: keyof FileChoice;
+  glob: string;
+  matches(name: string): boolean;
 }
 
 export function hasFilter({ include = [], exclude = [] }: FileChoice): boolean {
@@ -23,18 +33,42 @@ export function hasFilter({ include = [], exclude = [] }: FileChoice): boolean {
 }
 
 export function filterFor({ include = [], exclude = [] }: FileChoice): FileFilter {
-  const [included, excluded] = [include, exclude].map((globs) => globs.map((glob) => matcherFor(anchored(glob))));
-  const isExcluded = (name: string): boolean => excluded.some((matches) => matches(name));
+  const ruleFor = (setting: keyof FileChoice, glob: string): Rule => ({
+    setting,
+    glob,
+    matches: matcherFor(anchored(glob)),
+  });
+  const included = include.map((glob) => ruleFor("include", glob));
+  const excluded = exclude.map((glob) => ruleFor("exclude", glob));
+  const unmatched = new Set([...included, ...excluded]);
+  function matchesAny(rules: readonly Rule[], name: string): boolean {
+    const matching = rules.filter(({ matches }) => matches(name));
+    for (const rule of matching) unmatched.delete(rule);
+    return matching.length > 0;
+  }
   return {
-    isExcluded,
-    isChosen: (name) => !isExcluded(name) && (include.length === 0 || included.some((matches) => matches(name))),
+    isExcluded: (name) => matchesAny(excluded, name),
+    isChosen(name) {
+      const isIncluded = include.length === 0 || matchesAny(included, name);
+      return !matchesAny(excluded, name) && isIncluded;
+    },
     isClutter: (name) => isClutter(name, include),
+    warnings: () => [...unmatched].map(warningAbout),
   };
+}
+
+function warningAbout({ setting, glob }: Rule): string {
+  const hint = isFromTop(glob) ? "; a path in it counts from within the input's folder" : "";
+  return `the ${setting} glob ${quote(glob, 200)} matches no file${hint}`;
 }
 
 /** As in a .gitignore, a glob with no slash before its end matches at any depth, and any other from the top. */
 function anchored(glob: string): string {
-  return glob.slice(0, -1).includes("/") ? glob.replace(/^\.?\//, "") : `**/${glob}`;
+  return isFromTop(glob) ? glob.replace(/^\.?\//, "") : `**/${glob}`;
+}
+
+function isFromTop(glob: string): boolean {
+  return glob.slice(0, -1).includes("/");
 }
 
 /** Makes the files' names relative to the deepest folder that holds them all. */

@@ -5,6 +5,10 @@ const WILDCARD = /[*?[{]/;
 /** picomatch gives these a meaning, but in a file's name they are ordinary. */
 const ORDINARY = /\\.|[()|"]/gs;
 
+/** picomatch reads a `**` that is only a part of a segment, as in `**.log`, as `*`. Here it crosses folders too. */
+const PARTIAL_GLOBSTAR = /\\.|(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/gs;
+const ANY_TEXT = "{*,*/*,*/**/*}";
+
 export function hasWildcard(text: string): boolean {
   return WILDCARD.test(text);
 }
@@ -16,7 +20,9 @@ export function fixedStartOf(glob: string): string {
 
 /** Matches whole names. As in a shell, a glob that matches a folder takes in all that the folder holds. */
 export function matcherFor(glob: string): (name: string) => boolean {
-  const escaped = glob.replace(ORDINARY, (text) => (text.length > 1 ? text : `\\${text}`));
+  const escaped = glob
+    .replace(ORDINARY, (text) => (text.length > 1 ? text : `\\${text}`))
+    .replace(PARTIAL_GLOBSTAR, (text) => (text.startsWith("*") ? ANY_TEXT : text));
   const wantsFolder = escaped.endsWith("/");
   const options = { dot: true, nonegate: true, noextglob: true, posix: true, fastpaths: false, flags: "s" };
   const pattern = picomatch.makeRe(wantsFolder ? escaped.slice(0, -1) || "**" : escaped, options);

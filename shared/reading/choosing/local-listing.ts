@@ -36,7 +36,8 @@ const OWN_FOLDER_MARKERS = ["gridfan-data.json", ".gridfan-output.json"];
 export function listLocalFiles(paths: readonly string[], choice: FileChoice): LocalListing {
   const operands = paths.map(operandOf);
   const root = commonFolderOf(operands.map(({ folder }) => folder));
-  const search = new Search(root, filterFor(choice));
+  const filter = filterFor(choice);
+  const search = new Search(root, filter);
   for (const operand of operands) search.add(operand);
   const found = search.files();
 
@@ -52,7 +53,7 @@ export function listLocalFiles(paths: readonly string[], choice: FileChoice): Lo
   return {
     files: inNameOrder(isOneFolder ? found : relativeToCommonFolder(found)),
     folderName: basename(root) || "files",
-    warnings: search.leftOut.warnings(),
+    warnings: [...search.leftOut.warnings(), ...filter.warnings()],
   };
 }
 

@@ -19,6 +19,9 @@ test.each([
   [["*"], { exclude: ["*.log"] }, ".env sub/deep/e.gz"],
   [["**/*.{gz,log}"], { exclude: ["tmp", "?[[(]*"] }, "a.log sub/d.log sub/deep/e.gz"],
   [["**/*.gz"], {}, "e.gz"],
+  [["**.log"], {}, "a.log b(1).log c[1].log sub/d.log tmp/f.log"],
+  [["s**.{gz,log}"], {}, "d.log deep/e.gz"],
+  [["."], { include: ["sub/**.gz", "**env"] }, ".env sub/deep/e.gz"],
   [["[!a]*.log"], {}, "b(1).log c[1].log"],
   [["b(1)*"], {}, "b(1).log"],
   [["c[1].log"], {}, "c[1].log"],
@@ -44,6 +47,17 @@ test.each([
   await expect(list(emptyFiles("a.log", "out/_SUCCESS"), operands, choice)).rejects.toMatchObject({
     code: "InputNotFound",
     message: expect.stringMatching(words),
+  });
+});
+
+test("an include or an exclude that matches no file gets a warning", async () => {
+  const choice = { include: ["*.log", "a.*", "*.gz,*.zip"], exclude: ["logs/tmp/"] };
+  expect(await list(emptyFiles("logs/a.log", "logs/tmp/b.log"), ["logs"], choice)).toEqual({
+    names: "a.log tmp/b.log",
+    warnings: [
+      'the include glob "*.gz,*.zip" matches no file',
+      `the exclude glob "logs/tmp/" matches no file; a path in it counts from within the input's folder`,
+    ],
   });
 });
 
