@@ -25,16 +25,25 @@ const anyCsv = fc
       const header = `${["a", "b", "c", "d"].slice(0, width).join(delimiter)}\n`;
       const kept = rows.filter(([fields]) => fields.some(([text]) => /[^ ]/.test(text)));
       const text = header + kept.map(([fields, end]) => fields.map(write).join(delimiter) + end).join("");
-      return { text: isEnded ? text : text.replace(/[\r\n]+$/, ""), delimiter, width };
+      const linesOfRows = kept.map(([fields]) =>
+        fields
+          .map(write)
+          .join(delimiter)
+          .split(/\r\n?|\n/),
+      );
+      const isLikeRows = (lines) => lines.length > 1 && lines.every((line) => line.split("\t").length === width);
+      const suspects = delimiter === "\t" && width > 1 ? linesOfRows.filter(isLikeRows).length : 0;
+      return { text: isEnded ? text : text.replace(/[\r\n]+$/, ""), delimiter, width, suspects };
     });
   });
 
 test("however awkward CSV is cut, its rows are those that csv-parse finds", async () => {
-  const holds = fc.asyncProperty(anyCsv, anySaving, anyReading, async ({ text, delimiter, width }, save, reading) => {
+  const holds = fc.asyncProperty(anyCsv, anySaving, anyReading, async (file, save, reading) => {
+    const { text, delimiter, width, suspects } = file;
     const scan = csv(width === 1 ? { delimiter } : {});
     expect(await outcomeOf(scan, { a: save(text) }, reading)).toEqual({
       answer: oracle(text, delimiter),
-      warnings: [],
+      warnings: suspects > 0 ? [expect.stringMatching(`has ${suspects} rows? with a quoted field`)] : [],
     });
   });
   await fc.assert(holds, { seed: 1, numRuns: 1500 });
@@ -102,7 +111,7 @@ test("a bad row far from a cut fails its own chunk, without waiting for the othe
     { at: [100_000, 400_009] },
   );
   expect([message, mapped.has("b")]).toEqual([
-    '"a", byte 400,004: the row "oops" has 1 field, and the header has 2',
+    '"a", byte 400,004: the row "oops" has 1 field, and the header has 2; if the delimiter is not ",", set it, and if the file has a footer or rows of other widths, remove them or parse it yourself with split: "files"',
     false,
   ]);
 });
@@ -186,6 +195,15 @@ test.each([
     Buffer.from("a,größe\n1,2\n", "latin1"),
     /set the scan's encoding/,
   ],
+  [
+    "names that are alike only when misdecoded",
+    {},
+    Buffer.from("ä,ö\n1,2\n", "latin1"),
+    /twice; set the scan's encoding$/,
+  ],
+  ["data in place of a header", {}, "0,0\n1,2\n", /twice; .* if it is data, set header: false$/],
+  ["its header below row 20", { columns: ["a"] }, `${"x,y\n".repeat(20)}a,b\n1,2\n`, /below row 20, set skip/],
+  ["a backslash before a quote", {}, 'a,b\n1,2\n3,"x\\"y"\n', /is "" and not \\"/],
   ["more fields than columns", { header: false, columns: ["a", "b"] }, "1,2,3\n", /has 3 fields, and columns names 2/],
 ])("a file with %s is refused", async (_name, settings, a, words) => {
   for (const cuts of [1, 99]) await expect(scanInChunks(csv(settings), { a }, { cuts })).rejects.toThrow(words);
@@ -199,5 +217,37 @@ test("what is left out is counted once, whatever the cut", async () => {
       '"a" has 3 rows of nothing but delimiters, left out',
       '"a" has 2 repeats of its header, left out',
     ]);
+  }
+});
+
+test.each([
+  [
+    "numbers for a header",
+    {},
+    "399.19,-7e3\n1,2\n",
+    "only numbers in its first row",
+    { header: false, columns: ["x", "y"] },
+    2,
+  ],
+  [
+    "quotation marks that pair up across rows",
+    {},
+    'a\tb\n1\t"Al\n2\tx\n3\tdisk 5"\n',
+    "1 row with a quoted field",
+    { quote: false },
+    3,
+  ],
+  [
+    "fewer lines than are skipped",
+    { skip: 4 },
+    "Title\na,b\n1,2\n",
+    "fewer lines than the scan's skip",
+    { skip: 1 },
+    1,
+  ],
+])("a file with %s gets a warning, whose remedy gives every row", async (_name, settings, a, words, remedy, rows) => {
+  for (const cuts of [1, 99]) {
+    expect((await outcomeOf(counting(settings), { a }, { cuts })).warnings).toEqual([expect.stringContaining(words)]);
+    expect(await outcomeOf(counting(remedy), { a }, { cuts })).toEqual({ answer: rows, warnings: [] });
   }
 });
