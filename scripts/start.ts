@@ -7,8 +7,7 @@ import { dirname, join, resolve } from "node:path";
 import { type Flags, parseArguments } from "../cli/arguments.js";
 import { distPath } from "../shared/dist-path.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
-
-const STANDARD_INPUT = "-";
+import { STANDARD_INPUT } from "../shared/reading/whole-file.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);
@@ -31,10 +30,11 @@ const { status } = spawnSync(process.execPath, [gridfan, "run", ...args, ...(sam
 });
 process.exitCode = status ?? 1;
 
-/** Returns the flags if the arguments name no input, which is so if they still parse with one more input added. */
+/** Returns the flags if the arguments name no input. They parse only with one, so a stand-in is added for that. */
 function flagsWithoutFile(): Flags | undefined {
   try {
-    return parseArguments("run", [...args, STANDARD_INPUT]).flags;
+    const { operands, flags } = parseArguments("run", [...args, STANDARD_INPUT]);
+    return operands.length === 1 ? flags : undefined;
   } catch {
     return undefined;
   }

@@ -2,7 +2,7 @@ import { appendFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { succeed } from "../support/command.js";
-import { ROOT, tempDir } from "../support/files.js";
+import { ROOT, tempDir, tempFile } from "../support/files.js";
 
 test("npm start builds only when a source has changed", async () => {
   const cwd = tempDir();
@@ -20,12 +20,23 @@ test("npm start builds only when a source has changed", async () => {
   expect(await builtAt()).not.toBe(first);
 });
 
+const runStartScript = (...args) =>
+  succeed("node_modules/.bin/tsx", ["scripts/start.ts", ...args], { env: { INIT_CWD: ROOT } });
+
 test.each([
   ["antennas", /Part 2, with harmonics: +\d/],
   ["laser", /Moves: +\d/],
   ["examples/roman/puzzle.ts", /values: +\[14,/],
 ])("npm start with --puzzle %s runs that puzzle's own sample", async (puzzle, answer) => {
-  expect(
-    await succeed("node_modules/.bin/tsx", ["scripts/start.ts", "--puzzle", puzzle], { env: { INIT_CWD: ROOT } }),
-  ).toMatch(answer);
+  expect(await runStartScript("--puzzle", puzzle)).toMatch(answer);
+});
+
+test.each([
+  ["guard", [">..\n"], { visited: 3 }],
+  ["laser", ["3 1\n0 0 E\n"], { moves: 2 }],
+  ["examples/logs/scan.ts", ["ERROR a\n"], { lines: 1 }],
+  ["examples/logs/scan.ts", ["ERROR a\n", "INFO b\n"], { lines: 2 }],
+])("npm start with --puzzle %s and the files %j adds no sample to them", async (puzzle, contents, answer) => {
+  const files = contents.map((content) => tempFile("input.txt", content));
+  expect(JSON.parse(await runStartScript(...files, "--puzzle", puzzle, "--json")).answer).toMatchObject(answer);
 });
