@@ -7,6 +7,7 @@ import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import type { Result } from "../shared/contract/result.js";
 import { isJobError } from "../shared/errors.js";
+import { fileNameOf } from "../shared/jobs/keys.js";
 import { select } from "../shared/kinds/catalog.js";
 import type { Picture, Selection } from "../shared/kinds/kind.js";
 import { filesInMemory } from "../shared/reading/in-memory.js";
@@ -32,7 +33,7 @@ export async function showJob(
 
   const { showPictures } = await import("./pictures.js");
   const picturesExitCode = await showPictures(flags, async () => ({
-    title: result.input.key.slice(result.input.key.lastIndexOf("/") + 1),
+    title: fileNameOf(result.input.key),
     verdict: result,
     selection,
     modules: choice.modules,

@@ -1,6 +1,7 @@
 /** Starts a job on an input that is in S3 already, and whose key or prefix may be a glob. */
 
 import { hasCode } from "../shared/errors.js";
+import { fileNameOf } from "../shared/jobs/keys.js";
 import type { JobRequest } from "../shared/jobs/request.js";
 import { LeftOut } from "../shared/reading/choosing/clutter.js";
 import { filterFor, nothingToRead } from "../shared/reading/choosing/filter.js";
@@ -18,7 +19,7 @@ export async function startInPlace(context: CallContext, request: JobRequest): P
   const globRequest = { ...settings, include, exclude, prefix: fixedStartOf(name), glob: name };
 
   // One object has no listing to choose from, so the client itself holds its name against the globs.
-  const isLeftOut = key !== undefined && !filterFor({ include, exclude }).isChosen(key.slice(key.lastIndexOf("/") + 1));
+  const isLeftOut = key !== undefined && !filterFor({ include, exclude }).isChosen(fileNameOf(key));
   if (isLeftOut && mayBeGlob) return launch(context, globRequest);
   if (isLeftOut) throw nothingToRead(`there is nothing to read at ${quote(name, 200)}`, request, new LeftOut());
 

@@ -10,7 +10,7 @@ import type { Finding } from "../../shared/puzzles/guard/explain/finding.js";
 import { explainNumber } from "../../shared/puzzles/guard/explain/got.js";
 import type { Model } from "../../shared/puzzles/guard/model.js";
 import { guard } from "../../shared/puzzles/index.js";
-import { inputName, readWholeFile } from "../../shared/reading/whole-file.js";
+import { inputName, readWholeFile, STANDARD_INPUT } from "../../shared/reading/whole-file.js";
 import { decode } from "../../shared/text/decode.js";
 import { printable, quote } from "../../shared/text/printable.js";
 import type { Arguments, Flags } from "../arguments.js";
@@ -23,7 +23,7 @@ export async function explain({ operands: [file], flags }: Arguments): Promise<n
   if ([flags.got, flags.cells, flags.cell].filter((flag) => flag !== undefined).length !== 1) {
     throw invalidRequest("give one of --got N, --cells LIST and --cell X,Y");
   }
-  if (file === "-" && flags.cells === "-")
+  if (file === STANDARD_INPUT && flags.cells === STANDARD_INPUT)
     throw invalidRequest("the map and the list cannot both come from standard input");
   refuseToOverwrite(file, flags.report);
   if (flags.cells !== undefined) refuseToOverwrite(flags.cells, flags.report);

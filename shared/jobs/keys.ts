@@ -26,6 +26,11 @@ export const dataKeys = {
   folder: (digest: string, name: string): string => `${DATA}folders/${digest}/${name}`,
 };
 
+/** The name that an object goes by as a file, which is what follows the last slash of its key. */
+export function fileNameOf(key: string): string {
+  return key.slice(key.lastIndexOf("/") + 1);
+}
+
 /** Whether the object under this key is the list of an uploaded folder's files. */
 export function isFolderKey(key: string): boolean {
   return /^data\/folders\/[0-9a-f]{32}\//.test(key);

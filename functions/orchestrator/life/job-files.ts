@@ -2,7 +2,7 @@
 
 import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
 import { fileListJson, readFileList } from "../../../shared/jobs/file-list.js";
-import { isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
+import { fileNameOf, isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import type { Workload } from "../../../shared/kinds/kind.js";
 import type { Job } from "./identify.js";
@@ -17,7 +17,7 @@ export async function fileListOf({ inputStore, inputSize, listing, initialResult
   const { key, etag } = initialResult.input;
   if (listing) return listing;
   if (isFolderKey(key)) return readFileList(inputStore, key, etag);
-  return { files: [{ name: key.slice(key.lastIndexOf("/") + 1), key, size: inputSize, etag }], warnings: [] };
+  return { files: [{ name: fileNameOf(key), key, size: inputSize, etag }], warnings: [] };
 }
 
 /** Says what the solvers are to read, and first stores whatever that needs. */

@@ -31,17 +31,20 @@ export const scanKind: Kind<AnyScan> = {
   memoryToPlan: () => ({ leastMb: 0, mostMb: 0 }),
   canDraw: () => false,
 
-  plan: async (selection, files) => ({
-    size: totalSize(files),
-    chunkSize: chunkBytesFor(files),
-    warnings: warningsAboutFields(selection.program),
-    nameOf: (chunk) => nameOf(chunk, files),
-    solveChunk: solverFor(selection),
-    async reduce(parts) {
-      const { answer, warnings } = await finishScan(selection, files, parts as ScanPart[]);
-      return { answer, warnings: [...warningsAboutFields(selection.program), ...warnings] };
-    },
-  }),
+  async plan(selection, files) {
+    const aboutFields = warningsAboutFields(selection.program);
+    return {
+      size: totalSize(files),
+      chunkSize: chunkBytesFor(files),
+      warnings: aboutFields,
+      nameOf: (chunk) => nameOf(chunk, files),
+      solveChunk: solverFor(selection),
+      async reduce(parts) {
+        const { answer, warnings } = await finishScan(selection, files, parts as ScanPart[]);
+        return { answer, warnings: [...aboutFields, ...warnings] };
+      },
+    };
+  },
 
   prepareSolver: async (selection) => solverFor(selection),
 };
