@@ -26,8 +26,7 @@ export async function withPrograms(flags: Flags, command: Command): Promise<numb
       modules,
     });
   };
-  // A program's name has no dot or slash, so a value with one is the path of a module.
-  const paths = values.filter((value) => /[./\\]/.test(value));
+  const paths = values.filter(isModulePath);
   if (paths.length === 0) return runWith([]);
   const { runWithModules } = await import("./user-code.js");
   return runWithModules(paths, flags, runWith);
@@ -37,4 +36,9 @@ export async function withPrograms(flags: Flags, command: Command): Promise<numb
 export function withProgram(flags: Flags, command: Command): Promise<number> {
   if ((flags.puzzle?.length ?? 0) > 1) throw invalidRequest("a job has one puzzle; give --puzzle once");
   return withPrograms(flags, command);
+}
+
+/** A program's name has no dot or slash, so a value of the flag that has one is the path of a module. */
+export function isModulePath(value: string): boolean {
+  return /[./\\]/.test(value);
 }

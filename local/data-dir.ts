@@ -3,14 +3,14 @@ import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writ
 import { connect } from "node:net";
 import { join } from "node:path";
 import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
+import { DATA_DIR_MARKER } from "../shared/reading/choosing/clutter.js";
 import { HOST } from "./identity.js";
 
 const VERSION = 1;
-const MARKER_FILE = "gridfan-data.json";
 const LOCK_FILE = "gridfan-runtime.json";
 
 export function isDataDir(dir: string): boolean {
-  return existsSync(join(dir, MARKER_FILE));
+  return existsSync(join(dir, DATA_DIR_MARKER));
 }
 
 /** The runtime that has a data folder locked. */
@@ -47,7 +47,9 @@ export function isListening(host: string, port: number): Promise<boolean> {
 
 /** Creates or checks the folder, and locks it for the runtime on a port. Returns the function that unlocks it. */
 export async function lockDataDir(dir: string, port: number, lasting: boolean): Promise<() => void> {
-  const [marker, lock, draft] = [MARKER_FILE, LOCK_FILE, `${LOCK_FILE}.${process.pid}`].map((name) => join(dir, name));
+  const [marker, lock, draft] = [DATA_DIR_MARKER, LOCK_FILE, `${LOCK_FILE}.${process.pid}`].map((name) =>
+    join(dir, name),
+  );
   try {
     mkdirSync(dir, { recursive: true });
     if (!isDataDir(dir)) {

@@ -5,6 +5,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Flags, parseArguments } from "../cli/arguments.js";
+import { isModulePath } from "../cli/puzzle-flag.js";
 import { distPath } from "../shared/dist-path.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
 import { STANDARD_INPUT } from "../shared/reading/whole-file.js";
@@ -42,7 +43,6 @@ function flagsWithoutFile(): Flags | undefined {
 
 /** Finds a puzzle's sample input. That of a built-in puzzle is in `samples/`, and that of a module lies beside it. */
 function sampleOf(name: string): string | undefined {
-  const isBuiltIn = !/[./\\]/.test(name);
-  if (isBuiltIn) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
+  if (!isModulePath(name)) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
   return ["input.txt", "input"].map((file) => resolve(cwd, dirname(name), file)).find(existsSync);
 }

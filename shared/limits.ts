@@ -24,6 +24,11 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+/** A count with its noun in the singular or the plural, such as "1 row" or "1,200 rows". */
+export function formatCountOf(count: number, one: string, many: string): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
 export function limitExceeded(limit: number, what: string, place?: Place): InputError {
   return new InputError(`found more than ${formatCount(limit)} ${what}, which is the limit`, place, "LimitExceeded");
 }

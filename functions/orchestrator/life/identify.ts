@@ -114,8 +114,7 @@ export function resultWithoutJob({ deployed, settings }: Invocation, given: JobR
 async function lookAtObject(inputStore: Store, key: string, program: Program | undefined): Promise<InputFacts> {
   const head = await inputStore.head(key);
   if (head) return head;
-  const takesPrefix = program !== undefined && kindOf(program).readsDataInPlace;
-  const advice = takesPrefix ? "; for a folder, give a prefix that ends in a slash" : "";
+  const advice = readsDataInPlace(program) ? "; for a folder, give a prefix that ends in a slash" : "";
   const message = `there is no object ${quote(key, 200)} in the bucket ${quote(inputStore.bucket)}${advice}`;
   throw new JobError({ code: "InputNotFound", message });
 }
@@ -126,8 +125,13 @@ function factsOfListing(listing: PinnedList): InputFacts {
 
 function settingsIn(metadata: Head["metadata"], program: Program | undefined, wasUploadedForUs: boolean): JobSettings {
   // Data that is read in place may carry unrelated metadata, so unknown names are ignored, and not refused as typos.
-  const isReadInPlace = !wasUploadedForUs && program !== undefined && kindOf(program).readsDataInPlace;
+  const isReadInPlace = !wasUploadedForUs && readsDataInPlace(program);
   return fromMetadata(metadata, Object.keys(program?.options ?? {}), isReadInPlace ? "ignore" : "keep");
+}
+
+/** There is no program if the request names one that is not deployed. */
+function readsDataInPlace(program: Program | undefined): boolean {
+  return program !== undefined && kindOf(program).readsDataInPlace;
 }
 
 function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string }, inputSize: number): Admission {

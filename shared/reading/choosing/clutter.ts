@@ -1,6 +1,6 @@
 /** What tools leave beside data is not data. */
 
-import { formatCount } from "../../limits.js";
+import { formatCountOf } from "../../limits.js";
 import { quote } from "../../text/printable.js";
 
 /** Each key is the glob that `include` must give to bring such files back. Its pattern matches one segment of a name. */
@@ -24,6 +24,9 @@ export function isClutter(name: string, include: readonly string[] = []): boolea
   );
 }
 
+/** The file that marks a data folder. The local runtime writes it, and a scan leaves out any folder that holds it. */
+export const DATA_DIR_MARKER = "gridfan-data.json";
+
 const MAX_NAMED = 3;
 
 /** Counts the files and folders that are left out although they were asked for, and keeps the first few names. */
@@ -38,7 +41,7 @@ export class LeftOut {
   /** One warning, or none if nothing was left out. */
   warnings(): string[] {
     if (this.#count === 0) return [];
-    const what = this.#count === 1 ? "1 file or folder" : `${formatCount(this.#count)} files or folders`;
+    const what = formatCountOf(this.#count, "file or folder", "files or folders");
     const more = this.#count > MAX_NAMED ? " and others" : "";
     return [
       `left out ${what} (tools' own files, and links to files that are read anyway): ${this.#names.join(", ")}${more}`,
