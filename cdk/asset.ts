@@ -36,10 +36,20 @@ export function planUserCode(scope: Construct, modules: readonly UserModule[]): 
 /** Returns the folder to deploy: the built bundle's own, or a temporary copy with the users' code added. */
 export function assetDir(role: FunctionRole, userCode: ModuleFolder): string {
   if (userCode.files.size === 0) return distPath(role);
-  const dir = mkdtempSync(join(tmpdir(), "gridfan-asset-"));
-  process.once("exit", () => rmSync(dir, { recursive: true, force: true }));
+  const dir = mkdtempSync(join(scratchDir(), `${role}-`));
   cpSync(distPath(role), dir, { recursive: true });
   writeModuleFolder(dir, userCode);
+  return dir;
+}
+
+let scratch: string | undefined;
+
+/** One temporary folder holds the assets of every stack, until the process ends. */
+function scratchDir(): string {
+  if (scratch) return scratch;
+  const dir = mkdtempSync(join(tmpdir(), "gridfan-assets-"));
+  process.once("exit", () => rmSync(dir, { recursive: true, force: true }));
+  scratch = dir;
   return dir;
 }
 

@@ -41,15 +41,18 @@ export function fetchBuild(locked: LockedPackage, lockfile: string): string {
 }
 
 function hashOf({ integrity = "" }: LockedPackage): { algorithm: string; digest: string } | undefined {
-  const hashes = integrity.split(/\s+/).map((hash) => hash.split("-"));
-  const [[algorithm, digest] = []] = HASHES_STRONGEST_FIRST.flatMap((name) => hashes.filter(([one]) => one === name));
-  return algorithm && digest ? { algorithm, digest } : undefined;
+  for (const algorithm of HASHES_STRONGEST_FIRST) {
+    const hash = integrity.split(/\s+/).find((one) => one.startsWith(`${algorithm}-`));
+    if (hash) return { algorithm, digest: hash.slice(algorithm.length + 1) };
+  }
+  return undefined;
 }
 
 /** npm does the download, since it knows the user's registries, tokens, proxy and cache. */
 function download(locked: LockedPackage, project: string, into: string): string {
   const { name, version } = locked;
-  const flags = ["--ignore-scripts", "--prefer-offline", "--loglevel=error", `--pack-destination=${into}`];
+  // Without --force, npm refuses to run in a project whose `devEngines` ask for pnpm.
+  const flags = ["--ignore-scripts", "--force", "--prefer-offline", "--loglevel=error", `--pack-destination=${into}`];
   const { status, stderr, error } = spawn.sync("npm", ["pack", ...flags, sourceOf(locked)], {
     cwd: project,
     encoding: "utf8",

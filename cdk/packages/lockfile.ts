@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, posix, relative, sep } from "node:path";
 import * as v from "valibot";
-import { parse as parseYaml } from "yaml";
+import { parseAllDocuments } from "yaml";
 import { messageOf } from "../../shared/errors.js";
 import {
   foldersAbove,
@@ -120,7 +120,10 @@ const PnpmSchema = v.object({
 
 /** pnpm lists each package as "name@version". Its dependencies are under that key with its peers added in brackets. */
 function pnpmLockfile(text: string): Lockfile {
-  const { importers, packages, snapshots } = v.parse(PnpmSchema, parseYaml(text));
+  // Newer versions of pnpm put a document about pnpm itself before the project's.
+  const document = parseAllDocuments(text).at(-1);
+  if (document?.errors.length) throw document.errors[0];
+  const { importers, packages, snapshots } = v.parse(PnpmSchema, document?.toJS());
   const withoutPeers = (key: string): string => key.replace(/\(.*/, "");
   const nameIn = (key: string): string => key.slice(0, key.indexOf("@", 1));
 

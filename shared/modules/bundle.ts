@@ -5,7 +5,7 @@
 
 export interface Bundle {
   code: string;
-  /** The shipped packages that the code imports, by their keys. */
+  /** The shipped packages that the code imports, and any that those import without declaring them, by their keys. */
   packages: Record<string, ShippedPackage>;
 }
 
@@ -17,10 +17,12 @@ export interface ShippedPackage {
   isOptional: boolean;
 }
 
+const WAYS_TO_LOAD = ["require", "import", "dynamic-import"] as const;
+
 /** A file of a shipped package, as a bundle asks for it. */
 export interface PackageRequest {
-  /** With "import" the user has written `import()`, which can also load a file that has a top-level `await`. */
-  how: "require" | "import";
+  /** Any CommonJS file is asked for by "require". An ES module is asked for as the user's code has done it. */
+  how: (typeof WAYS_TO_LOAD)[number];
   key: string;
   /** The file's path within the package. */
   file: string;
@@ -32,6 +34,7 @@ export function specifierOf({ how, key, file }: PackageRequest): string {
 
 /** Returns undefined for any other specifier, such as that of a module of Node.js. */
 export function packageRequestOf(specifier: string): PackageRequest | undefined {
-  const [, how, key, file] = /^gridfan-(require|import):([^:]+):(.*)$/s.exec(specifier) ?? [];
-  return how === "require" || how === "import" ? { how, key, file } : undefined;
+  const [, way, key, file] = /^gridfan-([\w-]+):([^:]+):(.*)$/s.exec(specifier) ?? [];
+  const how = WAYS_TO_LOAD.find((known) => known === way);
+  return how && { how, key, file };
 }

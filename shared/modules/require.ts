@@ -1,8 +1,15 @@
+/** Loads shipped packages for a bundle, which is CommonJS and so must get each of them at once. */
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { systemCode } from "../errors.js";
+import { types } from "node:util";
+import { messageOf, systemCode } from "../errors.js";
 import { type Bundle, packageRequestOf } from "./bundle.js";
+
+/** With these codes Node.js refuses what a bundler would have taken, such as an import without its extension. */
+const UNRESOLVED = /MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_DIR_IMPORT|IMPORT_ATTRIBUTE_MISSING)$/;
 
 /** The `require` that a bundle runs with. Besides what Node.js finds from the module's file, it has the shipped packages. */
 export function requireFor(moduleFile: string, packages: Bundle["packages"]): (specifier: string) => unknown {
@@ -16,21 +23,50 @@ export function requireFor(moduleFile: string, packages: Bundle["packages"]): (s
       throw Object.assign(error, { code: "MODULE_NOT_FOUND" });
     }
     const file = join(shipped.folder, request.file);
-    if (request.how === "import") return importAsThenable(file);
     try {
-      return nodeRequire(file);
+      if (request.how === "dynamic-import") return importAsThenable(file);
+      return request.how === "import" ? importAtOnce(file, nodeRequire) : nodeRequire(file);
     } catch (error) {
-      if (systemCode(error) !== "ERR_REQUIRE_ASYNC_MODULE") throw error;
-      const remedy = `load it within each or map, by await import("${shipped.name}")`;
-      throw new Error(`the package ${shipped.name} has a top-level await, so ${remedy}`);
+      throw withRemedy(error, shipped.name);
     }
   }
   return Object.assign(require, nodeRequire);
 }
 
-/** For an `import()`, a bundle resolves a promise with a copy of what `require` gives. A promise follows any `then`. */
+/**
+ * esbuild turns `import()` into a promise of `__toESM(require(…))`, which copies each property. A promise follows any
+ * object with a `then`, and so ends up with the module itself, even if that has a top-level `await`.
+ */
 function importAsThenable(file: string): PromiseLike<unknown> {
   const loading: Promise<unknown> = import(pathToFileURL(file).href);
   // biome-ignore lint/suspicious/noThenProperty: it is meant to be awaited
   return { then: loading.then.bind(loading) };
+}
+
+/** An ES module can name one export that `require` is to give alone. Only another ES module then sees all of them. */
+function importAtOnce(file: string, nodeRequire: NodeJS.Require): unknown {
+  const required: unknown = nodeRequire(file);
+  if (types.isModuleNamespaceObject(required)) return required;
+  const dir = mkdtempSync(join(tmpdir(), "gridfan-import-"));
+  try {
+    writeFileSync(join(dir, "all.mjs"), `export * as all from ${JSON.stringify(pathToFileURL(file).href)};`);
+    return { ...nodeRequire(join(dir, "all.mjs")).all, __esModule: true };
+  } finally {
+    rmSync(dir, { recursive: true });
+  }
+}
+
+function withRemedy(error: unknown, name: string): unknown {
+  const code = String(systemCode(error));
+  if (code === "ERR_REQUIRE_ASYNC_MODULE") {
+    return new Error(
+      `the package ${name} has a top-level await, so load it within each or map, by await import("${name}")`,
+    );
+  }
+  if (!UNRESOLVED.test(code)) return error;
+  const [cause] = messageOf(error).split("\n");
+  const remedy = `if it works only in a bundle, name it in package.json, as "gridfan": { "bundle": ["${name}"] }`;
+  return Object.assign(new Error(`the package ${name} is shipped whole, and fails to load: ${cause}; ${remedy}`), {
+    code,
+  });
 }

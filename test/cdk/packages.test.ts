@@ -63,7 +63,11 @@ const LOCKFILES = {
       packages[`${name}@1.0.0`] = { resolution: { integrity, tarball }, ...platforms };
       snapshots[`${name}@1.0.0`] = { dependencies };
     }
-    return { "pnpm-lock.yaml": stringify({ lockfileVersion: "9.0", packages, snapshots }) };
+    const documents = [{ importers: {} }, { packages, snapshots }].map((part) => `---\n${stringify(part)}`);
+    return {
+      "pnpm-lock.yaml": documents.join(""),
+      "package.json": '{ "devEngines": { "packageManager": { "name": "pnpm", "onFail": "error" } } }',
+    };
   },
 };
 
@@ -164,9 +168,34 @@ test.each([
   expect([found, warnings]).toEqual([expected, [expect.stringContaining("optional package fast@1.0.0, which needs")]]);
 });
 
-test("a package whose programs are all for other platforms gets a warning", () => {
-  const { warnings } = synth(projectOf(alone({ "bin/tool": elf("x64") })()));
-  expect(warnings).toEqual([expect.stringContaining("p@1.0.0 has programs, but none for Linux on arm64")]);
+const fallingBackTo = (path) => ({
+  "index.js": `try { require("./load.js"); } catch (error) { if (error.never) module.exports = require("${path}"); }`,
+  "load.js": "",
+  "binding.gyp": "",
+});
+
+test.each([
+  ["programs for other platforms", { "bin/tool": elf("x64") }, {}, "has programs, but none for Linux on arm64"],
+  ["a download for Windows", { "tool.exe": "MZ" }, { scripts: { install: "x" } }, "has programs, but none for"],
+  ["JavaScript in the place of its add-on", fallingBackTo("./load.js"), {}, "has no add-on for Linux on arm64, and"],
+])("a package with %s is deployed with a warning", (_name, files, manifest, words) => {
+  expect(synth(projectOf(alone(files, manifest)())).warnings).toEqual([expect.stringContaining(`p@1.0.0 ${words}`)]);
+});
+
+test("another build of an add-on is no fallback, and a package that is named to be bundled is not judged", () => {
+  const files = alone({ ...fallingBackTo("./build/Debug/a"), "build/Debug/a.js": "" })();
+  expect(() => synth(projectOf(files))).toThrow(/needs its install script.*"bundle"/);
+  expect(synth(projectOf({ ...files, "package.json": '{ "gridfan": { "bundle": ["p"] } }' })).files).toEqual([]);
+});
+
+test("files that are only named like libraries are kept", () => {
+  const { files } = synth(projectOf(alone({ "wasm.so": "\0asm", "managed.dll": "MZ", "real.so": elf("x64") })()));
+  expect(files).toEqual(["p/data.txt", "p/index.js", "p/managed.dll", "p/wasm.so"]);
+});
+
+test("Lambda's build is fetched even if this machine has none installed", () => {
+  const lockfile = LOCKFILES.npm({ "p-linux-arm64": buildOf("p-linux-arm64", { "p.node": ADD_ON }) });
+  expect(synth(projectOf({ ...alone({}, BUILDS)(), ...lockfile })).files).toContain("p-linux-arm64/p.node");
 });
 
 test("a workspace's package is copied as it is, without its hidden files", () => {

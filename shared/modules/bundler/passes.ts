@@ -5,10 +5,12 @@ import type { BuildOptions } from "esbuild";
 import { distPath } from "../../dist-path.js";
 import type { Bundle } from "../bundle.js";
 import { BUNDLE_GLOBAL } from "../global-name.js";
-import { namedAsExternal } from "../packages/manifest.js";
+import { packageSettingsFor } from "../packages/manifest.js";
 import { withSourceMap } from "../source-map.js";
 import { type Built, buildModule } from "./build.js";
-import { ES_MODULE_STUB, Shipment } from "./shipment.js";
+import { packageImportsIn } from "./imports.js";
+import { ES_MODULE_STUB, leaveOut } from "./leave-out.js";
+import { Shipment } from "./shipment.js";
 import { isMarked, PROBE, PROBE_WITH_FILE_NAMES, packagesAtFault, unbundlableIn } from "./unbundlable.js";
 
 const FOR_NODE: BuildOptions = {
@@ -25,12 +27,12 @@ export async function bundleForBrowser(entry: string): Promise<Bundle> {
 }
 
 export async function bundleForNode(entry: string): Promise<Bundle> {
-  const named = namedAsExternal(dirname(entry));
-  const shipment = new Shipment();
-  const build = (options?: BuildOptions): Promise<Built> =>
-    buildModule(entry, { ...FOR_NODE, ...options, plugins: shipment.pluginsForNextBuild() });
-
+  const shipment = new Shipment(packageSettingsFor(dirname(entry)));
   for (;;) {
+    const imported: Bundle["packages"] = {};
+    const plugins = shipment.isEmpty ? [] : [leaveOut(shipment, imported)];
+    const build = (options?: BuildOptions): Promise<Built> => buildModule(entry, { ...FOR_NODE, ...options, plugins });
+
     let probe: Built;
     try {
       probe = await build(PROBE);
@@ -39,11 +41,14 @@ export async function bundleForNode(entry: string): Promise<Bundle> {
       throw error;
     }
     if (isMarked(probe)) probe = await build(PROBE_WITH_FILE_NAMES);
-    if (shipment.add(unbundlableIn(entry, probe, named))) continue;
+    const imports = packageImportsIn(entry, probe.metafile);
+    const unbundlable = unbundlableIn(entry, probe, new Set(imports.map(({ folder }) => folder)));
+    if (shipment.add(unbundlable, imports)) continue;
+
     const { code, map } = isMarked(probe) ? await build() : probe;
     const library = realpathSync(distPath("library.js"));
     const isGridfan = (source: string): boolean =>
       source.startsWith(ES_MODULE_STUB) || library === resolve(dirname(entry), decodeURI(source));
-    return { code: withSourceMap(code, map, isGridfan), packages: shipment.imported };
+    return { code: withSourceMap(code, map, isGridfan), packages: { ...shipment.extras, ...imported } };
   }
 }

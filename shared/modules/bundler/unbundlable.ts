@@ -3,12 +3,13 @@
  * where it lies, and those that esbuild cannot take in.
  */
 import { existsSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { BuildFailure, BuildOptions } from "esbuild";
 import { filesOf } from "../packages/files.js";
-import { dependenciesOf, findInstalled, installedFolderOf, packageNameOf } from "../packages/installed.js";
+import { dependenciesOf, installedFolderOf } from "../packages/installed.js";
 import { readManifest } from "../packages/manifest.js";
 import type { Built } from "./build.js";
+import { packageOf } from "./imports.js";
 
 const WAYS_TO_FIND_ITSELF = [
   "__dirname",
@@ -36,7 +37,8 @@ export const PROBE_WITH_FILE_NAMES: BuildOptions = { ...PROBE, minifyWhitespace:
 
 /** Node.js cannot load these from a package, so bundling them is the only way. */
 const NEEDS_COMPILING = /\.([cm]?ts|[jt]sx)$/;
-const CODE_OR_PROSE = /\.([cm]?[jt]sx?|map|md)$|(^|\/)(package\.json|(licen[cs]e|notice|readme|changelog)[^/]*)$/i;
+const CODE_OR_PROSE =
+  /\.([cm]?[jt]sx?|map|md)$|(^|\/)((package|tsconfig)[^/]*\.json|(licen[cs]e|notice|readme|changelog)[^/]*)$/i;
 
 export function isMarked({ code, metafile }: Built): boolean {
   return code.includes(MARK) || Object.keys(metafile.inputs).some(isAddOn);
@@ -49,37 +51,20 @@ export function packagesAtFault(entry: string, error: unknown): string[] {
     .flatMap((file) => (NEEDS_COMPILING.test(file) ? [] : (installedFolderOf(file) ?? [])));
 }
 
-/** The folders of a probe's packages that must be shipped whole. `named` are those that the user has asked for. */
-export function unbundlableIn(entry: string, probe: Built, named: readonly string[]): string[] {
-  const names = packagesIn(entry, probe);
-  // A package may lie within the folder of another, so the longest path comes first.
-  const folders = [...names.keys()].sort((a, b) => b.length - a.length);
-  const packageOf = (file: string): string | undefined =>
-    folders.find((folder) => resolve(dirname(entry), file).startsWith(folder + sep));
-
-  const found = folders.filter((folder) => named.includes(names.get(folder) ?? "") || isNative(folder));
-  for (const file of Object.keys(probe.metafile.inputs).filter(isAddOn)) found.push(packageOf(file) ?? "");
-  for (const { file, isGuarded } of filesThatAskTheirPlace(probe)) {
-    const folder = NEEDS_COMPILING.test(file) ? undefined : packageOf(file);
-    if (folder && (!isGuarded || hasData(folder))) found.push(folder);
-  }
-  return found.filter((folder) => names.has(folder));
-}
-
-/** The name of each package that a build has taken in, by its folder. A workspace's lies outside `node_modules`. */
-function packagesIn(entry: string, { metafile }: Built): Map<string, string> {
-  const names = new Map<string, string>();
-  for (const [importer, { imports }] of Object.entries(metafile.inputs)) {
-    for (const { path, original = "", external } of imports) {
-      const name = packageNameOf(original);
-      if (external || !name || name === "gridfan") continue;
-      const folder =
-        installedFolderOf(resolve(dirname(entry), path)) ??
-        findInstalled(name, resolve(dirname(entry), importer, ".."));
-      if (folder && !entry.startsWith(folder + sep)) names.set(folder, name);
-    }
-  }
-  return names;
+/** Those of a probe's packages, given by their folders, that would not work in it. */
+export function unbundlableIn(entry: string, probe: Built, folders: ReadonlySet<string>): string[] {
+  const packageWith = (file: string): string | undefined => packageOf(resolve(dirname(entry), file), folders);
+  const withAddOns = Object.keys(probe.metafile.inputs)
+    .filter(isAddOn)
+    .flatMap((file) => packageWith(file) ?? []);
+  const asking = filesThatAskTheirPlace(probe).flatMap(({ file, isGuarded }) => {
+    const folder = packageWith(file);
+    if (!folder || NEEDS_COMPILING.test(file)) return [];
+    // A workspace's code often asks only whether it is the main script, and may not load unless it is bundled.
+    const mayDoWithout = isGuarded || installedFolderOf(folder) === undefined;
+    return mayDoWithout && !hasData(folder) ? [] : folder;
+  });
+  return [...[...folders].filter(isNative), ...withAddOns, ...asking];
 }
 
 function isAddOn(file: string): boolean {
@@ -106,10 +91,13 @@ function filesThatAskTheirPlace({ code, metafile }: Built): { file: string; isGu
     use.asked.add(way);
     if (test) use.tested.add(way);
   }
-  return [...uses].map(([name, { asked, tested }]) => ({ file: name, isGuarded: asked.size === tested.size }));
+  return [...uses].map(([name, { asked, tested }]) => ({
+    file: name,
+    isGuarded: [...asked].every((way) => tested.has(way)),
+  }));
 }
 
-/** Guarded code would do without such a file in silence. */
+/** Code that may do without its place would do without such a file too, and in silence. */
 function hasData(folder: string): boolean {
   return filesOf(folder).some(({ path }) => !CODE_OR_PROSE.test(path));
 }

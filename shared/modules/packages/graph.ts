@@ -11,6 +11,8 @@ export interface PackageNode {
   files: readonly PackageFile[];
   /** By the names under which the package imports them. They may lead back to the package. */
   dependencies: Map<string, PackageNode>;
+  /** The names of those that are its peers. */
+  peers: readonly string[];
 }
 
 /** Gives what is to be copied for a package, the same for the same folder. With undefined, the package is left out. */
@@ -22,9 +24,11 @@ export function installedPackages(): PackageSource {
   function nodeOf(folder: string): PackageNode {
     const known = nodes.get(folder);
     if (known) return known;
-    const node: PackageNode = { folder, files: filesOf(folder), dependencies: new Map() };
+    const dependencies = dependenciesOf(folder);
+    const peers = dependencies.filter(({ isPeer }) => isPeer).map(({ name }) => name);
+    const node: PackageNode = { folder, files: filesOf(folder), dependencies: new Map(), peers };
     nodes.set(folder, node);
-    for (const { name, folder: installed } of dependenciesOf(folder)) {
+    for (const { name, folder: installed } of dependencies) {
       if (installed) node.dependencies.set(name, nodeOf(installed));
     }
     return node;

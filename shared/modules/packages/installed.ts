@@ -9,9 +9,12 @@ export interface Dependency {
   /** It is undefined if the package is not installed. */
   folder: string | undefined;
   isOptional: boolean;
+  /** True if the package counts on sharing one instance of it with whoever uses the package. */
+  isPeer: boolean;
 }
 
-const NAME = /^(@[\w~-][^/\\:]*\/)?[\w~-][^/\\:]*(?=\/|$)/;
+/** A name may start with a dot, as those of generated packages do. */
+const NAME = /^(@[\w~-][^/\\:]*\/)?\.?[\w~-][^/\\:]*(?=\/|$)/;
 
 /** The package that an import refers to. It is undefined for a path, and for a module of Node.js. */
 export function packageNameOf(specifier: string): string | undefined {
@@ -49,5 +52,10 @@ export function dependenciesOf(folder: string): Dependency[] {
   return names
     .filter(isPackageName)
     .sort()
-    .map((name) => ({ name, folder: findInstalled(name, folder), isOptional: isOptional(name) }));
+    .map((name) => ({
+      name,
+      folder: findInstalled(name, folder),
+      isOptional: isOptional(name),
+      isPeer: name in peerDependencies,
+    }));
 }

@@ -25,6 +25,7 @@ const ManifestSchema = v.object({
   name: text,
   version: text,
   type: text,
+  main: text,
   ...PlatformsSchema.entries,
   scripts: textsByName,
   dependencies: textsByName,
@@ -36,8 +37,11 @@ const ManifestSchema = v.object({
   gridfan: v.optional(v.unknown()),
 });
 
-const SettingsSchema = v.optional(v.strictObject({ external: v.optional(v.array(v.string())) }));
+const names = v.optional(v.array(v.string()), []);
+const SettingsSchema = v.optional(v.strictObject({ external: names, bundle: names }), {});
 
+/** The packages that the user wants shipped whole, and those that the user wants bundled, whatever gridfan makes of them. */
+export type PackageSettings = v.InferOutput<typeof SettingsSchema>;
 export type Platforms = v.InferOutput<typeof PlatformsSchema>;
 export type Manifest = v.InferOutput<typeof ManifestSchema> & { path: string };
 
@@ -63,10 +67,14 @@ export function* manifestsAbove(folder: string): Generator<Manifest> {
   for (const above of foldersAbove(folder)) if (existsSync(join(above, "package.json"))) yield readManifest(above);
 }
 
-/** The packages that the user has asked to ship whole, in the module's project or in a workspace around it. */
-export function namedAsExternal(moduleFolder: string): string[] {
-  return [...manifestsAbove(moduleFolder)].flatMap(({ gridfan, path }) => {
-    if (v.is(SettingsSchema, gridfan)) return gridfan?.external ?? [];
-    throw invalidRequest(`"gridfan" in ${path} must have the form { "external": ["a-package", "another"] }`);
+/** Joins the settings of the module's project and of any workspace around it. */
+export function packageSettingsFor(moduleFolder: string): PackageSettings {
+  const all = [...manifestsAbove(moduleFolder)].map(({ gridfan, path }) => {
+    const { success, output } = v.safeParse(SettingsSchema, gridfan);
+    if (success) return output;
+    throw invalidRequest(
+      `"gridfan" in ${path} must have the form { "external": ["a-package"], "bundle": ["another"] }`,
+    );
   });
+  return { external: all.flatMap(({ external }) => external), bundle: all.flatMap(({ bundle }) => bundle) };
 }

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { layOut } from "../../../shared/modules/packages/layout.js";
 
 const NAMES = ["a", "b", "c", "@s/d"];
-const nodeOf = (name) => ({ name, dependencies: new Map() });
+const nodeOf = (name) => ({ name, dependencies: new Map(), peers: [] });
 
 /** As Node.js searches. */
 function resolve(byPath, name, from) {
@@ -44,4 +44,30 @@ test("versions that need each other in a circle are refused", () => {
   const nodes = ["a", "b", "a", "b"].map(nodeOf);
   for (const [at, node] of nodes.entries()) node.dependencies.set(nodes[(at + 1) % 4].name, nodes[(at + 1) % 4]);
   expect(() => layOut([{ name: "a", node: nodes[0] }])).toThrow("its versions need each other in a circle");
+});
+
+/** A package with the given dependencies, of which `peers` are its peers too. */
+function userOf(name, dependencies, peers = []) {
+  const all = [...dependencies, ...peers].map((node) => [node.name, node]);
+  return { name, dependencies: new Map(all), peers: peers.map((node) => node.name) };
+}
+const pathsOf = (node, ...roots) =>
+  layOut(roots.map((root) => ({ name: root.name, node: root })))
+    .copies.filter((copy) => copy.node === node)
+    .map(({ path }) => path);
+
+test("the top goes to a peer, and else to the version with the most users, whichever is met first", () => {
+  const [old, shared] = [nodeOf("reg"), nodeOf("reg")];
+  const users = (node, ...names) => names.map((name) => userOf(name, [node]));
+  expect(pathsOf(shared, ...users(old, "a"), ...users(shared, "b", "c"))).toEqual(["node_modules/reg"]);
+  const plugin = userOf("plugin", [], [shared]);
+  expect(pathsOf(shared, old, ...users(old, "a", "b"), ...users(shared, "host"), plugin)).toEqual(["node_modules/reg"]);
+});
+
+test("a plugin stays with its host's version of a peer, and a peer that would be copied twice is refused", () => {
+  const [first, second] = [nodeOf("reg"), nodeOf("reg")];
+  const others = ["a", "b", "c"].map((name) => userOf(name, [], [first]));
+  const plugin = userOf("plugin", [], [second]);
+  expect(pathsOf(second, ...others, userOf("host", [second, plugin]))).toEqual(["node_modules/host/node_modules/reg"]);
+  expect(() => pathsOf(second, ...others, userOf("host", [second]), plugin)).toThrow("cannot copy the package reg");
 });

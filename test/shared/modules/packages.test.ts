@@ -63,6 +63,7 @@ describe("a package is shipped whole", () => {
       { optionalDependencies: { watcher: "1" } },
       installed("watcher", {}, { os: ["darwin"] }),
     ],
+    ["is named to be bundled", readerOf(""), {}, { "package.json": '{ "gridfan": { "bundle": ["p"] } }' }],
   ])("but not if it %s", (_name, files, manifest, more) => {
     const { code, packages } = bundlePuzzle(withPackage(files, manifest, more).module, "node");
     expect([packages, code.includes("gridfanAsks")]).toEqual([{}, false]);
@@ -151,6 +152,72 @@ const PROJECTS = [
     "plugged",
   ],
   [
+    "a package that holds only data",
+    scanOf('import load from "host"; import "words";', 'load("words")'),
+    {
+      "package.json": '{ "gridfan": { "external": ["host", "words"] } }',
+      ...installed("host", main("module.exports = (name) => require(name);")),
+      ...installed("words", { "words.json": '["word"]' }, { main: "words.json" }),
+    },
+    ["word"],
+  ],
+  [
+    "packages that import others without declaring them",
+    scanOf('import p from "p";', "p"),
+    {
+      ...installed(
+        "p",
+        main('try { module.exports = [require("q"), require(".made/client")]; } catch { __dirname.x; }'),
+      ),
+      ...installed("q", main('module.exports = require("r");')),
+      ...installed("r", main("module.exports = 7;")),
+      ...installed(".made/client", readerOf("made")),
+    },
+    [7, "made"],
+  ],
+  [
+    "an awaited import of CommonJS, and ES modules that are hard to tell or to require",
+    scanOf('import q from "q"; import r, { five } from "r";', '[(await import("p")).five, q, r(), five]'),
+    {
+      ...installed("p", main("const api = { where: () => __dirname, five: 5 }; module.exports = api;")),
+      ...installed("q", main("export const url = import.meta.url; export default url.length && 5;")),
+      ...installed(
+        "r",
+        main(
+          'const f = () => import.meta.url && 5; export { f as default, f as "module.exports" }; export const five = 5;',
+        ),
+        { type: "module" },
+      ),
+    },
+    [5, 5, 5, 5],
+  ],
+  [
+    "other names for a package and for a file of its own",
+    scanOf('import p from "#p"; import config from "config";', "[p, config]"),
+    {
+      "package.json": '{ "type": "module", "imports": { "#p": "p" } }',
+      "tsconfig.json": '{ "compilerOptions": { "paths": { "config": ["./config.ts"] } } }',
+      "config.ts": 'export default "mine";',
+      ...installed("p", readerOf("p"), { dependencies: { config: "1" } }),
+      ...installed("config", main('module.exports = "theirs";')),
+    },
+    ["p", "mine"],
+  ],
+  [
+    "a workspace's package that asks whether it is the main script, and loads only in a bundle",
+    scanOf('import n from "lib";', "n"),
+    packageAt(
+      "lib",
+      {
+        ...main('export { default } from "./n"; if (import.meta.url === "main") throw 1;'),
+        "n.js": "export default 3;",
+      },
+      { type: "module" },
+    ),
+    3,
+    { "node_modules/lib": "lib" },
+  ],
+  [
     "files of its own",
     scanOf(
       'import code from "./a.wasm"; import bytes from "./a.bin"; import text from "./a.txt";',
@@ -176,6 +243,11 @@ test.each([
     "has bad settings",
     { "package.json": '{ "gridfan": { "externals": [] } }' },
     /"gridfan" in .*package.json must have/,
+  ],
+  [
+    "imports a package that loads only in a bundle",
+    installed("p", { ...main('import "./n"; export default import.meta.url;'), "n.js": "" }, { type: "module" }),
+    /package p is shipped whole, and fails to load: Cannot find module .*"bundle": \["p"\]/,
   ],
   ["imports what is not installed", {}, 'scan.ts, line 1: Could not resolve "p"'],
 ])("a module that %s is told so", async (_name, files, words) => {
