@@ -75,8 +75,12 @@ async function tryToOpen({ dataDir, lasting = false, puzzles = [] }: StorageOpti
     disk.createBucket(BUCKET);
     // The functions get copies of any packages, as on Lambda. So an install while they run cannot change a job's code.
     const bundles = new Map(puzzles.map((module, index) => [`puzzle-${index}.cjs`, module]));
-    writeModuleFolder(disk.scratchDir, planModuleFolder(bundles, installedPackages()));
-    const puzzleFiles = [...bundles.keys()].map((name) => join(disk.scratchDir, name));
+    const modules = planModuleFolder(bundles, installedPackages());
+    // In a data folder within the user's project, a copy would find packages above it that Lambda does not have.
+    const moduleDir = modules.copies.length > 0 ? makeTemporaryFolder() : disk.scratchDir;
+    closingSteps.push(() => removeFolder(moduleDir));
+    writeModuleFolder(moduleDir, modules);
+    const puzzleFiles = [...bundles.keys()].map((name) => join(moduleDir, name));
     const reserve = new Reserve(dir, howToMove);
     closingSteps.push(() => reserve.giveUp());
     // Only `serve` resumes stored events. Another command may lack their puzzles, and would exit before they finish.

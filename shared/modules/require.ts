@@ -1,12 +1,13 @@
 /** Loads shipped packages for a bundle, which is CommonJS and so must get each of them at once. */
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import Module, { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { messageOf, systemCode } from "../errors.js";
 import { type Bundle, packageRequestOf } from "./bundle.js";
+import { packageNameOf } from "./packages/installed.js";
 
 /** With these codes Node.js refuses what a bundler would have taken, such as an import without its extension. */
 const UNRESOLVED = /MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_DIR_IMPORT|IMPORT_ATTRIBUTE_MISSING)$/;
@@ -14,9 +15,14 @@ const UNRESOLVED = /MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_D
 /** The `require` that a bundle runs with. Besides what Node.js finds from the module's file, it has the shipped packages. */
 export function requireFor(moduleFile: string, packages: Bundle["packages"]): (specifier: string) => unknown {
   const nodeRequire = createRequire(resolve(moduleFile));
+  function resolveFile(specifier: string, options?: { paths?: string[] }): string {
+    const shipped = Object.values(packages).find(({ name }) => name === packageNameOf(specifier));
+    return nodeRequire.resolve(specifier, options ?? (shipped && { paths: [shipped.folder, dirname(moduleFile)] }));
+  }
   function require(specifier: string): unknown {
     const request = packageRequestOf(specifier);
-    if (!request) return nodeRequire(specifier);
+    if (!request)
+      return /^(node:)?module$/.test(specifier) ? moduleApiWith(require) : nodeRequire(resolveFile(specifier));
     const shipped = packages[request.key];
     if (!shipped) {
       const error = new Error(`the optional package ${request.key} was left out, since it cannot run on Lambda`);
@@ -30,7 +36,15 @@ export function requireFor(moduleFile: string, packages: Bundle["packages"]): (s
       throw withRemedy(error, shipped.name);
     }
   }
-  return Object.assign(require, nodeRequire);
+  return Object.assign(require, nodeRequire, { resolve: Object.assign(resolveFile, nodeRequire.resolve) });
+}
+
+/** `node:module` for a bundle. Its `import.meta.url` is undefined, and `createRequire` of that gives its own `require`. */
+function moduleApiWith(require: (specifier: string) => unknown): typeof Module {
+  const createRequireInBundle = (from?: string | URL): unknown => (from === undefined ? require : createRequire(from));
+  return new Proxy(Module, {
+    get: (target, name) => (name === "createRequire" ? createRequireInBundle : Reflect.get(target, name)),
+  });
 }
 
 /**

@@ -10,6 +10,7 @@ import { withSourceMap } from "../source-map.js";
 import { type Built, buildModule } from "./build.js";
 import { packageImportsIn } from "./imports.js";
 import { ES_MODULE_STUB, leaveOut } from "./leave-out.js";
+import { packagesLookedUpIn } from "./looked-up.js";
 import { Shipment } from "./shipment.js";
 import { isMarked, PROBE, PROBE_WITH_FILE_NAMES, packagesAtFault, unbundlableIn } from "./unbundlable.js";
 
@@ -43,7 +44,7 @@ export async function bundleForNode(entry: string): Promise<Bundle> {
     if (isMarked(probe)) probe = await build(PROBE_WITH_FILE_NAMES);
     const imports = packageImportsIn(entry, probe.metafile);
     const unbundlable = unbundlableIn(entry, probe, new Set(imports.map(({ folder }) => folder)));
-    if (shipment.add(unbundlable, imports)) continue;
+    if (shipment.add(unbundlable, imports, packagesLookedUpIn(entry, probe))) continue;
 
     const { code, map } = isMarked(probe) ? await build() : probe;
     const library = realpathSync(distPath("library.js"));

@@ -16,13 +16,14 @@ export class Shipment {
     return this.keys.size === 0;
   }
 
-  /** Adds the packages that a build has found unbundlable, and what its imports call for. Returns whether any is new. */
-  add(unbundlable: readonly string[], imports: readonly PackageImport[] = []): boolean {
+  /** Adds the packages that a build cannot bundle, and what its imports and look-ups call for. Returns if any is new. */
+  add(unbundlable: readonly string[], imports: PackageImport[] = [], lookedUp: PackageImport[] = []): boolean {
     const sizeBefore = this.keys.size;
     const { external, bundle } = this.settings;
     for (const folder of unbundlable.toSorted()) if (!bundle.includes(readManifest(folder).name)) this.#keyOf(folder);
-    for (const { name, folder } of imports) {
-      if (external.includes(name)) this.extras[this.#keyOf(folder)] = { name, folder, isOptional: false };
+    const named = imports.filter(({ name }) => external.includes(name));
+    for (const { name, folder } of [...named, ...lookedUp.filter(({ name }) => !bundle.includes(name))]) {
+      this.extras[this.#keyOf(folder)] = { name, folder, isOptional: false };
     }
     while (this.#addUndeclared(imports));
     return this.keys.size > sizeBefore;

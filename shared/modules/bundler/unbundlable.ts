@@ -80,7 +80,7 @@ function isNative(folder: string): boolean {
 }
 
 /** A file is guarded if it tests each way with `typeof`, as code does that is written to work in a bundle too. */
-function filesThatAskTheirPlace({ code, metafile }: Built): { file: string; isGuarded: boolean }[] {
+export function filesThatAskTheirPlace({ code, metafile }: Built): { file: string; isGuarded: boolean }[] {
   const uses = new Map<string, { asked: Set<string>; tested: Set<string> }>();
   let file = "";
   for (const [, comment, test, way] of code.matchAll(FILE_NAME_OR_MARK)) {

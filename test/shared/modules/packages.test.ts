@@ -218,6 +218,21 @@ const PROJECTS = [
     { "node_modules/lib": "lib" },
   ],
   [
+    "packages that it looks up by name",
+    scanOf(
+      `import { readFileSync } from "node:fs"; import { createRequire } from "node:module"; import viaGlobal from "./a.cjs";
+      const require = createRequire(import.meta.url);`,
+      '[readFileSync(require.resolve("words/dict.txt"), "utf8"), require("old"), viaGlobal]',
+    ),
+    {
+      "a.cjs": 'module.exports = require("fs").readFileSync(require.resolve("@fonts/a/name"), "utf8");',
+      ...installed("words", { "dict.txt": "word" }),
+      ...installed("old", main("module.exports = 1;")),
+      ...installed("@fonts/a", { name: "font" }),
+    },
+    ["word", 1, "font"],
+  ],
+  [
     "files of its own",
     scanOf(
       'import code from "./a.wasm"; import bytes from "./a.bin"; import text from "./a.txt";',
@@ -253,6 +268,16 @@ test.each([
 ])("a module that %s is told so", async (_name, files, words) => {
   const { code, error } = await ending("solve", projectOf({ "scan.ts": scanOf('import p from "p";', "p"), ...files }));
   expect([code, error.message]).toEqual([2, expect.stringMatching(words.source ?? words.replace(/[()]/g, "\\$&"))]);
+});
+
+test("local functions miss a package that Lambda would miss, even with their data folder in the project", async () => {
+  const project = projectOf({
+    "scan.ts": scanOf('import load from "host";', 'load("plugin")'),
+    ...installed("host", main("module.exports = (name) => __dirname && require(name);")),
+    ...installed("plugin", main("module.exports = 1;")),
+  });
+  const { code, error } = await ending("run", project, "--data-dir", "data");
+  expect([code, error.message]).toEqual([1, expect.stringContaining("Cannot find module 'plugin'")]);
 });
 
 const withDependency = (text) =>
