@@ -2,9 +2,6 @@
 import type { PackageNode, PackageSource } from "../../shared/modules/packages/graph.js";
 import { type Candidate, Candidates, isBuildForLambda } from "./candidates.js";
 
-const IF_IT_IS_NOT_NEEDED =
-  'If it works without native code, name it in package.json under "gridfan": { "bundle": [] }';
-
 /** The source throws for a package that cannot work on Lambda, unless it is optional. That is left out with a warning. */
 export function packagesForLambda(warn: (message: string) => void): PackageSource {
   const candidates = new Candidates();
@@ -13,7 +10,9 @@ export function packagesForLambda(warn: (message: string) => void): PackageSourc
   function admit(candidate: Candidate, isOptional: boolean): PackageNode | undefined {
     const fault = faultWithin(candidate, new Set());
     if (!fault) return nodes.get(candidate) ?? newNode(candidate);
-    if (!isOptional) throw new Error(`cannot deploy the package ${fault}. ${IF_IT_IS_NOT_NEEDED}`);
+    const setting = `"gridfan": { "bundle": ["${candidate.manifest.name}"] }`;
+    const otherRemedy = `Only if it works without native code, name it in package.json, as ${setting}`;
+    if (!isOptional) throw new Error(`cannot deploy the package ${fault}. ${otherRemedy}`);
     warn(`The functions do not get the optional package ${fault}.`);
     return undefined;
   }

@@ -6,6 +6,7 @@ import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../err
 import { BUILT_IN_PUZZLES } from "../kinds/built-in.js";
 import { kindOf } from "../kinds/registry.js";
 import type { Bundle } from "./bundle.js";
+import { IMPORT_META, importMetaFor } from "./import-meta.js";
 import { requireFor } from "./require.js";
 import { userFrames } from "./source-map.js";
 
@@ -27,8 +28,9 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
     const addStack = (error: unknown): unknown => withUserStack(error, code, filename);
     try {
       const module: { exports: { default?: unknown } } = { exports: {} };
-      const evaluate = compileFunction(code, ["module", "exports", "require"], { filename });
-      evaluate(module, module.exports, requireFor(file, packages));
+      const evaluate = compileFunction(code, ["module", "exports", "require", IMPORT_META], { filename });
+      const require = requireFor(file, packages);
+      evaluate(module, module.exports, require, importMetaFor(require.resolve));
       kindOf(module.exports.default).checkDefinition(module.exports.default);
       const program = module.exports.default as Program;
       if (takenNames.includes(program.name)) throw new Error(`another puzzle is already named ${program.name}`);

@@ -13,7 +13,7 @@ import { packageNameOf } from "./packages/installed.js";
 const UNRESOLVED = /MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_DIR_IMPORT|IMPORT_ATTRIBUTE_MISSING)$/;
 
 /** The `require` that a bundle runs with. Besides what Node.js finds from the module's file, it has the shipped packages. */
-export function requireFor(moduleFile: string, packages: Bundle["packages"]): (specifier: string) => unknown {
+export function requireFor(moduleFile: string, packages: Bundle["packages"]): NodeJS.Require {
   const nodeRequire = createRequire(resolve(moduleFile));
   function resolveFile(specifier: string, options?: { paths?: string[] }): string {
     const shipped = Object.values(packages).find(({ name }) => name === packageNameOf(specifier));

@@ -23,7 +23,7 @@ const OWN_QUESTION = "asked by the plugin";
 export function leaveOut({ keys }: Shipment, imported: Bundle["packages"]): Plugin {
   async function resolve(build: PluginBuild, args: OnResolveArgs): Promise<OnResolveResult | undefined> {
     const { path, importer, resolveDir, kind, pluginData } = args;
-    if (packageRequestOf(path)) return { path, external: true };
+    if (packageRequestOf(path) || kind === "require-resolve") return { path, external: true };
     if (pluginData === OWN_QUESTION || path === "gridfan") return undefined;
     // What looks like a package's name may be the user's own file, by the `paths` of their tsconfig.json.
     const meant = await build.resolve(path, { importer, resolveDir, kind, pluginData: OWN_QUESTION });

@@ -1,25 +1,32 @@
 /**
  * Finds the packages that the user's own code looks up at run time, as it does to tell a library where its dictionary
- * or its fonts are. esbuild follows neither `require.resolve("name/file")` nor a call of what `createRequire` returns.
+ * or its fonts are. esbuild follows only imports, so this reads the source for the other ways to name a package.
  */
-import { readFileSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import type { Metafile } from "esbuild";
+import { distPath } from "../../dist-path.js";
 import { findInstalled, installedFolderOf, packageNameOf } from "../packages/installed.js";
-import type { Built } from "./build.js";
 import type { PackageImport } from "./imports.js";
-import { filesThatAskTheirPlace } from "./unbundlable.js";
 
-const LOOK_UP = /(?:\brequire|\bcreateRequire\([\w.]+\))(\.resolve)?\(\s*["'`]([^"'`$]+)["'`]/g;
+const CODE = /\.[cm]?[jt]sx?$/;
+const CALL =
+  /\b(?:require|createRequire\([\w.]+\)|import\.meta)(?<resolves>\.resolve)?\(\s*["'`](?<specifier>[^"'`$]+)/g;
+/** On Lambda the working directory is that of the function's code, so such a path leads to a shipped package. */
+const PATH = /["'`](?<specifier>(?:\.\/)?node_modules\/[^"'`$]+)/g;
 
-export function packagesLookedUpIn(entry: string, probe: Built): PackageImport[] {
-  return filesThatAskTheirPlace(probe).flatMap(({ file }) => {
+export function packagesLookedUpIn(entry: string, { inputs }: Metafile): PackageImport[] {
+  const library = realpathSync(distPath("library.js"));
+  return Object.entries(inputs).flatMap(([file, { imports, format }]) => {
     const importer = resolve(dirname(entry), file);
-    if (installedFolderOf(importer)) return [];
-    const bundled = probe.metafile.inputs[file].imports.map(({ original }) => original);
-    return [...readFileSync(importer, "utf8").matchAll(LOOK_UP)].flatMap(([, isResolve, specifier]) => {
-      const name = packageNameOf(specifier);
-      const folder = name && findInstalled(name, dirname(importer));
-      return folder && (isResolve || !bundled.includes(specifier)) ? { importer, name, folder } : [];
+    const isUsersCode = format && CODE.test(file) && !file.includes(":") && importer !== library;
+    if (!isUsersCode || installedFolderOf(importer)) return [];
+    const source = readFileSync(importer, "utf8");
+    return [...source.matchAll(CALL), ...source.matchAll(PATH)].flatMap(({ groups: { resolves, specifier } = {} }) => {
+      if (!resolves && imports.some(({ original }) => original === specifier)) return [];
+      const name = packageNameOf(specifier.replace(/^(\.\/)?node_modules\//, ""));
+      const folder = name && name !== "gridfan" && findInstalled(name, dirname(importer));
+      return folder ? { importer, name, folder } : [];
     });
   });
 }

@@ -5,6 +5,7 @@ import type { BuildOptions } from "esbuild";
 import { distPath } from "../../dist-path.js";
 import type { Bundle } from "../bundle.js";
 import { BUNDLE_GLOBAL } from "../global-name.js";
+import { IMPORT_META } from "../import-meta.js";
 import { packageSettingsFor } from "../packages/manifest.js";
 import { withSourceMap } from "../source-map.js";
 import { type Built, buildModule } from "./build.js";
@@ -12,7 +13,14 @@ import { packageImportsIn } from "./imports.js";
 import { ES_MODULE_STUB, leaveOut } from "./leave-out.js";
 import { packagesLookedUpIn } from "./looked-up.js";
 import { Shipment } from "./shipment.js";
-import { isMarked, PROBE, PROBE_WITH_FILE_NAMES, packagesAtFault, unbundlableIn } from "./unbundlable.js";
+import {
+  hasFallbackFor,
+  isMarked,
+  PROBE,
+  PROBE_WITH_FILE_NAMES,
+  packagesAtFault,
+  unbundlableIn,
+} from "./unbundlable.js";
 
 const FOR_NODE: BuildOptions = {
   platform: "node",
@@ -44,12 +52,18 @@ export async function bundleForNode(entry: string): Promise<Bundle> {
     if (isMarked(probe)) probe = await build(PROBE_WITH_FILE_NAMES);
     const imports = packageImportsIn(entry, probe.metafile);
     const unbundlable = unbundlableIn(entry, probe, new Set(imports.map(({ folder }) => folder)));
-    if (shipment.add(unbundlable, imports, packagesLookedUpIn(entry, probe))) continue;
+    if (shipment.add(unbundlable, imports, packagesLookedUpIn(entry, probe.metafile))) continue;
 
-    const { code, map } = isMarked(probe) ? await build() : probe;
+    const { code, map } = isMarked(probe) ? await build({ define: importMetaIn(probe) }) : probe;
     const library = realpathSync(distPath("library.js"));
     const isGridfan = (source: string): boolean =>
       source.startsWith(ES_MODULE_STUB) || library === resolve(dirname(entry), decodeURI(source));
     return { code: withSourceMap(code, map, isGridfan), packages: { ...shipment.extras, ...imported } };
   }
+}
+
+/** Leads the parts of `import.meta` to those of `import-meta.ts`, except where code has a fallback of its own. */
+function importMetaIn(probe: Built): BuildOptions["define"] {
+  const parts = ["dirname", "filename", "resolve"].filter((part) => !hasFallbackFor(`import.meta.${part}`, probe));
+  return Object.fromEntries(parts.map((part) => [`import.meta.${part}`, `${IMPORT_META}.${part}`]));
 }

@@ -44,6 +44,12 @@ export function isMarked({ code, metafile }: Built): boolean {
   return code.includes(MARK) || Object.keys(metafile.inputs).some(isAddOn);
 }
 
+/** Whether some code of a probe is ready for a way to be undefined, and so has a fallback. */
+export function hasFallbackFor(way: string, { code }: Built): boolean {
+  const mark = MARK + WAYS_TO_FIND_ITSELF.indexOf(way);
+  return new RegExp(`(typeof |!|if ?\\()${mark}|${mark} ?(\\?|\\|\\||&&)`).test(code);
+}
+
 /** The folders of the packages in which a build has failed. */
 export function packagesAtFault(entry: string, error: unknown): string[] {
   return ((error as Partial<BuildFailure>).errors ?? [])
@@ -80,7 +86,7 @@ function isNative(folder: string): boolean {
 }
 
 /** A file is guarded if it tests each way with `typeof`, as code does that is written to work in a bundle too. */
-export function filesThatAskTheirPlace({ code, metafile }: Built): { file: string; isGuarded: boolean }[] {
+function filesThatAskTheirPlace({ code, metafile }: Built): { file: string; isGuarded: boolean }[] {
   const uses = new Map<string, { asked: Set<string>; tested: Set<string> }>();
   let file = "";
   for (const [, comment, test, way] of code.matchAll(FILE_NAME_OR_MARK)) {

@@ -233,6 +233,16 @@ const PROJECTS = [
     ["word", 1, "font"],
   ],
   [
+    "a package that it imports and also looks up, and a fallback for its own folder",
+    scanOf(
+      'import { readFileSync } from "node:fs"; import p from "p";',
+      `[p, require.resolve("p").endsWith("index.js"), readFileSync(new URL(import.meta.resolve("p/more.txt")), "utf8"),
+        import.meta.dirname ?? "none", import.meta.filename === process.argv[1]]`,
+    ),
+    installed("p", { ...readerOf("p"), "more.txt": "more" }),
+    ["p", true, "more", "none", false],
+  ],
+  [
     "files of its own",
     scanOf(
       'import code from "./a.wasm"; import bytes from "./a.bin"; import text from "./a.txt";',
@@ -269,6 +279,25 @@ test.each([
   const { code, error } = await ending("solve", projectOf({ "scan.ts": scanOf('import p from "p";', "p"), ...files }));
   expect([code, error.message]).toEqual([2, expect.stringMatching(words.source ?? words.replace(/[()]/g, "\\$&"))]);
 });
+
+test("a package is shipped if the user's code has a path into it", () => {
+  const scan = scanOf(
+    'import q from "./node_modules/q/index.js";',
+    '[q, "node_modules/@a/p/dict", "node_modules/absent"]',
+  );
+  const project = projectOf({ "scan.ts": scan, ...installed("@a/p", {}), ...installed("q", main("")) });
+  expect(shippedBy(project)).toEqual(["@a/p"]);
+});
+
+test.each(["solve", "run"])(
+  "in %s, a path from the module's own folder fails, and is not just missing",
+  async (command) => {
+    const imports = 'import { existsSync } from "node:fs"; const here = import.meta.dirname;';
+    const project = projectOf({ "scan.ts": scanOf(imports, 'existsSync(here + "/input.txt")') });
+    const { code, error } = await ending(command, project);
+    expect([code, error.message]).toEqual([1, expect.stringContaining("import.meta.dirname leads to no file; import")]);
+  },
+);
 
 test("local functions miss a package that Lambda would miss, even with their data folder in the project", async () => {
   const project = projectOf({
