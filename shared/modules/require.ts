@@ -71,12 +71,12 @@ function importAtOnce(file: string, nodeRequire: NodeJS.Require): unknown {
 }
 
 function withRemedy(error: unknown, name: string): unknown {
-  const code = String(systemCode(error));
-  if (code === "ERR_REQUIRE_ASYNC_MODULE") {
+  if (systemCode(error) === "ERR_REQUIRE_ASYNC_MODULE") {
     return new Error(
       `the package ${name} has a top-level await, so load it within each or map, by await import("${name}")`,
     );
   }
+  const code = String(systemCode(error));
   if (!UNRESOLVED.test(code)) return error;
   const [cause] = messageOf(error).split("\n");
   const remedy = `if it works only in a bundle, name it in package.json, as "gridfan": { "bundle": ["${name}"] }`;
