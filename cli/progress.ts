@@ -1,11 +1,11 @@
-import type { SingleBar } from "cli-progress";
 import type { Progress } from "../client/public-types.js";
 import { formatBytes, formatDuration } from "../report/figures.js";
 import type { Outage, Service } from "../shared/errors.js";
 import { formatCountOf } from "../shared/limits.js";
 import { printable } from "../shared/text/printable.js";
 import { countItems, firstErrorsOf } from "./items.js";
-import { isTerminal, note } from "./terminal.js";
+import { openProgressBar } from "./progress-bar.js";
+import { note } from "./terminal.js";
 
 /** Shows on standard error how a command is getting on. */
 export interface Display {
@@ -20,24 +20,19 @@ const QUIET_OUTAGE_MS = 2000;
 
 /** On a terminal it shows a progress bar. Anywhere else it only writes a line when an outage holds things up. */
 export async function startDisplay(): Promise<Display> {
-  const bars = isTerminal("stderr") ? (await import("cli-progress")).default : undefined;
-  let bar: SingleBar | undefined;
+  const bar = await openProgressBar();
+  let isBarShown = false;
   let announced: Service | undefined;
   const announce = (service: Service | undefined, detail = "the job goes on when it is back"): void => {
-    if (!service || service === announced || bar) return;
+    if (!service || service === announced || isBarShown) return;
     note(`waiting for ${service}: ${detail}`, "yellow");
     announced = service;
   };
   return {
     onProgress(progress) {
-      if (!bars) return announce(progress.stats && progress.waitingFor);
-      if (!bar) {
-        const format = "{bar} {percentage}%  {detail}";
-        const options = { format, barsize: 30, clearOnComplete: true, linewrap: true, gracefulExit: false };
-        bar = new bars.SingleBar(options, bars.Presets.shades_classic);
-        bar.start(1, 0, { detail: detailOf(progress) });
-      }
-      bar.update(progress.done / (progress.size || 1), { detail: detailOf(progress) });
+      if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress));
+      else announce(progress.stats && progress.waitingFor);
+      isBarShown = bar !== undefined;
     },
     onOutage(outage) {
       if (outage && Date.now() - outage.since > QUIET_OUTAGE_MS) announce(outage.service, outage.detail);

@@ -1,6 +1,5 @@
-/** The second half of `gridfan solve` for a batch: it works on the items in this process, and writes their output. */
+/** The second half of `gridfan solve` for a batch: it works on the items, and writes their output. */
 
-import { createHash } from "node:crypto";
 import { sha256 } from "../shared/contract/digest.js";
 import { failedLines } from "../shared/contract/item-tally.js";
 import type { ItemProgress } from "../shared/contract/items.js";
@@ -9,16 +8,20 @@ import { withOutputDraft } from "../shared/disk/output-draft.js";
 import { defaultOutputFolder, readMarker } from "../shared/disk/output-folder.js";
 import { toFailure } from "../shared/errors.js";
 import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
-import type { FileOrigin, ItemOutput, ItemPlan } from "../shared/kinds/item-work.js";
+import type { FileOrigin, ItemPlan } from "../shared/kinds/item-work.js";
 import { outcomeOfWrite } from "../shared/kinds/item-work.js";
 import type { Selection } from "../shared/kinds/kind.js";
-import { workOnItemsHere } from "../shared/kinds/solve-here.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { digestOfBundle, installedPackages } from "../shared/modules/packages/graph.js";
 import { afterStrayRejections } from "../shared/modules/supervise.js";
-import type { ByteStream, InputFile } from "../shared/reading/input-file.js";
+import type { InputFile } from "../shared/reading/input-file.js";
 import { quote } from "../shared/text/printable.js";
 import type { Flags } from "./arguments.js";
+import { countItems } from "./items.js";
+import { type ItemJob, workThroughItems } from "./pool/items.js";
+import type { Pool } from "./pool/pool.js";
+import type { PlaceFile } from "./pool/staged-output.js";
+import type { SolveProgress } from "./solve-progress.js";
 import type { Verdict } from "./verdict.js";
 
 const RERUN = "solve keeps nothing, so it would call every item again; run retries only the failed ones";
@@ -28,10 +31,12 @@ export interface ItemsToSolve {
   modules: readonly UserModule[];
   files: readonly InputFile[];
   plan: ItemPlan;
+  pool: Pool;
+  progress: SolveProgress;
 }
 
 export async function solveItems(
-  { selection, modules, files, plan }: ItemsToSolve,
+  { selection, modules, files, plan, pool, progress }: ItemsToSolve,
   { out, overwrite }: Flags,
 ): Promise<Verdict & { items: ItemProgress }> {
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
@@ -41,7 +46,14 @@ export async function solveItems(
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
   return withOutputDraft(dir, { ...claim, extension: plan.extension }, async (draft) => {
-    const { tally, warnings } = await workOnItemsHere(selection, { files, plan, output: outputInto(draft) });
+    const onProgress: ItemJob["onProgress"] = (units, items) =>
+      progress.update(units / plan.size, () => countItems(items));
+    const job = { files, plan, staging: draft.staging, placeFile: placeInto(draft), onProgress };
+    const { tally, warnings } = await workThroughItems(pool, job).catch(async (error) => {
+      // No thread may write into the draft while it is removed.
+      await pool.stop(error);
+      throw error;
+    });
     // An item may have left a rejected promise behind, which must fail the command before there is an output.
     await afterStrayRejections();
     let ending: Verdict;
@@ -56,31 +68,18 @@ export async function solveItems(
       const kept = `${quote(dir, 200)} keeps the complete output of an earlier solve; --overwrite would replace it`;
       return { ...outcome, warnings: [...warnings, kept] };
     }
+    for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
     draft.commit(ending.status, failedLines(tally.failed));
     return { ...outcome, out: dir };
   });
 }
 
-function outputInto(draft: OutputDraft): ItemOutput {
+function placeInto(draft: OutputDraft): PlaceFile {
   const origins = new Map<string, FileOrigin>();
-  return {
-    async storePart(_range, bytes) {
-      draft.appendRecords(bytes);
-      return "draft";
-    },
-    async storeFile(name, body, position) {
-      const hash = createHash("sha256");
-      async function* hashed(): ByteStream {
-        for await (const piece of body instanceof Uint8Array ? [body] : body) {
-          hash.update(piece);
-          yield piece;
-        }
-      }
-      await draft.addFile(name, hashed());
-      const written = { position, digest: hash.digest("hex") };
-      const stored = origins.get(name) ?? written;
-      origins.set(name, stored);
-      return outcomeOfWrite(stored, written);
-    },
+  return async ({ name, staged, ...written }) => {
+    draft.addStagedFile(name, staged);
+    const stored = origins.get(name) ?? written;
+    origins.set(name, stored);
+    return outcomeOfWrite(stored, written);
   };
 }

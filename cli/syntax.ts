@@ -39,7 +39,7 @@ export const FLAGS = {
   concurrency: {
     value: "N",
     range: [1, MAX_CONCURRENCY],
-    help: "solvers at work at once (default: your cores, or the stack's)",
+    help: "solvers or threads at work at once (default: your cores, or the stack's)",
   },
   "max-cost": { value: "USD", help: "stop the job once its estimated cost reaches this; running it again resumes it" },
   detach: { help: "print the job's id and leave; the job goes on at the stack or the serve" },
@@ -124,7 +124,7 @@ export const COMMANDS: Record<CommandName, Command> = {
   solve: {
     operand: "FILE...",
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
-    flags: [...ANSWER, ...FILES, ...OUTPUT, "env"],
+    flags: [...ANSWER, ...FILES, ...OUTPUT, "concurrency", "env"],
     examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --puzzle antennas < day8.txt"],
   },
   explain: {

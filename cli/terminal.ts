@@ -15,7 +15,7 @@ export function isTerminal(channel: Channel): boolean {
   return terminals[channel];
 }
 
-export function write(channel: Channel, text: string): void {
+export function write(channel: Channel, text: string | Uint8Array): void {
   if (isTerminal(channel)) {
     process[channel].write(text);
     return;

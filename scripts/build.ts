@@ -46,6 +46,7 @@ await Promise.all([
     outfile: "dist/gridfan.cjs",
     external: ["./pipeline.js"],
   }),
+  build({ ...program, ...minified, entryPoints: ["cli/pool/thread-main.ts"], outfile: "dist/solve-thread.cjs" }),
   ...["worker", "process"].map((name) =>
     build({ ...program, entryPoints: [`local/lambda/${name}.ts`], outfile: `dist/${name}.cjs` }),
   ),

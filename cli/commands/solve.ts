@@ -1,8 +1,6 @@
-import type { ItemProgress } from "../../shared/contract/items.js";
 import { invalidRequest, toFailure } from "../../shared/errors.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
-import type { Selection, Workload } from "../../shared/kinds/kind.js";
-import { solveHere } from "../../shared/kinds/solve-here.js";
+import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
 import { totalSize } from "../../shared/reading/input-file.js";
@@ -12,10 +10,9 @@ import { type Arguments, pairsOf } from "../arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput, refuseToOverwrite } from "../overwrite.js";
 import type { ProgramChoice } from "../puzzle-flag.js";
 import { withProgram } from "../puzzle-flag.js";
+import { type Solved, solveJob } from "../solve-job.js";
 import type { Verdict } from "../verdict.js";
 import { describeAnswer, printVerdict } from "../verdict.js";
-
-type Solved = Verdict & { workload: Workload; items?: ItemProgress };
 
 /** `gridfan solve`: answers in this process, with no pipeline. */
 export function solve(args: Arguments): Promise<number> {
@@ -67,14 +64,7 @@ function solvePaths(
   const settings = { loadWhole: kind.loadsWholeInput, include: flags.include, exclude: flags.exclude };
   return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
     kind.checkInput(program, { size: totalSize(files), isFolder: folderName !== undefined });
-    const { workload, ...reduced } = await solveHere(selection, files);
-    const outcome: Verdict =
-      "itemPlan" in reduced
-        ? await (await import("../solve-items.js")).solveItems(
-            { selection, modules, files, plan: reduced.itemPlan },
-            flags,
-          )
-        : { status: "succeeded", ...reduced };
-    return { ...outcome, workload, warnings: [...warnings, ...(outcome.warnings ?? [])] };
+    const solved = await solveJob({ selection, modules, files }, flags);
+    return { ...solved, warnings: [...warnings, ...(solved.warnings ?? [])] };
   });
 }

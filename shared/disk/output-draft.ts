@@ -5,10 +5,9 @@
 
 import {
   appendFileSync,
-  closeSync,
   mkdirSync,
-  openSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmdirSync,
   rmSync,
@@ -16,11 +15,10 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { faultOfFileName } from "../contract/output-names.js";
-import { invalidRequest, isJobError, JobError, messageOf, systemCode } from "../errors.js";
+import { invalidRequest, JobError, systemCode } from "../errors.js";
 import { OUTPUT_MARKER } from "../reading/choosing/clutter.js";
 import type { ByteStream } from "../reading/input-file.js";
 import { quote } from "../text/printable.js";
-import { asDiskFull } from "./disk-full.js";
 import type { FolderClaim, OutputMarker } from "./output-folder.js";
 import {
   checkOutputFolder,
@@ -32,6 +30,7 @@ import {
   recordsFile,
   statsOf,
 } from "./output-folder.js";
+import { inOutputFolder, type Staging, stage } from "./staging.js";
 import { makeOwnFolder, makerOf, removeFolder } from "./temporary-folder.js";
 
 /** Opens a draft, and removes it once `use` has ended. Unless `use` commits it, the folder is then as it was. */
@@ -55,7 +54,7 @@ export class OutputDraft {
   #hasMadeFolder = false;
   /** The names of the files under `files/`. */
   readonly #names = new Set<string>();
-  #pieceCount = 0;
+  #markerCount = 0;
 
   constructor(
     private readonly dir: string,
@@ -76,24 +75,30 @@ export class OutputDraft {
     });
   }
 
+  get staging(): Staging {
+    return { dir: this.dir, path: this.#path };
+  }
+
   appendRecords(bytes: Uint8Array): void {
     this.#onDisk(() => appendFileSync(join(this.#path, this.recordsName), bytes));
   }
 
-  /** If the draft has a file of this name already, that one stays. */
+  appendStagedRecords(staged: string): void {
+    this.appendRecords(this.#onDisk(() => readFileSync(staged)));
+    rmSync(staged);
+  }
+
   async addFile(name: string, body: Uint8Array | ByteStream): Promise<void> {
+    this.addStagedFile(name, await stage(this.staging, body));
+  }
+
+  /** If the draft has a file of this name already, that one stays. */
+  addStagedFile(name: string, staged: string): void {
     const fault = faultOfFileName(name);
     if (fault) throw cannotWrite(name, `its name ${fault}`);
-    // A stream may fail halfway, so the file gets its name only once it is whole.
-    const piece = join(this.#path, `piece-${this.#pieceCount++}`);
-    try {
-      await this.#write(piece, body);
-      if (this.#names.has(name)) return;
-      this.#onDisk(() => moveToName(piece, join(this.#path, FILES_FOLDER), name));
-      this.#names.add(name);
-    } finally {
-      rmSync(piece, { force: true });
-    }
+    if (this.#names.has(name)) rmSync(staged);
+    else this.#onDisk(() => moveToName(staged, join(this.#path, FILES_FOLDER), name));
+    this.#names.add(name);
   }
 
   /** Replaces what gridfan has written in the folder with the draft. `status` is how the job has ended. */
@@ -123,34 +128,16 @@ export class OutputDraft {
     if (this.#hasMadeFolder && readdirSync(this.dir).length === 0) rmdirSync(this.dir);
   }
 
-  async #write(path: string, body: Uint8Array | ByteStream): Promise<void> {
-    const descriptor = this.#onDisk(() => openSync(path, "wx"));
-    try {
-      for await (const piece of body instanceof Uint8Array ? [body] : body)
-        this.#onDisk(() => writeFileSync(descriptor, piece));
-    } finally {
-      closeSync(descriptor);
-    }
-  }
-
   /** Writes a marker within the draft, and returns its path. */
   #draftMarker(status: string, files: string[]): string {
     const marker: OutputMarker = { version: 1, jobId: this.jobId, status, files };
-    const path = join(this.#path, `piece-${this.#pieceCount++}`);
+    const path = join(this.#path, `marker-${this.#markerCount++}`);
     writeFileSync(path, `${JSON.stringify(marker)}\n`);
     return path;
   }
 
-  /** Words the errors of an action on the folder for the user. */
   #onDisk<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (thrown) {
-      const error = asDiskFull(thrown, this.dir, "set --out to");
-      throw isJobError(error)
-        ? error
-        : invalidRequest(`cannot write to the output folder ${quote(this.dir, 200)}: ${messageOf(error)}`);
-    }
+    return inOutputFolder(this.dir, action);
   }
 }
 
@@ -159,14 +146,14 @@ function cannotWrite(name: string, cause: string): JobError {
 }
 
 /** Names that differ in S3 may not on a disk: `a` and `a/b`, or `a` and `A` where letter case does not count. */
-function moveToName(piece: string, folder: string, name: string): void {
+function moveToName(staged: string, folder: string, name: string): void {
   const path = join(folder, name);
   const clash = (): JobError =>
     cannotWrite(name, "on this disk it takes the same path as another file of the output, or as a folder");
   try {
     mkdirSync(dirname(path), { recursive: true });
     if (statsOf(path)) throw clash();
-    renameSync(piece, path);
+    renameSync(staged, path);
   } catch (error) {
     if (systemCode(error) === "ENAMETOOLONG") throw cannotWrite(name, "its name is too long for this disk");
     throw systemCode(error) === "EEXIST" || systemCode(error) === "ENOTDIR" ? clash() : error;

@@ -62,7 +62,7 @@ export class Cursor {
     }
   }
 
-  /** All that lies ahead, as a stream that does not use the buffer. After this the cursor may only be closed. */
+  /** All that lies ahead, as a stream whose pieces are each good until the next. After this the cursor may only be closed. */
   rest(): ByteStream {
     const atHand = [Buffer.from(this.bytes), this.#restOfPiece];
     const pieces = this.#pieces;

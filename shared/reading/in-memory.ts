@@ -17,6 +17,7 @@ export function filesInMemory(contents: Readonly<Record<string, FileContent>>): 
       },
       readAll: async () => bytes,
       contentId: () => sha256(bytes),
+      share: () => ({ name, bytes }),
     };
   });
   checkFileCount(files.length);

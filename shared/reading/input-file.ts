@@ -17,6 +17,11 @@ export interface FileInfo {
 export interface InputFile extends FileInfo {
   /** Streams the bytes from `start` up to, but not including, `end`. The range must not be empty. */
   read(start: number, end: number): ByteStream;
+  /**
+   * The same, for a reader who has nothing else to do. It blocks the thread, and each piece is good only until the next.
+   * Only a file on a disk has this, where it costs half as much.
+   */
+  readBlocking?(start: number, end: number): ByteStream;
   readAll(): Promise<Uint8Array>;
   /** A text that differs for other content: its SHA-256, or an ETag. For a file on a disk, this reads all of it. */
   contentId(): string;
@@ -24,6 +29,29 @@ export interface InputFile extends FileInfo {
   readonly location?: { bucket: string; key: string };
   /** Whether the file may have been written to since it was listed. Only a file on a disk has this. */
   wasModified?(): boolean;
+  /** Describes the file to another thread. Only a file on this machine has this. */
+  share?(): SharedFile;
+}
+
+/** A file on a disk, in memory, or open but without a path. */
+export type SharedFile =
+  | { name: string; path: string; version: DiskVersion }
+  | { name: string; bytes: Uint8Array }
+  | (FileInfo & { descriptor: number });
+
+/** What a file on a disk was like when it was listed. */
+export interface DiskVersion {
+  dev: number;
+  ino: number;
+  mtimeMs: number;
+  size: number;
+  /** A digest of the bytes at both ends, which tells an append from a rewrite. */
+  fingerprint: string;
+}
+
+export function shareFile(file: InputFile): SharedFile {
+  if (!file.share) throw new Error(`the file ${file.name} is not on this machine`);
+  return file.share();
 }
 
 export function totalSize(files: readonly FileInfo[]): number {

@@ -7,6 +7,8 @@ import { type FileHandle, open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { addAbortSignal } from "node:stream";
+import { setImmediate } from "node:timers/promises";
+import { sha256OfAll } from "../contract/digest.js";
 import { asDiskFull } from "../disk/disk-full.js";
 import {
   HOW_TO_MOVE_TEMPORARY,
@@ -14,12 +16,9 @@ import {
   removeAbandonedFolders,
   removeFolder,
 } from "../disk/temporary-folder.js";
-import { inputChanged } from "../errors.js";
-import { digestOfOpenFile } from "./disk-file.js";
-import type { ByteStream, InputFile } from "./input-file.js";
+import { piecesOfOpenFile } from "./disk-file.js";
+import type { ByteStream, FileInfo, InputFile } from "./input-file.js";
 import { inputName, STANDARD_INPUT } from "./whole-file.js";
-
-const READ_PIECE_BYTES = 2 ** 20;
 
 /** Reads the stream at a path to its end. The copy may be read for as long as `use` runs. */
 export async function withSpool<T>(
@@ -37,7 +36,7 @@ export async function withSpool<T>(
     for await (const piece of signal ? addAbortSignal(signal, stream) : stream) {
       await spool.appendFile(piece).catch(rethrowForUser);
     }
-    return await use(asInputFile(spool, inputName(path), (await spool.stat()).size));
+    return await use(spooledFile({ descriptor: spool.fd, name: inputName(path), size: (await spool.stat()).size }));
   } finally {
     await spool?.close();
     removeIfPossible(folder);
@@ -56,20 +55,21 @@ function removeIfPossible(folder: string): void {
   }
 }
 
-function asInputFile(spool: FileHandle, name: string, size: number): InputFile {
+/** Any thread can read the spool by its descriptor, for as long as it is open. */
+export function spooledFile(spool: FileInfo & { descriptor: number }): InputFile {
+  const { descriptor, name, size } = spool;
+  const pieces = (start: number, end: number): Iterable<Uint8Array> => piecesOfOpenFile(descriptor, spool, start, end);
+  async function* readBlocking(start: number, end: number): ByteStream {
+    yield* pieces(start, end);
+  }
   async function* read(start: number, end: number): ByteStream {
-    for (let at = start; at < end; ) {
-      const piece = Buffer.allocUnsafe(Math.min(READ_PIECE_BYTES, end - at));
-      const { bytesRead } = await spool.read(piece, 0, piece.length, at);
-      if (bytesRead === 0) throw inputChanged(name);
-      at += bytesRead;
-      yield piece.subarray(0, bytesRead);
+    for (const piece of pieces(start, end)) {
+      yield Buffer.from(piece);
+      // This lets the thread hear Ctrl-C during a long upload.
+      await setImmediate();
     }
   }
-  async function readAll(): Promise<Uint8Array> {
-    const pieces: Uint8Array[] = [];
-    for await (const piece of read(0, size)) pieces.push(piece);
-    return Buffer.concat(pieces);
-  }
-  return { name, size, read, readAll, contentId: () => digestOfOpenFile(spool.fd, { name, size }) };
+  const readAll = async (): Promise<Uint8Array> =>
+    Buffer.concat(Array.from(pieces(0, size), (piece) => Buffer.from(piece)));
+  return { name, size, read, readBlocking, readAll, contentId: () => sha256OfAll(pieces(0, size)), share: () => spool };
 }
