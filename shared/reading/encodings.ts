@@ -44,9 +44,16 @@ export function needsTranscoding(name: string): boolean {
   return ["utf-16le", "utf-16be", "iso-2022-jp"].includes(name);
 }
 
-/** `name` must be one that needs no transcoding. */
+const encodings = new Map([["utf-8", UTF8]]);
+
+/** `name` must be one that needs no transcoding. The same name always gives the same object. */
 export function encodingNamed(name: string): Encoding {
-  if (name === "utf-8") return UTF8;
+  const encoding = encodings.get(name) ?? makeEncoding(name);
+  encodings.set(name, encoding);
+  return encoding;
+}
+
+function makeEncoding(name: string): Encoding {
   const decoder = new TextDecoder(name);
   // Without `stream`, Node.js 20 decodes windows-1252 as Latin-1, which has no euro sign.
   const decode: Encoding["decode"] = (bytes, start, end) =>
