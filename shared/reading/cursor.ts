@@ -79,19 +79,25 @@ export class Cursor {
   }
 }
 
+/** The buffer of the last reader that has finished. The next takes it over, since fresh memory is slow at first use. */
+let spareBuffer: ReusableBuffer | undefined;
+
 /** Opens cursors one after another on the same buffer, and closes them all at once. */
 export class Cursors {
-  readonly #buffer = new ReusableBuffer();
+  #buffer: ReusableBuffer | undefined;
   readonly #open: Cursor[] = [];
 
   open(stream: ByteStream, offset = 0): Cursor {
+    if (!this.#buffer) [this.#buffer, spareBuffer] = [spareBuffer ?? new ReusableBuffer(), undefined];
     const cursor = new Cursor(stream, offset, this.#buffer);
     this.#open.push(cursor);
     return cursor;
   }
 
+  /** After this, no bytes that a cursor has given may be used. */
   async closeAll(): Promise<void> {
     // A later cursor may read from an earlier one, as that on a gzip file's text does.
     for (const cursor of this.#open.splice(0).reverse()) await cursor.close();
+    [spareBuffer, this.#buffer] = [this.#buffer ?? spareBuffer, undefined];
   }
 }
