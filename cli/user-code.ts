@@ -7,7 +7,7 @@ import { Console } from "node:console";
 import { checkEnvironment } from "../shared/aws/deployment.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import { toFailure } from "../shared/errors.js";
-import { compilePuzzles } from "../shared/modules/compile.js";
+import { compilePuzzlesInThisThread } from "../shared/modules/compile.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { exitedEarly, failedOutsideSteps, neverSettled } from "../shared/modules/supervise.js";
 import type { Flags } from "./arguments.js";
@@ -52,7 +52,7 @@ export async function runWithModules(
   });
 
   try {
-    modules = compilePuzzles(paths);
+    modules = await compilePuzzlesInThisThread(paths);
     exitCode = await command(modules);
   } catch (error) {
     fail(error);

@@ -1,4 +1,5 @@
 import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { distPath } from "../dist-path.js";
 import { invalidRequest } from "../errors.js";
@@ -25,6 +26,15 @@ export function compilePuzzles(files: readonly string[]): UserModule[] {
   return loadModules(files, (file) => bundlePuzzle(file, "node"));
 }
 
+/** The same for a caller that can await, which saves the start of a thread. */
+export async function compilePuzzlesInThisThread(files: readonly string[]): Promise<UserModule[]> {
+  const script = distPath("bundler.cjs");
+  const { bundle }: { bundle(file: string, platform: Platform): Promise<BundlerReply> } = createRequire(script)(script);
+  const bundles: Bundle[] = [];
+  for (const file of files) bundles.push(bundleIn(await bundle(file, "node"), file));
+  return loadModules(files, (_, index) => bundles[index]);
+}
+
 /**
  * Bundles a user's module. This thread waits while another does it, because a CDK construct cannot await anything, and
  * esbuild takes plugins only in its asynchronous calls.
@@ -35,7 +45,10 @@ export function bundlePuzzle(file: string, platform: Platform): Bundle {
   bundler ??= startBundler();
   bundler.postMessage(request, [port]);
   Atomics.wait(request.isDone, 0, 0);
-  const reply: BundlerReply = receiveMessageOnPort(port1)?.message;
+  return bundleIn(receiveMessageOnPort(port1)?.message, file);
+}
+
+function bundleIn(reply: BundlerReply, file: string): Bundle {
   if ("error" in reply) throw invalidRequest(`cannot build the puzzle ${file}: ${reply.error}`);
   return reply.bundle;
 }
@@ -43,8 +56,7 @@ export function bundlePuzzle(file: string, platform: Platform): Bundle {
 function startBundler(): Worker {
   // A thread that cannot start would never reply, so this throws for a missing file before anyone waits.
   const script = realpathSync(distPath("bundler.cjs"));
-  // Resolving an import would warn of what a package's authors should change.
-  const worker = new Worker(script, { execArgv: ["--no-deprecation"] });
+  const worker = new Worker(script, { execArgv: [] });
   worker.unref();
   return worker;
 }

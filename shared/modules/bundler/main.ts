@@ -1,16 +1,26 @@
-/** The entry point of the bundler's thread. Another thread is blocked until it replies, so it must reply to any error. */
+/** The bundler's entry point. A command calls it directly, and a caller that cannot await starts it as a thread. */
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { parentPort } from "node:worker_threads";
 import type { BuildFailure } from "esbuild";
 import { messageOf } from "../../errors.js";
-import type { BundlerReply, BundlerRequest } from "../compile.js";
+import type { BundlerReply, BundlerRequest, Platform } from "../compile.js";
 
-async function bundle({ file, platform }: BundlerRequest): Promise<BundlerReply> {
-  // This loads esbuild, which may be missing.
-  const { bundleForBrowser, bundleForNode } = await import("./passes.js");
-  const entry = join(realpathSync(dirname(resolve(file))), basename(file));
-  return { bundle: await (platform === "node" ? bundleForNode(entry) : bundleForBrowser(entry)) };
+/** It replies to any error, since another thread may be blocked until it does. */
+export async function bundle(file: string, platform: Platform): Promise<BundlerReply> {
+  // Resolving an import would warn of what a package's authors should change.
+  const { noDeprecation } = process;
+  Reflect.set(process, "noDeprecation", true);
+  try {
+    // This loads esbuild, which may be missing.
+    const { bundleForBrowser, bundleForNode } = await import("./passes.js");
+    const entry = join(realpathSync(dirname(resolve(file))), basename(file));
+    return { bundle: await (platform === "node" ? bundleForNode(entry) : bundleForBrowser(entry)) };
+  } catch (error) {
+    return describe(error);
+  } finally {
+    Reflect.set(process, "noDeprecation", noDeprecation);
+  }
 }
 
 function describe(error: unknown): BundlerReply {
@@ -20,7 +30,7 @@ function describe(error: unknown): BundlerReply {
 }
 
 parentPort?.on("message", async (request: BundlerRequest) => {
-  request.port.postMessage(await bundle(request).catch(describe));
+  request.port.postMessage(await bundle(request.file, request.platform));
   Atomics.store(request.isDone, 0, 1);
   Atomics.notify(request.isDone, 0);
 });
