@@ -1,58 +1,23 @@
 /** The deployed bundles: how wide the orchestrator fans out, and how much memory each function needs. */
-import { once } from "node:events";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { json } from "node:stream/consumers";
-import { startRuntime } from "../local/runtime.js";
 import { DEFAULTS } from "../shared/aws/deployment.js";
-import type { SolverRequest } from "../shared/jobs/solver-messages.js";
-import { type Hosted, host, upload } from "./hosted.js";
+import type { Hosted } from "./hosted.js";
 import { weaveFile } from "./inputs.js";
 import { LIMIT_INPUTS } from "./limit-inputs.js";
 import { print, summarise, times } from "./measure.js";
+import { orchestrate, type StandInJob } from "./stand-in-solvers.js";
 
-interface Orchestrated {
-  orchestrator: Hosted;
-  /** Runs a real solver on the calls that the orchestrator made. */
-  replay(): Promise<Hosted>;
-}
+/** It suits each of the built-in puzzles. */
+const EMPTY_PART = { visited: 0, loops: 0, cells: [], antinodes: 0, harmonics: 0, moves: null, exit: null };
 
-/** Runs the real orchestrator against a stand-in for the solvers that only waits, and replies with an empty part. */
-async function orchestrate<T>(
-  file: string,
-  request: object,
-  waitMs: number,
-  use: (job: Orchestrated) => Promise<T>,
-): Promise<T> {
-  const requests: SolverRequest[] = [];
-  const part = { visited: 0, loops: 0, cells: [], antinodes: 0, harmonics: 0, moves: null, exit: null };
-  const solvers = createServer(async (incoming, response) => {
-    const call = (await json(incoming)) as SolverRequest;
-    requests.push(call);
-    setTimeout(() => response.end(JSON.stringify({ cold: false, solved: { ...call.chunk, bytes: 1, part } })), waitMs);
-  });
-  await once(solvers.listen({ host: "127.0.0.1", port: 0, backlog: 1024 }), "listening");
-  const runtime = await startRuntime();
-  const endpoints = { s3: runtime.endpoint, lambda: `http://127.0.0.1:${(solvers.address() as AddressInfo).port}` };
-  try {
-    await upload(runtime.endpoint, "bench", file);
-    const orchestrator = await host("orchestrator", [{ key: "bench", ...request }], endpoints);
-    return await use({ orchestrator, replay: () => host("solver", requests, endpoints) });
-  } finally {
-    solvers.close();
-    await runtime.close();
-  }
+function puzzleJob(file: string, request: object, waitMs = 0): StandInJob {
+  return { files: { bench: file }, event: { key: "bench", ...request }, part: EMPTY_PART, waitMs };
 }
 
 export async function benchWidth(): Promise<void> {
   const samples: number[] = [];
   for (let round = 0; round < 5; round++) {
-    const { ms, reply } = await orchestrate(
-      weaveFile(130, "grid"),
-      { chunks: 1000, concurrency: 250 },
-      1000,
-      async (job) => job.orchestrator,
-    );
+    const job = puzzleJob(weaveFile(130, "grid"), { chunks: 1000, concurrency: 250 }, 1000);
+    const { ms, reply } = await orchestrate(job, async ({ orchestrator }) => orchestrator);
     if (reply.stats?.invocations !== 1000) throw new Error(`expected 1000 invocations: ${JSON.stringify(reply)}`);
     samples.push(ms);
   }
@@ -71,7 +36,7 @@ export async function benchMemory(): Promise<void> {
     `solver (deployed: ${DEFAULTS.orchestrator.memoryMb} and ${DEFAULTS.solver.memoryMb} MB)`,
   );
   for (const { name, puzzle, file } of inputs) {
-    await orchestrate(file(), { puzzle }, 0, async ({ orchestrator, replay }) => {
+    await orchestrate(puzzleJob(file(), { puzzle }), async ({ orchestrator, replay }) => {
       const solver = await replay();
       const figure = ({ peakMb, ms }: Hosted): string => `${Math.round(peakMb)} MB, ${(ms / 1000).toFixed(1)} s`;
       print(name, figure(orchestrator), figure(solver));

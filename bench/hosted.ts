@@ -1,21 +1,28 @@
 /** Runs a deployed bundle in a process of its own, as Lambda does, with the local runtime as its bucket. */
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { awsEnvironment, BUCKET } from "../local/identity.js";
 import { DEFAULTS, type FunctionRole, handlerBundle, orchestratorEnvironment } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
+import { inputFile } from "./inputs.js";
 
 /** The child's program. It calls the handler on each event, and prints a `Hosted`. It needs Linux's /proc. */
 const HOST_SCRIPT = `
-const { handler } = await import(process.argv[1]);
+const { readFileSync } = require("node:fs");
+const { handler } = require(process.argv[1]);
 const context = { memoryLimitInMB: "3008", getRemainingTimeInMillis: () => 900_000 };
+(async () => {
 const start = performance.now();
 let reply;
-for (const event of JSON.parse(process.argv[2])) reply = await handler(event, context);
-const peakKb = /VmHWM:\\s*(\\d+)/.exec((await import("node:fs")).readFileSync("/proc/self/status", "utf8"))[1];
-console.log(JSON.stringify({ reply, ms: performance.now() - start, peakMb: peakKb / 1024 }));`;
+for (const event of JSON.parse(readFileSync(process.argv[2], "utf8"))) {
+  reply = await handler(event, context);
+  if (reply.error) break;
+}
+const { user, system } = process.cpuUsage();
+const peakKb = /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1];
+console.log(JSON.stringify({ reply, ms: performance.now() - start, cpuMs: (user + system) / 1000, peakMb: peakKb / 1024 }));
+})();`;
 
 /** What was measured in one process that ran a handler. */
 export interface Hosted {
@@ -23,11 +30,13 @@ export interface Hosted {
   reply: { error?: { message: string }; answer?: unknown; stats?: { invocations: number; chunks: number } };
   /** The time spent in the handler, over all the events. */
   ms: number;
+  /** The process's processor time, with its start. */
+  cpuMs: number;
   /** The process's peak resident memory. */
   peakMb: number;
 }
 
-/** Calls a function's handler on each event in turn, in one new process. Throws if the last reply is an error. */
+/** Calls a function's handler on each event in turn, in one new process. Throws if a reply is an error. */
 export async function host(
   role: FunctionRole,
   events: unknown[],
@@ -48,14 +57,8 @@ export async function host(
     AWS_ENDPOINT_URL_S3: endpoints.s3,
     AWS_ENDPOINT_URL_LAMBDA: endpoints.lambda,
   };
-  const args = [
-    "--input-type=module",
-    "-e",
-    HOST_SCRIPT,
-    pathToFileURL(distPath(handlerBundle(role))).href,
-    JSON.stringify(events),
-  ];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { env });
+  const args = ["-e", HOST_SCRIPT, distPath(handlerBundle(role)), inputFile("events.json", JSON.stringify(events))];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env, maxBuffer: 2 ** 28 });
   const hosted: Hosted = JSON.parse(stdout.trimEnd().split("\n").at(-1) ?? "");
   if (hosted.reply.error) throw new Error(hosted.reply.error.message);
   return hosted;

@@ -20,6 +20,7 @@ import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchLogs, benchStations } from "./scans.js";
+import { benchScanCpu, benchSlowLink } from "./solver-reads.js";
 import { benchTerabytes } from "./terabytes.js";
 import { benchWords } from "./words.js";
 
@@ -34,12 +35,14 @@ const DEFAULT_SECTIONS: Sections = {
   width: benchWidth,
   stations: benchStations,
   logs: benchLogs,
+  "scan-cpu": benchScanCpu,
 };
 const ALL_SECTIONS: Sections = {
   ...DEFAULT_SECTIONS,
   "run-against-solve": benchRunAgainstSolve,
   corners: benchCorners,
   memory: benchMemory,
+  "slow-link": benchSlowLink,
   "scan-memory": benchScanMemory,
   "scan-growth": benchScanGrowth,
   words: benchWords,
