@@ -11,6 +11,7 @@ import {
 import type { Failure } from "../errors.js";
 import { hasCode, JobError, messageOf, toError } from "../errors.js";
 import { type Bucket, NO_SUCH_BUCKET } from "../jobs/bucket.js";
+import { markReleasable } from "../reading/release.js";
 import { ConnectionPool } from "./connection-pool.js";
 import type { Advise, AwsRequest } from "./errors.js";
 import { httpStatus, isTransient, readRefusal, withClockCorrection } from "./errors.js";
@@ -60,7 +61,7 @@ export function bucketOn(client: S3Client, name: string, advise: Advise): Bucket
       const range = end === undefined ? undefined : `bytes=${start}-${end - 1}`;
       const command = new GetObjectCommand({ Bucket: name, Key: key, IfMatch: etag && `"${etag}"`, Range: range });
       const reply = await send("read", key, () => client.send(command, { abortSignal }));
-      const body = withChecksumError(reply?.Body as AsyncIterable<Uint8Array>);
+      const body = piecesOf(reply?.Body as AsyncIterable<Uint8Array>);
       return reply && { etag: unquoted(reply.ETag), length: reply.ContentLength ?? 0, body };
     },
 
@@ -144,13 +145,18 @@ async function withReason(headError: unknown, getOneByte: () => Promise<void>): 
 }
 
 /** Scans read every byte through this. It is no generator, which would add several promises to each piece. */
-function withChecksumError(body: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+function piecesOf(body: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   return {
     [Symbol.asyncIterator]() {
       const pieces = body[Symbol.asyncIterator]();
-      return { next: () => pieces.next().catch(throwBodyError), return: pieces.return?.bind(pieces) };
+      return { next: () => pieces.next().then(marked, throwBodyError), return: pieces.return?.bind(pieces) };
     },
   };
+}
+
+function marked(next: IteratorResult<Uint8Array>): IteratorResult<Uint8Array> {
+  if (!next.done) markReleasable(next.value);
+  return next;
 }
 
 function throwBodyError(error: unknown): never {

@@ -205,8 +205,8 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
             if (next + piece.length === end) {
               lastPiece = piece;
             } else {
-              yield piece;
               next += piece.length;
+              yield piece;
             }
           }
           next = end;

@@ -1,8 +1,10 @@
 import type { ByteStream } from "./input-file.js";
+import { release } from "./release.js";
 import { ReusableBuffer } from "./reusable-buffer.js";
 
 /** A source in memory may deliver a whole file as one piece, which is then taken in steps of this size. */
 const MAX_STEP_BYTES = 2 ** 20;
+const NO_BYTES = new Uint8Array();
 
 /**
  * A position in a stream of bytes, with a look at as many of the bytes ahead as were asked for. It takes no more from
@@ -17,7 +19,7 @@ export class Cursor {
   /** Whether the stream has nothing after `bytes`. That is found out only by a `fill` that asks for more. */
   ended = false;
   readonly #pieces: AsyncIterator<Uint8Array>;
-  #restOfPiece: Uint8Array = new Uint8Array();
+  #restOfPiece: Uint8Array = NO_BYTES;
 
   /** Whatever was in the buffer is dropped, so any cursor that used it before is finished. */
   constructor(
@@ -33,13 +35,16 @@ export class Cursor {
   /** Reads on until at least `length` bytes are at hand, or the stream has ended. */
   async fill(length: number): Promise<void> {
     while (this.bytes.length < length && !this.ended) {
-      if (this.#restOfPiece.length === 0) {
+      let piece = this.#restOfPiece;
+      if (piece.length === 0) {
         const { done, value } = await this.#pieces.next();
         if (done) this.ended = true;
-        else this.#restOfPiece = value;
+        else piece = value;
       }
-      this.buffer.append(this.#restOfPiece.subarray(0, MAX_STEP_BYTES));
-      this.#restOfPiece = this.#restOfPiece.subarray(MAX_STEP_BYTES);
+      const isLong = piece.length > MAX_STEP_BYTES;
+      this.buffer.append(isLong ? piece.subarray(0, MAX_STEP_BYTES) : piece);
+      this.#restOfPiece = isLong ? piece.subarray(MAX_STEP_BYTES) : NO_BYTES;
+      if (!isLong) release(piece);
       this.bytes = this.buffer.bytes;
     }
   }
