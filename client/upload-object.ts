@@ -80,7 +80,7 @@ async function sendInParts(
   context: CallContext,
   file: InputFile,
   { key, metadata, digest }: WantedObject,
-  { onSent }: Destination,
+  { onSent, uploadsAtOnce }: Destination,
 ): Promise<string> {
   const { store } = context;
   async function* checkedPieces(): ByteStream {
@@ -96,7 +96,8 @@ async function sendInParts(
 
   for (let tries = 0; tries < MAX_MULTIPART_TRIES; tries++) {
     try {
-      await context.uploadInParts(store, { key, pieces: checkedPieces(), size: file.size, metadata, onProgress });
+      const upload = { key, pieces: checkedPieces(), size: file.size, metadata, uploadsAtOnce, onProgress };
+      await context.uploadInParts(store, upload);
     } catch (error) {
       if (!isJobError(error) || error.code !== NO_SUCH_UPLOAD) throw error;
     }

@@ -22,6 +22,8 @@ export type { Uploaded };
 const MAX_NAME_BYTES = 480;
 const SMALL_FILE_BYTES = 2 ** 20;
 const SMALL_FILES_AT_ONCE = 16;
+/** Each takes up to 40 MB of memory. While one is hashed, the others keep the link busy. */
+const LARGE_FILES_AT_ONCE = 4;
 
 /**
  * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
@@ -52,7 +54,7 @@ export async function uploadFolder(
 ): Promise<Uploaded> {
   const onSent = progressCounter(context, totalSize(files));
   const uploadAll = (some: readonly InputFile[], concurrency: number): Promise<PinnedFile[]> => {
-    const destination = { keyOf: dataKeys.file, uploadsAtOnce: Math.min(files.length, concurrency), onSent };
+    const destination = { keyOf: dataKeys.file, uploadsAtOnce: Math.min(some.length, concurrency), onSent };
     const pin = async (file: InputFile): Promise<PinnedFile> => ({
       name: file.name,
       size: file.size,
@@ -66,7 +68,7 @@ export async function uploadFolder(
   );
   const large = await uploadAll(
     files.filter(({ size }) => size > SMALL_FILE_BYTES),
-    1,
+    LARGE_FILES_AT_ONCE,
   );
 
   const listing = { files: inNameOrder([...small, ...large]), warnings };

@@ -33,10 +33,9 @@ export async function* checkedBody(
     expectedDigests["x-amz-content-sha256"] = Buffer.from(signedHash, "hex").toString("base64");
   }
 
-  const framed = signedHash.startsWith("STREAMING-") || header(request, "content-encoding")?.includes("aws-chunked");
   // Stopping early must leave the connection open for the error.
   const raw = request.iterator({ destroyOnReturn: false });
-  for await (const piece of framed ? unframe(raw, expectedDigests) : raw) {
+  for await (const piece of isFramed(request) ? unframe(raw, expectedDigests) : raw) {
     for (const hasher of hashers.values()) hasher.update(piece);
     yield piece;
   }
@@ -46,6 +45,17 @@ export async function* checkedBody(
       throw new ServiceError(400, "BadDigest", `The ${name} does not match the body`);
     if (CHECKSUM_HEADER.test(name)) checksums[name] = actual;
   }
+}
+
+/** The length of a body without framing, which the HTTP parser holds it to. It is undefined for any other body. */
+export function plainLengthOf(request: IncomingMessage): number | undefined {
+  const length = header(request, "content-length");
+  return length === undefined || isFramed(request) ? undefined : Number(length);
+}
+
+function isFramed(request: IncomingMessage): boolean {
+  const isStreaming = header(request, "x-amz-content-sha256")?.startsWith("STREAMING-");
+  return Boolean(isStreaming || header(request, "content-encoding")?.includes("aws-chunked"));
 }
 
 async function hasherFor(algorithm: string): Promise<Hasher> {

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Faults } from "../faults.js";
 import type { Reserve } from "../reserve.js";
 import type { Disk, StoredObject } from "./disk.js";
-import type { Draft } from "./draft.js";
+import type { Parts } from "./parts.js";
 
 /** A multipart upload in progress. It is known only in memory, so it is lost when the runtime stops. */
 export interface MultipartUpload {
@@ -11,7 +11,7 @@ export interface MultipartUpload {
   key: string;
   headers: Record<string, string>;
   storageClass?: string;
-  parts: Map<number, Draft>;
+  parts: Parts;
 }
 
 /** How an object was created, as S3 names it after "ObjectCreated:" in an event. */

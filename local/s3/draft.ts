@@ -1,8 +1,7 @@
 /** A draft is a body that has been written to the scratch folder, and is not yet an object. */
 import { createHash } from "node:crypto";
 import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
-import { setImmediate } from "node:timers/promises";
-import { type Disk, readPieces } from "./disk.js";
+import type { Disk } from "./disk.js";
 
 export interface Draft {
   file: string;
@@ -28,25 +27,6 @@ export async function writeDraft(disk: Disk, body: AsyncIterable<Buffer> | Itera
     closeSync(descriptor);
   }
   return { file, size, md5: md5.digest("hex") };
-}
-
-/** Concatenates the parts of a multipart upload. It computes no MD5, since the ETag comes from the parts' digests. */
-export async function joinDrafts(disk: Disk, parts: readonly Draft[]): Promise<Omit<Draft, "md5">> {
-  const file = disk.newDraftPath();
-  const descriptor = openSync(file, "wx");
-  try {
-    for (const part of parts) {
-      for (const piece of readPieces(openSync(part.file, "r"), 0, part.size)) writeFileSync(descriptor, piece);
-      // The copy is synchronous, so let other requests run between parts.
-      await setImmediate();
-    }
-  } catch (error) {
-    discard({ file });
-    throw error;
-  } finally {
-    closeSync(descriptor);
-  }
-  return { file, size: parts.reduce((sum, { size }) => sum + size, 0) };
 }
 
 export function discard({ file }: Pick<Draft, "file">): void {

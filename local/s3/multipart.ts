@@ -1,31 +1,31 @@
-/** The operations of a multipart upload. Each part is a draft until the upload is completed or aborted. */
+/** The operations of a multipart upload. */
 import { createHash } from "node:crypto";
 import { header, ServiceError } from "../http.js";
-import { checkedBody } from "./body.js";
+import { checkedBody, plainLengthOf } from "./body.js";
 import type { MultipartUpload, S3Context } from "./context.js";
-import { discard, joinDrafts, writeDraft } from "./draft.js";
 import { commitObject, draftFromCopySource, headersToStore } from "./objects.js";
+import { Parts } from "./parts.js";
 import { requestedClass } from "./storage-class.js";
 import { readXml, sendXml } from "./xml.js";
 
 const MIN_PART_BYTES = 5 * 2 ** 20;
 const MAX_PARTS = 10_000;
 
-export function createUpload({ uploads, request, response, bucket, key }: S3Context): void {
+export function createUpload({ disk, uploads, request, response, bucket, key }: S3Context): void {
   const id = crypto.randomUUID();
   uploads.set(id, {
     bucket,
     key,
     headers: headersToStore(request),
     storageClass: requestedClass(request),
-    parts: new Map(),
+    parts: new Parts(disk),
   });
   sendXml(response, "InitiateMultipartUploadResult", { Bucket: bucket, Key: key, UploadId: id });
 }
 
 /** Answers both UploadPart and UploadPartCopy. */
 export async function uploadPart(context: S3Context): Promise<void> {
-  const { disk, request, response, query } = context;
+  const { request, response, query } = context;
   const { parts } = uploadOf(context);
   const number = Number(query.get("partNumber"));
   if (!Number.isInteger(number) || number < 1 || number > MAX_PARTS) {
@@ -33,13 +33,10 @@ export async function uploadPart(context: S3Context): Promise<void> {
   }
   const isCopy = header(request, "x-amz-copy-source") !== undefined;
   const checksums = {};
-  const draft = isCopy
-    ? (await draftFromCopySource(context)).draft
-    : await writeDraft(disk, checkedBody(request, checksums));
-  const replaced = parts.get(number);
-  if (replaced) discard(replaced);
-  parts.set(number, draft);
-  const etag = `"${draft.md5}"`;
+  const part = isCopy
+    ? parts.add(number, (await draftFromCopySource(context)).draft)
+    : await parts.receive(number, checkedBody(request, checksums), plainLengthOf(request));
+  const etag = `"${part.md5}"`;
   if (isCopy) sendXml(response, "CopyPartResult", { ETag: etag, LastModified: new Date().toISOString() });
   else response.writeHead(200, { etag, ...checksums }).end();
 }
@@ -63,7 +60,7 @@ export async function completeUpload(context: S3Context): Promise<void> {
   // As on S3, the ETag is the MD5 of the parts' MD5s, followed by the number of parts.
   const digests = Buffer.from(parts.map(({ md5 }) => md5).join(""), "hex");
   const etag = `${createHash("md5").update(digests).digest("hex")}-${parts.length}`;
-  const draft = { ...(await joinDrafts(context.disk, parts)), md5: etag };
+  const draft = { ...(await upload.parts.join(parts)), md5: etag };
   const { headers, storageClass } = upload;
   const object = commitObject(context, "CompleteMultipartUpload", draft, { headers, storageClass });
   discardUpload(context, upload);
@@ -88,5 +85,5 @@ function uploadOf({ uploads, query, bucket, key }: S3Context): MultipartUpload {
 
 function discardUpload({ uploads, query }: S3Context, { parts }: MultipartUpload): void {
   uploads.delete(query.get("uploadId") ?? "");
-  parts.forEach(discard);
+  parts.discardAll();
 }

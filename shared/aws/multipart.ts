@@ -26,7 +26,7 @@ const JOINING_SHARE = 0.002;
  * later, this returns as usual, so the caller must check that the object exists.
  */
 export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpload, advise: Advise): Promise<void> {
-  const { key, pieces, size = 0, metadata, onlyIf, onProgress } = upload;
+  const { key, pieces, size = 0, metadata, onlyIf, onProgress, uploadsAtOnce = 1 } = upload;
   const partSize = Math.max(MIN_PART_BYTES, Math.ceil(size / MAX_PARTS));
   const adviseOnWrite = (refusal: Failure): Failure => advise(refusal, { action: "write", bucket: store.bucket, key });
   // The abort bypasses the store, which sends nothing once the user has stopped the upload. If the abort fails, the
@@ -35,7 +35,9 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     s3.send(command, { abortSignal: AbortSignal.timeout(ABORT_TIMEOUT_MS) }).catch(() => {});
   const send = (command: Parameters<S3Client["send"]>[0]): Promise<unknown> => {
     if (command instanceof AbortMultipartUploadCommand) return abort(command);
-    const bytes = command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE : size * JOINING_SHARE;
+    if (command instanceof UploadPartCommand) leavePayloadUnsigned(command);
+    const bytes =
+      command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE * uploadsAtOnce : size * JOINING_SHARE;
     return store.write(key, bytes, async (abortSignal) => {
       const reply = await sendToS3(() => s3.send(command, { abortSignal }), adviseOnWrite);
       if (reply) return reply;
@@ -60,4 +62,18 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
   await new Upload({ client, params, partSize, queueSize: PARTS_AT_ONCE })
     .on("httpUploadProgress", ({ loaded = 0 }) => onProgress?.(loaded))
     .done();
+}
+
+/**
+ * A part has a CRC32, which the signature covers and S3 checks. A SHA-256 of it as well would cost as much as all the
+ * rest of sending it. Over HTTPS, the AWS CLI leaves that out too.
+ */
+function leavePayloadUnsigned(command: UploadPartCommand): void {
+  command.middlewareStack.add(
+    (next) => (args) => {
+      (args.request as { headers: Record<string, string> }).headers["x-amz-content-sha256"] = "UNSIGNED-PAYLOAD";
+      return next(args);
+    },
+    { step: "build" },
+  );
 }

@@ -44,6 +44,8 @@ export interface LargeUpload {
   metadata: Record<string, string>;
   /** With "absent", an object that is there by the time the upload ends stays as it is. */
   onlyIf?: "absent";
+  /** How many uploads like this one may be sharing the network. It is 1 by default. */
+  uploadsAtOnce?: number;
   /** Is called with the number of bytes that have been sent in all. */
   onProgress?(bytes: number): void;
 }

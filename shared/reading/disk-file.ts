@@ -30,18 +30,27 @@ export class DiskFile implements InputFile {
     const handle = await open(this.path).catch((error) => {
       throw this.#cannotOpen(error);
     });
+    const readAt = async (at: number): Promise<Uint8Array> => {
+      const piece = Buffer.allocUnsafe(Math.min(READ_PIECE_BYTES, end - at));
+      const { bytesRead } = await handle.read(piece, 0, piece.length, at).catch((error) => {
+        throw cannotRead(this.path, error);
+      });
+      // The check follows the read, so that it covers the bytes that were read.
+      if (bytesRead === 0 || !this.#isStillListedVersion(handle.fd)) throw inputChanged(this.name);
+      return piece.subarray(0, bytesRead);
+    };
+    // Another thread reads the next piece while the reader works on this one.
+    let coming = start < end ? readAt(start) : undefined;
     try {
-      for (let at = start; at < end; ) {
-        const piece = Buffer.allocUnsafe(Math.min(READ_PIECE_BYTES, end - at));
-        const { bytesRead } = await handle.read(piece, 0, piece.length, at).catch((error) => {
-          throw cannotRead(this.path, error);
-        });
-        // The check follows the read, so that it covers the bytes that were read.
-        if (bytesRead === 0 || !this.#isStillListedVersion(handle.fd)) throw inputChanged(this.name);
-        at += bytesRead;
-        yield piece.subarray(0, bytesRead);
+      for (let at = start; coming; ) {
+        const piece: Uint8Array = await coming;
+        at += piece.length;
+        coming = at < end ? readAt(at) : undefined;
+        coming?.catch(() => {});
+        yield piece;
       }
     } finally {
+      await coming?.catch(() => {});
       await handle.close();
     }
   }
