@@ -13,17 +13,17 @@ export interface Sweep {
   firstStep: Float64Array;
 }
 
-/** The bits that a leg's number takes in a sort key. They allow four legs per obstacle at the limit on obstacles. */
-const LEG_BITS = 25;
+/** A sort key's low bits hold a leg's number, which is below this. It allows four legs per obstacle at their limit. */
+const MAX_LEGS = 2 ** 25;
 
 export function buildSweep({ lane, from, last }: BasePath): Sweep {
   const firstStep = new Float64Array(lane.length + 1);
   // The same memory first holds the sort keys, whose low bits are the leg.
   const keys = firstStep.subarray(1);
-  for (let leg = 0; leg < keys.length; leg++) keys[leg] = ((leg & 3) * MAX_SIDE + lane[leg]) * 2 ** LEG_BITS + leg;
+  for (let leg = 0; leg < keys.length; leg++) keys[leg] = ((leg & 3) * MAX_SIDE + lane[leg]) * MAX_LEGS + leg;
   const legs = new Int32Array(keys.sort());
   for (let slot = 0; slot < legs.length; slot++) {
-    legs[slot] &= 2 ** LEG_BITS - 1;
+    legs[slot] &= MAX_LEGS - 1;
     firstStep[slot + 1] = firstStep[slot] + last[legs[slot]] - from[legs[slot]];
   }
   return { legs, firstStep };
