@@ -25,6 +25,12 @@ export interface BenchArguments {
   peers: string[];
   /** Commands that solve the One Billion Row Challenge. Each gets the file's path as its last argument. */
   scanPeers: string[];
+  /** The paths of logs, to measure beside a generated one. */
+  logs: string[];
+  /** The same for CSV files, which must have the columns Country and Quantity. */
+  csvFiles: string[];
+  /** Commands that add up Quantity by Country. Each gets the file's path as its last argument. */
+  csvPeers: string[];
 }
 
 /** Times the guard on the user's inputs, against the baseline and the peers. */

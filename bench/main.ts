@@ -1,7 +1,8 @@
 /**
- * Runs the named sections of the benchmark, or the quick ones if none is named.
+ * Runs the named sections of the benchmark, or the main ones if none is named.
  *
  *     npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]… [--scan-peer COMMAND]…
+ *                      [--log FILE]… [--csv FILE]… [--csv-peer COMMAND]…
  */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -16,10 +17,10 @@ import {
   benchScaling,
   benchSmall,
 } from "./kernels.js";
-import { benchHuge, benchRunAgainstSolve, benchStartUp } from "./processes.js";
+import { benchHuge, benchStartUp, benchThreads } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
-import { benchLogs, benchStations } from "./scans.js";
+import { benchCsv, benchLogs, benchStations } from "./scans.js";
 import { benchScanCpu, benchSlowLink } from "./solver-reads.js";
 import { benchTerabytes } from "./terabytes.js";
 import { benchWords } from "./words.js";
@@ -32,14 +33,15 @@ const DEFAULT_SECTIONS: Sections = {
   scaling: benchScaling,
   puzzles: benchOtherPuzzles,
   "start-up": benchStartUp,
+  threads: benchThreads,
   width: benchWidth,
   stations: benchStations,
   logs: benchLogs,
+  csv: benchCsv,
   "scan-cpu": benchScanCpu,
 };
 const ALL_SECTIONS: Sections = {
   ...DEFAULT_SECTIONS,
-  "run-against-solve": benchRunAgainstSolve,
   corners: benchCorners,
   memory: benchMemory,
   "slow-link": benchSlowLink,
@@ -56,7 +58,15 @@ const ALL_SECTIONS: Sections = {
 const repeatable = { type: "string", multiple: true } as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { input: repeatable, peer: repeatable, "scan-peer": repeatable, antennas: { type: "string" } },
+  options: {
+    input: repeatable,
+    peer: repeatable,
+    "scan-peer": repeatable,
+    antennas: { type: "string" },
+    log: repeatable,
+    csv: repeatable,
+    "csv-peer": repeatable,
+  },
 });
 const requested = positionals.length > 0 ? positionals : Object.keys(DEFAULT_SECTIONS);
 const sections = requested.includes("all") ? Object.keys(ALL_SECTIONS) : requested;
@@ -71,6 +81,9 @@ const benchArguments = {
   antennas: values.antennas,
   peers: values.peer ?? [],
   scanPeers: values["scan-peer"] ?? [],
+  logs: values.log ?? [],
+  csvFiles: values.csv ?? [],
+  csvPeers: values["csv-peer"] ?? [],
 };
 console.log(
   `${cpus()[0]?.model}, ${availableParallelism()} cores, Node.js ${process.version}. Medians ± half the interquartile range.`,

@@ -15,17 +15,17 @@ export function benchStartUp({ inputs: [file] }: BenchArguments): void {
   print(`gridfan run ${basename(file)}`, runTiming, times(runTiming, nodeTiming, "node"));
 }
 
-/** Shows from which size of map the fan-out of `run` is faster than `solve`. */
-export function benchRunAgainstSolve(): void {
-  for (const side of [8000, 12_000, 16_000, 24_000, 40_000, 60_000]) {
-    const file = weaveFile(side, "list");
-    const answers: unknown[] = [];
-    const samplers = ["solve", "run"].map((command) => timed(() => answers.push(gridfan(command, file).answer)));
-    const [solveTiming, runTiming] = compare(samplers, 5, 0);
-    for (const answer of answers) deepStrictEqual(answer, answers[0]);
-    print(`list weave ${side}: solve`, solveTiming);
-    print("  run", runTiming, times(solveTiming, runTiming, "as fast"));
-  }
+/** Compares one thread, all threads and the pipeline, on a path of 800 million steps. */
+export function benchThreads(): void {
+  const file = weaveFile(40_000, "list");
+  const commands = [["solve", "--concurrency", "1"], ["solve"], ["run"]];
+  const answers: unknown[] = [];
+  const samplers = commands.map((words) => timed(() => answers.push(gridfan(...words, file).answer)));
+  const [oneThread, ...others] = compare(samplers, 5, 0);
+  for (const answer of answers) deepStrictEqual(answer, answers[0]);
+  print("list weave 40000: solve --concurrency 1", oneThread);
+  for (const [index, timing] of others.entries())
+    print(`  ${commands[index + 1][0]}`, timing, times(oneThread, timing, "as fast"));
 }
 
 /** Solves a path of more than 2^32 steps, split in three different ways, and checks that the answers agree. */

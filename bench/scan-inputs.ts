@@ -38,6 +38,23 @@ export function logFile(bytes: number): string {
   });
 }
 
+/** Writes a shop's orders as CSV, in eight columns and rows of about 80 bytes. One description in fifty is quoted. */
+export function ordersFile(bytes: number): string {
+  const random = seededRandom(1);
+  const randomBelow = (count: number): number => Math.floor(count * random());
+  const countries = ["United Kingdom", "Germany", "France", "España", "Netherlands", "Österreich", "Japan"];
+  const header = "Invoice,Item,Description,Quantity,Date,Price,Customer,Country\n";
+  const row = (): string => {
+    const item = 10_000 + randomBelow(4000);
+    const description = item % 50 === 0 ? `"ITEM ${item}, SET OF 2"` : `ITEM ${item} ${"X".repeat(item % 30)}`;
+    const country = countries[Math.floor(countries.length * random() ** 3)];
+    const date = `2026-03-${10 + randomBelow(20)} 08:${10 + randomBelow(50)}:00`;
+    const fields = [500_000 + randomBelow(1e5), item, description, 1 + randomBelow(48), date, randomBelow(2000) / 100];
+    return `${[...fields, 10_000 + randomBelow(9000), country].join()}\n`;
+  };
+  return linesFile("orders.csv", bytes / 83, row, header);
+}
+
 /** Writes words of seven letters, ten to a line. Each word comes once, and then again in another order. */
 export function wordsFile(distinct: number, all: number): string {
   // Both factors are coprime to the modulus that follows them, so no two numbers give the same word.

@@ -8,8 +8,10 @@ import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { gridfan, node } from "./built.js";
 import type { BenchArguments } from "./kernels.js";
-import { compare, print, type Sampler, timed, times } from "./measure.js";
-import { logFile, stationsFile } from "./scan-inputs.js";
+import { compare, print, timed, times } from "./measure.js";
+import { logFile, ordersFile, stationsFile } from "./scan-inputs.js";
+
+const ROUNDS = 5;
 
 export const examplePath = (name: string): string => distPath("..", "examples", name, "scan.ts");
 
@@ -31,43 +33,86 @@ const LOGS_SCRIPT = readlineScript(
   "levels",
 );
 
+const PAPAPARSE_SCRIPT = `const sums = new Map();
+require(${JSON.stringify(distPath("..", "node_modules", "papaparse"))}).parse(require("node:fs").createReadStream(process.argv[1], "utf8"), {
+  header: true,
+  skipEmptyLines: true,
+  chunk({ data }) { for (const { Country, Quantity } of data) sums.set(Country, (sums.get(Country) ?? 0) + Number(Quantity)); },
+  complete() { console.log(JSON.stringify(Object.fromEntries(sums))); },
+});`;
+
 export const runScript = (source: string, file: string): unknown =>
   JSON.parse(node("--input-type=module", "-e", source, file));
 
-/** Times the whole `run` process, with a runtime of its own, on rows that are already in its bucket. */
-export async function benchStations({ scanPeers }: BenchArguments): Promise<void> {
+/** A whole process to time. `answer` runs it, and returns what it has found, if that can be compared. */
+interface Entrant {
+  label: string;
+  answer(): unknown;
+}
+
+function peerOn(file: string, command: string): Entrant {
+  return { label: basename(command), answer: () => void execFileSync("sh", ["-c", `${command} "$0"`, file]) };
+}
+
+/** Lets the entrants take turns, checks that their answers agree, and prints each time against those of `bases`. */
+function race(title: string, file: string, bases: Entrant[], others: Entrant[]): void {
+  const entrants = [...bases, ...others];
+  const answers: unknown[] = [];
+  const samplers = entrants.map(({ answer }) => timed(() => answers.push(answer())));
+  const timings = compare(samplers, ROUNDS, 0);
+  for (const answer of answers) if (answer !== undefined) deepStrictEqual(answer, answers[0]);
+  console.log(`  ${title}, ${Math.round(statSync(file).size / 1e6)} MB`);
+  for (const [index, { label }] of entrants.entries()) {
+    const ratios = bases.slice(0, index).map((base, at) => times(timings[index], timings[at], `${base.label}'s time`));
+    print(`  ${label}`, timings[index], ratios.join(", "));
+  }
+}
+
+/** `run` has a runtime of its own, and the rows are already in its bucket. */
+export function benchStations({ scanPeers }: BenchArguments): void {
   const file = stationsFile(50_000_000);
   const dataDir = join(dirname(file), "bucket");
-  const flags = ["--puzzle", examplePath("stations"), "--data-dir", dataDir];
-  const { answer, input } = gridfan("run", file, ...flags);
+  const puzzle = ["--puzzle", examplePath("stations")];
+  const { answer, input } = gridfan("run", file, ...puzzle, "--data-dir", dataDir);
   // A job that has succeeded is not run again, so each round gets a label of its own.
-  const runAfresh = (): Result => gridfan("run", `s3://gridfan/${input.key}`, ...flags, "--label", randomUUID());
-  const ours = timed(() => deepStrictEqual(runAfresh().answer, answer));
-  const peers = scanPeers.map((command): Sampler => timed(() => execFileSync("sh", ["-c", `${command} "$0"`, file])));
-  const [own, ...others] = compare([ours, ...peers], 3, 0);
+  const runAfresh = (): Result =>
+    gridfan("run", `s3://gridfan/${input.key}`, ...puzzle, "--data-dir", dataDir, "--label", randomUUID());
+  const ours = [
+    { label: "solve", answer: () => gridfan("solve", file, ...puzzle).answer },
+    { label: "run", answer: () => runAfresh().answer },
+  ];
+  race(
+    "stations",
+    file,
+    ours,
+    scanPeers.map((command) => peerOn(file, command)),
+  );
   const [plain] = compare([timed(() => deepStrictEqual({ stations: runScript(STATIONS_SCRIPT, file) }, answer))], 1, 0);
-  print(`stations, ${Math.round(statSync(file).size / 1e6)} MB: gridfan run`, own);
-  print("  readline and a Map, timed once", plain, times(plain, own, "gridfan's time"));
-  for (const [index, timing] of others.entries())
-    print(`  ${basename(scanPeers[index])}`, timing, times(timing, own, "gridfan's time"));
+  print("  readline and a Map, timed once", plain);
   for (const path of [file, dataDir]) rmSync(path, { recursive: true });
 }
 
-/** Times `run` and `solve` on 200 MB of logs, against a plain script. */
-export function benchLogs(): void {
-  const file = logFile(200e6);
-  const levels: unknown[] = [];
-  const ours = (command: string): Sampler =>
-    timed(() =>
-      levels.push((gridfan(command, file, "--puzzle", examplePath("logs")).answer as { levels: unknown }).levels),
-    );
-  const [plain, runTiming, solveTiming] = compare(
-    [timed(() => levels.push(runScript(LOGS_SCRIPT, file))), ours("run"), ours("solve")],
-    5,
-    0,
-  );
-  for (const found of levels) deepStrictEqual(found, levels[0]);
-  print("200 MB of logs: readline", plain);
-  print("  gridfan run, upload included", runTiming, times(runTiming, plain, "readline's time"));
-  print("  gridfan solve", solveTiming, times(solveTiming, plain, "readline's time"));
+/** The time of `run` includes its upload. */
+export function benchLogs({ logs }: BenchArguments): void {
+  const generated = logFile(1e9);
+  for (const file of [generated, ...logs]) {
+    const ours = (label: string): Entrant => ({
+      label,
+      answer: () => (gridfan(label, file, "--puzzle", examplePath("logs")).answer as { levels: unknown }).levels,
+    });
+    const plain = { label: "readline", answer: () => runScript(LOGS_SCRIPT, file) };
+    race(basename(file), file, [ours("solve"), plain], file === generated ? [ours("run")] : []);
+  }
+  rmSync(generated);
+}
+
+export function benchCsv({ csvFiles, csvPeers }: BenchArguments): void {
+  const generated = ordersFile(400e6);
+  for (const file of [generated, ...csvFiles]) {
+    const scan = distPath("..", "bench", "sum-by-key.ts");
+    const ours = { label: "solve", answer: () => gridfan("solve", file, "--puzzle", scan).answer };
+    const papaparse = { label: "papaparse", answer: () => JSON.parse(node("-e", PAPAPARSE_SCRIPT, file)) };
+    race(basename(file), file, [ours], [papaparse, ...csvPeers.map((command) => peerOn(file, command))]);
+  }
+  rmSync(generated);
 }

@@ -1,13 +1,14 @@
 import { expect, test } from "vitest";
 import { adviseUser } from "../../client/advice.js";
-import { uploadFile } from "../../client/upload.js";
+import { uploadFile, uploadFolder } from "../../client/upload.js";
 import { uploadInParts } from "../../shared/aws/multipart.js";
 import { bucketOn } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
+import { sha256 } from "../../shared/contract/digest.js";
 import { openStore } from "../../shared/jobs/store.js";
 import { filesInMemory } from "../../shared/reading/in-memory.js";
 import { gridfanJson } from "../support/command.js";
-import { probe } from "../support/files.js";
+import { probe, until } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
 
 const [SMALL] = filesInMemory({ small: "small" });
@@ -28,7 +29,13 @@ async function uploader(faked = () => ({})) {
     uploadInParts: (store, upload) => uploadInParts(pipeline.s3, store, upload, adviseUser),
   };
   const begun = () => pipeline.calls.filter(({ url }) => url.includes("?uploads")).length;
-  return { ...pipeline, progress, begun, upload: (file, settings = QUIET) => uploadFile(context, file, settings) };
+  return {
+    ...pipeline,
+    context,
+    progress,
+    begun,
+    upload: (file, settings = QUIET) => uploadFile(context, file, settings),
+  };
 }
 
 /** Aborts an upload just before a request of this kind, as a lifecycle rule might. */
@@ -100,4 +107,27 @@ test("a job gets the whole of options that no header could hold", async () => {
   const { endpoint } = await startPipeline();
   const args = ["run", "-", "--puzzle=probe", "--option", `note=${note}`, "--endpoint", endpoint];
   expect(await gridfanJson(args, probe({ size: 3 }))).toMatchObject({ code: 0, answer: { sum: 6, note } });
+});
+
+test("a folder's large files go up at once, and each part has a checksum in place of a signed digest", async () => {
+  const { s3, context, store } = await uploader();
+  const contents = Object.fromEntries(["a", "b", "c"].map((name) => [name, Buffer.alloc(17 * 2 ** 20, name)]));
+  const [sending, headers] = [new Set(), []];
+  const holdParts = (next) => async (args) => {
+    if (!args.input.PartNumber) return next(args);
+    sending.add(args.input.Key);
+    headers.push(args.request.headers);
+    await until(() => sending.size === 3);
+    return next(args);
+  };
+  s3.middlewareStack.add(holdParts, { step: "deserialize" });
+  await uploadFolder(context, { files: filesInMemory(contents), folderName: "all", warnings: [] }, {});
+  const expected = { "x-amz-content-sha256": "UNSIGNED-PAYLOAD", "x-amz-checksum-crc32": expect.any(String) };
+  expect(headers).toEqual(Array(9).fill(expect.objectContaining(expected)));
+  const stored = await Promise.all([...sending].map(async (key) => sha256((await store.get(key)).body)));
+  expect(stored.sort()).toEqual(
+    Object.values(contents)
+      .map((bytes) => sha256(bytes))
+      .sort(),
+  );
 });
