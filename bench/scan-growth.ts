@@ -1,14 +1,12 @@
 /** Measures how the time and the memory of a count by key grow with ten times the files, the keys and the size. */
 import { deepStrictEqual, match } from "node:assert";
-import { spawnSync } from "node:child_process";
 import { rmSync, statSync } from "node:fs";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
-import { inputFile } from "./inputs.js";
 import { print, summarise, type Timing, times } from "./measure.js";
 import type { CsvShape } from "./scan-inputs.js";
 import { csvFolder, csvWithOpenQuote } from "./scan-inputs.js";
-import { runInProcesses } from "./scan-memory.js";
+import { runInProcesses, solveInProcess } from "./scan-memory.js";
 
 const SCAN = distPath("..", "bench", "count-by-key.ts");
 const ROUNDS = 3;
@@ -19,9 +17,6 @@ const SHAPES: Record<string, (scale: number) => CsvShape> = {
   keys: (scale) => ({ files: 1, rows: 200_000 * scale, keys: 200_000 * scale }),
   size: (scale) => ({ files: 1, rows: 800_000 * scale, keys: 200 }),
 };
-
-/** Node.js loads this before the command. It prints the process's peak resident memory, in kB, to standard error. */
-const REPORT_MEMORY = 'process.on("exit", () => console.error(process.resourceUsage().maxRSS));';
 
 interface Sample {
   result: Result;
@@ -76,13 +71,8 @@ function benchRowPastLimit(): void {
   print(label, large.timing, times(large.timing, small.timing, `the time in ${small.megabytes} MB`));
 }
 
-/** Times the whole process. */
 function solveOnce(path: string): Sample {
-  const preload = inputFile("report-memory.cjs", REPORT_MEMORY);
-  const args = ["--require", preload, distPath("gridfan.cjs"), "solve", path, "--puzzle", SCAN, "--json"];
-  const start = performance.now();
-  const { stdout, stderr } = spawnSync(process.execPath, args, { env: {}, encoding: "utf8" });
-  return { result: JSON.parse(stdout), ms: performance.now() - start, peakMb: Number(stderr) / 1024 };
+  return solveInProcess(SCAN, path);
 }
 
 /** Times the job alone, without the upload. */

@@ -1,7 +1,7 @@
 /**
  * Measures how a scan's memory, time and bytes read grow with its input. Each function runs as a process of its own.
  */
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -9,12 +9,15 @@ import { startRuntime } from "../local/runtime.js";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
-import { inputFolder } from "./inputs.js";
+import { inputFile, inputFolder } from "./inputs.js";
 import { print } from "./measure.js";
 import { logFile } from "./scan-inputs.js";
 import { examplePath } from "./scans.js";
 
 const SMALL_FILES = 10_000;
+/** Node.js loads this before the command. It prints the process's peak resident memory, in kB, to standard error. */
+const REPORT_MEMORY = `if (require("node:worker_threads").isMainThread)
+  process.on("exit", () => console.error(process.resourceUsage().maxRSS));`;
 
 export async function benchScanMemory(): Promise<void> {
   for (const bytes of [500e6, 5e9]) await measureScan(`${bytes / 1e6} MB of logs`, logFile(bytes), bytes);
@@ -26,14 +29,24 @@ export async function benchScanMemory(): Promise<void> {
 
 async function measureScan(name: string, path: string, bytes: number): Promise<void> {
   const { result, orchestratorMb, solverMb } = await runInProcesses(examplePath("logs"), path);
+  const solveMb = Math.round(solveInProcess(examplePath("logs"), path).peakMb);
   rmSync(path, { recursive: true });
   const { bytesRead = 0, durationMs } = result.stats;
   const read = `${(bytesRead / bytes).toFixed(4)} × the input read`;
   print(
     name,
     `${(durationMs / 1000).toFixed(1)} s`,
-    `${read}; orchestrator ${orchestratorMb} MB, solver ${solverMb} MB`,
+    `${read}; orchestrator ${orchestratorMb} MB, solver ${solverMb} MB; solve ${solveMb} MB`,
   );
+}
+
+/** Times a whole `solve`, and gives its result with the peak memory of all its threads together. */
+export function solveInProcess(modulePath: string, inputPath: string): { result: Result; ms: number; peakMb: number } {
+  const preload = inputFile("report-memory.cjs", REPORT_MEMORY);
+  const args = ["--require", preload, distPath("gridfan.cjs"), "solve", inputPath, "--puzzle", modulePath, "--json"];
+  const start = performance.now();
+  const { stdout, stderr } = spawnSync(process.execPath, args, { env: {}, encoding: "utf8" });
+  return { result: JSON.parse(stdout), ms: performance.now() - start, peakMb: Number(stderr) / 1024 };
 }
 
 /** Runs a scan or a batch in a fresh runtime, and gives its result with the peak memory of each function. */

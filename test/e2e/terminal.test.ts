@@ -27,3 +27,13 @@ test("a batch's bar counts its items, and shows the first error as text", async 
   expect(screen).toMatch(/█+░+ \d+% +\d+ items done, 1 failed, [^;]+; "list\.txt", byte 0: no\\u0007/);
   expect(screen).not.toContain("\u0007");
 });
+
+test("a long solve shows a bar, and a quick one does not", async () => {
+  const screenOf = (msPerUnit) => {
+    const file = tempFile("input", probe({ size: 12, msPerUnit }).input);
+    const command = `"${process.execPath}" "${GRIDFAN}" solve "${file}" --puzzle "${PROBE}" --concurrency 2`;
+    return succeed("script", ["-qec", `stty cols 120; ${command}`, "/dev/null"], { env: { TERM: "xterm" } });
+  };
+  expect(await screenOf(250)).toMatch(/█+░+ [1-9]\d% +\d/);
+  expect(await screenOf(0)).not.toContain("░");
+});

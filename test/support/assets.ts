@@ -10,7 +10,7 @@ import { connect } from "./pipeline.js";
 import { environmentOf, functionOf } from "./template.js";
 
 const TOOLS = join(ROOT, "test/e2e/tools");
-const NODE_24 = join(TOOLS, "node_modules/.bin/node");
+export const NODE_24 = join(TOOLS, "node_modules/.bin/node");
 
 export const CDK = join(ROOT, "node_modules/.bin/cdk");
 
