@@ -30,7 +30,8 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const { kind, program, options } = selection;
   const shared = kind.loadsWholeInput ? files.map(shareFile) : [];
   // A user's `parse` may change the bytes that it gets, and each thread must parse them as they were.
-  const wholeInput = modules.length > 0 && flags.concurrency !== 1 ? structuredClone(shared) : shared;
+  const isUsersOwn = modules.length > 0;
+  const wholeInput = isUsersOwn && flags.concurrency !== 1 ? structuredClone(shared) : shared;
 
   const startedAt = Date.now();
   const workload = await kind.plan(selection, files);
@@ -49,7 +50,7 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   async function* parts(): AsyncIterable<unknown> {
     const detailOf = (done: number): string => (kind.unit ? `${formatBytes(done)} of ${formatBytes(size)}` : "");
     yield* partsInOrder(pool, { selection, workload }, (done) => progress.update(done / size, () => detailOf(done)));
-    // Ctrl-C must be able to end a `reduce` that blocks this thread, and that step may need the threads' memory.
+    // The last step may need the threads' memory.
     if (!kind.items) pool.end();
   }
 
@@ -73,8 +74,9 @@ function whenToStartThreads(
   concurrency: number,
   planningMs: number,
 ): PoolSettings["startThreads"] {
-  // Items get a thread even then, so that the main thread can hear Ctrl-C and remove the draft of their output.
-  if (concurrency === 1 && !kind.items) return "never";
+  // One copy of the user's module then does all the work. For items it is a thread's, so that the main thread can hear
+  // Ctrl-C and remove the draft of their output.
+  if (concurrency === 1) return kind.items ? "at once" : "never";
   if (kind.unit === "bytes" && size >= LARGE_INPUT_BYTES) return "at once";
   // A thread must parse the input again, so it takes as long to start as planning did.
   return { afterMs: Math.max(THREAD_START_MS, planningMs) };

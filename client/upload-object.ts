@@ -28,6 +28,7 @@ interface WantedObject {
   key: string;
   metadata: Record<string, string>;
   digest: string;
+  onlyIf?: "absent";
 }
 
 const MULTIPART_FROM_BYTES = 16 * 2 ** 20;
@@ -57,11 +58,13 @@ export async function uploadObject(context: CallContext, file: InputFile, destin
     destination.onSent(file.size);
     return { key, etag: existing.etag };
   }
-  if (isMultipart) return { key, etag: await sendInParts(context, file, { key, metadata, digest }, destination) };
-
   // Under SSE-KMS, writing the same bytes again gives them a new ETag, and would fail a job that has pinned the old
-  // one. The condition keeps a retry, or another client with the same file, from doing that.
-  const options: PutOptions = { metadata, onlyIf: existing ? undefined : "absent" };
+  // one. The condition keeps a retry, another client, or another file with the same content from doing that.
+  const onlyIf = existing ? undefined : "absent";
+  if (isMultipart)
+    return { key, etag: await sendInParts(context, file, { key, metadata, digest, onlyIf }, destination) };
+
+  const options: PutOptions = { metadata, onlyIf };
   const body = Buffer.concat(pieces);
   // Uploads that share the network may each take as long as all of them together.
   const bytesToWaitFor = file.size * destination.uploadsAtOnce;
@@ -79,7 +82,7 @@ export async function uploadObject(context: CallContext, file: InputFile, destin
 async function sendInParts(
   context: CallContext,
   file: InputFile,
-  { key, metadata, digest }: WantedObject,
+  { key, metadata, digest, onlyIf }: WantedObject,
   { onSent, uploadsAtOnce }: Destination,
 ): Promise<string> {
   const { store } = context;
@@ -96,7 +99,7 @@ async function sendInParts(
 
   for (let tries = 0; tries < MAX_MULTIPART_TRIES; tries++) {
     try {
-      const upload = { key, pieces: checkedPieces(), size: file.size, metadata, uploadsAtOnce, onProgress };
+      const upload = { key, pieces: checkedPieces(), size: file.size, metadata, onlyIf, uploadsAtOnce, onProgress };
       await context.uploadInParts(store, upload);
     } catch (error) {
       if (!isJobError(error) || error.code !== NO_SUCH_UPLOAD) throw error;

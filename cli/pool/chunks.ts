@@ -78,6 +78,9 @@ export async function* partsInOrder(
     const json = await result;
     counts.waitingCharacters -= json.length;
     askForMore();
+    // Whoever takes the result may merge it.
+    const giveBack = await pool.lendMainThread();
     yield JSON.parse(json);
+    giveBack();
   }
 }

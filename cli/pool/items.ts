@@ -44,10 +44,13 @@ export async function workThroughItems(pool: Pool, job: ItemJob): Promise<{ tall
     const { files: indexes, stretches } = picked.stretchesOf(range);
     const order = { stretches, sliceMs, mostFailures };
     const task = { order, files: indexes.map((index) => files[index]), staging };
-    const report = await solver
-      .workOn(task, placeFile)
-      .catch((error) => void faults.push({ position: range.start, error }));
-    if (!report) return undefined;
+    let report: NotedReport;
+    try {
+      report = await solver.workOn(task, placeFile);
+    } catch (error) {
+      faults.push({ position: range.start, error });
+      return undefined;
+    }
     reports.push(report);
     tally.add(report);
     onProgress(tally.settledUnits, tally.progress);

@@ -44,6 +44,7 @@ export class Pool {
   readonly #running = new Map<Solver, Task>();
   readonly #timer: NodeJS.Timeout | undefined;
   #mayStartThreads: boolean;
+  #isLent = false;
   #stoppedBy: { error: unknown } | undefined;
   /** Aborting it gives Ctrl-C its usual effect again. */
   #listening: AbortController | undefined;
@@ -68,6 +69,19 @@ export class Pool {
     });
   }
 
+  /** Call it before this thread runs the user's code outside a task, and call what it returns after that. */
+  async lendMainThread(): Promise<() => void> {
+    // A signal that has come would be lost with its listener, so the event loop gets two turns to deliver it.
+    for (let turn = 0; turn < 2 && this.#listening; turn++) await new Promise(setImmediate);
+    if (this.#stoppedBy) throw this.#stoppedBy.error;
+    const setLent = (isLent: boolean): void => {
+      this.#isLent = isLent;
+      this.#listenIfFree();
+    };
+    setLent(true);
+    return () => setLent(false);
+  }
+
   /** Call it once all tasks have ended. */
   end(): void {
     clearTimeout(this.#timer);
@@ -89,8 +103,7 @@ export class Pool {
     for (let solver = this.#freeSolver(); solver && this.#waiting.length > 0; solver = this.#freeSolver()) {
       void this.#runOn(solver, this.#waiting.shift() as Task);
     }
-    const { here } = this.settings;
-    if (!this.#running.has(here) && this.#threads.some(({ state }) => state === "ready")) this.#listenForCtrlC();
+    this.#listenIfFree();
   }
 
   async #runOn(solver: Solver, task: Task): Promise<void> {
@@ -119,7 +132,7 @@ export class Pool {
     const wanted = Math.min(this.concurrency, this.#running.size + this.#waiting.length);
     while (this.#threads.length < wanted) {
       const thread = new Thread(setup, {
-        onStartOver: () => this.#dispatch(),
+        onStartEnded: () => this.#dispatch(),
         onDeath: (error) => void this.stop(error),
         explain: (error) => failedOutsideSteps(error, modules),
       });
@@ -127,11 +140,16 @@ export class Pool {
     }
   }
 
-  /** A listener is never called while code blocks this thread. So there is none while this thread is a solver. */
-  #listenForCtrlC(): void {
-    if (this.#listening) return;
-    this.#listening = new AbortController();
-    const interrupted = new JobError({ code: "Interrupted", message: "interrupted, so there is no answer" });
-    interruption(this.#listening.signal).addEventListener("abort", () => void this.stop(interrupted));
+  /** A listener is never called while code blocks this thread. So there is one only while it runs none of the user's. */
+  #listenIfFree(): void {
+    const isFree = !this.#isLent && !this.#running.has(this.settings.here);
+    if (!isFree || !this.#threads.some(({ state }) => state === "ready")) {
+      this.#listening?.abort();
+      this.#listening = undefined;
+    } else if (!this.#listening) {
+      this.#listening = new AbortController();
+      const interrupted = new JobError({ code: "Interrupted", message: "interrupted, so there is no answer" });
+      interruption(this.#listening.signal).addEventListener("abort", () => void this.stop(interrupted));
+    }
   }
 }

@@ -16,6 +16,8 @@ import type { StagedFile } from "./staged-output.js";
 
 /** The main thread hears of the bytes that are read in steps of this size, so that it seldom has to wake. */
 const PROGRESS_STEP_BYTES = 2 ** 23;
+/** The command itself exits after twice this time. */
+const LINGER_MS = 500;
 
 const port = parentPort as MessagePort;
 const send = (message: FromThread): void => port.postMessage(message);
@@ -27,15 +29,25 @@ async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Pro
   const files = modules.map(({ file }) => file);
   const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
   const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);
-  const input = { files: wholeInput.splice(0).map(openShared), packed: false };
-  return solverInThisThread(selection, await selection.kind.prepareSolver(selection, input));
+  const { kind } = selection;
+  // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
+  const solveChunk = kind.loadsWholeInput
+    ? (await kind.plan(selection, wholeInput.map(openShared))).solveChunk
+    : await kind.prepareSolver(selection, { files: [], packed: false });
+  return solverInThisThread(selection, solveChunk);
 }
 
 function onMessage(solver: Solver, message: ToThread): void {
   if ("solveChunk" in message) void reply(() => solver.solveChunk(opened(message.solveChunk), onRead));
   else if ("workOn" in message) void reply(() => solver.workOn(opened(message.workOn), placeFile));
   else if ("placed" in message) awaitingPlace.shift()?.(message.placed);
-  else port.close();
+  else end();
+}
+
+function end(): void {
+  port.close();
+  // The timer fires only if the user's code keeps the thread alive. Its listeners for "exit" then still get their turn.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
 }
 
 function opened<Task extends { files: SharedFile[] }>(task: Task): Omit<Task, "files"> & { files: InputFile[] } {

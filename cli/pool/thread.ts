@@ -12,7 +12,7 @@ import type { PlaceFile, StagedFile } from "./staged-output.js";
 
 export interface ThreadListener {
   /** Is called when the thread is ready, or has failed to start. */
-  onStartOver(): void;
+  onStartEnded(): void;
   /** Is called if the user's code ends the thread between two tasks. */
   onDeath(error: unknown): void;
   /** Words an exception that the user's code has thrown outside its steps. */
@@ -88,7 +88,7 @@ export class Thread implements Solver {
     else {
       this.#becomeIdle();
       this.state = "ready";
-      this.listener.onStartOver();
+      this.listener.onStartEnded();
     }
   }
 
@@ -119,7 +119,7 @@ export class Thread implements Solver {
   #onEnd(error: JobError): void {
     const { state } = this;
     this.state = "gone";
-    if (state === "starting") this.listener.onStartOver();
+    if (state === "starting") this.listener.onStartEnded();
     else if (state === "ready" && this.#call) this.#call.reject(error);
     else if (state === "ready") this.listener.onDeath(error);
   }

@@ -35,7 +35,7 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     s3.send(command, { abortSignal: AbortSignal.timeout(ABORT_TIMEOUT_MS) }).catch(() => {});
   const send = (command: Parameters<S3Client["send"]>[0]): Promise<unknown> => {
     if (command instanceof AbortMultipartUploadCommand) return abort(command);
-    if (command instanceof UploadPartCommand) leavePayloadUnsigned(command);
+    if (command instanceof UploadPartCommand) leavePayloadUnsignedIfSafe(command);
     const bytes =
       command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE * uploadsAtOnce : size * JOINING_SHARE;
     return store.write(key, bytes, async (abortSignal) => {
@@ -46,7 +46,8 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
         throw toError({ code: NO_SUCH_UPLOAD, message: "S3 has dropped the unfinished upload" });
       }
       // If it was the condition that failed, the parts are still there.
-      if (onlyIf) await abort(new AbortMultipartUploadCommand(command.input));
+      const { Bucket, Key, UploadId } = command.input;
+      if (onlyIf) await abort(new AbortMultipartUploadCommand({ Bucket, Key, UploadId }));
       return {};
     });
   };
@@ -65,15 +66,18 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
 }
 
 /**
- * A part has a CRC32, which the signature covers and S3 checks. A SHA-256 of it as well would cost as much as all the
- * rest of sending it. Over HTTPS, the AWS CLI leaves that out too.
+ * Signing a part takes a SHA-256 of it, which costs as much as all the rest of sending it. That is needless if the part
+ * has a checksum, which the signature covers and S3 checks, or if it never leaves this machine.
  */
-function leavePayloadUnsigned(command: UploadPartCommand): void {
+function leavePayloadUnsignedIfSafe(command: UploadPartCommand): void {
   command.middlewareStack.add(
     (next) => (args) => {
-      (args.request as { headers: Record<string, string> }).headers["x-amz-content-sha256"] = "UNSIGNED-PAYLOAD";
+      const { headers, hostname } = args.request as { headers: Record<string, string>; hostname: string };
+      if ("x-amz-checksum-crc32" in headers || hostname === "127.0.0.1")
+        headers["x-amz-content-sha256"] = "UNSIGNED-PAYLOAD";
       return next(args);
     },
-    { step: "build" },
+    // The SDK adds its checksum in this same step.
+    { step: "build", priority: "low" },
   );
 }

@@ -93,7 +93,10 @@ export class Cursors {
   readonly #open: Cursor[] = [];
 
   open(stream: ByteStream, offset = 0): Cursor {
-    if (!this.#buffer) [this.#buffer, spareBuffer] = [spareBuffer ?? new ReusableBuffer(), undefined];
+    if (!this.#buffer) {
+      this.#buffer = spareBuffer ?? new ReusableBuffer();
+      spareBuffer = undefined;
+    }
     const cursor = new Cursor(stream, offset, this.#buffer);
     this.#open.push(cursor);
     return cursor;
@@ -103,6 +106,7 @@ export class Cursors {
   async closeAll(): Promise<void> {
     // A later cursor may read from an earlier one, as that on a gzip file's text does.
     for (const cursor of this.#open.splice(0).reverse()) await cursor.close();
-    [spareBuffer, this.#buffer] = [this.#buffer ?? spareBuffer, undefined];
+    if (this.#buffer) spareBuffer = this.#buffer;
+    this.#buffer = undefined;
   }
 }

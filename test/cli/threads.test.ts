@@ -71,15 +71,15 @@ describe("one thread and many give the same", () => {
     expect(many).toMatchObject({ usedThreads: true, outcome: { code: 1, error: one.error } });
   });
 
-  test("for a puzzle whose parse changes its input", async () => {
+  test("for a puzzle whose parse changes its input, and whose plan its model", async () => {
     const source = `export default { name: "mine",
-      parse: (input) => ++input[0],
-      plan: () => ({ size: 1000, chunkSize: 10 }),
-      solve(model, { start, end }) { spreadSync(); return Array.from({ length: end - start }, (_, at) => model + start + at); },
+      parse: (input) => ({ base: ++input[0] }),
+      plan: (model) => ({ size: 1000, chunkSize: 10, base: model.base++ }),
+      solve(model, { start, end }) { spreadSync(); return Array.from({ length: end - start }, (_, at) => model.base + start + at); },
       reduce: (parts) => parts.flat(),
     };`;
     const { answer } = await onOneAndMany(threadedProject(source, { input: "A" }));
-    expect(answer).toEqual(numbers(1000).map((number) => 66 + Number(number)));
+    expect(answer).toEqual(numbers(1000).map((number) => 67 + Number(number)));
   });
 
   const batchOf = (each) => `export default { name: "mine", async each(item, { write }) { await spread(); ${each} } };`;
@@ -109,6 +109,30 @@ describe("one thread and many give the same", () => {
     const { records, failed } = await outputsOf('if (item % 2) throw new InputError("no"); return +item;', 9000);
     expect([records.length, failed.length, JSON.parse(failed[999]).item]).toEqual([1000, 1000, "1999"]);
   });
+});
+
+test("with a concurrency of 1, one copy of a batch's module gets every item", async () => {
+  const source = `let count = 0;
+    export default { name: "mine", each: () => new Promise((end) => setTimeout(() => end(count++), 10)) };`;
+  const { cwd, solve } = threadedProject(source, { input: numbers(40).join("\n") });
+  await solve(1);
+  expect(linesIn(join(cwd, "mine-output/records.jsonl"))).toEqual(numbers(40));
+});
+
+test("a thread's listeners for exit are called, even if its module keeps a timer", async () => {
+  const listener = 'setInterval(() => {}, 1000); process.on("exit", () => isMainThread || signal("exit"));';
+  // The last step keeps the command waiting, so that the thread's time is sure to be up first.
+  const scan = scanOf("return 1;", 'finish: (total) => signalled("exit").then(() => total),');
+  expect((await threadedProject(listener + scan, { input: LINES }).solve(2)).outcome.code).toBe(0);
+});
+
+test("Ctrl-C ends a merge that blocks the main thread", async () => {
+  const source = `export default { name: "mine", async map() { await spread(); return 1; },
+    merge(a, b) { if (isMainThread && a > 4) { signal("stuck"); for (;;); } return a + b; } };`;
+  const running = threadedProject(source, { input: LINES }).start(2);
+  await until(() => running.has("stuck"));
+  running.child.kill("SIGINT");
+  expect([(await running).stdout, running.child.signalCode]).toEqual(["", "SIGINT"]);
 });
 
 test("a module that loads only in the main thread is solved there", async () => {

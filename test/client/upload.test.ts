@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { adviseUser } from "../../client/advice.js";
 import { uploadFile, uploadFolder } from "../../client/upload.js";
 import { uploadInParts } from "../../shared/aws/multipart.js";
-import { bucketOn } from "../../shared/aws/s3.js";
+import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import { sha256 } from "../../shared/contract/digest.js";
 import { openStore } from "../../shared/jobs/store.js";
@@ -16,8 +16,8 @@ const [LARGE] = filesInMemory({ large: Buffer.alloc(17 * 2 ** 20, "large\n") });
 const QUIET = { puzzle: "probe", options: {}, label: "starts no job" };
 
 /** `faked` may put other methods in place of the bucket's own. */
-async function uploader(faked = () => ({})) {
-  const pipeline = await startPipeline();
+async function uploader(faked = () => ({}), options = {}) {
+  const pipeline = await startPipeline(options);
   const real = bucketOn(pipeline.s3, "gridfan", adviseUser);
   const bucket = { ...real, ...faked(real) };
   const progress = [];
@@ -130,4 +130,34 @@ test("a folder's large files go up at once, and each part has a checksum in plac
       .map((bytes) => sha256(bytes))
       .sort(),
   );
+});
+
+test("two large files with one content are pinned to one ETag, even if each write would get a new one", async () => {
+  const { context, store } = await uploader(undefined, { kms: true });
+  const files = ["a", "b"].map((name) => ({ ...LARGE, name }));
+  const { key } = await uploadFolder(context, { files, folderName: "all", warnings: [] }, {});
+  const pinned = JSON.parse(Buffer.from((await store.get(key)).body)).files;
+  const { etag } = await store.head(pinned[0].key);
+  expect(pinned.map((file) => file.etag)).toEqual([etag, etag]);
+});
+
+test.each([
+  ["WHEN_SUPPORTED", /^UNSIGNED-PAYLOAD$/],
+  ["WHEN_REQUIRED", /^[0-9a-f]{64}$/],
+])("with checksums %s, a part that leaves this machine is signed as it needs", async (setting, expected) => {
+  const sent = [];
+  // This stands in for S3, so nothing is sent anywhere.
+  async function handle({ query, headers }) {
+    if (query.partNumber) sent.push(headers["x-amz-content-sha256"]);
+    const body = Buffer.from("<Result><UploadId>1</UploadId></Result>");
+    return { response: { statusCode: 200, headers: { etag: '"e"' }, body } };
+  }
+  const s3 = createS3Client({
+    requestHandler: { handle },
+    requestChecksumCalculation: setting,
+    endpoint: "https://s3.test",
+  });
+  const store = openStore({ name: "bucket" }, { clock: systemClock, random: Math.random });
+  await uploadInParts(s3, store, { key: "a", pieces: LARGE.read(0, LARGE.size), metadata: {} }, adviseUser);
+  expect(sent).toEqual(Array(3).fill(expect.stringMatching(expected)));
 });

@@ -9,7 +9,8 @@
 import { MAX_BLOCK_BYTES } from "../../reading/chunk-reader.js";
 import type { LentBlock } from "../../reading/lent-block.js";
 
-const SMALL_BLOCK_BYTES = 2 ** 19;
+/** A chunk begins with a block of this size. */
+export const SMALL_BLOCK_BYTES = 2 ** 19;
 const MOST_VALUES_OF_A_SMALL_RESULT = 1000;
 
 export function nextBlockBytes(last: LentBlock, result: unknown): number {
@@ -17,17 +18,19 @@ export function nextBlockBytes(last: LentBlock, result: unknown): number {
 }
 
 function isSmall(result: unknown): boolean {
-  const found = [result];
-  for (const value of found) {
-    if (typeof value !== "object" || value === null) continue;
-    const isIterable = Symbol.iterator in value;
-    for (const inner of value instanceof Map
-      ? value.values()
-      : isIterable
-        ? (value as Iterable<unknown>)
-        : Object.values(value)) {
-      if (found.push(inner) > MOST_VALUES_OF_A_SMALL_RESULT) return false;
+  const unopened = [result];
+  let count = 0;
+  while (unopened.length > 0) {
+    for (const value of valuesIn(unopened.pop())) {
+      if (++count > MOST_VALUES_OF_A_SMALL_RESULT) return false;
+      unopened.push(value);
     }
   }
   return true;
+}
+
+function valuesIn(value: unknown): Iterable<unknown> {
+  if (typeof value !== "object" || value === null) return [];
+  if (value instanceof Map) return value.values();
+  return Symbol.iterator in value ? (value as Iterable<unknown>) : Object.values(value);
 }

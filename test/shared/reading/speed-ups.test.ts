@@ -34,10 +34,14 @@ test.each(["utf-8", "windows-1252", "shift_jis"])("the cache of fields gives wha
 });
 
 test.each([
-  ["reads only bytes", () => 0, [2, 2, 1]],
-  ["makes lines", (block) => block.lines().length, [2, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5]],
-  ["makes lines and a large result", (block) => new Map(block.lines().entries()), [2, 2, 1]],
-  ["makes lines and a large typed array", (block) => ({ counts: new Int32Array(block.lines().length) }), [2, 2, 1]],
+  ["reads only bytes", () => 0, [0.5, 2, 2, 0.5]],
+  ["makes lines", (block) => block.lines().length, Array(10).fill(0.5)],
+  ["makes lines and a large result", (block) => new Map(block.lines().entries()), [0.5, 2, 2, 0.5]],
+  [
+    "makes lines and a large typed array",
+    (block) => ({ counts: new Int32Array(block.lines().length) }),
+    [0.5, 2, 2, 0.5],
+  ],
 ])("a map that %s gets blocks of a size that suits it", async (_name, work, sizesMb) => {
   const seen = [];
   const map = (block) => seen.push(block.bytes.length / MB) && work(block);
