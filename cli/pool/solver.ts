@@ -33,7 +33,8 @@ export interface Solver {
 export function solverInThisThread(selection: Selection, solveChunk: ChunkSolver): Solver {
   return {
     async solveChunk({ chunk, files, startInFirstFile }, onRead) {
-      const { part } = await solveChunk(chunk, { files: files.map((file) => counted(file, onRead)), startInFirstFile });
+      const context = { files: files.map((file) => counted(file, onRead)), startInFirstFile, isReducedSoon: true };
+      const { part } = await solveChunk(chunk, context);
       return JSON.stringify(part);
     },
 

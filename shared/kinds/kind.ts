@@ -110,6 +110,8 @@ export interface ChunkContext {
   callUserCode?<T>(step: () => T): T;
   /** How many bytes of a file the user's code gets at a time. `checkCuts` lowers it to try more groupings. */
   blockBytes?: number;
+  /** True if `reduce` takes the parts while later chunks are solved. A doubtful error can then wait for it. */
+  isReducedSoon?: boolean;
 }
 
 export interface ChunkSolution {

@@ -27,10 +27,14 @@ export interface ChunkReading<Total> {
   lastRecordEnd?: number;
 }
 
-/** `makeTotal` goes through the blocks that `reader` gives for the chunk. */
+/**
+ * `makeTotal` goes through the blocks that `reader` gives for the chunk. If the chunk began on a guess, an error is left
+ * for the confirmation to find. But that may be hours away, so unless it `isConfirmedSoon`, an error is thrown at once
+ * if the guess is beyond doubt.
+ */
 export async function readChunk<Total>(
   reader: ChunkReader,
-  chunk: Chunk,
+  { chunk, isConfirmedSoon }: { chunk: Chunk; isConfirmedSoon?: boolean },
   makeTotal: () => Promise<Total>,
 ): Promise<ChunkReading<Total>> {
   const guessOf = ({ guessedStart }: ChunkReader): ChunkReading<Total>["guess"] =>
@@ -41,7 +45,7 @@ export async function readChunk<Total>(
   } catch (error) {
     const guess = guessOf(reader);
     const isAboutTheData = hasCode(error, "InvalidInput", "LimitExceeded", "PuzzleError");
-    if (!guess || !isAboutTheData || !(await reader.mayHaveMisread())) throw error;
+    if (!guess || !isAboutTheData || !(isConfirmedSoon || (await reader.mayHaveMisread()))) throw error;
     // If the error is real, it comes again when the chunk is read from the right place.
     return { notes: [], guess };
   }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { linesIn, numbers } from "../support/batches.js";
+import { gridfanJson } from "../support/command.js";
 import { until } from "../support/files.js";
 import { numberedLines, threadedProject } from "../support/threads.js";
 
@@ -109,6 +110,19 @@ describe("one thread and many give the same", () => {
     const { records, failed } = await outputsOf('if (item % 2) throw new InputError("no"); return +item;', 9000);
     expect([records.length, failed.length, JSON.parse(failed[999]).item]).toEqual([1000, 1000, "1999"]);
   });
+});
+
+test.each([
+  ["solve", "map: () => 0, merge: () => 0"],
+  ["solve", "each() {}"],
+  ["run", "map: () => 0, merge: () => 0"],
+])("%s with %s blames a bad row, and not the end of a long field that looks like rows", async (command, steps) => {
+  const before = `id,t\n2,"${"7,fake\n".repeat(600_000)}"\n${'3,"ok"\n'.repeat(100_000)}`;
+  const { cwd } = threadedProject(`export default { name: "mine", split: "csv", ${steps} };`, {
+    input: `${before}4,x,y\n`,
+  });
+  const { error } = await gridfanJson([command, "input", "--puzzle", "./mine.ts"], { cwd });
+  expect(error.message).toContain(`byte ${before.length.toLocaleString("en-US")}: the row "4,x,y" has 3 fields`);
 });
 
 test("with a concurrency of 1, one copy of a batch's module gets every item", async () => {

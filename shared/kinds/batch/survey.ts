@@ -59,7 +59,7 @@ export function surveyChunk(
 ): Promise<ChunkReading<FileSurvey[]>> {
   const reader = new ChunkReader(settings, context.blockBytes ?? LANDMARK_BYTES);
   const spans = spansToRead(chunk, context, knownStart);
-  return readChunk(reader, chunk, async () => {
+  return readChunk(reader, { chunk, isConfirmedSoon: context.isReducedSoon }, async () => {
     const found: FileSurvey[] = [];
     for await (const { span, block } of reader.blocks(surveysEveryByte(settings) ? spans : headsOf(spans))) {
       const { name } = span.file;
