@@ -12,9 +12,9 @@ import type { InputFile } from "../reading/input-file.js";
 import { totalSize } from "../reading/input-file.js";
 import { quote } from "../text/printable.js";
 import { select } from "./catalog.js";
+import { workOnItemsHere } from "./items-here.js";
 import type { Reduced, Selection, Surveyed, Workload } from "./kind.js";
 import { OutputInMemory } from "./output-in-memory.js";
-import { workOnItemsHere } from "./solve-here.js";
 
 const RANDOM_ROUNDS = 30;
 const MOST_RANDOM_CUTS = 7;

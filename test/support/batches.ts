@@ -1,11 +1,12 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { select } from "../../shared/kinds/catalog.js";
+import { workOnItemsHere } from "../../shared/kinds/items-here.js";
 import { OutputInMemory } from "../../shared/kinds/output-in-memory.js";
-import { solveHere, workOnItemsHere } from "../../shared/kinds/solve-here.js";
 import { filesInMemory } from "../../shared/reading/in-memory.js";
 import { gridfanJson } from "./command.js";
 import { tempDir } from "./files.js";
+import { solveHere } from "./solve-here.js";
 
 export const linesIn = (file) => (existsSync(file) ? readFileSync(file, "utf8").split("\n").slice(0, -1) : []);
 export const numbers = (count) => Array.from({ length: count }, (_, index) => String(index));

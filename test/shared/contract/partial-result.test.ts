@@ -3,11 +3,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodePart, encodePart } from "../../../shared/contract/partial-result.js";
 import { select } from "../../../shared/kinds/catalog.js";
-import { solveHere } from "../../../shared/kinds/solve-here.js";
 import { checkCuts, definePuzzle, solve } from "../../../shared/library.js";
 import { filesInMemory } from "../../../shared/reading/in-memory.js";
 import { tempFile } from "../../support/files.js";
 import { collecting, scanInChunks } from "../../support/scans.js";
+import { solveHere } from "../../support/solve-here.js";
 
 const travel = (part) => decodePart(JSON.parse(JSON.stringify(encodePart(part))));
 

@@ -1,35 +1,20 @@
-/** Runs a job of any kind in this thread. */
+/** Works on a batch's items in this thread, as `checkCuts` does. */
 
 import { systemClock } from "../clock.js";
 import type { Chunk } from "../contract/chunks.js";
 import { ItemTally } from "../contract/item-tally.js";
 import { MAX_NEW_FAILURES } from "../contract/items.js";
-import { asReceived } from "../contract/partial-result.js";
 import type { InputFile } from "../reading/input-file.js";
 import type { Note } from "../reading/notes.js";
 import { itemWorkOf } from "./catalog.js";
 import type { ItemOutput, ItemPlan } from "./item-work.js";
-import type { Reduced, Selection, Surveyed, Workload } from "./kind.js";
+import type { Selection } from "./kind.js";
 
-/** Solves all units as one chunk. It returns the workload too, which may have a picture. */
-export async function solveHere(
-  selection: Selection,
-  files: readonly InputFile[],
-): Promise<(Reduced | Surveyed) & { workload: Workload }> {
-  const workload = await selection.kind.plan(selection, files);
-  const parts: unknown[] = [];
-  if (workload.size > 0) {
-    const { part } = await workload.solveChunk({ start: 0, end: workload.size }, { files });
-    parts.push(asReceived(part));
-  }
-  return { ...(await workload.reduce(parts)), workload };
-}
-
-/** Works on the items of some chunks, one chunk after the other. By default they are all of the job's. */
+/** Works on the items of some chunks, one chunk after the other. */
 export async function workOnItemsHere(
   selection: Selection,
   { files, plan, output }: { files: readonly InputFile[]; plan: ItemPlan; output: ItemOutput },
-  chunks: readonly Chunk[] = [{ start: 0, end: plan.size }],
+  chunks: readonly Chunk[],
 ): Promise<{ tally: ItemTally; warnings: string[] }> {
   const picked = plan.pick([{ start: 0, end: plan.size }]);
   const tally = new ItemTally();
