@@ -11,7 +11,9 @@ export type Channel = keyof typeof DESCRIPTORS;
 
 /** Setting up `process.stdout` takes a tenth of a quick `solve`. So it is touched only if the channel is a device. */
 export function isTerminal(channel: Channel): boolean {
-  terminals[channel] ??= fstatSync(DESCRIPTORS[channel]).isCharacterDevice() && process[channel].isTTY === true;
+  // After a plain `fstat` of a pipe, the next `require` of Node.js 20 fails to follow links, such as those of pnpm.
+  terminals[channel] ??=
+    fstatSync(DESCRIPTORS[channel], { bigint: true }).isCharacterDevice() && process[channel].isTTY === true;
   return terminals[channel];
 }
 
