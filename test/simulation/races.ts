@@ -3,7 +3,7 @@
  * makes several plans where the race depends on a moment, so that it does not rest on how long a request takes.
  */
 import { ALMOST_TIMEOUT_MS } from "./network.js";
-import { puzzleOrScanPlanOf } from "./plan.js";
+import { planOf } from "./plan.js";
 
 const KEY = "inputs/sum/a";
 const QUICK = { value: 1, size: 60, chunkSize: 10, msPerUnit: 10 };
@@ -257,7 +257,7 @@ export const RACES = {
       process.role === "orchestrator" && key.endsWith("/job.json") && sentAt > 1000 && sentAt < 52_000 ? 3_600_000 : 0,
   })),
 
-  "a repeated start waits while one listing after another gets no reply": () => [puzzleOrScanPlanOf(4144)],
+  "an item that is fine shares its solver with one that never ends": () => [planOf(8016)],
 
   "a packed input must be stored only once, in an encrypted bucket": withSeeds(() => ({
     kms: true,

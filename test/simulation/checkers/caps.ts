@@ -33,7 +33,7 @@ function followCaps(world) {
     // A client that resumes its job after the limit of handovers sends the caps that the run has.
     const resumes = process.how === "start" && process.clientContext?.custom.job !== undefined;
     for (const name of Object.keys(METADATA)) {
-      const asked = process.how === "event" || resumes ? undefined : process.origin.settings?.[name];
+      const asked = process.how === "event" || resumes ? undefined : process.origin?.settings?.[name];
       if (asked !== undefined) run.caps = { ...run.caps, [name]: [asked] };
     }
     shift.caps = run.caps;
