@@ -12,14 +12,14 @@ import type { ChunkTask } from "./solver.js";
 
 /** A chunk costs a thread far less than it does a Lambda function, and small ones keep all threads busy to the end. */
 const CHUNKS_PER_PLANNED_CHUNK = 4;
-const MAX_CHUNKS = 10_000;
+const MAX_LOCAL_CHUNKS = 10_000;
 /** No further chunk is asked for while the results that wait for an earlier one have this many characters. */
 const MAX_WAITING_CHARACTERS = 2 ** 25;
 
-export function chunksOf({ size, chunkSize, split }: Workload): Chunk[] {
+function chunksOf({ size, chunkSize, split }: Workload): Chunk[] {
   if (size === 0) return [];
   const count = size <= chunkSize ? 1 : Math.ceil((CHUNKS_PER_PLANNED_CHUNK * size) / chunkSize);
-  return split({ start: 0, end: size }, Math.min(MAX_CHUNKS, count));
+  return split({ start: 0, end: size }, Math.min(MAX_LOCAL_CHUNKS, count));
 }
 
 /** `onProgress` is called with the number of units that are done. */

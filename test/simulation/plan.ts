@@ -10,7 +10,7 @@ export function planOf(seed) {
   return seed % BATCH_EVERY === 0 ? batchPlanOf(batchesSoFar) : puzzleOrScanPlanOf(seed - batchesSoFar);
 }
 
-export function puzzleOrScanPlanOf(seed) {
+function puzzleOrScanPlanOf(seed) {
   const dice = diceOf(seed);
   const { random, chance, upTo, pick, solverTimeoutSeconds, spanMs } = dice;
   const puzzle = chance(0.45) ? "scan" : "sum";
