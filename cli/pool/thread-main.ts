@@ -64,6 +64,11 @@ async function reply(work: () => Promise<unknown>): Promise<void> {
   );
   // A promise that the user's code has left rejected must end this task, and not the next one or none at all.
   await afterStrayRejections();
+  endTask(outcome);
+}
+
+/** The thread lives on, since its exit would fail the tasks of other threads too. */
+function endTask(outcome: FromThread): void {
   isAtWork = false;
   holdPortIfNeeded();
   send(outcome);
@@ -104,7 +109,7 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 process.on("beforeExit", () => {
-  if (isAtWork) send({ failure: toFailure(neverSettled()) });
+  if (isAtWork) endTask({ failure: toFailure(neverSettled()) });
 });
 
 void prepare(workerData).then((solver) => {
