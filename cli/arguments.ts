@@ -4,6 +4,9 @@ import { invalidRequest } from "../shared/errors.js";
 import { quote } from "../shared/text/printable.js";
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName } from "./syntax.js";
 
+/** Digits, which may be grouped in threes, as in 1,636. A point is no such separator, since 1.500 may be a fraction. */
+const WHOLE_NUMBER = /^(\d+|[1-9]\d{0,2}([,_'\s]\d{3})+)$/;
+
 /** The type of a flag's value, by how `syntax.ts` defines the flag. */
 type ValueOf<F> = F extends { range: unknown }
   ? number
@@ -57,7 +60,8 @@ function checkedValue(name: string, { value, range }: Flag, given: string | unde
   if (!given) throw invalidRequest(`--${name} needs a value: --${name} ${value}`);
   if (!range) return given;
   const [least, most] = range;
-  if (/^\d+$/.test(given) && Number(given) >= least && Number(given) <= most) return Number(given);
+  const number = WHOLE_NUMBER.test(given) ? Number(given.replace(/\D/g, "")) : undefined;
+  if (number !== undefined && number >= least && number <= most) return number;
   throw invalidRequest(`--${name} must be a whole number from ${least} to ${most}, not ${quote(given)}`);
 }
 
