@@ -7,6 +7,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchBatchFiles, benchBatchFilter, benchBatchSpread } from "./batches.js";
+import { benchExplain } from "./explain.js";
 import { benchMemory, benchWidth } from "./functions.js";
 import { scatterFile } from "./inputs.js";
 import {
@@ -43,6 +44,7 @@ const DEFAULT_SECTIONS: Sections = {
 const ALL_SECTIONS: Sections = {
   ...DEFAULT_SECTIONS,
   corners: benchCorners,
+  explain: benchExplain,
   memory: benchMemory,
   "slow-link": benchSlowLink,
   "scan-memory": benchScanMemory,

@@ -1,12 +1,19 @@
+import type { MarkedDrawing, MarkedLayer } from "../report/marks.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "../report/raster.js";
-import type { Drawing, Layer } from "../shared/contract/drawing.js";
 import { printable } from "../shared/text/printable.js";
 import { type Channel, note, paint, type Style, write } from "./terminal.js";
 
 const MAX_DRAWN_SIDE = 200;
-const STYLES: Record<Layer["role"], Style> = { wall: "bold", item: "green", answer: "yellow", extra: "cyan" };
+const STYLES: Record<MarkedLayer["role"], Style> = {
+  wall: "bold",
+  item: "green",
+  answer: "yellow",
+  extra: "cyan",
+  missing: "brightBlue",
+  surplus: "red",
+};
 
-export function drawInTerminal(drawing: Drawing, channel: Channel): void {
+export function drawInTerminal(drawing: MarkedDrawing, channel: Channel): void {
   const { width, height, layers, path } = drawing;
   if (Math.max(width, height) > MAX_DRAWN_SIDE) {
     note(`--draw shows up to ${MAX_DRAWN_SIDE} cells a side; for this ${width} × ${height} map use --report`, "yellow");

@@ -2,8 +2,9 @@
 
 import type { JobData } from "../report/data.js";
 import { mapData } from "../report/map-data.js";
+import type { MarkedDrawing, MarkedLayer } from "../report/marks.js";
 import { writeReport } from "../report/write.js";
-import type { Drawing, Layer } from "../shared/contract/drawing.js";
+import type { Drawing, Passage } from "../shared/contract/drawing.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
 import type { ItemProgress } from "../shared/contract/items.js";
 import { toFailure } from "../shared/errors.js";
@@ -29,7 +30,9 @@ export interface Subject {
   job?: JobData;
   items?: ItemProgress;
   /** Layers to draw over the picture's own. */
-  marks?: Layer[];
+  marks?: MarkedLayer[];
+  /** What `explain` has found, with the user's own answer if that was given. */
+  finding?: { passages: Passage[]; yours?: [label: string, value: string] };
 }
 
 /**
@@ -53,19 +56,20 @@ function draw({ picture, marks, verdict }: Subject, channel: Channel): void {
 }
 
 async function report(
-  { title, verdict, selection, modules, picture, job, items, marks }: Subject,
+  { title, verdict, selection, modules, picture, job, items, marks, finding }: Subject,
   file: string,
 ): Promise<void> {
   const { status, puzzle = "", options = {}, error, warnings = [] } = verdict;
-  const answer = (await describeAnswer(verdict, selection)) ?? [];
+  const described = verdict.answer === undefined ? undefined : await describeAnswer(verdict, selection);
+  const answer = [...(described ?? []), ...(finding?.yours ? [finding.yours] : [])];
   const map = picture?.render((drawing) => mapData(withMarks(drawing, marks), picture.explainInput));
   // A page that explains the cells of a user's own puzzle needs that puzzle's code.
   const module = map?.model ? modules.find(({ program }) => program.name === puzzle) : undefined;
   const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job, items };
-  writeReport(file, data, (warning) => note(warning, "yellow"), module?.file);
+  writeReport(file, { ...data, finding: finding?.passages }, (warning) => note(warning, "yellow"), module?.file);
   note(`wrote ${file}`);
 }
 
-function withMarks(drawing: Drawing, marks: Layer[] = []): Drawing {
+function withMarks(drawing: Drawing, marks: MarkedLayer[] = []): MarkedDrawing {
   return { ...drawing, layers: [...drawing.layers, ...marks] };
 }

@@ -32,8 +32,9 @@ export const FLAGS = {
   draw: { help: "draw a small map in the terminal" },
   report: { value: "FILE.html", help: "write a page that shows the answer, and the job if there is one" },
   got: { value: "N", range: [0, Number.MAX_SAFE_INTEGER], help: "your number: which known mistakes give it?" },
-  cells: { value: "LIST", help: "your cells, as a file or as text: which are missing, and which extra?" },
+  cells: { value: "LIST", help: "your cells, as a file or as text: which are wrong, and which mistake fits them?" },
   cell: { value: "X,Y", help: "what does an obstacle here do?" },
+  hint: { help: "leave out the right answer, and whatever would give it away" },
   verbose: { help: "show the local functions' logs and metrics" },
   chunks: { value: "N", range: [1, MAX_CHUNKS], help: "split the job into N chunks (default: the puzzle decides)" },
   concurrency: {
@@ -130,9 +131,10 @@ export const COMMANDS: Record<CommandName, Command> = {
   explain: {
     operand: "FILE",
     summary: "Find out why your own answer to the guard's part 2 is wrong",
-    flags: ["got", "cells", "cell", "json", "draw", "report"],
+    flags: ["got", "cells", "cell", "hint", "json", "draw", "report"],
     examples: [
       "explain input.txt --got 1720",
+      "explain input.txt --got 1720 --hint",
       "explain input.txt --cells mine.txt --report why.html",
       "explain input.txt --cell 3,4",
     ],

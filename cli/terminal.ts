@@ -2,7 +2,7 @@ import { fstatSync, writeSync } from "node:fs";
 import { systemCode } from "../shared/errors.js";
 import { printable } from "../shared/text/printable.js";
 
-const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36, brightBlue: 94 };
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 const terminals: Partial<Record<Channel, boolean>> = {};
 

@@ -1,9 +1,10 @@
 /** What the command hands to the report's page, as JSON. */
-import type { Layer, Point } from "../shared/contract/drawing.js";
+import type { Passage, Point } from "../shared/contract/drawing.js";
 import type { ItemProgress } from "../shared/contract/items.js";
 import type { Options } from "../shared/contract/program.js";
 import type { Result, Stats } from "../shared/contract/result.js";
 import type { Attempt } from "../shared/jobs/checkpoints.js";
+import type { MarkedLayer } from "./marks.js";
 import type { Bins } from "./raster.js";
 
 /** Bytes, gzipped and then in base64. */
@@ -12,7 +13,7 @@ export type Packed = string;
 /** One layer of the map, such as its obstacles or the cells of the answer. */
 export interface LayerData {
   label: string;
-  role: Layer["role"] | "path";
+  role: MarkedLayer["role"] | "path";
   symbol: string;
   /**
    * One byte for each bin, which is 0 if the bin is empty. At scale 1 it is the character code of the cell's symbol. In
@@ -54,6 +55,8 @@ export interface ReportData {
   answer: [label: string, value: string][];
   error?: string;
   warnings: string[];
+  /** What `gridfan explain` has found. */
+  finding?: Passage[];
   map?: MapData;
   job?: JobData;
   items?: ItemProgress;

@@ -1,8 +1,9 @@
 /** Turns a drawing into the bitmaps that the report's page paints. */
 import { gzipSync } from "node:zlib";
-import type { Drawing, Point } from "../shared/contract/drawing.js";
+import type { Point } from "../shared/contract/drawing.js";
 import { formatCount } from "../shared/limits.js";
 import type { LayerData, MapData, Packed } from "./data.js";
+import type { MarkedDrawing } from "./marks.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";
 
 /** A map within these two limits is drawn cell by cell. A larger one gets an overview with this many dots a side. */
@@ -14,7 +15,7 @@ const MAX_WALK_CORNERS = 100_000;
 const MAX_MODEL_CHARACTERS = 3_000_000;
 
 /** `explainInput` gives what the page needs to explain a cell, for a program that can. */
-export function mapData(drawing: Drawing, explainInput?: () => Uint8Array): MapData {
+export function mapData(drawing: MarkedDrawing, explainInput?: () => Uint8Array): MapData {
   const { width, height, path, yAxis = "down", note } = drawing;
   const side = Math.max(width, height);
   const exact = side <= MAX_EXACT_SIDE && width * height <= MAX_EXACT_CELLS;

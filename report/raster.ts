@@ -1,5 +1,6 @@
 /** Maps a drawing's cells to bins. A bin is a square of `scale` × `scale` cells, and bins are numbered row by row. */
-import type { Drawing, Layer, Point } from "../shared/contract/drawing.js";
+import type { Point } from "../shared/contract/drawing.js";
+import type { MarkedDrawing, MarkedLayer } from "./marks.js";
 
 export interface Bins {
   scale: number;
@@ -7,14 +8,14 @@ export interface Bins {
   rows: number;
 }
 
-export function binsOf({ width, height }: Drawing, scale: number): Bins {
+export function binsOf({ width, height }: MarkedDrawing, scale: number): Bins {
   return { scale, columns: Math.ceil(width / scale), rows: Math.ceil(height / scale) };
 }
 
 /** Calls `onBin` for each of a layer's cells that lies in the picture. */
 export function visitCells(
   { scale, columns, rows }: Bins,
-  layer: Layer,
+  layer: MarkedLayer,
   onBin: (bin: number, symbol: string) => void,
 ): void {
   layer.cells((x, y, symbol = layer.symbol) => {

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import type { Layer, Point } from "../../shared/contract/drawing.js";
+import type { Passage } from "../../shared/contract/drawing.js";
 import { invalidRequest } from "../../shared/errors.js";
 import { select } from "../../shared/kinds/catalog.js";
 import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
-import { parseInput, pictureOf, solveModel } from "../../shared/kinds/puzzle/steps.js";
+import { parseInput } from "../../shared/kinds/puzzle/steps.js";
 import { explainCell } from "../../shared/puzzles/guard/explain/cell.js";
 import { explainList } from "../../shared/puzzles/guard/explain/cells.js";
 import type { Finding } from "../../shared/puzzles/guard/explain/finding.js";
@@ -14,9 +14,14 @@ import { inputName, readWholeFile, STANDARD_INPUT } from "../../shared/reading/w
 import { decode } from "../../shared/text/decode.js";
 import { printable, quote } from "../../shared/text/printable.js";
 import type { Arguments, Flags } from "../arguments.js";
+import { subjectOfFinding } from "../finding-subject.js";
 import { refuseToOverwrite } from "../overwrite.js";
 import { showPictures } from "../pictures.js";
 import { note, print, printJson } from "../terminal.js";
+
+/** What a list has and a file's name lacks: a bracket or a quote, two numbers side by side, or a line break. */
+const SIGN_OF_LIST = /[[({"'\n]|\d\s*[,;| ]\s*(\w+ ?[=:] ?)?-?\d|\d[ij]$/;
+const SIGN_OF_PATH = /^[^\n]*([/\\][^\n]*|\.[a-z]\w*)$/i;
 
 /** `gridfan explain`: says why a user's own answer to the guard's part 2 is wrong. */
 export async function explain({ operands: [file], flags }: Arguments): Promise<number> {
@@ -29,49 +34,38 @@ export async function explain({ operands: [file], flags }: Arguments): Promise<n
   if (flags.cells !== undefined) refuseToOverwrite(flags.cells, flags.report);
   const selection = select<Puzzle>(guard);
   const input = await readWholeFile(file);
-  const { model, warnings } = parseInput(selection, input);
-  const { json, lines, missing = [], extra = [] } = await findingFor(model as Model, flags);
-  if (flags.json) printJson({ ...json, warnings: warnings.length > 0 ? warnings : undefined });
-  else print(lines.map(printable).join("\n"));
+  const parsed = parseInput(selection, input, adviseSolving);
+  const model = parsed.model as Model;
+  const finding = await findingFor(model, flags);
+  const warnings = [...parsed.warnings, ...(finding.warnings ?? [])];
+  if (flags.json) printJson({ ...finding.json, warnings: warnings.length > 0 ? warnings : undefined });
+  else print(finding.passages.map(textOf).join("\n\n"));
   for (const warning of flags.json ? [] : warnings) note(`warning: ${warning}`, "yellow");
   if (!flags.report && !flags.draw) return 0;
-
-  const marks = [layerOf("Missing from yours", "M", missing), layerOf("Extra in yours", "E", extra)];
-  return showPictures(flags, async () => ({
-    title: inputName(file),
-    verdict: {
-      status: "succeeded",
-      puzzle: guard.name,
-      options: selection.options,
-      answer: solveModel(selection, model),
-      warnings,
-    },
-    selection,
-    modules: [],
-    picture: pictureOf(selection, model, input),
-    marks: missing.length + extra.length > 0 ? marks : [],
-  }));
+  const source = { title: inputName(file), selection, input, model, warnings };
+  return showPictures(flags, async () => subjectOfFinding(finding, source, flags));
 }
 
-async function findingFor(model: Model, { got, cells, cell = "" }: Flags): Promise<Finding> {
-  if (got !== undefined) return explainNumber(model, got);
+function adviseSolving(puzzle: string): string {
+  return `explain knows only the guard, but gridfan solve --puzzle ${puzzle} gives its answer`;
+}
+
+async function findingFor(model: Model, { got, cells, cell = "", hint }: Flags): Promise<Finding> {
+  if (got !== undefined) return explainNumber(model, got, { hint });
   if (cells !== undefined) {
-    // The value is the list itself if it begins like one, and names no file.
-    const isList = /^[\s[({]*(\d+\s*[,; ]|["\]])/.test(cells) && !existsSync(cells);
-    return explainList(model, isList ? cells : decode(await readWholeFile(cells)));
+    const isList = SIGN_OF_LIST.test(cells) && !SIGN_OF_PATH.test(cells) && !existsSync(cells);
+    return explainList(model, isList ? cells : decode(await readWholeFile(cells)), { hint });
   }
   const [, x, y] = /^[\s[(]*(\d+)\s*[, ]\s*(\d+)[\s\])]*$/.exec(cell) ?? [];
   if (!y) throw invalidRequest(`--cell takes X,Y counted from 0, such as 3,4, not ${quote(cell)}`);
   return explainCell(model, [Number(x), Number(y)]);
 }
 
-function layerOf(label: string, symbol: string, points: readonly Point[]): Layer {
-  return {
-    label,
-    role: "item",
-    symbol,
-    cells(mark) {
-      for (const [x, y] of points) mark(x, y);
-    },
-  };
+function textOf({ title, text, details = [], map }: Passage): string {
+  const lines = [
+    ...(title ? `${title}: ${text}` : text).split("\n"),
+    ...details.map((detail) => `  ${detail}`),
+    ...(map?.split("\n") ?? []).map((row) => `    ${row}`),
+  ];
+  return lines.map(printable).join("\n");
 }

@@ -107,7 +107,17 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     button("−", zoomAction(1 / ZOOM_STEP), "Zoom out"),
     button("Fit", zoomAction(ZOOM_TO_FIT)),
   );
-  const help = `Drag to pan; scroll or pinch to zoom. Keys on the map: arrows move, + and − zoom${exact ? ", Enter picks, N and P go to the next and previous ring, Space plays" : ""}.`;
+  const keysThatWork = [
+    "arrows move",
+    "+ and − zoom",
+    exact && "Enter picks",
+    exact && picker.stop && `N and P go to the next and previous ${picker.stop}`,
+    exact && !player.element.hidden && "Space plays",
+  ].filter(Boolean);
+  const help = [
+    "Drag to pan; scroll or pinch to zoom.",
+    el("span", { class: "keyboard" }, ` Keys on the map: ${keysThatWork.join(", ")}.`),
+  ];
   const notes = map.notes.map((note) => el("p", {}, note));
   const side = el(
     "div",
@@ -117,7 +127,7 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
     player.element,
     legend.element,
     zoomButtons,
-    el("p", { id: "keys", class: "quiet" }, help),
+    el("p", { id: "keys", class: "quiet" }, ...help),
   );
   return el("section", { class: "card map-card", "aria-label": "Map" }, canvas, side);
 }

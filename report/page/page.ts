@@ -2,12 +2,13 @@
 import { formatCount } from "../../shared/limits.js";
 import type { ReportData } from "../data.js";
 import { el, figures } from "./dom.js";
+import { findingSection } from "./finding-section.js";
 import { itemsSection } from "./items-section.js";
 import { jobSection } from "./job-section.js";
 import { mapSection } from "./map-section.js";
 
 async function showReport(data: ReportData): Promise<void> {
-  const { title, status, puzzle, options, answer, error, warnings, map, job, items } = data;
+  const { title, status, puzzle, options, answer, error, warnings, finding, map, job, items } = data;
   const facts = [
     puzzle,
     ...(map ? [`${formatCount(map.width)} × ${formatCount(map.height)}`] : []),
@@ -26,6 +27,7 @@ async function showReport(data: ReportData): Promise<void> {
       ? figures("answer", answer)
       : el("p", { class: "problem" }, error ? `Failed: ${error}` : `The job is ${status}, and has no answer.`),
     ...warnings.map((warning) => el("p", { class: "quiet" }, `Warning: ${warning}`)),
+    ...(finding ? [findingSection(finding)] : []),
     ...(map ? [await mapSection(map, data)] : []),
     ...(items ? [itemsSection(items)] : []),
     ...(job ? [jobSection(job)] : []),

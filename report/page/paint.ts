@@ -1,6 +1,8 @@
 /** Paints a scene on the canvas. */
 import type { Point } from "../../shared/contract/drawing.js";
+import { isMark } from "../marks.js";
 import type { Camera } from "./camera.js";
+import { paintMarks } from "./paint-marks.js";
 import { pointOf, type Scene, type SceneLayer, walkOf } from "./scene.js";
 import { angleOf, colour, drawArrow, drawShape, type Pen } from "./shapes.js";
 import { walkUpTo } from "./walk.js";
@@ -10,7 +12,7 @@ const MIN_SHAPE_PX = 2.4;
 /** The cells of a layer with no more than this many, such as a start, are landmarks: they stay visible at any zoom. */
 const MAX_LANDMARK_CELLS = 2;
 const LANDMARK_PX = 16;
-/** The opacity of the layers behind a walk that is being explained or played. */
+/** The opacity of the layers behind a walk that is being explained or played, and of an answer behind marks. */
 const DIMMED_ALPHA = 0.3;
 
 const bitmaps = new WeakMap<SceneLayer, { tint: string; image: HTMLCanvasElement }>();
@@ -25,9 +27,13 @@ export function paintScene(canvas: HTMLCanvasElement, camera: Camera, scene: Sce
   pen.fillRect(...camera.toCanvas([0, 0]), scene.map.columns * camera.binPx, scene.map.rows * camera.binPx);
 
   const focused = scene.picked?.explanation !== undefined || scene.playedSteps !== undefined;
-  const paintLayers = (items: boolean): void => {
-    for (const layer of scene.layers.filter(({ shown, role }) => shown && (role === "item") === items)) {
-      pen.globalAlpha = focused && layer.role !== "wall" && !items ? DIMMED_ALPHA : 1;
+  const shown = scene.layers.filter((layer) => layer.shown);
+  // Marks must stand out from the answer's cells, among which they lie.
+  const hasMarks = shown.some(({ role }) => isMark(role));
+  const paintLayers = (overWalk: boolean): void => {
+    for (const layer of shown.filter(({ role }) => (role === "item" || isMark(role)) === overWalk)) {
+      const isDimmed = focused ? layer.role !== "wall" && !overWalk : hasMarks && layer.role === "answer";
+      pen.globalAlpha = isDimmed ? DIMMED_ALPHA : 1;
       pen.fillStyle = pen.strokeStyle = colour(layer.role);
       paintLayer(pen, camera, scene, layer);
     }
@@ -53,7 +59,9 @@ function centreOf(camera: Camera, [x, y]: Point): Point {
 function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): void {
   const { columns, rows, scale, walk } = scene.map;
   const { binPx } = camera;
-  if (layer.role === "path" && walk) {
+  if (isMark(layer.role)) {
+    paintMarks(pen, camera, scene, layer);
+  } else if (layer.role === "path" && walk) {
     strokeLine(pen, camera, walk, Math.min(Math.max(1, binPx * 0.16), binPx * 0.6));
   } else if (layer.filled.length <= MAX_LANDMARK_CELLS && layer.role !== "wall" && layer.role !== "path") {
     for (const bin of layer.filled) {

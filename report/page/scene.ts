@@ -5,6 +5,7 @@ import { BUILT_IN_PUZZLES } from "../../shared/kinds/built-in.js";
 import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
 import { BUNDLE_GLOBAL } from "../../shared/modules/global-name.js";
 import type { LayerData, MapData, Packed, ReportData } from "../data.js";
+import { isMark } from "../marks.js";
 
 /** A layer is crowded if it fills more than one bin in this many. */
 const CROWDED_ONE_IN = 25;
@@ -20,7 +21,7 @@ export interface SceneLayer extends Omit<LayerData, "bins"> {
 export interface Scene {
   map: MapData;
   layers: SceneLayer[];
-  /** Says why a cell is in the answer. It is absent if the page does not have the rules or the model to do so. */
+  /** Says why a cell is in the answer, or is not. It is absent if the page does not have the rules or the model to do so. */
   explain?(cell: Point): Explanation;
   picked?: { cell: Point; explanation?: Explanation };
   /** The cell that the arrow keys have moved to. */
@@ -46,7 +47,8 @@ async function loadLayer(layer: LayerData, { scale }: MapData): Promise<SceneLay
   const filled: number[] = [];
   for (let bin = 0; bin < bins.length; bin++) if (bins[bin]) filled.push(bin);
   // In an overview, a layer that is all over the picture would hide the answer, so it starts switched off.
-  const hidesAnswer = scale > 1 && layer.role !== "answer" && filled.length > bins.length / CROWDED_ONE_IN;
+  const isBackdrop = layer.role !== "answer" && !isMark(layer.role);
+  const hidesAnswer = scale > 1 && isBackdrop && filled.length > bins.length / CROWDED_ONE_IN;
   return { ...layer, bins, filled, shown: !hidesAnswer };
 }
 

@@ -20,6 +20,20 @@ export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x,
   if (role === "answer") {
     pen.arc(x, y, half * 0.68, 0, 2 * Math.PI);
     pen.stroke();
+  } else if (role === "missing") {
+    pen.moveTo(x, y - half);
+    pen.lineTo(x + half, y);
+    pen.lineTo(x, y + half);
+    pen.lineTo(x - half, y);
+    pen.fill();
+  } else if (role === "surplus") {
+    const reach = half * 0.8;
+    pen.lineWidth = size * 0.24;
+    pen.moveTo(x - reach, y - reach);
+    pen.lineTo(x + reach, y + reach);
+    pen.moveTo(x - reach, y + reach);
+    pen.lineTo(x + reach, y - reach);
+    pen.stroke();
   } else if (role === "extra" || role === "path") {
     const [wide, high] = role === "path" ? [half, half] : [half * 0.45, half * 0.45];
     pen.moveTo(x - wide, y);

@@ -38,3 +38,14 @@ export interface Explanation {
   /** If the walk never ends, the index of the corner that the last one repeats. */
   repeatsFrom?: number;
 }
+
+/** A paragraph of what `gridfan explain` says, in the terminal and in the report. */
+export interface Passage {
+  /** What it is about, such as a mistake's name. */
+  title?: string;
+  text: string;
+  /** Further sentences, each shown on a line of its own. */
+  details?: string[];
+  /** A tiny map, which the last detail introduces. */
+  map?: string;
+}

@@ -42,7 +42,8 @@ function decodeAs(encoding: string, input: Uint8Array, fatal: boolean): string {
   return text;
 }
 
-function placeOf(text: string, index: number): Place {
+/** The line and column of the character at an index. */
+export function placeOf(text: string, index: number): Place {
   let line = 1;
   let lineStart = 0;
   for (let at = 0; at < index; at++) {

@@ -70,6 +70,46 @@ test("explain marks the missing and the extra cells", async () => {
   expect((await text(".legend")).join()).toMatch(/Missing from yours\s+1\s+Extra in yours\s+2/);
 });
 
+test("explain's page has the number, the mistake and the mend, and only keys that work", async () => {
+  const { map, text } = await open(["explain", "-", "--got", 1636], weaveGrid(130));
+  expect([await text("header .quiet"), await text(".answer dd")]).toEqual([
+    ["guard · 130 × 130"],
+    ["7194", "1555", "1636"],
+  ]);
+  expect((await text(".finding"))[0]).toMatch(/too high.*mid-walk: it puts.*To mend it: Try a cell.*\.###\n/s);
+  expect((await text(".legend")).join()).toMatch(/Guard's start\s+1\s+Extra in yours\s+81$/);
+  expect((await text("#keys"))[0]).toContain("next and previous mark");
+  await map.press("n");
+  expect((await text(".readout"))[0]).toMatch(/\(1 of 81\)\nExtra in yours\. With an obstacle .* leaves after/);
+});
+
+test.each([
+  ["a desktop", { width: 1280, height: 900 }],
+  ["a phone", { width: 360, height: 700 }],
+])("on %s, missing and extra cells have their own colours at every zoom", async (_name, viewport) => {
+  const { cells } = (await gridfanJson(["solve", "-", "--option", "list=true"], { input: weaveGrid(201) })).answer;
+  // One of each lies at the centre, which stays in view. There are too many for any to be drawn as a landmark.
+  const isCentral = ([x, y]) => Math.abs(x - 100) < 3 && Math.abs(y - 100) < 3;
+  const central = Array.from({ length: 25 }, (_, at) => [98 + (at % 5), 98 + Math.floor(at / 5)]);
+  const extra = central.filter((cell) => !cells.some((other) => `${other}` === `${cell}`));
+  const top = Array.from({ length: 40 }, (_, x) => [x, 0]);
+  const list = JSON.stringify([...cells.slice(0, -40).filter((cell) => !isCentral(cell)), ...extra, ...top]);
+  const { page, map } = await open(["explain", "-", "--cells", tempFile("cells", list)], weaveGrid(201), { viewport });
+  for (let zooms = 0; zooms < 9; zooms++) {
+    await map.evaluate(() => new Promise(requestAnimationFrame));
+    expect(Math.min(await pixelsOf(map, "missing"), await pixelsOf(map, "surplus")), `${zooms}`).toBeGreaterThan(10);
+    await map.press("+");
+  }
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(viewport.width);
+});
+
+test("with --hint, explain's page has no answer and no rings", async () => {
+  const { page, map, text } = await open(["explain", "-", "--got", 1000, "--hint"], weaveGrid(130));
+  expect([await text(".answer dd"), await pixelsOf(map, "answer")]).toEqual([["1000"], 0]);
+  expect((await text("main")).join()).not.toMatch(/1,?555|Causes a loop|N and P|Previous/);
+  expect(await page.locator("#data").textContent()).not.toMatch(/\b1555\b|"answer","symbol"/);
+});
+
 test("the keyboard reaches every loop cell, zooms, and picks any cell", async () => {
   const { page, map, text, ended } = await open(["solve", "-", "--option", "list=true"], weaveGrid(20));
   await map.focus();

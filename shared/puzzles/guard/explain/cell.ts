@@ -11,7 +11,7 @@ export function explainCell(model: Model, cell: Point): Finding & { json: { loop
   if (x >= width || y >= height) {
     throw invalidRequest(`${x},${y} is outside the map: x runs from 0 to ${width - 1}, and y from 0 to ${height - 1}`);
   }
-  const finding = (loop: boolean, text: string) => ({ json: { loop, text }, lines: [text] });
+  const finding = (loop: boolean, text: string) => ({ json: { loop, text }, passages: [{ text }] });
   if (!model.path.leaves) return finding(false, NEVER_LEAVES);
   if (x === start.x && y === start.y)
     return finding(false, `The guard starts at ${x}, ${y}, so no obstacle may go there.`);

@@ -1,80 +1,99 @@
-/** Answers `gridfan explain --cells`, which compares a user's list of cells with those that really cause a loop. */
-import type { Point } from "../../../contract/drawing.js";
+/** Answers `gridfan explain --cells`, which says where a user's list of cells is wrong, and which mistake that fits. */
+import type { Passage, Point } from "../../../contract/drawing.js";
 import { InputError } from "../../../errors.js";
-import { formatCount } from "../../../limits.js";
-import { quote } from "../../../text/printable.js";
+import { formatCount, formatCountOf } from "../../../limits.js";
 import type { Model } from "../model.js";
 import { explainCell } from "./cell.js";
-import { type Finding, loopCells, NEVER_LEAVES, pointsOf } from "./finding.js";
+import { type Comparison, compare, isInside } from "./comparison.js";
+import { describeMistake, nameMistakes } from "./describe.js";
+import { type Finding, NEVER_LEAVES, type Settings } from "./finding.js";
+import { bestFit, type Fit } from "./fit.js";
+import { readList } from "./list/read-list.js";
+import { MAX_WALKED_CELLS } from "./programs/programs.js";
+import { solutionOf } from "./solution.js";
 
-/** The ways to read a pair of numbers as a cell. If two fit equally well, the earlier one is taken. */
-const READINGS: [name: string, read: (pair: Point) => Point][] = [
-  ["x,y counted from 0", ([a, b]) => [a, b]],
-  ["row,column counted from 0", ([a, b]) => [b, a]],
-  ["x,y counted from 1", ([a, b]) => [a - 1, b - 1]],
-  ["row,column counted from 1", ([a, b]) => [b - 1, a - 1]],
-];
-const NUMBER = /(?<![\w.])-?\d+(?:\.\d+)?/g;
-const INNERMOST_BRACKETS = /[[({][^[\](){}]*[\])}]/;
+const MAX_PRINTED_CELLS = 10;
 
-/** Reads the list in whichever way gives the most correct cells, and reports the missing and the extra ones. */
-export function explainList(model: Model, list: string): Finding {
-  const pairs = pairsIn(list);
+export function explainList(model: Model, list: string, { hint }: Settings = {}): Finding {
   if (!model.path.leaves) throw new InputError(NEVER_LEAVES);
-  const { width, height } = model.map;
-  const correct = loopCells(model);
-  const inside = ([x, y]: Point): boolean => x >= 0 && y >= 0 && x < width && y < height;
-  const isCorrect = (point: Point): boolean => inside(point) && correct.has(point[1] * width + point[0]);
-  const distinct = [...new Map(pairs.map((pair) => [pair.join(), pair])).values()];
-  const { reading, points } = READINGS.map(([reading, read]) => ({ reading, points: distinct.map(read) }))
-    .map((candidate) => ({ ...candidate, hits: candidate.points.filter(isCorrect).length }))
-    .reduce((best, next) => (next.hits > best.hits ? next : best));
+  const solution = solutionOf(model);
+  const { listing, warnings } = readList(list, model.map, solution.part1);
+  const comparison = compare(model, solution, listing);
+  const { reading, count, missing, extra } = comparison;
+  const { fit, passages } = diagnose(model, comparison);
+  // A mistake can lead a program off the path, and cells that fit one have been read right.
+  if (comparison.doubt && !fit) throw comparison.doubt;
 
-  const extra = points.filter((point) => !isCorrect(point)).sort((a, b) => a[1] - b[1] || a[0] - b[0]);
-  const listed = new Set(points.filter(inside).map(([x, y]) => y * width + x));
-  const missing = pointsOf(
-    [...correct].filter((cell) => !listed.has(cell)),
-    width,
-  );
-  const lines = [
-    `Read ${formatCount(pairs.length)} cells as ${reading}, which fits best. Below, they are x,y counted from 0.`,
-  ];
-  if (distinct.length < pairs.length)
-    lines.push(`${formatCount(pairs.length - distinct.length)} of them are repeats. A cell counts once.`);
-  if (missing.length + extra.length === 0)
-    lines.push(`They are exactly the ${formatCount(correct.size)} cells that cause a loop.`);
-  for (const [label, cells] of [
-    ["Missing", missing],
-    ["Extra", extra],
-  ] as const) {
-    if (cells.length === 0) continue;
-    const example = cells.find(inside);
-    lines.push("", `${label} (${formatCount(cells.length)}): ${cells.join(" ")}`);
-    lines.push(example ? explainCell(model, example).json.text : "They lie outside the map.");
-  }
-  return { json: { missing, extra, reading }, lines, missing, extra };
+  const mistakes = fit?.programs.map((program) => program.mistakes) ?? [];
+  const [shownMissing, shownExtra] = [missing, extra].map((cells) => (hint ? exampleOf(model, cells) : cells));
+  return {
+    json: hint
+      ? { verdict: isExact(comparison) ? "right" : "wrong", reading, mistakes }
+      : { missing, extra, reading, mistakes },
+    passages: [
+      summaryOf(comparison, hint),
+      ...passages,
+      ...describeCells(model, "Missing", shownMissing, hint),
+      ...describeCells(model, "Extra", shownExtra, hint),
+    ],
+    yours: ["Your cells", String(count)],
+    missing: shownMissing,
+    extra: shownExtra,
+    warnings,
+  };
 }
 
-/** Reads two numbers for each cell, in any brackets or none. A cell may span several lines only within brackets. */
-function pairsIn(list: string): Point[] {
-  const numbers: number[] = [];
-  let bracketDepth = 0;
-  const lines = list.trimEnd().split(/\r\n?|\n/);
-  for (const [index, text] of lines.entries()) {
-    const refuse = (reason: string, column = 1): InputError =>
-      new InputError(`in the list of cells, ${reason}`, { line: index + 1, column });
-    for (const { 0: digits, index: at } of text.matchAll(NUMBER)) {
-      if (!Number.isInteger(Number(digits))) throw refuse(`found ${digits}, expected a whole number`, at + 1);
-      numbers.push(Number(digits));
-    }
-    const opened = text.replace(/[^[({]/g, "").length;
-    const closed = text.replace(/[^\])}]/g, "").length;
-    bracketDepth += opened - closed;
-    const hasTriple = INNERMOST_BRACKETS.exec(text)?.[0].match(NUMBER)?.length === 3;
-    const mustEndCell = bracketDepth === 0 || index === lines.length - 1;
-    if (hasTriple || (mustEndCell && numbers.length % 2 === 1)) {
-      throw refuse(`found ${quote(text.trim())}, expected two numbers for each cell`);
-    }
+function isExact({ missing, extra }: Comparison): boolean {
+  return missing.length + extra.length === 0;
+}
+
+function summaryOf(comparison: Comparison, hint?: boolean): Passage {
+  const { reading, count, repeats } = comparison;
+  const read = `Read ${formatCountOf(count, "cell", "cells")} as ${reading}`;
+  const lines = [`${read}. Below, cells are x,y counted from 0.`];
+  if (repeats > 0)
+    lines.push(`${formatCountOf(repeats, "of them is a repeat", "of them are repeats")}. A cell counts once.`);
+  if (isExact(comparison)) {
+    const number = hint ? "" : `${formatCount(count - repeats)} `;
+    lines.push(`${repeats > 0 ? "Apart from that, they" : "They"} are exactly the ${number}cells that cause a loop.`);
   }
-  return Array.from({ length: numbers.length / 2 }, (_, cell) => [numbers[2 * cell], numbers[2 * cell + 1]]);
+  return { text: lines.join("\n") };
+}
+
+/** Says what made the list wrong, as far as that is known. */
+function diagnose({ map }: Model, comparison: Comparison): { fit?: Fit; passages: Passage[] } {
+  const say = (text: string): { passages: Passage[] } => ({ passages: [{ text }] });
+  if (comparison.count === 0 || (isExact(comparison) && comparison.repeats === 0)) return { passages: [] };
+  if (comparison.isPart1) {
+    return say("They are the cells that the guard visits. Either this is part 1, or every try is taken for a loop.");
+  }
+  if (map.width * map.height > MAX_WALKED_CELLS) {
+    return say(`The known mistakes are tried only on maps of up to ${formatCount(MAX_WALKED_CELLS)} cells.`);
+  }
+  const fit = bestFit(map, comparison.tally);
+  if (!fit) return isExact(comparison) ? { passages: [] } : say("No known mistake fits these cells.");
+  const howWell =
+    fit.differences === 0
+      ? "the same cells"
+      : `the same cells but for ${formatCount(fit.differences)}, which fits best`;
+  const passages = fit.programs.flatMap((program) => [
+    { text: `A program with ${nameMistakes(program)} gives ${howWell}.` },
+    ...program.mistakes.map((name) => describeMistake(program, name)),
+  ]);
+  return { fit, passages };
+}
+
+/** Gives the one cell to explain, or none if there are no cells. */
+function exampleOf(model: Model, cells: Point[]): Point[] {
+  return cells.length === 0 ? [] : [cells.find((cell) => isInside(model, cell)) ?? cells[0]];
+}
+
+function describeCells(model: Model, label: string, cells: Point[], hint?: boolean): Passage[] {
+  const more = cells.length - MAX_PRINTED_CELLS;
+  const rest = more > 0 ? ` and ${formatCount(more)} more, which --json lists` : "";
+  return exampleOf(model, cells).map((example) => ({
+    title: hint ? `${label}, for example` : `${label} (${formatCount(cells.length)})`,
+    text: `${cells.slice(0, MAX_PRINTED_CELLS).join(" ")}${rest}`,
+    details: [isInside(model, example) ? explainCell(model, example).json.text : `${example} lies outside the map.`],
+  }));
 }

@@ -1,77 +1,96 @@
 /** Answers `gridfan explain --got`, which looks for the known mistakes that give a user's number for part 2. */
-import { parseMap } from "../map.js";
+import type { Passage, Point } from "../../../contract/drawing.js";
+import { InputError } from "../../../errors.js";
+import { formatCount } from "../../../limits.js";
 import type { Model } from "../model.js";
 import { explainCell } from "./cell.js";
-import { type Finding, loopCells, NEVER_LEAVES, pointsOf } from "./finding.js";
-import { MISTAKE_NAMES, MISTAKES, type MistakeName } from "./mistakes.js";
-import { type Tally, totalOf, walkerOn } from "./walker.js";
+import { describeMistake, nameMistakes } from "./describe.js";
+import { type Finding, NEVER_LEAVES, type Settings } from "./finding.js";
+import type { MistakeName } from "./mistakes.js";
+import {
+  CORRECT_PROGRAM,
+  MAX_WALKED_CELLS,
+  type MistakenProgram,
+  PROGRAMS,
+  type Runner,
+  runnerOn,
+  simplestOf,
+  totalOf,
+  withOnly,
+} from "./programs/programs.js";
+import { pointsOf, solutionOf } from "./solution.js";
 
-type TallyOf = (mistakes: readonly MistakeName[]) => Tally;
+const NO_MATCH =
+  "No known mistake gives that number. Have your program print its cells, and pass them as --cells FILE.";
+const IS_PART_1 = "It is the answer to part 1, which counts the cells that the guard visits.";
 
-/** Tries each mistake alone, and then each pair of mistakes of which neither gives the number alone. */
-export function explainNumber(model: Model, got: number): Finding {
-  const walker = walkerOn(model.map);
-  if (!model.path.leaves) return { json: { loops: null, mistakes: [] }, lines: [NEVER_LEAVES] };
-  const correct = loopCells(model);
-  const loops = correct.size;
-  if (got === loops) return { json: { loops, mistakes: [] }, lines: [`${got} is the right answer to part 2.`] };
+/** A cell that a program counts too often or too seldom. */
+interface WrongCell {
+  point: Point;
+  /** How often the program counts it. It is 0 for a missing cell. */
+  times: number;
+  /** Whether the program would get it right without this mistake. */
+  isDueTo(name: MistakeName): boolean;
+}
 
-  const tallies = new Map<string, Tally>();
-  const tallyOf: TallyOf = (names) => {
-    if (!tallies.has(names.join())) tallies.set(names.join(), walker(names));
-    return tallies.get(names.join());
-  };
-  const gives = (names: MistakeName[]): boolean => totalOf(tallyOf(names)) === got;
-  const insufficient = MISTAKE_NAMES.filter((name) => !gives([name]));
-  const pairs = insufficient.flatMap((first, index) => insufficient.slice(index + 1).map((second) => [first, second]));
-  const mistakes = [...MISTAKE_NAMES.map((name) => [name]), ...pairs].filter(gives);
+export function explainNumber(model: Model, got: number, { hint }: Settings = {}): Finding {
+  checkSize(model);
+  const yours: Finding["yours"] = ["Your number", String(got)];
+  if (!model.path.leaves) return { json: { loops: null, mistakes: [] }, passages: [{ text: NEVER_LEAVES }], yours };
+  const { part1, loopCells } = solutionOf(model);
+  const loops = loopCells.size;
+  const verdict = got === loops ? "right" : got > loops ? "too high" : "too low";
+  const run = runnerOn(model.map);
+  const matches = verdict === "right" ? [] : simplestOf(PROGRAMS.filter((program) => totalOf(run(program)) === got));
+  const json = { ...(hint ? { verdict } : { loops }), mistakes: matches.map(({ mistakes }) => mistakes) };
+  if (verdict === "right") return { json, passages: [{ text: `${got} is the right answer to part 2.` }], yours };
 
-  const lines = [`${got} is too ${got > loops ? "high" : "low"}. The right answer to part 2 is ${loops}.`];
-  if (mistakes.length === 0) {
-    lines.push("No known mistake gives that number. Have your program print its cells, and pass them as --cells FILE.");
-    return { json: { loops, mistakes }, lines };
-  }
-  for (const names of mistakes) {
-    lines.push(
-      "",
-      `A program with the mistake${names.length > 1 ? "s" : ""} ${names.join(" and ")} gives the same number.`,
+  const summary = [`${got} is ${verdict}.${hint ? "" : ` The right answer to part 2 is ${loops}.`}`];
+  if (got === part1) summary.push(IS_PART_1);
+  else if (matches.length === 0) summary.push(NO_MATCH);
+  const passages: Passage[] = [{ text: summary.join("\n") }];
+  let marked: WrongCell[] | undefined;
+  for (const program of matches) {
+    const wrong = wrongCellsOf(program, run, model.map.width);
+    const examples = program.mistakes.map((name) => exampleOf(wrong, name, verdict === "too low"));
+    passages.push(
+      { text: `A program with ${nameMistakes(program)} gives the same number.` },
+      ...program.mistakes.map((name, at) => describeMistake(program, name, describeExample(model, examples[at]))),
     );
-    for (const name of names) lines.push("", ...describeMistake(model, name, names, tallyOf));
+    marked ??= hint ? examples : wrong;
   }
-  const counted = tallyOf(mistakes[0]) ?? new Map<number, number>();
-  const missing = pointsOf(
-    [...correct].filter((cell) => !counted.has(cell)),
-    model.map.width,
-  );
-  const extra = pointsOf(
-    [...counted].flatMap(([cell, count]) => (count > Number(correct.has(cell)) ? [cell] : [])),
-    model.map.width,
-  );
-  return { json: { loops, mistakes }, lines, missing, extra };
+  const missing = marked?.filter(({ times }) => times === 0).map(({ point }) => point);
+  const extra = marked?.filter(({ times }) => times > 0).map(({ point }) => point);
+  return { json, passages, yours, missing, extra };
 }
 
-/** Describes one mistake of a group that gives the user's number, with its remedy, an example and a test map. */
-function describeMistake(model: Model, name: MistakeName, group: readonly MistakeName[], tallyOf: TallyOf): string[] {
-  const { does, mend, test } = MISTAKES[name];
-  const walkTestMap = walkerOn(parseMap(new TextEncoder().encode(test), () => {}));
-  return [
-    `${name}: it ${does}.`,
-    `  To mend it: ${mend}`,
-    ...exampleOf(model, tallyOf(group), tallyOf(group.filter((other) => other !== name)), tallyOf([])),
-    `  Test with this map. The right answer is ${totalOf(walkTestMap([]))}, and with this mistake it is ${totalOf(walkTestMap([name]))}:`,
-    ...test.split("\n").map((row) => `    ${row}`),
-  ];
+function checkSize({ map: { width, height } }: Model): void {
+  if (width * height <= MAX_WALKED_CELLS) return;
+  const reason = `this map has ${formatCount(width * height)} cells, and --got tries the mistakes on up to ${formatCount(MAX_WALKED_CELLS)}`;
+  throw new InputError(`${reason}; --cells and --cell take larger ones`, undefined, "LimitExceeded");
 }
 
-/** Describes a cell that the program gets wrong, preferring one that it would get right without this mistake. */
-function exampleOf(model: Model, tally: Tally, withoutMistake: Tally, correct: Tally): string[] {
-  const count = (of: Tally, cell: number): number => of?.get(cell) ?? 0;
-  const wrong = [...(tally?.keys() ?? []), ...(correct?.keys() ?? [])].filter(
-    (cell) => count(tally, cell) !== count(correct, cell),
-  );
-  const cell = wrong.find((one) => count(withoutMistake, one) === count(correct, one)) ?? wrong[0];
-  const [point] = pointsOf([cell], model.map.width);
-  const times = count(tally, cell);
+/** Lists the cells in the order in which the program meets them. */
+function wrongCellsOf(program: MistakenProgram, run: Runner, width: number): WrongCell[] {
+  const [tally, correct] = [run(program), run(CORRECT_PROGRAM)];
+  const without = new Map(program.mistakes.map((name) => [name, run(withOnly(program, (other) => other !== name))]));
+  return [...new Set([...(tally?.keys() ?? []), ...(correct?.keys() ?? [])])]
+    .filter((cell) => tally?.get(cell) !== correct?.get(cell))
+    .map((cell) => ({
+      point: pointsOf([cell], width)[0],
+      times: tally?.get(cell) ?? 0,
+      isDueTo: (name) => without.get(name)?.get(cell) === correct?.get(cell),
+    }));
+}
+
+/** Chooses a cell that this mistake gets wrong, and if it can, one that is wrong in the way that the number is. */
+function exampleOf(wrong: WrongCell[], name: MistakeName, isTooLow: boolean): WrongCell {
+  const due = wrong.filter((cell) => cell.isDueTo(name));
+  const choices = due.length > 0 ? due : wrong;
+  return choices.find(({ times }) => (times === 0) === isTooLow) ?? choices[0];
+}
+
+function describeExample(model: Model, { point, times }: WrongCell): string {
   const verdict = `${times === 0 ? "misses" : "counts"} the cell ${point.join()}${times > 1 ? `, ${times} times` : ""}`;
-  return [`  On your map it ${verdict}. ${explainCell(model, point).json.text}`];
+  return `On your map it ${verdict}. ${explainCell(model, point).json.text}`;
 }

@@ -1,0 +1,76 @@
+/**
+ * The third step in reading a list: it is told from the rest of what the program printed. The list is one line, which
+ * brackets may wrap, or several lines in a row. Lines above and below it that hold no cell are skipped.
+ */
+import type { Node } from "./brackets.js";
+import { type Entry, isLoneNumber, tuplesOf, type Value, valuesOf, withoutAsides } from "./tuples.js";
+import { EXPECTED_CELL, PRINT_ONLY_CELLS, type Span, Unreadable } from "./unreadable.js";
+
+/** A line that has numbers. A line break within brackets does not end it. */
+export interface Line extends Span {
+  /** A line that gives the answer to a part, such as `Part 1: 41`, has no values. */
+  values: Value[];
+}
+
+const ANSWER_LABEL = /\b(part|day|star) ?(\d|one|two)\W*$/i;
+/** These words may differ from cell to cell: headings, single letters, and the types of numbers. */
+const FREE_WORD = /^(.|up|down|left|right|north|east|south|west|top|bottom|np|u?int)$/iu;
+const WORD = /\p{L}+/gu;
+
+/** Sorts the lines that have numbers into those of the list and those that are skipped. */
+export function findList(text: string, nodes: readonly Node[]): { listed: Line[]; skipped: Line[] } {
+  const lines = linesOf(text, nodes);
+  const withCells = lines.filter(({ values }) => !values.every(isLoneNumber));
+  const withLoneNumbers = lines.filter(({ values }) => values.length > 0 && values.every(isLoneNumber));
+  // Lone numbers are remarks beside cells, unless there are so many that they may be the list.
+  const numbersInCells = withCells.flatMap(({ values }) => values.flatMap(tuplesOf).flatMap(({ numbers }) => numbers));
+  const isIndexes = !withCells.some(holdsBracketedList) && withLoneNumbers.length > numbersInCells.length;
+  if (isIndexes && withCells.length > 0) {
+    throw new Unreadable(withCells[0], `among lines that have one number each; ${PRINT_ONLY_CELLS}`);
+  }
+  const listed = isIndexes ? withLoneNumbers : withCells;
+  const isListed = new Set(listed);
+  const skipped = lines.filter((line) => !isListed.has(line));
+  const within = skipped.find(({ start }) => start > listed[0]?.start && start < listed[listed.length - 1].start);
+  if (within) throw new Unreadable(within, EXPECTED_CELL);
+  return { listed, skipped };
+}
+
+export function holdsBracketedList({ values }: Line): boolean {
+  return values.some((value) => value.kind === "list" && value.entries.length > 1);
+}
+
+/**
+ * Throws if the list has a word that is not printed for each of its cells. Such a word tells some cells from others, as
+ * in `Start: 4,6` or `3,6 is no loop`, and there is no knowing which the program counts.
+ */
+export function checkWordsAreEven(text: string, listed: readonly Line[], entries: readonly Entry[]): void {
+  const counts = new Map<string, number>();
+  for (const [word] of text.matchAll(WORD)) counts.set(word, (counts.get(word) ?? 0) + 1);
+  // A list on one line may have any label before it and after it.
+  const spans: readonly Span[] = listed.length > 1 ? listed : entries.flat();
+  const offset = spans[0].start;
+  for (const { 0: word, index } of text.slice(offset, spans[spans.length - 1].end).matchAll(WORD)) {
+    if (FREE_WORD.test(word) || (counts.get(word) ?? 0) >= entries.length) continue;
+    const span = { start: offset + index, end: offset + index + word.length };
+    throw new Unreadable(span, `beside some cells but not all; ${PRINT_ONLY_CELLS}`);
+  }
+}
+
+function linesOf(text: string, nodes: readonly Node[]): Line[] {
+  const nodesByLine: Node[][] = [];
+  for (const node of nodes) {
+    if (nodesByLine.length === 0 || node.gap.includes("\n")) {
+      nodesByLine.push([{ ...node, gap: node.gap.slice(node.gap.lastIndexOf("\n") + 1) }]);
+    } else nodesByLine[nodesByLine.length - 1].push(node);
+  }
+  return nodesByLine.map((line) => {
+    const isAnswer = ANSWER_LABEL.test(line[0].gap) && line.every(({ kind }) => kind === "number");
+    const end = text.indexOf("\n", line[line.length - 1].end);
+    return {
+      start: line[0].start - line[0].gap.length,
+      end: end < 0 ? text.length : end,
+      values: isAnswer ? [] : withoutAsides(valuesOf(line)),
+    };
+  });
+}
