@@ -21,7 +21,7 @@ import { note, print, printJson } from "../terminal.js";
 
 /** What a list has and a file's name lacks: a bracket or a quote, two numbers side by side, or a line break. */
 const SIGN_OF_LIST = /[[({"'\n]|\d\s*[,;| ]\s*(\w+ ?[=:] ?)?-?\d|\d[ij]$/;
-const SIGN_OF_PATH = /^[^\n]*([/\\][^\n]*|\.[a-z]\w*)$/i;
+const SIGN_OF_PATH = /^[^\n]*([a-z.][/\\][^\n]*|\.[a-z]\w*)$/i;
 
 /** `gridfan explain`: says why a user's own answer to the guard's part 2 is wrong. */
 export async function explain({ operands: [file], flags }: Arguments): Promise<number> {

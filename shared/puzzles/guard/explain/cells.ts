@@ -13,6 +13,10 @@ import { MAX_WALKED_CELLS } from "./programs/programs.js";
 import { solutionOf } from "./solution.js";
 
 const MAX_PRINTED_CELLS = 10;
+const IS_BASE_PATH =
+  "They are the cells that the guard visits. So this is part 1, or your program prints every try, or it takes each for a loop.";
+const BEGINS_WITH_START =
+  "The start is the first of your cells. If it is only printed there, and not counted, leave it out.";
 
 export function explainList(model: Model, list: string, { hint }: Settings = {}): Finding {
   if (!model.path.leaves) throw new InputError(NEVER_LEAVES);
@@ -22,7 +26,10 @@ export function explainList(model: Model, list: string, { hint }: Settings = {})
   const { reading, count, missing, extra } = comparison;
   const { fit, passages } = diagnose(model, comparison);
   // A mistake can lead a program off the path, and cells that fit one have been read right.
-  if (comparison.doubt && !fit) throw comparison.doubt;
+  if (comparison.doubt && !fit) {
+    const reason = `the cells fit no numbering that gridfan knows: read as ${reading}, ${comparison.doubt}`;
+    throw new InputError(`${reason}; check that they are x,y on this map, and that your part 1 is right`);
+  }
 
   const mistakes = fit?.programs.map((program) => program.mistakes) ?? [];
   const [shownMissing, shownExtra] = [missing, extra].map((cells) => (hint ? exampleOf(model, cells) : cells));
@@ -51,8 +58,9 @@ function summaryOf(comparison: Comparison, hint?: boolean): Passage {
   const { reading, count, repeats } = comparison;
   const read = `Read ${formatCountOf(count, "cell", "cells")} as ${reading}`;
   const lines = [`${read}. Below, cells are x,y counted from 0.`];
-  if (repeats > 0)
-    lines.push(`${formatCountOf(repeats, "of them is a repeat", "of them are repeats")}. A cell counts once.`);
+  // With their number, the right answer would be one subtraction away.
+  const repeated = hint ? "Some are repeats" : formatCountOf(repeats, "of them is a repeat", "of them are repeats");
+  if (repeats > 0) lines.push(`${repeated}. A cell counts once.`);
   if (isExact(comparison)) {
     const number = hint ? "" : `${formatCount(count - repeats)} `;
     lines.push(`${repeats > 0 ? "Apart from that, they" : "They"} are exactly the ${number}cells that cause a loop.`);
@@ -64,13 +72,13 @@ function summaryOf(comparison: Comparison, hint?: boolean): Passage {
 function diagnose({ map }: Model, comparison: Comparison): { fit?: Fit; passages: Passage[] } {
   const say = (text: string): { passages: Passage[] } => ({ passages: [{ text }] });
   if (comparison.count === 0 || (isExact(comparison) && comparison.repeats === 0)) return { passages: [] };
-  if (comparison.isPart1) {
-    return say("They are the cells that the guard visits. Either this is part 1, or every try is taken for a loop.");
+  if (comparison.isBasePath) {
+    return say(IS_BASE_PATH);
   }
   if (map.width * map.height > MAX_WALKED_CELLS) {
     return say(`The known mistakes are tried only on maps of up to ${formatCount(MAX_WALKED_CELLS)} cells.`);
   }
-  const fit = bestFit(map, comparison.tally);
+  const fit = bestFit(map, comparison.tally, comparison.outside);
   if (!fit) return isExact(comparison) ? { passages: [] } : say("No known mistake fits these cells.");
   const howWell =
     fit.differences === 0
@@ -80,6 +88,8 @@ function diagnose({ map }: Model, comparison: Comparison): { fit?: Fit; passages
     { text: `A program with ${nameMistakes(program)} gives ${howWell}.` },
     ...program.mistakes.map((name) => describeMistake(program, name)),
   ]);
+  const blamesStart = fit.programs.some(({ mistakes }) => mistakes.includes("start-cell"));
+  if (blamesStart && comparison.beginsWithStart) passages.push({ text: BEGINS_WITH_START });
   return { fit, passages };
 }
 

@@ -1,9 +1,8 @@
 /** Holds a user's list of cells against those that really cause a loop. */
 import type { Point } from "../../../contract/drawing.js";
-import { InputError } from "../../../errors.js";
 import type { Model } from "../model.js";
 import { bestReading } from "./list/conventions.js";
-import type { Listing } from "./list/entries.js";
+import type { Listing } from "./list/listing.js";
 import type { Tally } from "./programs/programs.js";
 import { countOnPath, pointsOf, type Solution } from "./solution.js";
 
@@ -11,7 +10,15 @@ import { countOnPath, pointsOf, type Solution } from "./solution.js";
 const MIN_CELLS_TO_JUDGE = 20;
 /** Cells that are read one place off still meet the path some 70% of the time, since they slide along it. */
 const MIN_SHARE_IF_READ_RIGHT = 0.8;
-/** The share of a list that lies on the path is measured on about this many of its cells. */
+/** A list is in its right place if each shift by one cell leaves it under this share of its correct cells. */
+const MAX_SHARE_AFTER_SHIFT = 0.6;
+const SHIFTS: Point[] = [
+  [0, -1],
+  [1, 0],
+  [0, 1],
+  [-1, 0],
+];
+/** A long list is judged by about this many of its cells. */
 const SAMPLE_CELLS = 2000;
 
 export interface Comparison {
@@ -20,25 +27,26 @@ export interface Comparison {
   /** How many cells the list has, with its repeats. */
   count: number;
   repeats: number;
-  /** The listed cells. Each one outside the map has a negative number of its own. */
+  /** The listed cells that lie on the map. */
   tally: Tally;
+  /** How many distinct cells do not. */
+  outside: number;
   missing: Point[];
   extra: Point[];
   /** Whether the list is the base path, with or without the start. */
-  isPart1: boolean;
-  /** Why the list may have been read in a wrong convention, or be of another map. */
-  doubt?: InputError;
+  isBasePath: boolean;
+  beginsWithStart: boolean;
+  /** A sign that the list was read in a wrong convention, or is of another map, if there is one. */
+  doubt?: string;
 }
 
 export function compare(model: Model, { part1, loopCells }: Solution, listing: Listing): Comparison {
-  const { width } = model.map;
+  const { width, start } = model.map;
   const cellOf = ([x, y]: Point): number => y * width + x;
   const isCorrect = (point: Point): boolean => isInside(model, point) && loopCells.has(cellOf(point));
   const { name: reading, points } = bestReading(listing, model.map, isCorrect);
   const distinct = [...new Map(points.map((point) => [point.join(), point])).values()];
-  const outside = distinct.filter((point) => !isInside(model, point));
-
-  const tally = new Map(outside.map((_, index) => [-1 - index, 1]));
+  const tally = new Map<number, number>();
   for (const point of points) {
     if (isInside(model, point)) tally.set(cellOf(point), (tally.get(cellOf(point)) ?? 0) + 1);
   }
@@ -50,24 +58,23 @@ export function compare(model: Model, { part1, loopCells }: Solution, listing: L
   const shareOnPath = countOnPath(model, sample) / sample.length;
   // A program that tries every cell of the map may list many off the path, but then it has the right ones too.
   const shareFound = 1 - unlisted.length / Math.max(1, loopCells.size);
-  const mayBeChance =
-    listing.form !== "map" &&
-    distinct.length >= MIN_CELLS_TO_JUDGE &&
-    Math.max(shareOnPath, shareFound) < MIN_SHARE_IF_READ_RIGHT;
-
-  let doubt: string | undefined;
-  if (distinct.length > 0 && outside.length === distinct.length)
-    doubt = `all lie outside the map, as ${outside[0]} does`;
-  else if (mayBeChance) doubt = `only ${Math.round(100 * shareOnPath)}% lie on the guard's path`;
+  const seemsReadRight =
+    listing.form === "map" ||
+    distinct.length < MIN_CELLS_TO_JUDGE ||
+    Math.max(shareOnPath, shareFound) >= MIN_SHARE_IF_READ_RIGHT ||
+    isInPlace(sample, isCorrect);
+  const offPath = seemsReadRight ? undefined : `only ${Math.round(100 * shareOnPath)}% lie on the guard's path`;
   return {
     reading,
     count: points.length,
     repeats: points.length - distinct.length,
     tally,
+    outside: distinct.length - tally.size,
     missing: pointsOf(unlisted, width),
     extra,
-    isPart1: shareOnPath === 1 && extra.length > 1 && distinct.length >= part1 - 1,
-    doubt: doubt === undefined ? undefined : doubtAbout(reading, doubt),
+    isBasePath: shareOnPath === 1 && extra.length > 1 && distinct.length >= part1 - 1,
+    beginsWithStart: String(points[0]) === String([start.x, start.y]),
+    doubt: points.length > 0 && tally.size === 0 ? `all lie outside the map, as ${points[0]} does` : offPath,
   };
 }
 
@@ -75,7 +82,9 @@ export function isInside({ map: { width, height } }: Model, [x, y]: Point): bool
   return x >= 0 && y >= 0 && x < width && y < height;
 }
 
-function doubtAbout(reading: string, symptom: string): InputError {
-  const remedy = "check that the list is of this map and that your part 1 is right, and print each cell as x,y";
-  return new InputError(`the cells fit no numbering that gridfan knows: read as ${reading}, ${symptom}; ${remedy}`);
+/** Cells that are correct by chance are about as often correct one place further on. */
+function isInPlace(points: readonly Point[], isCorrect: (point: Point) => boolean): boolean {
+  const hitsAfter = ([dx, dy]: Point): number => points.filter(([x, y]) => isCorrect([x + dx, y + dy])).length;
+  const hits = hitsAfter([0, 0]);
+  return hits >= MIN_CELLS_TO_JUDGE && SHIFTS.every((shift) => hitsAfter(shift) < MAX_SHARE_AFTER_SHIFT * hits);
 }

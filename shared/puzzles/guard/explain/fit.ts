@@ -25,16 +25,17 @@ export interface Fit {
   differences: number;
 }
 
-export function bestFit(map: GuardMap, listed: Tally): Fit | undefined {
+/** `outside` counts the listed cells that lie outside the map, in which the list differs from every program. */
+export function bestFit(map: GuardMap, listed: Tally, outside: number): Fit | undefined {
   const run = runnerOn(map);
   // A program may print a cell twice and still count it once.
-  return fitOf(run, listed) ?? fitOf(run, new Map([...listed.keys()].map((cell) => [cell, 1])));
+  return fitOf(run, listed, outside) ?? fitOf(run, new Map([...listed.keys()].map((cell) => [cell, 1])), outside);
 }
 
-function fitOf(run: Runner, listed: Tally): Fit | undefined {
+function fitOf(run: Runner, listed: Tally, outside: number): Fit | undefined {
   const differencesOf = (program: MistakenProgram): number => {
     const tally = run(program);
-    return tally ? countDifferences(tally, listed) : Infinity;
+    return tally ? countDifferences(tally, listed) + outside : Infinity;
   };
   const fits = PROGRAMS.map((program) => ({ program, differences: differencesOf(program) })).filter(
     ({ program, differences }) =>

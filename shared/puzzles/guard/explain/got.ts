@@ -22,6 +22,7 @@ import { pointsOf, solutionOf } from "./solution.js";
 
 const NO_MATCH =
   "No known mistake gives that number. Have your program print its cells, and pass them as --cells FILE.";
+const NO_PROOF = "A matching number is no proof. To be sure, pass the cells that your program counts as --cells FILE.";
 const IS_PART_1 = "It is the answer to part 1, which counts the cells that the guard visits.";
 
 /** A cell that a program counts too often or too seldom. */
@@ -59,6 +60,7 @@ export function explainNumber(model: Model, got: number, { hint }: Settings = {}
     );
     marked ??= hint ? examples : wrong;
   }
+  if (matches.length > 0) passages.push({ text: NO_PROOF });
   const missing = marked?.filter(({ times }) => times === 0).map(({ point }) => point);
   const extra = marked?.filter(({ times }) => times > 0).map(({ point }) => point);
   return { json, passages, yours, missing, extra };

@@ -6,6 +6,8 @@ type Decision = "start" | "counting" | "where a try begins" | "corners" | "edges
 export interface Mistake {
   /** What this mistake decides. A program decides each thing in one way, so it has no two mistakes that share one. */
   decides: readonly Decision[];
+  /** Few programs have it. Two such are not tried together, since their number would more often match by chance. */
+  isRare?: true;
   /** What a program with this mistake does, worded to follow "it". */
   does: string;
   /** How to mend the program, as a sentence. */
@@ -43,6 +45,7 @@ export const MISTAKES = {
     test: "....\n.#^#\n..#.\n....",
   },
   wrap: {
+    isRare: true,
     decides: ["edges"],
     does: "looks at index -1 past the top or the left edge, which is the far edge, and turns at an obstacle there",
     mend: "Check that the cell ahead is inside the map before you look at it.",
@@ -67,18 +70,21 @@ export const MISTAKES = {
     test: "##.#\n#..#\n#.^#\n..#.",
   },
   "negative-index": {
+    isRare: true,
     decides: ["edges"],
     does: "walks on past the top and the left edge, because a negative index counts from the far side and raises no error",
     mend: "End the walk when x or y is below 0. Do not wait for an index error.",
     test: ".#..\n.^..\n#.#.\n.#..",
   },
   "start-lines": {
+    isRare: true,
     decides: ["start"],
     does: "means to leave out the guard's start, but leaves out its whole row and column",
     mend: "Skip a cell only if both x and y are the start's. To keep one, test x != startX or y != startY.",
     test: ".#..\n...#\n.^..\n..#.",
   },
   "no-u-turn": {
+    isRare: true,
     decides: ["corners"],
     does: "turns the guard left in a corner, where two obstacles should turn it back",
     mend: "Turn right by one quarter at a time, and look again after each turn.",
@@ -90,7 +96,7 @@ export type MistakeName = keyof typeof MISTAKES;
 
 export const MISTAKE_NAMES = Object.keys(MISTAKES) as MistakeName[];
 
-export function canOccurTogether(first: MistakeName, second: MistakeName): boolean {
+export function isLikelyPair(first: MistakeName, second: MistakeName): boolean {
   const [one, other]: Mistake[] = [MISTAKES[first], MISTAKES[second]];
-  return !one.decides.some((decision) => other.decides.includes(decision));
+  return !(one.isRare && other.isRare) && !one.decides.some((decision) => other.decides.includes(decision));
 }

@@ -37,7 +37,6 @@ const FORMS = {
   "CSV with a header": each((x, y) => `"${x}";"${y}"`, "\n", "x;y\n"),
   "one line, with spaces": each((x, y) => `${x},${y}`, " "),
   "one line, with commas": each((x, y) => `${x} ${y}`, ", "),
-  "a JavaScript array as a string": (cells) => `${cells}`,
   "keys with other separators": each((x, y) => `'${x}_${y}'`, ", ", "[", "]"),
   "keys with a dash": each((x, y) => `"${x}-${y}"`, ",", "[", "]"),
   "keys with a colon": each((x, y) => `'${x}:${y}'`, ", ", "{", "}"),
@@ -52,7 +51,7 @@ const FORMS = {
     JSON.stringify({ answer: { visited: 41, loops: cells.length, cells }, warnings: [] }),
   "Node's set": (cells) => inspected(new Set(cells.map(String))),
   "Node's set, in colour": (cells) => inspect(new Set(cells), { colors: true }),
-  "Node's map": (cells) => inspected(new Map(cells.map((cell, at) => [String(cell), at]))),
+  "Node's map": (cells) => inspected(new Map(cells.map((cell, at) => [String(cell), at + 1]))),
   "Node's objects": (cells) => inspected(cells.map(([x, y]) => ({ x, y }))),
   "Python's set": each((x, y) => `(${x}, ${y})`, ", ", "{", "}"),
   "Python's dictionary": each((x, y) => `(${x}, ${y}): {'^', '>'}`, ", ", "defaultdict(<class 'set'>, {", "})"),
@@ -78,8 +77,9 @@ const FORMS = {
   "a step's two numbers": each((x, y, at) => `(${x}, ${y}, ${step(at)})`, ", ", "{", "}"),
   "complex numbers with a step": each((x, y, at) => `(${complex(x, y)}, ${at % 2 ? "-1j" : "(1+0j)"})`, ", ", "{", "}"),
   "fields with a heading": each((x, y, at) => `{ dir: ${at % 4}, x: ${x}, y: ${y} }`, ", ", "[", "]"),
-  "Node's set of indexes": (cells) => inspected(new Set(cells.map(([x, y]) => indexOf(x, y)))),
-  "Go's map of indexes": each((x, y) => `${indexOf(x, y)}:1`, " ", "map[", "]"),
+  "a logger's lines": each((x, y, at) => `2024/12/06 10:15:${10 + at} main.go:52: loop at {${x} ${y}}`, "\n"),
+  "Rust's dbg!": each((x, y) => `(${x}, ${y})`, ",\n    ", "[src/main.rs:10:5] &loops = [\n    ", "\n]"),
+  "Lisp's pairs": each((x, y) => `(${x} . ${y})`, " ", "(", ")"),
   "a map": (cells) =>
     drawn(cells)
       .map((row) => row.join(""))
@@ -88,12 +88,17 @@ const FORMS = {
     drawn(cells)
       .map((row) => row.join(" ").replace(". .", "| +"))
       .join("\n"),
+  "a map with row numbers": (cells) =>
+    drawn(cells)
+      .map((row, y) => `${y} ${row.join("").replace("..", "oo")}`)
+      .join("\n"),
   "a map as lists": (cells) => JSON.stringify(drawn(cells)).replaceAll("],", "],\n"),
   "a map for each cell": (cells) => cells.map((cell) => `At ${cell}\n${FORMS["a map"]([cell])}`).join("\n\n"),
 };
 const SURROUNDINGS = [
   (list) => list,
   (list) => `${list}\nPart 1: 41\nPart 2: 6\n`,
+  (list) => `Size: ${WIDTH}x${HEIGHT}\n${list}\n(${PART_1}, 6)\nDone :)`,
   (list) => `--- Day 6 ---\nSolving...\nPart 1: 4,752 (12.5 ms)\n${list}\n\nPart two = 1,636`,
 ];
 
@@ -113,10 +118,24 @@ describe("random cells are read back", () => {
     readsBack(print, fc.uniqueArray(fc.nat(WIDTH * HEIGHT - 1), { minLength: 1, maxLength: 30 }));
   });
 
+  test.each([
+    ["a JavaScript array as a string", (cells) => `${cells}`],
+    ["look-ups", each((x, y) => `loop at grid[${x}][${y}]...`, "\n")],
+    ["lines that count the cells", each((x, y, at) => `${at + 1} ${x} ${y}`, "\n")],
+  ])("from %s, given enough cells to be sure", (_name, print) => {
+    const indexes = fc.uniqueArray(fc.nat(WIDTH * HEIGHT - 1), { minLength: 8, maxLength: 30 });
+    readsBack(
+      print,
+      indexes.filter(({ length }) => length % 3 > 0),
+    );
+  });
+
   // Without a structure to say so, it is their size that tells indexes from coordinates and from answers.
   test.each([
     ["in brackets", each(indexOf, ", ", "[", "]"), 1],
     ["in Node's columns", (cells) => inspected(cells.map(([x, y]) => indexOf(x, y))), 1],
+    ["in Node's set", (cells) => inspected(new Set(cells.map(([x, y]) => indexOf(x, y)))), 1],
+    ["in Go's map", each((x, y) => `${indexOf(x, y)}:1`, " ", "map[", "]"), 1],
     ["on one line", each(indexOf, " "), 3],
     ["on a line each", each(indexOf, "\n"), 3],
   ])("from indexes %s", (_name, print, minLength) => {
@@ -140,6 +159,9 @@ test.each([
   "(3, 6, 90) (6, 7, 270)",
   "{75: 1, 90: 1}",
   "[3:6, 6:7]",
+  "[3=6, 6=7]",
+  "３,６\n６,７",
+  "Loop at 3 and 6\nLoop at 6 and 7",
   "[75, 90]",
   "(3, 6) 6,7",
   "3.0,6.0\r6.0,7.0",
@@ -151,6 +173,7 @@ test.each([
 
 test("a complex number with no real part is a cell, and so is each key of Go's map", () => {
   expect(cellsIn("{6j, (3+6j), 4j}").join(" ")).toBe("0,6 3,6 0,4");
+  expect(cellsIn("(1, 8) (0, 1)").join(" ")).toBe("1,8 0,1");
   expect(cellsIn("map[{1 8}:1 {3 6}:1]").join(" ")).toBe("1,8 3,6");
 });
 
@@ -160,12 +183,14 @@ test.each(["", " \n", "[]", "set()", "Set(0) {}", "map[]\nPart 2: 0"])("%j has n
 
 test("a warning says which lines were skipped", () => {
   expect(read("x,y\n3,6\n6,7").warnings).toEqual([]);
+  expect(read("\n").warnings).toEqual([expect.stringContaining("is blank")]);
   expect(read("3,6\n6,7\nPart 1: 41\nPart 2: 6").warnings).toEqual([
     'in the list of cells, skipped 2 lines that hold no cell, from line 3, "Part 1: 41"',
   ]);
 });
 
 const manyKeys = new Set(Array.from({ length: 1972 }, (_, at) => `${at},6`));
+const tries = (print) => Array.from({ length: 12 }, (_, x) => print(x)).join("\n");
 const marked = drawn(TWO_CELLS).map((row) => row.join(""));
 
 test.each([
@@ -190,7 +215,23 @@ test.each([
   ["two lists on one line", "[(1, 1), (2, 2)] [(3, 6), (6, 7)]", 1, 18, "as well as a list in brackets"],
   ["two cells for each", "[((3, 6), (4, 6)), ((6, 7), (6, 6))]", 1, 3, "expected one cell"],
   ["two cells on each line", "(3,6) (4,6)\n(6,7) (6,6)\n(7,7) (7,6)", 1, 1, "expected one cell"],
-  ["rows by their column", "{3: {6}, 6: {7, 8}}", 1, 2, "whose key is no cell"],
+  ["rows by their column", "{3: {6}, 6: {7, 8}}", 1, 2, "either side may be the cell"],
+  ["moves", "[(4, 6) -> (3, 6), (6, 6) -> (6, 7)]", 1, 2, "either side may be the cell"],
+  ["cells by their number", "{0: 75, 1: 90, 2: 91}", 1, 2, "too small to be indexes"],
+  ["a cell over two lines", "- x: 3\n  y: 6\n- x: 6\n  y: 7\n- x: 1\n  y: 1", 1, 3, "beside some cells"],
+  ["a run that may have headings", "[3,6,0,6,7,1]", 1, 1, "may be pairs, or cells with headings"],
+  ["a line of another form", "4 6\n(3, 6)\n(6, 7)", 1, 1, "not printed as the other cells are"],
+  ["half a cell at the end", "3,6\n6,7\n7,", 3, 1, 'found "7,"'],
+  ["half a cell at the start", "NaN,6\n6,7\n7,7", 1, 1, 'found "NaN,6"'],
+  ["an array with fewer than it says", "Array(1719) [ [3, 6], [6, 7] ]", 1, 1, "should have 1,719 entries"],
+  ["dots after a heading", "[3 6 up, 6 7 up ...]", 1, 17, "cut off"],
+  ["dots after the last cell", "(3, 6) (6, 7)...", 1, 14, "cut off"],
+  ["outcomes in a dictionary", "{(3, 6): 1, (4, 4): 0}", 1, 1, "may say which cells count"],
+  ["outcomes as a third number", tries((x) => `6 ${x} ${x % 2}`), 1, 1, "may say which of them count"],
+  ["outcomes beside the cells", tries((x) => `(${x}, 6) ${x % 2}`), 1, 1, "may say which of them count"],
+  ["a running total", tries((x) => `(${x}, 6) ${x >> 1}`), 1, 1, "may say which of them count"],
+  ["outcomes as letters", "3,6 Y\n4,4 N", 1, 5, 'found "Y"'],
+  ["outcomes as ticks", "3,6 ✓\n4,4 ✗", 1, 5, 'found "✓"'],
   ["only the answers", "Part 1: 41\nPart 2: 6", 1, 1, "and no cells"],
   ["only bare answers", "41\n6", 1, 1, "may be an answer"],
   ["indexes and their count", "75\n90\n91\n3", 4, 1, "may be an answer"],
@@ -203,7 +244,7 @@ test.each([
   ["another map", marked.with(3, "..#.........").join("\n"), 4, 1, "an obstacle at 2,3, unlike the input"],
   ["a narrower map", marked.map((row) => row.slice(1)).join("\n"), 1, 1, "width 11, and not 12"],
   ["half a map", marked.slice(0, 7).join("\n"), 1, 1, "height 7, and not 9"],
-  ["a map and another list", `${marked.join("\n")}\n[(1, 1), (2, 2), (3, 3)]`, 10, 1, "as well as a map"],
+  ["a map and another list", `${marked.join("\n")}\n[(1, 1), (2, 2)]`, 10, 1, "as well as a map"],
 ])("%s is refused with the place", (_name, text, line, column, words) => {
   const { code, message, ...place } = errorOf(() => read(text));
   expect([code, message]).toEqual(["InvalidInput", expect.stringContaining(words)]);
@@ -260,6 +301,13 @@ describe("conventions", () => {
     ["of far cells", (x, y) => `${x + 500},${y}`, "all lie outside the map"],
   ])("a list %s is refused", (_name, write, words) => {
     expect(errorOf(() => explain(loopCellsOf(WIDE), write)).message).toContain(words);
+  });
+
+  test("a list with many cells off the path is not, if its correct ones show that it is in place", () => {
+    const text = scatterGrid(110, 5).replaceAll("\n", "....\n");
+    const some = loopCellsOf(text).filter((_, at) => at % 3 > 0);
+    const border = Array.from({ length: 100 }, (_, y) => [113, y]);
+    expect(explainList(modelOf(text), [...some, ...border].join("\n")).json.extra).toEqual(border);
   });
 
   test("a list of every cell of the map is not", () => {

@@ -46,6 +46,7 @@ describe("the programs", () => {
     const released = six.flatMap((first, at) => six.slice(at + 1).map((second) => `${first} ${second}`));
     const possible = [...released, "repeats look-right", "repeats never-placed", "mid-walk negative-index"];
     const impossible = [
+      "start-lines no-u-turn",
       "start-cell start-lines",
       "wrap negative-index",
       "turn-and-step no-u-turn",
@@ -150,6 +151,14 @@ describe("a list", () => {
     },
   );
 
+  test("that begins with the start is warned that this may be no cell of it", () => {
+    const { test: tiny } = MISTAKES["start-cell"];
+    const others = loopCellsOf(tiny).map(String);
+    const wordsFor = (cells) => wordsOf(explainList(modelOf(tiny), cells.join("\n")));
+    expect(wordsFor(["1,2", ...others])).toMatch(/mistake start-cell.*The start is the first of your cells/s);
+    expect(wordsFor([...others, "1,2"])).not.toContain("The start is the first");
+  });
+
   test("that is printed twice is named by its distinct cells", () => {
     const cells = mistakenCells(MAP, ["mid-walk"]);
     expect(explain([...cells, ...cells]).json.mistakes).toEqual([["mid-walk"]]);
@@ -197,10 +206,10 @@ describe("a list", () => {
 
 describe("a hint", () => {
   const cells = mistakenCells(MAP, ["look-right"]);
-  /** The numbers above 2 that are not those of a cell or of a walk. */
+  /** The numbers above 2 that are not those of a cell, a walk or a test map. */
   const numbersIn = (finding) =>
     wordsOf(finding)
-      .replace(/\d+, ?\d+|\d+ (steps|turns)/g, "")
+      .replace(/\d+, ?\d+|\d+ (steps|turns)|Test with this map.*/g, "")
       .match(/\d+/g)
       .map(Number)
       .filter((number) => number > 2);
@@ -218,6 +227,15 @@ describe("a hint", () => {
     expect(finding.json).toEqual({ verdict: "wrong", reading: "x,y counted from 0", mistakes: [["look-right"]] });
     expect([finding.missing.length, finding.extra.length]).toEqual([1, 1]);
     expect(numbersIn(finding)).toEqual([cells.length]);
+  });
+
+  test("on a list with repeats does not count them", () => {
+    const repeated = mistakenCells(MAP, ["repeats"]);
+    const finding = explainList(model, repeated.join("\n"), { hint: true });
+    expect([numbersIn(finding), wordsOf(finding)]).toEqual([
+      [repeated.length],
+      expect.stringContaining("Some are repeats"),
+    ]);
   });
 
   test("says so if the user is right", () => {

@@ -4,7 +4,7 @@
  *
  *     map[{1 8}:1 {3 6}:1]   →   map[  {1 8}  ":" 1  " " {3 6}  ":" 1  ]
  */
-import { PRINT_EACH_CELL, type Span, Unreadable } from "./unreadable.js";
+import { type Span, Unreadable } from "./unreadable.js";
 
 interface BaseNode extends Span {
   /** The text since the node before it, or since the bracket that holds it. */
@@ -43,14 +43,15 @@ const DIGITS = /\d+(?:\.\d+)?/.source;
 const SIGNED = `(?:(?<!\\d)-)?${DIGITS}`;
 /** At each place, the first of these that matches is taken. A match without a named group is passed over. */
 const TOKENS = [
-  // Dots after a word, as in "Solving ...", leave nothing out.
-  /(?<ellipsis>(?<!\p{L} ?|\.)(?:\.{3}(?!\.)|…)|⋮|\d+ more\b)/u.source,
+  /(?<ellipsis>\.{3,}|⋮|\d+ more\b)/.source,
   // The numbers in "Part 1", in an address and in a Python enum, such as <Heading.UP: 0>, are parts of names.
-  /(?:part|day|star) ?\d\b|0x[\da-f]{4,}|<\w+\.\w+: [^>\n]{1,20}>/.source,
+  /(?:part|day|star) ?\d\d?\b|0x[\da-f]{4,}|<\w+\.\w+: [^>\n]{1,20}>/.source,
+  // A logger puts a date, a time or a place in the source before each line. A smiley closes no bracket.
+  /\d{4}[-/]\d\d[-/]\d\dT?|\d\d:\d\d:\d\d(?:[.,]\d+)?|\.[a-z]{1,5}:\d+(?::\d+)?|(?<= )[:;]-?\)/.source,
   `(?:(?<real>${SIGNED}) ?(?=[+-]))?(?<imaginary>(?:[+-] ?)?${DIGITS})(?:im|i|j)\\b`,
   `(?<number>${SIGNED})(?:[x_](?=\\d))?`,
-  /(?:Set|Map)\((?<statedSize>\d+)\) ?\{/.source,
-  /(?<word>\p{L}[\p{L}\d_@.]*)?(?<opener>[([{])/u.source,
+  /(?:Set|Map|\w{0,12}Array)\((?<statedSize>\d+)\) ?[{[]/.source,
+  /(?<word>\p{L}[\p{L}\d_@.]{0,60})?(?<opener>[([{])/u.source,
   /\p{L}[\p{L}\d_@]*/u.source,
   /(?<closer>[)\]}])|(?<quote>['"])/.source,
 ];
@@ -81,7 +82,7 @@ export function parseBrackets(text: string): Node[] {
 
   function finish(span: Span, closer: string): void {
     const { start, bracket, typeName, statedSize, children } = innermost();
-    if (CLOSERS[bracket] !== closer) throw new Unreadable(span, "which closes no such bracket; is the list whole?");
+    if (CLOSERS[bracket] !== closer) throw new Unreadable(span, "which closes no such bracket");
     open.pop();
     const [first] = children;
     // [3] and {3} are lists of one, but "3", np.int64(3) and Index{3} are only a number.
@@ -90,19 +91,27 @@ export function parseBrackets(text: string): Node[] {
     else if (first) add({ kind: "group", gap: "", start, end: span.end, bracket, typeName, statedSize, children });
   }
 
+  // Dots leave nothing out if they follow a word, as in "Solving ...", or end line after line.
+  const endsManyLines = (text.match(/[\d)\]]\.{3}$/gm)?.length ?? 0) > 1;
+  const isOrnament = (at: number): boolean =>
+    text[at] === "." &&
+    (/\p{L} ?$/u.test(text.slice(Math.max(0, at - 2), at)) || (endsManyLines && /\S/.test(text[at - 1] ?? "")));
+
   for (const { 0: token, index: start, groups = {} } of text.matchAll(TOKEN)) {
     const { ellipsis, real, imaginary, number, statedSize, word, opener, closer, quote } = groups;
     const span = { start, end: start + (number ?? token).length };
     if (number) add({ kind: "number", gap: "", start, end: span.end, value: Number(number) });
     else if (imaginary) add({ kind: "complex", gap: "", ...span, parts: [numberOf(real), numberOf(imaginary)] });
     else if (opener) begin(span, { bracket: opener, typeName: word });
-    else if (statedSize) begin(span, { bracket: "{", statedSize: Number(statedSize) });
+    else if (statedSize) begin(span, { bracket: token.slice(-1), statedSize: Number(statedSize) });
     else if (closer || (quote && quote === innermost().bracket)) finish(span, token);
     else if (quote && opensQuotation(text, start)) begin(span, { bracket: quote });
-    else if (ellipsis) throw new Unreadable(restOfLine(text, start), `so the list was cut off; ${PRINT_EACH_CELL}`);
+    else if (ellipsis && (innermost() !== outside || !isOrnament(start))) {
+      throw new Unreadable(restOfLine(text, start), "so the list was cut off");
+    }
   }
   if (innermost() !== outside) {
-    throw new Unreadable(innermost(), `which is never closed, so the list was cut off; ${PRINT_EACH_CELL}`);
+    throw new Unreadable(innermost(), "which is never closed, so the list was cut off");
   }
   return outside.children;
 }

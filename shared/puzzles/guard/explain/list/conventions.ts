@@ -1,7 +1,7 @@
 /** Programs number the cells in many ways. A list is taken in the way that gives the most cells that cause a loop. */
 import type { Point } from "../../../../contract/drawing.js";
 import type { GuardMap } from "../../guard-map.js";
-import type { Listing } from "./entries.js";
+import type { Listing } from "./listing.js";
 
 /** A list as cells of the map, which count from 0 with x first. */
 export interface Reading {

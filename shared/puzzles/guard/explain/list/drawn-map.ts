@@ -11,42 +11,49 @@ export interface DrawnMaps {
   rest: string;
 }
 
-/** A line without what a program may print between cells. */
+/** A line without its row number, and without what a program may print between cells. */
 interface Row extends Span {
   symbols: string;
 }
 
 const BETWEEN_CELLS = /[\s'",[\]]/g;
-const MARKS = "Oo0";
+/** Only the first of these that the maps have is the mark. The others may then show the path. */
+const MARKS = ["O", "0", "o"];
+const ROW_NUMBER = /^\d+[:|]?$/;
 /** Any symbol may stand for the path, except those that a list is made of. */
 const MAY_BE_ROW = /^[^1-9(){}]+$/;
 const IS_SURELY_ROW = /^(?=.*\.)(?=.*[#O])[.#OX^>v<|+-]{4,}$/;
 
 export function findDrawnMaps(text: string, map: GuardMap): DrawnMaps {
   const lines = text.split("\n");
-  const rows = rowsOf(lines);
-  const found: DrawnMaps = { cells: [], rest: text };
-  if (!rows.some(({ symbols }) => /[.#]/.test(symbols) && MAY_BE_ROW.test(symbols))) return found;
+  const rows = rowsOf(lines, map.width);
+  if (!rows.some(({ symbols }) => /[.#]/.test(symbols) && MAY_BE_ROW.test(symbols))) return { cells: [], rest: text };
 
   const obstacles = new Set(map.obstacles);
+  const drawn: Row[] = [];
   for (let top = 0; top < rows.length; top++) {
     const mismatch = firstMismatch(rows, top, map, obstacles);
     if (mismatch && IS_SURELY_ROW.test(rows[top].symbols)) throw mismatchOfBlock(rows, top, map, obstacles);
     if (mismatch) continue;
-    found.firstRow ??= rows[top];
-    for (let y = 0; y < map.height; y++) {
-      for (let x = 0; x < map.width; x++) if (MARKS.includes(rows[top + y].symbols[x])) found.cells.push([x, y]);
-      lines[top + y] = " ".repeat(lines[top + y].length);
+    for (let at = top; at < top + map.height; at++) {
+      drawn.push(rows[at]);
+      lines[at] = " ".repeat(lines[at].length);
     }
     top += map.height - 1;
   }
-  return { ...found, rest: lines.join("\n") };
+  const mark = MARKS.find((symbol) => drawn.some(({ symbols }) => symbols.includes(symbol)));
+  const cells = drawn.flatMap(({ symbols }, at) =>
+    symbols.split("").flatMap((symbol, x): Point[] => (symbol === mark ? [[x, at % map.height]] : [])),
+  );
+  return { firstRow: drawn[0], cells, rest: lines.join("\n") };
 }
 
-function rowsOf(lines: readonly string[]): Row[] {
+function rowsOf(lines: readonly string[], width: number): Row[] {
   let start = 0;
   return lines.map((line) => {
-    const row = { start, end: start + line.length, symbols: line.replace(BETWEEN_CELLS, "") };
+    const all = line.replace(BETWEEN_CELLS, "");
+    const symbols = ROW_NUMBER.test(all.slice(0, -width)) && /[.#]/.test(all) ? all.slice(-width) : all;
+    const row = { start, end: start + line.length, symbols };
     start = row.end + 1;
     return row;
   });
@@ -79,5 +86,5 @@ function mismatchOfBlock(rows: readonly Row[], at: number, map: GuardMap, obstac
   let top = at;
   while (top > 0 && /^\.+$/.test(rows[top - 1].symbols)) top--;
   const { row, reason } = firstMismatch(rows, top, map, obstacles) ?? { row: rows[at], reason: "below the map's end" };
-  return new Unreadable(row, `${reason}; draw the same map, with an O on each cell that you count`);
+  return new Unreadable(row, reason, "draw the same map, with an O on each cell that you count");
 }

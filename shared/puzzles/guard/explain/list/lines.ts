@@ -4,36 +4,60 @@
  */
 import type { Node } from "./brackets.js";
 import { type Entry, isLoneNumber, tuplesOf, type Value, valuesOf, withoutAsides } from "./tuples.js";
-import { EXPECTED_CELL, PRINT_ONLY_CELLS, type Span, Unreadable } from "./unreadable.js";
+import { EXPECTED_CELL, type Span, Unreadable } from "./unreadable.js";
 
 /** A line that has numbers. A line break within brackets does not end it. */
 export interface Line extends Span {
-  /** A line that gives the answer to a part, such as `Part 1: 41`, has no values. */
+  /** A line that gives the answer to a part, such as `Part 1: 41`, or the map's size, has no values. */
   values: Value[];
 }
 
-const ANSWER_LABEL = /\b(part|day|star) ?(\d|one|two)\W*$/i;
-/** These words may differ from cell to cell: headings, single letters, and the types of numbers. */
-const FREE_WORD = /^(.|up|down|left|right|north|east|south|west|top|bottom|np|u?int)$/iu;
-const WORD = /\p{L}+/gu;
+/** What the list's numbers are held against, where its structure leaves a doubt. */
+export interface MapFacts {
+  width: number;
+  height: number;
+  /** The larger of the two. */
+  side: number;
+  part1: number;
+}
+
+const ANSWER_LABEL = /\b(part|day|star) ?(\d\d?|one|two)\W*$/i;
+/** Two fields, of which only one is a number, such as `NaN,6` or `3,`. */
+const HALF_CELL = /^[^\s,;]*[,;] ?[^\s,;]*$/;
+/** These words may differ from cell to cell: headings, their initials, and the types of numbers. */
+const FREE_WORD = /^([udlrneswv]|up|down|left|right|north|east|south|west|top|bottom|np|u?int)$/i;
+/** A tick or a star may tell cells apart just as a word does. */
+const WORD = /\p{L}+|[\p{So}*!?#]/gu;
 
 /** Sorts the lines that have numbers into those of the list and those that are skipped. */
-export function findList(text: string, nodes: readonly Node[]): { listed: Line[]; skipped: Line[] } {
-  const lines = linesOf(text, nodes);
+export function findList(text: string, nodes: readonly Node[], facts: MapFacts): { listed: Line[]; skipped: Line[] } {
+  const lines = linesOf(text, nodes).map((line) => (isAboutMap(line, facts) ? { ...line, values: [] } : line));
   const withCells = lines.filter(({ values }) => !values.every(isLoneNumber));
   const withLoneNumbers = lines.filter(({ values }) => values.length > 0 && values.every(isLoneNumber));
   // Lone numbers are remarks beside cells, unless there are so many that they may be the list.
   const numbersInCells = withCells.flatMap(({ values }) => values.flatMap(tuplesOf).flatMap(({ numbers }) => numbers));
   const isIndexes = !withCells.some(holdsBracketedList) && withLoneNumbers.length > numbersInCells.length;
   if (isIndexes && withCells.length > 0) {
-    throw new Unreadable(withCells[0], `among lines that have one number each; ${PRINT_ONLY_CELLS}`);
+    throw new Unreadable(withCells[0], "among lines that have one number each");
   }
   const listed = isIndexes ? withLoneNumbers : withCells;
   const isListed = new Set(listed);
   const skipped = lines.filter((line) => !isListed.has(line));
   const within = skipped.find(({ start }) => start > listed[0]?.start && start < listed[listed.length - 1].start);
-  if (within) throw new Unreadable(within, EXPECTED_CELL);
+  const halfCell = skipped.find(
+    ({ start, end, values }) => values.length === 1 && HALF_CELL.test(text.slice(start, end).trim()),
+  );
+  const misfit = within ?? halfCell;
+  if (misfit) throw new Unreadable(misfit, EXPECTED_CELL);
   return { listed, skipped };
+}
+
+/** Whether a line is a pair that is no cell: the answers to both parts, or the map's size. */
+function isAboutMap({ values }: Line, { width, height, side, part1 }: MapFacts): boolean {
+  if (values.length !== 1 || values[0].kind !== "tuple" || values[0].numbers.length !== 2) return false;
+  const [first, second] = values[0].numbers;
+  const isSize = (first === width && second === height) || (first === height && second === width);
+  return values[0].bracket !== "{" && (isSize || (first === part1 && part1 > side));
 }
 
 export function holdsBracketedList({ values }: Line): boolean {
@@ -53,7 +77,7 @@ export function checkWordsAreEven(text: string, listed: readonly Line[], entries
   for (const { 0: word, index } of text.slice(offset, spans[spans.length - 1].end).matchAll(WORD)) {
     if (FREE_WORD.test(word) || (counts.get(word) ?? 0) >= entries.length) continue;
     const span = { start: offset + index, end: offset + index + word.length };
-    throw new Unreadable(span, `beside some cells but not all; ${PRINT_ONLY_CELLS}`);
+    throw new Unreadable(span, "beside some cells but not all");
   }
 }
 

@@ -1,6 +1,7 @@
 /**
  * Reads the cells that a program has printed, by the structure of its output. What cannot be read for sure is refused,
- * with its place. The steps are in this order: drawn-map.ts, brackets.ts, tuples.ts, lines.ts and entries.ts.
+ * with its place. Drawn maps are taken out first. The steps for the rest are brackets.ts, tuples.ts, lines.ts,
+ * entries.ts and listing.ts.
  */
 import { InputError } from "../../../../errors.js";
 import { formatCountOf } from "../../../../limits.js";
@@ -8,11 +9,13 @@ import { placeOf } from "../../../../text/decode.js";
 import { quote } from "../../../../text/printable.js";
 import type { GuardMap } from "../../guard-map.js";
 import { parseBrackets } from "./brackets.js";
+import { bestReading } from "./conventions.js";
 import { findDrawnMaps } from "./drawn-map.js";
-import { entriesOf, type Listing, listingOf, type MapFacts } from "./entries.js";
-import { checkWordsAreEven, findList } from "./lines.js";
+import { entriesOf } from "./entries.js";
+import { checkWordsAreEven, findList, type Line, type MapFacts } from "./lines.js";
+import { type Listing, listingOf } from "./listing.js";
 import { isLoneNumber } from "./tuples.js";
-import { PRINT_EACH_CELL, PRINT_ONLY_CELLS, type Span, Unreadable } from "./unreadable.js";
+import { type Span, Unreadable } from "./unreadable.js";
 
 export interface ReadList {
   listing: Listing;
@@ -22,10 +25,14 @@ export interface ReadList {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes begin with ESC
 const COLOUR_CODE = /\x1b\[[\d;]*m/g;
 const EMPTY_LIST = /(\[\]|\{\}|\bset\(\))[ \t]*$/m;
+const NO_CELLS: Listing = { form: "pairs", pairs: [], isRowFirst: false };
+const IS_BLANK = "the list of cells is blank; if your program prints any, check that they go to standard output";
 
 /** `part1` is the map's answer to part 1, which a program may print beside its list. */
 export function readList(printed: string, map: GuardMap, part1: number): ReadList {
-  const text = printed.replace(/\r\n?/g, "\n").replace(COLOUR_CODE, "");
+  // Normalising turns full-width digits into plain ones, and "…" into three dots.
+  const text = printed.normalize("NFKC").replace(/\r\n?/g, "\n").replace(COLOUR_CODE, "");
+  if (text.trim() === "") return { listing: NO_CELLS, warnings: [IS_BLANK] };
   const quoteSpan = ({ start, end }: Span): string => quote(text.slice(start, end).trim().replace(/\s+/g, " "));
   try {
     const { listing, skipped } = readText(text, map, part1);
@@ -35,34 +42,40 @@ export function readList(printed: string, map: GuardMap, part1: number): ReadLis
     return { listing, warnings: [`in the list of cells, skipped ${count} no cell, from ${first}`] };
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    const reason = `in the list of cells, found ${quoteSpan(error.span)}, ${error.reason}`;
-    throw new InputError(reason, placeOf(text, error.span.start));
+    const { span, reason, remedy } = error;
+    throw new InputError(
+      `in the list of cells, found ${quoteSpan(span)}, ${reason}; ${remedy}`,
+      placeOf(text, span.start),
+    );
   }
 }
 
 function readText(text: string, map: GuardMap, part1: number): { listing: Listing; skipped: Span[] } {
-  const drawn = findDrawnMaps(text, map);
-  const { listed, skipped } = findList(drawn.rest, parseBrackets(drawn.rest));
-  if (drawn.cells.length > 0) {
-    // A program may name each cell above its map. Any more cells than that may be another list.
-    const withCells = listed.filter(({ values }) => values.some((value) => !isLoneNumber(value)));
-    if (withCells.length > 0 && entriesOf(withCells, factsOf(map, part1)).length !== drawn.cells.length) {
-      throw new Unreadable(withCells[0], `as well as a map with other cells marked; ${PRINT_ONLY_CELLS}`);
-    }
-    const others = [...listed, ...skipped].sort((a, b) => a.start - b.start);
-    return { listing: { form: "map", cells: drawn.cells }, skipped: others };
-  }
-  if (listed.length > 0) {
-    const entries = entriesOf(listed, factsOf(map, part1));
-    checkWordsAreEven(drawn.rest, listed, entries);
-    return { listing: listingOf(entries), skipped };
-  }
-  if (drawn.firstRow) throw new Unreadable(drawn.firstRow, "which begins a map with no O on it; mark your cells so");
-  const start = text.search(/\S/);
-  if (start < 0 || EMPTY_LIST.test(text)) return { listing: { form: "pairs", pairs: [], isRowFirst: false }, skipped };
-  throw new Unreadable({ start, end: text.length }, `and no cells; ${PRINT_EACH_CELL}, as x,y`);
-}
+  const { width, height } = map;
+  const facts: MapFacts = { width, height, side: Math.max(width, height), part1 };
+  const { cells, firstRow, rest } = findDrawnMaps(text, map);
+  const { listed, skipped } = findList(rest, parseBrackets(rest), facts);
+  const listingIn = (lines: Line[]): Listing => {
+    const entries = entriesOf(lines, facts);
+    checkWordsAreEven(rest, lines, entries);
+    return listingOf(entries, facts);
+  };
 
-function factsOf({ width, height }: GuardMap, part1: number): MapFacts {
-  return { side: Math.max(width, height), part1 };
+  if (cells.length > 0) {
+    const listing: Listing = { form: "map", cells };
+    if (listed.every(({ values }) => values.every(isLoneNumber))) {
+      return { listing, skipped: [...listed, ...skipped].sort((a, b) => a.start - b.start) };
+    }
+    // A program may name each cell above its map, but then the two must agree.
+    const marked = new Set(cells.map(String));
+    const { points } = bestReading(listingIn(listed), map, (point) => marked.has(String(point)));
+    const named = new Set(points.map(String));
+    if (named.size === marked.size && [...named].every((cell) => marked.has(cell))) return { listing, skipped };
+    throw new Unreadable(listed[0], "as well as a map with other cells marked");
+  }
+  if (listed.length > 0) return { listing: listingIn(listed), skipped };
+  if (firstRow)
+    throw new Unreadable(firstRow, "which begins a map with no O on it", "draw one on each cell that you count");
+  if (EMPTY_LIST.test(text)) return { listing: NO_CELLS, skipped };
+  throw new Unreadable({ start: text.search(/\S/), end: text.length }, "and no cells");
 }

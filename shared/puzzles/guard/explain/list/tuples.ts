@@ -1,7 +1,7 @@
 /** The second step in reading a list: numbers that belong together become tuples, and brackets around tuples a list. */
 import { formatCount } from "../../../../limits.js";
 import type { GroupNode, Node, NumberNode } from "./brackets.js";
-import { EXPECTED_CELL, PRINT_EACH_CELL, type Span, Unreadable } from "./unreadable.js";
+import { EXPECTED_CELL, type Span, Unreadable } from "./unreadable.js";
 
 /** Numbers that were printed together, such as a cell's two. */
 export interface Tuple extends Span {
@@ -9,6 +9,10 @@ export interface Tuple extends Span {
   numbers: number[];
   /** The innermost bracket or quote around it, if that holds nothing else. */
   bracket?: string;
+  /** What stands between its first two numbers, without white space or names. A complex number has "j". */
+  separator?: string;
+  /** The lone numbers that were printed beside it. */
+  asides?: number[];
   /** If its numbers are named, such as `x` and `y`, whether the row comes first. */
   isRowFirst?: boolean;
 }
@@ -25,7 +29,7 @@ export interface List extends Span {
 export type Value = Tuple | List;
 
 /** What may stand between two numbers of one tuple. */
-const SEPARATOR = /^(\s*[,;|/]\s*|\.?\s+|[:_x-])$/;
+const SEPARATOR = /^(\s*[,;|/]\s*|\s*\.?\s+|[:=_x-])$/;
 /** What stands between two fields of a record, such as `, "second": `. */
 const NEXT_FIELD = /^[,;\s]+["':]?\w+["']?\s*(:|=>?)\s*$/;
 /** What stands between a key and its value. */
@@ -44,7 +48,9 @@ export function valuesOf(nodes: readonly Node[], joins: (gap: string) => boolean
     const node = nodes[at];
     if (node.kind !== "number") {
       const { start, end } = node;
-      values.push(node.kind === "group" ? valueOfGroup(node) : { kind: "tuple", start, end, numbers: node.parts });
+      values.push(
+        node.kind === "group" ? valueOfGroup(node) : { kind: "tuple", start, end, numbers: node.parts, separator: "j" },
+      );
       at++;
     } else if (isNamedCell(node, nodes[at + 1])) {
       values.push({ ...tupleOf(nodes.slice(at, at + 2) as NumberNode[]), isRowFirst: axisOf(node) === "row" });
@@ -61,10 +67,13 @@ export function valuesOf(nodes: readonly Node[], joins: (gap: string) => boolean
   return values;
 }
 
-/** Drops the lone numbers beside a single cell or list. They are its heading, its number or its length. */
+/** Sets aside the lone numbers beside a single cell or list. They are its heading, its number or its length. */
 export function withoutAsides(values: Value[]): Value[] {
+  if (values.length === 1) return values;
   const others = values.filter((value) => !isLoneNumber(value));
-  return others.length === 1 ? others : values;
+  if (others.length !== 1) return values;
+  const asides = values.filter(isLoneNumber).flatMap((value) => tuplesOf(value)[0].numbers);
+  return others[0].kind === "tuple" ? [{ ...others[0], asides }] : others;
 }
 
 export function isLoneNumber(value: Value): boolean {
@@ -77,7 +86,7 @@ export function tuplesOf(value: Value): Tuple[] {
 
 function valueOfGroup(group: GroupNode): Value {
   const { start, end, bracket, statedSize } = group;
-  const nodes = withoutMapValues(group);
+  const nodes = withoutDictionaryValues(group);
   const isRecord = nodes.every(({ kind }) => kind === "number");
   // Each number of a set that states its size is an entry of its own.
   const joins = (gap: string): boolean =>
@@ -85,7 +94,7 @@ function valueOfGroup(group: GroupNode): Value {
   const values = withoutAsides(valuesOf(nodes, joins));
   if (statedSize !== undefined && statedSize !== values.length) {
     const reason = `which should have ${formatCount(statedSize)} entries, but has ${formatCount(values.length)}`;
-    throw new Unreadable(group, `${reason}; ${PRINT_EACH_CELL}`);
+    throw new Unreadable(group, reason);
   }
   const [only] = values.length === 1 ? values : [];
   if (only?.kind === "list") return only;
@@ -94,26 +103,33 @@ function valueOfGroup(group: GroupNode): Value {
 }
 
 /** In a dictionary, the keys are the cells. */
-function withoutMapValues({ bracket, typeName, children }: GroupNode): Node[] {
-  const isDictionary = bracket === "{" || typeName === "map";
+function withoutDictionaryValues(group: GroupNode): Node[] {
+  const isDictionary = group.bracket === "{" || /map|dict/i.test(group.typeName ?? "");
   const keys: Node[] = [];
+  const numbers = new Set<number>();
   let arrow = "";
-  for (const node of children) {
+  for (const node of group.children) {
     const key = keys.at(-1);
     // Outside a dictionary, `3:6` is a cell.
     const isCell = !isDictionary && key?.kind === "number" && node.kind === "number" && isSeparator(node.gap);
-    if (key && ARROW.test(node.gap) && !isCell) {
-      if (key.kind === "number" && node.kind !== "number") {
-        throw new Unreadable({ start: key.start, end: node.end }, `whose key is no cell; ${PRINT_EACH_CELL}`);
-      }
-      arrow = node.gap;
-    } else {
+    if (!key || !ARROW.test(node.gap) || isCell) {
       // The dropped value's arrow stays in the next gap, so that two keys are not joined.
       keys.push(arrow ? { ...node, gap: arrow + node.gap } : node);
       arrow = "";
+      continue;
     }
+    if (node.kind === "number") numbers.add(node.value);
+    else if (key.kind === "number" || !isDictionary) {
+      throw new Unreadable({ start: key.start, end: node.end }, "of which either side may be the cell");
+    }
+    arrow = node.gap;
   }
+  if (isZeroAndOne(numbers)) throw new Unreadable(group, "whose values 0 and 1 may say which cells count");
   return keys;
+}
+
+export function isZeroAndOne(numbers: ReadonlySet<number>): boolean {
+  return numbers.size === 2 && numbers.has(0) && numbers.has(1);
 }
 
 /** Divides numbers such as `3,6 6,7`. The first separator is the one within a cell, and any other lies between cells. */
@@ -133,7 +149,8 @@ function tuplesOfRun(run: NumberNode[]): Tuple[] {
 
 function tupleOf(nodes: NumberNode[]): Tuple {
   const { end } = nodes[nodes.length - 1];
-  return { kind: "tuple", start: nodes[0].start, end, numbers: nodes.map(({ value }) => value) };
+  const separator = nodes[1]?.gap.replace(/[\s\w]+/g, "");
+  return { kind: "tuple", start: nodes[0].start, end, numbers: nodes.map(({ value }) => value), separator };
 }
 
 function isSeparator(gap: string): boolean {

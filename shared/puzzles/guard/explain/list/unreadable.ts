@@ -4,16 +4,16 @@ export interface Span {
   end: number;
 }
 
-/** Some of the list cannot be read for sure. `readList` words it as: found "the span's text", and then `reason`. */
+export const PRINT_PLAINLY = "have your program print only the cells that it counts, each as x,y on a line of its own";
+export const EXPECTED_CELL = "expected two numbers for each cell, with or without a heading, or one index";
+
+/** Some of the list cannot be read for sure. `readList` words it as: found "the span's text", `reason`; `remedy`. */
 export class Unreadable extends Error {
   constructor(
     readonly span: Span,
     readonly reason: string,
+    readonly remedy = PRINT_PLAINLY,
   ) {
     super(reason);
   }
 }
-
-export const EXPECTED_CELL = "expected two numbers for each cell, with or without a heading, or one index";
-export const PRINT_ONLY_CELLS = "have your program print only the cells that it counts";
-export const PRINT_EACH_CELL = "have your program print each cell on a line of its own";

@@ -1,6 +1,6 @@
 /** The mistaken programs that `explain` runs: which there are, and which cells each counts. */
 import type { GuardMap } from "../../guard-map.js";
-import { canOccurTogether, MISTAKE_NAMES, type MistakeName } from "../mistakes.js";
+import { isLikelyPair, MISTAKE_NAMES, type MistakeName } from "../mistakes.js";
 import { findByShortcut, SHORTCUTS, type Shortcut } from "./shortcuts.js";
 import { findByTries } from "./tries.js";
 
@@ -24,7 +24,7 @@ export const CORRECT_PROGRAM: MistakenProgram = { mistakes: [] };
 
 const PAIRS = MISTAKE_NAMES.flatMap((first, index) =>
   MISTAKE_NAMES.slice(index + 1)
-    .filter((second) => canOccurTogether(first, second))
+    .filter((second) => isLikelyPair(first, second))
     .map((second) => [first, second]),
 );
 

@@ -5,7 +5,7 @@
 import type { GuardMap } from "../../guard-map.js";
 import type { MistakeName } from "../mistakes.js";
 import { type Board, boardOf, type Guard, rightOf, stateOf } from "./board.js";
-import { RIGHT_RULES, Walker } from "./walker.js";
+import { CORRECT_RULES, Walker } from "./walker.js";
 
 /** Says whether the cell ahead counts. `turned` is the guard after a right turn, and `path` has its states so far. */
 type Judge = (board: Board, turned: Guard, path: ReadonlySet<number>) => boolean;
@@ -58,7 +58,7 @@ export function findByShortcut(map: GuardMap, { judge, firstVisitOnly }: Shortcu
   const path = new Set<number>();
   const visited = new Set<number>();
   const found: number[] = [];
-  new Walker(board, RIGHT_RULES).followBasePath(({ position, heading }, move) => {
+  new Walker(board, CORRECT_RULES).followBasePath(({ position, heading }, move) => {
     path.add(stateOf(position, heading));
     visited.add(position);
     const ahead = position + board.stride[heading];

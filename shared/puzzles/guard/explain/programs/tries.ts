@@ -2,7 +2,7 @@
 import type { GuardMap } from "../../guard-map.js";
 import type { MistakeName } from "../mistakes.js";
 import { boardOf, type Edge, type Guard } from "./board.js";
-import { RIGHT_RULES, Walker, type WalkRules } from "./walker.js";
+import { CORRECT_RULES, Walker, type WalkRules } from "./walker.js";
 
 interface Rules extends WalkRules {
   edge: Edge;
@@ -21,14 +21,14 @@ const CHANGED_RULES: Partial<Record<MistakeName, Partial<Rules>>> = {
  * undefined if the program's own base path never ends.
  */
 export function findByTries(map: GuardMap, mistakes: readonly MistakeName[]): number[] | undefined {
-  const rules: Rules = { ...RIGHT_RULES, edge: "leaves" };
+  const rules: Rules = { ...CORRECT_RULES, edge: "leaves" };
   for (const name of mistakes) Object.assign(rules, CHANGED_RULES[name]);
 
   // The base path comes from part 1, which needs no loop test, and which would be wrong if it walked across an edge.
   const pathBoard = boardOf(map, rules.edge === "walks-across" ? "leaves" : rules.edge);
   const { start, stride, cellAt } = pathBoard;
   const steps: { from: Guard; cell: number }[] = [];
-  const leaves = new Walker(pathBoard, { ...RIGHT_RULES, corner: rules.corner }).followBasePath((from, move) => {
+  const leaves = new Walker(pathBoard, { ...CORRECT_RULES, corner: rules.corner }).followBasePath((from, move) => {
     if (move === "step") steps.push({ from, cell: cellAt[from.position + stride[from.heading]] });
   });
   if (!leaves) return undefined;

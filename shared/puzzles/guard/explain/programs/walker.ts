@@ -9,7 +9,7 @@ export interface WalkRules {
   loopTest: "obstacle-and-heading" | "obstacle";
 }
 
-export const RIGHT_RULES: WalkRules = { corner: "turns-back", loopTest: "obstacle-and-heading" };
+export const CORRECT_RULES: WalkRules = { corner: "turns-back", loopTest: "obstacle-and-heading" };
 
 /** Is called before each move but the one that leaves, with the guard and what it is about to do. */
 export type OnMove = (guard: Guard, move: "step" | "turn") => void;
