@@ -36,6 +36,7 @@ export interface GroupNode extends BaseNode {
 export type Node = NumberNode | ComplexNode | GroupNode;
 
 const MAX_DEPTH = 20;
+const MAX_ELLIPSIS_DOTS = 4;
 const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}", "'": "'", '"': '"' };
 
 const DIGITS = /\d+(?:\.\d+)?/.source;
@@ -47,7 +48,8 @@ const TOKENS = [
   // The numbers in "Part 1", in an address and in a Python enum, such as <Heading.UP: 0>, are parts of names.
   /(?:part|day|star) ?\d\d?\b|0x[\da-f]{4,}|<\w+\.\w+: [^>\n]{1,20}>/.source,
   // A logger puts a date, a time or a place in the source before each line. A smiley closes no bracket.
-  /\d{4}[-/]\d\d[-/]\d\dT?|\d\d:\d\d:\d\d(?:[.,]\d+)?|\.[a-z]{1,5}:\d+(?::\d+)?|(?<= )[:;]-?\)/.source,
+  /\d{4}[-/]\d\d[-/]\d\dT?|\d\d:\d\d:\d\d(?:[.,]\d+)?|\.(?:rs|go|py|[jt]s|java|kt|cpp):\d+(?::\d+)?|(?<= )[:;]-?\)/
+    .source,
   `(?:(?<real>${SIGNED}) ?(?=[+-]))?(?<imaginary>(?:[+-] ?)?${DIGITS})(?:im|i|j)\\b`,
   `(?<number>${SIGNED})(?:[x_](?=\\d))?`,
   /(?:Set|Map|\w{0,12}Array)\((?<statedSize>\d+)\) ?[{[]/.source,
@@ -91,11 +93,14 @@ export function parseBrackets(text: string): Node[] {
     else if (first) add({ kind: "group", gap: "", start, end: span.end, bracket, typeName, statedSize, children });
   }
 
-  // Dots leave nothing out if they follow a word, as in "Solving ...", or end line after line.
+  // Dots leave nothing out if they follow a word, as in "Solving ...", if they end line after line, or if there is a
+  // long row of them, which shows progress.
   const endsManyLines = (text.match(/[\d)\]]\.{3}$/gm)?.length ?? 0) > 1;
-  const isOrnament = (at: number): boolean =>
-    text[at] === "." &&
-    (/\p{L} ?$/u.test(text.slice(Math.max(0, at - 2), at)) || (endsManyLines && /\S/.test(text[at - 1] ?? "")));
+  function isOrnament(ellipsis: string, start: number): boolean {
+    const before = text.slice(Math.max(0, start - 2), start);
+    const trailsOff = /\p{L} ?$/u.test(before) || (endsManyLines && /\S$/.test(before));
+    return ellipsis.startsWith(".") && (trailsOff || ellipsis.length > MAX_ELLIPSIS_DOTS);
+  }
 
   for (const { 0: token, index: start, groups = {} } of text.matchAll(TOKEN)) {
     const { ellipsis, real, imaginary, number, statedSize, word, opener, closer, quote } = groups;
@@ -106,7 +111,7 @@ export function parseBrackets(text: string): Node[] {
     else if (statedSize) begin(span, { bracket: token.slice(-1), statedSize: Number(statedSize) });
     else if (closer || (quote && quote === innermost().bracket)) finish(span, token);
     else if (quote && opensQuotation(text, start)) begin(span, { bracket: quote });
-    else if (ellipsis && (innermost() !== outside || !isOrnament(start))) {
+    else if (ellipsis && (innermost() !== outside || !isOrnament(ellipsis, start))) {
       throw new Unreadable(restOfLine(text, start), "so the list was cut off");
     }
   }
