@@ -3,15 +3,18 @@ import type { Camera } from "./camera.js";
 import { pointOf, type Scene, type SceneLayer } from "./scene.js";
 import { drawShape, type Pen } from "./shapes.js";
 
-/** The least size of a mark. While a layer has few, they are larger, so that they can be found. */
-const MIN_MARK_PX = 9;
-const MIN_LONE_MARK_PX = 14;
-const MAX_LONE_MARKS = 30;
+/** The least size of a mark. The fewer a layer has, the larger they are, so that they can be found. */
+const MARK_SIZES = [
+  { maxMarks: 30, px: 14 },
+  { maxMarks: 300, px: 9 },
+];
+const CROWDED_MARK_PX = 6;
 /** Marks that crowd would melt into a blot. So each square of this size shows only the first mark that falls in it. */
-const SQUARE_PX = 6;
+const SQUARE_PX = 5;
 
 export function paintMarks(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): void {
-  const size = Math.max(camera.binPx, layer.filled.length <= MAX_LONE_MARKS ? MIN_LONE_MARK_PX : MIN_MARK_PX);
+  const leastPx = MARK_SIZES.find(({ maxMarks }) => layer.filled.length <= maxMarks)?.px ?? CROWDED_MARK_PX;
+  const size = Math.max(camera.binPx, leastPx);
   const { clientWidth, clientHeight } = pen.canvas;
   const takenSquares = new Set<string>();
   for (const bin of layer.filled) {

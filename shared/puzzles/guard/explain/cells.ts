@@ -13,6 +13,7 @@ import { MAX_WALKED_CELLS } from "./programs/programs.js";
 import { solutionOf } from "./solution.js";
 
 const MAX_PRINTED_CELLS = 10;
+const OWN_CONVENTION = "x,y counted from 0";
 const IS_BASE_PATH =
   "They are the cells that the guard visits. So this is part 1, or your program prints every try, or it takes each for a loop.";
 const BEGINS_WITH_START =
@@ -57,7 +58,7 @@ function isExact({ missing, extra }: Comparison): boolean {
 function summaryOf(comparison: Comparison, hint?: boolean): Passage {
   const { reading, count, repeats } = comparison;
   const read = `Read ${formatCountOf(count, "cell", "cells")} as ${reading}`;
-  const lines = [`${read}. Below, cells are x,y counted from 0.`];
+  const lines = [reading === OWN_CONVENTION ? `${read}.` : `${read}. Below, cells are ${OWN_CONVENTION}.`];
   // With their number, the right answer would be one subtraction away.
   const repeated = hint ? "Some are repeats" : formatCountOf(repeats, "of them is a repeat", "of them are repeats");
   if (repeats > 0) lines.push(`${repeated}. A cell counts once.`);
@@ -72,9 +73,7 @@ function summaryOf(comparison: Comparison, hint?: boolean): Passage {
 function diagnose({ map }: Model, comparison: Comparison): { fit?: Fit; passages: Passage[] } {
   const say = (text: string): { passages: Passage[] } => ({ passages: [{ text }] });
   if (comparison.count === 0 || (isExact(comparison) && comparison.repeats === 0)) return { passages: [] };
-  if (comparison.isBasePath) {
-    return say(IS_BASE_PATH);
-  }
+  if (comparison.isBasePath) return say(IS_BASE_PATH);
   if (map.width * map.height > MAX_WALKED_CELLS) {
     return say(`The known mistakes are tried only on maps of up to ${formatCount(MAX_WALKED_CELLS)} cells.`);
   }
