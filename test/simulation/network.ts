@@ -44,6 +44,8 @@ export function bucketFor(world, process, name = "gridfan") {
     const request = { ...sent, process, sentAt: process.time, firstSentAt: process.lastPut?.at };
     request.fault = weather.faultOfNextRequest();
     const { verb, key, sentAt } = request;
+    const isOfUsersData = verb === "list" && !/^(jobs|outputs)\//.test(key);
+    if (isOfUsersData) process.hasAskedForListing = true;
     return new Promise((resolve, reject) => {
       const reply = (action, afterMs = 0) => process.at(timeline.now + afterMs + weather.latencyMs(), action);
       const fail = (why) => {
@@ -65,7 +67,6 @@ export function bucketFor(world, process, name = "gridfan") {
           if (request.fault === "outage") world.cutOff(process, 70_000);
           if (request.fault === "lost reply") return fail("silence");
           if (weather.strikes("lostReply")) return fail(weather.pick(["reset after it worked", "silence"]));
-          const isOfUsersData = verb === "list" && !/^(jobs|outputs)\//.test(key);
           const pageMs = isOfUsersData ? (world.plan.pageMs ?? 0) : 0;
           if (pageMs > 5000) world.count("a slow page of a listing");
           reply(

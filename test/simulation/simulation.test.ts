@@ -46,6 +46,10 @@ test.each([
   expect((await world.run()).violations).toEqual([expect.stringMatching(complaint)]);
 });
 
+test("a repeated start may list again after a lister whose first request was lost", async () => {
+  expect((await new World(planOf(35_146)).run()).violations).toEqual([]);
+});
+
 test("a seed replays the same trace", async () => {
   const traces = [[], []];
   for (const lines of traces) await new World(planOf(7), (line) => lines.push(line)).run();

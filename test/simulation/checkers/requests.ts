@@ -90,14 +90,15 @@ export function aStartListsOnce(world) {
       const listers = model.listings
         .filter(({ process, isFirstPage }) => process.origin === action && isFirstPage)
         .map(({ process }) => process);
-      // A repeat that has waited for a troubled lister may have too little time left to end its own listing.
+      const starts = lambda.invocations.filter(({ process }) => process.origin === action && process.how === "start");
+      // A repeat that has waited for a troubled lister may have too little time left to end its own listing. The model
+      // has no listing of one whose first request never reached S3.
       const hasEnded = (lister) => model.listings.some(({ process, isWhole }) => process === lister && isWhole);
-      const mayBeCutShort = listers.some(({ isTroubled }) => isTroubled);
+      const mayBeCutShort = starts.some(({ process }) => process.hasAskedForListing && process.isTroubled);
       if (listers.filter((lister) => !lister.isTroubled && (hasEnded(lister) || !mayBeCutShort)).length > 1)
         world.object(`one start lists ${action.prefix} ${listers.length} times`);
       const jobs = [...model.jobs.values()].filter(({ runs }) => runs.some(({ origin }) => origin === action));
       if (new Set(jobs.map(({ etag }) => etag)).size > 1) world.object(`one start makes ${jobs.length} jobs`);
-      const starts = lambda.invocations.filter(({ process }) => process.origin === action && process.how === "start");
       if (starts.length > 1) world.count("a repeated start on a prefix");
       const hasResumed = jobs.some(({ states }) => states.some(({ code }) => code === "HandoverLimit"));
       if (starts.length > 1 && !world.hasHadTrouble && !hasResumed)
