@@ -5,6 +5,8 @@ import type { LayerData } from "../data.js";
 export type Pen = CanvasRenderingContext2D;
 
 const MIN_LETTER_PX = 7;
+/** A thinner slanted line covers no whole pixel, and so looks pale. */
+const MIN_CROSS_LINE_PX = 2;
 const ARROWS = ">v<^";
 
 /** Reads a named colour from the stylesheet, which has one set for light mode and one for dark. */
@@ -28,7 +30,7 @@ export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x,
     pen.fill();
   } else if (role === "surplus") {
     const reach = half * 0.8;
-    pen.lineWidth = size * 0.24;
+    pen.lineWidth = Math.max(MIN_CROSS_LINE_PX, size * 0.24);
     pen.moveTo(x - reach, y - reach);
     pen.lineTo(x + reach, y + reach);
     pen.moveTo(x - reach, y + reach);
