@@ -28,20 +28,17 @@ export function paintScene(canvas: HTMLCanvasElement, camera: Camera, scene: Sce
 
   const focused = scene.picked?.explanation !== undefined || scene.playedSteps !== undefined;
   const shown = scene.layers.filter((layer) => layer.shown);
-  // Marks must stand out from the answer's cells, among which they lie.
-  const hasMarks = shown.some(({ role }) => isMark(role));
-  const paintLayers = (overWalk: boolean): void => {
-    for (const layer of shown.filter(({ role }) => (role === "item" || isMark(role)) === overWalk)) {
-      const isDimmed = focused ? layer.role !== "wall" && !overWalk : hasMarks && layer.role === "answer";
-      pen.globalAlpha = isDimmed ? DIMMED_ALPHA : 1;
-      pen.fillStyle = pen.strokeStyle = colour(layer.role);
-      paintLayer(pen, camera, scene, layer);
-    }
-    pen.globalAlpha = 1;
-  };
-  paintLayers(false);
+  // Where marks overlap, the rarer sort lies on top, so that the other cannot hide it.
+  const marks = shown.filter(({ role }) => isMark(role)).sort((a, b) => b.filled.length - a.filled.length);
+  for (const layer of shown.filter(({ role }) => role !== "item" && !isMark(role))) {
+    // Marks must stand out from the answer's cells, among which they lie.
+    const isDimmed = focused ? layer.role !== "wall" : marks.length > 0 && layer.role === "answer";
+    pen.globalAlpha = isDimmed ? DIMMED_ALPHA : 1;
+    paintLayer(pen, camera, scene, layer);
+  }
+  pen.globalAlpha = 1;
   if (focused) paintWalk(pen, camera, scene);
-  paintLayers(true);
+  for (const layer of [...shown.filter(({ role }) => role === "item"), ...marks]) paintLayer(pen, camera, scene, layer);
   if (scene.picked) paintPicked(pen, camera, scene.picked.cell);
   if (scene.cursor) {
     const size = Math.max(camera.binPx + 4, 10);
@@ -59,6 +56,7 @@ function centreOf(camera: Camera, [x, y]: Point): Point {
 function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): void {
   const { columns, rows, scale, walk } = scene.map;
   const { binPx } = camera;
+  pen.fillStyle = pen.strokeStyle = colour(layer.role);
   if (isMark(layer.role)) {
     paintMarks(pen, camera, scene, layer);
   } else if (layer.role === "path" && walk) {

@@ -21,7 +21,7 @@ export interface SceneLayer extends Omit<LayerData, "bins"> {
 export interface Scene {
   map: MapData;
   layers: SceneLayer[];
-  /** Says why a cell is in the answer, or is not. It is absent if the page does not have the rules or the model to do so. */
+  /** Says why a cell is in the answer, or is not. It is absent if the page lacks the rules or the model to do so. */
   explain?(cell: Point): Explanation;
   picked?: { cell: Point; explanation?: Explanation };
   /** The cell that the arrow keys have moved to. */

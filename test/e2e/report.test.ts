@@ -88,9 +88,10 @@ test.each([
   ["a phone", { width: 360, height: 700 }],
 ])("on %s, missing and extra cells have their own colours at every zoom", async (_name, viewport) => {
   const { cells } = (await gridfanJson(["solve", "-", "--option", "list=true"], { input: weaveGrid(201) })).answer;
-  // One of each lies at the centre, which stays in view. There are too many for any to be drawn as a landmark.
-  const isCentral = ([x, y]) => Math.abs(x - 100) < 3 && Math.abs(y - 100) < 3;
-  const central = Array.from({ length: 25 }, (_, at) => [98 + (at % 5), 98 + Math.floor(at / 5)]);
+  // The centre stays in view, with missing cells on its left and extra ones on its right. Forty more of each lie
+  // elsewhere, so that neither sort is drawn at the large size of a few.
+  const isCentral = ([x, y]) => (x === 98 || x === 99) && Math.abs(y - 100) < 3;
+  const central = Array.from({ length: 10 }, (_, at) => [101 + (at % 2), 98 + Math.floor(at / 2)]);
   const extra = central.filter((cell) => !cells.some((other) => `${other}` === `${cell}`));
   const top = Array.from({ length: 40 }, (_, x) => [x, 0]);
   const list = JSON.stringify([...cells.slice(0, -40).filter((cell) => !isCentral(cell)), ...extra, ...top]);
