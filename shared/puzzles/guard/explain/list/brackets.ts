@@ -131,7 +131,7 @@ function opensQuotation(text: string, at: number): boolean {
   return !/\w/.test(text[at - 1] ?? "") && next >= 0 && !text.slice(at, next).includes("\n");
 }
 
-function restOfLine(text: string, start: number): Span {
+export function restOfLine(text: string, start: number): Span {
   const end = text.indexOf("\n", start);
   return { start, end: end < 0 ? text.length : end };
 }

@@ -2,7 +2,7 @@
  * The third step in reading a list: it is told from the rest of what the program printed. The list is one line, which
  * brackets may wrap, or several lines in a row. Lines above and below it that hold no cell are skipped.
  */
-import type { Node } from "./brackets.js";
+import { type Node, restOfLine } from "./brackets.js";
 import { type Entry, isLoneNumber, tuplesOf, type Value, valuesOf, withoutAsides } from "./tuples.js";
 import { EXPECTED_CELL, type Span, Unreadable } from "./unreadable.js";
 
@@ -90,10 +90,9 @@ function linesOf(text: string, nodes: readonly Node[]): Line[] {
   }
   return nodesByLine.map((line) => {
     const isAnswer = ANSWER_LABEL.test(line[0].gap) && line.every(({ kind }) => kind === "number");
-    const end = text.indexOf("\n", line[line.length - 1].end);
     return {
       start: line[0].start - line[0].gap.length,
-      end: end < 0 ? text.length : end,
+      end: restOfLine(text, line[line.length - 1].end).end,
       values: isAnswer ? [] : withoutAsides(valuesOf(line)),
     };
   });

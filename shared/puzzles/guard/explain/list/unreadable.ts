@@ -4,7 +4,7 @@ export interface Span {
   end: number;
 }
 
-export const PRINT_PLAINLY = "have your program print only the cells that it counts, each as x,y on a line of its own";
+const PRINT_PLAINLY = "have your program print only the cells that it counts, each as x,y on a line of its own";
 export const EXPECTED_CELL = "expected two numbers for each cell, with or without a heading, or one index";
 
 /** Some of the list cannot be read for sure. `readList` words it as: found "the span's text", `reason`; `remedy`. */

@@ -12,7 +12,7 @@
  */
 import type { GuardMap } from "../../guard-map.js";
 
-export const NO_CELL = -1;
+const NO_CELL = -1;
 
 /** What a program does at the top and the left edge. */
 export type Edge = "leaves" | "looks-across" | "walks-across";
