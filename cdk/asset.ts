@@ -1,5 +1,5 @@
 /** What is deployed as a function's code: gridfan's bundle, the users' modules, and the packages that those ship. */
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Annotations } from "aws-cdk-lib";
@@ -33,13 +33,21 @@ export function planUserCode(scope: Construct, modules: readonly UserModule[]): 
   return userCode;
 }
 
-/** Returns the folder to deploy: the built bundle's own, or a temporary copy with the users' code added. */
+/** Returns the folder to deploy, which is a temporary copy of the built bundle with the users' code added. */
 export function assetDir(role: FunctionRole, userCode: ModuleFolder): string {
-  if (userCode.files.size === 0) return distPath(role);
   const dir = mkdtempSync(join(scratchDir(), `${role}-`));
   cpSync(distPath(role), dir, { recursive: true });
   writeModuleFolder(dir, userCode);
+  makeReadable(dir);
   return dir;
+}
+
+/** An asset is zipped with the modes that its files have, and Lambda runs a function as another user than their owner. */
+function makeReadable(path: string): void {
+  const stats = statSync(path);
+  const ownerMayRun = (stats.mode & 0o100) !== 0;
+  chmodSync(path, ownerMayRun ? 0o755 : 0o644);
+  if (stats.isDirectory()) for (const name of readdirSync(path)) makeReadable(join(path, name));
 }
 
 let scratch: string | undefined;

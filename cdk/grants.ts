@@ -46,6 +46,9 @@ export function grantOutputs({ bucket, orchestrator, solver }: Pipeline): void {
   const files = bucket.arnForObjects(`${outputKeys.files("*")}*`);
   allow(solver, ["s3:PutObject"], [files]);
   allow(orchestrator, ["s3:PutObject"], [bucket.arnForObjects(ANY_OUTPUT)]);
+  // A malware scanner may tag a staged part, and S3 copies an object that has tags only for a role with these.
+  allow(orchestrator, ["s3:GetObjectTagging"], [bucket.arnForObjects(`${jobKeys.parts("*")}*`)]);
+  allow(orchestrator, ["s3:PutObjectTagging"], [bucket.arnForObjects(`${outputKeys.records("*")}*`)]);
   // A long stream is uploaded in parts. The orchestrator does that too, when it can get no solver.
   for (const grantee of [solver, orchestrator]) allow(grantee, ["s3:AbortMultipartUpload"], [files]);
 }

@@ -1,4 +1,5 @@
 /** The entry point "gridfan/cdk", which has the construct that deploys the pipeline. */
+
 import { CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
@@ -10,12 +11,13 @@ import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } 
 import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { batchesEnvironment } from "../shared/aws/batches.js";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
+import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { INPUTS, JOBS } from "../shared/jobs/keys.js";
 import { factsOf } from "../shared/kinds/catalog.js";
 import { compilePuzzles } from "../shared/modules/compile.js";
+import { sourceDigestOf } from "../shared/modules/source-digest.js";
 import { planUserCode, puzzleFileName } from "./asset.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction } from "./function.js";
@@ -102,12 +104,14 @@ export class Gridfan extends Construct {
         ...props.solverEnvironment,
         [VERSION_VARIABLE]: packageVersion(),
         ...batchesEnvironment(programs),
+        ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
         ...orchestratorEnvironment({
           ...names,
           solverMemoryMb,
           solverTimeoutSeconds,
           concurrency,
           maxCostUsd: props.maxCostUsd,
+          variables: Object.keys(props.solverEnvironment ?? {}),
           puzzleFiles,
         }),
       },

@@ -1,4 +1,5 @@
 /** The props of the `Gridfan` construct, with their defaults and their validation. */
+
 import type { Duration } from "aws-cdk-lib";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
@@ -7,7 +8,7 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { checkEnvironment } from "../shared/aws/deployment.js";
-import { MAX_CONCURRENCY } from "../shared/limits.js";
+import { MAX_CONCURRENCY, MAX_TIMEOUT_SECONDS } from "../shared/limits.js";
 
 /** The default of the `concurrency` prop. */
 export const DEFAULT_CONCURRENCY = 100;
@@ -17,7 +18,6 @@ export const DEFAULT_JOB_RETENTION_DAYS = 30;
 // These three limits are Lambda's.
 const MIN_MEMORY_MB = 128;
 const MAX_MEMORY_MB = 10_240;
-const MAX_TIMEOUT_SECONDS = 900;
 
 const MAX_RETENTION_DAYS = 36_500;
 

@@ -1,5 +1,6 @@
 /** `--out` for a job of the pipeline. */
 
+import type { Output } from "../client/output.js";
 import { download, openOutput } from "../client/output.js";
 import type { Result } from "../shared/contract/result.js";
 import { checkOutputFolder, defaultOutputFolder } from "../shared/disk/output-folder.js";
@@ -60,31 +61,43 @@ export async function saveOutputOfExpiredJob(
   const store = openStore(backend.bucket(), backend);
   if (out === undefined || !isJobId(id) || (await readRecord(store, id))) return undefined;
   const output = await openOutput(store, id, undefined);
-  await download(output, out, overwrite);
-  const warnings = [`the record of job ${id} has expired, so only its output is known`];
-  if (output.status === "succeeded") return { status: "succeeded", answer: output.log.tally.counts, warnings, out };
-  return {
-    status: "failed",
-    error: failureOf("ItemsFailed", "the job has failed or unstarted items; run it again to go on"),
-    warnings,
-    out,
-  };
+  const saved = await saveInto(out, output, overwrite, [
+    `the record of job ${id} has expired, so only its output is known`,
+  ]);
+  if (output.status === "succeeded") return { status: "succeeded", answer: output.log.tally.counts, ...saved };
+  const error = failureOf("ItemsFailed", "the job has failed or unstarted items; run it again to go on");
+  return { status: "failed", error, ...saved };
+}
+
+/** What the saving of an output adds to a verdict. */
+type Saved = Pick<Verdict, "out" | "warnings">;
+
+async function saveInto(
+  dir: string,
+  output: Output,
+  overwrite: boolean | undefined,
+  warnings?: string[],
+): Promise<Saved> {
+  const refusal = await download(output, dir, overwrite);
+  return refusal ? { warnings: [...(warnings ?? []), refusal] } : { warnings, out: dir };
 }
 
 /**
- * Downloads an ended batch's output, and returns its folder. That is `--out`, or with `byDefault` one that is named for
- * the batch. A job that has not got as far as its items leaves the folder as it is.
+ * Downloads an ended batch's output into `--out`, or with `byDefault` into a folder that is named for the batch. A job
+ * that has not got as far as its items leaves the folder as it is.
  */
 export async function saveOutput(
-  { client }: Connection,
-  { jobId, puzzle, output }: Result,
+  { backend, display }: Connection,
+  result: Result,
   flags: Flags,
   { hasItems, byDefault }: { hasItems: boolean; byDefault: boolean },
-): Promise<string | undefined> {
+): Promise<Saved> {
+  const { jobId, puzzle, output, warnings } = result;
   const { out, overwrite } = flags;
   if (!output) refuseOutputFlags(flags, puzzle);
-  if (!hasItems) return undefined;
+  if (!hasItems) return {};
   const dir = out ?? (byDefault ? defaultOutputFolder(puzzle, { jobId, overwrite }) : undefined);
-  if (dir !== undefined) await client.job(jobId).download(dir, { overwrite });
-  return dir;
+  if (dir === undefined) return {};
+  const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
+  return saveInto(dir, await openOutput(store, jobId, result), overwrite, warnings);
 }

@@ -1,12 +1,13 @@
 /** `--draw` and `--report`, for any command that has them. */
 
 import type { JobData } from "../report/data.js";
+import { itemsData } from "../report/items-data.js";
 import { mapData } from "../report/map-data.js";
 import type { MarkedDrawing, MarkedLayer } from "../report/marks.js";
 import { writeReport } from "../report/write.js";
 import type { Drawing, Passage } from "../shared/contract/drawing.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
-import type { ItemProgress } from "../shared/contract/items.js";
+import type { FailedItem } from "../shared/contract/items.js";
 import { toFailure } from "../shared/errors.js";
 import type { Picture, Selection } from "../shared/kinds/kind.js";
 import type { UserModule } from "../shared/modules/load.js";
@@ -28,7 +29,7 @@ export interface Subject {
   /** It is missing if the program draws nothing, or if the input is bad or gone. */
   picture?: Picture;
   job?: JobData;
-  items?: ItemProgress;
+  items?: { done: number; failed: readonly FailedItem[] };
   /** Layers to draw over the picture's own. */
   marks?: MarkedLayer[];
   /** What `explain` has found, with the user's own answer if that was given. */
@@ -65,8 +66,9 @@ async function report(
   const map = picture?.render((drawing) => mapData(withMarks(drawing, marks), picture.explainInput));
   // A page that explains the cells of a user's own puzzle needs that puzzle's code.
   const module = map?.model ? modules.find(({ program }) => program.name === puzzle) : undefined;
-  const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job, items };
-  writeReport(file, { ...data, finding: finding?.passages }, (warning) => note(warning, "yellow"), module?.file);
+  const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job };
+  const sections = { items: items && itemsData(items.done, items.failed), finding: finding?.passages };
+  writeReport(file, { ...data, ...sections }, (warning) => note(warning, "yellow"), module?.file);
   note(`wrote ${file}`);
 }
 

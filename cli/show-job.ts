@@ -1,7 +1,7 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
 import type { Backend } from "../client/backend.js";
-import { fetchInput, fetchTimeline } from "../client/report-data.js";
+import { fetchInput, fetchItems, fetchTimeline } from "../client/report-data.js";
 import type { JobData } from "../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../report/figures.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
@@ -41,7 +41,7 @@ export async function showJob(
     const wanted = { hasItems: items !== undefined && saving !== "never", byDefault: saving === "always" };
     // A job that was refused has no output either, and its own error says more.
     if (result.output || result.status === "succeeded")
-      verdict = { ...result, out: await saveOutput(connection, result, flags, wanted) };
+      verdict = { ...result, ...(await saveOutput(connection, result, flags, wanted)) };
   } catch (error) {
     const { code, message } = toFailure(error);
     const failure = {
@@ -64,7 +64,7 @@ export async function showJob(
     modules: choice.modules,
     picture: await pictureOfJob(backend, result, selection),
     job: flags.report ? await jobDataOf(backend, result, simulated) : undefined,
-    items,
+    items: items && flags.report ? await fetchItems(backend, result) : undefined,
   }));
   return picturesExitCode === EXIT_CODES.answered ? exitCode : picturesExitCode;
 }

@@ -1,11 +1,11 @@
 /** The second half of `gridfan solve` for a batch: it works on the items, and writes their output. */
 
 import { sha256 } from "../shared/contract/digest.js";
+import type { ItemTally } from "../shared/contract/item-tally.js";
 import { failedLines } from "../shared/contract/item-tally.js";
-import type { ItemProgress } from "../shared/contract/items.js";
 import type { OutputDraft } from "../shared/disk/output-draft.js";
 import { withOutputDraft } from "../shared/disk/output-draft.js";
-import { defaultOutputFolder, readMarker } from "../shared/disk/output-folder.js";
+import { defaultOutputFolder } from "../shared/disk/output-folder.js";
 import { toFailure } from "../shared/errors.js";
 import { JOB_ID_LENGTH } from "../shared/jobs/keys.js";
 import type { FileOrigin, ItemPlan } from "../shared/kinds/item-work.js";
@@ -15,7 +15,6 @@ import type { UserModule } from "../shared/modules/load.js";
 import { digestOfBundle, installedPackages } from "../shared/modules/packages/graph.js";
 import { afterStrayRejections } from "../shared/modules/supervise.js";
 import type { InputFile } from "../shared/reading/input-file.js";
-import { quote } from "../shared/text/printable.js";
 import type { Flags } from "./arguments.js";
 import { countItems } from "./items.js";
 import { type ItemJob, workThroughItems } from "./pool/items.js";
@@ -38,7 +37,7 @@ export interface ItemsToSolve {
 export async function solveItems(
   { selection, modules, files, plan, pool, progress }: ItemsToSolve,
   { out, overwrite }: Flags,
-): Promise<Verdict & { items: ItemProgress }> {
+): Promise<Verdict & { tally: ItemTally }> {
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
   const work = [code, selection.options, files.map((file) => [file.name, file.contentId()])];
@@ -62,14 +61,11 @@ export async function solveItems(
     } catch (error) {
       ending = { status: "failed", error: toFailure(error) };
     }
-    const outcome = { ...ending, warnings, items: tally.progress };
-    // `solve` has no other copy of what it made last time.
-    if (ending.status === "failed" && !overwrite && readMarker(dir)?.status === "succeeded") {
-      const kept = `${quote(dir, 200)} keeps the complete output of an earlier solve; --overwrite would replace it`;
-      return { ...outcome, warnings: [...warnings, kept] };
-    }
+    const outcome = { ...ending, warnings, tally };
+    const kept = draft.reasonToKeepEarlier(ending.status, tally.counts.items);
+    if (kept) return { ...outcome, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
-    draft.commit(ending.status, failedLines(tally.failed));
+    draft.commit(ending.status, failedLines(tally.failed), tally.counts.items);
     return { ...outcome, out: dir };
   });
 }

@@ -1,7 +1,7 @@
 /** Runs the job of `gridfan solve`: it plans in this thread, solves in a pool of threads, and reduces here. */
 
 import { formatBytes } from "../report/figures.js";
-import type { ItemProgress } from "../shared/contract/items.js";
+import type { ItemTally } from "../shared/contract/item-tally.js";
 import type { Selection, Workload } from "../shared/kinds/kind.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { type InputFile, shareFile } from "../shared/reading/input-file.js";
@@ -23,7 +23,7 @@ export interface LocalJob {
   files: readonly InputFile[];
 }
 
-export type Solved = Verdict & { workload: Workload; items?: ItemProgress };
+export type Solved = Verdict & { workload: Workload; tally?: ItemTally };
 
 export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const { selection, modules, files } = job;
@@ -74,9 +74,8 @@ function whenToStartThreads(
   concurrency: number,
   planningMs: number,
 ): PoolSettings["startThreads"] {
-  // One copy of the user's module then does all the work. For items it is a thread's, so that the main thread can hear
-  // Ctrl-C and remove the draft of their output.
-  if (concurrency === 1) return kind.items ? "at once" : "never";
+  // One copy of the user's module then does all the work, even if one of its packages would crash in a thread.
+  if (concurrency === 1) return "never";
   if (kind.unit === "bytes" && size >= LARGE_INPUT_BYTES) return "at once";
   // A thread must parse the input again, so it takes as long to start as planning did.
   return { afterMs: Math.max(THREAD_START_MS, planningMs) };

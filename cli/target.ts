@@ -11,7 +11,6 @@ import { askMfaCode } from "./mfa-prompt.js";
 import { type Display, startDisplay } from "./progress.js";
 import { runtimeOptions } from "./runtime-options.js";
 import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "./syntax.js";
-import { note } from "./terminal.js";
 
 /** A command's connection to its pipeline. */
 export interface Connection {
@@ -36,12 +35,7 @@ export async function withClient<T>(
   const display = await startDisplay();
   const client = createClient(backend, display.onOutage);
   try {
-    if (backend.type !== "own runtime") {
-      refuseRuntimeFlags(flags);
-      if (runsJobs && needs.modules.length > 0) {
-        note(`the job runs the code that is already there, not ${needs.modules[0].file} as it is now`, "yellow");
-      }
-    }
+    if (backend.type !== "own runtime") refuseRuntimeFlags(flags);
     return await use({ client, backend, display });
   } catch (error) {
     const lenderHasEnded = backend.type === "borrowed runtime" && error instanceof Outage;

@@ -41,9 +41,13 @@ export async function describeAnswer(
   }
 }
 
-function printForPeople({ status, answer, error, warnings = [], out }: Verdict, described?: Labelled): void {
-  if (status === "succeeded") printAnswer(described ?? fieldsOf(answer));
+export function printWarnings({ warnings = [] }: Pick<Verdict, "warnings">): void {
   for (const warning of warnings) note(`warning: ${warning}`, "yellow");
+}
+
+function printForPeople({ status, answer, error, warnings, out }: Verdict, described?: Labelled): void {
+  if (status === "succeeded") printAnswer(described ?? fieldsOf(answer));
+  printWarnings({ warnings });
   if (error) note(`gridfan: ${error.message}`, "red");
   for (const frame of error?.stack?.match(/^ +at .*/gm) ?? []) note(frame);
   if (status === "cancelled") note("gridfan: the job was cancelled", "red");

@@ -4,6 +4,7 @@ import type { Bucket } from "../shared/jobs/bucket.js";
 import type { InvokeRequest, Outcome } from "../shared/jobs/invoke.js";
 import type { RetryPolicy } from "../shared/jobs/retry.js";
 import type { Store, UploadInParts } from "../shared/jobs/store.js";
+import type { UserModule } from "../shared/modules/load.js";
 import type { Random } from "../shared/random.js";
 import type { Progress } from "./public-types.js";
 
@@ -32,6 +33,8 @@ export interface Backend {
   giveUpAt?: RetryPolicy["giveUpAt"];
   /** The programs whose code this process has. A stack or a `serve` may have others. */
   programs: readonly Program[];
+  /** The user's modules that some of those come from. */
+  modules?: readonly UserModule[];
   close(): Promise<void>;
 }
 

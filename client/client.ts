@@ -1,6 +1,7 @@
 /** The client's methods, over any backend. */
 
 import { setMaxListeners } from "node:events";
+import { invalidRequest } from "../shared/errors.js";
 import { isJobId } from "../shared/jobs/keys.js";
 import { findRecords, readRecord } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
@@ -13,6 +14,7 @@ import { progressReporter } from "./progress.js";
 import type { Client, Job, Result, Status, WaitSettings } from "./public-types.js";
 import { afterReview, cancelJob } from "./review.js";
 import { startJob } from "./start.js";
+import { resultFor, type Started } from "./started.js";
 import { findJob, statusOf, withAnswer } from "./stored-jobs.js";
 
 /** `onAnyOutage` is told of the outages that any of the client's calls meets. The command shows them with it. */
@@ -34,7 +36,8 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
     return { ...backend, store, signal, onOutage, report: reporter.report };
   }
 
-  function jobWithId<Answer, Record>(id: string, origin: JobOrigin): Job<Answer, Record> {
+  function jobOf<Answer, Record>(started: Started, origin: JobOrigin): Job<Answer, Record> {
+    const id = started.jobId;
     /** Waits for the job's end. Its output outlasts its record, and is then found by the whole id. */
     async function outputOnceEnded(): Promise<Output> {
       const context = contextFor();
@@ -48,20 +51,20 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
       id,
       async wait(settings) {
         const context = contextFor(settings);
-        const { result } = await follow(context, await findJob(context.store, id), origin);
-        return (await withAnswer(context.store, result)) as Result<Answer>;
+        const record = await follow(context, await findJob(context.store, id), origin);
+        return (await withAnswer(context.store, resultFor(started, record))) as Result<Answer>;
       },
       async status() {
         const context = contextFor();
         const { store } = context;
         const [record] = await afterReview(context, [await findJob(store, id)]);
-        const result = await withAnswer(store, record.result);
+        const result = await withAnswer(store, resultFor(started, record));
         return statusOf({ ...record, result }, store.now()) as Status<Answer>;
       },
       async cancel() {
         const context = contextFor();
-        const { result } = await cancelJob(context, await findJob(context.store, id));
-        return (await withAnswer(context.store, result)) as Result<Answer>;
+        const record = await cancelJob(context, await findJob(context.store, id));
+        return (await withAnswer(context.store, resultFor(started, record))) as Result<Answer>;
       },
       async *records() {
         yield* recordsOf(await outputOnceEnded()) as AsyncIterable<Record>;
@@ -69,13 +72,16 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
       async *failures() {
         yield* failuresOf(await outputOnceEnded());
       },
-      download: async (dir, settings) => download(await outputOnceEnded(), dir, settings?.overwrite),
+      async download(dir, settings) {
+        const refusal = await download(await outputOnceEnded(), dir, settings?.overwrite);
+        if (refusal) throw invalidRequest(refusal);
+      },
     };
   }
 
   return {
-    start: async (input, settings = {}) => jobWithId(await startJob(contextFor(settings), input, settings), "started"),
-    job: (id) => jobWithId(id, "joined"),
+    start: async (input, settings = {}) => jobOf(await startJob(contextFor(settings), input, settings), "started"),
+    job: (jobId) => jobOf({ jobId, warnings: [] }, "joined"),
     async jobs() {
       const context = contextFor();
       const records = await afterReview(context, await findRecords(context.store));

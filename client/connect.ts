@@ -43,13 +43,15 @@ const BORROWED_RETRY_MS = 1000;
 export async function openBackend(location: PipelineLocation, needs: BackendNeeds): Promise<Backend> {
   checkLocation(location);
   const { stack, endpoint, dataDir } = location;
-  const programs = [...BUILT_IN_PUZZLES, ...needs.modules.map(({ program }) => program)];
+  const { modules } = needs;
+  const programs = [...BUILT_IN_PUZZLES, ...modules.map(({ program }) => program)];
   const accessTo = async (url?: string): Promise<Access> =>
     needs.access ?? openAccess({ ...location, endpoint: url }, needs.askMfaCode);
   const openLocal = async (type: BackendType, url: string): Promise<Backend> => ({
     ...(await sdkBackend(await accessTo(url), localDeployment(url))),
     type,
     programs,
+    modules,
   });
 
   if (stack) {
@@ -57,7 +59,7 @@ export async function openBackend(location: PipelineLocation, needs: BackendNeed
     const { describeStack } = await import("./stack.js");
     const access = await accessTo();
     const deployment = await describeStack(new CloudFormationClient(access()), stack);
-    return { ...(await sdkBackend(access, deployment)), type: "stack", programs };
+    return { ...(await sdkBackend(access, deployment)), type: "stack", programs, modules };
   }
   if (endpoint) return openLocal("serve", await checkedEndpoint(endpoint));
 

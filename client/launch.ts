@@ -39,19 +39,19 @@ export interface LaunchSettings {
   onlyJobId?: string;
 }
 
-/** Returns the job's id, and its status just after the start. */
+/** Returns the job's result just after the start. */
 export async function launch(
   context: CallContext,
   request: JobRequest,
   { ownUpload, resume, onlyJobId: only }: LaunchSettings = {},
-): Promise<Pick<Result, "jobId" | "status">> {
+): Promise<Result> {
   const id = randomName(context.random);
   const findOwnJobs = ownUpload && ((): Promise<JobRecord[]> => findJobsOf(context, request, ownUpload.idPrefix));
   const before = await findOwnJobs?.();
   // The upload's event may start the job too. If that run is cancelled or fails, a late start must not begin another.
   const restart = before?.every(isRunning) ? "never" : undefined;
   const clientContext: StartContext = { gridfan: "start", id, input: ownUpload && "own", job: resume, only, restart };
-  const { jobId, status, error } = await invokeWithRetries(context, {
+  const result = await invokeWithRetries(context, {
     request: { payload: request, clientContext },
     parse: parseStartReply,
     poll:
@@ -60,9 +60,10 @@ export async function launch(
         : undefined,
     isAtWork: request.prefix === undefined ? undefined : () => followListing(context, id),
   });
+  const { jobId, status, error } = result;
   if (error && jobId === NO_JOB) throw toError(error);
   if (status === "running") await wake(context, jobId, request);
-  return { jobId, status };
+  return result;
 }
 
 /** Reports how far the listing of a start's prefix has got. Returns whether it is still going on. */

@@ -50,10 +50,14 @@ export function failuresOf({ log }: Output): ItemFailure[] {
   return failedLines(log.tally.failed).map((line) => parseExactly(line) as ItemFailure);
 }
 
-export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<void> {
+/** If the folder has more of the job's output than this, it stays as it is, and the reason is returned. */
+export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<string | undefined> {
   const { store, log, status } = output;
   const { jobId, extension = "jsonl" } = log;
   return withOutputDraft(dir, { jobId, overwrite, extension }, async (draft) => {
+    const { items } = log.tally.counts;
+    const refusal = draft.reasonToKeepEarlier(status, items);
+    if (refusal) return refusal;
     for await (const part of partsOf(output)) draft.appendRecords(part);
     const prefix = outputKeys.files(jobId);
     let found = 0;
@@ -71,7 +75,8 @@ export function download(output: Output, dir: string, overwrite: boolean | undef
       found += objects.length;
     }
     if (found < output.files) throw lost(prefix);
-    draft.commit(status, failedLines(log.tally.failed));
+    draft.commit(status, failedLines(log.tally.failed), items);
+    return undefined;
   });
 }
 

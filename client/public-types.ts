@@ -21,7 +21,10 @@ export interface Target {
   endpoint?: string;
   /** The folder in which the client's own runtime keeps its bucket. If a `serve` has it open, the client uses that. */
   dataDir?: string;
-  /** The paths of your own puzzles, scans and batches, for the client's own runtime. */
+  /**
+   * The paths of your own puzzles, scans and batches. The client's own runtime loads them. At a stack or a `serve`,
+   * `start` rejects if that has other code under the same name.
+   */
   puzzles?: readonly string[];
 }
 
@@ -136,7 +139,7 @@ export interface Job<Answer = unknown, Record = unknown> {
   failures(): AsyncIterable<ItemFailure>;
   /**
    * Waits for a batch to end, and writes its output into a folder, as `--out` does. It rejects if the folder holds
-   * anything but this job's output, unless `overwrite` is true.
+   * anything but this job's output, or more of that than the job now has, unless `overwrite` is true.
    */
   download(dir: string, settings?: { overwrite?: boolean }): Promise<void>;
 }

@@ -1,6 +1,8 @@
 /** What a report needs of a stored job. */
+import type { FailedItem } from "../shared/contract/items.js";
 import type { Result } from "../shared/contract/result.js";
 import { type Attempt, readHistory } from "../shared/jobs/checkpoints.js";
+import { OutputLog } from "../shared/jobs/output/log.js";
 import { readRecord } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
 import type { Backend } from "./backend.js";
@@ -18,4 +20,10 @@ export async function fetchTimeline(
   const store = openStore(backend.bucket(), backend);
   const record = (await readRecord(store, jobId))?.value;
   return record && { startedAt: record.startedAt, attempts: (await readHistory(store, jobId, record)).attempts };
+}
+
+/** Fetches how a batch's items stand, by its output's log. */
+export async function fetchItems(backend: Backend, { jobId }: Result): Promise<{ done: number; failed: FailedItem[] }> {
+  const { tally } = await new OutputLog(openStore(backend.bucket(), backend), jobId).catchUp();
+  return { done: tally.counts.items, failed: tally.failed };
 }

@@ -1,5 +1,6 @@
 /** Starts a job on an input that is in S3 already, and whose key or prefix may be a glob. */
 
+import type { Result } from "../shared/contract/result.js";
 import { hasCode } from "../shared/errors.js";
 import { fileNameOf } from "../shared/jobs/keys.js";
 import type { JobRequest } from "../shared/jobs/request.js";
@@ -11,18 +12,18 @@ import type { CallContext } from "./backend.js";
 import type { LaunchSettings } from "./launch.js";
 import { launch } from "./launch.js";
 
-/** Returns the job's id. */
+/** Returns the job's result just after the start. */
 export async function startInPlace(
   context: CallContext,
   request: JobRequest,
   launchSettings: LaunchSettings,
-): Promise<string> {
+): Promise<Result> {
   const { key, prefix, include, exclude, ...settings } = request;
   const name = key ?? prefix ?? "";
   const mayBeGlob = hasWildcard(name);
   const literalRequest = key === undefined ? request : { ...settings, key };
   const globRequest = { ...settings, include, exclude, prefix: fixedStartOf(name), glob: name };
-  const start = async (chosen: JobRequest): Promise<string> => (await launch(context, chosen, launchSettings)).jobId;
+  const start = (chosen: JobRequest): Promise<Result> => launch(context, chosen, launchSettings);
 
   // One object has no listing to choose from, so the client itself holds its name against the globs.
   const isLeftOut = key !== undefined && !filterFor({ include, exclude }).isChosen(fileNameOf(key));

@@ -1,10 +1,12 @@
 /** From an input to a running job: it checks the settings, uploads the input if it is not in S3, and launches. */
 
+import { factsIn } from "../shared/aws/programs.js";
 import { stringifyExactly } from "../shared/contract/exact-json.js";
 import { checkRecord } from "../shared/contract/partial-result.js";
 import type { GivenOptions } from "../shared/contract/program.js";
+import type { Result } from "../shared/contract/result.js";
 import { invalidRequest, messageOf } from "../shared/errors.js";
-import { isFolderKey, jobIdPrefix } from "../shared/jobs/keys.js";
+import { firstFolder, isFolderKey, jobIdPrefix } from "../shared/jobs/keys.js";
 import type { JobSettings } from "../shared/jobs/request.js";
 import { parseFileChoice, parseRequest } from "../shared/jobs/request.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
@@ -18,12 +20,14 @@ import type { LocalInput } from "../shared/reading/local-files.js";
 import { withLocalInput } from "../shared/reading/local-input.js";
 import { quote } from "../shared/text/printable.js";
 import type { CallContext } from "./backend.js";
-import { deployedFactsOf } from "./deployed-facts.js";
+import { checkModule } from "./check-module.js";
+import { deployedEnvironmentOf } from "./deployed-environment.js";
 import type { LaunchSettings } from "./launch.js";
 import { launch } from "./launch.js";
 import { STARTING } from "./progress.js";
 import type { Input, StartSettings } from "./public-types.js";
 import { startInPlace } from "./start-in-place.js";
+import type { Started } from "./started.js";
 import type { Uploaded } from "./upload.js";
 import { uploadFile, uploadFolder } from "./upload.js";
 
@@ -39,8 +43,23 @@ interface Wanted extends Omit<JobSettings, "options"> {
 /** The settings of a start, with one that only the command uses. */
 export interface OwnStartSettings extends StartSettings<string | { name: string }>, Pick<LaunchSettings, "onlyJobId"> {}
 
-/** Returns the job's id. */
-export async function startJob(context: CallContext, input: Input, settings: OwnStartSettings): Promise<string> {
+/** The job's result just after its start, and what the client itself has noticed on the way. */
+interface Launched {
+  result: Result;
+  warnings: string[];
+}
+
+export async function startJob(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Started> {
+  const { clock, store } = context;
+  const calledAt = clock.now();
+  const { result, warnings } = await launchOn(context, input, settings);
+  // A record's times are by S3's clock, which this machine's may differ from.
+  const askedAt = result.status === "succeeded" ? store.now() - (clock.now() - calledAt) : undefined;
+  const aboutReuse = (result.reused && result.warnings) || [];
+  return { jobId: result.jobId, askedAt, warnings: [...aboutReuse, ...warnings] };
+}
+
+async function launchOn(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Launched> {
   const { puzzle, options, label, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
   const wanted = {
     puzzle: typeof puzzle === "object" ? puzzle.name : puzzle,
@@ -51,7 +70,7 @@ export async function startJob(context: CallContext, input: Input, settings: Own
     maxCostUsd,
   };
   const choice = parseFileChoice({ include, exclude });
-  const upload = (here: InputHere): Promise<string> => uploadAndLaunch(context, here, wanted, { choice, onlyJobId });
+  const upload = (here: InputHere): Promise<Launched> => uploadAndLaunch(context, here, wanted, { choice, onlyJobId });
   if (isContent(input)) return upload(input);
   if (isList(input)) return upload({ list: input });
   if (!["path", "paths", "key", "prefix"].some((field) => field in Object(input))) {
@@ -71,7 +90,8 @@ export async function startJob(context: CallContext, input: Input, settings: Own
   // What is left out here is filled in from the key and the object's metadata, as for any invoke.
   const hasOptions = Object.keys(wanted.options).length > 0;
   const request = parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined });
-  return startInPlace(context, { ...request, ...choice }, { onlyJobId });
+  const warnings = await checkModule(context, request.puzzle ?? firstFolder(request.key ?? request.prefix ?? ""));
+  return { result: await startInPlace(context, { ...request, ...choice }, { onlyJobId }), warnings };
 }
 
 async function uploadAndLaunch(
@@ -79,17 +99,23 @@ async function uploadAndLaunch(
   input: InputHere,
   wanted: Wanted,
   { choice, onlyJobId }: { choice: FileChoice; onlyJobId?: string },
-): Promise<string> {
+): Promise<Launched> {
   const { puzzle = DEFAULT_PUZZLE, options, ...others } = wanted;
   const selection = selectIfKnown(context, puzzle, options);
   // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
   const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });
   const request = { ...checked, puzzle };
 
-  const facts = selection ? factsOf(selection.program) : await deployedFactsOf(context, puzzle);
-  const upload = ({ files, folderName, warnings }: LocalInput): Promise<Uploaded> => {
+  const facts = selection ? factsOf(selection.program) : factsIn(await deployedEnvironmentOf(context), puzzle);
+  const noticed: string[] = [];
+  const upload = async ({ files, folderName, warnings }: LocalInput): Promise<Uploaded> => {
     selection?.kind.checkInput(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
-    if (folderName === undefined && !facts.writesOutput) return uploadFile(context, files[0], request);
+    noticed.push(...(await checkModule(context, puzzle, files)));
+    if (folderName === undefined && !facts.writesOutput) {
+      // A single file is uploaded without a file list, which is where a folder's warnings are kept.
+      noticed.push(...warnings);
+      return uploadFile(context, files[0], request);
+    }
     // A batch's single file is uploaded as a folder of one. So no upload's event can start the batch a second time.
     return uploadFolder(context, { files, folderName: folderName ?? files[0].name, warnings }, facts);
   };
@@ -116,7 +142,7 @@ async function uploadAndLaunch(
   const canRecognizeJob = selection !== undefined || !isFolderKey(key);
   const idPrefix = jobIdPrefix({ bucket: context.store.bucket, key, etag });
   const ownUpload = { idPrefix, canRecognizeJob };
-  return (await launch(context, { ...request, key }, { ownUpload, onlyJobId })).jobId;
+  return { result: await launch(context, { ...request, key }, { ownUpload, onlyJobId }), warnings: noticed };
 }
 
 /** A deployment may have programs that this process has not. The orchestrator then checks the name and the options. */

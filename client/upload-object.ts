@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { fitsMetadata } from "../shared/aws/metadata.js";
 import { sha256 } from "../shared/contract/digest.js";
 import type { InputVersion } from "../shared/contract/result.js";
-import { inputChanged, isJobError, toError } from "../shared/errors.js";
+import { inputChanged, toError } from "../shared/errors.js";
 import { NO_SUCH_UPLOAD, type PutOptions } from "../shared/jobs/bucket.js";
 import type { ByteStream, InputFile } from "../shared/reading/input-file.js";
 import { quote } from "../shared/text/printable.js";
@@ -77,7 +77,7 @@ export async function uploadObject(context: CallContext, file: InputFile, destin
 
 /**
  * Returns the object's ETag. A `serve` that restarts drops its unfinished uploads, and so may a bucket's lifecycle
- * rule. The upload then begins again.
+ * rule or a conflict with another write. The upload then begins again.
  */
 async function sendInParts(
   context: CallContext,
@@ -98,12 +98,8 @@ async function sendInParts(
   };
 
   for (let tries = 0; tries < MAX_MULTIPART_TRIES; tries++) {
-    try {
-      const upload = { key, pieces: checkedPieces(), size: file.size, metadata, onlyIf, uploadsAtOnce, onProgress };
-      await context.uploadInParts(store, upload);
-    } catch (error) {
-      if (!isJobError(error) || error.code !== NO_SUCH_UPLOAD) throw error;
-    }
+    const upload = { key, pieces: checkedPieces(), size: file.size, metadata, onlyIf, uploadsAtOnce, onProgress };
+    await context.uploadInParts(store, upload);
     // If the upload was dropped, the key may still hold the object that it was meant to replace.
     const stored = await store.head(key);
     if (stored?.metadata.sha256 === metadata.sha256 && !stored.isArchived) {

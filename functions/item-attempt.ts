@@ -11,6 +11,7 @@ import type { ItemWorkContext } from "../shared/kinds/item-work.js";
 import type { Selection } from "../shared/kinds/kind.js";
 import type { Services } from "./services.js";
 import { storesForChunk } from "./services.js";
+import { SlowDowns } from "./slow-downs.js";
 
 export interface ItemAttempt extends Pick<ItemWorkContext, "callUserCode"> {
   jobId: string;
@@ -27,14 +28,16 @@ export async function attemptItems(
   selection: Selection,
   { jobId, bucket, source, order, limitMs, callUserCode }: ItemAttempt,
 ): Promise<ItemsReply> {
-  const { clock, random, deployed } = services;
-  const storeOn = storesForChunk(services, limitMs);
+  const { clock, random, deployed, filesAtOnce } = services;
+  const slowDowns = new SlowDowns(services, limitMs);
+  const storeOn = storesForChunk(services, limitMs, (refusals, cause) => slowDowns.wait(refusals, cause));
   const [own, input] = [storeOn(bucket), storeOn(source.bucket)];
   const crashed = new AbortController();
   const io = { files: filesInStore(input, source.files), output: outputInStore(own, jobId, services) };
-  const context = { ...io, clock, random, limitMs, callUserCode, signal: crashed.signal };
+  const context = { ...io, filesAtOnce, clock, random, limitMs, callUserCode, signal: crashed.signal };
   try {
-    const report = await deployed.supervise(() => itemWorkOf(selection).workOn(selection, order, context));
+    const worked = await deployed.supervise(() => itemWorkOf(selection).workOn(selection, order, context));
+    const report = slowDowns.excuse(worked, order);
     const requests = input.requests.reads + own.requests.reads;
     return { report, fetched: { requests, bytes: input.bytesRead, writes: own.requests.writes } };
   } catch (error) {

@@ -1,5 +1,6 @@
 import type { Clock } from "../shared/clock.js";
 import type { Bucket } from "../shared/jobs/bucket.js";
+import type { RetryPolicy } from "../shared/jobs/retry.js";
 import { MAX_SOLVER_WAIT_MS } from "../shared/jobs/retry.js";
 import { IDLE_TIMEOUT_MS, openStore, type Store, type Timeouts, type UploadInParts } from "../shared/jobs/store.js";
 import type { Random } from "../shared/random.js";
@@ -14,6 +15,8 @@ export interface Services {
   random: Random;
   telemetry: Telemetry;
   deployed: DeployedCode;
+  /** How many files a batch's items may fetch at once, and how many they may store. */
+  filesAtOnce: number;
 }
 
 /** How much of a chunk's time may go on waiting out an outage, on one silent request, and on all silent requests. */
@@ -28,7 +31,11 @@ const SLOWEST_BYTES_PER_MS = 2000;
  * Returns the way to open stores for the work on one chunk, which must be done within `limitMs`. They give up early in
  * an outage. If they waited until the solver timed out, the chunk would be blamed for being too slow.
  */
-export function storesForChunk({ bucket, clock, random }: Services, limitMs: number): (bucket: string) => Store {
+export function storesForChunk(
+  { bucket, clock, random }: Services,
+  limitMs: number,
+  slowDown?: RetryPolicy["slowDown"],
+): (bucket: string) => Store {
   let silentMs = 0;
   const giveUpAt = (since: number): number =>
     silentMs < limitMs * SILENCE_SHARE ? since + Math.min(MAX_SOLVER_WAIT_MS, limitMs * OUTAGE_SHARE) : since;
@@ -39,5 +46,5 @@ export function storesForChunk({ bucket, clock, random }: Services, limitMs: num
       silentMs += lostMs;
     },
   };
-  return (name) => openStore(bucket(name), { clock, random, giveUpAt }, timeouts);
+  return (name) => openStore(bucket(name), { clock, random, giveUpAt, slowDown }, timeouts);
 }

@@ -1,9 +1,9 @@
 /** The local runtime: a simulation of S3 and Lambda on one loopback port, wired together as the stack wires them. */
+
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { availableParallelism } from "node:os";
-import { batchesEnvironment } from "../shared/aws/batches.js";
 import {
   checkEnvironment,
   DEFAULTS,
@@ -11,10 +11,15 @@ import {
   orchestratorEnvironment,
   solverEnvironment,
 } from "../shared/aws/deployment.js";
+import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { sleep, systemClock } from "../shared/clock.js";
 import { invalidRequest, messageOf } from "../shared/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
+import type { SettingNames } from "../shared/jobs/setting-names.js";
+import { factsOf } from "../shared/kinds/catalog.js";
+import { MAX_TIMEOUT_SECONDS } from "../shared/limits.js";
+import { sourceDigestOf } from "../shared/modules/source-digest.js";
 import type { Faults } from "./faults.js";
 import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
 import { Account } from "./lambda/account.js";
@@ -34,7 +39,7 @@ export interface RuntimeOptions extends StorageOptions {
   faults?: Faults;
   /** The most invocations that may run at once, counting both functions together. */
   accountConcurrency?: number;
-  /** The timeout of both functions. By default each has the one that it is deployed with. */
+  /** The timeout of both functions, but see `timeoutOf`. By default each has the one that it is deployed with. */
   functionTimeoutSeconds?: number;
   /** The memory of both functions. Setting it runs them as processes, so that the limit can be enforced. */
   functionMemoryMb?: number;
@@ -67,6 +72,15 @@ const NOTIFICATION_DELAY_MS = 400;
 const DEFAULT_EVENT_RETRY_DELAYS_MS = [60_000, 120_000];
 const ANY_FREE_PORT = 0;
 const CLOSE_POLL_MS = 10;
+/** This process has a socket and a file open for each transfer of every solver, and on loopback a few are as quick as many. */
+const FILES_AT_ONCE = 4;
+const NAMES_OF_FLAGS: SettingNames = {
+  solverTimeout: "--function-timeout",
+  solverMemory: "--function-memory",
+  orchestratorMemory: "--function-memory",
+};
+/** An orchestrator with this many times a solver's timeout can let an attempt at items use all of its time. */
+const ROOM_FOR_ITEMS = 3;
 
 /** Starts listening, locks the data folder and sets up the services. Call `close` on the result when done. */
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
@@ -156,7 +170,7 @@ function configureFunctions(
     role,
     name: FUNCTION_NAMES[role],
     memoryMb: options.functionMemoryMb ?? DEFAULTS[role].memoryMb,
-    timeoutSeconds: options.functionTimeoutSeconds ?? DEFAULTS[role].timeoutSeconds,
+    timeoutSeconds: timeoutOf(role, options),
     variables: {
       ...options.environment,
       ...variables,
@@ -165,9 +179,29 @@ function configureFunctions(
     },
     hasOwnProcess: puzzleFiles.length > 0 || options.functionMemoryMb !== undefined,
   });
-  const solver = configure("solver", solverEnvironment({ puzzleFiles }));
-  const { name, memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = solver;
-  const settings = { puzzleFiles, bucket: BUCKET, solver: name, solverMemoryMb, solverTimeoutSeconds, concurrency };
-  const batches = batchesEnvironment((options.puzzles ?? []).map(({ program }) => program));
-  return [solver, configure("orchestrator", { ...orchestratorEnvironment(settings), ...batches })];
+  const ofBoth = { puzzleFiles, filesAtOnce: FILES_AT_ONCE };
+  const solver = configure("solver", solverEnvironment(ofBoth));
+  const { puzzles: modules = [], environment = {} } = options;
+  const orchestrator = configure("orchestrator", {
+    ...orchestratorEnvironment({
+      ...ofBoth,
+      bucket: BUCKET,
+      solver: solver.name,
+      solverMemoryMb: solver.memoryMb,
+      solverTimeoutSeconds: solver.timeoutSeconds,
+      concurrency,
+      variables: Object.keys(environment),
+      settingNames: NAMES_OF_FLAGS,
+    }),
+    ...batchesEnvironment(modules.map(({ program }) => program)),
+    ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
+  });
+  return [solver, orchestrator];
+}
+
+/** An item is promised most of a solver's time, which it can have only if the orchestrator outlasts the solver. */
+function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, puzzles = [] }: RuntimeOptions): number {
+  if (functionTimeoutSeconds === undefined) return DEFAULTS[role].timeoutSeconds;
+  const awaitsItems = role === "orchestrator" && puzzles.some(({ program }) => factsOf(program).writesOutput);
+  return awaitsItems ? Math.min(MAX_TIMEOUT_SECONDS, ROOM_FOR_ITEMS * functionTimeoutSeconds) : functionTimeoutSeconds;
 }

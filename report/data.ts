@@ -1,6 +1,5 @@
 /** What the command hands to the report's page, as JSON. */
 import type { Passage, Point } from "../shared/contract/drawing.js";
-import type { ItemProgress } from "../shared/contract/items.js";
 import type { Options } from "../shared/contract/program.js";
 import type { Result, Stats } from "../shared/contract/result.js";
 import type { Attempt } from "../shared/jobs/checkpoints.js";
@@ -47,17 +46,27 @@ export interface JobData {
   omitted?: number;
 }
 
+/** How a batch's items stand. */
+export interface ItemsData {
+  done: number;
+  failed: number;
+  /** The first of the failed items. `item` is JSON, and is missing if the item was too large to be kept. */
+  failures: { place: string; item?: string; error: string }[];
+}
+
 export interface ReportData {
   title: string;
   status: Result["status"];
   puzzle: string;
   options: Options;
   answer: [label: string, value: string][];
+  /** The number of the answer's entries that were left out to keep the page small. */
+  omittedEntries?: number;
   error?: string;
   warnings: string[];
   /** What `gridfan explain` has found. */
   finding?: Passage[];
   map?: MapData;
   job?: JobData;
-  items?: ItemProgress;
+  items?: ItemsData;
 }

@@ -23,10 +23,13 @@ export function writeReport(file: string, data: ReportData, warn: Warn, moduleFi
   const safeScripts = scripts.map((script) => script.replace(/<(?=!--|\/script)/gi, "\\x3c"));
   const hashes = safeScripts.map((script) => `'sha256-${createHash("sha256").update(script).digest("base64")}'`);
   // Users' text is only ever in this JSON, and the script only ever sets it as text.
-  const json = JSON.stringify({ ...data, answer, job: data.job && truncateAttempts(data.job) }).replaceAll(
-    "<",
-    "\\u003c",
-  );
+  const omittedEntries = data.answer.length - answer.length;
+  const json = JSON.stringify({
+    ...data,
+    answer,
+    omittedEntries,
+    job: data.job && truncateAttempts(data.job),
+  }).replaceAll("<", "\\u003c");
   const page = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -4,6 +4,8 @@ export interface Clock {
   now(): number;
   /** Runs an action later, and returns a function that cancels it. */
   after(delayMs: number, action: () => void, options?: TimerOptions): () => void;
+  /** For how long this thread has been running code so far, and not waiting. Without it, code takes no time. */
+  busyMs?(): number;
 }
 
 interface TimerOptions {
@@ -18,6 +20,8 @@ export const systemClock: Clock = {
     if (options?.inBackground) timer.unref();
     return () => clearTimeout(timer);
   },
+  // The module is not imported, so that the library can still be bundled for a report's page.
+  busyMs: () => process.getBuiltinModule("node:perf_hooks").performance.eventLoopUtilization().active,
 };
 
 /** The same clock, with timers that do not keep the process alive. */

@@ -14,6 +14,8 @@ export const MAX_FILES = 100_000;
 export const MAX_CHUNKS = 100_000;
 /** A Lambda function has 1,024 file descriptors, and each running attempt holds one. */
 export const MAX_CONCURRENCY = 800;
+/** Lambda's limit on a function's timeout. */
+export const MAX_TIMEOUT_SECONDS = 900;
 /** Lambda's limit on a synchronous request or reply. */
 export const MAX_PAYLOAD_BYTES = 6 * 2 ** 20;
 /** S3's limit on the length of a key. */

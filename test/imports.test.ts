@@ -32,7 +32,7 @@ test.each([
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/kinds", /^(\/shared\/(?!aws|jobs|modules)|fastest-levenshtein$)/],
+  ["shared/kinds", /^(\/shared\/(?!aws|jobs|modules)|fastest-levenshtein$|p-limit$)/],
   ["shared/reading", /^(\/shared\/(?!aws|jobs|kinds|modules)|node:|picomatch$)/],
   [
     "shared/puzzles",

@@ -53,7 +53,8 @@ function download(locked: LockedPackage, project: string, into: string): string 
   const { name, version } = locked;
   // Without --force, npm refuses to run in a project whose `devEngines` ask for pnpm.
   const flags = ["--ignore-scripts", "--force", "--prefer-offline", "--loglevel=error", `--pack-destination=${into}`];
-  const { status, stderr, error } = spawn.sync("npm", ["pack", ...flags, sourceOf(locked)], {
+  // From version 12 on, npm fetches a URL only if it is allowed to. This one is checked against the lockfile's hash.
+  const { status, stderr, error } = spawn.sync("npm", ["pack", ...flags, "--allow-remote=all", sourceOf(locked)], {
     cwd: project,
     encoding: "utf8",
   });

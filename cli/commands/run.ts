@@ -2,6 +2,7 @@ import type { Input, Job, Progress } from "../../client/public-types.js";
 import type { OwnStartSettings } from "../../client/start.js";
 import { findJob } from "../../client/stored-jobs.js";
 import { EXIT_CODES } from "../../shared/contract/error-codes.js";
+import type { Result } from "../../shared/contract/result.js";
 import { heldByOtherJob } from "../../shared/disk/output-folder.js";
 import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors.js";
 import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
@@ -16,7 +17,7 @@ import { withProgram } from "../puzzle-flag.js";
 import { showJob } from "../show-job.js";
 import { type Connection, withClient } from "../target.js";
 import { note, print, printJson } from "../terminal.js";
-import { printVerdict } from "../verdict.js";
+import { printVerdict, printWarnings } from "../verdict.js";
 
 /** What a command's operands can name. */
 type NamedInput = { paths: readonly string[] } | { bucket: string; key: string } | { bucket: string; prefix: string };
@@ -60,21 +61,25 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
         );
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
-      const askedAt = Date.now();
+
       const job = await start(connection, input, { ...settings, onlyJobId }, signal).catch(async (error) => {
         if (flags.out && onlyJobId && hasCode(error, "OtherJob")) throw heldByOtherJob(flags.out, onlyJobId);
         throw await explainMissingBucket(connection, input, error);
       });
-      if (!signal.aborted) await noteIfStored(connection, job, askedAt);
+
       if (detach && !signal.aborted) {
         display.stop();
-        if (flags.json) printJson(await job.status());
+        const status = await job.status();
+        await noteIfReused(connection, status);
+        if (!flags.json) printWarnings(status);
+        if (flags.json) printJson(status);
         else print(job.id);
         return 0;
       }
       const result = await job
         .wait({ onProgress: display.onProgress, signal })
         .catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
+      await noteIfReused(connection, result);
       const saving = isLocal ? "always" : "if asked";
       return showJob(connection, result, flags, { choice, saving: signal.aborted ? "never" : saving });
     });
@@ -118,12 +123,9 @@ async function explainMissingBucket({ backend }: Connection, input: NamedInput, 
 }
 
 /** Says so if the job had succeeded before this command asked for it, since its answer is then an old one. */
-async function noteIfStored({ backend, display }: Connection, job: Job, askedAt: number): Promise<void> {
-  const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
-  const { result, updatedAt } = await findJob(store, job.id);
-  // The record's times are by S3's clock, which this machine's may differ from.
-  const askedAtForS3 = store.now() - (Date.now() - askedAt);
-  if (result.status !== "succeeded" || updatedAt >= askedAtForS3) return;
+async function noteIfReused({ backend, display }: Connection, { jobId, reused }: Result): Promise<void> {
+  if (!reused) return;
+  const { updatedAt } = await findJob(openStore(backend.bucket(), { ...backend, onOutage: display.onOutage }), jobId);
   display.stop();
   const when = `${new Date(updatedAt).toISOString().slice(0, 19)}Z`;
   note(`this is the result that was stored at ${when}; to run the job afresh, give a new --label`, "yellow");

@@ -3,9 +3,11 @@ import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
+import type { InputFile } from "../../shared/reading/input-file.js";
 import { totalSize } from "../../shared/reading/input-file.js";
 import { withLocalInput } from "../../shared/reading/local-input.js";
 import { inputName } from "../../shared/reading/whole-file.js";
+import type { Flags } from "../arguments.js";
 import { type Arguments, pairsOf } from "../arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput, refuseToOverwrite } from "../overwrite.js";
 import type { ProgramChoice } from "../puzzle-flag.js";
@@ -32,7 +34,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
   // A step may have left a rejected promise behind, which must fail the command before the answer is printed.
   if (modules.length > 0) await afterStrayRejections();
 
-  const { workload, items, status, ...outcome } = solved;
+  const { workload, tally, status, ...outcome } = solved;
   const warnings = solved.warnings?.length ? solved.warnings : undefined;
   const verdict: Verdict = { status, puzzle: name, options: selection.options, ...outcome, warnings };
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
@@ -44,7 +46,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     selection,
     modules,
     picture: await workload.picture?.(),
-    items,
+    items: tally && { done: tally.counts.items, failed: tally.failed },
   }));
   return picturesExitCode || exitCode;
 }
@@ -64,7 +66,18 @@ function solvePaths(
   const settings = { loadWhole: kind.loadsWholeInput, include: flags.include, exclude: flags.exclude };
   return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
     kind.checkInput(program, { size: totalSize(files), isFolder: folderName !== undefined });
+    const aboutModule = await warningsAboutModule(modules, files, flags);
     const solved = await solveJob({ selection, modules, files }, flags);
-    return { ...solved, warnings: [...warnings, ...(solved.warnings ?? [])] };
+    return { ...solved, warnings: [...warnings, ...(solved.warnings ?? []), ...aboutModule] };
   });
+}
+
+async function warningsAboutModule(
+  [module]: readonly UserModule[],
+  files: readonly InputFile[],
+  flags: Flags,
+): Promise<string[]> {
+  if (!module) return [];
+  const { warningsAboutZoneAndLocale } = await import("../../shared/modules/zone-and-locale.js");
+  return warningsAboutZoneAndLocale(module, pairsOf("env", flags), files);
 }

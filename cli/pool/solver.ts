@@ -10,6 +10,9 @@ import type { ChunkSolver, Selection } from "../../shared/kinds/kind.js";
 import type { ByteStream, InputFile } from "../../shared/reading/input-file.js";
 import type { PlaceFile } from "./staged-output.js";
 
+/** Node.js reads no more files than this at once, and all threads share the descriptors of one process. */
+const FILES_AT_ONCE = 4;
+
 export interface ChunkTask<File = InputFile> {
   chunk: Chunk;
   /** The files that hold the chunk's bytes. There are none if the solver has loaded the whole input. */
@@ -40,7 +43,8 @@ export function solverInThisThread(selection: Selection, solveChunk: ChunkSolver
 
     async workOn({ order, files, staging }, placeFile) {
       const output = (await import("./staged-output.js")).stagedOutput(staging, placeFile);
-      return itemWorkOf(selection).workOn(selection, order, { files, output, clock: systemClock, random: Math.random });
+      const context = { files, output, filesAtOnce: FILES_AT_ONCE, clock: systemClock, random: Math.random };
+      return itemWorkOf(selection).workOn(selection, order, context);
     },
   };
 }

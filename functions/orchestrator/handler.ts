@@ -16,7 +16,9 @@ import { orchestrate } from "./life/orchestrate.js";
 import type { TellStandIn } from "./life/stand-in.js";
 
 const [s3, lambda] = [createS3Client(), createLambdaClient()];
-const { puzzleFiles, ...settings } = readOrchestratorSettings(process.env);
+const { puzzleFiles, filesAtOnce, variables = [], ...settings } = readOrchestratorSettings(process.env);
+// The values are read before the user's modules are loaded, which may change them.
+const environment = Object.fromEntries(variables.map((name) => [name, process.env[name] ?? ""]));
 const advise = adviseOrchestrator(settings.bucket);
 const telemetry = createTelemetry("orchestrator");
 
@@ -45,7 +47,9 @@ const services = {
   random: Math.random,
   telemetry,
   deployed: loadDeployedCode(puzzleFiles),
+  filesAtOnce,
   settings,
+  environment,
   timeLimit,
   tellStandIn,
 };

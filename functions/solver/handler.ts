@@ -13,6 +13,7 @@ import { createSolver } from "./solver.js";
 // Items that run at once may each stream a file, and past its 50 sockets the SDK would queue them in silence.
 const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
 const s3 = createS3Client({ requestHandler: new ConnectionPool({ httpAgent: agent, httpsAgent: agent }) });
+const { puzzleFiles, filesAtOnce } = readSolverSettings(process.env);
 const solve = createSolver({
   bucket: (name) => bucketOn(s3, name, adviseSolver),
   uploadInParts: async (...args) =>
@@ -20,7 +21,8 @@ const solve = createSolver({
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("solver"),
-  deployed: loadDeployedCode(readSolverSettings(process.env).puzzleFiles),
+  deployed: loadDeployedCode(puzzleFiles),
+  filesAtOnce,
 });
 
 export async function handler(event: unknown, context: Context): Promise<SolverReply | ItemsReply> {

@@ -51,7 +51,7 @@ export class Environment {
         functionVersion: "$LATEST",
         memoryLimitInMB: String(memoryMb),
       },
-      env: { ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name, TZ: "UTC" },
+      env: { TZ: "UTC", ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name },
       memoryMb,
     };
     const startSandbox = hasOwnProcess ? startProcess : startThread;

@@ -54,8 +54,9 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
     refuseWebPages(request);
     if (clockSkewMs(request) > MAX_CLOCK_SKEW_MS)
       throw new ServiceError(403, "RequestTimeTooSkewed", "The request's time is too far off.");
-    if (service.faults("s3") || service.faults("storage"))
-      throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
+    if (service.faults("s3"))
+      throw new ServiceError(503, "ServiceUnavailable", "The service is unable to handle the request.");
+    if (service.faults("storage")) throw new ServiceError(503, "SlowDown", "Please reduce your request rate.");
     const { path, query } = parseTarget(request);
     const [, bucket = "", ...rest] = path.split("/");
     const key = rest.join("/");

@@ -1,11 +1,23 @@
 /** The report's section on a batch's items. */
-import { placeOfItem } from "../../shared/contract/item-tally.js";
-import type { ItemProgress } from "../../shared/contract/items.js";
+
 import { formatCount } from "../../shared/limits.js";
+import type { ItemsData } from "../data.js";
 import { el, figures } from "./dom.js";
 
-export function itemsSection({ done, failed, firstErrors }: ItemProgress): HTMLElement {
-  const errors = firstErrors.map((item) => el("li", {}, `${placeOfItem(item)}: ${item.error.message}`));
+export function itemsSection({ done, failed, failures }: ItemsData): HTMLElement {
+  const entries = failures.map(({ place, item, error }) =>
+    el(
+      "li",
+      {},
+      el("p", { class: "quiet" }, place),
+      item !== undefined && el("p", {}, el("code", {}, item)),
+      el("p", {}, error),
+    ),
+  );
+  const heading =
+    failures.length < failed
+      ? `These are the first ${failures.length} of the ${formatCount(failed)} failed items. failed.jsonl in the output has them all.`
+      : "These are the failed items, which failed.jsonl in the output has too.";
   return el(
     "section",
     { class: "card" },
@@ -14,7 +26,7 @@ export function itemsSection({ done, failed, firstErrors }: ItemProgress): HTMLE
       ["done", formatCount(done)],
       ["failed", formatCount(failed)],
     ]),
-    failed > 0 && el("p", { class: "quiet" }, "These are the first errors. failed.jsonl in the output has them all."),
-    failed > 0 && el("ol", { class: "errors" }, ...errors),
+    failed > 0 && el("p", { class: "quiet" }, heading),
+    failed > 0 && el("ol", { class: "errors" }, ...entries),
   );
 }

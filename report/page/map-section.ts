@@ -35,10 +35,15 @@ export async function mapSection(map: MapData, report: ReportData): Promise<HTML
   });
   canvas.style.aspectRatio = String(Math.max(1, Math.min(MAX_ASPECT_RATIO, map.columns / map.rows)));
   const camera = new Camera(canvas, map);
-  let frame = 0;
+  let isPaintDue = false;
+  const paint = (): void => {
+    isPaintDue = false;
+    paintScene(canvas, camera, scene);
+  };
   const redraw = (): void => {
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => paintScene(canvas, camera, scene));
+    // A painting that is due stays so. A walk that plays asks for one in every frame, and would put it off for good.
+    if (!isPaintDue) requestAnimationFrame(paint);
+    isPaintDue = true;
     // A finger scrolls the page until there is something to pan.
     canvas.style.touchAction = camera.zoomed ? "none" : "pan-y";
   };

@@ -8,7 +8,7 @@ import { jobSection } from "./job-section.js";
 import { mapSection } from "./map-section.js";
 
 async function showReport(data: ReportData): Promise<void> {
-  const { title, status, puzzle, options, answer, error, warnings, finding, map, job, items } = data;
+  const { title, status, puzzle, options, answer, omittedEntries, error, warnings, finding, map, job, items } = data;
   const facts = [
     puzzle,
     ...(map ? [`${formatCount(map.width)} × ${formatCount(map.height)}`] : []),
@@ -26,6 +26,7 @@ async function showReport(data: ReportData): Promise<void> {
     status === "succeeded"
       ? figures("answer", answer)
       : el("p", { class: "problem" }, error ? `Failed: ${error}` : `The job is ${status}, and has no answer.`),
+    ...(omittedEntries ? [omissionNote(answer.length, omittedEntries)] : []),
     ...warnings.map((warning) => el("p", { class: "quiet" }, `Warning: ${warning}`)),
     ...(finding ? [findingSection(finding)] : []),
     ...(map ? [await mapSection(map, data)] : []),
@@ -33,6 +34,11 @@ async function showReport(data: ReportData): Promise<void> {
     ...(job ? [jobSection(job)] : []),
   ];
   document.querySelector("main")?.replaceChildren(...parts);
+}
+
+function omissionNote(shown: number, omitted: number): HTMLElement {
+  const text = `These are the first ${shown} of the answer's ${formatCount(shown + omitted)} entries. --json has them all.`;
+  return el("p", {}, text);
 }
 
 void showReport(JSON.parse(document.getElementById("data")?.textContent ?? ""));

@@ -1,5 +1,8 @@
 /** What the CDK construct and the local runtime both set up, and the handlers rely on. */
+
 import { invalidRequest } from "../errors.js";
+import type { SettingNames } from "../jobs/setting-names.js";
+import { quote } from "../text/printable.js";
 
 export type FunctionRole = "orchestrator" | "solver";
 
@@ -20,9 +23,17 @@ export const STAND_IN_BUNDLE = "stand-in.cjs";
 export interface SolverSettings {
   /** Paths of the users' bundled modules, absolute or relative to the handler. */
   puzzleFiles: string[];
+
+  /** How many files a batch's items may fetch at once, and how many they may store. The default suits Lambda. */
+  filesAtOnce?: number;
 }
 
+/** With this many, a solver fills its link to S3, and leaves most of Lambda's 1,024 file descriptors to the user's code. */
+const FILES_AT_ONCE = 32;
+
 export interface OrchestratorSettings extends SolverSettings {
+  /** The names of the environment variables that the user has given their own code. */
+  variables?: string[];
   /** The name of the stack's bucket. */
   bucket: string;
   /** The name of the solver function. */
@@ -33,10 +44,15 @@ export interface OrchestratorSettings extends SolverSettings {
   concurrency: number;
   /** The cost limit of a job that has none of its own. */
   maxCostUsd?: number;
+  /** The default is the names of the construct's props. */
+  settingNames?: SettingNames;
 }
 
-export function solverEnvironment(settings: SolverSettings): Record<string, string> {
-  return { GRIDFAN_PUZZLES: JSON.stringify(settings.puzzleFiles) };
+export function solverEnvironment({ puzzleFiles, filesAtOnce }: SolverSettings): Record<string, string> {
+  return {
+    GRIDFAN_PUZZLES: JSON.stringify(puzzleFiles),
+    ...(filesAtOnce && { GRIDFAN_FILES_AT_ONCE: String(filesAtOnce) }),
+  };
 }
 
 export function orchestratorEnvironment(settings: OrchestratorSettings): Record<string, string> {
@@ -48,24 +64,51 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
     GRIDFAN_SOLVER_TIMEOUT_SECONDS: String(settings.solverTimeoutSeconds),
     GRIDFAN_CONCURRENCY: String(settings.concurrency),
     GRIDFAN_MAX_COST_USD: String(settings.maxCostUsd ?? "none"),
+    ...(settings.variables?.length && { GRIDFAN_VARIABLES: JSON.stringify(settings.variables) }),
+    ...(settings.settingNames && { GRIDFAN_SETTING_NAMES: JSON.stringify(settings.settingNames) }),
   };
 }
 
-/** Refuses variables for a user's own code whose names would clash with gridfan's or AWS's. */
+/** Refuses variables for a user's own code whose names would clash with gridfan's or AWS's, and a mistyped time zone. */
 export function checkEnvironment(variables: Readonly<Record<string, string>> = {}): void {
   const taken = Object.keys(variables).find((name) => /^(GRIDFAN|AWS)_/.test(name));
   if (taken) throw invalidRequest(`the variable ${taken} has a name that gridfan or AWS uses; choose another`);
+  if (variables.TZ && !isTimeZone(variables.TZ)) {
+    throw invalidRequest(
+      `the variable TZ is ${quote(variables.TZ)}, which is no time zone; give one such as Asia/Tokyo`,
+    );
+  }
+}
+
+/** Node.js takes a zone that it does not know for UTC, without a word. */
+function isTimeZone(value: string): boolean {
+  // This leaves out a rule such as "JST-9", and the path of a file.
+  const [, name] = /^:?([a-z][a-z_/ -]*)$/i.exec(value) ?? [];
+  if (!name) return true;
+  try {
+    // Unlike TZ, Intl takes a name in any letter case, and gives it back in the right one.
+    const { timeZone } = new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions();
+    return timeZone === name || timeZone.toLowerCase() !== name.toLowerCase();
+  } catch {
+    return false;
+  }
 }
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-export function readSolverSettings(environment: Environment): SolverSettings {
-  return { puzzleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")) };
+export function readSolverSettings(environment: Environment): Required<SolverSettings> {
+  return {
+    puzzleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")),
+    filesAtOnce: Number(environment.GRIDFAN_FILES_AT_ONCE ?? FILES_AT_ONCE),
+  };
 }
 
-export function readOrchestratorSettings(environment: Environment): OrchestratorSettings {
+export function readOrchestratorSettings(environment: Environment): OrchestratorSettings & Required<SolverSettings> {
+  const { GRIDFAN_VARIABLES = "[]", GRIDFAN_SETTING_NAMES } = environment;
   return {
     ...readSolverSettings(environment),
+    variables: JSON.parse(GRIDFAN_VARIABLES),
+    settingNames: GRIDFAN_SETTING_NAMES ? JSON.parse(GRIDFAN_SETTING_NAMES) : undefined,
     bucket: variable(environment, "GRIDFAN_BUCKET"),
     solver: variable(environment, "GRIDFAN_SOLVER"),
     solverMemoryMb: Number(variable(environment, "GRIDFAN_SOLVER_MEMORY_MB")),

@@ -27,13 +27,21 @@ export function isTransient(error: unknown): boolean {
   if (isJobError(error)) return false;
   const name = error instanceof Error ? error.name : "";
   if (["TimeoutError", "AbortError", "RequestTimeout"].includes(name)) return true;
-  // KMS and CloudFormation throttle with the status 400. S3 may put "KMS." before the name.
-  if (/^(KMS\.)?Throttling(Exception)?$/.test(name)) return true;
+  if (asksToSlowDown(error)) return true;
   const status = httpStatus(error);
   if (status === undefined) return systemCode(error) !== undefined;
   if (status === INSUFFICIENT_STORAGE) return false;
   // An error with a 2xx status means that the body broke off.
   return status >= 500 || status < 300 || [408, 409, 429].includes(status);
+}
+
+/** Whether the service is up, and has only been sent too many requests. */
+export function asksToSlowDown(error: unknown): boolean {
+  const name = error instanceof Error ? error.name : "";
+  // KMS and CloudFormation throttle with the status 400. S3 may put "KMS." before the name.
+  if (/^(KMS\.)?Throttling(Exception)?$/.test(name)) return true;
+  // The reply to a HEAD has no name, and of the two that S3 gives a 503, SlowDown is the usual one.
+  return httpStatus(error) === 503 && name !== "ServiceUnavailable";
 }
 
 /** Whether the service may have acted on a request, although it ended in this transient error. */
@@ -64,6 +72,11 @@ export function readRefusal(error: unknown): Failure {
   const name = error instanceof Error ? error.name : "Unknown";
   if (name === "InvalidObjectState") {
     return failureOf("InputArchived", "the object is archived; restore it, or leave it out with --exclude");
+  }
+  if (name === "RecursiveInvocationException") {
+    const cause =
+      "Lambda has stopped a long chain of invocations, which goes on from one job to any that its result starts";
+    return failureOf("RecursiveInvocation", `${cause}; run the job again from outside that chain to resume it`);
   }
   // The reply to a HEAD has no body, and so no name or message.
   if (httpStatus(error) === 403 && /^(Unknown|403|Forbidden)/.test(name)) {

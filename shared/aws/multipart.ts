@@ -8,23 +8,22 @@ import {
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
-import { type Failure, toError } from "../errors.js";
+import { type Failure, isJobError, toError } from "../errors.js";
 import { NO_SUCH_UPLOAD } from "../jobs/bucket.js";
 import type { LargeUpload, Store } from "../jobs/store.js";
 import type { Advise } from "./errors.js";
+import { httpStatus } from "./errors.js";
 import { sendToS3 } from "./s3.js";
 
 const MIN_PART_BYTES = 8 * 2 ** 20;
 const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 4;
 const ABORT_TIMEOUT_MS = 5000;
+const CONFLICT = 409;
 /** S3 needs time to join the parts, so that request gets the timeout for sending this share of the object. */
 const JOINING_SHARE = 0.002;
 
-/**
- * Throws a `JobError` with S3's code `NoSuchUpload` if S3 drops the upload before it has all parts. If that happens
- * later, this returns as usual, so the caller must check that the object exists.
- */
+/** This also returns as usual if S3 has dropped the upload, so the caller must check that the object exists. */
 export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpload, advise: Advise): Promise<void> {
   const { key, pieces, size = 0, metadata, onlyIf, onProgress, uploadsAtOnce = 1 } = upload;
   const partSize = Math.max(MIN_PART_BYTES, Math.ceil(size / MAX_PARTS));
@@ -39,15 +38,17 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     const bytes =
       command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE * uploadsAtOnce : size * JOINING_SHARE;
     return store.write(key, bytes, async (abortSignal) => {
-      const reply = await sendToS3(() => s3.send(command, { abortSignal }), adviseOnWrite);
+      const isJoining = command instanceof CompleteMultipartUploadCommand;
+      // After a conflict S3 will never join these parts, so that request is not repeated. The upload must begin again.
+      const unlessConflict = (error: unknown): Promise<undefined> =>
+        isJoining && httpStatus(error) === CONFLICT ? Promise.resolve(undefined) : Promise.reject(error);
+      const reply = await sendToS3(() => s3.send(command, { abortSignal }).catch(unlessConflict), adviseOnWrite);
       if (reply) return reply;
-      // If the request that joins the parts is repeated after it worked, S3 no longer knows the upload either.
-      if (!(command instanceof CompleteMultipartUploadCommand)) {
-        throw toError({ code: NO_SUCH_UPLOAD, message: "S3 has dropped the unfinished upload" });
-      }
-      // If it was the condition that failed, the parts are still there.
+      if (!isJoining) throw toError({ code: NO_SUCH_UPLOAD, message: "S3 has dropped the unfinished upload" });
+      // After a conflict or a failed condition the parts are still there. If this request is a repeat of one that
+      // worked, S3 no longer knows the upload.
       const { Bucket, Key, UploadId } = command.input;
-      if (onlyIf) await abort(new AbortMultipartUploadCommand({ Bucket, Key, UploadId }));
+      await abort(new AbortMultipartUploadCommand({ Bucket, Key, UploadId }));
       return {};
     });
   };
@@ -62,7 +63,10 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
   const client = { config: s3.config, send } as unknown as S3Client;
   await new Upload({ client, params, partSize, queueSize: PARTS_AT_ONCE })
     .on("httpUploadProgress", ({ loaded = 0 }) => onProgress?.(loaded))
-    .done();
+    .done()
+    .catch((error) => {
+      if (!isJobError(error) || error.code !== NO_SUCH_UPLOAD) throw error;
+    });
 }
 
 /**

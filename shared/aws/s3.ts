@@ -10,11 +10,11 @@ import {
 } from "@aws-sdk/client-s3";
 import type { Failure } from "../errors.js";
 import { hasCode, JobError, messageOf, toError } from "../errors.js";
-import { type Bucket, NO_SUCH_BUCKET } from "../jobs/bucket.js";
+import { type Bucket, NO_SUCH_BUCKET, SlowDown } from "../jobs/bucket.js";
 import { markReleasable } from "../reading/release.js";
 import { ConnectionPool } from "./connection-pool.js";
 import type { Advise, AwsRequest } from "./errors.js";
-import { httpStatus, isTransient, readRefusal, withClockCorrection } from "./errors.js";
+import { asksToSlowDown, httpStatus, isTransient, readRefusal, withClockCorrection } from "./errors.js";
 import { storageOfHead, storageOfListed } from "./storage.js";
 
 /** A `Date` header has whole seconds, so a smaller difference between clocks is taken as none. */
@@ -53,8 +53,8 @@ export function bucketOn(client: S3Client, name: string, advise: Advise): Bucket
         }),
       );
       if (!head) return undefined;
-      const { ETag, ContentLength: size = 0, Metadata: metadata = {} } = head;
-      return { etag: unquoted(ETag), size, metadata, ...storageOfHead(head) };
+      const { ETag, ContentLength: size = 0, Metadata: metadata = {}, LastModified } = head;
+      return { etag: unquoted(ETag), size, metadata, writtenAt: LastModified?.getTime(), ...storageOfHead(head) };
     },
 
     async get(key, { etag, start, end }, abortSignal) {
@@ -81,7 +81,15 @@ export function bucketOn(client: S3Client, name: string, advise: Advise): Bucket
 
     async copy(key, toKey, abortSignal) {
       const CopySource = `${name}/${key.split("/").map(encodeURIComponent).join("/")}`;
-      const command = new CopyObjectCommand({ Bucket: name, Key: toKey, CopySource, IfNoneMatch: "*" });
+      const command = new CopyObjectCommand({
+        Bucket: name,
+        Key: toKey,
+        CopySource,
+        IfNoneMatch: "*",
+        // A malware scanner may have marked the object, and a bucket's policy may let nobody else write such marks.
+        TaggingDirective: "REPLACE",
+        AnnotationDirective: "EXCLUDE",
+      });
       return (await send("write", toKey, () => client.send(command, { abortSignal }))) !== undefined;
     },
 
@@ -111,7 +119,7 @@ export function bucketOn(client: S3Client, name: string, advise: Advise): Bucket
 
 /**
  * Sends one request, and returns undefined for a missing key or a condition that does not hold. A refusal is thrown as
- * a `JobError`, and a transient error as a plain `Error`, which is how a store tells whether to try again.
+ * a `JobError`, and a transient error as any other `Error`, which is how a store tells whether to try again.
  */
 export async function sendToS3<T>(
   request: () => Promise<T>,
@@ -120,7 +128,10 @@ export async function sendToS3<T>(
   try {
     return await withClockCorrection(request);
   } catch (error) {
-    if (isTransient(error)) throw new Error(`${httpStatus(error) ?? "no reply"}, ${messageOf(error)}`);
+    if (isTransient(error)) {
+      const cause = `${httpStatus(error) ?? "no reply"}, ${messageOf(error)}`;
+      throw asksToSlowDown(error) ? new SlowDown(cause) : new Error(cause);
+    }
     const refusal = readRefusal(error);
     const { code: awsCode } = refusal;
     if ([404, 412].includes(httpStatus(error) ?? 0) && awsCode !== NO_SUCH_BUCKET) return undefined;

@@ -25,6 +25,7 @@ export const ERROR_CODES = {
   NoProgress: { exitCode: failed, retry: "no" },
   CostLimit: { exitCode: failed, retry: "no" },
   HandoverLimit: { exitCode: failed, retry: "by a waiting client" },
+  RecursiveInvocation: { exitCode: failed, retry: "no" },
   InputChanged: { exitCode: failed, retry: "no" },
   Superseded: { exitCode: failed, retry: "no" },
   CodeChanged: { exitCode: failed, retry: "after a handover" },
@@ -41,6 +42,7 @@ export const ERROR_CODES = {
   InvalidRange: { exitCode: failed, retry: "no" },
   ChecksumMismatch: { exitCode: failed, retry: "by a new attempt" },
   DiskFull: { exitCode: failed, retry: "no" },
+  TooManyOpenFiles: { exitCode: failed, retry: "no" },
   FunctionError: { exitCode: failed, retry: "no" },
   OrchestratorFailed: { exitCode: failed, retry: "no" },
 

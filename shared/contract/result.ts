@@ -69,6 +69,8 @@ export interface Result {
   resultKey?: string;
   /** Where a batch's records, files and failed items lie. It is there however the job stands. */
   output?: { bucket: string; prefix: string };
+  /** The job had succeeded before this request, so this is its stored result, and none of your code has run. */
+  reused?: true;
   /** Why the job failed. */
   error?: Failure;
   /** What was odd but did not stop the job, such as a title that was skipped. */

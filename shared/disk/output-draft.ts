@@ -16,6 +16,7 @@ import {
 import { dirname, join } from "node:path";
 import { faultOfFileName } from "../contract/output-names.js";
 import { invalidRequest, JobError, systemCode } from "../errors.js";
+import { formatCountOf } from "../limits.js";
 import { OUTPUT_MARKER } from "../reading/choosing/clutter.js";
 import type { ByteStream } from "../reading/input-file.js";
 import { quote } from "../text/printable.js";
@@ -40,7 +41,7 @@ export async function withOutputDraft<T>(
   use: (draft: OutputDraft) => Promise<T>,
 ): Promise<T> {
   checkOutputFolder(dir, claim);
-  const draft = new OutputDraft(dir, claim.jobId, recordsFile(claim.extension));
+  const draft = new OutputDraft(dir, claim, recordsFile(claim.extension));
   try {
     draft.open();
     return await use(draft);
@@ -58,7 +59,7 @@ export class OutputDraft {
 
   constructor(
     private readonly dir: string,
-    private readonly jobId: string,
+    private readonly claim: FolderClaim & { jobId: string },
     private readonly recordsName: string,
   ) {}
 
@@ -101,8 +102,22 @@ export class OutputDraft {
     this.#names.add(name);
   }
 
+  /**
+   * The folder may have the only copy of what the job once made, as after a `solve`, or once its bucket is gone. So only
+   * `overwrite` lets less replace it. Call this before `commit`.
+   */
+  reasonToKeepEarlier(status: string, itemsDone: number): string | undefined {
+    const earlier = readMarker(this.dir);
+    if (!earlier || status === "succeeded" || this.claim.overwrite) return undefined;
+    const keeps = (what: string): string => `${quote(this.dir, 200)} keeps ${what}; --overwrite would replace it`;
+    if (earlier.status === "succeeded") return keeps("the complete output that this job had earlier");
+    const doneEarlier = earlier.itemsDone ?? 0;
+    if (doneEarlier <= itemsDone) return undefined;
+    return keeps(`the output that this job had earlier, with ${formatCountOf(doneEarlier, "item", "items")} done`);
+  }
+
   /** Replaces what gridfan has written in the folder with the draft. `status` is how the job has ended. */
-  commit(status: string, failedLines: readonly string[]): void {
+  commit(status: string, failedLines: readonly string[], itemsDone: number): void {
     const { dir } = this;
     this.#onDisk(() => {
       writeFileSync(join(this.#path, FAILED_FILE), Buffer.concat(failedLines.map((line) => Buffer.from(line))));
@@ -112,7 +127,7 @@ export class OutputDraft {
       for (const path of statsOf(join(dir, FILES_FOLDER)) ? paths : topFiles) refuseIfInTheWay(dir, path, earlier);
       // Both markers are written before anything is removed, so that the rest needs no room on the disk.
       const markerMeanwhile = this.#draftMarker("incomplete", [...new Set([...earlier, ...paths])]);
-      const finalMarker = this.#draftMarker(status, paths);
+      const finalMarker = this.#draftMarker(status, paths, status === "succeeded" ? undefined : itemsDone);
 
       renameSync(markerMeanwhile, join(dir, OUTPUT_MARKER));
       for (const name of readdirSync(dir))
@@ -129,8 +144,8 @@ export class OutputDraft {
   }
 
   /** Writes a marker within the draft, and returns its path. */
-  #draftMarker(status: string, files: string[]): string {
-    const marker: OutputMarker = { version: 1, jobId: this.jobId, status, files };
+  #draftMarker(status: string, files: string[], itemsDone?: number): string {
+    const marker: OutputMarker = { version: 1, jobId: this.claim.jobId, status, itemsDone, files };
     const path = join(this.#path, `marker-${this.#markerCount++}`);
     writeFileSync(path, `${JSON.stringify(marker)}\n`);
     return path;

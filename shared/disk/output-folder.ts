@@ -25,6 +25,8 @@ export interface OutputMarker {
   jobId: string;
   /** How the job had ended, or "incomplete" while the folder is being written. */
   status: string;
+  /** If the job had not succeeded, how many of its items were done. */
+  itemsDone?: number;
   /** The files that gridfan has written, as paths within the folder. */
   files: string[];
 }

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { invalidRequest, isJobError, messageOf } from "../errors.js";
 import type { ByteStream } from "../reading/input-file.js";
 import { quote } from "../text/printable.js";
 import { asDiskFull } from "./disk-full.js";
+import { asTooManyOpenFiles } from "./open-files.js";
 
 /** Where files are written before they take their place in an output. It is plain data, so any thread can use it. */
 export interface Staging {
@@ -14,20 +15,24 @@ export interface Staging {
   path: string;
 }
 
-/** Writes a file under a name of its own, and returns its path. If the body fails halfway, no file is left. */
+/**
+ * Writes a file under a name of its own, and returns its path. If the body fails halfway, no file is left. The file is
+ * open only while a piece is written, since a thousand items may each be waiting for their next.
+ */
 export async function stage({ dir, path }: Staging, body: Uint8Array | ByteStream): Promise<string> {
   const staged = join(path, `staged-${randomUUID()}`);
-  const descriptor = inOutputFolder(dir, () => openSync(staged, "wx"));
+  let isMade = false;
+  const append = (piece: Uint8Array): void => {
+    inOutputFolder(dir, () => appendFileSync(staged, piece));
+    isMade = true;
+  };
   try {
-    for await (const piece of body instanceof Uint8Array ? [body] : body) {
-      inOutputFolder(dir, () => writeFileSync(descriptor, piece));
-    }
+    for await (const piece of body instanceof Uint8Array ? [body] : body) append(piece);
+    if (!isMade) append(new Uint8Array());
     return staged;
   } catch (error) {
     rmSync(staged, { force: true });
     throw error;
-  } finally {
-    closeSync(descriptor);
   }
 }
 
@@ -36,7 +41,7 @@ export function inOutputFolder<T>(dir: string, action: () => T): T {
   try {
     return action();
   } catch (thrown) {
-    const error = asDiskFull(thrown, dir, "set --out to");
+    const error = asTooManyOpenFiles(thrown) ?? asDiskFull(thrown, dir, "set --out to");
     throw isJobError(error)
       ? error
       : invalidRequest(`cannot write to the output folder ${quote(dir, 200)}: ${messageOf(error)}`);

@@ -15,6 +15,8 @@ export interface ObjectStorage {
 
 /** What S3 says of an object without sending its body. */
 export interface Head extends ObjectStorage {
+  /** When the object was written, in milliseconds since 1970. S3 rounds it down to a whole second. */
+  writtenAt?: number;
   etag: string;
   size: number;
   metadata: Record<string, string>;
@@ -62,6 +64,9 @@ export interface Page {
   /** Pass this to get the next page. The last page has none. */
   token?: string;
 }
+
+/** S3 is up, but gets more requests than it can take for now. That is normal on a new prefix, while S3 scales it. */
+export class SlowDown extends Error {}
 
 /** A request throws a `JobError` if S3 refuses it for good. Any other error is transient. */
 export interface Bucket {

@@ -1,4 +1,5 @@
 /** A checkpoint holds the chunks and attempts that ended since the one before it. It is never rewritten. */
+
 import pMap from "p-map";
 import * as v from "valibot";
 import { inOrder } from "../contract/chunks.js";
@@ -6,6 +7,7 @@ import { jobKeys } from "./keys.js";
 import type { JobRecord } from "./record.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
+import { type Variables, VariablesSchema } from "./variables.js";
 
 export const ChunkSchema = v.object({ start: v.number(), end: v.number() });
 
@@ -46,19 +48,21 @@ const CheckpointSchema = v.object({
   version: v.literal(VERSION),
   /** The generation that the job's record had. */
   generation: v.optional(v.number(), 0),
+  /** The user's environment variables, with which the chunks were solved. */
+  variables: VariablesSchema,
   solved: v.array(SolvedSchema),
   attempts: v.array(AttemptSchema),
 });
 
 export type Attempt = v.InferOutput<typeof AttemptSchema>;
 export type Solved = v.InferOutput<typeof SolvedSchema>;
-export type History = Omit<v.InferOutput<typeof CheckpointSchema>, "version" | "generation">;
+export type History = Omit<v.InferOutput<typeof CheckpointSchema>, "version" | "generation" | "variables">;
 
 export async function writeCheckpoint(
   store: Store,
   jobId: string,
   name: string,
-  entries: History & Pick<JobRecord, "generation">,
+  entries: History & Pick<JobRecord, "generation" | "variables">,
 ): Promise<void> {
   await store.put(`${jobKeys.checkpoints(jobId)}${name}.json`, JSON.stringify({ version: VERSION, ...entries }));
 }
@@ -68,11 +72,12 @@ export async function readHistory(
   store: Store,
   jobId: string,
   { startedAt, generation = 0 }: Pick<JobRecord, "startedAt" | "generation">,
-): Promise<History> {
+): Promise<History & { solvedWith: Variables[] }> {
   const keys = new Set(await store.list(jobKeys.folder(jobId)));
-  const readCheckpoint = async (key: string): Promise<History> => {
+  const readCheckpoint = async (key: string): Promise<History & { variables: Variables }> => {
     const checkpoint = (await readStored(store, key, CheckpointSchema))?.value;
     return {
+      variables: checkpoint?.variables,
       solved: checkpoint?.generation === generation ? checkpoint.solved : [],
       attempts: checkpoint?.attempts.filter((attempt) => attempt.startedAt >= startedAt) ?? [],
     };
@@ -88,5 +93,6 @@ export async function readHistory(
     const overlaps = chunk.start < (solved.at(-1)?.end ?? 0);
     if (hasPart && !overlaps) solved.push(chunk);
   }
-  return { solved, attempts: checkpoints.flatMap((checkpoint) => checkpoint.attempts) };
+  const solvedWith = checkpoints.filter((checkpoint) => checkpoint.solved.length > 0).map(({ variables }) => variables);
+  return { solved, solvedWith, attempts: checkpoints.flatMap((checkpoint) => checkpoint.attempts) };
 }

@@ -11,7 +11,7 @@ import { readStored, VERSION } from "./stored.js";
 export const PinnedFileSchema = v.object({ name: v.string(), key: v.string(), size: v.number(), etag: v.string() });
 const FileListSchema = v.object({
   version: v.literal(VERSION),
-  files: v.pipe(v.array(PinnedFileSchema), v.nonEmpty()),
+  files: v.array(PinnedFileSchema),
   warnings: v.optional(v.array(v.string()), []),
 });
 

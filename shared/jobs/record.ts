@@ -14,6 +14,7 @@ import type { JobRequest } from "./request.js";
 import { FailureSchema, ResultSchema } from "./result.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
+import { VariablesSchema } from "./variables.js";
 
 const ItemProgressSchema = v.object({
   done: v.number(),
@@ -50,6 +51,8 @@ const RecordSchema = v.object({
   concurrency: v.optional(v.number()),
   /** This run's cost limit, if it has one. */
   maxCostUsd: v.optional(v.number()),
+  /** The user's environment variables, as the orchestrator had them that last claimed the job. */
+  variables: VariablesSchema,
   /** True if the owner was started by an event, which Lambda sends again should the owner die. */
   retried: v.optional(v.boolean()),
   /** True while the owner makes the answer from the partial results. */

@@ -48,6 +48,7 @@ export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
   answer: v.optional(v.unknown()),
   resultKey: v.optional(v.string()),
   output: v.optional(v.object({ bucket: v.string(), prefix: v.string() })),
+  reused: v.optional(v.literal(true)),
   error: v.optional(FailureSchema),
   warnings: v.optional(v.array(v.string())),
   stats: StatsSchema,
@@ -75,5 +76,8 @@ export function newResult(job: Pick<Result, "jobId" | "puzzle" | "options" | "la
 
 /** Fetches the answer if it was too large for the result itself. Returns undefined if that answer has expired. */
 export async function wholeResult(store: Store, result: Result): Promise<Result | undefined> {
-  return result.resultKey ? (await readStored(store, result.resultKey, ResultSchema))?.value : result;
+  const { resultKey, ...rest } = result;
+  if (!resultKey) return result;
+  const stored = (await readStored(store, resultKey, ResultSchema))?.value;
+  return stored && { ...stored, ...rest, answer: stored.answer };
 }

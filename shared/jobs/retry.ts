@@ -27,6 +27,8 @@ export interface RetryPolicy {
   outageBeganAt?(): number | undefined;
   /** Gives the time at which to stop retrying in an outage that began at `since`. The default is the outage limit. */
   giveUpAt?(since: number): number;
+  /** Waits after a request's first `SlowDown`, its second, and so on. Without it, those count as an outage. */
+  slowDown?(refusals: number, cause: string): Promise<void>;
 }
 
 /**
@@ -41,6 +43,8 @@ export function outagePauseMs(outageMs: number, jitter: number): number {
 export interface Retrier {
   /** Call it after a try has failed. It resolves when the next try is due, or throws the `Outage` if time is up. */
   pauseAfter(cause: string): Promise<void>;
+  /** The same after a try that the service has only asked to slow down. */
+  slowDown(cause: string): Promise<void>;
   succeeded(): void;
 }
 
@@ -49,7 +53,9 @@ export function startRetrier(service: Service, policy: RetryPolicy): Retrier {
   const { clock, random, signal, onOutage, giveUpAt = (since: number) => since + OUTAGE_LIMIT_MS } = policy;
   let lastTryAt = clock.now();
   let outageSince: number | undefined;
-  return {
+  let slowDowns = 0;
+  const retrier: Retrier = {
+    slowDown: (cause) => policy.slowDown?.(++slowDowns, cause) ?? retrier.pauseAfter(cause),
     async pauseAfter(cause) {
       signal?.throwIfAborted();
       outageSince ??= policy.outageBeganAt?.() ?? clock.now();
@@ -67,4 +73,5 @@ export function startRetrier(service: Service, policy: RetryPolicy): Retrier {
       outageSince = undefined;
     },
   };
+  return retrier;
 }

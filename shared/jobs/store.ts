@@ -4,6 +4,7 @@ import { TIMED_OUT, within } from "../clock.js";
 import { hasCode, isJobError, JobError, messageOf, toError } from "../errors.js";
 import { quote } from "../text/printable.js";
 import type { Bucket, Download, Head, ListQuery, ObjectRange, Page, PutOptions } from "./bucket.js";
+import { SlowDown } from "./bucket.js";
 import type { Retrier, RetryPolicy } from "./retry.js";
 import { startRetrier } from "./retry.js";
 
@@ -50,14 +51,14 @@ export interface LargeUpload {
   onProgress?(bytes: number): void;
 }
 
-/** Uploads in parts. The caller must check afterwards which object lies under the key, if any. */
+/** Uploads in parts. S3 may drop an upload, so the caller must check afterwards which object lies under the key, if any. */
 export type UploadInParts = (store: Store, upload: LargeUpload) => Promise<void>;
 
 /** A request is given up, and sent again, after this long without a byte. */
 export const IDLE_TIMEOUT_MS = 5000;
 /**
- * Node.js runs timers before it reads the network. So after the thread was busy, a timeout can fire although the reply
- * has arrived. This extra wait lets that reply be read.
+ * Node.js runs timers before it reads the network. So after the process was suspended, a timeout can fire although the
+ * reply has arrived. This extra wait lets that reply be read.
  */
 const TIMEOUT_GRACE_MS = 50;
 
@@ -86,9 +87,15 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
   const requests = { reads: 0, writes: 0 };
   let bytesRead = 0;
 
+  /** A request moves only while the thread is free. So time in which code keeps the thread is no silence of S3. */
   async function withTimeout<T>(reply: Promise<T>, timeoutMs = idleTimeoutMs): Promise<T> {
     const { clock, signal } = policy;
+    const freeTime = (): number => clock.now() - (clock.busyMs?.() ?? 0);
+    const giveUpAt = freeTime() + timeoutMs;
     let value = await within(clock, timeoutMs, reply, signal);
+    while (value === TIMED_OUT && !signal?.aborted && giveUpAt - freeTime() > TIMEOUT_GRACE_MS) {
+      value = await within(clock, giveUpAt - freeTime(), reply, signal);
+    }
     if (value === TIMED_OUT) value = await within(clock, TIMEOUT_GRACE_MS, reply, signal);
     if (value !== TIMED_OUT) return value;
     onSilence?.(timeoutMs);
@@ -99,7 +106,7 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
   function pauseOrThrow(retrier: Retrier, verb: Verb, key: string, error: unknown): Promise<void> {
     const message = `cannot ${verb} ${quote(key, 200)} in the bucket ${quote(bucket.name)}: ${messageOf(error)}`;
     if (isJobError(error)) throw toError({ code: error.code, message });
-    return retrier.pauseAfter(message);
+    return error instanceof SlowDown ? retrier.slowDown(message) : retrier.pauseAfter(message);
   }
 
   async function withRetries<T>(verb: Verb, key: string, send: (signal: AbortSignal) => Promise<T>): Promise<T> {

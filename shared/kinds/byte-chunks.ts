@@ -18,7 +18,7 @@ export const FILES_PER_CHUNK = 500;
 export function chunkBytesFor({ files, size }: JoinedFiles, bytesToRead = size): number {
   const readPerChunk = Math.min(MAX_CHUNK_BYTES, Math.max(MIN_CHUNK_BYTES, bytesToRead / USUAL_CHUNKS));
   const bySize = readPerChunk * (bytesToRead > 0 ? size / bytesToRead : 1);
-  const byFileCount = (FILES_PER_CHUNK * size) / files.length;
+  const byFileCount = (FILES_PER_CHUNK * size) / Math.max(1, files.length);
   return Math.max(1, Math.min(bySize, byFileCount));
 }
 

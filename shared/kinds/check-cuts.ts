@@ -48,6 +48,7 @@ export async function checkCuts(
 
   const job = { selection, workload, files };
   const expected = await outcomeOf(job, (range) => splitEvenly(range, 1));
+  if (kind.loadsWholeInput) await checkModelStays(job, expected);
   for (const cut of waysToCut(seededRandom(settings.seed ?? 1))) {
     const found = await outcomeOf(job, cut);
     const length = Math.max(expected.lines.length, found.lines.length);
@@ -73,6 +74,23 @@ type Cut = (range: Chunk) => Chunk[];
 interface Outcome {
   chunks: Chunk[];
   lines: string[];
+}
+
+/**
+ * In `solve` all steps may share one model, while in the pipeline each solver parses its own. So a step that changes the
+ * model in a way that matters, such as by sorting it, gives two answers.
+ */
+async function checkModelStays({ selection, files }: PlannedJob, { chunks, lines: [apart] }: Outcome): Promise<void> {
+  const workload = await selection.kind.plan(selection, files);
+  const parts: unknown[] = [];
+  for (const chunk of chunks) parts.push(asReceived((await workload.solveChunk(chunk, { files })).part));
+  const { answer } = (await workload.reduce(parts)) as Reduced;
+  const shared = canonicalJson(answer);
+  if (shared === apart) return;
+  const [inSolve, inRun] = [shared, apart].map((line) => line.slice(0, SHOWN_CHARACTERS));
+  const problem = `${selection.program.name}'s answer depends on whether its steps share one model`;
+  const remedy = "if plan or solve changes the model, as by sorting it, do that in parse";
+  throw new Error(`${problem}; ${remedy}:\n  one model gives ${inSolve}\n  a model for each solver gives ${inRun}`);
 }
 
 /** A path would be taken for a file of one line, in which no cut matters, so that any scan would pass. */

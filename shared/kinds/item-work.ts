@@ -65,6 +65,8 @@ export interface ItemWorkContext {
   /** The files that the order's stretches refer to. */
   files: readonly InputFile[];
   output: ItemOutput;
+  /** How many files the items may be reading at once. Each takes a file descriptor, of which a process has few. */
+  filesAtOnce: number;
   clock: Clock;
   random: Random;
   /** The time within which the work must end. Without it, there is no limit. */

@@ -23,7 +23,8 @@ export async function workOnItemsHere(
   for (const chunk of chunks) {
     for (let [rest] = picked.split(chunk, 1); rest && mostFailures > 0; ) {
       const { files: indexes, stretches } = picked.stretchesOf(rest);
-      const context = { files: indexes.map((index) => files[index]), output, clock: systemClock, random: Math.random };
+      const io = { files: indexes.map((index) => files[index]), output, filesAtOnce: Number.POSITIVE_INFINITY };
+      const context = { ...io, clock: systemClock, random: Math.random };
       const report = await itemWorkOf(selection).workOn(selection, { stretches, mostFailures }, context);
       tally.add(report);
       notes.push(...report.notes);

@@ -7,6 +7,8 @@ export interface Bundle {
   code: string;
   /** The shipped packages that the code imports, and any that those import without declaring them, by their keys. */
   packages: Record<string, ShippedPackage>;
+  /** The path of each file that the code was made from, by a name that is the same on any machine. A function has none. */
+  sources?: Record<string, string>;
 }
 
 export interface ShippedPackage {

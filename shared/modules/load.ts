@@ -23,7 +23,7 @@ export interface UserModule extends Bundle {
 export function loadModules(files: readonly string[], bundleOf: (file: string, index: number) => Bundle): UserModule[] {
   const takenNames = BUILT_IN_PUZZLES.map(({ name }) => name);
   return files.map((file, index) => {
-    const { code, packages } = bundleOf(file, index);
+    const { code, packages, sources } = bundleOf(file, index);
     const filename = `gridfan-module-${index}`;
     const addStack = (error: unknown): unknown => withUserStack(error, code, filename);
     try {
@@ -39,6 +39,7 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
         file,
         code,
         packages,
+        sources,
         program: mapErrors(program, addStack),
         userStackOf: (error) => userStackOf(addStack(error)),
       };

@@ -42,3 +42,24 @@ export function userFrames(code: string, filename: string, stack: string): strin
     return [name ? `    at ${name} (${place})` : `    at ${place}`];
   });
 }
+
+/** Something in the user's own code, and its file and line. */
+export interface OwnMatch {
+  text: string;
+  place: string;
+}
+
+/** The first match of a global pattern in a bundle that comes from the user's own files, and not from a package. */
+export function findInOwnCode(code: string, pattern: RegExp): OwnMatch | undefined {
+  let [line, lineStart] = [0, 0];
+  for (const { 0: text, index } of code.slice(0, code.lastIndexOf(MARK)).matchAll(pattern)) {
+    for (let end = code.indexOf("\n", lineStart); end >= 0 && end < index; end = code.indexOf("\n", lineStart)) {
+      [line, lineStart] = [line + 1, end + 1];
+    }
+    const entry: Partial<SourceMapping> = sourceMapOf(code)?.findEntry(line, index - lineStart + 1) ?? {};
+    const { originalSource, originalLine = 0 } = entry;
+    if (originalSource && !originalSource.startsWith("node_modules/"))
+      return { text, place: `${originalSource}:${originalLine + 1}` };
+  }
+  return undefined;
+}

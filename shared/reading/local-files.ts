@@ -15,7 +15,7 @@ export interface LocalInput {
   files: readonly InputFile[];
   /** The name of the folder that the files were found in. A single file that was given by its own name has none. */
   folderName?: string;
-  /** What was left out. */
+  /** What was left out, and what an output among the files lacks. */
   warnings: string[];
 }
 
@@ -35,9 +35,9 @@ export async function withLocalFiles<T>(
     return withSpool(path, (file) => use({ files: [file], warnings: [] }), signal);
   }
 
-  const { files, folderName, warnings } = listLocalFiles(paths, choice);
+  const { files, folderName, aboutChoice, aboutOutputs } = await listLocalFiles(paths, choice);
   const onDisk = files.map(({ path, name }) => new DiskFile(path, name));
-  // A file that was given by its own name is uploaded without a file list, which is where warnings are kept.
   const isSingleFile = paths.length === 1 && stats?.isFile();
-  return use(isSingleFile ? { files: onDisk, warnings: [] } : { files: onDisk, folderName, warnings });
+  if (isSingleFile) return use({ files: onDisk, warnings: aboutOutputs });
+  return use({ files: onDisk, folderName, warnings: [...aboutChoice, ...aboutOutputs] });
 }

@@ -1,6 +1,8 @@
 /** A file or standard input on this machine, read into memory at once. */
+
 import { createReadStream, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
+import { asTooManyOpenFiles } from "../disk/open-files.js";
 import { isJobError, JobError, messageOf, systemCode } from "../errors.js";
 import { checkInputSize } from "../limits.js";
 import { quote } from "../text/printable.js";
@@ -46,7 +48,8 @@ export async function readWholeFile(file: string, signal?: AbortSignal): Promise
 
 export function cannotRead(file: string, error: unknown): JobError {
   const reason = REASONS[String(systemCode(error))] ?? messageOf(error);
-  return new JobError({ code: "InputNotFound", message: `cannot read ${quote(file, 200)}: ${reason}` });
+  const message = `cannot read ${quote(file, 200)}: ${reason}`;
+  return asTooManyOpenFiles(error) ?? new JobError({ code: "InputNotFound", message });
 }
 
 /** Runs an action on a path, and words its error for the user. */

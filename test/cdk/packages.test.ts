@@ -1,7 +1,16 @@
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { App, Stack } from "aws-cdk-lib";
-import { beforeEach, expect, test, vi } from "vitest";
+import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { Gridfan } from "../../cdk/gridfan.js";
 import { start } from "../support/command.js";
@@ -223,4 +232,17 @@ test("only a stack with shipped packages turns on the loading of ES modules, and
   );
   const { asset, variables } = synth(projectOf({ ...SCAN, ...installed("p", { "index.js": "" }) }));
   expect([variables.NODE_OPTIONS, readdirSync(asset)]).toEqual([undefined, ["index.cjs", "module-mine.cjs"]]);
+});
+
+test("under umask 077 every file of an asset is readable by all, and a program stays one", () => {
+  const earlier = process.umask(0o077);
+  onTestFinished(() => process.umask(earlier));
+  const project = projectOf({ ...SCAN, ...installed("p", { ...readerOf("text"), "bin/tool": "#!/bin/sh" }) });
+  chmodSync(join(project.dir, "node_modules/p/bin/tool"), 0o700);
+  const { asset } = synth(project);
+  const modes = readdirSync(asset, { recursive: true })
+    .filter((path) => statSync(join(asset, path)).isFile())
+    .map((path) => [path, statSync(join(asset, path)).mode & 0o777]);
+  expect(Object.fromEntries(modes)).toMatchObject({ "module-mine.cjs": 0o644, "node_modules/p/data.txt": 0o644 });
+  expect(modes.filter(([, mode]) => mode !== 0o644)).toEqual([["node_modules/p/bin/tool", 0o755]]);
 });

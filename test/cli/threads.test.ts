@@ -185,3 +185,11 @@ describe("Ctrl-C ends threads that never return, with exit code 130", () => {
     expect(readdirSync(project.cwd).sort()).toEqual(["input", "mine.ts"]);
   });
 });
+
+test("with a concurrency of 1, a batch runs in the main thread, where no package can crash for being in another", async () => {
+  const { solve, cwd } = threadedProject(`export default { name: "mine", each: () => isMainThread };`, {
+    input: "a\nb\n",
+  });
+  expect((await solve(1)).outcome.code).toBe(0);
+  expect(linesIn(join(cwd, "mine-output/records.jsonl"))).toEqual(["true", "true"]);
+});

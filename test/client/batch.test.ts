@@ -106,6 +106,19 @@ test("a long stream goes up in parts, and a second item cannot take its name", a
   expect(sha256(readFileSync(path("out/files/large")))).toBe(sha256("a".repeat(20 * 2 ** 20)));
 });
 
+test("a part that has been cut short is never taken for the records", async () => {
+  const { start, store, remove, path } = await deployed("each: (line) => line");
+  const job = await start("a\nb\n", { concurrency: 1 });
+  await job.wait();
+  const [key] = await store.list(`outputs/${job.id}/records/`);
+  await store.put(key, '"a"\n');
+  // The part is still staged, until `jobs/` expires.
+  expect(await all(job.records())).toEqual(["a", "b"]);
+  await remove(`jobs/${job.id}/parts/`);
+  await expect(all(job.records())).rejects.toMatchObject({ code: "Expired" });
+  await expect(job.download(path("out"))).rejects.toMatchObject({ code: "Expired" });
+});
+
 test("records of more than a part's size come in several parts", async () => {
   const { start, read } = await deployed('output: "text", each: (line) => line.padEnd(2 ** 20)');
   const job = await start(numbers(40).join("\n"), { concurrency: 1 });

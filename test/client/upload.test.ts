@@ -64,6 +64,21 @@ test.each(MOMENTS)("an upload that is dropped before %s begins again", async (_,
   expect([Math.min(...progress), Math.max(...progress), progress.at(-1)]).toEqual([0, LARGE.size, LARGE.size]);
 });
 
+test("after a conflict in joining its parts, an upload begins again, and does not repeat that request", async () => {
+  const client = await uploader();
+  const joined = [];
+  client.s3.middlewareStack.add((next) => (args) => {
+    if (!args.input.MultipartUpload || joined.push(args.input.UploadId) > 1) return next(args);
+    throw Object.assign(new Error(), { name: "ConditionalRequestConflict", $metadata: { httpStatusCode: 409 } });
+  });
+  const { key, etag } = await client.upload(LARGE);
+  expect([(await client.store.get(key, etag)).body.length, joined.length, new Set(joined).size]).toEqual([
+    LARGE.size,
+    2,
+    2,
+  ]);
+});
+
 test.each(MOMENTS)("an upload that is always dropped before %s ends in a clear error", async (_, isDue) => {
   const client = await uploader();
   dropUploads(client, isDue, 100);

@@ -1,13 +1,16 @@
 /** Real packages with native code, which `test/e2e/install` has put into npm's cache. */
+
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
-import { expect, test } from "vitest";
-import { hostAssets, NODE_24_ON_ARM64 } from "../support/assets.js";
+import { delimiter, dirname, join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { fetchBuild } from "../../cdk/packages/fetch-build.js";
+import { hostAssets, NODE_24, NODE_24_ON_ARM64 } from "../support/assets.js";
 import { linesIn } from "../support/batches.js";
-import { gridfanJson, succeed } from "../support/command.js";
-import { ROOT, tempDir } from "../support/files.js";
+import { gridfanJson, start, succeed } from "../support/command.js";
+import { ROOT, tempDir, until } from "../support/files.js";
 import { env, followPage, installFrom, packed } from "../support/installed.js";
+import { projectOf, tarballOf } from "../support/packages.js";
 import { functionOf } from "../support/template.js";
 
 const EXAMPLE = join(ROOT, "examples/thumbnails");
@@ -100,4 +103,21 @@ test("a workspace of pnpm with sharp and tiktoken gives the same record here and
   const { output } = await invoke({ key: "data/a.txt", puzzle: "mixed" });
   const [part] = await store.list(`${output.prefix}records/`);
   expect(JSON.parse(Buffer.from((await store.get(part)).body))).toEqual({ processor: "arm64", ...record });
+});
+
+test("npm 12 fetches a build whose lockfile names its URL", async () => {
+  const { file, integrity } = tarballOf("p-linux-arm64", { "which.txt": "locked" });
+  const script = `const server = http.createServer((_, response) => response.end(fs.readFileSync(${JSON.stringify(file)})));
+    server.listen(0, "127.0.0.1", () => console.log(server.address().port));`;
+  const registry = start(process.execPath, ["-e", script]);
+  const [port] = await until(() => /\d+/.exec(registry.output.stdout));
+  onTestFinished(() => vi.unstubAllEnvs());
+  vi.stubEnv("PATH", `${dirname(NODE_24)}${delimiter}${process.env.PATH}`);
+  vi.stubEnv("npm_config_registry", `http://127.0.0.1:${port}`);
+  vi.stubEnv("npm_config_cache", tempDir());
+  vi.stubEnv("npm_config_update_notifier", "false");
+  expect(await succeed("npm", ["--version"])).toMatch(/^12\./);
+  const locked = { name: "p-linux-arm64", version: "1.0.0", tarball: `http://127.0.0.1:${port}/p.tgz`, integrity };
+  const folder = fetchBuild(locked, join(projectOf({}).dir, "package-lock.json"));
+  expect(readFileSync(join(folder, "which.txt"), "utf8")).toBe("locked");
 });

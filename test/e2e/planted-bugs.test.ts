@@ -19,6 +19,7 @@ test.each(GUARDS)("the simulation fails without %s", async (_name, file, right, 
     bundle: true,
     platform: "node",
     format: "esm",
+    mainFields: ["module", "main"],
     outfile,
     plugins,
   });

@@ -5,7 +5,7 @@ import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { listLines, weave } from "../../shared/puzzles/guard/weave.js";
 import { seededRandom } from "../../shared/random.js";
-import { project } from "../support/batches.js";
+import { numbers, project } from "../support/batches.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { tempDir, tempFile } from "../support/files.js";
 import { weaveGrid } from "../support/maps.js";
@@ -206,5 +206,58 @@ test.each(["solve", "run"])(
     expect([ended.code, await page.locator("img").count()]).toEqual([1, 0]);
     expect(await text("section:has(.errors) dd")).toEqual(["2", "1"]);
     expect(await text(".errors li")).toEqual(['"stdin.txt", byte 5: <img src=x>']);
+  },
+);
+
+test("while the walk plays, the map is painted anew", async () => {
+  const { page, map } = await open(["solve", "-"], weaveGrid(40));
+  await page.getByRole("button", { name: "Play the walk" }).click();
+  const pictures = new Set();
+  while (pictures.size < 4 && (await page.getByRole("button", { name: "Pause" }).isVisible())) {
+    pictures.add(await map.evaluate((canvas) => canvas.toDataURL()));
+  }
+  expect(pictures.size).toBe(4);
+});
+
+test("a long answer says how many entries are left out, and on a phone no number breaks", async () => {
+  const entries = "Array.from({ length: 60 }, (_, at) => ['key ' + at, 10 ** (at % 19)])";
+  const scan = tempFile(
+    "scan.ts",
+    `export default { name: "s", map: () => Object.fromEntries(${entries}), merge: (a) => a };`,
+  );
+  const { page, text } = await open(["solve", "-", "--puzzle", scan], "x\n", { viewport: { width: 360, height: 700 } });
+  expect((await text(".answer dd")).length).toBe(50);
+  expect(await page.getByText("the first 50 of the answer's 60 entries").isVisible()).toBe(true);
+  const lineCounts = await page.locator(".answer dd").evaluateAll((values) =>
+    values.map((value) => {
+      const range = document.createRange();
+      range.selectNodeContents(value);
+      return range.getClientRects().length;
+    }),
+  );
+  expect([new Set(lineCounts), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
+    new Set([1]),
+    360,
+  ]);
+});
+
+test.each(["solve", "run"])(
+  "the page of a %s shows each failed item with its place and error, up to 100",
+  async (command) => {
+    const { module } = project(`each(line) { if (line.includes("<b>")) throw new InputError("no " + line); }`);
+    const pageOf = (lines) => {
+      const place = command === "run" ? ["--data-dir", tempDir()] : [];
+      return open([command, "-", "--puzzle", module, "--out", join(tempDir(), "out"), ...place], lines.join("\n"));
+    };
+    const few = await pageOf(numbers(40).map((number) => (number % 10 === 0 ? `<b>${number}` : "ok").padEnd(9, ".")));
+    expect((await few.text(".errors li")).map((entry) => entry.split(/\n+/))).toEqual(
+      [0, 10, 20, 30].map((number) => {
+        const item = `<b>${number}`.padEnd(9, ".");
+        return [`"stdin.txt", byte ${10 * number}`, `"${item}"`, `no ${item}`];
+      }),
+    );
+    const many = await pageOf(numbers(130).map((number) => `<b>${number}`));
+    expect((await many.text(".errors li")).length).toBe(100);
+    expect(await many.page.getByText("the first 100 of the 130 failed items").isVisible()).toBe(true);
   },
 );

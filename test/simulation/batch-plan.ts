@@ -7,6 +7,7 @@ const KEY = "inputs/batch/a.txt";
 
 export function batchPlanOf(number) {
   const dice = diceOf(2 ** 30 + number);
+  const strain = strainOf(number, dice);
   const { random, chance, upTo, pick, solverTimeoutSeconds, spanMs } = dice;
   const split = pick(["jsonl", "jsonl", "csv", "files"]);
   const deadly = solverTimeoutSeconds === 120 ? ["hog", "crash", "hang"] : ["hog", "crash", "hang", "loop"];
@@ -26,6 +27,7 @@ export function batchPlanOf(number) {
       flaws,
       gzip: chance(0.25),
       writes: chance(0.3),
+      ...strain.input,
     };
   };
   const settings = () => ({
@@ -69,13 +71,44 @@ export function batchPlanOf(number) {
     { kind: "delete", keys: /^jobs\//, at: EXPIRY_MS },
     { ...askFor(), at: EXPIRY_MS + 1000 },
   ];
+  const conditions = conditionsOf(dice);
   return {
-    ...conditionsOf(dice),
+    ...conditions,
+    ...strain.plan,
+    rates: { ...conditions.rates, ...strain.rates },
     stepMs: {},
     pageMs: 0,
     puzzle: "batch",
-    batch: { split, atOnce: pick([1, 1, 3]), retries: pick([0, 2, 2]) },
+    batch: { split, atOnce: pick([1, 1, 3]), retries: pick([0, 2, 2]), ...strain.batch },
     files: logs,
     actions: [...(isOfKey ? [upload()] : []), { ...first, at: 1 }, ...actions, ...(chance(0.3) ? afterExpiry : [])],
   };
+}
+
+/** One batch in five puts a strain on the way to its output. It is drawn from dice of its own. */
+function strainOf(number, { solverTimeoutSeconds, spanMs }) {
+  const { random, chance, pick } = diceOf(2 ** 29 + number);
+  if (!chance(0.2)) return {};
+  const solverMs = 1000 * solverTimeoutSeconds;
+  const from = spanMs * random() ** 3;
+  return pick([
+    // S3 is busy for longer than a solver would wait out an outage, but leaves it time to finish.
+    {
+      input: { writes: true },
+      plan: {
+        slowDowns: [{ from, to: from + 0.3 * solverMs, share: pick([0.5, 0.9, 1]) }],
+        filesAtOnce: pick([2, 32]),
+      },
+    },
+    // Items keep the thread, one after the other, while the uploads of the first are on their way.
+    {
+      input: { writes: true, ms: 20, computeMs: 0.06 * solverMs },
+      batch: { atOnce: 8 },
+      plan: { filesAreLarge: true },
+    },
+    {
+      input: { writes: true, streamsAt: 0 },
+      rates: { "dropped upload": 0.3 * random(), "conflict on joining parts": 0.5 * random() },
+    },
+  ]);
 }

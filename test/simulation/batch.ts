@@ -12,12 +12,14 @@ import { InputError } from "../../shared/errors.js";
 export const CALLS_THAT_THROW = { flaky: 1, stubborn: 3 };
 
 /** The items of an input. One in five gives no record. */
-export const itemsIn = ({ value, size, ms, flaws = {}, writes }) =>
+export const itemsIn = ({ value, size, ms, flaws = {}, writes, computeMs, streamsAt }) =>
   Array.from({ length: size }, (_, unit) => ({
     name: `${value}-${unit}`,
     ms,
     flaw: flaws[unit],
     writes,
+    computeMs,
+    streams: unit === streamsAt || undefined,
     hasRecord: (value + unit) % 5 > 0,
   }));
 
@@ -33,13 +35,19 @@ export function batchContentOf(input) {
   return input.gzip ? gzipSync(text) : text;
 }
 
+/** It is long enough to be uploaded in parts. The store keeps only what comes before its zeros. */
+async function* longStreamOf(text) {
+  yield text;
+  yield new Uint8Array(8 * 2 ** 20);
+}
+
 /** The world emits "item" for each call, and "itemDone" if that is about to return. */
 export function batchAt(world, code) {
   const { split = "jsonl", ...settings } = world.plan.batch ?? {};
   world.callsByItem ??= new Map();
 
   async function work(item, { id, options, write, signal }, process) {
-    const { name, ms, flaw, writes, hasRecord } = item;
+    const { name, ms, flaw, writes, computeMs, streams, hasRecord } = item;
     if (!process.alive || process.time === Infinity) return new Promise(() => {});
     const shift = process.role === "solver" ? process.calledBy : process.shift;
     const key = `${shift.job.id} ${name}`;
@@ -56,7 +64,9 @@ export function batchAt(world, code) {
     if (ms > 0 || flaw === "hang") await sleep(process.clock, flaw === "hang" ? Infinity : ms, signal);
     signal.throwIfAborted();
     if (calls <= CALLS_THAT_THROW[flaw]) throw new Error("the service is busy");
-    if (writes) await write(name, `${name} by ${code}`);
+    if (computeMs) process.compute(computeMs);
+    if (computeMs) world.count("an item that keeps the thread");
+    if (writes) await write(name, streams ? longStreamOf(`${name} by ${code}`) : `${name} by ${code}`);
     if (process.time === Infinity) return new Promise(() => {});
     world.emit("itemDone", { name, shift });
     // The number of the call makes the records of two attempts differ, as a real service's may.

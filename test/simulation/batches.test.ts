@@ -175,3 +175,66 @@ test("an upload of the same file after a deploy starts the new code's batch", as
     ["succeeded", "succeeded"],
   ]);
 });
+
+test("however long a batch has run, no item starts more than 10 s after its solver's first", async () => {
+  const { world, calls } = await simulate({
+    concurrency: 1,
+    solverTimeoutSeconds: 400,
+    actions: [upload(items(3000, 100)), { kind: "cancel", at: 200_000 }],
+  });
+  const attempts = world.lambda.invocations.filter(({ event }) => event.items);
+  const longestMs = Math.max(...attempts.map(({ from, to }) => to - from));
+  expect([world.violations, longestMs > 9000, longestMs < 10_500]).toEqual([[], true, true]);
+  expect(calls.at(-1).at).toBeLessThan(212_000);
+});
+
+test.each([8, 30, 60, 120, 480])(
+  "an item has three quarters of a timeout of %i s, also late in a shift",
+  async (seconds) => {
+    // Quick items between the slow ones make those start at all sorts of times within a slice and a shift.
+    const files = upTo(60).map((value) => ({
+      key: `logs/${String(value).padStart(2, "0")}`,
+      input: value % 2 ? items(1, 745 * seconds, { value }) : items(1 + (value % 7), 20 * seconds, { value }),
+    }));
+    const { world, calls, answer } = await simulate({
+      concurrency: 3,
+      solverTimeoutSeconds: seconds,
+      orchestratorTimeoutSeconds: Math.min(900, 3 * seconds),
+      files,
+      actions: [{ kind: "client", prefix: "logs/" }],
+    });
+    expect([world.violations, calls.length]).toEqual([[], answer.items]);
+  },
+);
+
+test("a minute of SlowDown on the output has no item called again", async () => {
+  const { world, calls, stats } = await simulate({
+    concurrency: 4,
+    batch: { atOnce: 8 },
+    slowDowns: [{ from: 2000, to: 62_000, share: 1 }],
+    actions: [upload(items(400, 200, { writes: true }))],
+  });
+  expect([world.violations, calls.length, stats.retries]).toEqual([[], 400, 0]);
+  expect(world.counts["a SlowDown for the solver"]).toBeGreaterThan(100);
+});
+
+test("SlowDown that outlasts a solver fails no item, and repeats only those that were waiting for it", async () => {
+  const { world, calls, answer } = await simulate({
+    concurrency: 1,
+    slowDowns: [{ from: 1900, to: 400_000, share: 1 }],
+    actions: [upload(items(40, 100, { writes: true }))],
+  });
+  const repeated = new Set(calls.map(({ name }) => name).filter((name, at, all) => all.indexOf(name) < at));
+  expect([answer?.items, repeated.size]).toEqual([40, 1]);
+  expect(new Set(world.violations)).toEqual(new Set([expect.stringContaining(`item ${[...repeated]} again`)]));
+});
+
+test("items that keep the thread for 3 s, while the files of others are on their way, are each called once", async () => {
+  const { world, calls, stats } = await simulate({
+    concurrency: 1,
+    batch: { atOnce: 24 },
+    filesAreLarge: true,
+    actions: [upload(items(48, 20, { writes: true, computeMs: 3000 }))],
+  });
+  expect([world.violations, calls.length, stats.retries]).toEqual([[], 48, 0]);
+});

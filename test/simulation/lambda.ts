@@ -1,4 +1,5 @@
 /** Lambda, with the real orchestrator and solver in it. */
+
 import { deadlinesOf } from "../../functions/orchestrator/life/deadlines.js";
 import { orchestrate } from "../../functions/orchestrator/life/orchestrate.js";
 import { createStandIn } from "../../functions/orchestrator/life/stand-in.js";
@@ -8,6 +9,7 @@ import { TIMED_OUT } from "../../shared/clock.js";
 import { estimateCostUsd, gbSeconds } from "../../shared/jobs/cost.js";
 import { functionError } from "../../shared/jobs/invoke.js";
 import { openStore } from "../../shared/jobs/store.js";
+import { uploadInPartsFor } from "./multipart.js";
 import { bucketFor } from "./network.js";
 import { deployedAt } from "./puzzles.js";
 import { Process } from "./time.js";
@@ -220,6 +222,8 @@ export class Lambda {
     const quiet = () => {};
     const services = {
       bucket: (name) => bucketFor(world, process, name),
+      uploadInParts: uploadInPartsFor(world, process),
+      filesAtOnce: world.plan.filesAtOnce ?? 32,
       clock: process.clock,
       random: world.random,
       telemetry: { logger: { info: role === "solver" ? quiet : log, warn: quiet, error: log }, measure: quiet },

@@ -13,6 +13,8 @@ export class MemoryS3 {
   #sortedKeys;
 
   #writes = 0;
+  /** Gives the time of a write. */
+  now = () => 0;
 
   /** S3 may send fewer than 1,000 objects in a page. With `kms`, the same bytes get a new ETag at each write. */
   constructor({ pageSize = PAGE_SIZE, kms = false } = {}) {
@@ -21,7 +23,7 @@ export class MemoryS3 {
 
   head(key) {
     const object = this.objects.get(key);
-    return object && { ...factsOf(object), metadata: object.metadata };
+    return object && { ...factsOf(object), metadata: object.metadata, writtenAt: object.writtenAt };
   }
 
   get(key, { etag, start = 0, end }) {
@@ -44,7 +46,8 @@ export class MemoryS3 {
       .update(body)
       .update(this.kms ? String(this.#writes++) : "")
       .digest("hex");
-    const object = { body, metadata, etag, storageClass, size: size ?? body.length };
+    const writtenAt = Math.floor(this.now() / 1000) * 1000;
+    const object = { body, metadata, etag, storageClass, writtenAt, size: size ?? body.length };
     if (!old) this.#sortedKeys = undefined;
     this.objects.set(key, object);
     this.onPut(key, object);

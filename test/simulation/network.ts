@@ -1,6 +1,8 @@
 /** What lies between a process and S3: time, refusals, silence, damaged bodies, and the moment at which it dies. */
+
 import { sleep } from "../../shared/clock.js";
 import { JobError } from "../../shared/errors.js";
+import { SlowDown } from "../../shared/jobs/bucket.js";
 import { EPOCH } from "./time.js";
 
 /** A request that is held up for this long is not yet given up and sent again. */
@@ -35,9 +37,19 @@ function isSentAgain({ body }, earlier) {
 }
 
 export function bucketFor(world, process, name = "gridfan") {
-  const { timeline, weather, s3 } = world;
   // A reply's date has whole seconds.
-  const now = () => Math.floor((EPOCH + timeline.now) / 1000) * 1000;
+  const now = () => Math.floor((EPOCH + world.timeline.now) / 1000) * 1000;
+  return { ...world.s3.bucket(now, senderFor(world, process, name)), name };
+}
+
+/** The function that takes a process's request to S3, has its operation carried out there, and brings the reply back. */
+export function senderFor(world, process, name = "gridfan") {
+  const { timeline, weather, s3 } = world;
+  /** A large upload connects, waits for "100 Continue" and then sends its body. Each step needs a free thread. */
+  const sendInSteps = async (sent, operation) => {
+    for (let step = 0; step < 3; step++) await sleep(process.clock, weather.latencyMs());
+    return send(sent, operation);
+  };
   const send = (sent, operation) => {
     if (process.time === Infinity) return new Promise(() => {});
     if (sent.verb === "put" && !isSentAgain(sent, process.lastPut)) process.lastPut = { ...sent, at: process.time };
@@ -59,8 +71,18 @@ export function bucketFor(world, process, name = "gridfan") {
         if (outage) return fail(outage.silent ? "silence" : "503");
         if (world.isCutOff(process)) return fail("silence");
         if (weather.strikes("storage")) return fail(weather.pick(["503", "silence"]));
+        if (weather.slowsDown(key)) {
+          // This is no fault, so it excuses no second call of an item. It does hold the process up.
+          world.trace(() => `${process.name}: ${verb} ${key}: SlowDown`);
+          world.count(`a SlowDown for the ${process.role}`);
+          process.isTroubled = true;
+          return reply(() => reject(new SlowDown("503")));
+        }
         try {
-          if (!isAllowed(world, name, request)) throw new JobError({ code: "AccessDenied", message: "access denied" });
+          // To a role that may not list the bucket, a missing key looks like a denied one.
+          const seemsDenied = process.role === "solver" && verb === "head" && !s3.objects.has(key);
+          if (seemsDenied || !isAllowed(world, name, request))
+            throw new JobError({ code: "AccessDenied", message: "access denied" });
           const value = world.carryOut(request, operation);
           world.maybeKill(process);
           if (request.fault === "death" && process.role !== "user") world.strike(process.mainThread ?? process);
@@ -80,7 +102,8 @@ export function bucketFor(world, process, name = "gridfan") {
       });
     });
   };
-  return { ...s3.bucket(now, send), name };
+  const isLarge = ({ verb, key }) => world.plan.filesAreLarge && verb === "put" && key.includes("/files/");
+  return (sent, operation) => (isLarge(sent) ? sendInSteps : send)(sent, operation);
 }
 
 /** A request that is held up on its way still arrives, even if its sender has given it up or has died. */

@@ -46,6 +46,12 @@ export const MUST_HAPPEN = [
   "a part that another orchestrator puts in place",
   "a part that is lost",
   "a batch that a deploy supersedes",
+  "a SlowDown for the solver",
+  "a SlowDown for the orchestrator",
+  "an item that keeps the thread",
+  "a file that is uploaded in parts",
+  "fault: dropped upload",
+  "fault: conflict on joining parts",
   ...ENDINGS.map((ending) => `a job that ends: ${ending}`),
   ...Object.keys(MOST_RATES).map((kind) => `fault: ${kind}`),
 ];

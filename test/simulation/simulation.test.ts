@@ -50,6 +50,10 @@ test("a repeated start may list again after a lister whose first request was los
   expect((await new World(planOf(35_146)).run()).violations).toEqual([]);
 });
 
+test("an upload during a rollback runs the earlier code's failed job again", async () => {
+  expect((await new World(planOf(65_855)).run()).violations).toEqual([]);
+});
+
 test("a seed replays the same trace", async () => {
   const traces = [[], []];
   for (const lines of traces) await new World(planOf(7), (line) => lines.push(line)).run();

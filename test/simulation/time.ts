@@ -84,6 +84,8 @@ export class Process {
   alive = true;
   /** It is computing until then, and can do nothing else. */
   busyUntil = 0;
+  /** How long it has computed in all, with the computing that is under way. */
+  #busyMs = 0;
   onKilled = (_errorType) => {};
 
   constructor(timeline, name, skewMs = 0) {
@@ -94,6 +96,7 @@ export class Process {
         return Math.floor(EPOCH + this.time + skewMs);
       },
       after: (delayMs, action) => this.at(this.time + Math.max(1, delayMs), action),
+      busyMs: () => this.#busyMs,
     };
   }
 
@@ -117,6 +120,7 @@ export class Process {
 
   compute(ms) {
     this.busyUntil = this.time + ms;
+    if (ms < Infinity) this.#busyMs += ms;
   }
 
   kill(errorType = "Runtime.ExitError") {

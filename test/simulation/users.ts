@@ -1,7 +1,7 @@
 /** What people and their programs do. Each action is a process of its own. */
 import { createClient } from "../../client/client.js";
 import { uploadFolder } from "../../client/upload.js";
-import { batchesEnvironment } from "../../shared/aws/batches.js";
+import { batchesEnvironment } from "../../shared/aws/programs.js";
 import { sleep, TIMED_OUT, within } from "../../shared/clock.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import { openStore } from "../../shared/jobs/store.js";

@@ -1,7 +1,7 @@
 /** Which faults strike when. All of it comes from the plan and its seed. */
 
 export function weatherOf({ plan, timeline, random, counts }) {
-  const { rates = {}, calmAt = Infinity, outages = [], script = {} } = plan;
+  const { rates = {}, calmAt = Infinity, outages = [], slowDowns = [], script = {} } = plan;
   const chances = {};
   let requests = 0;
   return {
@@ -18,6 +18,10 @@ export function weatherOf({ plan, timeline, random, counts }) {
     },
     outage: (service) =>
       outages.find((spell) => spell.service === service && spell.from <= timeline.now && timeline.now < spell.to),
+    /** In each of a plan's `slowDowns`, S3 refuses a share of the requests for outputs. */
+    slowsDown: (key) =>
+      key.startsWith("outputs/") &&
+      slowDowns.some(({ from, to, share }) => from <= timeline.now && timeline.now < to && random() < share),
     latencyMs: () => 1 + 60 * random() ** 4,
     pick: (choices) => choices[Math.floor(random() * choices.length)],
   };

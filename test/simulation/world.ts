@@ -1,4 +1,5 @@
 /** Runs a plan: the real orchestrator, solver and client, over a store and a Lambda in memory, on a virtual clock. */
+
 import { EventEmitter } from "node:events";
 import { uploadEvent } from "../../local/s3/notification.js";
 import { seededRandom } from "../../shared/random.js";
@@ -7,6 +8,7 @@ import { withGunzipInStep } from "./gunzip.js";
 import { Lambda } from "./lambda.js";
 import { MemoryS3 } from "./memory-s3.js";
 import { Model } from "./model.js";
+import { withStreamsInStep } from "./multipart.js";
 import { EPOCH, Process, Timeline } from "./time.js";
 import { ACTIONS } from "./users.js";
 import { weatherOf } from "./weather.js";
@@ -51,6 +53,7 @@ export class World extends EventEmitter {
     this.weather = weatherOf(this);
     this.s3 = new MemoryS3(plan);
     this.s3.onPut = (key, object) => this.#onPut(key, object);
+    this.s3.now = () => EPOCH + this.timeline.now;
     this.lambda = new Lambda(this);
     this.model = new Model(this);
   }
@@ -60,7 +63,7 @@ export class World extends EventEmitter {
     const settle = () =>
       withGunzipInStep(
         () => this.count("a gzip file"),
-        () => timeline.run(MOST_MS, plan.mostSteps ?? MOST_STEPS),
+        () => withStreamsInStep(() => timeline.run(MOST_MS, plan.mostSteps ?? MOST_STEPS)),
       );
     for (const checker of CHECKERS) checker(this);
     const owner = this.spawn("user");
@@ -70,7 +73,7 @@ export class World extends EventEmitter {
     if (!timeline.overrun) {
       this.emit("quiet");
       this.requestsUntilQuiet = this.weather.requestsSoFar();
-      Object.assign(this.weather, { strikes: () => false, outage() {}, faultOfNextRequest() {} });
+      Object.assign(this.weather, { strikes: () => false, outage() {}, slowsDown() {}, faultOfNextRequest() {} });
       const lastLook = this.#begin({ kind: "status", at: timeline.now + LAST_LOOK_AFTER_MS });
       await settle();
       this.lastLook = lastLook.result;

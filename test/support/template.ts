@@ -115,5 +115,12 @@ export function needsOf({ method, url, headers }) {
   }[method];
   const source = headers["x-amz-copy-source"] && `arn:aws:s3:::${decodeURIComponent(headers["x-amz-copy-source"])}`;
   const read = source ?? (method === "PUT" && headers["if-match"] && arn);
-  return [[`s3:${action}`, arn], ...(read ? [["s3:GetObject", read]] : [])];
+  // Any source of a copy is taken to have tags, as it does in a bucket with a malware scanner.
+  const forTags = source
+    ? [
+        ["s3:GetObjectTagging", source],
+        ["s3:PutObjectTagging", arn],
+      ]
+    : [];
+  return [[`s3:${action}`, arn], ...(read ? [["s3:GetObject", read]] : []), ...forTags];
 }

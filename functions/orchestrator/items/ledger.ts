@@ -161,7 +161,8 @@ export class Ledger implements ItemAccount {
   }
 
   #emptyEntry(): LogEntry {
-    const { owner, startedAt: run } = this.claimed;
-    return { owner, run, extension: this.plan.extension, withdrawn: [], done: [], failed: [], deferred: [], notes: [] };
+    const { owner, startedAt: run, variables } = this.claimed;
+    const { extension } = this.plan;
+    return { owner, run, variables, extension, withdrawn: [], done: [], failed: [], deferred: [], notes: [] };
   }
 }

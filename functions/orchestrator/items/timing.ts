@@ -21,7 +21,7 @@ const SLICE_SHARE_OF_LIMIT = 1 / 8;
 export function startItemsUntil({ deadlines, settings }: Invocation): number {
   const { startedAt, startAttemptsUntil, awaitAttemptsUntil } = deadlines;
   const leastMs = Math.min(
-    settings.solverTimeoutSeconds * 1000,
+    (settings.solverTimeoutSeconds * 1000) / (1 - TRAVEL_SHARE),
     LEAST_SHARE_OF_A_SHIFT * (awaitAttemptsUntil - startedAt),
   );
   return Math.min(startAttemptsUntil, awaitAttemptsUntil - leastMs);

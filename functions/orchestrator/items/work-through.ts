@@ -2,6 +2,7 @@
 
 import { unitAt } from "../../../shared/contract/item-tally.js";
 import type { BatchAnswer } from "../../../shared/contract/items.js";
+import { warningsAboutStoredWork } from "../../../shared/jobs/variables.js";
 import type { Shift } from "../life/shift-at-work.js";
 import { Ledger } from "./ledger.js";
 import type { PassEnding, SurveyedJob } from "./pass.js";
@@ -23,7 +24,8 @@ export async function workThroughItems(
   await ledger.open();
   journal.followItems(ledger);
 
-  const { tally, notes } = ledger.log;
+  const { tally, notes, doneWith } = ledger.log;
+  const aboutVariables = warningsAboutStoredWork(doneWith, job.variables);
   let ending: PassEnding;
   let isInPlace: boolean;
   try {
@@ -31,7 +33,7 @@ export async function workThroughItems(
     const failedEarlier = { ranges: ledger.failedEarlier.map(unitAt), areNew: false };
     if (ending === "solved") ending = await new Pass(shift, surveyed, ledger, failedEarlier).run();
   } finally {
-    journal.setWarnings([...aboutFiles, ...plan.warnings(notes.all)]);
+    journal.setWarnings([...aboutFiles, ...plan.warnings(notes.all), ...aboutVariables]);
     isInPlace = await ledger.close();
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");

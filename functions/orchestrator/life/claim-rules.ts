@@ -72,6 +72,12 @@ function decideWhileOwned({ caller, ownerSeenAlive, outOfTime }: ClaimFacts, rec
   }
 }
 
+/** Whether a job had succeeded before it was asked for, so that the request gets a result which was not made for it. */
+export function isReuse({ restart, startId }: Pick<ClaimFacts, "restart" | "startId">, record: JobRecord): boolean {
+  const isRepeatedStart = startId !== undefined && record.starts?.some((id) => id === startId);
+  return record.result.status === "succeeded" && allowsRestart(restart, record) && !isRepeatedStart;
+}
+
 function allowsRestart(policy: RestartPolicy, { result, updatedAt: endedAt }: JobRecord): boolean {
   if (policy === "always") return true;
   if (policy === "never") return false;

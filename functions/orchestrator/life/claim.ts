@@ -12,8 +12,9 @@ import type { JobRecord, StoredRecord } from "../../../shared/jobs/record.js";
 import { NO_LEASE, readRecord, writeRecord } from "../../../shared/jobs/record.js";
 import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/retry.js";
 import { VERSION } from "../../../shared/jobs/stored.js";
+import { warningsAboutStoredResult } from "../../../shared/jobs/variables.js";
 import { randomName } from "../../../shared/random.js";
-import { decideClaim, settingsOfContinuedRun, settingsOfNewRun } from "./claim-rules.js";
+import { decideClaim, isReuse, settingsOfContinuedRun, settingsOfNewRun } from "./claim-rules.js";
 import type { Job } from "./identify.js";
 import { resultBeforeWork } from "./identify.js";
 import type { Invocation } from "./invocation.js";
@@ -31,6 +32,8 @@ export type Claim =
   | { outcome: "taken"; lease: Lease }
   /** There is nothing more to do here: the job has ended, has an owner, or will be woken by the client that started it. */
   | { outcome: "left"; result: Result }
+  /** The job had succeeded before it was asked for. `reply` is its stored result, with the word that it is one. */
+  | { outcome: "reused"; result: Result; reply: Result }
   /** The job is running, and unless this orchestrator sends an event, nobody may be left to finish it. */
   | { outcome: "needs an event"; result: Result };
 
@@ -56,7 +59,9 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
 
     switch (decision) {
       case "reply with the record":
-        return { outcome: "left", result };
+        if (!stored || !isReuse({ restart, startId: trigger.startId }, stored.value))
+          return { outcome: "left", result };
+        return { outcome: "reused", result, reply: asReused(stored.value, job) };
       case "hand over the wait":
         return { outcome: "needs an event", result };
       case "wait for the owner":
@@ -73,6 +78,11 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
     // Either way that run is the one that was asked for, however it ends.
     restart = "never";
   }
+}
+
+function asReused({ result: { stats, ...result }, variables }: JobRecord, job: Job): Result {
+  const warnings = [...(result.warnings ?? []), ...warningsAboutStoredResult(variables, job.variables)];
+  return { ...result, reused: true, warnings: warnings.length > 0 ? warnings : undefined, stats };
 }
 
 /** A batch's answer is its output, which a user or a rule of their own may have removed. */
@@ -96,6 +106,7 @@ async function take(
       ? recordOfContinuedRun(invocation, trigger, previous)
       : recordOfNewRun(invocation, job, trigger)),
     generation: previous?.generation,
+    variables: job.variables,
     starts: trigger.startId ? [...(previous?.starts ?? []), trigger.startId].slice(-STARTS_KEPT) : previous?.starts,
   };
   const etag = await writeRecord(job.store, record, stored ?? "absent");

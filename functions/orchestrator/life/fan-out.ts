@@ -5,6 +5,7 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import type { Solved } from "../../../shared/jobs/checkpoints.js";
 import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { filesInStore } from "../../../shared/jobs/file-list.js";
+import { warningsAboutStoredWork } from "../../../shared/jobs/variables.js";
 import type { Workload } from "../../../shared/kinds/kind.js";
 import { MAX_CHUNKS } from "../../../shared/limits.js";
 import { workThroughItems } from "../items/work-through.js";
@@ -35,7 +36,7 @@ interface PlannedJob {
 export async function fanOut(shift: Shift): Promise<{ answer: unknown } | "unfinished"> {
   const { invocation, job, selection, journal } = shift;
   const { kind } = selection;
-  checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed);
+  checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed, invocation.settings.settingNames);
   const { files, warnings: aboutFiles } = await fileListOf(job);
   const workload = await invocation.deployed.supervise(() => kind.plan(selection, filesInStore(job.inputStore, files)));
 
@@ -61,7 +62,8 @@ export async function fanOut(shift: Shift): Promise<{ answer: unknown } | "unfin
   const reduced = await reduceJob(invocation, job, workload, journal);
   if (reduced === "unfinished") return reduced;
   if ("itemPlan" in reduced) return workThroughItems(shift, { plan: reduced.itemPlan, files, fees, aboutFiles });
-  journal.setWarnings([...aboutFiles, ...reduced.warnings]);
+  const aboutVariables = warningsAboutStoredWork(journal.solvedEarlierWith, job.variables);
+  journal.setWarnings([...aboutFiles, ...reduced.warnings, ...aboutVariables]);
   return reduced;
 }
 

@@ -1,5 +1,7 @@
 /** An orchestrator that is near its timeout passes its job on, by sending itself an event. */
+
 import { TIMED_OUT, within } from "../../../shared/clock.js";
+import { hasCode, toError } from "../../../shared/errors.js";
 import type { Handover } from "../../../shared/jobs/request.js";
 import { startRetrier } from "../../../shared/jobs/retry.js";
 import { IDLE_TIMEOUT_MS } from "../../../shared/jobs/store.js";
@@ -22,6 +24,8 @@ export async function handOver(invocation: Invocation, payload: Handover): Promi
     const outcome = await within(clock, IDLE_TIMEOUT_MS, invoke({ name: ownArn, payload, type: "Event" }));
     if (outcome === TIMED_OUT) await retrier.pauseAfter(`${problem}: no reply`);
     else if (outcome.kind === "ok") return;
+    else if (outcome.kind === "fatal" && hasCode(outcome.failure, "RecursiveInvocation"))
+      throw toError(outcome.failure);
     else if (outcome.kind === "fatal") throw new Error(`${problem}: ${outcome.failure.message}`);
     else await retrier.pauseAfter(`${problem}: ${JSON.stringify(outcome)}`);
   }

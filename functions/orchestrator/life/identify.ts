@@ -21,7 +21,8 @@ import { fromMetadata, parseRequest } from "../../../shared/jobs/request.js";
 import { NO_JOB, newResult } from "../../../shared/jobs/result.js";
 import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Store } from "../../../shared/jobs/store.js";
-import { DEFAULT_PUZZLE } from "../../../shared/kinds/built-in.js";
+import { type Variables, variablesOf } from "../../../shared/jobs/variables.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../../../shared/kinds/built-in.js";
 import { factsOf, findProgram, select } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { kindOf } from "../../../shared/kinds/registry.js";
@@ -41,6 +42,8 @@ export interface Job {
   inputStore: Store;
   /** The size of the object, or of all objects under the prefix. For an uploaded folder it is that of its file list. */
   inputSize: number;
+  /** When the input was uploaded, if it is one object. */
+  writtenAt?: number;
   /** The objects under the prefix, if the input is one. */
   listing?: PinnedList;
   /** The storage classes of the input, if S3 has just told them. With a pinned listing it has not. */
@@ -49,6 +52,8 @@ export interface Job {
   archived?: Failure;
   /** The request, completed with what the input's key and metadata say. */
   completedRequest: JobRequest;
+  /** The environment variables that the user's code has now. A built-in puzzle reads none. */
+  variables?: Variables;
   /** The job's result before any work. */
   initialResult: Result;
   admission: Admission;
@@ -61,7 +66,8 @@ export type Admission = { status: "accepted"; selection: Selection } | { status:
 export type Identified = { found: true; job: Job } | { found: false; result: Result };
 
 /** What S3 says of an input. For a prefix, the ETag is a digest of its listing. */
-type InputFacts = Pick<Head, "etag" | "size" | "metadata"> & Pick<Job, "listing" | "storageClasses" | "archived">;
+type InputFacts = Pick<Head, "etag" | "size" | "metadata" | "writtenAt"> &
+  Pick<Job, "listing" | "storageClasses" | "archived">;
 
 /** These matter only if the input is a prefix. */
 export interface ListingSettings {
@@ -111,10 +117,15 @@ export async function identify(
   const writesOutput = admission.status === "accepted" && admission.selection.kind.items !== undefined;
   const output = writesOutput ? { bucket: store.bucket, prefix: outputKeys.folder(id) } : undefined;
   const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input, output });
-  const { size: inputSize, listing, storageClasses } = facts;
+  const { size: inputSize, writtenAt, listing, storageClasses } = facts;
   const archived = admission.status === "accepted" ? facts.archived : undefined;
-  const ofInput = { inputStore, inputSize, listing, storageClasses, archived };
-  return { found: true, job: { id, store, ...ofInput, completedRequest: request, initialResult, admission } };
+  const ofInput = { inputStore, inputSize, writtenAt, listing, storageClasses, archived };
+  const isBuiltIn = BUILT_IN_PUZZLES.some(({ name }) => name === programName);
+  const variables = isBuiltIn ? undefined : variablesOf(invocation.environment ?? {}, id);
+  return {
+    found: true,
+    job: { id, store, ...ofInput, completedRequest: request, variables, initialResult, admission },
+  };
 }
 
 /** The result with which a new run begins. If the input is archived, the run has failed already. */

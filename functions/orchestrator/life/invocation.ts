@@ -11,7 +11,9 @@ import type { TellStandIn } from "./stand-in.js";
 /** All that one invocation of the orchestrator has to work with. */
 export interface Invocation extends Services {
   invoke: Invoke;
-  settings: Omit<OrchestratorSettings, keyof SolverSettings>;
+  settings: Omit<OrchestratorSettings, keyof SolverSettings | "variables">;
+  /** The environment variables that the user has given their own code. */
+  environment?: Readonly<Record<string, string>>;
   deadlines: Deadlines;
   /** The orchestrator's own ARN, to which it sends a handover. */
   ownArn: string;

@@ -8,6 +8,7 @@ import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { writeStorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Workload } from "../../../shared/kinds/kind.js";
 import type { Job } from "./identify.js";
+import { warningsAboutObject } from "./listing.js";
 
 /** Below this size, a solver parses an input about as fast as it would fetch a packed form of it. */
 const PACK_FROM_BYTES = 2 ** 20;
@@ -22,7 +23,8 @@ export async function fileListOf({ inputStore, inputSize, listing, initialResult
   const { key, etag } = initialResult.input;
   if (listing) return listing;
   if (isFolderKey(key)) return readFileList(inputStore, key, etag);
-  return { files: [{ name: fileNameOf(key), key, size: inputSize, etag }], warnings: [] };
+  const warnings = await warningsAboutObject(inputStore, key);
+  return { files: [{ name: fileNameOf(key), key, size: inputSize, etag }], warnings };
 }
 
 /** Later shifts of a job on a prefix must read the files that were listed now, and not those that it holds by then. */

@@ -8,6 +8,7 @@ import { sizeOf } from "../../../shared/contract/chunks.js";
 import type { Attempt, Solved } from "../../../shared/jobs/checkpoints.js";
 import { type History, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
+import type { Variables } from "../../../shared/jobs/variables.js";
 import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
 import type { RunningTotals } from "../scheduling/work.js";
 import type { Job } from "./identify.js";
@@ -52,6 +53,8 @@ export class Journal {
   readonly breaker: CircuitBreaker;
   /** The chunks that this shift and all earlier ones have solved. */
   solved: Solved[] = [];
+  /** The variables with which earlier shifts have solved theirs. */
+  solvedEarlierWith: Variables[] = [];
   /** The attempts that earlier shifts of this run have made. */
   earlierAttempts: Attempt[] = [];
   /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
@@ -110,7 +113,8 @@ export class Journal {
   /** Reads the checkpoints of earlier shifts. */
   async loadHistory(): Promise<void> {
     if (!this.lease.hasHistory) return;
-    const { solved, attempts } = await readHistory(this.job.store, this.job.id, this.claimed);
+    const { solved, solvedWith, attempts } = await readHistory(this.job.store, this.job.id, this.claimed);
+    this.solvedEarlierWith = solvedWith;
     this.earlierAttempts = attempts;
     this.solved = solved;
     this.#unitsSolvedEarlier = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
@@ -193,9 +197,10 @@ export class Journal {
     const entries = this.#unsaved;
     if (entries.attempts.length + entries.solved.length === 0) return;
     this.#unsaved = { solved: [], attempts: [] };
-    const { owner, generation } = this.claimed;
+    const { owner, generation, variables } = this.claimed;
     await writeCheckpoint(this.job.store, this.job.id, `${owner}-${this.#checkpointCount++}`, {
       generation,
+      variables,
       ...entries,
     });
   }

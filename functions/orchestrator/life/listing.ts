@@ -1,6 +1,6 @@
 /** Lists a prefix in S3, and chooses the objects that a job is to read. */
 
-import { type Failure, JobError, Outage } from "../../../shared/errors.js";
+import { type Failure, isJobError, JobError, Outage } from "../../../shared/errors.js";
 import type { ListedObject } from "../../../shared/jobs/bucket.js";
 import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
 import { folderOfOwnObject } from "../../../shared/jobs/keys.js";
@@ -11,6 +11,7 @@ import { formatCount } from "../../../shared/limits.js";
 import { LeftOut } from "../../../shared/reading/choosing/clutter.js";
 import { filterFor, nothingToRead, relativeToCommonFolder } from "../../../shared/reading/choosing/filter.js";
 import { matcherFor } from "../../../shared/reading/choosing/globs.js";
+import { mayTellOfOutput, Outputs, type Peek } from "../../../shared/reading/choosing/outputs.js";
 import { checkFileCount, inNameOrder } from "../../../shared/reading/input-file.js";
 import { quote } from "../../../shared/text/printable.js";
 import { archivedFailure } from "./archived.js";
@@ -42,35 +43,64 @@ export async function listChosen(
     return folder !== undefined && !prefix.startsWith(folder);
   };
   const leftOut = new LeftOut();
-  const files: PinnedFile[] = [];
-  const storageClasses = new Map<string, string>();
-  const archivedNames: string[] = [];
+  // A batch that ends during the listing must not pass for complete, so this look comes first.
+  const outputs = new Outputs(request.include);
+  await outputs.lookAround([prefix], peekInto(inputStore));
+  const signsOfOutputs = new Set<string>();
+  const chosen: (ListedObject & PinnedFile)[] = [];
   for await (const objects of pagesInTime(invocation, inputStore, prefix)) {
-    for (const { key, size, etag, storageClass, isArchived } of objects) {
+    for (const object of objects) {
+      const { key, size } = object;
+      if (mayTellOfOutput(key)) signsOfOutputs.add(key);
       const name = key.slice(folderLength);
       // S3's console makes a folder by writing an empty object whose key ends in a slash.
       const isFolderMarker = size === 0 && key.endsWith("/");
       if (isFolderMarker || isOwnObject(key) || !matchesGlob(name) || !filter.isChosen(name)) continue;
-      if (filter.isClutter(name)) {
-        leftOut.add(name);
-        continue;
-      }
-      files.push({ name, key, size, etag });
-      if (storageClass) storageClasses.set(key, storageClass);
-      if (isArchived && size > 0) archivedNames.push(name);
+      if (filter.isClutter(name)) leftOut.add(name);
+      else chosen.push({ ...object, name });
     }
-    checkFileCount(files.length);
-    onListed?.(files.length);
+    checkFileCount(chosen.length);
+    onListed?.(chosen.length);
   }
-  if (files.length === 0) {
+
+  const { has, textOf } = peekInto(inputStore);
+  const hasByListing = async (key: string): Promise<boolean> =>
+    key.startsWith(prefix) ? signsOfOutputs.has(key) : has(key);
+  await outputs.lookAround(
+    chosen.map(({ key }) => key),
+    { has: hasByListing, textOf },
+  );
+  const data = chosen.filter(({ key, size }) => !outputs.isBookkeeping(key) && !outputs.isEmptyRecords(key, size));
+  const isEmptyOutput = glob === undefined && !request.include?.length && outputs.mayBeEmpty(prefix);
+  if (data.length === 0 && !isEmptyOutput) {
     const sought = glob === undefined ? `under ${quote(prefix, 200)}` : `that match ${quote(glob, 200)}`;
     throw nothingToRead(`there are no objects ${sought} in the bucket ${quote(inputStore.bucket)}`, request, leftOut);
   }
-  const warnings = [...leftOut.warnings(), ...filter.warnings()];
+  const warnings = [...leftOut.warnings(), ...filter.warnings(), ...outputs.warnings()];
+  const files = data.map(({ name, key, size, etag }) => ({ name, key, size, etag }));
+  const storageClasses = new Map(data.flatMap(({ key, storageClass }) => (storageClass ? [[key, storageClass]] : [])));
+  const archivedNames = data.filter(({ isArchived, size }) => isArchived && size > 0).map(({ name }) => name);
   // Some kinds of bucket list in no order.
   const sorted = inNameOrder(files);
   const listing = { files: glob === undefined ? sorted : relativeToCommonFolder(sorted), warnings };
   return { listing, storageClasses, archived: archivedFailure(archivedNames, prefix.slice(0, folderLength)) };
+}
+
+/** The warning for one object that belongs to an output with items undone. */
+export async function warningsAboutObject(store: Store, key: string): Promise<string[]> {
+  const outputs = new Outputs();
+  await outputs.lookAround([key], peekInto(store));
+  return outputs.isBookkeeping(key) ? [] : outputs.warnings();
+}
+
+/** A stack may be allowed to read a prefix, and nothing beside it. */
+function peekInto(store: Store): Peek {
+  const unlessRefused = (error: unknown): Promise<undefined> =>
+    isJobError(error) ? Promise.resolve(undefined) : Promise.reject(error);
+  return {
+    has: async (key) => (await store.head(key).catch(unlessRefused)) !== undefined,
+    textOf: async (key) => new TextDecoder().decode((await store.get(key).catch(unlessRefused))?.body),
+  };
 }
 
 /** A listing cannot be handed over. If it outlasts the invocation, it ends in an error and not in Lambda's timeout. */

@@ -2,6 +2,7 @@
 
 import { JobError } from "../../../shared/errors.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
+import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 
 /** What Node.js and the SDK take before any input is read. */
@@ -15,6 +16,7 @@ export function checkMemory(
   inputSize: number,
   memoryMb: number,
   { stalls, progress }: Pick<JobRecord, "stalls" | "progress">,
+  { orchestratorMemory } = NAMES_OF_PROPS,
 ): void {
   const inputMb = inputSize / 2 ** 20;
   const estimate = kind.memoryToPlan(program, inputMb);
@@ -24,6 +26,6 @@ export function checkMemory(
   const killedOthers = mayNotFit && wasNeverPlanned && stalls >= DEATHS_BEFORE_BLAME;
   if (leastMb <= memoryMb && !killedOthers) return;
   const evidence = killedOthers ? "two orchestrators died reading it" : `it needs over ${Math.floor(leastMb)} MB`;
-  const message = `an input of ${inputMb.toFixed(1)} MiB is too large for the orchestrator's ${memoryMb} MB (${evidence}); raise orchestratorMemoryMb`;
+  const message = `an input of ${inputMb.toFixed(1)} MiB is too large for the orchestrator's ${memoryMb} MB (${evidence}); raise ${orchestratorMemory}`;
   throw new JobError({ code: "LimitExceeded", message });
 }

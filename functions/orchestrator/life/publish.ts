@@ -55,12 +55,12 @@ export async function publishReplaced(invocation: Invocation, result: Result): P
   await publishAt(invocation, { store, key, isForThisJob }, result);
 }
 
-/** A shift sums up the output of a batch that it ends itself. A cancel, a deploy or a stand-in leaves that to this. */
+/** A shift sums up the output of a batch that it ends itself. After any other ending, such as a cancel, this does. */
 async function concludeIfEndedFromOutside(
   invocation: Invocation,
   { jobId, output, status, error }: Result,
 ): Promise<void> {
-  const isFromOutside = status === "cancelled" || hasCode(error, "Superseded", "NoProgress");
+  const isFromOutside = status === "cancelled" || hasCode(error, "Superseded", "NoProgress", "RecursiveInvocation");
   if (output && isFromOutside) await concludeOutput(storeOf(invocation), jobId);
 }
 

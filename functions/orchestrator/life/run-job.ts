@@ -11,7 +11,8 @@
  *     identify ──► identify    a superseded upload still needs a result       asFreshUploadEvent
  *     identify ──► identify    the job that was handed over was never stored  one without a job's id
  *     claim    ──► done        the job runs, and someone else will finish it
- *     claim    ──► publish     the job has ended already
+ *     claim    ──► done        the job had succeeded before it was asked for, and is published again
+ *     claim    ──► publish     the job has ended in any other way
  *     claim    ──► hand over   the job runs, and nobody is sure to finish it  asContinuation
  *     work     ──► hand over   time is up                                     asContinuation
  *     work     ──► claim       the job was cancelled or taken over            one that may not restart the job
@@ -38,7 +39,7 @@ import type { Lease } from "./lease.js";
 import { identifyOnce } from "./list-once.js";
 import { publish } from "./publish.js";
 import { takeShift } from "./shift.js";
-import { batchServedBefore, supersede, tendJobsOfUpload } from "./supersede.js";
+import { batchServedBefore, failUnowned, supersede, tendJobsOfUpload } from "./supersede.js";
 import type { Trigger } from "./triggers.js";
 import { handoverOf } from "./triggers.js";
 
@@ -80,8 +81,7 @@ async function advance(invocation: Invocation, state: ActiveState): Promise<Stat
     case "publish":
       return onPublish(invocation, state);
     case "hand over":
-      await handOver(invocation, handoverOf(state.trigger, invocation.deadlines.startedAt));
-      return { name: "done", result: state.result };
+      return onHandOver(invocation, state);
   }
 }
 
@@ -97,7 +97,7 @@ async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"ident
     if (!ended) return { name: "identify", trigger: { ...trigger, jobId: undefined } };
     // A batch is not started again unasked, since that would call each of its items a second time.
     const owesResult = trigger.caller === "event" && publishedKeyOf(trigger.request.key) !== undefined && !ended.output;
-    if (owesResult) return { name: "identify", trigger: asFreshUploadEvent(trigger) };
+    if (owesResult) return { name: "identify", trigger: asFreshUploadEvent(trigger, identified) };
     return { name: "done", result: ended };
   }
   if (uploadedEtag) await tendJobsOfUpload(invocation, { ...result.input, etag: uploadedEtag }, result.jobId);
@@ -131,6 +131,11 @@ async function onClaim(invocation: Invocation, { trigger, job }: StateNamed<"cla
   if (claimed.outcome === "taken") return { name: "work", trigger, job, lease: claimed.lease };
   const { result } = claimed;
   if (claimed.outcome === "needs an event") return { name: "hand over", trigger: asContinuation(trigger), result };
+  if (claimed.outcome === "reused") {
+    // Whoever uploads an input has no reply but the published result.
+    await publish(invocation, job, trigger.caller === "event" ? claimed.reply : result);
+    return { name: "done", result: claimed.reply };
+  }
   // The orchestrator that ended the job may have died before it published the result.
   return result.status === "running" ? { name: "done", result } : { name: "publish", trigger, job, result };
 }
@@ -154,6 +159,19 @@ async function onPublish(invocation: Invocation, { trigger, job, result }: State
   await publish(invocation, job, result);
   if (decision === "publish, and fail the event") throw new Error(result.error?.message);
   return { name: "done", result };
+}
+
+async function onHandOver(invocation: Invocation, { trigger, result }: StateNamed<"hand over">): Promise<State> {
+  try {
+    await handOver(invocation, handoverOf(trigger, invocation.deadlines.startedAt));
+    return { name: "done", result };
+  } catch (error) {
+    // Lambda would refuse each retry of this event too, and the job would be left running with no word of why.
+    const ended =
+      hasCode(error, "RecursiveInvocation") && (await failUnowned(invocation, result.jobId, toFailure(error)));
+    if (!ended) throw error;
+    return { name: "done", result: ended };
+  }
 }
 
 /** This invocation cannot wait for S3 any longer. The next one goes on waiting, until the outage has met its limit. */
@@ -195,6 +213,9 @@ function asRerun(trigger: Trigger): Trigger {
 }
 
 /** A trigger for whatever job the object under the request's key asks for now, as if S3 had announced it again. */
-function asFreshUploadEvent({ request: { bucket, key }, restart, handovers }: Trigger): Trigger {
+function asFreshUploadEvent({ request: { bucket, key }, handovers }: Trigger, identified: Identified): Trigger {
+  // After a rollback that job may be an old one, and a failure from before the upload is no answer to it.
+  const uploadedAt = identified.found ? identified.job.writtenAt : undefined;
+  const restart = uploadedAt === undefined ? "never" : { ifEndedBefore: uploadedAt };
   return { request: { bucket, key }, caller: "event", restart, handovers };
 }

@@ -8,6 +8,7 @@ import { isJobError, JobError, Outage, toError, toFailure } from "../../../share
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { concludeOutput } from "../../../shared/jobs/output/conclude.js";
 import { type JobRecord, NO_LEASE } from "../../../shared/jobs/record.js";
+import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import { startItemsUntil } from "../items/timing.js";
 import { fanOut } from "./fan-out.js";
@@ -24,6 +25,8 @@ import { writeToInputBucket } from "./publish.js";
  */
 const MAX_STALLS = 4;
 const MAX_DEPLOY_WAIT_MS = 60_000;
+/** A result that is reused gains a field, and a warning that may name all of Lambda's 4 KB of variables twice over. */
+const ROOM_FOR_REUSE_BYTES = 2 ** 13;
 
 type ShiftEnding =
   | { status: "succeeded"; answer: unknown }
@@ -87,7 +90,10 @@ async function withOutputConcluded({ store, id }: Job, ending: ShiftEnding): Pro
 async function work(invocation: Invocation, job: Job, journal: Journal, handovers: number): Promise<ShiftEnding> {
   const { admission } = job;
   if (admission.status === "refused") throw toError(admission.failure);
-  if (journal.claimed.stalls >= MAX_STALLS) throw noProgress(journal.claimed.progress);
+  if (journal.claimed.stalls >= MAX_STALLS) {
+    const message = describeStalls(journal.claimed.progress, invocation.settings.settingNames);
+    throw new JobError({ code: "NoProgress", message });
+  }
 
   const mayHandOver = handovers < MAX_HANDOVERS;
   const { selection } = admission;
@@ -112,18 +118,14 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
   return { status: "running", isStall: !journal.hasProgressed && !isExcused };
 }
 
-function noProgress(progress: JobRecord["progress"]): JobError {
-  return new JobError({ code: "NoProgress", message: describeStalls(progress) });
-}
-
-function describeStalls({ done, size, items }: JobRecord["progress"]): string {
+function describeStalls({ done, size, items }: JobRecord["progress"], { orchestratorMemory } = NAMES_OF_PROPS): string {
   const ranOut = `${MAX_STALLS} orchestrators in a row ran out of time or memory`;
   if (items) {
-    return `${ranOut} without finishing an item; if they had no solver and ran items themselves, one may loop forever or need a higher orchestratorMemoryMb`;
+    return `${ranOut} without finishing an item; if they had no solver and ran items themselves, one may loop forever or need a higher ${orchestratorMemory}`;
   }
   return size > 0 && done === size
-    ? `every chunk is solved, but ${ranOut} making the answer; speed up merge, finish or reduce, start a job with fewer --chunks and a new --label, or raise orchestratorMemoryMb`
-    : `${ranOut} without finishing a chunk; the code may loop forever in parse or plan, or need a higher orchestratorMemoryMb`;
+    ? `every chunk is solved, but ${ranOut} making the answer; speed up merge, finish or reduce, start a job with fewer --chunks and a new --label, or raise ${orchestratorMemory}`
+    : `${ranOut} without finishing a chunk; the code may loop forever in parse or plan, or need a higher ${orchestratorMemory}`;
 }
 
 /**
@@ -143,7 +145,7 @@ function resultAfter(ending: ShiftEnding, { stats, ...result }: Result): Result 
 /** Stores a result that is too large for Lambda's reply, and returns one that points to it. */
 async function fitForReply(job: Job, result: Result): Promise<Result> {
   const json = JSON.stringify(result);
-  if (Buffer.byteLength(json) < MAX_PAYLOAD_BYTES) return result;
+  if (Buffer.byteLength(json) < MAX_PAYLOAD_BYTES - ROOM_FOR_REUSE_BYTES) return result;
   const key = jobKeys.result(job.id);
   await job.store.put(key, json);
   // Whoever invoked with an input in another bucket may look for that key there.

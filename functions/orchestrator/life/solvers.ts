@@ -42,6 +42,7 @@ export async function solveStage<T>(shift: Shift, work: Stage<T>): Promise<Exclu
     ...work,
     concurrency: concurrencyOf(shift),
     solverTimeoutMs: settings.solverTimeoutSeconds * 1000,
+    settingNames: settings.settingNames,
     shiftMs: deadlines.awaitAttemptsUntil - deadlines.startedAt,
     awaitAttemptsUntil: deadlines.awaitAttemptsUntil,
     signal: journal.signal,

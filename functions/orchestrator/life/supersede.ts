@@ -5,6 +5,7 @@
  */
 
 import type { InputVersion, Result } from "../../../shared/contract/result.js";
+import type { Failure } from "../../../shared/errors.js";
 import { failureOf, hasCode } from "../../../shared/errors.js";
 import { jobIdPrefix } from "../../../shared/jobs/keys.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
@@ -44,6 +45,15 @@ export async function reviewJobs(invocation: Invocation, jobIds: readonly string
       await supersede(invocation, jobId);
     }
   }
+}
+
+/** Fails a job that no orchestrator has, and publishes that. It returns nothing if the job goes on, or was never stored. */
+export async function failUnowned(invocation: Invocation, jobId: string, error: Failure): Promise<Result | undefined> {
+  const isUnowned = (record: JobRecord): boolean => lacksOwner(record, invocation.clock.now());
+  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error }, isUnowned);
+  if (!record || isRunning(record)) return undefined;
+  await publishStored(invocation, record);
+  return record.result;
 }
 
 async function publishStored(invocation: Invocation, record: JobRecord): Promise<void> {

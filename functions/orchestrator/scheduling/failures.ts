@@ -4,6 +4,7 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
 import type { Failure } from "../../../shared/errors.js";
 import { JobError, toError } from "../../../shared/errors.js";
+import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
 
 const MAX_OTHERS_NAMED = 3;
 
@@ -16,20 +17,31 @@ export function keptFailing(name: string, attempts: number, others: readonly Chu
   return new JobError({ code: "ChunkFailed", message });
 }
 
-export function keptOverrunning(name: string, chunk: Chunk, resource: "timeout" | "memory", cause: string): JobError {
+/** What a solver has run out of, and how Lambda has put it. */
+interface Overrun {
+  resource: "timeout" | "memory";
+  cause: string;
+}
+
+export function keptOverrunning(
+  name: string,
+  chunk: Chunk,
+  { resource, cause }: Overrun,
+  names = NAMES_OF_PROPS,
+): JobError {
   const units = sizeOf(chunk) === 1 ? `unit ${chunk.start} alone` : `units ${chunk.start} to ${chunk.end - 1}`;
   const message =
     resource === "timeout"
-      ? `${units} timed out again and again (${cause}). The code may loop forever there; if it is only slow, raise solverTimeout`
-      : `${units} ran out of memory again and again (${cause}). The code may loop forever there; if it only needs more, raise solverMemoryMb`;
+      ? `${units} timed out again and again (${cause}). The code may loop forever there; if it is only slow, raise ${names.solverTimeout}`
+      : `${units} ran out of memory again and again (${cause}). The code may loop forever there; if it only needs more, raise ${names.solverMemory}`;
   return new JobError({ code: "ChunkFailed", message: `${name}: ${message}` });
 }
 
 /** `file` says which file and why it cannot be cut, such as `"a.gz" is gzipped`. */
-export function tooMuchForOneSolver(file: string, resource: "timeout" | "memory", cause: string): JobError {
-  const [ending, prop] =
-    resource === "timeout" ? ["timed out", "solverTimeout"] : ["ran out of memory", "solverMemoryMb"];
-  const message = `${file}, so it cannot be cut, and one solver must read all of it. That ${ending} twice (${cause}). Split it into smaller files, or raise ${prop}`;
+export function tooMuchForOneSolver(file: string, { resource, cause }: Overrun, names = NAMES_OF_PROPS): JobError {
+  const [ending, setting] =
+    resource === "timeout" ? ["timed out", names.solverTimeout] : ["ran out of memory", names.solverMemory];
+  const message = `${file}, so it cannot be cut, and one solver must read all of it. That ${ending} twice (${cause}). Split it into smaller files, or raise ${setting}`;
   return new JobError({ code: "ChunkFailed", message });
 }
 

@@ -9,8 +9,9 @@
 import { chunkName } from "../../../shared/contract/chunks.js";
 import type { ItemOrder } from "../../../shared/contract/items.js";
 import type { Failure } from "../../../shared/errors.js";
-import { failureOf } from "../../../shared/errors.js";
+import { failureOf, hasCode } from "../../../shared/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
 import type { NextStep } from "./next-step.js";
 import { decideNextStep, MAX_ATTEMPTS } from "./next-step.js";
 import type { HandedBack, Reply } from "./reply.js";
@@ -23,8 +24,12 @@ const PIECES_AFTER_CRASH = 2;
 /** What a task's history asks of its next attempt. */
 export type Terms = Pick<ItemOrder, "alone" | "verdict">;
 
-export function termsOf({ chunk, tried, verdict }: Task, split: Split): Terms {
-  return { alone: tried && !canSplit(chunk, split), verdict };
+export function termsOf({ chunk, tried, verdict }: Task, split: Split, names = NAMES_OF_PROPS): Terms {
+  const remedy = hasCode(verdict, "ItemTimedOut") ? `; if it is only slow, raise ${names.solverTimeout}` : "";
+  return {
+    alone: tried && !canSplit(chunk, split),
+    verdict: verdict && { ...verdict, message: verdict.message + remedy },
+  };
 }
 
 /** It takes the place of `decideNextStep`. */
@@ -79,6 +84,6 @@ export function withVerdict({ chunk }: Task, verdict: Failure): Task {
 
 function verdictOn(hasTimedOut: boolean, cause: string): Failure {
   return hasTimedOut
-    ? failureOf("ItemTimedOut", `the item alone ran out of time (${cause}); if it is only slow, raise solverTimeout`)
+    ? failureOf("ItemTimedOut", `the item alone ran out of time (${cause})`)
     : failureOf("ItemCrashed", `the item alone ended its solver (${cause})`);
 }

@@ -177,7 +177,7 @@ class Scheduler<T> {
       const wasGivenUp = !this.#running.has(attempt);
       if (!wasGivenUp) this.update(() => this.#handleReply(attempt, reply));
     };
-    const terms = items && termsOf(task, split);
+    const terms = items && termsOf(task, split, this.work.settingNames);
     const replying =
       role === "self"
         ? solveWithoutSolver(task.chunk, terms)
@@ -255,8 +255,8 @@ class Scheduler<T> {
         return;
       case "give up on overruns": {
         const wholeFile = task.overranWhole && this.work.describeWholeFile?.(task.chunk);
-        if (wholeFile) throw tooMuchForOneSolver(wholeFile, next.resource, next.cause);
-        throw keptOverrunning(this.work.nameOf(task.chunk), task.chunk, next.resource, next.cause);
+        if (wholeFile) throw tooMuchForOneSolver(wholeFile, next, this.work.settingNames);
+        throw keptOverrunning(this.work.nameOf(task.chunk), task.chunk, next, this.work.settingNames);
       }
       case "give up on the item":
         this.#queue.putBack([withVerdict(task, next.verdict)]);

@@ -1,6 +1,7 @@
 import type { Clock } from "../../../shared/clock.js";
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import type { SettingNames } from "../../../shared/jobs/setting-names.js";
 import type { Random } from "../../../shared/random.js";
 import type { CircuitBreaker } from "./circuit-breaker.js";
 import type { Terms } from "./item-rules.js";
@@ -13,6 +14,7 @@ export interface Work<T> {
   /** The most attempts that may run at once, duplicates included. */
   concurrency: number;
   solverTimeoutMs: number;
+  settingNames?: SettingNames;
   /** How long a whole shift has for its attempts. A chunk can take no longer, whatever the solver's timeout. */
   shiftMs: number;
   /** No attempt starts after this time. */

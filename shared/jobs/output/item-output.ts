@@ -3,11 +3,14 @@
 import pLimit from "p-limit";
 import { chunkName } from "../../contract/chunks.js";
 import { sha256 } from "../../contract/digest.js";
+import { hasCode, Outage } from "../../errors.js";
 import type { ItemOutput } from "../../kinds/item-work.js";
 import { outcomeOfWrite } from "../../kinds/item-work.js";
 import type { Random } from "../../random.js";
 import { randomName } from "../../random.js";
 import type { ByteStream } from "../../reading/input-file.js";
+import { quote } from "../../text/printable.js";
+import type { Head } from "../bucket.js";
 import { jobKeys, outputKeys } from "../keys.js";
 import type { Store, UploadInParts } from "../store.js";
 
@@ -15,20 +18,27 @@ import type { Store, UploadInParts } from "../store.js";
 const WRITTEN_BY = "gridfan-item";
 /** A stream that is longer than this is uploaded in parts, so that it is never all in memory. */
 const MAX_WHOLE_STREAM_BYTES = 8 * 2 ** 20;
-/** More requests would wait for a connection, and that wait would count towards their timeout. */
-const WRITES_AT_ONCE = 32;
+export interface OutputServices {
+  uploadInParts: UploadInParts;
+  random: Random;
+  /** How many files may be on their way at once, and how many parts. Each holds a connection. */
+  filesAtOnce: number;
+}
 
 export function outputInStore(
   store: Store,
   jobId: string,
-  { uploadInParts, random }: { uploadInParts: UploadInParts; random: Random },
+  { uploadInParts, random, filesAtOnce }: OutputServices,
 ): ItemOutput {
-  const inTurn = pLimit(WRITES_AT_ONCE);
+  // A request keeps its turn while it waits to be sent again, so an S3 that asks to slow down gets fewer of them.
+  // Parts take turns of their own, since they go to another prefix.
+  const [inTurn, partInTurn] = [pLimit(filesAtOnce), pLimit(filesAtOnce)];
+  const takingTurns: Store = { ...store, write: (...request) => inTurn(() => store.write(...request)) };
   return {
     async storePart(range, bytes) {
       // Two attempts at one range may give different records, so each has a name of its own.
       const staged = `${chunkName(range)}-${randomName(random)}`;
-      await store.put(jobKeys.stagedPart(jobId, staged), bytes);
+      await partInTurn(() => store.put(jobKeys.stagedPart(jobId, staged), bytes));
       return staged;
     },
 
@@ -41,13 +51,19 @@ export function outputInStore(
       if (content instanceof Uint8Array) {
         if (await inTurn(() => store.put(key, content, { onlyIf: "absent", metadata }))) return "as written";
       } else {
-        await uploadInParts(store, { key, pieces: content, onlyIf: "absent", metadata });
+        await uploadInParts(takingTurns, { key, pieces: content, onlyIf: "absent", metadata });
       }
-      const stored = (await inTurn(() => store.head(key)))?.metadata;
-      if (!stored) throw new Error(`the upload of ${key} was lost`);
+      const stored = (await inTurn(() => headIfThere(store, key)))?.metadata;
+      // A stream cannot be read twice, so the upload can begin again only in a new attempt. That is no fault of the item.
+      if (!stored) throw new Outage("S3", store.now(), `it has dropped the upload of ${quote(key, 200)}`);
       return outcomeOfWrite({ position: Number(stored[WRITTEN_BY]), digest: stored.sha256 }, { position, digest });
     },
   };
+}
+
+/** A solver may not list its bucket, and to such a caller S3 says "access denied" in place of "no such key". */
+function headIfThere(store: Store, key: string): Promise<Head | undefined> {
+  return store.head(key).catch((error) => (hasCode(error, "AccessDenied") ? undefined : Promise.reject(error)));
 }
 
 /** Gives all of a short stream, or a stream with the same bytes as a long one. */

@@ -13,6 +13,7 @@ import { Notes } from "../../reading/notes.js";
 import { outputKeys } from "../keys.js";
 import type { Store } from "../store.js";
 import { readStored, VERSION } from "../stored.js";
+import { type Variables, VariablesSchema } from "../variables.js";
 import { DeferredItemSchema, DoneRangeSchema, FailedItemSchema, NoteSchema, StagedPartSchema } from "./schemas.js";
 
 const AcceptedPartSchema = v.object({
@@ -27,6 +28,8 @@ const EntrySchema = v.object({
   owner: v.string(),
   /** When that orchestrator's run began, which tells one run from another. */
   run: v.number(),
+  /** The user's environment variables, with which the entry's items were called. */
+  variables: VariablesSchema,
   /** The extension of the files of records. */
   extension: v.picklist(["jsonl", "txt"]),
   /** The names of accepted parts that were lost before they were put in place. Their items count as unstarted again. */
@@ -50,6 +53,8 @@ export class OutputLog {
   readonly failedInRuns = new Map<number, { first: number; last: number }>();
   /** For each item that was ever deferred, by its position: the last run that did so, and its throws in that run. */
   readonly deferred = new Map<number, { run: number; throws: number }>();
+  /** The variables of each entry in which an item has succeeded. */
+  readonly doneWith: Variables[] = [];
   /** It is undefined until an orchestrator has begun to work on the items. */
   extension: LogEntry["extension"] | undefined;
   /** How many entries have been read or written. */
@@ -77,7 +82,8 @@ export class OutputLog {
   }
 
   /** Counts an entry, or a piece of one that is yet to be appended. */
-  apply({ run, extension, withdrawn, done, failed, deferred, notes }: LogEntry): void {
+  apply({ run, variables, extension, withdrawn, done, failed, deferred, notes }: LogEntry): void {
+    if (done.some(({ items }) => items > 0)) this.doneWith.push(variables);
     this.extension = extension;
     if (withdrawn.length > 0) {
       const names = new Set(withdrawn);

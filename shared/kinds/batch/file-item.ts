@@ -5,11 +5,19 @@ import type { ByteStream, InputFile } from "../../reading/input-file.js";
 import type { Notes } from "../../reading/notes.js";
 import type { ReadSettings } from "../../reading/settings.js";
 import type { FileItem } from "./definition.js";
+import type { FileTurns } from "./file-turns.js";
 
-export function fileItemOf(
-  file: InputFile,
-  { settings, notes, onFault }: { settings: ReadSettings; notes: Notes; onFault(error: unknown): void },
-): FileItem {
+export interface ItemReading {
+  settings: ReadSettings;
+  /** Gets what is noticed about the files. */
+  notes: Notes;
+  turns: FileTurns;
+  /** Is called if fetching a file for the user's code fails. That is no fault of the item, whatever its code does next. */
+  onFault(error: unknown): void;
+}
+
+/** What `each` gets for a whole file. */
+export function fileItemOf(file: InputFile, { settings, notes, turns, onFault }: ItemReading): FileItem {
   const { name, size } = file;
   async function* read(start = 0, end = size): ByteStream {
     const pieces = (start < end ? file.read(start, end) : noBytes())[Symbol.asyncIterator]();
@@ -50,8 +58,9 @@ export function fileItemOf(
   }
 
   // The module is not imported, so that the library can still be bundled for a report's page.
-  const stream = (): ByteStream => process.getBuiltinModule("node:stream").Readable.from(read(), { objectMode: false });
-  return { name, size, ...file.location, bytes, text, stream };
+  const stream = (): ByteStream =>
+    process.getBuiltinModule("node:stream").Readable.from(turns.stream(size, read), { objectMode: false });
+  return { name, size, ...file.location, bytes: () => turns.take(bytes), text: () => turns.take(text), stream };
 }
 
 async function* noBytes(): ByteStream {}

@@ -4,9 +4,8 @@ import type { Stretch } from "../../contract/items.js";
 import type { SpanToRead } from "../../reading/chunk-reader.js";
 import { ChunkReader } from "../../reading/chunk-reader.js";
 import type { InputFile } from "../../reading/input-file.js";
-import type { Notes } from "../../reading/notes.js";
-import type { ReadSettings } from "../../reading/settings.js";
 import type { RecordList } from "../../reading/splitters/splitter.js";
+import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 
 /** The strings of a small block die young, which is cheap. */
@@ -22,14 +21,6 @@ export interface Item {
   value(): unknown;
   /** A text that differs for an item with other content. */
   content(): string;
-}
-
-export interface ItemReading {
-  settings: ReadSettings;
-  /** Gets what is noticed about the files. */
-  notes: Notes;
-  /** Is called if fetching a file for the user's code fails. That is no fault of the item, whatever its code does next. */
-  onFault(error: unknown): void;
 }
 
 /** Gives the items in order, some at a time. Each stays good for as long as it is needed. */

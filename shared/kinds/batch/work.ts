@@ -15,6 +15,7 @@ import type { ItemWorkContext, NotedReport } from "../item-work.js";
 import type { Selection } from "../kind.js";
 import type { AnyBatch } from "./definition.js";
 import { FailedItems } from "./failed-item.js";
+import { FileTurns } from "./file-turns.js";
 import type { ItemOutcome } from "./item-call.js";
 import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
@@ -131,7 +132,8 @@ class OrderAtWork {
 
   async #startAll(): Promise<void> {
     const { stretches } = this.order;
-    const reading = { settings: this.selection.program, notes: this.#notes, onFault: this.#setup.onFault };
+    const turns = new FileTurns(this.context.filesAtOnce, this.#atOnce);
+    const reading = { settings: this.selection.program, notes: this.#notes, turns, onFault: this.#setup.onFault };
     for await (const items of itemsOf(stretches, this.context.files, reading)) {
       for (let next = 0; next < items.length; ) {
         if (!this.#mayGoOn()) return this.#reach(items[next].position);

@@ -8,6 +8,7 @@
 
 import { MAX_BLOCK_BYTES } from "../../reading/chunk-reader.js";
 import type { LentBlock } from "../../reading/lent-block.js";
+import { valuesIn } from "../returned-again.js";
 
 /** A chunk begins with a block of this size. */
 export const SMALL_BLOCK_BYTES = 2 ** 19;
@@ -17,7 +18,7 @@ export function nextBlockBytes(last: LentBlock, result: unknown): number {
   return last.hasMadeStrings && isSmall(result) ? SMALL_BLOCK_BYTES : MAX_BLOCK_BYTES;
 }
 
-function isSmall(result: unknown): boolean {
+export function isSmall(result: unknown): boolean {
   const unopened = [result];
   let count = 0;
   while (unopened.length > 0) {
@@ -27,10 +28,4 @@ function isSmall(result: unknown): boolean {
     }
   }
   return true;
-}
-
-function valuesIn(value: unknown): Iterable<unknown> {
-  if (typeof value !== "object" || value === null) return [];
-  if (value instanceof Map) return value.values();
-  return Symbol.iterator in value ? (value as Iterable<unknown>) : Object.values(value);
 }

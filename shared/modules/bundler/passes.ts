@@ -1,5 +1,5 @@
 /** Bundles a module, and leaves out one package after another until the rest can be bundled. Most need one pass. */
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { BuildOptions } from "esbuild";
 import { distPath } from "../../dist-path.js";
@@ -58,8 +58,21 @@ export async function bundleForNode(entry: string): Promise<Bundle> {
     const library = realpathSync(distPath("library.js"));
     const isGridfan = (source: string): boolean =>
       source.startsWith(ES_MODULE_STUB) || library === resolve(dirname(entry), decodeURI(source));
-    return { code: withSourceMap(code, map, isGridfan), packages: { ...shipment.extras, ...imported } };
+    const packages = { ...shipment.extras, ...imported };
+    return { code: withSourceMap(code, map, isGridfan), packages, sources: sourcesOf(entry, probe, library) };
   }
+}
+
+/** The module's own file goes by no name, so that it may be renamed or copied. */
+function sourcesOf(entry: string, { metafile }: Built, library: string): Bundle["sources"] {
+  const [entryName] = Object.values(metafile.outputs).flatMap(({ entryPoint }) => entryPoint ?? []);
+  const sources = Object.keys(metafile.inputs).map((name) => {
+    // esbuild puts an import's attributes after the name of its file.
+    const path = resolve(dirname(entry), name.replace(/ with \{.*\}$/, ""));
+    return [name === entryName ? "" : name, path];
+  });
+  // A stub has no file.
+  return Object.fromEntries(sources.filter(([, path]) => path !== library && existsSync(path)));
 }
 
 /** Leads the parts of `import.meta` to those of `import-meta.ts`, except where code has a fallback of its own. */

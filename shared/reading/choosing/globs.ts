@@ -33,3 +33,8 @@ export function matcherFor(glob: string): (name: string) => boolean {
     return !wantsFolder && pattern.test(name);
   };
 }
+
+/** On Windows a backslash in a path parts its folders, unless the glob shows by an escaped bracket that it means none. */
+export function asGlobOfThisMachine(glob: string): string {
+  return process.platform === "win32" && !/\\[\]}]/.test(glob) ? glob.replaceAll("\\", "/") : glob;
+}

@@ -1,6 +1,7 @@
 /** Finds the files on this machine that some files, folders and globs stand for. */
 
 import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { quote } from "../../text/printable.js";
 import { checkFileCount, inNameOrder } from "../input-file.js";
@@ -8,14 +9,18 @@ import { cannotRead, orCannotRead } from "../whole-file.js";
 import { DATA_DIR_MARKER, LeftOut, OUTPUT_MARKER } from "./clutter.js";
 import type { FileChoice, FileFilter } from "./filter.js";
 import { commonFolderOf, filterFor, nothingToRead, relativeToCommonFolder } from "./filter.js";
-import { fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
+import { asGlobOfThisMachine, fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
+import { Outputs, type Peek } from "./outputs.js";
 
 export interface LocalListing {
   /** In the order of their names. */
   files: { path: string; name: string }[];
   /** The name of the folder that was searched. */
   folderName: string;
-  warnings: string[];
+  /** What was left out, and which globs have matched nothing. */
+  aboutChoice: string[];
+  /** Whether an output that is read has items undone. */
+  aboutOutputs: string[];
 }
 
 /** One of the paths that the user gave. */
@@ -33,16 +38,21 @@ interface Operand {
 /** A folder that holds one of these files is a data folder or an output folder of gridfan's. */
 const OWN_FOLDER_MARKERS = [DATA_DIR_MARKER, OUTPUT_MARKER];
 
-export function listLocalFiles(paths: readonly string[], choice: FileChoice): LocalListing {
+const ON_DISK: Peek = {
+  has: async (path) => existsSync(path),
+  textOf: (path) => readFile(path, "utf8").catch(() => undefined),
+};
+
+export async function listLocalFiles(paths: readonly string[], given: FileChoice): Promise<LocalListing> {
+  const choice = { include: given.include?.map(asGlobOfThisMachine), exclude: given.exclude?.map(asGlobOfThisMachine) };
   const operands = paths.map(operandOf);
   const root = commonFolderOf(operands.map(({ folder }) => folder));
   const filter = filterFor(choice);
   const search = new Search(root, filter);
   for (const operand of operands) search.add(operand);
-  const found = search.files();
-
+  const { found, isEmptyOutput, aboutOutputs } = await dataAmong(search, operands, choice);
   const isOneFolder = operands.length === 1 && !operands[0].glob;
-  if (found.length === 0) {
+  if (found.length === 0 && !isEmptyOutput) {
     const where = isOneFolder && operands[0].folder === folderPath(paths[0]) ? "in the folder" : "among";
     throw nothingToRead(
       `there are no files ${where} ${paths.map((path) => quote(path, 200)).join(", ")}`,
@@ -53,8 +63,40 @@ export function listLocalFiles(paths: readonly string[], choice: FileChoice): Lo
   return {
     files: inNameOrder(isOneFolder ? found : relativeToCommonFolder(found)),
     folderName: basename(root) || "files",
-    warnings: [...search.leftOut.warnings(), ...filter.warnings()],
+    aboutChoice: [...search.leftOut.warnings(), ...filter.warnings()],
+    aboutOutputs,
   };
+}
+
+/** Takes from the files that were found those that are no data of the output that they lie in. */
+async function dataAmong(
+  search: Search,
+  operands: readonly Operand[],
+  { include = [] }: FileChoice,
+): Promise<{ found: Found[]; isEmptyOutput: boolean; aboutOutputs: string[] }> {
+  const all = search.files();
+  const named = operands.filter(({ glob }) => !glob).map(({ start }) => realPathOf(start));
+  const folders = named.filter((path) => statOf(path)?.isDirectory()).map(folderPath);
+  const outputs = new Outputs(include);
+  await outputs.lookAround([...folders, ...all.map(({ realPath }) => realPath)], ON_DISK);
+
+  const withData = new Set(
+    all.flatMap(({ realPath }) => (outputs.isBookkeeping(realPath) ? [] : outputs.topOf(realPath))),
+  );
+  const isNamed = new Set(named);
+  const found = all.filter(({ name, realPath, size }) => {
+    const isBookkeeping = outputs.isBookkeeping(realPath);
+    if (!isNamed.has(realPath)) return !isBookkeeping && !outputs.isEmptyRecords(realPath, size);
+    // A user may mean to read the failed items. But beside the records, they come from a shell's `out/*`.
+    const isBesideData = isBookkeeping && withData.has(outputs.topOf(realPath));
+    if (isBesideData) search.leftOut.add(name);
+    return !isBesideData;
+  });
+  const hasEmptyRecords = all.some(({ realPath, size }) => outputs.isEmptyRecords(realPath, size));
+  const isEmptyOutput =
+    hasEmptyRecords || (include.length === 0 && folders.some((folder) => outputs.mayBeEmpty(folder)));
+  const readsOnlyBookkeeping = found.length > 0 && found.every(({ realPath }) => outputs.isBookkeeping(realPath));
+  return { found, isEmptyOutput, aboutOutputs: readsOnlyBookkeeping ? [] : outputs.warnings() };
 }
 
 function operandOf(text: string): Operand {
@@ -62,15 +104,20 @@ function operandOf(text: string): Operand {
     const isFolder = orCannotRead(text, () => statSync(text)).isDirectory();
     return { text, start: text, folder: folderPath(isFolder ? text : dirname(text)) };
   }
-  const fixed = fixedStartOf(text);
+  const glob = asGlobOfThisMachine(text);
+  const fixed = fixedStartOf(glob);
   const start = fixed.slice(0, fixed.lastIndexOf("/") + 1);
-  const pattern = text.slice(start.length);
+  const pattern = glob.slice(start.length);
   const maxDepth = pattern.includes("**") ? Number.POSITIVE_INFINITY : pattern.split("/").length - 1;
   return { text, start: start || ".", folder: folderPath(start), glob: { matches: matcherFor(pattern), maxDepth } };
 }
 
 function withSlashes(path: string): string {
   return resolve(path).split(sep).join("/");
+}
+
+function realPathOf(path: string): string {
+  return withSlashes(realpathSync.native(path));
 }
 
 function folderPath(path: string): string {
@@ -81,6 +128,8 @@ interface Found {
   path: string;
   /** Its name within the search's root. */
   name: string;
+  realPath: string;
+  size: number;
   /** Whether it is reached through a link. */
   isLinked: boolean;
 }
@@ -137,12 +186,11 @@ class Search {
   }
 
   #addFile(path: string): void {
-    if (!orCannotRead(path, () => statSync(path)).isFile()) {
-      throw cannotRead(path, new Error("it is neither a file nor a folder"));
-    }
+    const stats = orCannotRead(path, () => statSync(path));
+    if (!stats.isFile()) throw cannotRead(path, new Error("it is neither a file nor a folder"));
     const name = this.#nameOf(path);
-    const realPath = withSlashes(realpathSync.native(path));
-    const file = { path, name, isLinked: realPath !== this.#realRoot + name };
+    const realPath = realPathOf(path);
+    const file = { path, name, realPath, size: stats.size, isLinked: realPath !== this.#realRoot + name };
     const earlier = this.#byRealPath.get(realPath);
     if (earlier?.name === name) return;
     // Of two ways to one file, the direct one is kept, and of two links the first by name.

@@ -1,7 +1,8 @@
 /** Choosing files on this machine, and files that change while they are read. */
+
 import { appendFileSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { withLocalFiles } from "../../../shared/reading/local-files.js";
 import { folderOf } from "../../support/files.js";
 
@@ -140,3 +141,15 @@ test.runIf(process.platform === "linux")(
     await expect(list("/proc", ["version"])).rejects.toThrow(/"\/proc\/version": it has content though its size is 0/);
   },
 );
+
+test("on Windows, a backslash in a glob parts folders, unless the glob escapes a bracket", async () => {
+  const dir = folderOf({ "logs/2026/a.log": "", "logs/2026/b.txt": "", "logs/tmp/c.log": "", "logs/d[1].log": "" });
+  const namesFor = (glob, choice = {}) =>
+    withLocalFiles([glob], choice, async ({ files }) => files.map(({ name }) => name));
+  await expect(namesFor(`${dir}\\logs\\2026\\*.log`)).rejects.toMatchObject({ code: "InputNotFound" });
+  const platform = vi.spyOn(process, "platform", "get").mockReturnValue("win32");
+  onTestFinished(() => platform.mockRestore());
+  expect(await namesFor(`${dir}\\logs\\2026\\*.log`)).toEqual(["a.log"]);
+  expect(await namesFor(`${dir}/logs`, { include: ["*\\*.log"], exclude: ["tmp\\"] })).toEqual(["2026/a.log"]);
+  expect(await namesFor(`${dir}/logs/d\\[1\\].*`)).toEqual(["d[1].log"]);
+});

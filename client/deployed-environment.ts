@@ -1,15 +1,13 @@
-import { factsIn } from "../shared/aws/batches.js";
 import { TIMED_OUT, within } from "../shared/clock.js";
 import { startRetrier } from "../shared/jobs/retry.js";
 import { IDLE_TIMEOUT_MS } from "../shared/jobs/store.js";
-import type { ProgramFacts } from "../shared/kinds/catalog.js";
 import type { CallContext } from "./backend.js";
 
 /**
- * Finds out what a program is whose code this process lacks. It waits out an outage, because a guess could upload a
- * batch's input to another place than last time, and so make a new job that calls every item again.
+ * Reads the orchestrator's environment variables, which say what is deployed. It waits out an outage, because a guess
+ * could upload a batch's input to another place than last time, and so make a new job that calls every item again.
  */
-export async function deployedFactsOf(context: CallContext, name: string): Promise<ProgramFacts> {
+export async function deployedEnvironmentOf(context: CallContext): Promise<Record<string, string>> {
   const retrier = startRetrier("Lambda", context);
   for (;;) {
     const request = new AbortController();
@@ -22,7 +20,7 @@ export async function deployedFactsOf(context: CallContext, name: string): Promi
     request.abort();
     if (environment !== undefined && environment !== TIMED_OUT) {
       retrier.succeeded();
-      return factsIn(environment, name);
+      return environment;
     }
     await retrier.pauseAfter("cannot read the orchestrator's settings");
   }

@@ -1,0 +1,47 @@
+/**
+ * Tells whether two machines have the same module. Their bundles cannot tell that, since those hold gridfan's library
+ * and each platform's builds of native packages. So this goes by the module's own files and its packages' versions.
+ */
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { sha256 } from "../contract/digest.js";
+import type { Bundle } from "./bundle.js";
+import { filesOf } from "./packages/files.js";
+import { dependenciesOf, installedFolderOf } from "./packages/installed.js";
+import { readManifest } from "./packages/manifest.js";
+
+const DIGEST_LENGTH = 16;
+/** Git may give these other line ends on Windows, which makes no difference to what they mean. */
+const CODE = /\.([cm]?[jt]sx?|json)$/;
+
+export function sourceDigestOf({ sources = {}, packages }: Bundle): string {
+  const facts = new Set<string>();
+  const packageFolders = new Set<string>();
+  for (const [name, path] of Object.entries(sources)) {
+    const folder = installedFolderOf(path);
+    if (folder) packageFolders.add(folder);
+    else facts.add(`${name} ${digestOfFile(path)}`);
+  }
+  for (const { folder, isOptional } of Object.values(packages)) if (!isOptional) packageFolders.add(folder);
+
+  // The loop also visits the folders that it adds.
+  for (const folder of packageFolders) {
+    const { name, version, os, cpu, libc } = readManifest(folder);
+    const isForOnePlatform = os.length + cpu.length + libc.length > 0;
+    if (isForOnePlatform || name === "gridfan") continue;
+    facts.add(`${name}@${version}`);
+    // A workspace's package is the user's own code, which is edited without a new version.
+    const ownFiles = installedFolderOf(folder) ? [] : filesOf(folder);
+    for (const { path } of ownFiles) facts.add(`${name}/${path} ${digestOfFile(join(folder, path))}`);
+    for (const dependency of dependenciesOf(folder)) {
+      if (dependency.folder && !dependency.isOptional) packageFolders.add(dependency.folder);
+    }
+  }
+  return sha256(JSON.stringify([...facts].sort())).slice(0, DIGEST_LENGTH);
+}
+
+function digestOfFile(path: string): string {
+  const bytes = readFileSync(path);
+  return sha256(CODE.test(path) ? bytes.toString().replaceAll("\r\n", "\n") : bytes);
+}
