@@ -1,7 +1,6 @@
 /** `--out` for a job of the pipeline. */
 
-import type { Output } from "../client/output.js";
-import { download, openOutput } from "../client/output.js";
+import { download, type Output, openOutput } from "../client/output.js";
 import type { Result } from "../shared/contract/result.js";
 import { checkOutputFolder, defaultOutputFolder } from "../shared/disk/output-folder.js";
 import { failureOf, invalidRequest } from "../shared/errors.js";

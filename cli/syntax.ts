@@ -59,7 +59,7 @@ export const FLAGS = {
   },
   "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
-  "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of both functions" },
+  "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of the functions" },
   "function-memory": { value: "MB", range: [128, 10_240], help: "the memory of both functions" },
   env: { value: "KEY=VALUE", repeats: true, help: "an environment variable for your own code; may repeat" },
   size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },

@@ -61,7 +61,6 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
         );
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
-
       const job = await start(connection, input, { ...settings, onlyJobId }, signal).catch(async (error) => {
         if (flags.out && onlyJobId && hasCode(error, "OtherJob")) throw heldByOtherJob(flags.out, onlyJobId);
         throw await explainMissingBucket(connection, input, error);
@@ -71,9 +70,11 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
         display.stop();
         const status = await job.status();
         await noteIfReused(connection, status);
-        if (!flags.json) printWarnings(status);
         if (flags.json) printJson(status);
-        else print(job.id);
+        else {
+          printWarnings(status);
+          print(job.id);
+        }
         return 0;
       }
       const result = await job

@@ -23,7 +23,6 @@ export const STAND_IN_BUNDLE = "stand-in.cjs";
 export interface SolverSettings {
   /** Paths of the users' bundled modules, absolute or relative to the handler. */
   puzzleFiles: string[];
-
   /** How many files a batch's items may fetch at once, and how many they may store. The default suits Lambda. */
   filesAtOnce?: number;
 }

@@ -11,8 +11,7 @@ import { Upload } from "@aws-sdk/lib-storage";
 import { type Failure, isJobError, toError } from "../errors.js";
 import { NO_SUCH_UPLOAD } from "../jobs/bucket.js";
 import type { LargeUpload, Store } from "../jobs/store.js";
-import type { Advise } from "./errors.js";
-import { httpStatus } from "./errors.js";
+import { type Advise, httpStatus } from "./errors.js";
 import { sendToS3 } from "./s3.js";
 
 const MIN_PART_BYTES = 8 * 2 ** 20;

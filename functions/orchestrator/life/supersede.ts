@@ -5,8 +5,7 @@
  */
 
 import type { InputVersion, Result } from "../../../shared/contract/result.js";
-import type { Failure } from "../../../shared/errors.js";
-import { failureOf, hasCode } from "../../../shared/errors.js";
+import { type Failure, failureOf, hasCode } from "../../../shared/errors.js";
 import { jobIdPrefix } from "../../../shared/jobs/keys.js";
 import type { JobRecord } from "../../../shared/jobs/record.js";
 import { endJob, findRecords, isRunning, lacksOwner, readRecord, requestOf } from "../../../shared/jobs/record.js";

@@ -18,6 +18,7 @@ import type { Store, UploadInParts } from "../store.js";
 const WRITTEN_BY = "gridfan-item";
 /** A stream that is longer than this is uploaded in parts, so that it is never all in memory. */
 const MAX_WHOLE_STREAM_BYTES = 8 * 2 ** 20;
+
 export interface OutputServices {
   uploadInParts: UploadInParts;
   random: Random;
