@@ -1,5 +1,5 @@
 /** What a release had stays. Each release made its own fixtures, and they are never regenerated. */
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { App, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
@@ -8,6 +8,7 @@ import { Gridfan } from "../cdk/gridfan.js";
 import { COMMANDS, FLAGS } from "../cli/syntax.js";
 import release1 from "./fixtures/release-0.1.0.json" with { type: "json" };
 import release2 from "./fixtures/release-0.2.0.json" with { type: "json" };
+import release3 from "./fixtures/release-0.3.0.json" with { type: "json" };
 import { gridfanJson, serve, typeErrorsIn } from "./support/command.js";
 import { ROOT, tempDir } from "./support/files.js";
 import { connect } from "./support/pipeline.js";
@@ -21,6 +22,7 @@ function copyOfFixture(name) {
 describe.each([
   ["0.1.0", release1],
   ["0.2.0", release2],
+  ["0.3.0", release3],
 ])("release %s", (_version, released) => {
   test("every command keeps its flags, and every flag its form", () => {
     for (const [name, flags] of Object.entries(released.commands)) {
@@ -43,7 +45,8 @@ describe.each([
   });
 });
 
-test.each(Object.entries(release2.exports))("%s exports all that it did in release 0.2.0", async (entry, names) => {
+test.each(Object.keys(release3.exports))("%s exports all that it did in each release", async (entry) => {
+  const names = [...release2.exports[entry], ...release3.exports[entry]];
   expect(Object.keys(await import(entry))).toEqual(expect.arrayContaining(names));
 });
 
@@ -81,4 +84,37 @@ test("serve takes up the stored event of release 0.2.0, and scans its uploaded f
   expect((await result("waiting.txt")).answer).toEqual({ visited: 123, loops: 18 });
   const [key] = await store.list("data/folders/");
   expect(await invoke({ key, puzzle: "logs" })).toMatchObject({ answer: { lines: 8, levels: { ERROR: 2 } } });
+});
+
+test("the outputs in a bucket of release 0.3.0 download as they did then, also into that release's folders", async () => {
+  const [dir, released, rewritten] = ["data-0.3.0", "outputs-0.3.0", "outputs-0.3.0"].map(copyOfFixture);
+  const { jobs } = await gridfanJson(["status", "--data-dir", dir]);
+  expect(jobs).toMatchObject([{ error: { code: "ItemsFailed" } }, { progress: { items: { done: 3 } } }]);
+  for (const [{ jobId }, name, files] of [
+    [jobs[0], "incomplete", []],
+    [jobs[1], "complete", ["files/two/root.txt"]],
+  ]) {
+    for (const out of [join(tempDir(), name), join(rewritten, name)]) {
+      expect(await gridfanJson(["status", jobId, "--out", out, "--data-dir", dir])).toMatchObject({ out });
+      for (const file of ["records.jsonl", "failed.jsonl", ...files]) {
+        expect(readFileSync(join(out, file), "utf8")).toBe(readFileSync(join(released, name, file), "utf8"));
+      }
+    }
+  }
+});
+
+test("an output of release 0.3.0 is the input of a job, from its folder and from its bucket", async () => {
+  const [dir, folders] = ["data-0.3.0", "outputs-0.3.0"].map(copyOfFixture);
+  const { jobs } = await gridfanJson(["status", "--data-dir", dir]);
+  const filter = ["--puzzle", "examples/filter/batch.ts", "--option", "word=square", "--data-dir", dir];
+  const undone = [expect.stringContaining("had items undone")];
+  for (const [input, items, records, warnings] of [
+    [join(folders, "complete"), 4, 3],
+    [join(folders, "incomplete"), 2, 2, undone],
+    [`s3://gridfan/${jobs[1].output.prefix}`, 4, 3],
+    [`s3://gridfan/${jobs[0].output.prefix}`, 2, 2, undone],
+  ]) {
+    const result = await gridfanJson(["run", input, ...filter, "--out", join(tempDir(), "out")]);
+    expect([result.answer, result.warnings], input).toEqual([{ items, records, files: 0 }, warnings]);
+  }
 });

@@ -45,8 +45,10 @@ test.each(["orchestrator", "solver"])(
     expect(settings).not.toHaveProperty("ReservedConcurrentExecutions");
     expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
     const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
-    expect(new Set(Object.keys(environmentOf(template, role)).filter((name) => name !== "GRIDFAN_VERSION"))).toEqual(
-      new Set(read),
+    const readByClients = ["GRIDFAN_VERSION", "GRIDFAN_SOURCES"];
+    const withDefault = ["GRIDFAN_FILES_AT_ONCE", "GRIDFAN_SETTING_NAMES", "GRIDFAN_VARIABLES"];
+    expect(new Set(Object.keys(environmentOf(template, role)).filter((name) => !readByClients.includes(name)))).toEqual(
+      new Set(read.filter((name) => !withDefault.includes(name))),
     );
   },
 );

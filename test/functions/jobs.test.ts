@@ -14,7 +14,9 @@ test("a repeated event and invokes share one job", async () => {
   const replies = Promise.all([invoke({ key: KEY }), invoke({ key: KEY, chunks: 2, options: { note: "none" } })]);
   job.release();
   const stored = await result("probe/a");
-  expect([...(await replies), await invoke({ key: KEY })]).toEqual([stored, stored, stored]);
+  // These two may have reached an orchestrator before the job's end or after it.
+  expect((await replies).map(({ reused, ...reply }) => reply)).toEqual([stored, stored]);
+  expect([stored.reused, await invoke({ key: KEY })]).toEqual([undefined, { ...stored, reused: true }]);
   expect(stored).toMatchObject({ answer: { sum: job.sum }, stats: { invocations: 60 } });
   expect(job.solves()).toEqual(eachOnce(60));
   expect((await invoke({ key: KEY, options: { note: "other" } })).jobId).not.toBe(stored.jobId);

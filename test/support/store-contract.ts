@@ -14,7 +14,8 @@ export function storeContract(emptyBucket) {
   test("the store keeps a body and its metadata, and the same bytes keep their ETag", async () => {
     expect([await store.head("a"), await store.get("a")]).toEqual([undefined, undefined]);
     const etag = await store.put("a", "größe", { metadata: { list: "true" } });
-    expect([await store.head("a"), await text("a")]).toEqual([{ etag, size: 7, metadata: { list: "true" } }, "größe"]);
+    const head = { etag, size: 7, metadata: { list: "true" }, writtenAt: expect.any(Number) };
+    expect([await store.head("a"), await text("a")]).toEqual([head, "größe"]);
     expect(await store.put("a", Buffer.from("größe"))).toBe(etag);
     expect((await store.head("a")).metadata).toEqual({});
   });

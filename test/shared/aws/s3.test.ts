@@ -79,7 +79,9 @@ test.each([
   ["DEEP_ARCHIVE", "under way", { storageClass: "DEEP_ARCHIVE", isArchived: true }],
   ["GLACIER", "finished", { storageClass: "GLACIER" }],
 ])("a HEAD and a listing agree on the class %s with the restore %s", async (storageClass, restore, storage) => {
+  const writtenAt = Date.UTC(2026, 2, 1);
   const headers = {
+    "last-modified": new Date(writtenAt).toUTCString(),
     ...(storageClass && { "x-amz-storage-class": storageClass }),
     ...(restore && { "x-amz-restore": restore === "finished" ? RESTORED : 'ongoing-request="true"' }),
   };
@@ -91,7 +93,7 @@ test.each([
     HEAD: [200, "", headers],
     GET: [200, `<ListBucketResult><Contents><Key>k</Key>${fields.join("")}</Contents></ListBucketResult>`],
   });
-  expect(await bucket.head("k", signal)).toStrictEqual({ etag: "", size: 0, metadata: {}, ...storage });
+  expect(await bucket.head("k", signal)).toStrictEqual({ etag: "", size: 0, metadata: {}, writtenAt, ...storage });
   const { objects } = await bucket.list({ prefix: "" }, signal);
   expect(objects).toStrictEqual([{ key: "k", etag: "", size: 0, ...storage }]);
   expect(requests[1].headers["x-amz-optional-object-attributes"]).toBe("RestoreStatus");

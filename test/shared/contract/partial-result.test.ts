@@ -139,5 +139,6 @@ test("the work of checking a total grows in step with the files, and not with th
     await scanInChunks(collecting({ map: () => [watched()] }), files);
     return looks;
   }
-  expect(await looksFor(500)).toBe(10 * (await looksFor(50)));
+  const [few, more, most] = [await looksFor(5), await looksFor(50), await looksFor(500)];
+  expect([more > few, most - more]).toEqual([true, 10 * (more - few)]);
 });
