@@ -4,6 +4,7 @@ import { storeContract } from "../support/store-contract.js";
 import { MemoryS3 } from "./memory-s3.js";
 import { planOf } from "./plan.js";
 import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
+import { KEY, MINUTE, QUICK, simulate, upload } from "./scenario.js";
 import { World } from "./world.js";
 
 describe("the store in memory", () => storeContract(() => new MemoryS3().bucket(Date.now)));
@@ -52,6 +53,20 @@ test("a repeated start may list again after a lister whose first request was los
 
 test("an upload during a rollback runs the earlier code's failed job again", async () => {
   expect((await new World(planOf(65_855)).run()).violations).toEqual([]);
+});
+
+test("an invoke that has waited for a job is not told that its result is reused, and a later one is", async () => {
+  const invokeAt = (at) => ({ kind: "invoke", key: KEY, at });
+  const { world } = await simulate({
+    actions: [upload({ ...QUICK, msPerUnit: 1000 }), invokeAt(3000), invokeAt(MINUTE)],
+  });
+  const replies = world.lambda.invocations.filter(({ role, event }) => role === "orchestrator" && event.key);
+  expect(replies.map(({ outcome }) => JSON.parse(outcome.value)).map(({ status, reused }) => [status, reused])).toEqual(
+    [
+      ["succeeded", undefined],
+      ["succeeded", true],
+    ],
+  );
 });
 
 test("a seed replays the same trace", async () => {
