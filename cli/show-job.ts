@@ -52,7 +52,7 @@ export async function showJob(
   }
 
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
-  if (!flags.json && items) printItems(result, items, saving === "never" || (saving === "if asked" && !flags.out));
+  if (!flags.json && items) printItems(result, items, flags, saving);
   if (!flags.json && exitCode !== EXIT_CODES.badInput) printStats(result, simulated, selection);
   if (!flags.draw && !flags.report) return exitCode;
 
@@ -81,11 +81,21 @@ function selectionOf(result: Result, { programs }: ProgramChoice): Selection | u
   }
 }
 
-function printItems({ jobId, status, output }: Result, items: ItemProgress, isUnsaved: boolean): void {
+function printItems({ jobId, status, output }: Result, items: ItemProgress, flags: Flags, saving: Saving): void {
   if (status !== "succeeded") note(countItems(items));
   for (const error of firstErrorsOf(items)) note(`  ${error}`);
+  const isUnsaved = saving === "never" || (saving === "if asked" && !flags.out);
   if (!isUnsaved || !output || status === "running") return;
-  note(`the output is in s3://${output.bucket}/${output.prefix}; to fetch it: gridfan status ${jobId} --out DIR`);
+  const command = ["gridfan status", jobId, ...targetIn(flags), "--out DIR"].join(" ");
+  note(`the output is in s3://${output.bucket}/${output.prefix}; to fetch it: ${command}`);
+}
+
+/** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */
+function targetIn(flags: Flags): string[] {
+  return (["stack", "profile", "region", "endpoint", "data-dir"] as const).flatMap((name) => {
+    const value = flags[name];
+    return value ? [`--${name}`, /^[\w./:@-]+$/.test(value) ? value : name.toUpperCase()] : [];
+  });
 }
 
 function printStats({ jobId, stats }: Result, simulated: boolean, selection: Selection | undefined): void {

@@ -2,7 +2,6 @@
 
 import { sha256 } from "../shared/contract/digest.js";
 import type { ItemTally } from "../shared/contract/item-tally.js";
-import { failedLines } from "../shared/contract/item-tally.js";
 import type { OutputDraft } from "../shared/disk/output-draft.js";
 import { withOutputDraft } from "../shared/disk/output-draft.js";
 import { defaultOutputFolder } from "../shared/disk/output-folder.js";
@@ -14,6 +13,7 @@ import type { Selection } from "../shared/kinds/kind.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { digestOfBundle, installedPackages } from "../shared/modules/packages/graph.js";
 import { afterStrayRejections } from "../shared/modules/supervise.js";
+import { tellOfIncompleteInput } from "../shared/reading/choosing/outputs.js";
 import type { InputFile } from "../shared/reading/input-file.js";
 import type { Flags } from "./arguments.js";
 import { countItems } from "./items.js";
@@ -29,13 +29,14 @@ export interface ItemsToSolve {
   selection: Selection;
   modules: readonly UserModule[];
   files: readonly InputFile[];
+  aboutFiles: readonly string[];
   plan: ItemPlan;
   pool: Pool;
   progress: SolveProgress;
 }
 
 export async function solveItems(
-  { selection, modules, files, plan, pool, progress }: ItemsToSolve,
+  { selection, modules, files, aboutFiles, plan, pool, progress }: ItemsToSolve,
   { out, overwrite }: Flags,
 ): Promise<Verdict & { tally: ItemTally }> {
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
@@ -62,10 +63,11 @@ export async function solveItems(
       ending = { status: "failed", error: toFailure(error) };
     }
     const outcome = { ...ending, warnings, tally };
-    const kept = draft.reasonToKeepEarlier(ending.status, tally.counts.items);
+    const summary = { status: ending.status, tally, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) };
+    const kept = draft.reasonToKeepEarlier(summary);
     if (kept) return { ...outcome, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
-    draft.commit(ending.status, failedLines(tally.failed), tally.counts.items);
+    draft.commit(summary);
     return { ...outcome, out: dir };
   });
 }

@@ -21,6 +21,8 @@ export interface LocalJob {
   selection: Selection;
   modules: readonly UserModule[];
   files: readonly InputFile[];
+  /** The warnings from choosing the files. */
+  aboutFiles: readonly string[];
 }
 
 export type Solved = Verdict & { workload: Workload; tally?: ItemTally };

@@ -9,9 +9,12 @@ import { withOutputDraft } from "../shared/disk/output-draft.js";
 import { invalidRequest, JobError } from "../shared/errors.js";
 import type { ListedObject } from "../shared/jobs/bucket.js";
 import { jobKeys, outputKeys } from "../shared/jobs/keys.js";
+import { ManifestSchema } from "../shared/jobs/output/conclude.js";
 import type { AcceptedPart } from "../shared/jobs/output/log.js";
 import { OutputLog } from "../shared/jobs/output/log.js";
 import type { Store } from "../shared/jobs/store.js";
+import { readStored } from "../shared/jobs/stored.js";
+import { tellOfIncompleteInput } from "../shared/reading/choosing/outputs.js";
 import type { ByteStream } from "../shared/reading/input-file.js";
 import { quote } from "../shared/text/printable.js";
 
@@ -24,6 +27,7 @@ export interface Output {
   status: Result["status"];
   /** How many files it must have at least. */
   files: number;
+  hadIncompleteInput: boolean;
 }
 
 /** `result` is how the job has ended. Its record may have expired, and there is then none. */
@@ -34,8 +38,10 @@ export async function openOutput(store: Store, jobId: string, result: Result | u
   if (!result && log.length === 0)
     throw invalidRequest(`there is no job ${quote(jobId)}; gridfan status lists the jobs`);
   if (result?.status === "succeeded" && log.length === 0) throw lost(outputKeys.log(jobId));
-  const status = result?.status ?? ((await store.head(outputKeys.manifest(jobId))) ? "succeeded" : "failed");
-  return { store, log, status, files: log.tally.done.reduce((sum, { files }) => sum + files, 0) };
+  const manifest = result ? undefined : await readStored(store, outputKeys.manifest(jobId), ManifestSchema);
+  const status = result?.status ?? (manifest ? "succeeded" : "failed");
+  const hadIncompleteInput = manifest?.value.hadIncompleteInput ?? tellOfIncompleteInput(result?.warnings);
+  return { store, log, status, files: log.tally.counts.files, hadIncompleteInput };
 }
 
 export async function* recordsOf(output: Output): AsyncGenerator<unknown> {
@@ -52,11 +58,11 @@ export function failuresOf({ log }: Output): ItemFailure[] {
 
 /** If the folder has more of the job's output than this, it stays as it is, and the reason is returned. */
 export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<string | undefined> {
-  const { store, log, status } = output;
+  const { store, log, status, hadIncompleteInput } = output;
   const { jobId, extension = "jsonl" } = log;
   return withOutputDraft(dir, { jobId, overwrite, extension }, async (draft) => {
-    const { items } = log.tally.counts;
-    const refusal = draft.reasonToKeepEarlier(status, items);
+    const ending = { status, tally: log.tally, hadIncompleteInput };
+    const refusal = draft.reasonToKeepEarlier(ending);
     if (refusal) return refusal;
     for await (const part of partsOf(output)) draft.appendRecords(part);
     const prefix = outputKeys.files(jobId);
@@ -75,7 +81,7 @@ export function download(output: Output, dir: string, overwrite: boolean | undef
       found += objects.length;
     }
     if (found < output.files) throw lost(prefix);
-    draft.commit(status, failedLines(log.tally.failed), items);
+    draft.commit(ending);
     return undefined;
   });
 }

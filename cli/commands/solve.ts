@@ -65,7 +65,7 @@ function solvePaths(
   return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
     kind.checkInput(program, { size: totalSize(files), isFolder: folderName !== undefined });
     const aboutModule = await warningsAboutModule(modules, files, flags);
-    const solved = await solveJob({ selection, modules, files }, flags);
+    const solved = await solveJob({ selection, modules, files, aboutFiles: warnings }, flags);
     return { ...solved, warnings: [...warnings, ...(solved.warnings ?? []), ...aboutModule] };
   });
 }

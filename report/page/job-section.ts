@@ -113,7 +113,7 @@ function inTimelineOrder(a: Attempt, b: Attempt): number {
 }
 
 function rowOf(attempt: Attempt): string {
-  return attempt.stage === "items" ? `items ${chunkName(attempt)}` : chunkName(attempt);
+  return attempt.stage === "items" ? `items at ${chunkName(attempt)}` : chunkName(attempt);
 }
 
 function table({ attempts, startedAt }: JobData): HTMLElement {

@@ -82,12 +82,15 @@ export function checkEnvironment(variables: Readonly<Record<string, string>> = {
 /** Node.js takes a zone that it does not know for UTC, without a word. */
 function isTimeZone(value: string): boolean {
   // This leaves out a rule such as "JST-9", and the path of a file.
-  const [, name] = /^:?([a-z][a-z_/ -]*)$/i.exec(value) ?? [];
+  const [, name] = /^:?(?:posix\/|right\/)?([a-z_ ]+(\/[\w+ -]+)*)$/i.exec(value) ?? [];
   if (!name) return true;
   try {
-    // Unlike TZ, Intl takes a name in any letter case, and gives it back in the right one.
     const { timeZone } = new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions();
-    return timeZone === name || timeZone.toLowerCase() !== name.toLowerCase();
+    if (timeZone === "UTC") return true;
+    // Unlike TZ, Intl takes a name in any letter case, and abbreviations such as JST.
+    const isInOtherCase = timeZone !== name && timeZone.toLowerCase() === name.toLowerCase();
+    const isAbbreviation = name.length === 3 && !/^([CEMW]ET|[EHM]ST|PRC|RO[CK])$/.test(name);
+    return !isInOtherCase && !isAbbreviation && !/(^|\/)[a-z]/.test(name);
   } catch {
     return false;
   }

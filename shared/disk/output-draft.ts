@@ -14,9 +14,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { type Chunk, joinTouching } from "../contract/chunks.js";
+import { failedLines, type ItemTally } from "../contract/item-tally.js";
 import { faultOfFileName } from "../contract/output-names.js";
 import { invalidRequest, JobError, systemCode } from "../errors.js";
-import { formatCountOf } from "../limits.js";
 import { OUTPUT_MARKER } from "../reading/choosing/clutter.js";
 import type { ByteStream } from "../reading/input-file.js";
 import { quote } from "../text/printable.js";
@@ -50,6 +51,13 @@ export async function withOutputDraft<T>(
   }
 }
 
+/** How a batch has ended. */
+export interface Ending {
+  status: string;
+  tally: Pick<ItemTally, "done" | "failed">;
+  hadIncompleteInput: boolean;
+}
+
 export class OutputDraft {
   #path = "";
   #hasMadeFolder = false;
@@ -72,7 +80,8 @@ export class OutputDraft {
       mkdirSync(join(this.#path, FILES_FOLDER));
       writeFileSync(join(this.#path, this.recordsName), "");
       // The marker keeps a job that reads the folder above from taking the draft for data.
-      if (!readMarker(this.dir)) renameSync(this.#draftMarker("incomplete", []), join(this.dir, OUTPUT_MARKER));
+      if (readMarker(this.dir)) return;
+      renameSync(this.#draftMarker({ status: "incomplete", files: [] }), join(this.dir, OUTPUT_MARKER));
     });
   }
 
@@ -106,28 +115,36 @@ export class OutputDraft {
    * The folder may have the only copy of what the job once made, as after a `solve`, or once its bucket is gone. So only
    * `overwrite` lets less replace it. Call this before `commit`.
    */
-  reasonToKeepEarlier(status: string, itemsDone: number): string | undefined {
+  reasonToKeepEarlier({ status, tally }: Ending): string | undefined {
     const earlier = readMarker(this.dir);
     if (!earlier || status === "succeeded" || this.claim.overwrite) return undefined;
     const keeps = (what: string): string => `${quote(this.dir, 200)} keeps ${what}; --overwrite would replace it`;
     if (earlier.status === "succeeded") return keeps("the complete output that this job had earlier");
-    const doneEarlier = earlier.itemsDone ?? 0;
-    if (doneEarlier <= itemsDone) return undefined;
-    return keeps(`the output that this job had earlier, with ${formatCountOf(doneEarlier, "item", "items")} done`);
+    const done = joinTouching(tally.done);
+    const isDoneAgain = ({ start, end }: Chunk): boolean =>
+      done.some((range) => range.start <= start && end <= range.end);
+    if ((earlier.done ?? []).every(isDoneAgain)) return undefined;
+    return keeps("the output that this job had earlier, which has items that are not done now");
   }
 
-  /** Replaces what gridfan has written in the folder with the draft. `status` is how the job has ended. */
-  commit(status: string, failedLines: readonly string[], itemsDone: number): void {
+  /** Replaces what gridfan has written in the folder with the draft. */
+  commit({ status, tally, hadIncompleteInput }: Ending): void {
     const { dir } = this;
     this.#onDisk(() => {
-      writeFileSync(join(this.#path, FAILED_FILE), Buffer.concat(failedLines.map((line) => Buffer.from(line))));
+      const failed = failedLines(tally.failed).map((line) => Buffer.from(line));
+      writeFileSync(join(this.#path, FAILED_FILE), Buffer.concat(failed));
       const topFiles = [this.recordsName, FAILED_FILE];
       const paths = [...topFiles, ...[...this.#names].sort().map((name) => `${FILES_FOLDER}/${name}`)];
       const earlier = new Set(readMarker(dir)?.files);
       for (const path of statsOf(join(dir, FILES_FOLDER)) ? paths : topFiles) refuseIfInTheWay(dir, path, earlier);
       // Both markers are written before anything is removed, so that the rest needs no room on the disk.
-      const markerMeanwhile = this.#draftMarker("incomplete", [...new Set([...earlier, ...paths])]);
-      const finalMarker = this.#draftMarker(status, paths, status === "succeeded" ? undefined : itemsDone);
+      const markerMeanwhile = this.#draftMarker({ status: "incomplete", files: [...new Set([...earlier, ...paths])] });
+      const finalMarker = this.#draftMarker({
+        status,
+        done: status === "succeeded" ? undefined : joinTouching(tally.done),
+        hadIncompleteInput: hadIncompleteInput || undefined,
+        files: paths,
+      });
 
       renameSync(markerMeanwhile, join(dir, OUTPUT_MARKER));
       for (const name of readdirSync(dir))
@@ -144,8 +161,8 @@ export class OutputDraft {
   }
 
   /** Writes a marker within the draft, and returns its path. */
-  #draftMarker(status: string, files: string[], itemsDone?: number): string {
-    const marker: OutputMarker = { version: 1, jobId: this.claim.jobId, status, itemsDone, files };
+  #draftMarker(fields: Omit<OutputMarker, "version" | "jobId">): string {
+    const marker: OutputMarker = { version: 1, jobId: this.claim.jobId, ...fields };
     const path = join(this.#path, `marker-${this.#markerCount++}`);
     writeFileSync(path, `${JSON.stringify(marker)}\n`);
     return path;

@@ -6,6 +6,7 @@
 
 import { lstatSync, readdirSync, readFileSync, type Stats } from "node:fs";
 import { join } from "node:path";
+import type { Chunk } from "../contract/chunks.js";
 import { faultOfFileName } from "../contract/output-names.js";
 import { invalidRequest, messageOf, systemCode } from "../errors.js";
 import { isClutter, OUTPUT_MARKER } from "../reading/choosing/clutter.js";
@@ -25,8 +26,10 @@ export interface OutputMarker {
   jobId: string;
   /** How the job had ended, or "incomplete" while the folder is being written. */
   status: string;
-  /** If the job had not succeeded, how many of its items were done. */
-  itemsDone?: number;
+  /** If the job had not succeeded, the ranges of its units that were done. */
+  done?: Chunk[];
+  /** Whether the job had read an output that was incomplete. */
+  hadIncompleteInput?: true;
   /** The files that gridfan has written, as paths within the folder. */
   files: string[];
 }

@@ -2,9 +2,13 @@
 
 import type { Chunk } from "../contract/chunks.js";
 import { chunkName, sizeOf } from "../contract/chunks.js";
+import { invalidRequest } from "../errors.js";
 import type { SpanToRead } from "../reading/chunk-reader.js";
+import type { InputFile } from "../reading/input-file.js";
 import { placeIn } from "../reading/input-file.js";
 import { JoinedFiles } from "../reading/joined-files.js";
+import type { ReadSettings } from "../reading/settings.js";
+import { quote } from "../text/printable.js";
 import type { ChunkContext } from "./kind.js";
 
 /** A job is split into about this many chunks, as long as their size stays within the two bounds below. */
@@ -33,4 +37,23 @@ export function spansToRead(chunk: Chunk, context: ChunkContext, knownStart?: nu
   const { files, startInFirstFile: start = chunk.start } = context;
   const spans = new JoinedFiles(files).spansOf({ start, end: start + sizeOf(chunk) });
   return spans.map((span) => (span.start > 0 ? { ...span, knownStart } : span));
+}
+
+/** The name of a part of a batch's records. The first group is its folder. */
+const PART_OF_RECORDS = /^(.*\/)?\d{16}-\d+\.(txt|jsonl)$/s;
+
+/** In the bucket, a batch's records are one text in many files. Taking a header from each would drop a record from each. */
+export function refuseHeadersInParts(settings: ReadSettings, files: readonly InputFile[]): void {
+  const { split, header = split === "csv", skip } = settings;
+  if (!header && !skip) return;
+  const folders = new Set<string>();
+  for (const { name, size } of files) {
+    const part = size > 0 && PART_OF_RECORDS.exec(name);
+    if (!part) continue;
+    if (folders.has(part[1])) {
+      const problem = `${quote(name, 200)} is a later part of a batch's records, so it has no header or lines to skip`;
+      throw invalidRequest(`${problem}; read the folder that --out makes, or set header: false and no skip`);
+    }
+    folders.add(part[1]);
+  }
 }

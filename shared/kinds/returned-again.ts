@@ -8,27 +8,60 @@ const MOST_FOLLOWED = 64;
 /** Of a long string, only so many characters at each end count. */
 const ENDS_OF_A_STRING = 32;
 
-/** A hash of each followed object's content, as it was when it was last returned. */
-const hashes = new WeakMap<object, number>();
+/** What is kept of the last call that returned an object. */
+interface Sighting {
+  hash: number;
+  /** Makes that call again, and says whether it gives what it gave then. */
+  isRepeatable(): boolean;
+}
 
-/** The objects of a result that a step has returned before, with other content. The result must have passed `checkPart`. */
-export function changedObjectsIn(result: unknown): object[] {
+const sightings = new WeakMap<object, Sighting>();
+
+export interface ChangedObject extends Pick<Sighting, "isRepeatable"> {
+  object: object;
+}
+
+/**
+ * The objects of a result that a step has returned before, with other content. The result must have passed `checkPart`.
+ * `callAgain` repeats the call that has made it, if that can be done.
+ */
+export function changedObjectsIn(result: unknown, callAgain?: () => unknown): ChangedObject[] {
   const followed = topObjectsOf(result);
-  const changed: object[] = [];
-  function hashOf(value: unknown): number {
-    if (!isObject(value)) return hashOfPrimitive(value);
-    let hash = 1;
-    if (value instanceof Map) for (const [key, entry] of value) hash = mix(mix(hash, hashOf(key)), hashOf(entry));
-    else if (Symbol.iterator in value) for (const entry of value as Iterable<unknown>) hash = mix(hash, hashOf(entry));
-    else for (const key in value) hash = mix(mix(hash, hashOf(key)), hashOf(Reflect.get(value, key)));
-    if (followed.has(value)) {
-      if ((hashes.get(value) ?? hash) !== hash) changed.push(value);
-      hashes.set(value, hash);
-    }
-    return hash;
+  const hashes = new Map<object, number>();
+  const hashOfResult = hashOf(result, (object, hash) => followed.has(object) && hashes.set(object, hash));
+  const isRepeatable = checkOfRepeat(hashOfResult, callAgain);
+  const changed: ChangedObject[] = [];
+  for (const [object, hash] of hashes) {
+    const earlier = sightings.get(object);
+    if (earlier && earlier.hash !== hash) changed.push({ object, isRepeatable: earlier.isRepeatable });
+    sightings.set(object, { hash, isRepeatable });
   }
-  hashOf(result);
   return changed;
+}
+
+function checkOfRepeat(hash: number, callAgain?: () => unknown): Sighting["isRepeatable"] {
+  return () => callAgain !== undefined && hashOf(callAgain()) === hash;
+}
+
+function hashOf(value: unknown, onObject?: (object: object, hash: number) => void): number {
+  if (!isObject(value)) return hashOfPrimitive(value);
+  let hash = 1;
+  if (ArrayBuffer.isView(value)) hash = hashOfBytes(value);
+  else if (value instanceof Map)
+    for (const [key, entry] of value) hash = mix(mix(hash, hashOf(key, onObject)), hashOf(entry, onObject));
+  else if (Symbol.iterator in value)
+    for (const entry of value as Iterable<unknown>) hash = mix(hash, hashOf(entry, onObject));
+  else for (const key in value) hash = mix(mix(hash, hashOf(key)), hashOf(Reflect.get(value, key), onObject));
+  onObject?.(value, hash);
+  return hash;
+}
+
+function hashOfBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
+  const view = new DataView(buffer, byteOffset, byteLength);
+  let [hash, at] = [1, 0];
+  for (; at + 4 <= byteLength; at += 4) hash = mix(hash, view.getInt32(at, true));
+  for (; at < byteLength; at++) hash = mix(hash, view.getUint8(at));
+  return hash;
 }
 
 function topObjectsOf(result: unknown): Set<object> {

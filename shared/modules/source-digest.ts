@@ -1,6 +1,7 @@
 /**
  * Tells whether two machines have the same module. Their bundles cannot tell that, since those hold gridfan's library
- * and each platform's builds of native packages. So this goes by the module's own files and its packages' versions.
+ * and each platform's builds of native packages. So this goes by the files that the module was made from, and its
+ * packages' versions.
  */
 
 import { readFileSync } from "node:fs";
@@ -22,14 +23,16 @@ export function sourceDigestOf({ sources = {}, packages }: Bundle): string {
     const folder = installedFolderOf(path);
     if (folder) packageFolders.add(folder);
     else facts.add(`${name} ${digestOfFile(path)}`);
+    // A package may be patched or generated, and keep its version. Where it lies depends on the package manager.
+    if (folder && CODE.test(path) && !path.endsWith("package.json") && isCompared(folder))
+      facts.add(digestOfFile(path));
   }
   for (const { folder, isOptional } of Object.values(packages)) if (!isOptional) packageFolders.add(folder);
 
   // The loop also visits the folders that it adds.
   for (const folder of packageFolders) {
-    const { name, version, os, cpu, libc } = readManifest(folder);
-    const isForOnePlatform = os.length + cpu.length + libc.length > 0;
-    if (isForOnePlatform || name === "gridfan") continue;
+    if (!isCompared(folder)) continue;
+    const { name, version } = readManifest(folder);
     facts.add(`${name}@${version}`);
     // A workspace's package is the user's own code, which is edited without a new version.
     const ownFiles = installedFolderOf(folder) ? [] : filesOf(folder);
@@ -39,6 +42,12 @@ export function sourceDigestOf({ sources = {}, packages }: Bundle): string {
     }
   }
   return sha256(JSON.stringify([...facts].sort())).slice(0, DIGEST_LENGTH);
+}
+
+function isCompared(packageFolder: string): boolean {
+  const { name, os, cpu, libc } = readManifest(packageFolder);
+  const isForOnePlatform = os.length + cpu.length + libc.length > 0;
+  return !isForOnePlatform && name !== "gridfan";
 }
 
 function digestOfFile(path: string): string {

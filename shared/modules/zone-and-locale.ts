@@ -22,6 +22,9 @@ const USES_ZONE = new RegExp(
     String.raw`\.to(Date|Time)String\(`,
     String.raw`(\.toLocale(Date|Time)String|Intl\.DateTimeFormat)${NO_ZONE}`,
     String.raw`new Date\((?=${ARGUMENT},)`,
+    String.raw`new Date${IN_BRACKETS}\.toString\(`,
+    String.raw`(?<=String\(|\$\{)new Date(?=${IN_BRACKETS}[)}])`,
+    String.raw`(new Date|Date\.parse)\((?=${ARGUMENTS}T\d\d:[\d:.]+["\x60]\))`,
   ].join("|"),
   "g",
 );
@@ -29,9 +32,14 @@ const USES_ZONE = new RegExp(
 const MAY_USE_ZONE = new RegExp(String.raw`\.toLocaleString${NO_ZONE}`, "g");
 const MAKES_DATE = /new Date\b/g;
 /** It uses the zone only for a text that names none. */
-const PARSES_DATE = new RegExp(String.raw`(new Date|Date\.parse)\((?![)\d]|${ARGUMENTS}(Z["\x60]|UTC|\*))`, "g");
-const TIME_WITHOUT_ZONE = /\d[T ]\d\d:\d\d(:\d\d)?(?![\d:]|([.,]\d+)? ?(Z|[+-]\d\d|[A-Z]{2,3}T\b|UTC))/;
-const SAMPLE_BYTES = 4096;
+const PARSES_DATE = new RegExp(
+  String.raw`Date\.parse(?!\()|(new Date|Date\.parse)\((?![)\d]|${ARGUMENTS}(Z["\x60]|UTC|\*))`,
+  "g",
+);
+const TIME_WITHOUT_ZONE = /(?<![\d:+-])\d\d?:\d\d(:\d\d)?(?![\d:]|([.,]\d+)? ?(Z|[+-]\d\d|[A-Z]{2,3}T\b|UTC))/;
+/** These mean the same in any zone: a day in ISO's form, a time with its zone, and the seconds or milliseconds of Unix. */
+const DATE_FOR_ANY_ZONE = /\d{4}-\d\d-\d\d|\d:\d\d ?([+-]\d\d|[A-Z]{2,3}T\b|UTC)|\b1\d{9}(\d{3})?\b/;
+const SAMPLE_BYTES = 2 ** 16;
 
 const LAMBDAS_LOCALE = "en-US";
 const WORDS = "aa ä å æ ch cs ç č d h I ı i ł l ñ nz ö o ø š sz ü uz y z 中 啊 あ а".split(" ");
@@ -97,7 +105,9 @@ async function findUseOfZone(code: string, files: readonly InputFile[]): Promise
     findInOwnCode(code, USES_ZONE) ?? (findInOwnCode(code, MAKES_DATE) && findInOwnCode(code, MAY_USE_ZONE));
   if (certain) return certain;
   const parse = findInOwnCode(code, PARSES_DATE);
-  return parse && TIME_WITHOUT_ZONE.test(await startOf(files)) ? parse : undefined;
+  const sample = parse ? await startOf(files) : "";
+  const mayLackZone = sample !== "" && (TIME_WITHOUT_ZONE.test(sample) || !DATE_FOR_ANY_ZONE.test(sample));
+  return mayLackZone ? parse : undefined;
 }
 
 /** The start of the input, as text. A file that cannot be read fails the job itself, with a better message. */
@@ -107,7 +117,9 @@ async function startOf(files: readonly InputFile[]): Promise<string> {
     for await (const piece of file?.read(0, Math.min(file.size, SAMPLE_BYTES)) ?? []) {
       const { gunzipSync, constants } = process.getBuiltinModule("node:zlib");
       const isGzip = piece[0] === 0x1f && piece[1] === 0x8b;
-      return String(isGzip ? gunzipSync(piece, { finishFlush: constants.Z_SYNC_FLUSH }) : Buffer.from(piece));
+      const text = String(isGzip ? gunzipSync(piece, { finishFlush: constants.Z_SYNC_FLUSH }) : Buffer.from(piece));
+      // The sample may end between a time and its zone.
+      return text.slice(0, text.lastIndexOf("\n") + 1 || undefined);
     }
   } catch {}
   return "";

@@ -48,6 +48,7 @@ test("other code is refused with both remedies, before anything is uploaded", as
     "the module": { "scan.ts": SCAN.replace("(one)", "(one + 1)") },
     "a file that it imports": { "one.ts": "export const one = 2;" },
     "a bundled package": installed("plain", { "index.js": "globalThis.plain = 1;" }, { version: "1.0.1" }),
+    "a patch of that": installed("plain", { "index.js": "globalThis.plain = 2;" }),
     "a shipped package": installed("shipped", readerOf("text"), { ...BUILDS, version: "1.0.1" }),
     "a package of that": installed("below", {}, { version: "2.0.0" }),
     "a workspace's package": { "packages/own/data.txt": "other" },

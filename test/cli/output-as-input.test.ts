@@ -1,5 +1,5 @@
 /** One batch's output is the next job's input: in a folder, in the bucket, and copied from one to the other. */
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { compilePuzzles } from "../../shared/modules/compile.js";
@@ -11,6 +11,8 @@ const FILES = {
   "list.txt": `${numbers(5).join("\n")}\n`,
   "lines.ts": `export default { name: "lines", map: (block) => block.lines(), merge: (a, b) => [...a, ...b] };`,
   "names.ts": `export default { name: "names", split: "files", each: ({ name }) => name };`,
+  "copy.ts": `export default { name: "copy", output: "text", each: (line) => line };`,
+  "rows.ts": `export default { name: "rows", header: true, map: (block) => block.lines(), merge: (a, b) => [...a, ...b] };`,
   "size.ts": `export default { name: "size", parse: (input) => input.length, plan: () => ({ size: 0, chunkSize: 1 }), solve() {}, reduce: (_, size) => size };`,
 };
 const FIRST = `options: { fails: "5", keeps: "5" }, each(line, { options }) {
@@ -21,9 +23,9 @@ const UNDONE = [expect.stringMatching(/^the output ".*" had items undone/)];
 
 /** Runs the first batch at a runtime. Its output is then in the bucket, in `out`, and in `synced` as S3 has it. */
 async function afterFirstJob(...options) {
-  const { cwd, path, module, records } = project(FIRST, FILES);
+  const { cwd, path, module } = project(FIRST, FILES);
   const { endpoint, store } = await startPipeline({
-    puzzles: compilePuzzles([module, path("lines.ts"), path("names.ts")]),
+    puzzles: compilePuzzles([module, path("lines.ts"), path("names.ts"), path("copy.ts"), path("rows.ts")]),
   });
   const here = (...args) => gridfanJson(args, { cwd });
   const run = (...args) => here("run", ...args, "--endpoint", endpoint);
@@ -41,7 +43,7 @@ async function afterFirstJob(...options) {
     here,
     run,
     store,
-    records,
+    path,
     top: `s3://gridfan/${output.prefix}`,
     solved: (...args) => here("solve", ...args, "--puzzle=./lines.ts").then(outcome),
     ran: (...args) => run(...args, "--puzzle=lines").then(outcome),
@@ -51,7 +53,8 @@ async function afterFirstJob(...options) {
 test("only the records of a complete output are read, with no warning", async () => {
   const { solved, ran, top } = await afterFirstJob();
   const whole = { code: 0, answer: numbers(5) };
-  for (const input of ["out", "out/*", "synced", "synced/records"]) expect(await solved(input), input).toEqual(whole);
+  for (const input of ["out", "out/*", "o*/records.jsonl", "synced", "synced/records"])
+    expect(await solved(input), input).toEqual(whole);
   for (const input of [
     "out",
     top,
@@ -87,8 +90,12 @@ test("the failed items are read if they are asked for, and not because a shell h
   const failed = [expect.stringContaining('"item":"3"'), expect.stringContaining('"item":"4"')];
   expect(await solved("out/failed.jsonl")).toEqual({ code: 0, answer: failed });
   expect(await ran(`${top}failed.jsonl`)).toEqual({ code: 0, answer: failed });
-  expect((await solved("out", "--include=failed.jsonl")).answer).toEqual(failed);
-  expect((await ran(top, "--include=failed.jsonl")).answer).toEqual(failed);
+  for (const input of [["out", "--include=failed.jsonl"], ["out", "--include=failed*"], ["o*/failed.*"]]) {
+    expect(await solved(...input), input.join()).toEqual({ code: 0, answer: failed });
+  }
+  for (const input of [[top, "--include=failed.jsonl"], ["s3://gridfan/outputs/*/failed.jsonl"]]) {
+    expect(await ran(...input), input.join()).toEqual({ code: 0, answer: failed });
+  }
   expect(await solved("out/failed.jsonl", "out/files", "out/records.jsonl")).toMatchObject({
     answer: numbers(3),
     warnings: [expect.stringMatching(/^left out 1 .*"failed\.jsonl"/), ...UNDONE],
@@ -99,7 +106,8 @@ test("an output without records is an empty input, and a mistyped place within i
   const { solved, ran, run, here, top } = await afterFirstJob("keeps=0");
   const empty = { code: 0, answer: [] };
   for (const input of ["out", "synced"]) expect(await solved(input), input).toEqual(empty);
-  for (const input of ["out", top, `${top}records/`]) expect(await ran(input), input).toEqual(empty);
+  for (const input of ["out", top, `${top}records/`, "s3://gridfan/data/copied/"])
+    expect(await ran(input), input).toEqual(empty);
   const noItems = { code: 0, answer: { items: 0 } };
   expect(await here("solve", "out", "--puzzle=./names.ts")).toMatchObject(noItems);
   for (const input of ["out", top]) expect(await run(input, "--puzzle=names"), input).toMatchObject(noItems);
@@ -118,4 +126,39 @@ test("files that only have the names of an output's are data", async () => {
   for (const name of ["failed.jsonl", "manifest.json", "records/a"]) writeFileSync(path("mine", name), name);
   const { answer, warnings } = await gridfanJson(["solve", "mine", "--puzzle=./lines.ts"], { cwd });
   expect([answer, warnings]).toEqual([["failed.jsonl", "manifest.json", "records/a"], undefined]);
+});
+
+test("an output that was made from an incomplete one passes the warning on, through any number of jobs", async () => {
+  const { solved, ran, run, here, top } = await afterFirstJob("fails=1");
+  const part = { code: 0, answer: ["0"], warnings: [expect.stringContaining("been made from an incomplete output")] };
+  await here("solve", "out", "--puzzle=./copy.ts", "--out=solved");
+  const { output } = await run(top, "--puzzle=copy", "--out=second");
+  await run("second", "--puzzle=copy", "--out=third");
+  for (const input of ["solved", "second", "third"]) expect(await solved(input), input).toEqual(part);
+  expect(await ran(`s3://gridfan/${output.prefix}records/`)).toEqual(part);
+});
+
+test("an output that has lost some of its files gets a warning, and one that has lost all is no empty input", async () => {
+  const { solved, ran, run, store, path } = await afterFirstJob();
+  const { output } = await run("list.txt", "--puzzle=copy", "--chunks=2");
+  const [lost] = await store.list(`${output.prefix}records/`);
+  for (const key of (await store.list(output.prefix)).filter((key) => key !== lost)) {
+    await store.put(`data/damaged/${key.slice(output.prefix.length)}`, (await store.get(key)).body);
+  }
+  const warnings = [expect.stringContaining("had lost files")];
+  expect(await ran("s3://gridfan/data/damaged/")).toMatchObject({ code: 0, warnings });
+  rmSync(path("out/records.jsonl"));
+  expect(await solved("out")).toMatchObject({ code: 2, error: { code: "InputNotFound" } });
+  writeFileSync(path("out/files/other"), "x");
+  expect(await solved("out")).toMatchObject({ code: 0, warnings });
+});
+
+test("no header is taken from each part of an output's records", async () => {
+  const { run } = await afterFirstJob();
+  const { output } = await run("list.txt", "--puzzle=copy", "--chunks=2", "--out=copied");
+  expect(await run(`s3://gridfan/${output.prefix}`, "--puzzle=rows")).toMatchObject({
+    code: 2,
+    error: { message: expect.stringContaining("is a later part of a batch's records") },
+  });
+  expect((await run("copied", "--puzzle=rows")).answer).toEqual(numbers(5).slice(1));
 });

@@ -55,6 +55,13 @@ test.each([
   ["new Date(line).toLocaleString('en-US')", TOKYO],
   ["Date.parse(line)", TOKYO, "2026-03-01 20:00:00.5 ERROR"],
   ["+new Date(line)", TOKYO, gzipSync("2026-03-01T20:00")],
+  ["+new Date(line)", TOKYO, "10/18/2015"],
+  ["+new Date(line)", TOKYO, "Oct 18, 2015"],
+  ["+new Date(line.replace(',', 'T'))", TOKYO, "2015-10-18,18:01:47"],
+  ["+new Date(line + 'T00:00:00')", TOKYO, "2015-10-18"],
+  ["[line].map(Date.parse)", TOKYO, "Sun Dec 04 04:47:44 2005"],
+  ["new Date(line)", TOKYO],
+  ["new Date(line).toString().length", TOKYO],
   ["new Date(line).toLocaleString()", { ...NEUTRAL, LC_ALL: "en_GB.UTF-8" }],
   ["line.localeCompare('ä')", { ...NEUTRAL, LC_ALL: "sv_SE.UTF-8" }],
 ])("%s gets a warning in %o", async (expression, env, input) => {
@@ -66,6 +73,9 @@ test.each([
   ["new Date(line).getDate() + (1).toLocaleString()", NEUTRAL],
   ["new Date(line).getUTCDate() + Date.parse(line) + +new Date(Date.UTC(2026, 1))", TOKYO],
   ["+new Date(line)", TOKYO, "2026-03-01 20:00:00.123+09:00"],
+  ["+new Date(line)", TOKYO, "2026-03-01"],
+  ["+new Date(line)", TOKYO, "Sun, 01 Mar 2026 20:00:00 GMT"],
+  ["+new Date(Number(line))", TOKYO, "1772395200000"],
   ["+new Date(line + 'Z')", TOKYO, "2026-03-01T20:00:00"],
   ["new Date(line).toLocaleString('de', { timeZone: 'UTC' })", { ...GERMANY, TZ: "Asia/Tokyo" }],
   ["dayOf(new Date(line))", TOKYO],
@@ -74,7 +84,22 @@ test.each([
   expect(await outcomeOf("solve", expression, env, { input })).toEqual({ answer: expect.anything() });
 });
 
-test.each(["Tokyo", "asia/tokyo"])("the zone %s is refused, since Node.js would take it for UTC", async (zone) => {
-  const { error } = await outcomeOf("solve", "1", NEUTRAL, { flags: [`--env=TZ=${zone}`] });
-  expect(error).toMatchObject({ code: "InvalidRequest", message: expect.stringContaining("is no time zone") });
+test.each(["Tokyo", "asia/tokyo", "asia/kolkata", "JST", "Asia/Tokio9"])(
+  "the zone %s is refused, since Node.js would take it for UTC",
+  async (zone) => {
+    const { error } = await outcomeOf("solve", "1", NEUTRAL, { flags: [`--env=TZ=${zone}`] });
+    expect(error).toMatchObject({ code: "InvalidRequest", message: expect.stringContaining("is no time zone") });
+  },
+);
+
+test.each([
+  ["utc", 20],
+  ["posix/Asia/Tokyo", 5],
+  ["Etc/GMT+9", 11],
+  ["EST", 15],
+  ["JST-9", 5],
+])("the zone %s is taken", async (zone, answer) => {
+  expect(await outcomeOf("solve", "new Date(line).getHours()", TOKYO, { flags: [`--env=TZ=${zone}`] })).toEqual({
+    answer,
+  });
 });

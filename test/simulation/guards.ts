@@ -82,4 +82,8 @@ export const GUARDS = [
   ["not starting a batch after a deploy", `${LIFE}/run-job.ts`, " && !ended.output", ""],
   ["knowing an upload whose batch has run", `${LIFE}/run-job.ts`, "if (served)", "if (false)"],
   ["the list of a cancelled batch", `${LIFE}/publish.ts`, "if (output && isFromOutside)", "if (false)"],
+  ["waiting out SlowDown", "shared/jobs/store.ts", "error instanceof SlowDown ?", "false ?"],
+  ["not taking a busy thread for silence", "shared/jobs/store.ts", "(clock.busyMs?.() ?? 0)", "0"],
+  ["beginning an upload again after a conflict", "shared/aws/multipart.ts", "httpStatus(error) === CONFLICT", "false"],
+  ["a denied look at a dropped upload", "shared/jobs/output/item-output.ts", 'hasCode(error, "AccessDenied") ?', "false ?"],
 ];

@@ -63,6 +63,7 @@ export function senderFor(world, process, name = "gridfan") {
       const fail = (why) => {
         world.trouble(process, `${verb} ${key}: ${why}`);
         if (why !== "silence") reply(() => reject(new Error(why)));
+        else if (process.role === "orchestrator") world.emit("silence for an orchestrator", key);
       };
       timeline.at(sentAt + weather.latencyMs() + delayOf(world, request), () => {
         if (process.diedAt < sentAt) return;

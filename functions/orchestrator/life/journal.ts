@@ -125,6 +125,10 @@ export class Journal {
     this.#plan = plan;
   }
 
+  get warnings(): string[] | undefined {
+    return this.#plan.warnings;
+  }
+
   setWarnings(warnings: string[]): void {
     this.#plan.warnings = warnings;
   }

@@ -42,9 +42,13 @@ export async function listChosen(
     const folder = isOwnBucket ? folderOfOwnObject(key) : undefined;
     return folder !== undefined && !prefix.startsWith(folder);
   };
+  const isAskedFor = (key: string): boolean => {
+    const name = key.slice(folderLength);
+    return key.startsWith(prefix) && !isOwnObject(key) && matchesGlob(name) && filter.isChosen(name);
+  };
   const leftOut = new LeftOut();
   // A batch that ends during the listing must not pass for complete, so this look comes first.
-  const outputs = new Outputs(request.include);
+  const outputs = new Outputs([...(request.include ?? []), ...(glob === undefined ? [] : [glob])]);
   await outputs.lookAround([prefix], peekInto(inputStore));
   const signsOfOutputs = new Set<string>();
   const chosen: (ListedObject & PinnedFile)[] = [];
@@ -55,7 +59,7 @@ export async function listChosen(
       const name = key.slice(folderLength);
       // S3's console makes a folder by writing an empty object whose key ends in a slash.
       const isFolderMarker = size === 0 && key.endsWith("/");
-      if (isFolderMarker || isOwnObject(key) || !matchesGlob(name) || !filter.isChosen(name)) continue;
+      if (isFolderMarker || !isAskedFor(key)) continue;
       if (filter.isClutter(name)) leftOut.add(name);
       else chosen.push({ ...object, name });
     }
@@ -66,17 +70,21 @@ export async function listChosen(
   const { has, textOf } = peekInto(inputStore);
   const hasByListing = async (key: string): Promise<boolean> =>
     key.startsWith(prefix) ? signsOfOutputs.has(key) : has(key);
-  await outputs.lookAround(
-    chosen.map(({ key }) => key),
-    { has: hasByListing, textOf },
-  );
-  const data = chosen.filter(({ key, size }) => !outputs.isBookkeeping(key) && !outputs.isEmptyRecords(key, size));
-  const isEmptyOutput = glob === undefined && !request.include?.length && outputs.mayBeEmpty(prefix);
+  const keys = new Set(chosen.map(({ key }) => key));
+  await outputs.lookAround([...keys], { has: hasByListing, textOf });
+  const data = chosen.filter(({ key, size }) => !outputs.isLeftOut(key) && !outputs.isEmptyRecords(key, size));
+  const isEmptyOutput =
+    chosen.some(({ key, size }) => outputs.isEmptyRecords(key, size)) ||
+    (glob === undefined && !request.include?.length && outputs.mayBeEmpty(prefix));
   if (data.length === 0 && !isEmptyOutput) {
     const sought = glob === undefined ? `under ${quote(prefix, 200)}` : `that match ${quote(glob, 200)}`;
     throw nothingToRead(`there are no objects ${sought} in the bucket ${quote(inputStore.bucket)}`, request, leftOut);
   }
-  const warnings = [...leftOut.warnings(), ...filter.warnings(), ...outputs.warnings()];
+  const aboutChoice = [...leftOut.warnings(), ...filter.warnings()];
+  const isMissing = (key: string): boolean =>
+    !keys.has(key) && isAskedFor(key) && !filter.isClutter(key.slice(folderLength));
+  const read = data.map(({ key }) => key);
+  const warnings = [...aboutChoice, ...outputs.warnings(read, isMissing)];
   const files = data.map(({ name, key, size, etag }) => ({ name, key, size, etag }));
   const storageClasses = new Map(data.flatMap(({ key, storageClass }) => (storageClass ? [[key, storageClass]] : [])));
   const archivedNames = data.filter(({ isArchived, size }) => isArchived && size > 0).map(({ name }) => name);
@@ -86,11 +94,11 @@ export async function listChosen(
   return { listing, storageClasses, archived: archivedFailure(archivedNames, prefix.slice(0, folderLength)) };
 }
 
-/** The warning for one object that belongs to an output with items undone. */
+/** The warning for one object that belongs to an incomplete output. */
 export async function warningsAboutObject(store: Store, key: string): Promise<string[]> {
   const outputs = new Outputs();
   await outputs.lookAround([key], peekInto(store));
-  return outputs.isBookkeeping(key) ? [] : outputs.warnings();
+  return outputs.warnings([key]);
 }
 
 /** A stack may be allowed to read a prefix, and nothing beside it. */

@@ -53,7 +53,7 @@ export async function takeShift(
   const ending = await work(invocation, job, journal, handovers)
     .finally(() => journal.close())
     .catch(endingAfterError)
-    .then((worked) => (output ? withOutputConcluded(job, worked) : worked));
+    .then((worked) => (output ? withOutputConcluded(job, journal, worked) : worked));
 
   const snapshot = journal.snapshot();
   const result = await fitForReply(job, resultAfter(ending, snapshot.result));
@@ -75,10 +75,14 @@ function endingAfterError(error: unknown): ShiftEnding {
 }
 
 /** A batch's output is summed up before its record says that it has ended, so that whoever sees that finds it all. */
-async function withOutputConcluded({ store, id }: Job, ending: ShiftEnding): Promise<ShiftEnding> {
+async function withOutputConcluded(
+  { store, id }: Job,
+  { warnings }: Journal,
+  ending: ShiftEnding,
+): Promise<ShiftEnding> {
   if (ending.status === "running") return ending;
   try {
-    await concludeOutput(store, id, ending.status === "succeeded" ? ending.answer : undefined);
+    await concludeOutput(store, id, ending.status === "succeeded" ? { answer: ending.answer, warnings } : {});
     return ending;
   } catch (error) {
     const failed = endingAfterError(error);

@@ -1,14 +1,23 @@
 /** Writes the two files that sum up a batch's output for its readers. Both are made from the log. */
 
+import * as v from "valibot";
 import { failedLines } from "../../contract/item-tally.js";
 import type { Result } from "../../contract/result.js";
+import { tellOfIncompleteInput } from "../../reading/choosing/outputs.js";
 import { outputKeys } from "../keys.js";
 import type { Store } from "../store.js";
 import { VERSION } from "../stored.js";
 import { OutputLog } from "./log.js";
 
+/** The fields of a manifest that are read back. */
+export const ManifestSchema = v.object({ version: v.literal(VERSION), hadIncompleteInput: v.optional(v.boolean()) });
+
 /** Call it whenever a batch ends. It rewrites `failed.jsonl`, and then writes the manifest if there is an answer. */
-export async function concludeOutput(store: Store, jobId: string, answer?: Result["answer"]): Promise<void> {
+export async function concludeOutput(
+  store: Store,
+  jobId: string,
+  { answer, warnings }: Pick<Result, "answer" | "warnings"> = {},
+): Promise<void> {
   const log = new OutputLog(store, jobId);
   const key = outputKeys.failed(jobId);
   // The write is conditional on what was there before the log was read, so that a slow one cannot replace a later run's.
@@ -24,5 +33,7 @@ export async function concludeOutput(store: Store, jobId: string, answer?: Resul
   const parts = [...log.parts, ...empty]
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map(({ name, bytes, records }) => ({ key: outputKeys.records(jobId) + name, bytes, records }));
-  await store.put(outputKeys.manifest(jobId), JSON.stringify({ version: VERSION, jobId, answer, parts }));
+  const hadIncompleteInput = tellOfIncompleteInput(warnings) || undefined;
+  const manifest = { version: VERSION, jobId, answer, hadIncompleteInput, parts };
+  await store.put(outputKeys.manifest(jobId), JSON.stringify(manifest));
 }

@@ -5,7 +5,7 @@ import type { FileInfo } from "../../reading/input-file.js";
 import { JoinedFiles } from "../../reading/joined-files.js";
 import type { Note } from "../../reading/notes.js";
 import { Notes } from "../../reading/notes.js";
-import { chunkBytesFor, nameOfByteChunk } from "../byte-chunks.js";
+import { chunkBytesFor, nameOfByteChunk, refuseHeadersInParts } from "../byte-chunks.js";
 import type { ItemPlan } from "../item-work.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";
@@ -35,6 +35,7 @@ export const batchKind: Kind<AnyBatch> = {
 
   async plan(selection, files) {
     const { program: batch } = selection;
+    refuseHeadersInParts(batch, files);
     // Where each file is one item, there is nothing to find.
     const surveyed = new JoinedFiles(batch.split === "files" ? [] : files);
     const cuts = new Cuts(surveyed, batch);

@@ -18,7 +18,7 @@ export function nextBlockBytes(last: LentBlock, result: unknown): number {
   return last.hasMadeStrings && isSmall(result) ? SMALL_BLOCK_BYTES : MAX_BLOCK_BYTES;
 }
 
-export function isSmall(result: unknown): boolean {
+function isSmall(result: unknown): boolean {
   const unopened = [result];
   let count = 0;
   while (unopened.length > 0) {

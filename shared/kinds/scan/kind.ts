@@ -2,7 +2,7 @@
 
 import { Cuts } from "../../reading/cuts.js";
 import { JoinedFiles } from "../../reading/joined-files.js";
-import { chunkBytesFor, nameOfByteChunk } from "../byte-chunks.js";
+import { chunkBytesFor, nameOfByteChunk, refuseHeadersInParts } from "../byte-chunks.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";
 import { finishScan, scanChunk } from "./chunks.js";
@@ -23,6 +23,7 @@ export const scanKind: Kind<AnyScan> = {
   canDraw: () => false,
 
   async plan(selection, files) {
+    refuseHeadersInParts(selection.program, files);
     const aboutFields = warningsAboutFields(selection.program, SCAN_STEPS);
     const joined = new JoinedFiles(files);
     const cuts = new Cuts(joined, selection.program);

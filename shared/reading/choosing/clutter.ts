@@ -47,7 +47,7 @@ export class LeftOut {
     const what = formatCountOf(this.#count, "file or folder", "files or folders");
     const more = this.#count > MAX_NAMED ? " and others" : "";
     return [
-      `left out ${what} (tools' own files, and links to files that are read anyway): ${this.#names.join(", ")}${more}`,
+      `left out ${what} (tools' own files, gridfan's folders, and links to files that are read anyway): ${this.#names.join(", ")}${more}`,
     ];
   }
 }

@@ -10,7 +10,7 @@ import { DATA_DIR_MARKER, LeftOut, OUTPUT_MARKER } from "./clutter.js";
 import type { FileChoice, FileFilter } from "./filter.js";
 import { commonFolderOf, filterFor, nothingToRead, relativeToCommonFolder } from "./filter.js";
 import { asGlobOfThisMachine, fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
-import { Outputs, type Peek } from "./outputs.js";
+import { Outputs, type Peek, reachesIntoOutputs } from "./outputs.js";
 
 export interface LocalListing {
   /** In the order of their names. */
@@ -19,7 +19,7 @@ export interface LocalListing {
   folderName: string;
   /** What was left out, and which globs have matched nothing. */
   aboutChoice: string[];
-  /** Whether an output that is read has items undone. */
+  /** Whether an output that is read is incomplete. */
   aboutOutputs: string[];
 }
 
@@ -32,11 +32,8 @@ interface Operand {
   /** The absolute path, with a slash at its end, of the folder that holds all that the operand can stand for. */
   folder: string;
   /** For a glob: whether a name within `folder` matches, and how many folders deep a match can lie. */
-  glob?: { matches(name: string): boolean; maxDepth: number };
+  glob?: { matches(name: string): boolean; maxDepth: number; entersOutputs: boolean };
 }
-
-/** A folder that holds one of these files is a data folder or an output folder of gridfan's. */
-const OWN_FOLDER_MARKERS = [DATA_DIR_MARKER, OUTPUT_MARKER];
 
 const ON_DISK: Peek = {
   has: async (path) => existsSync(path),
@@ -77,15 +74,16 @@ async function dataAmong(
   const all = search.files();
   const named = operands.filter(({ glob }) => !glob).map(({ start }) => realPathOf(start));
   const folders = named.filter((path) => statOf(path)?.isDirectory()).map(folderPath);
-  const outputs = new Outputs(include);
+  const outputs = new Outputs([
+    ...include,
+    ...operands.flatMap(({ glob, text }) => (glob ? asGlobOfThisMachine(text) : [])),
+  ]);
   await outputs.lookAround([...folders, ...all.map(({ realPath }) => realPath)], ON_DISK);
 
-  const withData = new Set(
-    all.flatMap(({ realPath }) => (outputs.isBookkeeping(realPath) ? [] : outputs.topOf(realPath))),
-  );
+  const withData = new Set(all.flatMap(({ realPath }) => (outputs.isLeftOut(realPath) ? [] : outputs.topOf(realPath))));
   const isNamed = new Set(named);
   const found = all.filter(({ name, realPath, size }) => {
-    const isBookkeeping = outputs.isBookkeeping(realPath);
+    const isBookkeeping = outputs.isLeftOut(realPath);
     if (!isNamed.has(realPath)) return !isBookkeeping && !outputs.isEmptyRecords(realPath, size);
     // A user may mean to read the failed items. But beside the records, they come from a shell's `out/*`.
     const isBesideData = isBookkeeping && withData.has(outputs.topOf(realPath));
@@ -95,8 +93,12 @@ async function dataAmong(
   const hasEmptyRecords = all.some(({ realPath, size }) => outputs.isEmptyRecords(realPath, size));
   const isEmptyOutput =
     hasEmptyRecords || (include.length === 0 && folders.some((folder) => outputs.mayBeEmpty(folder)));
-  const readsOnlyBookkeeping = found.length > 0 && found.every(({ realPath }) => outputs.isBookkeeping(realPath));
-  return { found, isEmptyOutput, aboutOutputs: readsOnlyBookkeeping ? [] : outputs.warnings() };
+  const searched = operands.filter(({ start }) => statOf(start)?.isDirectory());
+  const searchedFolders = searched.map(({ start }) => folderPath(realPathOf(start)));
+  const isMissing = (path: string): boolean =>
+    searchedFolders.some((folder) => path.startsWith(folder)) && !existsSync(path);
+  const read = found.map(({ realPath }) => realPath);
+  return { found, isEmptyOutput, aboutOutputs: outputs.warnings(read, isMissing) };
 }
 
 function operandOf(text: string): Operand {
@@ -109,7 +111,8 @@ function operandOf(text: string): Operand {
   const start = fixed.slice(0, fixed.lastIndexOf("/") + 1);
   const pattern = glob.slice(start.length);
   const maxDepth = pattern.includes("**") ? Number.POSITIVE_INFINITY : pattern.split("/").length - 1;
-  return { text, start: start || ".", folder: folderPath(start), glob: { matches: matcherFor(pattern), maxDepth } };
+  const ofGlob = { matches: matcherFor(pattern), maxDepth, entersOutputs: reachesIntoOutputs(pattern) };
+  return { text, start: start || ".", folder: folderPath(start), glob: ofGlob };
 }
 
 function withSlashes(path: string): string {
@@ -178,7 +181,7 @@ class Search {
       if (!isMatch && !mayHoldMatches) continue;
       if (isFolder ? this.filter.isExcluded(name) : !this.filter.isChosen(name)) continue;
 
-      if (this.filter.isClutter(entry) || (isFolder && isOwnFolder(path))) this.#leaveOut(name);
+      if (this.filter.isClutter(entry) || (isFolder && isOwnFolder(path, operand))) this.#leaveOut(name);
       else if (isFolder) matches += this.#addFolder(path, operand, [...above, realDir]);
       else this.#addFile(path);
     }
@@ -220,6 +223,7 @@ function statOf(path: string): Stats | undefined {
   }
 }
 
-function isOwnFolder(dir: string): boolean {
-  return OWN_FOLDER_MARKERS.some((marker) => existsSync(join(dir, marker)));
+/** Whether a folder is a data folder of gridfan's, or an output folder that the operand does not mean. */
+function isOwnFolder(dir: string, { glob }: Operand): boolean {
+  return existsSync(join(dir, DATA_DIR_MARKER)) || (!glob?.entersOutputs && existsSync(join(dir, OUTPUT_MARKER)));
 }

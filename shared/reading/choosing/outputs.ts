@@ -19,6 +19,9 @@ const RECORDS = /^records(\/|\.(jsonl|txt)$)/;
 const FILES = /^files\//;
 const TOP_IN_BUCKET = /(^|\/)outputs\/[0-9a-f]{28}\/$/;
 
+/** Each warning about an incomplete output ends with this. */
+const CONSEQUENCE = "so the answer may lack some of its data; complete that output, and run this job again";
+
 /** Looks at files beside the input. One that may not be read counts as missing. */
 export interface Peek {
   has(path: string): Promise<boolean>;
@@ -48,18 +51,36 @@ interface Place {
   rest: string;
 }
 
+/** What an output's marker or manifest says of it. */
+interface Summary {
+  hasSucceeded: boolean;
+  hadIncompleteInput: boolean;
+  /** The files with data that it should have, as paths from its top. */
+  files: string[];
+}
+
+/** Whether a job with these warnings has read an incomplete output. Its own output then says so to the next job. */
+export function tellOfIncompleteInput(warnings: readonly string[] = []): boolean {
+  return warnings.some((warning) => warning.endsWith(CONSEQUENCE));
+}
+
+/** Whether a glob spells the name of something in an output, and so is meant to reach into one. */
+export function reachesIntoOutputs(glob: string): boolean {
+  return /\/((records|failed)[^/]*|files(\/.*)?)$/s.test(glob);
+}
+
 /** The outputs that an input reaches into. */
 export class Outputs {
-  /** What each folder that was looked at has turned out to be. */
-  readonly #folders = new Map<string, "complete" | "incomplete" | "no output">();
+  /** Each folder that was looked at, with its summary if it has turned out to be an output. */
+  readonly #folders = new Map<string, Summary | undefined>();
 
-  /** `include` brings back a file of the bookkeeping if it spells that file's name. */
-  constructor(private readonly include: readonly string[] = []) {}
+  /** A file of the bookkeeping is read after all if one of the user's `globs` spells its name, as `failed*` does. */
+  constructor(private readonly globs: readonly string[] = []) {}
 
   /** Call it for any path before the other methods. Each folder is looked at only once. */
   async lookAround(paths: readonly string[], peek: Peek): Promise<void> {
     for (const top of new Set(paths.flatMap(possibleTopsOf))) {
-      if (!this.#folders.has(top)) this.#folders.set(top, await stateOf(top, peek));
+      if (!this.#folders.has(top)) this.#folders.set(top, await summaryOf(top, peek));
     }
   }
 
@@ -67,9 +88,12 @@ export class Outputs {
     return this.#placeOf(path)?.top;
   }
 
-  isBookkeeping(path: string): boolean {
+  /** Whether a file is bookkeeping that no glob has asked for. */
+  isLeftOut(path: string): boolean {
     const { rest = "" } = this.#placeOf(path) ?? {};
-    return BOOKKEEPING.test(rest) && !this.include.includes(rest);
+    if (!BOOKKEEPING.test(rest)) return false;
+    const stem = rest.replace(/\.jsonl?$/, "");
+    return !this.globs.some((glob) => glob.slice(glob.lastIndexOf("/") + 1).startsWith(stem));
   }
 
   /** Such a file stands for no record, and a job of whole files must not take it for one. */
@@ -77,38 +101,69 @@ export class Outputs {
     return size === 0 && RECORDS.test(this.#placeOf(path)?.rest ?? "");
   }
 
-  /** Whether a folder is an output, or its `records/` or `files/`. If that holds no data, it is an empty input. */
+  /** Whether a folder is an output, or its `records/` or `files/`, which should hold no data. It is then an empty input. */
   mayBeEmpty(folder: string): boolean {
     const place = this.#placeOf(folder);
-    return place !== undefined && ["", "records/", "files/"].includes(place.rest);
+    if (!place || !["", "records/", "files/"].includes(place.rest)) return false;
+    return !this.#folders.get(place.top)?.files.some((file) => file.startsWith(place.rest));
   }
 
-  /** One warning if any of the outputs has items undone. */
-  warnings(): string[] {
-    const names = [...this.#folders]
-      .filter(([, state]) => state === "incomplete")
-      .map(([top]) => quote(top.split("/").at(-2) ?? top, 200))
-      .sort();
-    if (names.length === 0) return [];
-    const which = names.length > 1 ? `the outputs ${names[0]} and ${names.length - 1} more` : `the output ${names[0]}`;
-    const problem = `${which} had items undone when this job read it, so the answer lacks those`;
-    return [`${problem}; finish the batch that makes it, and run this job again`];
+  /**
+   * A warning for each way in which any of the outputs is incomplete. `read` has the paths that the job reads, and
+   * `isMissing` says whether it would have read a path too, had that been there.
+   */
+  warnings(read: readonly string[], isMissing: (path: string) => boolean = () => false): string[] {
+    if (read.length > 0 && read.every((path) => BOOKKEEPING.test(this.#placeOf(path)?.rest ?? ""))) return [];
+    const faults: [string, (summary: Summary, top: string) => boolean][] = [
+      ["had items undone", ({ hasSucceeded }) => !hasSucceeded],
+      ["had lost files", ({ files }, top) => files.some((file) => isMissing(top + file))],
+      ["had itself been made from an incomplete output", ({ hadIncompleteInput }) => hadIncompleteInput],
+    ];
+    return faults.flatMap(([fault, hasFault]) => {
+      const names = [...this.#folders]
+        .filter(([top, summary]) => summary && hasFault(summary, top))
+        .map(([top]) => quote(top.split("/").at(-2) ?? top, 200))
+        .sort();
+      if (names.length === 0) return [];
+      const which =
+        names.length > 1 ? `the outputs ${names[0]} and ${names.length - 1} more` : `the output ${names[0]}`;
+      return [`${which} ${fault} when this job read it, ${CONSEQUENCE}`];
+    });
   }
 
   #placeOf(path: string): Place | undefined {
     if (this.#folders.size === 0) return undefined;
-    const tops = [...possibleTopsOf(path), path];
-    const top = tops.find((folder) => (this.#folders.get(folder) ?? "no output") !== "no output");
+    const top = [...possibleTopsOf(path), path].find((folder) => this.#folders.get(folder));
     return top === undefined ? undefined : { top, rest: path.slice(top.length) };
   }
 }
 
-async function stateOf(top: string, { has, textOf }: Peek): Promise<"complete" | "incomplete" | "no output"> {
+async function summaryOf(top: string, { has, textOf }: Peek): Promise<Summary | undefined> {
   if (await has(top + OUTPUT_MARKER)) {
-    return /"status":\s*"succeeded"/.test((await textOf(top + OUTPUT_MARKER)) ?? "") ? "complete" : "incomplete";
+    const { status, hadIncompleteInput, files } = fieldsOf(await textOf(top + OUTPUT_MARKER));
+    const data = listOf(files).filter((file) => typeof file === "string" && file !== FAILED) as string[];
+    return { hasSucceeded: status === "succeeded", hadIncompleteInput: hadIncompleteInput === true, files: data };
   }
   // A job that has ended before its first item leaves no log.
   const isOutput = (await has(top + FIRST_LOG_ENTRY)) || (TOP_IN_BUCKET.test(top) && (await has(top + FAILED)));
-  if (!isOutput) return "no output";
-  return (await has(top + MANIFEST)) ? "complete" : "incomplete";
+  if (!isOutput) return undefined;
+  const hasSucceeded = await has(top + MANIFEST);
+  const { hadIncompleteInput, parts } = fieldsOf(hasSucceeded ? await textOf(top + MANIFEST) : undefined);
+  const files = listOf(parts)
+    .map((part) => Object(part) as Record<string, unknown>)
+    .flatMap(({ key, bytes }) => (bytes ? `records/${String(key).split("/").at(-1)}` : []));
+  return { hasSucceeded, hadIncompleteInput: hadIncompleteInput === true, files };
+}
+
+/** A file that is missing or damaged has no fields. */
+function fieldsOf(json = ""): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(json));
+  } catch {
+    return {};
+  }
+}
+
+function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
 }

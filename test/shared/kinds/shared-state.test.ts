@@ -72,6 +72,21 @@ test("a puzzle's solve may fill one object anew for each chunk, and may not add 
 });
 
 test.each([
+  ["a Set", () => new Set(), (kept, unit) => kept.add(unit)],
+  ["a Map", () => new Map(), (kept, unit) => kept.set(unit, true)],
+])("a puzzle's solve may not add to %s, although solving a chunk twice changes nothing", async (_name, make, add) => {
+  const kept = make();
+  const puzzle = { ...LIST, solve: (_, { start }) => add(kept, start), reduce: (parts) => parts.length };
+  expect(await outcomeOf(puzzle, { input: "3,1,2" }, { cuts: 3 })).toEqual(AGAIN);
+});
+
+test("a large constant works with a merge that adds to it", async () => {
+  const ones = new Uint32Array(1440).fill(1);
+  const merge = (a, b) => Object.assign(a, { 0: a[0] + b[0] });
+  expect((await outcomeOf({ name: "s", map: () => ones, merge, finish: ([n]) => n }, FILES)).answer).toBe(3);
+});
+
+test.each([
   ["plan", { plan: (model) => LIST.plan(model.sort()) }],
   ["solve", { solve: (model) => model.sort().length, reduce: (_, model) => model }],
 ])("checkCuts rejects a puzzle that sorts its model in %s", async (_step, steps) => {

@@ -83,6 +83,8 @@ export function failuresAreListed(world) {
     hog: "ItemCrashed",
     crash: "ItemCrashed",
   };
+  const silentForOrchestrators = [];
+  world.on("silence for an orchestrator", (key) => silentForOrchestrators.push(key));
   onBatchEnding(world, (job, status) => {
     const object = (what) => world.object(`job ${job.id} has ${status}, and ${what}`);
     const failures = failuresOf(world, job);
@@ -103,7 +105,9 @@ export function failuresAreListed(world) {
       // Ten crashes in a row are taken for the item's doing, whatever their cause.
       const isBadLuck = code === "ItemCrashed" && crashes >= 10;
       // An item's time includes its waits for S3, and a solver of the simulation may have only five seconds.
-      const isHeldUp = code === "ItemTimedOut" && slowedByS3.length >= 2;
+      // An orchestrator that can get no solver makes attempts too, and there the upload of the item's own file counts.
+      const inOrchestrators = silentForOrchestrators.filter((key) => key === `outputs/${job.id}/files/${name}`);
+      const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators.length >= 2;
       const isExplained = code === CODES[flaw] || isBadLuck || isHeldUp;
       if (code ? !isExplained : !mayHaveSucceeded)
         object(`its item ${name}, which is ${flaw ?? "fine"}, has the error ${code}`);
