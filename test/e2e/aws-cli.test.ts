@@ -22,9 +22,9 @@ test("the commands that serve prints work as pasted: upload, wait, download, inv
   const commands = running.output.stdout.split("\n").filter((line) => line.startsWith("  "));
   const prelude = `set -e; gridfan() { "${process.execPath}" "${GRIDFAN}" "$@"; }; aws() { command ${AWS} "$@"; }`;
   const printed = await succeed("bash", ["-c", [prelude, ...commands].join("\n")], options);
-  const reply = readFileSync(join(cwd, "reply.json"), "utf8");
-  expect(JSON.parse(reply).answer).toEqual(solve(weaveGrid(130)));
-  expect(printed).toContain(reply);
+  const { reused, ...stored } = JSON.parse(readFileSync(join(cwd, "reply.json"), "utf8"));
+  expect([reused, stored.answer]).toEqual([true, solve(weaveGrid(130))]);
+  expect(printed).toContain(JSON.stringify(stored));
 });
 
 test("a 20 MB map goes up in parts, is solved, is copied, and comes down in ranges", async () => {

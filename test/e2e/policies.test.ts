@@ -31,13 +31,13 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
   });
   expect([error.code, out]).toEqual(["ItemsFailed", "out"]);
   expect(await gridfanJson(["doctor", ...place])).toMatchObject({ code: 0 });
-  // A call with a qualifier hands over too.
-  await store.put("data/qualified", probe({ size: 20, msPerUnit: 200 }).input);
+  // With a batch loaded, an orchestrator has 18 s. A call with a qualifier hands over too.
+  await store.put("data/qualified", probe({ size: 90, msPerUnit: 200 }).input);
   const Payload = JSON.stringify({ key: "data/qualified", puzzle: "probe", concurrency: 1 });
   const qualified = lambda.send(
     new InvokeCommand({ FunctionName: "gridfan-orchestrator", Qualifier: "$LATEST", Payload }),
   );
-  const slow = probe({ size: 20, msPerUnit: 200, padBytes: 300_000 });
+  const slow = probe({ size: 90, msPerUnit: 200, padBytes: 300_000 });
   const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
   expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
   expect(JSON.parse((await qualified).Payload.transformToString()).status).toBe("running");

@@ -205,7 +205,7 @@ test.each(["solve", "run"])(
     );
     expect([ended.code, await page.locator("img").count()]).toEqual([1, 0]);
     expect(await text("section:has(.errors) dd")).toEqual(["2", "1"]);
-    expect(await text(".errors li")).toEqual(['"stdin.txt", byte 5: <img src=x>']);
+    expect(await text(".errors li p")).toEqual(['"stdin.txt", byte 5', '"<img src=x>"', "<img src=x>"]);
   },
 );
 

@@ -153,7 +153,7 @@ test("changed code never gets the old code's result, and the same code does", as
   };
   const [first, second, third] = [await runWith(1), await runWith(2), await runWith(1)];
   expect([first.answer, second.answer]).toEqual([1, 2]);
-  expect(third).toEqual(first);
+  expect(third).toEqual({ ...first, reused: true });
 });
 
 test("run --detach leaves a job at serve, and status --wait follows it", async () => {

@@ -110,10 +110,10 @@ test("under SSE-KMS a second run sends nothing, and is the same job", async () =
   expect(calls.filter(({ method, url }) => method === "PUT" && url.includes("/inputs/"))).toHaveLength(1);
 });
 
-test("a real-sized input runs in 512 MB, and one too large for the memory names the prop", async () => {
+test("a real-sized input runs in 512 MB, and one too large for the memory names the flag", async () => {
   expect(await gridfanJson(["run", "-", "--function-memory", 512], { input: weaveGrid(130) })).toMatchObject({
     code: 0,
   });
   const { code, error } = await gridfanJson(["run", "-", "--function-memory", 160], { input: Buffer.alloc(30e6, ".") });
-  expect([code, error.message]).toEqual([2, expect.stringMatching(/160 MB .*raise orchestratorMemoryMb/)]);
+  expect([code, error.message]).toEqual([2, expect.stringMatching(/160 MB .*raise --function-memory/)]);
 });

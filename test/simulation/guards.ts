@@ -54,7 +54,7 @@ export const GUARDS = [
   ["resuming a job by its id", "client/follow.ts", ", { resume: jobId }", ""],
   ["a start that only joins its upload's run", "client/launch.ts", "before?.every(isRunning)", "false"],
   ["resuming only after the handover limit", `${LIFE}/triggers.ts`, 'jobId ? "after the handover limit"', 'jobId ? "always"'],
-  ["a handed-over invoke not undoing a cancel", `${LIFE}/run-job.ts`, "state.trigger, invocation.deadlines.startedAt", "state.trigger, invocation.clock.now()"],
+  ["a handed-over invoke not undoing a cancel", `${LIFE}/run-job.ts`, "trigger, invocation.deadlines.startedAt", "trigger, invocation.clock.now()"],
   ["cancelling a paused job", "client/review.ts", '{ status: "cancelled" }, mayGoOn', '{ status: "cancelled" }'],
   ["the ETags in a listing's digest", "shared/jobs/file-list.ts", "sha256(fileListJson(listing))", "sha256(String(listing.files.map(({ key, size }) => key + size)))"],
   ["a stored part that is falsy", "shared/jobs/checkpoints.ts", "chunk.part !== undefined ||", "chunk.part ||"],

@@ -101,7 +101,9 @@ export function aStartListsOnce(world) {
       if (new Set(jobs.map(({ etag }) => etag)).size > 1) world.object(`one start makes ${jobs.length} jobs`);
       if (starts.length > 1) world.count("a repeated start on a prefix");
       const hasResumed = jobs.some(({ states }) => states.some(({ code }) => code === "HandoverLimit"));
-      if (starts.length > 1 && !world.hasHadTrouble && !hasResumed)
+      // SlowDown is no fault, and yet it can keep a start from replying in time.
+      const wasHeldUp = world.hasHadTrouble || starts.some(({ process }) => process.isTroubled);
+      if (starts.length > 1 && !wasHeldUp && !hasResumed)
         world.object(`one start takes ${starts.length} orchestrators`);
     }
   });
