@@ -24,10 +24,13 @@ function holdUpFirst(delayMs, accepts) {
   };
 }
 
-/** The second upload's result is on its way when a third upload is made and published. */
-const slowResultThen = (thirdInput) =>
+/**
+ * The result of the upload at 5 s is on its way when a last upload is made and published. The first input is uploaded
+ * twice, so that its result already says that it is reused, and would be the same if it were published once more.
+ */
+const slowResultThen = (lastInput) =>
   withSeeds(() => ({
-    actions: [upload(0, QUICK), upload(5000, { ...QUICK, value: 2 }), upload(7500, thirdInput)],
+    actions: [upload(0, QUICK), upload(3000, QUICK), upload(5000, { ...QUICK, value: 2 }), upload(7500, lastInput)],
     delayOf: holdUpFirst(
       ALMOST_TIMEOUT_MS,
       ({ verb, key, sentAt }) => verb === "put" && key.startsWith("results/") && sentAt > 5000,
@@ -116,6 +119,14 @@ export const RACES = {
   "a deploy meets a batch that an upload has started": withSeeds(() => ({
     ...BATCH,
     actions: [upload(0, ITEMS, SERIAL, BATCH_KEY), { kind: "deploy", at: 4000, code: 2, gapMs: 100 }],
+  })),
+
+  "a deploy meets a batch whose input has been uploaded again meanwhile": withSeeds(() => ({
+    ...BATCH,
+    actions: [
+      ...[0, 8000].map((at) => upload(at, { ...ITEMS, size: 30 }, SERIAL, BATCH_KEY)),
+      { kind: "deploy", at: 14_000, code: 2, gapMs: 100 },
+    ],
   })),
 
   "a batch's item throws, and its retries outlast its solver": () => [
