@@ -8,7 +8,7 @@ function save(dir, files, { jobId = "one", overwrite, records = "1\n" } = {}) {
   return withOutputDraft(dir, { jobId, overwrite, extension: "jsonl" }, async (draft) => {
     draft.appendRecords(Buffer.from(records));
     for (const [name, content] of Object.entries(files)) await draft.addFile(name, Buffer.from(content));
-    draft.commit("succeeded", []);
+    draft.commit({ status: "succeeded", tally: { done: [], failed: [] }, hadIncompleteInput: false });
   });
 }
 
