@@ -7,7 +7,7 @@ import type { MarkedDrawing, MarkedLayer } from "../report/marks.js";
 import { writeReport } from "../report/write.js";
 import type { Drawing, Passage } from "../shared/contract/drawing.js";
 import { EXIT_CODES } from "../shared/contract/error-codes.js";
-import type { FailedItem } from "../shared/contract/items.js";
+import type { ItemTally } from "../shared/contract/item-tally.js";
 import { toFailure } from "../shared/errors.js";
 import type { Picture, Selection } from "../shared/kinds/kind.js";
 import type { UserModule } from "../shared/modules/load.js";
@@ -29,7 +29,7 @@ export interface Subject {
   /** It is missing if the program draws nothing, or if the input is bad or gone. */
   picture?: Picture;
   job?: JobData;
-  items?: { done: number; failed: readonly FailedItem[] };
+  items?: ItemTally;
   /** Layers to draw over the picture's own. */
   marks?: MarkedLayer[];
   /** What `explain` has found, with the user's own answer if that was given. */
@@ -67,7 +67,7 @@ async function report(
   // A page that explains the cells of a user's own puzzle needs that puzzle's code.
   const module = map?.model ? modules.find(({ program }) => program.name === puzzle) : undefined;
   const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job };
-  const sections = { items: items && itemsData(items.done, items.failed), finding: finding?.passages };
+  const sections = { items: items && itemsData(items), finding: finding?.passages };
   writeReport(file, { ...data, ...sections }, (warning) => note(warning, "yellow"), module?.file);
   note(`wrote ${file}`);
 }

@@ -1,6 +1,6 @@
 /** The commands and their flags. Both the parser and `--help` read this. */
 import { FAULT_KINDS, OUTAGE_KINDS } from "../local/faults.js";
-import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_SIDE } from "../shared/limits.js";
+import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_SIDE, MAX_TIMEOUT_SECONDS } from "../shared/limits.js";
 import { MIN_WEAVE_SIDE } from "../shared/puzzles/guard/weave.js";
 
 export interface Flag {
@@ -59,7 +59,7 @@ export const FLAGS = {
   },
   "fault-seed": { value: "N", range: SEEDS, help: "the seed for the faults (default: 1)" },
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
-  "function-timeout": { value: "SECONDS", range: [1, 900], help: "the timeout of the functions" },
+  "function-timeout": { value: "SECONDS", range: [1, MAX_TIMEOUT_SECONDS], help: "the timeout of the functions" },
   "function-memory": { value: "MB", range: [128, 10_240], help: "the memory of both functions" },
   env: { value: "KEY=VALUE", repeats: true, help: "an environment variable for your own code; may repeat" },
   size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },

@@ -1,5 +1,5 @@
 /** What a report needs of a stored job. */
-import type { FailedItem } from "../shared/contract/items.js";
+import type { ItemTally } from "../shared/contract/item-tally.js";
 import type { Result } from "../shared/contract/result.js";
 import { type Attempt, readHistory } from "../shared/jobs/checkpoints.js";
 import { OutputLog } from "../shared/jobs/output/log.js";
@@ -23,7 +23,7 @@ export async function fetchTimeline(
 }
 
 /** Fetches how a batch's items stand, by its output's log. */
-export async function fetchItems(backend: Backend, { jobId }: Result): Promise<{ done: number; failed: FailedItem[] }> {
+export async function fetchItems(backend: Backend, { jobId }: Result): Promise<ItemTally> {
   const { tally } = await new OutputLog(openStore(backend.bucket(), backend), jobId).catchUp();
-  return { done: tally.counts.items, failed: tally.failed };
+  return tally;
 }

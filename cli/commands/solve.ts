@@ -44,7 +44,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     selection,
     modules,
     picture: await workload.picture?.(),
-    items: tally && { done: tally.counts.items, failed: tally.failed },
+    items: tally,
   }));
   return picturesExitCode || exitCode;
 }

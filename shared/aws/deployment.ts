@@ -2,6 +2,7 @@
 
 import { invalidRequest } from "../errors.js";
 import type { SettingNames } from "../jobs/setting-names.js";
+import { isTimeZone } from "../modules/time-zone.js";
 import { quote } from "../text/printable.js";
 
 export type FunctionRole = "orchestrator" | "solver";
@@ -76,23 +77,6 @@ export function checkEnvironment(variables: Readonly<Record<string, string>> = {
     throw invalidRequest(
       `the variable TZ is ${quote(variables.TZ)}, which is no time zone; give one such as Asia/Tokyo`,
     );
-  }
-}
-
-/** Node.js takes a zone that it does not know for UTC, without a word. */
-function isTimeZone(value: string): boolean {
-  // This leaves out a rule such as "JST-9", and the path of a file.
-  const [, name] = /^:?(?:posix\/|right\/)?([a-z_ ]+(\/[\w+ -]+)*)$/i.exec(value) ?? [];
-  if (!name) return true;
-  try {
-    const { timeZone } = new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions();
-    if (timeZone === "UTC") return true;
-    // Unlike TZ, Intl takes a name in any letter case, and abbreviations such as JST.
-    const isInOtherCase = timeZone !== name && timeZone.toLowerCase() === name.toLowerCase();
-    const isAbbreviation = name.length === 3 && !/^([CEMW]ET|[EHM]ST|PRC|RO[CK])$/.test(name);
-    return !isInOtherCase && !isAbbreviation && !/(^|\/)[a-z]/.test(name);
-  } catch {
-    return false;
   }
 }
 

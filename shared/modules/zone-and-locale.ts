@@ -3,6 +3,7 @@
  * would see a difference. It searches the bundle, in which comments and unused code are gone.
  */
 
+import { isGzip } from "../reading/formats.js";
 import type { InputFile } from "../reading/input-file.js";
 import type { Bundle } from "./bundle.js";
 import { findInOwnCode, type OwnMatch } from "./source-map.js";
@@ -116,8 +117,9 @@ async function startOf(files: readonly InputFile[]): Promise<string> {
   try {
     for await (const piece of file?.read(0, Math.min(file.size, SAMPLE_BYTES)) ?? []) {
       const { gunzipSync, constants } = process.getBuiltinModule("node:zlib");
-      const isGzip = piece[0] === 0x1f && piece[1] === 0x8b;
-      const text = String(isGzip ? gunzipSync(piece, { finishFlush: constants.Z_SYNC_FLUSH }) : Buffer.from(piece));
+      const text = String(
+        isGzip(piece) ? gunzipSync(piece, { finishFlush: constants.Z_SYNC_FLUSH }) : Buffer.from(piece),
+      );
       // The sample may end between a time and its zone.
       return text.slice(0, text.lastIndexOf("\n") + 1 || undefined);
     }

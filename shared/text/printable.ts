@@ -10,7 +10,12 @@ export function printable(text: string): string {
 
 /** Prepares a user's text for a message, by cutting it short, making it printable and putting it in quotes. */
 export function quote(text: string, maxLength = 60): string {
-  return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
+  return `"${printable(shortened(text, maxLength))}"`;
+}
+
+/** Cuts a text short if it is longer than this, and then ends it with an ellipsis. */
+export function shortened(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
 }
 
 /** Names the character at an index, with its code point if it could be taken for another. */

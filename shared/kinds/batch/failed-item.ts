@@ -3,6 +3,7 @@
 import { stringifyExactly } from "../../contract/exact-json.js";
 import type { FailedItem } from "../../contract/items.js";
 import type { Failure } from "../../errors.js";
+import { shortened } from "../../text/printable.js";
 import type { CallSetup } from "./item-context.js";
 import { idOf } from "./item-context.js";
 import type { Item } from "./items.js";
@@ -30,7 +31,7 @@ export class FailedItems {
     const fits = Buffer.byteLength(json) <= MAX_ITEM_BYTES && this.#bytes < MAX_BYTES;
     const error = {
       code,
-      message: message.length > MAX_MESSAGE_CHARACTERS ? `${message.slice(0, MAX_MESSAGE_CHARACTERS)}…` : message,
+      message: shortened(message, MAX_MESSAGE_CHARACTERS),
       // Only the stack of a job's first failure is ever shown.
       stack: this.count === 0 ? stack?.slice(0, MAX_STACK_CHARACTERS) : undefined,
     };

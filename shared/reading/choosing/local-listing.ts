@@ -73,7 +73,10 @@ async function dataAmong(
 ): Promise<{ found: Found[]; isEmptyOutput: boolean; aboutOutputs: string[] }> {
   const all = search.files();
   const named = operands.filter(({ glob }) => !glob).map(({ start }) => realPathOf(start));
-  const folders = named.filter((path) => statOf(path)?.isDirectory()).map(folderPath);
+  const searched = operands
+    .filter(({ start }) => statOf(start)?.isDirectory())
+    .map(({ start, glob }) => ({ folder: folderPath(realPathOf(start)), glob }));
+  const folders = searched.filter(({ glob }) => !glob).map(({ folder }) => folder);
   const outputs = new Outputs([
     ...include,
     ...operands.flatMap(({ glob, text }) => (glob ? asGlobOfThisMachine(text) : [])),
@@ -93,10 +96,8 @@ async function dataAmong(
   const hasEmptyRecords = all.some(({ realPath, size }) => outputs.isEmptyRecords(realPath, size));
   const isEmptyOutput =
     hasEmptyRecords || (include.length === 0 && folders.some((folder) => outputs.mayBeEmpty(folder)));
-  const searched = operands.filter(({ start }) => statOf(start)?.isDirectory());
-  const searchedFolders = searched.map(({ start }) => folderPath(realPathOf(start)));
   const isMissing = (path: string): boolean =>
-    searchedFolders.some((folder) => path.startsWith(folder)) && !existsSync(path);
+    searched.some(({ folder }) => path.startsWith(folder)) && !existsSync(path);
   const read = found.map(({ realPath }) => realPath);
   return { found, isEmptyOutput, aboutOutputs: outputs.warnings(read, isMissing) };
 }
