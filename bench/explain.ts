@@ -1,7 +1,7 @@
 /** Measures `gridfan explain --got`: how long it takes, and how often a number gets a mistake's name by chance. */
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { CORRECT_PROGRAM, PROGRAMS, runnerOn, totalOf } from "../shared/puzzles/guard/explain/programs/programs.js";
+import { CORRECT_PROGRAM, PROGRAMS, runnerOn, totalOf } from "../explain/programs/programs.js";
 import { parseMap } from "../shared/puzzles/guard/map.js";
 import { gridfan } from "./built.js";
 import type { BenchArguments } from "./kernels.js";

@@ -2,9 +2,9 @@
 import { execFile } from "node:child_process";
 import { rmSync, statSync } from "node:fs";
 import { promisify } from "node:util";
+import { compilePuzzles } from "../bundling/compile.js";
 import { BUCKET } from "../local/identity.js";
 import { distPath } from "../shared/dist-path.js";
-import { compilePuzzles } from "../shared/modules/compile.js";
 import { inputFile } from "./inputs.js";
 import { print, summarise, times } from "./measure.js";
 import { logFile, stationsFile } from "./scan-inputs.js";

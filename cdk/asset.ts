@@ -4,11 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Annotations } from "aws-cdk-lib";
 import type { Construct } from "constructs";
+import { filesOf, type PackageFile } from "../bundling/packages/files.js";
+import { type ModuleFolder, planModuleFolder, writeModuleFolder } from "../bundling/write.js";
 import type { FunctionRole } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 import type { UserModule } from "../shared/modules/load.js";
-import { filesOf, type PackageFile } from "../shared/modules/packages/files.js";
-import { type ModuleFolder, planModuleFolder, writeModuleFolder } from "../shared/modules/write.js";
 import { packagesForLambda } from "./packages/for-lambda.js";
 
 const MB = 2 ** 20;

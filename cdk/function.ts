@@ -4,8 +4,8 @@ import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
+import type { ModuleFolder } from "../bundling/write.js";
 import type { FunctionRole } from "../shared/aws/deployment.js";
-import type { ModuleFolder } from "../shared/modules/write.js";
 import { assetDir } from "./asset.js";
 import { acknowledge } from "./findings.js";
 

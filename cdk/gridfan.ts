@@ -11,13 +11,13 @@ import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } 
 import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
+import { compilePuzzles } from "../bundling/compile.js";
+import { sourceDigestOf } from "../bundling/source-digest.js";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
 import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { INPUTS, JOBS } from "../shared/jobs/keys.js";
 import { factsOf } from "../shared/kinds/catalog.js";
-import { compilePuzzles } from "../shared/modules/compile.js";
-import { sourceDigestOf } from "../shared/modules/source-digest.js";
 import { planUserCode, puzzleFileName } from "./asset.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction } from "./function.js";

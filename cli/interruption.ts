@@ -1,4 +1,4 @@
-import { EXIT_CODES } from "../shared/contract/error-codes.js";
+import { EXIT_CODES } from "../shared/errors/codes.js";
 
 /** Under npm one Ctrl-C arrives twice: from the terminal, and passed on by npm. Signals this close count as one. */
 const ECHO_MS = 500;

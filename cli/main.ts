@@ -1,15 +1,15 @@
 #!/usr/bin/env node
-import { EXIT_CODES } from "../shared/contract/error-codes.js";
-import { invalidRequest, toFailure } from "../shared/errors.js";
+import { EXIT_CODES } from "../shared/errors/codes.js";
+import { invalidRequest, toFailure } from "../shared/errors/errors.js";
 import { useCompileCache } from "../shared/modules/compile-cache.js";
-import { quote } from "../shared/text/printable.js";
-import { type Arguments, parseArguments } from "./arguments.js";
+import { quote } from "../shared/wording/printable.js";
 import { generate } from "./commands/generate.js";
 import { solve } from "./commands/solve.js";
-import { commandHelp, mainHelp } from "./help.js";
-import { type CommandName, isCommand } from "./syntax.js";
-import { print, write } from "./terminal.js";
-import { printVerdict } from "./verdict.js";
+import { type Arguments, parseArguments } from "./flags/arguments.js";
+import { commandHelp, mainHelp } from "./flags/help.js";
+import { type CommandName, isCommand } from "./flags/syntax.js";
+import { print, write } from "./show/terminal.js";
+import { printVerdict } from "./show/verdict.js";
 
 /** Set by the build. */
 declare const PACKAGE_VERSION: string;

@@ -1,7 +1,7 @@
 import { openSync } from "node:fs";
-import { invalidRequest, JobError } from "../shared/errors.js";
-import { printable } from "../shared/text/printable.js";
-import { isTerminal, write } from "./terminal.js";
+import { invalidRequest, JobError } from "../shared/errors/errors.js";
+import { printable } from "../shared/wording/printable.js";
+import { isTerminal, write } from "./show/terminal.js";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 

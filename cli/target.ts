@@ -2,15 +2,15 @@
 
 import type { Backend } from "../client/backend.js";
 import { createClient } from "../client/client.js";
-import type { BackendNeeds } from "../client/connect.js";
-import { openBackend } from "../client/connect.js";
+import type { BackendNeeds } from "../client/connect/connect.js";
+import { openBackend } from "../client/connect/connect.js";
 import type { Client } from "../client/public-types.js";
-import { invalidRequest, Outage } from "../shared/errors.js";
-import type { Flags } from "./arguments.js";
+import { invalidRequest, Outage } from "../shared/errors/errors.js";
+import type { Flags } from "./flags/arguments.js";
+import { runtimeOptions } from "./flags/runtime-options.js";
+import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "./flags/syntax.js";
 import { askMfaCode } from "./mfa-prompt.js";
-import { type Display, startDisplay } from "./progress.js";
-import { runtimeOptions } from "./runtime-options.js";
-import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "./syntax.js";
+import { type Display, startDisplay } from "./show/progress.js";
 
 /** A command's connection to its pipeline. */
 export interface Connection {

@@ -4,16 +4,16 @@
  */
 
 import { Console } from "node:console";
+import { compilePuzzlesInThisThread } from "../bundling/compile.js";
 import { checkEnvironment } from "../shared/aws/deployment.js";
-import { EXIT_CODES } from "../shared/contract/error-codes.js";
-import { toFailure } from "../shared/errors.js";
-import { compilePuzzlesInThisThread } from "../shared/modules/compile.js";
+import { EXIT_CODES } from "../shared/errors/codes.js";
+import { toFailure } from "../shared/errors/errors.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { exitedEarly, failedOutsideSteps, neverSettled } from "../shared/modules/supervise.js";
-import type { Flags } from "./arguments.js";
-import { pairsOf } from "./arguments.js";
-import { hasPrinted, isTerminal } from "./terminal.js";
-import { printVerdict } from "./verdict.js";
+import type { Flags } from "./flags/arguments.js";
+import { pairsOf } from "./flags/arguments.js";
+import { hasPrinted, isTerminal } from "./show/terminal.js";
+import { printVerdict } from "./show/verdict.js";
 
 /** After the command is done, work that a module has left running gets this long to end by itself. */
 const LINGER_MS = 1000;

@@ -1,21 +1,21 @@
 /** The client's methods, over any backend. */
 
 import { setMaxListeners } from "node:events";
-import { invalidRequest } from "../shared/errors.js";
+import { invalidRequest } from "../shared/errors/errors.js";
+import { findRecords, readRecord } from "../shared/jobs/job-record.js";
 import { isJobId } from "../shared/jobs/keys.js";
-import { findRecords, readRecord } from "../shared/jobs/record.js";
 import { openStore } from "../shared/jobs/store.js";
 import type { Backend, CallContext } from "./backend.js";
-import type { JobOrigin } from "./follow.js";
-import { follow } from "./follow.js";
-import type { Output } from "./output.js";
-import { download, failuresOf, openOutput, recordsOf } from "./output.js";
-import { progressReporter } from "./progress.js";
+import type { JobOrigin } from "./follow/follow.js";
+import { follow } from "./follow/follow.js";
+import type { Output } from "./follow/output.js";
+import { download, failuresOf, openOutput, recordsOf } from "./follow/output.js";
+import { progressReporter } from "./follow/progress.js";
+import { afterReview, cancelJob } from "./follow/review.js";
+import { findJob, statusOf, withAnswer } from "./follow/stored-jobs.js";
 import type { Client, Job, Result, Status, WaitSettings } from "./public-types.js";
-import { afterReview, cancelJob } from "./review.js";
-import { startJob } from "./start.js";
-import { resultFor, type Started } from "./started.js";
-import { findJob, statusOf, withAnswer } from "./stored-jobs.js";
+import { startJob } from "./start/start.js";
+import { resultFor, type Started } from "./start/started.js";
 
 /** `onAnyOutage` is told of the outages that any of the client's calls meets. The command shows them with it. */
 export function createClient(backend: Backend, onAnyOutage?: CallContext["onOutage"]): Client {

@@ -6,12 +6,12 @@
 // Every name that is exported here is public, and must keep working in later releases.
 
 import { createClient } from "./client.js";
-import { openBackend } from "./connect.js";
+import { openBackend } from "./connect/connect.js";
 import type { Client, Target } from "./public-types.js";
 
-export type { ItemFailure } from "../shared/contract/items.js";
 export type { Stats } from "../shared/contract/result.js";
-export type { Failure } from "../shared/errors.js";
+export type { Failure } from "../shared/errors/errors.js";
+export type { ItemFailure } from "../shared/stages/items/order.js";
 export type { Client, Input, Job, Progress, Result, StartSettings, Status, Target } from "./public-types.js";
 
 /**
@@ -30,6 +30,6 @@ export type { Client, Input, Job, Progress, Result, StartSettings, Status, Targe
  */
 export async function connect(target: Target = {}): Promise<Client> {
   const { puzzles = [], ...location } = target;
-  const modules = puzzles.length > 0 ? (await import("../shared/modules/compile.js")).compilePuzzles(puzzles) : [];
+  const modules = puzzles.length > 0 ? (await import("../bundling/compile.js")).compilePuzzles(puzzles) : [];
   return createClient(await openBackend(location, { modules, purpose: "run jobs" }));
 }

@@ -1,8 +1,8 @@
 /** What to tell the user when AWS denies a request of one of the two functions. Their roles are the stack's to mend. */
 
 import type { Advise } from "../shared/aws/errors.js";
-import type { Failure } from "../shared/errors.js";
-import { failureOf, hasCode } from "../shared/errors.js";
+import type { Failure } from "../shared/errors/errors.js";
+import { failureOf, hasCode } from "../shared/errors/errors.js";
 import { OWN_FOLDERS } from "../shared/jobs/keys.js";
 
 const NAME_IT = "add it to the construct's readFrom, with its encryptionKey if it has a KMS key";

@@ -3,7 +3,7 @@ import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writ
 import { connect } from "node:net";
 import { join } from "node:path";
 import { shortageOf } from "../shared/disk/disk-full.js";
-import { invalidRequest, messageOf, systemCode } from "../shared/errors.js";
+import { invalidRequest, messageOf, systemCode } from "../shared/errors/errors.js";
 import { DATA_DIR_MARKER } from "../shared/reading/choosing/clutter.js";
 import { HOST } from "./identity.js";
 

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { availableParallelism } from "node:os";
+import { sourceDigestOf } from "../bundling/source-digest.js";
 import {
   checkEnvironment,
   DEFAULTS,
@@ -14,12 +15,11 @@ import {
 import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { sleep, systemClock } from "../shared/clock.js";
-import { invalidRequest, messageOf } from "../shared/errors.js";
+import { invalidRequest, messageOf } from "../shared/errors/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
 import type { SettingNames } from "../shared/jobs/setting-names.js";
 import { factsOf } from "../shared/kinds/catalog.js";
 import { MAX_TIMEOUT_SECONDS } from "../shared/limits.js";
-import { sourceDigestOf } from "../shared/modules/source-digest.js";
 import type { Faults } from "./faults.js";
 import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
 import { Account } from "./lambda/account.js";

@@ -1,6 +1,8 @@
 /** Opens all that a runtime keeps on disk, and clears up after it. */
 
 import { join, resolve } from "node:path";
+import { installedPackages } from "../bundling/packages/graph.js";
+import { planModuleFolder, writeModuleFolder } from "../bundling/write.js";
 import { asDiskFull } from "../shared/disk/disk-full.js";
 import {
   HOW_TO_MOVE_TEMPORARY,
@@ -9,10 +11,8 @@ import {
   removeAbandonedFolders,
   removeFolder,
 } from "../shared/disk/temporary-folder.js";
-import { hasCode } from "../shared/errors.js";
+import { hasCode } from "../shared/errors/errors.js";
 import type { UserModule } from "../shared/modules/load.js";
-import { installedPackages } from "../shared/modules/packages/graph.js";
-import { planModuleFolder, writeModuleFolder } from "../shared/modules/write.js";
 import { holderOf, isDataDir, lockDataDir } from "./data-dir.js";
 import { BUCKET } from "./identity.js";
 import { type EventLog, openEventLog } from "./lambda/event-log.js";

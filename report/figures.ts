@@ -1,6 +1,6 @@
 /** Formats numbers for people to read, in the terminal and in the report. */
 import type { Stats } from "../shared/contract/result.js";
-import { formatCount } from "../shared/limits.js";
+import { formatCount } from "../shared/wording/counts.js";
 
 export function formatDuration(ms: number): string {
   if (ms < 1000) return `${Math.round(ms)} ms`;

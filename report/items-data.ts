@@ -1,7 +1,7 @@
 /** What the report shows of a batch's items. */
 
-import { type ItemTally, placeOfItem } from "../shared/contract/item-tally.js";
-import { printable, shortened } from "../shared/text/printable.js";
+import { type ItemTally, placeOfItem } from "../shared/stages/items/tally.js";
+import { printable, shortened } from "../shared/wording/printable.js";
 import type { ItemsData } from "./data.js";
 
 const MAX_FAILURES = 100;

@@ -1,7 +1,7 @@
 /** Turns a drawing into the bitmaps that the report's page paints. */
 import { gzipSync } from "node:zlib";
 import type { Point } from "../shared/contract/drawing.js";
-import { formatCount } from "../shared/limits.js";
+import { formatCount } from "../shared/wording/counts.js";
 import type { LayerData, MapData, Packed } from "./data.js";
 import type { MarkedDrawing } from "./marks.js";
 import { binsOf, safeSymbol, visitCells, visitPath } from "./raster.js";

@@ -1,10 +1,10 @@
 /** Writes the report as one HTML file that holds its own script, style and data. */
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
+import { bundlePuzzle } from "../bundling/compile.js";
 import { distPath } from "../shared/dist-path.js";
-import { invalidRequest, messageOf } from "../shared/errors.js";
-import { formatCount } from "../shared/limits.js";
-import { bundlePuzzle } from "../shared/modules/compile.js";
+import { invalidRequest, messageOf } from "../shared/errors/errors.js";
+import { formatCount } from "../shared/wording/counts.js";
 import type { JobData, ReportData } from "./data.js";
 
 // Together with the limits on the map, these keep a page under 10 MB.

@@ -46,13 +46,13 @@ await Promise.all([
     outfile: "dist/gridfan.cjs",
     external: ["./pipeline.js"],
   }),
-  build({ ...program, ...minified, entryPoints: ["cli/pool/thread-main.ts"], outfile: "dist/solve-thread.cjs" }),
+  build({ ...program, ...minified, entryPoints: ["cli/solve/pool/thread-main.ts"], outfile: "dist/solve-thread.cjs" }),
   ...["worker", "process"].map((name) =>
     build({ ...program, entryPoints: [`local/lambda/${name}.ts`], outfile: `dist/${name}.cjs` }),
   ),
   build({
     ...program,
-    entryPoints: ["shared/modules/bundler/main.ts"],
+    entryPoints: ["bundling/bundler/main.ts"],
     outfile: "dist/bundler.cjs",
     external: ["esbuild"],
   }),

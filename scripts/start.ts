@@ -4,11 +4,11 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { type Flags, parseArguments } from "../cli/arguments.js";
-import { isModulePath } from "../cli/puzzle-flag.js";
+import { type Flags, parseArguments } from "../cli/flags/arguments.js";
+import { isModulePath } from "../cli/flags/program.js";
 import { distPath } from "../shared/dist-path.js";
 import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
-import { STANDARD_INPUT } from "../shared/reading/whole-file.js";
+import { STANDARD_INPUT } from "../shared/reading/sources/whole-file.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);

@@ -6,26 +6,26 @@
 // Every name that is exported here is public, and must keep working in later releases.
 
 import type { GivenOptions, OptionSpec } from "./contract/program.js";
-import { invalidRequest } from "./errors.js";
+import { invalidRequest } from "./errors/errors.js";
 import { DEFAULT_PUZZLE } from "./kinds/built-in.js";
 import { findProgram, select } from "./kinds/catalog.js";
 import type { Selection } from "./kinds/kind.js";
-import type { Puzzle } from "./kinds/puzzle/definition.js";
 import { puzzleKind } from "./kinds/puzzle/kind.js";
 import { parseInput, solveModel } from "./kinds/puzzle/steps.js";
+import type { Puzzle } from "./puzzles/definition.js";
 import type * as builtIns from "./puzzles/index.js";
 
 export type { Chunk } from "./contract/chunks.js";
 export type { Drawing, Explanation, Point } from "./contract/drawing.js";
 export type { Stats } from "./contract/result.js";
-export type { Failure } from "./errors.js";
-export { InputError } from "./errors.js";
+export type { Failure } from "./errors/errors.js";
+export { InputError } from "./errors/errors.js";
 export { type Batch, defineBatch, type FileItem, type ItemContext } from "./kinds/batch/definition.js";
 export { checkCuts } from "./kinds/check-cuts.js";
-export { definePuzzle, type Puzzle } from "./kinds/puzzle/definition.js";
 export { defineScan, type Scan } from "./kinds/scan/definition.js";
+export { definePuzzle, type Puzzle } from "./puzzles/definition.js";
+export { type Line, readLines } from "./puzzles/maps/lines.js";
 export type { Block, RecordBlock } from "./reading/block.js";
-export { type Line, readLines } from "./text/lines.js";
 
 type BuiltIns = typeof builtIns;
 type Input = string | Uint8Array;

@@ -1,5 +1,6 @@
 /** The limits that users can meet. Each is defined once, here. */
-import { InputError, type Place } from "./errors.js";
+import { InputError, type Place } from "./errors/errors.js";
+import { formatCount } from "./wording/counts.js";
 
 /** The size of a file that is read whole: a puzzle's input, or a file of a scan with `split: "files"`. */
 export const MAX_INPUT_BYTES = 256 * 2 ** 20;
@@ -20,16 +21,6 @@ export const MAX_TIMEOUT_SECONDS = 900;
 export const MAX_PAYLOAD_BYTES = 6 * 2 ** 20;
 /** S3's limit on the length of a key. */
 export const MAX_KEY_BYTES = 1024;
-
-/** Groups digits without Intl, whose first use costs more than solving a puzzle. */
-export function formatCount(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-}
-
-/** A count with its noun in the singular or the plural, such as "1 row" or "1,200 rows". */
-export function formatCountOf(count: number, one: string, many: string): string {
-  return `${formatCount(count)} ${count === 1 ? one : many}`;
-}
 
 export function limitExceeded(limit: number, what: string, place?: Place): InputError {
   return new InputError(`found more than ${formatCount(limit)} ${what}, which is the limit`, place, "LimitExceeded");

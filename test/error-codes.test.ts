@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ERROR_CODES, ruleFor } from "../shared/contract/error-codes.js";
+import { ERROR_CODES, ruleFor } from "../shared/errors/codes.js";
 import { definePuzzle, InputError, solve } from "../shared/library.js";
 import { typeErrorsIn } from "./support/command.js";
 import { ROOT, sourceFiles, tempDirInCheckout } from "./support/files.js";
@@ -27,7 +27,7 @@ test("a mistyped code does not compile", async () => {
   const file = join(tempDirInCheckout(), "typos.ts");
   const uses = (code) =>
     `new JobError({ code: "${code}", message: "" });\nfailureOf("${code}", "");\nhasCode(0, "${code}");\n`;
-  const imports = `import { failureOf, hasCode, JobError } from ${JSON.stringify(join(ROOT, "shared/errors.js"))};\n`;
+  const imports = `import { failureOf, hasCode, JobError } from ${JSON.stringify(join(ROOT, "shared/errors/errors.js"))};\n`;
   writeFileSync(file, imports + uses("CostLimit") + uses("CostLimt"));
   const lines = (await typeErrorsIn(file)).map((error) => /typos\.ts\((\d+),/.exec(error)?.[1]);
   expect(lines).toEqual(["5", "6", "7"]);

@@ -24,30 +24,47 @@ function circlesIn(imports) {
 }
 
 test.each([
-  ["cli", /^(\/(cli|client|report|local|shared)\/|[^/])/],
-  ["client", /^(\/(client|local|shared)\/|[^/])/],
-  ["report", /^(\/(report|shared)\/|[^/])/],
-  ["local", /^(\/(local|shared)\/|[^/])/],
+  ["cli", /^(\/(cli|bundling|client|explain|report|local|shared)\/|[^/])/],
+  ["client", /^(\/(client|bundling|local|shared)\/|[^/])/],
+  ["report", /^(\/(report|bundling|explain|shared)\/|[^/])/],
+  ["explain", /^(\/(explain|shared)\/|[^/])/],
+  ["local", /^(\/(local|bundling|shared)\/|[^/])/],
+  ["cdk", /^(\/(cdk|bundling|shared)\/|[^/])/],
+  ["bundling", /^(\/(bundling|shared)\/|[^/])/],
   ["functions", /^(\/(functions|shared)\/|[^/])/],
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
-  ["cdk", /^(\/(cdk|shared)\/|[^/])/],
   ["shared", /^(\/shared\/|[^/])/],
-  ["shared/kinds", /^(\/shared\/(?!aws|jobs|modules)|fastest-levenshtein$|p-limit$)/],
-  ["shared/reading", /^(\/shared\/(?!aws|jobs|kinds|modules)|node:|picomatch$)/],
+  ["shared/kinds", /^(\/shared\/(?!jobs)|fastest-levenshtein$|p-limit$)/],
+  ["shared/reading", /^(\/shared\/|node:|picomatch$)/],
   [
     "shared/puzzles",
-    /^\/shared\/(puzzles\/|text\/|(contract\/(chunks|drawing)|kinds\/puzzle\/definition|errors|limits|random)\.ts)/,
+    /^\/shared\/(puzzles\/|reading\/text\/(decode|lines|mishaps)\.ts|wording\/|errors\/|(contract\/(chunks|drawing|program)|limits|random)\.ts)/,
   ],
-  ["shared/text", /^\/shared\/(text\/|(kinds\/puzzle\/definition|errors|limits)\.ts)/],
+  ["shared/wording", /^\/shared\/wording\//],
   ["examples", /^(gridfan$|\/examples\/|node:readline$|sharp$)/],
 ])("%s imports only what lies below it", (folder, allowed) => {
   expect(importsIn([folder]).filter(({ target }) => !allowed.test(target))).toEqual([]);
 });
 
+/** The folders and loose files of `shared`. Each may import those before it, and none after it. */
+const LAYERS =
+  "wording errors limits clock random dist-path contract disk reading jobs stages puzzles kinds modules aws library";
+
+test("the folders of shared depend on each other in one direction, by a check that finds the other", () => {
+  const layers = LAYERS.split(" ");
+  const nameOf = (entry) => entry.replace(/\.ts$/, "");
+  expect(readdirSync(join(ROOT, "shared")).map(nameOf).sort()).toEqual(layers.toSorted());
+
+  const layerOf = (path) => layers.indexOf(nameOf(path.split("/")[2]));
+  const upwards = ({ file, target }) => target.startsWith("/") && layerOf(target) > layerOf(file);
+  expect(importsIn(["shared"]).filter(upwards)).toEqual([]);
+  expect(upwards({ file: "/shared/jobs/keys.ts", target: "/shared/kinds/registry.ts" })).toBe(true);
+});
+
 test("no files form a circle, by a check that finds one", () => {
   const imports = importsIn();
   expect(circlesIn(imports)).toEqual([]);
-  const planted = { file: "/client/launch.ts", target: "/client/client.ts" };
+  const planted = { file: "/client/start/launch.ts", target: "/client/client.ts" };
   expect(circlesIn([...imports, planted])).toContain(planted);
 });
 
@@ -60,7 +77,7 @@ test("below the handlers and connect, nothing reaches for the SDK, the environme
     /create(S3|Lambda)Client|new \w+Client\(|process\.env|Date\.now|Math\.random|systemClock\b|randomUUID|setTimeout/;
   const found = sourceFiles(["functions", "client", "shared/jobs"]).filter(({ text }) => reaching.test(text));
   expect(found.map(({ file }) => file).sort()).toEqual([
-    "/client/connect.ts",
+    "/client/connect/connect.ts",
     "/functions/orchestrator/handler.ts",
     "/functions/orchestrator/stand-in-thread.ts",
     "/functions/solver/handler.ts",
@@ -72,6 +89,8 @@ test("the pipeline knows no puzzle", () => {
   expect(pipeline.filter(({ target }) => target.startsWith("/shared/puzzles/"))).toEqual([
     // For the types of the answers.
     { file: "/client/public-types.ts", target: "/shared/puzzles/index.ts" },
+    // For the type that every puzzle has.
+    { file: "/report/page/scene.ts", target: "/shared/puzzles/definition.ts" },
   ]);
 });
 

@@ -5,7 +5,7 @@ import { App, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { describe, expect, test } from "vitest";
 import { Gridfan } from "../cdk/gridfan.js";
-import { COMMANDS, FLAGS } from "../cli/syntax.js";
+import { COMMANDS, FLAGS } from "../cli/flags/syntax.js";
 import release1 from "./fixtures/release-0.1.0.json" with { type: "json" };
 import release2 from "./fixtures/release-0.2.0.json" with { type: "json" };
 import release3 from "./fixtures/release-0.3.0.json" with { type: "json" };

@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import spawn from "cross-spawn";
 import { extract } from "tar";
 import { sha256 } from "../../shared/contract/digest.js";
-import { isPackageName } from "../../shared/modules/packages/installed.js";
+import { isPackageName } from "../../shared/modules/bundle.js";
 import type { LockedPackage } from "./lockfile.js";
 
 /** In a lockfile of npm, this host stands for whichever registry the user has set. */

@@ -3,13 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join, posix, relative, sep } from "node:path";
 import * as v from "valibot";
 import { parseAllDocuments } from "yaml";
-import { messageOf } from "../../shared/errors.js";
-import {
-  foldersAbove,
-  type Manifest,
-  type Platforms,
-  PlatformsSchema,
-} from "../../shared/modules/packages/manifest.js";
+import { foldersAbove, type Manifest, type Platforms, PlatformsSchema } from "../../bundling/packages/manifest.js";
+import { messageOf } from "../../shared/errors/errors.js";
 
 export interface LockedPackage extends Platforms {
   /** Its name in the registry. */

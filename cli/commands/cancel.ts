@@ -1,7 +1,7 @@
-import { EXIT_CODES } from "../../shared/contract/error-codes.js";
-import type { Arguments } from "../arguments.js";
+import { EXIT_CODES } from "../../shared/errors/codes.js";
+import type { Arguments } from "../flags/arguments.js";
+import { note, print, printJson } from "../show/terminal.js";
 import { withClient } from "../target.js";
-import { note, print, printJson } from "../terminal.js";
 
 /** `gridfan cancel`: stops a job. It fails if the job had already ended in another way. */
 export function cancel({ operands: [id], flags }: Arguments): Promise<number> {

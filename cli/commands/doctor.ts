@@ -1,10 +1,10 @@
 import type { Check } from "../../client/doctor/doctor.js";
-import { EXIT_CODES } from "../../shared/contract/error-codes.js";
-import { invalidRequest } from "../../shared/errors.js";
-import { printable } from "../../shared/text/printable.js";
-import type { Arguments } from "../arguments.js";
+import { EXIT_CODES } from "../../shared/errors/codes.js";
+import { invalidRequest } from "../../shared/errors/errors.js";
+import { printable } from "../../shared/wording/printable.js";
+import type { Arguments } from "../flags/arguments.js";
 import { askMfaCode } from "../mfa-prompt.js";
-import { paint, print, printJson } from "../terminal.js";
+import { paint, print, printJson } from "../show/terminal.js";
 
 const STYLES = { ok: "green", warning: "yellow", error: "red" } as const;
 

@@ -1,23 +1,23 @@
 import { existsSync } from "node:fs";
+import { explainCell } from "../../explain/cell.js";
+import { explainList } from "../../explain/cells.js";
+import type { Finding } from "../../explain/finding.js";
+import { explainNumber } from "../../explain/got.js";
 import type { Passage } from "../../shared/contract/drawing.js";
-import { invalidRequest } from "../../shared/errors.js";
+import { invalidRequest } from "../../shared/errors/errors.js";
 import { select } from "../../shared/kinds/catalog.js";
-import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
 import { parseInput } from "../../shared/kinds/puzzle/steps.js";
-import { explainCell } from "../../shared/puzzles/guard/explain/cell.js";
-import { explainList } from "../../shared/puzzles/guard/explain/cells.js";
-import type { Finding } from "../../shared/puzzles/guard/explain/finding.js";
-import { explainNumber } from "../../shared/puzzles/guard/explain/got.js";
+import type { Puzzle } from "../../shared/puzzles/definition.js";
 import type { Model } from "../../shared/puzzles/guard/model.js";
 import { guard } from "../../shared/puzzles/index.js";
-import { inputName, readWholeFile, STANDARD_INPUT } from "../../shared/reading/whole-file.js";
-import { decode } from "../../shared/text/decode.js";
-import { printable, quote } from "../../shared/text/printable.js";
-import type { Arguments, Flags } from "../arguments.js";
-import { subjectOfFinding } from "../finding-subject.js";
-import { refuseToOverwrite } from "../overwrite.js";
-import { showPictures } from "../pictures.js";
-import { note, print, printJson } from "../terminal.js";
+import { inputName, readWholeFile, STANDARD_INPUT } from "../../shared/reading/sources/whole-file.js";
+import { decode } from "../../shared/reading/text/decode.js";
+import { printable, quote } from "../../shared/wording/printable.js";
+import type { Arguments, Flags } from "../flags/arguments.js";
+import { refuseToOverwrite } from "../flags/overwrite.js";
+import { subjectOfFinding } from "../show/finding-subject.js";
+import { showPictures } from "../show/pictures.js";
+import { note, print, printJson } from "../show/terminal.js";
 
 /** What a list has and a file's name lacks: a bracket or a quote, two numbers side by side, or a line break. */
 const SIGN_OF_LIST = /[[({"'\n]|\d\s*[,;| ]\s*(\w+ ?[=:] ?)?-?\d|\d[ij]$/;

@@ -1,10 +1,10 @@
-import { invalidRequest } from "../../shared/errors.js";
+import { invalidRequest } from "../../shared/errors/errors.js";
 import { MAX_INPUT_BYTES } from "../../shared/limits.js";
 import { MAX_SCATTER_SIDE, scatter } from "../../shared/puzzles/guard/scatter.js";
 import { gridLines, listLines, weave } from "../../shared/puzzles/guard/weave.js";
-import { quote } from "../../shared/text/printable.js";
-import type { Arguments } from "../arguments.js";
-import { write } from "../terminal.js";
+import { quote } from "../../shared/wording/printable.js";
+import type { Arguments } from "../flags/arguments.js";
+import { write } from "../show/terminal.js";
 
 /** Lines are gathered up to this length before they are written, since a write for each would be slow. */
 const WRITE_CHARACTERS = 2 ** 16;

@@ -1,23 +1,23 @@
+import { findJob } from "../../client/follow/stored-jobs.js";
 import type { Input, Job, Progress } from "../../client/public-types.js";
-import type { OwnStartSettings } from "../../client/start.js";
-import { findJob } from "../../client/stored-jobs.js";
-import { EXIT_CODES } from "../../shared/contract/error-codes.js";
+import type { OwnStartSettings } from "../../client/start/start.js";
 import type { Result } from "../../shared/contract/result.js";
-import { heldByOtherJob } from "../../shared/disk/output-folder.js";
-import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors.js";
+import { EXIT_CODES } from "../../shared/errors/codes.js";
+import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors/errors.js";
 import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
 import { IDLE_TIMEOUT_MS, openStore } from "../../shared/jobs/store.js";
-import { quote } from "../../shared/text/printable.js";
-import { type Arguments, type Flags, pairsOf } from "../arguments.js";
+import { heldByOtherJob } from "../../shared/stages/items/in-folder/folder.js";
+import { quote } from "../../shared/wording/printable.js";
+import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
+import { refuseToOverwrite } from "../flags/overwrite.js";
+import type { ProgramChoice } from "../flags/program.js";
+import { withProgram } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { prepareForOutput } from "../job-output.js";
-import { refuseToOverwrite } from "../overwrite.js";
-import type { ProgramChoice } from "../puzzle-flag.js";
-import { withProgram } from "../puzzle-flag.js";
-import { showJob } from "../show-job.js";
+import { prepareForOutput } from "../show/job-output.js";
+import { showJob } from "../show/show-job.js";
+import { note, print, printJson } from "../show/terminal.js";
+import { printVerdict, printWarnings } from "../show/verdict.js";
 import { type Connection, withClient } from "../target.js";
-import { note, print, printJson } from "../terminal.js";
-import { printVerdict, printWarnings } from "../verdict.js";
 
 /** What a command's operands can name. */
 type NamedInput = { paths: readonly string[] } | { bucket: string; key: string } | { bucket: string; prefix: string };

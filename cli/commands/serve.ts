@@ -1,16 +1,16 @@
 import { once } from "node:events";
 import { BUCKET, FUNCTION_NAMES, REGION } from "../../local/identity.js";
 import { startRuntime } from "../../local/runtime.js";
-import { EXIT_CODES } from "../../shared/contract/error-codes.js";
+import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { findProgram } from "../../shared/kinds/catalog.js";
-import { printable } from "../../shared/text/printable.js";
-import type { Arguments, Flags } from "../arguments.js";
+import { printable } from "../../shared/wording/printable.js";
+import type { Arguments, Flags } from "../flags/arguments.js";
+import type { ProgramChoice } from "../flags/program.js";
+import { withPrograms } from "../flags/program.js";
+import { runtimeOptions } from "../flags/runtime-options.js";
+import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../flags/syntax.js";
 import { interruption } from "../interruption.js";
-import type { ProgramChoice } from "../puzzle-flag.js";
-import { withPrograms } from "../puzzle-flag.js";
-import { runtimeOptions } from "../runtime-options.js";
-import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../syntax.js";
-import { print } from "../terminal.js";
+import { print } from "../show/terminal.js";
 
 /** `gridfan serve`: keeps a local runtime up until it is interrupted. */
 export function serve({ flags }: Arguments): Promise<number> {

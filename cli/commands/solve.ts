@@ -1,18 +1,18 @@
-import { invalidRequest, toFailure } from "../../shared/errors.js";
+import { invalidRequest, toFailure } from "../../shared/errors/errors.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
-import { type InputFile, totalSize } from "../../shared/reading/input-file.js";
-import { withLocalInput } from "../../shared/reading/local-input.js";
-import { inputName } from "../../shared/reading/whole-file.js";
-import { type Arguments, type Flags, pairsOf } from "../arguments.js";
-import { refuseOutputFlags, refuseOutputOverInput, refuseToOverwrite } from "../overwrite.js";
-import type { ProgramChoice } from "../puzzle-flag.js";
-import { withProgram } from "../puzzle-flag.js";
-import { type Solved, solveJob } from "../solve-job.js";
-import type { Verdict } from "../verdict.js";
-import { describeAnswer, printVerdict } from "../verdict.js";
+import { type InputFile, totalSize } from "../../shared/reading/sources/input-file.js";
+import { withLocalInput } from "../../shared/reading/sources/local-input.js";
+import { inputName } from "../../shared/reading/sources/whole-file.js";
+import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
+import { refuseOutputFlags, refuseOutputOverInput, refuseToOverwrite } from "../flags/overwrite.js";
+import type { ProgramChoice } from "../flags/program.js";
+import { withProgram } from "../flags/program.js";
+import type { Verdict } from "../show/verdict.js";
+import { describeAnswer, printVerdict } from "../show/verdict.js";
+import { type Solved, solveJob } from "../solve/solve-job.js";
 
 /** `gridfan solve`: answers in this process, with no pipeline. */
 export function solve(args: Arguments): Promise<number> {
@@ -37,7 +37,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
   const verdict: Verdict = { status, puzzle: name, options: selection.options, ...outcome, warnings };
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
   if (!flags.draw && !flags.report) return exitCode;
-  const { showPictures } = await import("../pictures.js");
+  const { showPictures } = await import("../show/pictures.js");
   const picturesExitCode = await showPictures(flags, async () => ({
     title: paths.map(inputName).join(", "),
     verdict,
@@ -76,6 +76,6 @@ async function warningsAboutModule(
   flags: Flags,
 ): Promise<string[]> {
   if (!module) return [];
-  const { warningsAboutZoneAndLocale } = await import("../../shared/modules/zone-and-locale.js");
+  const { warningsAboutZoneAndLocale } = await import("../../bundling/zone-and-locale.js");
   return warningsAboutZoneAndLocale(module, pairsOf("env", flags), files);
 }

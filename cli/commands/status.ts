@@ -1,17 +1,17 @@
 import type { Status } from "../../client/public-types.js";
 import { formatDuration } from "../../report/figures.js";
-import { checkOutputFolder } from "../../shared/disk/output-folder.js";
-import { failureOf, invalidRequest } from "../../shared/errors.js";
-import type { Arguments, Flags } from "../arguments.js";
+import { failureOf, invalidRequest } from "../../shared/errors/errors.js";
+import { checkOutputFolder } from "../../shared/stages/items/in-folder/folder.js";
+import type { Arguments, Flags } from "../flags/arguments.js";
+import type { ProgramChoice } from "../flags/program.js";
+import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { countItems } from "../items.js";
-import { saveOutputOfExpiredJob } from "../job-output.js";
-import type { ProgramChoice } from "../puzzle-flag.js";
-import { withPrograms } from "../puzzle-flag.js";
-import { showJob } from "../show-job.js";
+import { countItems } from "../show/items.js";
+import { saveOutputOfExpiredJob } from "../show/job-output.js";
+import { showJob } from "../show/show-job.js";
+import { columns, note, print, printJson } from "../show/terminal.js";
+import { printVerdict } from "../show/verdict.js";
 import { withClient } from "../target.js";
-import { columns, note, print, printJson } from "../terminal.js";
-import { printVerdict } from "../verdict.js";
 
 /** `gridfan status`: lists the jobs, or shows one. */
 export function status({ operands: [id], flags }: Arguments): Promise<number> {

@@ -10,7 +10,7 @@ import {
 import { GetQueueAttributesCommand, type SQSClient } from "@aws-sdk/client-sqs";
 import { packageVersion, VERSION_VARIABLE } from "../../shared/aws/version.js";
 import { INPUTS } from "../../shared/jobs/keys.js";
-import type { Deployment } from "../stack.js";
+import type { Deployment } from "../connect/stack.js";
 
 export interface Finding {
   status: "ok" | "warning" | "error";

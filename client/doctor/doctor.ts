@@ -3,12 +3,12 @@
 import { GetFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { readRefusal, withClockCorrection } from "../../shared/aws/errors.js";
-import { hasCode, isJobError, messageOf } from "../../shared/errors.js";
-import { adviceFor } from "../advice.js";
-import type { Access, PipelineLocation } from "../connect.js";
-import { inspectionClients, localDeployment, openAccess, openBackend } from "../connect.js";
-import type { AskMfaCode } from "../credentials.js";
-import { type Deployment, describeStack, regionOf } from "../stack.js";
+import { hasCode, isJobError, messageOf } from "../../shared/errors/errors.js";
+import { adviceFor } from "../connect/advice.js";
+import type { Access, PipelineLocation } from "../connect/connect.js";
+import { inspectionClients, localDeployment, openAccess, openBackend } from "../connect/connect.js";
+import type { AskMfaCode } from "../connect/credentials.js";
+import { type Deployment, describeStack, regionOf } from "../connect/stack.js";
 import * as checks from "./checks.js";
 import { runTinyJob } from "./tiny-job.js";
 

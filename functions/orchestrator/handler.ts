@@ -11,9 +11,9 @@ import { timeLimit } from "../../shared/modules/time-limit.js";
 import { adviseOrchestrator } from "../advice.js";
 import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
-import { deadlinesOf } from "./life/deadlines.js";
-import { orchestrate } from "./life/orchestrate.js";
-import type { TellStandIn } from "./life/stand-in.js";
+import { deadlinesOf } from "./deadlines.js";
+import { orchestrate } from "./orchestrate.js";
+import type { TellStandIn } from "./own/stand-in.js";
 
 const [s3, lambda] = [createS3Client(), createLambdaClient()];
 const { puzzleFiles, filesAtOnce, variables = [], ...settings } = readOrchestratorSettings(process.env);

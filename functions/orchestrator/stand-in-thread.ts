@@ -3,7 +3,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { systemClock } from "../../shared/clock.js";
 import type { Bucket } from "../../shared/jobs/bucket.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { createStandIn } from "./life/stand-in.js";
+import { createStandIn } from "./own/stand-in.js";
 
 const bucketName: string = workerData;
 let bucket: Promise<Bucket> | undefined;

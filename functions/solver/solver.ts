@@ -2,23 +2,20 @@
 
 import * as v from "valibot";
 import { chunkName } from "../../shared/contract/chunks.js";
-import { ruleFor } from "../../shared/contract/error-codes.js";
-import { JobError, toFailure } from "../../shared/errors.js";
+import { ruleFor } from "../../shared/errors/codes.js";
+import { JobError, toFailure } from "../../shared/errors/errors.js";
 import type { PinnedFile } from "../../shared/jobs/file-list.js";
 import { filesInStore, readFileList } from "../../shared/jobs/file-list.js";
-import type { ItemsReply, ItemsRequest, SolverReply, SolverRequest } from "../../shared/jobs/solver-messages.js";
-import {
-  deliverPart,
-  ItemsRequestSchema,
-  SolverEnvelopeSchema,
-  SolverRequestSchema,
-} from "../../shared/jobs/solver-messages.js";
+import type { SolverReply, SolverRequest } from "../../shared/jobs/solver-messages.js";
+import { deliverPart, SolverEnvelopeSchema, SolverRequestSchema } from "../../shared/jobs/solver-messages.js";
 import type { Store } from "../../shared/jobs/store.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { ChunkSolver } from "../../shared/kinds/kind.js";
-import { attemptItems } from "../item-attempt.js";
+import type { ItemsReply, ItemsRequest } from "../../shared/stages/items/in-bucket/messages.js";
+import { ItemsRequestSchema } from "../../shared/stages/items/in-bucket/messages.js";
 import type { Services } from "../services.js";
 import { storesForChunk } from "../services.js";
+import { attemptItems } from "./stages/items.js";
 
 /** What a solver keeps from one invocation to the next, since its next chunk is usually of the same job. */
 interface Prepared {

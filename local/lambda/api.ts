@@ -1,6 +1,6 @@
 /** Lambda's wire protocol: Invoke, and the two operations that `gridfan doctor` needs. */
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { messageOf } from "../../shared/errors.js";
+import { messageOf } from "../../shared/errors/errors.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import type { Faults } from "../faults.js";
 import { clockSkewMs, header, notImplemented, parseTarget, readBody, refuseWebPages, ServiceError } from "../http.js";

@@ -1,7 +1,7 @@
 /** Stores each accepted event in a file until it has been handled, so that it survives a kill of the runtime. */
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { invalidRequest, messageOf } from "../../shared/errors.js";
+import { invalidRequest, messageOf } from "../../shared/errors/errors.js";
 import type { Reserve } from "../reserve.js";
 
 const VERSION = 1;

@@ -5,7 +5,7 @@
 import { fork } from "node:child_process";
 import { Worker } from "node:worker_threads";
 import { distPath } from "../../shared/dist-path.js";
-import { messageOf, systemCode } from "../../shared/errors.js";
+import { messageOf, systemCode } from "../../shared/errors/errors.js";
 
 export interface SandboxSetup {
   /** The path of the handler's bundle within `dist`. */

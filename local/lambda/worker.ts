@@ -3,7 +3,7 @@
 import { createRequire } from "node:module";
 import { parentPort, workerData } from "node:worker_threads";
 import { distPath } from "../../shared/dist-path.js";
-import { messageOf } from "../../shared/errors.js";
+import { messageOf } from "../../shared/errors/errors.js";
 import { useCompileCache } from "../../shared/modules/compile-cache.js";
 import type { FromWorker, SandboxSetup, ToWorker } from "./sandbox.js";
 

@@ -1,6 +1,6 @@
 /** S3's wire protocol, with path-style addresses. */
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { messageOf } from "../../shared/errors.js";
+import { messageOf } from "../../shared/errors/errors.js";
 import { jobKeys, RESULTS } from "../../shared/jobs/keys.js";
 import { MAX_KEY_BYTES } from "../../shared/limits.js";
 import { clockSkewMs, header, notImplemented, parseTarget, refuseWebPages, ServiceError } from "../http.js";

@@ -23,7 +23,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { sha256 } from "../../shared/contract/digest.js";
-import { invalidRequest, messageOf } from "../../shared/errors.js";
+import { invalidRequest, messageOf } from "../../shared/errors/errors.js";
 import { ServiceError } from "../http.js";
 
 /** An object's description, which is everything about it but its body. */

@@ -1,6 +1,6 @@
 /** The report's section on a batch's items. */
 
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import type { ItemsData } from "../data.js";
 import { el, figures } from "./dom.js";
 

@@ -1,7 +1,7 @@
 /** The report's section on the job: its figures, and a timeline with a row per chunk and a bar per attempt. */
 import { chunkName } from "../../shared/contract/chunks.js";
 import type { Attempt } from "../../shared/jobs/checkpoints.js";
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import type { JobData } from "../data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../figures.js";
 import { el, figures } from "./dom.js";

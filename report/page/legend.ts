@@ -1,4 +1,4 @@
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import { el } from "./dom.js";
 import { paintSymbol } from "./paint.js";
 import type { Scene } from "./scene.js";

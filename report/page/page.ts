@@ -1,5 +1,5 @@
 /** The entry point of the report's script. It builds the page from the JSON that is embedded in it. */
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import type { ReportData } from "../data.js";
 import { el, figures } from "./dom.js";
 import { findingSection } from "./finding-section.js";

@@ -1,6 +1,6 @@
 /** The controls that pick a cell and say what is on it. For a cell of the answer or a mark, they also say why. */
 import type { Point } from "../../shared/contract/drawing.js";
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import { isMark } from "../marks.js";
 import { button, el } from "./dom.js";
 import { pointOf, type Scene, type SceneLayer } from "./scene.js";

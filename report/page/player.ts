@@ -1,5 +1,5 @@
 /** The button and the slider that play a walk step by step. */
-import { formatCount } from "../../shared/limits.js";
+import { formatCount } from "../../shared/wording/counts.js";
 import { button, el } from "./dom.js";
 import { type Scene, walkOf } from "./scene.js";
 import { lengthOf } from "./walk.js";

@@ -1,9 +1,9 @@
 /** What the map shows, unpacked from the report's data. */
 
+import { BUNDLE_GLOBAL } from "../../bundling/global-name.js";
 import type { Explanation, Point } from "../../shared/contract/drawing.js";
 import { BUILT_IN_PUZZLES } from "../../shared/kinds/built-in.js";
-import type { Puzzle } from "../../shared/kinds/puzzle/definition.js";
-import { BUNDLE_GLOBAL } from "../../shared/modules/global-name.js";
+import type { Puzzle } from "../../shared/puzzles/definition.js";
 import type { LayerData, MapData, Packed, ReportData } from "../data.js";
 import { isMark } from "../marks.js";
 

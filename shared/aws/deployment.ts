@@ -1,9 +1,9 @@
 /** What the CDK construct and the local runtime both set up, and the handlers rely on. */
 
-import { invalidRequest } from "../errors.js";
+import { invalidRequest } from "../errors/errors.js";
 import type { SettingNames } from "../jobs/setting-names.js";
 import { isTimeZone } from "../modules/time-zone.js";
-import { quote } from "../text/printable.js";
+import { quote } from "../wording/printable.js";
 
 export type FunctionRole = "orchestrator" | "solver";
 

@@ -1,5 +1,5 @@
 /** Reads the errors that the AWS SDK throws. One is either transient, and worth another try, or a refusal. */
-import { type Failure, failureOf, isJobError, messageOf, systemCode, toFailure } from "../errors.js";
+import { type Failure, failureOf, isJobError, messageOf, systemCode, toFailure } from "../errors/errors.js";
 
 /** What a refused request asked for. For a listing, `key` is the prefix. */
 export interface AwsRequest {

@@ -4,7 +4,7 @@ import {
   LambdaClient,
   type LambdaClientConfig,
 } from "@aws-sdk/client-lambda";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../errors/errors.js";
 import { functionError, type Invoke } from "../jobs/invoke.js";
 import { MAX_CONCURRENCY } from "../limits.js";
 import { ConnectionPool } from "./connection-pool.js";

@@ -8,7 +8,7 @@ import {
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
-import { type Failure, isJobError, toError } from "../errors.js";
+import { type Failure, isJobError, toError } from "../errors/errors.js";
 import { NO_SUCH_UPLOAD } from "../jobs/bucket.js";
 import type { LargeUpload, Store } from "../jobs/store.js";
 import { type Advise, httpStatus } from "./errors.js";

@@ -8,10 +8,10 @@ import {
   S3Client,
   type S3ClientConfig,
 } from "@aws-sdk/client-s3";
-import type { Failure } from "../errors.js";
-import { hasCode, JobError, messageOf, toError } from "../errors.js";
+import type { Failure } from "../errors/errors.js";
+import { hasCode, JobError, messageOf, toError } from "../errors/errors.js";
 import { type Bucket, NO_SUCH_BUCKET, SlowDown } from "../jobs/bucket.js";
-import { markReleasable } from "../reading/release.js";
+import { markReleasable } from "../reading/sources/release.js";
 import { ConnectionPool } from "./connection-pool.js";
 import type { Advise, AwsRequest } from "./errors.js";
 import { asksToSlowDown, httpStatus, isTransient, readRefusal, withClockCorrection } from "./errors.js";

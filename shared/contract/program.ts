@@ -1,5 +1,5 @@
 /** What every kind of job asks of the code that a user writes for it. */
-import { invalidRequest, isJobError, JobError, messageOf, systemCode, userStackOf } from "../errors.js";
+import { invalidRequest, isJobError, JobError, messageOf, systemCode, userStackOf } from "../errors/errors.js";
 
 /** For each option, its allowed values with the default first, or the default alone if any text will do. */
 export type OptionSpec = Readonly<Record<string, string | readonly string[]>>;

@@ -1,5 +1,5 @@
 /** The result object. Fields may be added, never renamed or removed. */
-import type { Failure } from "../errors.js";
+import type { Failure } from "../errors/errors.js";
 
 /** What a job took. The counts start again when a failed or cancelled job is run again. */
 export interface Stats {

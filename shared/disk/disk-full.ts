@@ -1,7 +1,7 @@
 /** Recognizes the errors of a disk that takes no more, and words them for the user. */
 import { constants } from "node:os";
-import { JobError, systemCode } from "../errors.js";
-import { quote } from "../text/printable.js";
+import { JobError, systemCode } from "../errors/errors.js";
+import { quote } from "../wording/printable.js";
 
 /** Why a write had no room. With "file size limit" the disk may well have room for other files. */
 export type Shortage = "full disk" | "quota" | "file size limit";

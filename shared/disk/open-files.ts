@@ -1,4 +1,4 @@
-import { JobError, systemCode } from "../errors.js";
+import { JobError, systemCode } from "../errors/errors.js";
 
 /** Running out of file descriptors says nothing about the file that was to be opened. Any other error gives undefined. */
 export function asTooManyOpenFiles(error: unknown): JobError | undefined {

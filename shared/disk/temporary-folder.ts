@@ -9,8 +9,8 @@ import { mkdtempSync, readFileSync, readlinkSync, rmSync, writeFileSync } from "
 import { lstat, readdir, rm, rmdir } from "node:fs/promises";
 import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
-import { invalidRequest, systemCode } from "../errors.js";
-import { quote } from "../text/printable.js";
+import { invalidRequest, systemCode } from "../errors/errors.js";
+import { quote } from "../wording/printable.js";
 import { diskFull, shortageOf } from "./disk-full.js";
 
 export const HOW_TO_MOVE_TEMPORARY = "set TMPDIR to";

@@ -3,8 +3,8 @@
 import pMap from "p-map";
 import * as v from "valibot";
 import { inOrder } from "../contract/chunks.js";
+import type { JobRecord } from "./job-record.js";
 import { jobKeys } from "./keys.js";
-import type { JobRecord } from "./record.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 import { type Variables, VariablesSchema } from "./variables.js";

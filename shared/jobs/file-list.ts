@@ -2,8 +2,8 @@
 
 import * as v from "valibot";
 import { sha256 } from "../contract/digest.js";
-import { inputChanged } from "../errors.js";
-import type { ByteStream, InputFile } from "../reading/input-file.js";
+import { inputChanged } from "../errors/errors.js";
+import type { ByteStream, InputFile } from "../reading/sources/input-file.js";
 import { digestOfUploadedFile, jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";

@@ -1,5 +1,5 @@
 /** Invoking a Lambda function, and what can come of it. */
-import { type Failure, failureOf, messageOf, type Service } from "../errors.js";
+import { type Failure, failureOf, messageOf, type Service } from "../errors/errors.js";
 
 /** How an invoke ended. The kinds differ in what the caller should do next. */
 export type Outcome<T> =

@@ -6,8 +6,8 @@
 
 import * as v from "valibot";
 import type { Precondition } from "./bucket.js";
+import { LEASE_MS } from "./job-record.js";
 import { receiptKey } from "./keys.js";
-import { LEASE_MS } from "./record.js";
 import { ResultSchema } from "./result.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";

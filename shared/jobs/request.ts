@@ -2,10 +2,10 @@
 
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
-import { invalidRequest } from "../errors.js";
+import { invalidRequest } from "../errors/errors.js";
 import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
 import type { FileChoice } from "../reading/choosing/filter.js";
-import { quote } from "../text/printable.js";
+import { quote } from "../wording/printable.js";
 import { isJobId } from "./keys.js";
 
 const MAX_GLOBS = 100;

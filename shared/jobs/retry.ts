@@ -1,6 +1,6 @@
 /** How requests are tried again during an outage of S3 or Lambda. The client and both functions all wait this way. */
 import { type Clock, sleep } from "../clock.js";
-import { Outage, type Service } from "../errors.js";
+import { Outage, type Service } from "../errors/errors.js";
 import type { Random } from "../random.js";
 
 /** The promised 15 minutes, and a little longer, so that one more try is made after an outage of exactly that length. */

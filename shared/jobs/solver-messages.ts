@@ -4,7 +4,6 @@ import type { Chunk } from "../contract/chunks.js";
 import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema } from "./checkpoints.js";
 import { PinnedFileSchema } from "./file-list.js";
 import { jobKeys } from "./keys.js";
-import { ItemOrderSchema, ItemReportSchema } from "./output/schemas.js";
 import { FailureSchema } from "./result.js";
 import type { Store } from "./store.js";
 
@@ -38,15 +37,7 @@ export const SolverRequestSchema = v.object({
   startInFirstFile: v.optional(v.number()),
 });
 
-/** The request for a chunk of a batch's items. It always names its files. */
-export const ItemsRequestSchema = v.object({
-  ...v.omit(SolverRequestSchema, ["startInFirstFile"]).entries,
-  source: v.object({ bucket: v.string(), files: v.array(PinnedFileSchema) }),
-  /** The solver must reply within `limitMs`, which is less than its timeout near the end of a shift. */
-  items: v.object({ order: ItemOrderSchema, limitMs: v.number() }),
-});
-
-const FailureReplySchema = v.object({ error: FailureSchema });
+export const FailureReplySchema = v.object({ error: FailureSchema });
 
 export const SolverReplySchema = v.union([
   v.object({
@@ -60,17 +51,8 @@ export const SolverReplySchema = v.union([
   FailureReplySchema,
 ]);
 
-export const ItemsReplySchema = v.union([
-  v.object({ report: ItemReportSchema, cold: v.optional(v.boolean()), fetched: FetchedSchema }),
-  /** The user's code has done what ends a process, such as calling `process.exit`. The text says what. */
-  v.object({ crash: v.string() }),
-  FailureReplySchema,
-]);
-
 export type SolverRequest = v.InferOutput<typeof SolverRequestSchema>;
 export type SolverReply = v.InferOutput<typeof SolverReplySchema>;
-export type ItemsRequest = v.InferOutput<typeof ItemsRequestSchema>;
-export type ItemsReply = v.InferOutput<typeof ItemsReplySchema>;
 
 /** This is far less than a reply can hold, because an inline part also lies in a checkpoint and in the orchestrator. */
 export const MAX_INLINE_PART_BYTES = 256 * 1024;

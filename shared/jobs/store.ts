@@ -1,8 +1,8 @@
 /** One bucket, with requests that are tried again until they get an answer. */
 
 import { TIMED_OUT, within } from "../clock.js";
-import { hasCode, isJobError, JobError, messageOf, toError } from "../errors.js";
-import { quote } from "../text/printable.js";
+import { hasCode, isJobError, JobError, messageOf, toError } from "../errors/errors.js";
+import { quote } from "../wording/printable.js";
 import type { Bucket, Download, Head, ListQuery, ObjectRange, Page, PutOptions } from "./bucket.js";
 import { SlowDown } from "./bucket.js";
 import type { Retrier, RetryPolicy } from "./retry.js";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { JobError, messageOf } from "../errors.js";
+import { JobError, messageOf } from "../errors/errors.js";
 import type { Store } from "./store.js";
 
 /** Every stored JSON format is at this version. A change needs a new number and a migration from the old one. */

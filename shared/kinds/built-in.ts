@@ -1,5 +1,5 @@
+import type { Puzzle } from "../puzzles/definition.js";
 import * as builtIns from "../puzzles/index.js";
-import type { Puzzle } from "./puzzle/definition.js";
 
 /** The programs that every deployment has. */
 export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);

@@ -2,13 +2,13 @@
 
 import type { Chunk } from "../contract/chunks.js";
 import { chunkName, sizeOf } from "../contract/chunks.js";
-import { invalidRequest } from "../errors.js";
+import { invalidRequest } from "../errors/errors.js";
 import type { SpanToRead } from "../reading/chunk-reader.js";
-import type { InputFile } from "../reading/input-file.js";
-import { placeIn } from "../reading/input-file.js";
-import { JoinedFiles } from "../reading/joined-files.js";
 import type { ReadSettings } from "../reading/settings.js";
-import { quote } from "../text/printable.js";
+import type { InputFile } from "../reading/sources/input-file.js";
+import { placeIn } from "../reading/sources/input-file.js";
+import { JoinedFiles } from "../reading/sources/joined-files.js";
+import { quote } from "../wording/printable.js";
 import type { ChunkContext } from "./kind.js";
 
 /** A job is split into about this many chunks, as long as their size stays within the two bounds below. */

@@ -1,8 +1,8 @@
 /** From a program's name and the options that a user gave, to a selection that can be run. */
 
 import type { GivenOptions, Program } from "../contract/program.js";
-import { invalidRequest } from "../errors.js";
-import { quote } from "../text/printable.js";
+import { invalidRequest } from "../errors/errors.js";
+import { quote } from "../wording/printable.js";
 import { BUILT_IN_PUZZLES } from "./built-in.js";
 import type { ItemWork, Selection } from "./kind.js";
 import { kindOf } from "./registry.js";

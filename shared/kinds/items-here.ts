@@ -2,12 +2,12 @@
 
 import { systemClock } from "../clock.js";
 import type { Chunk } from "../contract/chunks.js";
-import { ItemTally } from "../contract/item-tally.js";
-import { MAX_NEW_FAILURES } from "../contract/items.js";
-import type { InputFile } from "../reading/input-file.js";
 import type { Note } from "../reading/notes.js";
+import type { InputFile } from "../reading/sources/input-file.js";
+import { MAX_NEW_FAILURES } from "../stages/items/order.js";
+import type { ItemOutput, ItemPlan } from "../stages/items/stage.js";
+import { ItemTally } from "../stages/items/tally.js";
 import { itemWorkOf } from "./catalog.js";
-import type { ItemOutput, ItemPlan } from "./item-work.js";
 import type { Selection } from "./kind.js";
 
 /** Works on the items of some chunks, one chunk after the other. */

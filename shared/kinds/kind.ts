@@ -10,11 +10,11 @@
 
 import type { Chunk, Plan } from "../contract/chunks.js";
 import type { Drawing } from "../contract/drawing.js";
-import type { ItemOrder } from "../contract/items.js";
 import type { Options, Program } from "../contract/program.js";
-import type { InputFile } from "../reading/input-file.js";
-import type { Span } from "../reading/joined-files.js";
-import type { ItemPlan, ItemWorkContext, NotedReport } from "./item-work.js";
+import type { InputFile } from "../reading/sources/input-file.js";
+import type { Span } from "../reading/sources/joined-files.js";
+import type { ItemOrder } from "../stages/items/order.js";
+import type { ItemPlan, ItemWorkContext, NotedReport } from "../stages/items/stage.js";
 
 /** A program, with a value for each of its options, and the kind that knows how to run it. */
 export interface Selection<P extends Program = Program> {

@@ -4,7 +4,7 @@ import { closest } from "fastest-levenshtein";
 import type { Program } from "../contract/program.js";
 import type { ReadSettings } from "../reading/settings.js";
 import { CSV_SETTINGS, READ_SETTINGS } from "../reading/settings.js";
-import { quote } from "../text/printable.js";
+import { quote } from "../wording/printable.js";
 
 /** One warning for each field of a scan or a batch that has no effect. `ownFields` are those of its kind alone. */
 export function warningsAboutFields(program: Program & ReadSettings, ownFields: readonly string[]): string[] {

@@ -2,6 +2,7 @@
  * A user's module is bundled with all that it imports, except for packages that work only as files on a disk. Those are
  * shipped whole, and the bundle refers to them by a key, so that its code is the same wherever they lie.
  */
+import { isBuiltin } from "node:module";
 
 export interface Bundle {
   code: string;
@@ -39,4 +40,17 @@ export function packageRequestOf(specifier: string): PackageRequest | undefined 
   const [, way, key, file] = /^gridfan-([\w-]+):([^:]+):(.*)$/s.exec(specifier) ?? [];
   const how = WAYS_TO_LOAD.find((known) => known === way);
   return how && { how, key, file };
+}
+
+/** A name may start with a dot, as those of generated packages do. */
+const NAME = /^(@[\w~-][^/\\:]*\/)?\.?[\w~-][^/\\:]*(?=\/|$)/;
+
+/** Whether a text can be used as the name of a folder in `node_modules`, and stays within it. */
+export function isPackageName(name: string): boolean {
+  return NAME.exec(name)?.[0] === name;
+}
+
+/** The package that an import refers to. It is undefined for a path, and for a module of Node.js. */
+export function packageNameOf(specifier: string): string | undefined {
+  return isBuiltin(specifier) ? undefined : NAME.exec(specifier)?.[0];
 }

@@ -2,7 +2,7 @@
 
 import { compileFunction } from "node:vm";
 import type { Program } from "../contract/program.js";
-import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../errors.js";
+import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../errors/errors.js";
 import { BUILT_IN_PUZZLES } from "../kinds/built-in.js";
 import { kindOf } from "../kinds/registry.js";
 import type { Bundle } from "./bundle.js";

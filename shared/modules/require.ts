@@ -5,9 +5,8 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { types } from "node:util";
-import { messageOf, systemCode } from "../errors.js";
-import { type Bundle, packageRequestOf } from "./bundle.js";
-import { packageNameOf } from "./packages/installed.js";
+import { messageOf, systemCode } from "../errors/errors.js";
+import { type Bundle, packageNameOf, packageRequestOf } from "./bundle.js";
 
 /** With these codes Node.js refuses what a bundler would have taken, such as an import without its extension. */
 const UNRESOLVED = /MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_DIR_IMPORT|IMPORT_ATTRIBUTE_MISSING)$/;

@@ -1,6 +1,6 @@
 /** Besides returning and throwing, a user's code can end in three ways that leave its caller with no outcome at all. */
 
-import { JobError, messageOf } from "../errors.js";
+import { JobError, messageOf } from "../errors/errors.js";
 import type { UserModule } from "./load.js";
 
 export function exitedEarly(status: unknown): JobError {

@@ -12,12 +12,12 @@
 
 import type { Chunk } from "../contract/chunks.js";
 import { sizeOf, splitAt, splitEvenly } from "../contract/chunks.js";
-import { quote } from "../text/printable.js";
-import { Cursors } from "./cursor.js";
-import { readHead } from "./fetch.js";
-import type { JoinedFiles } from "./joined-files.js";
-import { guessWhyReadWhole, whyReadWhole } from "./open-text.js";
+import { quote } from "../wording/printable.js";
 import type { ReadSettings } from "./settings.js";
+import { readHead } from "./sources/fetch.js";
+import type { JoinedFiles } from "./sources/joined-files.js";
+import { Cursors } from "./text/cursor.js";
+import { guessWhyReadWhole, whyReadWhole } from "./text/open-text.js";
 
 export class Cuts {
   /** For each file that has been examined, by its index: why it must be read whole, or undefined if it need not be. */

@@ -8,7 +8,7 @@
 
 import type { Chunk } from "../contract/chunks.js";
 import { chunkName } from "../contract/chunks.js";
-import { hasCode } from "../errors.js";
+import { hasCode } from "../errors/errors.js";
 import type { ChunkReader } from "./chunk-reader.js";
 import type { Note } from "./notes.js";
 

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { linesIn, numbers, project } from "../support/batches.js";
 import { GRIDFAN, gridfan, gridfanJson, start } from "../support/command.js";
 import { ROOT, tempDir, tempFile, until } from "../support/files.js";

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "gridfan/client";
 import { expect, onTestFinished, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { installed, packageAt, projectOf, readerOf, scanOf } from "../support/packages.js";
 import { startPipeline } from "../support/pipeline.js";

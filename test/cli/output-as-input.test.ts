@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { numbers, project } from "../support/batches.js";
 import { gridfanJson } from "../support/command.js";
 import { startPipeline } from "../support/pipeline.js";

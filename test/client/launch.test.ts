@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { launch } from "../../client/launch.js";
+import { launch } from "../../client/start/launch.js";
 import { systemClock } from "../../shared/clock.js";
-import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
+import { endJob, readRecord, writeRecord } from "../../shared/jobs/job-record.js";
 import { probe } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
 

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { adviseUser } from "../../client/advice.js";
-import { uploadFile, uploadFolder } from "../../client/upload.js";
+import { adviseUser } from "../../client/connect/advice.js";
+import { uploadFile, uploadFolder } from "../../client/start/upload.js";
 import { uploadInParts } from "../../shared/aws/multipart.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import { sha256 } from "../../shared/contract/digest.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { filesInMemory } from "../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import { gridfanJson } from "../support/command.js";
 import { probe, until } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

@@ -1,8 +1,8 @@
 /** Lambda purges the idle connections of a frozen solver, which learns of it only when it uses one. */
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { solverEnvironment } from "../../shared/aws/deployment.js";
-import { compilePuzzles } from "../../shared/modules/compile.js";
 import { gridfanJson, start } from "../support/command.js";
 import { folderOf, ROOT, tempFile, until } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

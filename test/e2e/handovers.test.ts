@@ -1,6 +1,6 @@
 /** One orchestrator passes a job to the next, on the local runtime. The simulation has the exact counts. */
 import { expect, test } from "vitest";
-import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
+import { endJob, readRecord, writeRecord } from "../../shared/jobs/job-record.js";
 import { gridfanJson } from "../support/command.js";
 import { PROBE, probe } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { bundlePuzzle } from "../../shared/modules/compile.js";
+import { bundlePuzzle } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { ROOT, tempFile } from "../support/files.js";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { project } from "../support/batches.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { PROBE, probe, tempDir, tempFile } from "../support/files.js";

@@ -5,7 +5,7 @@ import { createServer as createTlsServer } from "node:https";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { usesProxy } from "../../client/proxy.js";
+import { usesProxy } from "../../client/connect/proxy.js";
 import { gridfan, gridfanJson, succeed } from "../support/command.js";
 import { tempDir, tempFile } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { folderOf, ROOT, tempFile } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

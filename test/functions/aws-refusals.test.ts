@@ -1,6 +1,6 @@
 /** What S3 and Lambda answer to a job, going by their documents, and the local runtime never does by itself. */
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { numbers, project } from "../support/batches.js";
 import { probe } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";

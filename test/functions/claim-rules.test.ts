@@ -4,8 +4,8 @@ import {
   decideClaim,
   settingsOfContinuedRun,
   settingsOfNewRun,
-} from "../../functions/orchestrator/life/claim-rules.js";
-import { NO_LEASE, stateOf } from "../../shared/jobs/record.js";
+} from "../../functions/orchestrator/own/claim-rules.js";
+import { NO_LEASE, stateOf } from "../../shared/jobs/job-record.js";
 
 const NOW = 10_000;
 const record = (status, code, more) => ({

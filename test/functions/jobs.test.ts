@@ -1,7 +1,7 @@
 /** One job per input version, and its life across orchestrators, through the real runtime. */
 import { expect, test } from "vitest";
 import { readHistory, writeCheckpoint } from "../../shared/jobs/checkpoints.js";
-import { endJob, readRecord, writeRecord } from "../../shared/jobs/record.js";
+import { endJob, readRecord, writeRecord } from "../../shared/jobs/job-record.js";
 import { probe, until } from "../support/files.js";
 import { startPipeline, uploadEvent } from "../support/pipeline.js";
 import { doneWith, eachOnce, KEY, SERIAL } from "../support/probe-job.js";

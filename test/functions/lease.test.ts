@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Lease } from "../../functions/orchestrator/life/lease.js";
+import { Lease } from "../../functions/orchestrator/own/lease.js";
 
 test("while a write is on its way, its owner counts on the shorter of the old lease and the new", () => {
   const heldUntilWhileWriting = (oldLeaseMs, leaseMs) => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { identifyOnce } from "../../functions/orchestrator/life/list-once.js";
+import { identifyOnce } from "../../functions/orchestrator/admit/list-once.js";
 import { Process, Timeline } from "../simulation/time.js";
 
 test("a repeated start waits for another's listing only until its own deadline", async () => {

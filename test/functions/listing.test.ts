@@ -1,7 +1,7 @@
 /** Which objects under a prefix make a job, and which changes make it another job. */
 import { expect, test } from "vitest";
-import { deadlinesOf } from "../../functions/orchestrator/life/deadlines.js";
-import { identify } from "../../functions/orchestrator/life/identify.js";
+import { identify } from "../../functions/orchestrator/admit/identify.js";
+import { deadlinesOf } from "../../functions/orchestrator/deadlines.js";
 import { systemClock } from "../../shared/clock.js";
 import { MemoryS3 } from "../simulation/memory-s3.js";
 

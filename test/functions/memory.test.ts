@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkMemory } from "../../functions/orchestrator/life/memory.js";
+import { checkMemory } from "../../functions/orchestrator/shift/memory.js";
 import { select } from "../../shared/kinds/catalog.js";
 import { guard } from "../../shared/puzzles/index.js";
 

@@ -1,7 +1,7 @@
 /** A job with no place of its own under `results/`, through the real runtime. */
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../shared/modules/compile.js";
+import { compilePuzzles } from "../../bundling/compile.js";
 import { ROOT } from "../support/files.js";
 import { GRID } from "../support/input-forms.js";
 import { startPipeline } from "../support/pipeline.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startRuntime } from "../../local/runtime.js";
 import { readHistory } from "../../shared/jobs/checkpoints.js";
-import { findRecords, readRecord } from "../../shared/jobs/record.js";
+import { findRecords, readRecord } from "../../shared/jobs/job-record.js";
 import { ROOT, tempDir } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
 

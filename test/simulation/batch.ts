@@ -7,7 +7,7 @@
  */
 import { gzipSync } from "node:zlib";
 import { sleep } from "../../shared/clock.js";
-import { InputError } from "../../shared/errors.js";
+import { InputError } from "../../shared/errors/errors.js";
 
 export const CALLS_THAT_THROW = { flaky: 1, stubborn: 3 };
 

@@ -1,8 +1,8 @@
 /** Lambda, with the real orchestrator and solver in it. */
 
-import { deadlinesOf } from "../../functions/orchestrator/life/deadlines.js";
-import { orchestrate } from "../../functions/orchestrator/life/orchestrate.js";
-import { createStandIn } from "../../functions/orchestrator/life/stand-in.js";
+import { deadlinesOf } from "../../functions/orchestrator/deadlines.js";
+import { orchestrate } from "../../functions/orchestrator/orchestrate.js";
+import { createStandIn } from "../../functions/orchestrator/own/stand-in.js";
 import { createSolver } from "../../functions/solver/solver.js";
 import { DEFAULTS } from "../../shared/aws/deployment.js";
 import { TIMED_OUT } from "../../shared/clock.js";

@@ -1,6 +1,6 @@
 /** One bucket in memory. Its operations take no time; `network.ts` puts time and faults around them. */
 import { createHash } from "node:crypto";
-import { JobError } from "../../shared/errors.js";
+import { JobError } from "../../shared/errors/errors.js";
 
 const PAGE_SIZE = 1000;
 const ARCHIVE_CLASSES = ["GLACIER", "DEEP_ARCHIVE"];

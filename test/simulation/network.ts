@@ -1,7 +1,7 @@
 /** What lies between a process and S3: time, refusals, silence, damaged bodies, and the moment at which it dies. */
 
 import { sleep } from "../../shared/clock.js";
-import { JobError } from "../../shared/errors.js";
+import { JobError } from "../../shared/errors/errors.js";
 import { SlowDown } from "../../shared/jobs/bucket.js";
 import { EPOCH } from "./time.js";
 

@@ -1,6 +1,6 @@
 /** The users' code of the simulation. Its input says how much work there is, and what is wrong with it. */
 import { gunzipSync, gzipSync } from "node:zlib";
-import { InputError } from "../../shared/errors.js";
+import { InputError } from "../../shared/errors/errors.js";
 import { batchAt, batchContentOf } from "./batch.js";
 
 const MOST_SLOW_MERGES = 12;

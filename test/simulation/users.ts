@@ -1,11 +1,11 @@
 /** What people and their programs do. Each action is a process of its own. */
 import { createClient } from "../../client/client.js";
-import { uploadFolder } from "../../client/upload.js";
+import { uploadFolder } from "../../client/start/upload.js";
 import { batchesEnvironment } from "../../shared/aws/programs.js";
 import { sleep, TIMED_OUT, within } from "../../shared/clock.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { filesInMemory } from "../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import { bucketFor } from "./network.js";
 import { contentOf, deployedAt } from "./puzzles.js";
 

@@ -6,7 +6,7 @@ import { onTestFinished, vi } from "vitest";
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const PROBE = join(ROOT, "test/support/probe-puzzle.ts");
 
-const SOURCE_FOLDERS = ["cdk", "cli", "client", "functions", "local", "report", "shared"];
+const SOURCE_FOLDERS = ["bundling", "cdk", "cli", "client", "explain", "functions", "local", "report", "shared"];
 
 /** The TypeScript files in some folders, with their paths from the root. The default is all of the product's. */
 export function sourceFiles(folders = SOURCE_FOLDERS) {

@@ -1,13 +1,13 @@
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { onTestFinished } from "vitest";
-import { adviseUser } from "../../client/advice.js";
+import { compilePuzzles } from "../../bundling/compile.js";
+import { adviseUser } from "../../client/connect/advice.js";
 import { startRuntime } from "../../local/runtime.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
-import { findRecords } from "../../shared/jobs/record.js";
+import { findRecords } from "../../shared/jobs/job-record.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { compilePuzzles } from "../../shared/modules/compile.js";
 import { PROBE, until } from "./files.js";
 
 export const storeOn = (s3, bucket) =>

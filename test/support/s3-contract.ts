@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { S3 } from "@aws-sdk/client-s3";
 import { beforeEach, expect, test } from "vitest";
-import { adviseUser } from "../../client/advice.js";
+import { adviseUser } from "../../client/connect/advice.js";
 import { bucketOn } from "../../shared/aws/s3.js";
 import { storeOn } from "./pipeline.js";
 import { storeContract } from "./store-contract.js";

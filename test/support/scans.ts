@@ -1,7 +1,7 @@
 import { splitAt, splitEvenly } from "../../shared/contract/chunks.js";
 import { select } from "../../shared/kinds/catalog.js";
 import { defineScan } from "../../shared/library.js";
-import { filesInMemory } from "../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 
 /** A scan whose answer is all its records, or its lines where it has no records. */
 export const collecting = (settings) =>

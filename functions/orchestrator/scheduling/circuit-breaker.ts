@@ -1,5 +1,5 @@
-import type { Service } from "../../../shared/errors.js";
-import { JobError } from "../../../shared/errors.js";
+import type { Service } from "../../../shared/errors/errors.js";
+import { JobError } from "../../../shared/errors/errors.js";
 import type { OngoingOutage } from "../../../shared/jobs/retry.js";
 import { MAX_SOLVER_WAIT_MS, OUTAGE_LIMIT_MS, outagePauseMs } from "../../../shared/jobs/retry.js";
 

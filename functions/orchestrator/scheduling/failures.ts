@@ -2,8 +2,8 @@
 
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, sizeOf } from "../../../shared/contract/chunks.js";
-import type { Failure } from "../../../shared/errors.js";
-import { JobError, toError } from "../../../shared/errors.js";
+import type { Failure } from "../../../shared/errors/errors.js";
+import { JobError, toError } from "../../../shared/errors/errors.js";
 import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
 
 const MAX_OTHERS_NAMED = 3;

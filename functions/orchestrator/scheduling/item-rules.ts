@@ -7,11 +7,11 @@
  */
 
 import { chunkName } from "../../../shared/contract/chunks.js";
-import type { ItemOrder } from "../../../shared/contract/items.js";
-import type { Failure } from "../../../shared/errors.js";
-import { failureOf, hasCode } from "../../../shared/errors.js";
+import type { Failure } from "../../../shared/errors/errors.js";
+import { failureOf, hasCode } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
+import type { ItemOrder } from "../../../shared/stages/items/order.js";
 import type { NextStep } from "./next-step.js";
 import { decideNextStep, MAX_ATTEMPTS } from "./next-step.js";
 import type { HandedBack, Reply } from "./reply.js";

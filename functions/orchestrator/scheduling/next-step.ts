@@ -1,6 +1,6 @@
 /** What becomes of a task after one of its attempts has ended. This only decides, and the scheduler carries it out. */
 
-import type { Failure, Service } from "../../../shared/errors.js";
+import type { Failure, Service } from "../../../shared/errors/errors.js";
 import type { Reply } from "./reply.js";
 import type { Split, Task } from "./tasks.js";
 import { canSplit, isOnLastOverrun, piecesAfter } from "./tasks.js";

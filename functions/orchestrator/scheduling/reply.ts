@@ -1,6 +1,6 @@
 import type { Chunk } from "../../../shared/contract/chunks.js";
-import { ruleFor } from "../../../shared/contract/error-codes.js";
-import type { Failure } from "../../../shared/errors.js";
+import { ruleFor } from "../../../shared/errors/codes.js";
+import type { Failure } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../shared/jobs/invoke.js";
 

@@ -7,7 +7,7 @@
 
 import { backOffMs } from "../../../shared/clock.js";
 import type { Chunk } from "../../../shared/contract/chunks.js";
-import { toFailure } from "../../../shared/errors.js";
+import { toFailure } from "../../../shared/errors/errors.js";
 import type { BrakeReadings } from "./brakes.js";
 import { brakeOn, hasReachedCostLimit } from "./brakes.js";
 import { failedForGood, keptFailing, keptOverrunning, tooMuchForOneSolver } from "./failures.js";

@@ -13,7 +13,7 @@
 
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, gaps, sizeOf, splitAt } from "../../../shared/contract/chunks.js";
-import type { Failure } from "../../../shared/errors.js";
+import type { Failure } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 
 /** Splits a range into about `count` chunks. It gives the range itself if that cannot be split, as one unit cannot. */

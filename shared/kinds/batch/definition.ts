@@ -1,6 +1,6 @@
 import type { OptionSpec, Options } from "../../contract/program.js";
 import { checkProgram, checkSteps } from "../../contract/program.js";
-import { invalidRequest } from "../../errors.js";
+import { invalidRequest } from "../../errors/errors.js";
 import type { ReadSettings, Split } from "../../reading/settings.js";
 import { checkReadSettings } from "../../reading/settings.js";
 

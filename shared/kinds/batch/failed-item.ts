@@ -1,9 +1,9 @@
 /** Describes the items of one order that have failed, in a size that a reply can hold. */
 
 import { stringifyExactly } from "../../contract/exact-json.js";
-import type { FailedItem } from "../../contract/items.js";
-import type { Failure } from "../../errors.js";
-import { shortened } from "../../text/printable.js";
+import type { Failure } from "../../errors/errors.js";
+import type { FailedItem } from "../../stages/items/order.js";
+import { shortened } from "../../wording/printable.js";
 import type { CallSetup } from "./item-context.js";
 import { idOf } from "./item-context.js";
 import type { Item } from "./items.js";

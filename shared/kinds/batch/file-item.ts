@@ -1,9 +1,9 @@
 /** What `each` gets for a whole file. */
 
 import { ChunkReader } from "../../reading/chunk-reader.js";
-import type { ByteStream, InputFile } from "../../reading/input-file.js";
 import type { Notes } from "../../reading/notes.js";
 import type { ReadSettings } from "../../reading/settings.js";
+import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
 import type { FileItem } from "./definition.js";
 import type { FileTurns } from "./file-turns.js";
 

@@ -1,7 +1,7 @@
 /** A solver may run a thousand items at once, and has too few file descriptors to keep a file open for each. */
 
 import pLimit, { type LimitFunction } from "p-limit";
-import type { ByteStream } from "../../reading/input-file.js";
+import type { ByteStream } from "../../reading/sources/input-file.js";
 
 /** The streams of all running items together fetch at most this much ahead of their readers. */
 const BYTES_AHEAD = 256 * 2 ** 20;

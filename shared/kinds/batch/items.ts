@@ -1,10 +1,10 @@
 /** Reads the items of an order. */
 
-import type { Stretch } from "../../contract/items.js";
 import type { SpanToRead } from "../../reading/chunk-reader.js";
 import { ChunkReader } from "../../reading/chunk-reader.js";
-import type { InputFile } from "../../reading/input-file.js";
+import type { InputFile } from "../../reading/sources/input-file.js";
 import type { RecordList } from "../../reading/splitters/splitter.js";
+import type { Stretch } from "../../stages/items/order.js";
 import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 

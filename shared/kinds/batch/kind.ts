@@ -1,12 +1,12 @@
 /** A batch has two stages. Its chunks survey the input, as a scan's would read it. Then its items are worked on. */
 
 import { Cuts } from "../../reading/cuts.js";
-import type { FileInfo } from "../../reading/input-file.js";
-import { JoinedFiles } from "../../reading/joined-files.js";
 import type { Note } from "../../reading/notes.js";
 import { Notes } from "../../reading/notes.js";
+import type { FileInfo } from "../../reading/sources/input-file.js";
+import { JoinedFiles } from "../../reading/sources/joined-files.js";
+import type { ItemPlan } from "../../stages/items/stage.js";
 import { chunkBytesFor, nameOfByteChunk, refuseHeadersInParts } from "../byte-chunks.js";
-import type { ItemPlan } from "../item-work.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";
 import type { AnyBatch } from "./definition.js";

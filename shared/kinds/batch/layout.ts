@@ -2,14 +2,14 @@
 
 import type { Chunk } from "../../contract/chunks.js";
 import { chunkName, sizeOf, splitAt } from "../../contract/chunks.js";
-import { placeOfItem } from "../../contract/item-tally.js";
-import type { Stretch } from "../../contract/items.js";
 import { firstIndexWhere } from "../../contract/search.js";
-import type { FileInfo } from "../../reading/input-file.js";
-import { JoinedFiles } from "../../reading/joined-files.js";
 import type { ReadSettings } from "../../reading/settings.js";
+import type { FileInfo } from "../../reading/sources/input-file.js";
+import { JoinedFiles } from "../../reading/sources/joined-files.js";
+import type { Stretch } from "../../stages/items/order.js";
+import type { ItemRanges } from "../../stages/items/stage.js";
+import { placeOfItem } from "../../stages/items/tally.js";
 import { FILES_PER_CHUNK } from "../byte-chunks.js";
-import type { ItemRanges } from "../item-work.js";
 import type { FileSurvey } from "./survey.js";
 import { surveysEveryByte } from "./survey.js";
 

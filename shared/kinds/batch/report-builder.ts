@@ -6,8 +6,8 @@
 
 import type { Chunk } from "../../contract/chunks.js";
 import { joinTouching } from "../../contract/chunks.js";
-import type { DeferredItem, DoneRange, FailedItem, ItemReport, Stretch } from "../../contract/items.js";
-import type { ItemOutput } from "../item-work.js";
+import type { DeferredItem, DoneRange, FailedItem, ItemReport, Stretch } from "../../stages/items/order.js";
+import type { ItemOutput } from "../../stages/items/stage.js";
 
 const PART_BYTES = 16 * 2 ** 20;
 /** Records become bytes this many characters at a time, which frees the blocks that their strings were cut from. */

@@ -10,10 +10,10 @@ import type { SpanToRead } from "../../reading/chunk-reader.js";
 import { ChunkReader } from "../../reading/chunk-reader.js";
 import type { ChunkReading } from "../../reading/guessed-chunks.js";
 import { confirmedReadings, readChunk } from "../../reading/guessed-chunks.js";
-import type { FileInfo, InputFile } from "../../reading/input-file.js";
 import { Notes } from "../../reading/notes.js";
-import { guessWhyReadWhole } from "../../reading/open-text.js";
 import type { ReadSettings } from "../../reading/settings.js";
+import type { FileInfo, InputFile } from "../../reading/sources/input-file.js";
+import { guessWhyReadWhole } from "../../reading/text/open-text.js";
 import { spansToRead } from "../byte-chunks.js";
 import type { ChunkContext, Parts } from "../kind.js";
 

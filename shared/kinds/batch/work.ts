@@ -8,10 +8,10 @@
  */
 
 import { backgroundClock } from "../../clock.js";
-import type { ItemOrder } from "../../contract/items.js";
-import { hasCode } from "../../errors.js";
+import { hasCode } from "../../errors/errors.js";
 import { Notes } from "../../reading/notes.js";
-import type { ItemWorkContext, NotedReport } from "../item-work.js";
+import type { ItemOrder } from "../../stages/items/order.js";
+import type { ItemWorkContext, NotedReport } from "../../stages/items/stage.js";
 import type { Selection } from "../kind.js";
 import type { AnyBatch } from "./definition.js";
 import { FailedItems } from "./failed-item.js";

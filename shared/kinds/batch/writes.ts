@@ -1,11 +1,11 @@
 /** The files that one try at an item writes. */
 
-import { faultOfFileName } from "../../contract/output-names.js";
-import { JobError } from "../../errors.js";
-import type { ByteStream } from "../../reading/input-file.js";
+import { JobError } from "../../errors/errors.js";
 import type { Notes } from "../../reading/notes.js";
-import { quote } from "../../text/printable.js";
-import type { FileOutcome, ItemOutput } from "../item-work.js";
+import type { ByteStream } from "../../reading/sources/input-file.js";
+import { faultOfFileName } from "../../stages/items/file-names.js";
+import type { FileOutcome, ItemOutput } from "../../stages/items/stage.js";
+import { quote } from "../../wording/printable.js";
 
 export interface WriteSetup {
   output: ItemOutput;

@@ -1,12 +1,12 @@
 /** A puzzle reads one file whole and parses it into a model. Its own steps then say what the units of work are. */
 
 import { chunkName, splitEvenly } from "../../contract/chunks.js";
-import { invalidRequest } from "../../errors.js";
+import { invalidRequest } from "../../errors/errors.js";
 import { checkInputSize } from "../../limits.js";
+import type { Puzzle } from "../../puzzles/definition.js";
+import { checkPuzzle } from "../../puzzles/definition.js";
 import { BUILT_IN_PUZZLES } from "../built-in.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
-import type { Puzzle } from "./definition.js";
-import { checkPuzzle } from "./definition.js";
 import { packModel, parseInput, pictureOf, planJob, reduceParts, solveChunk, unpackModel } from "./steps.js";
 
 /** The built-in puzzles hold the input's bytes and its text. Of other code, only the bytes are certain. */

@@ -1,7 +1,7 @@
 /** A scan's units of work are the bytes of its files, laid end to end. It is planned from the files' names and sizes. */
 
 import { Cuts } from "../../reading/cuts.js";
-import { JoinedFiles } from "../../reading/joined-files.js";
+import { JoinedFiles } from "../../reading/sources/joined-files.js";
 import { chunkBytesFor, nameOfByteChunk, refuseHeadersInParts } from "../byte-chunks.js";
 import type { ChunkSolver, Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";

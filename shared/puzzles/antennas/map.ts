@@ -1,10 +1,10 @@
 /** Reads the antennas' grid, in which each letter or digit is an antenna of that frequency. */
-import { InputError } from "../../errors.js";
+import { InputError } from "../../errors/errors.js";
 import { limitExceeded } from "../../limits.js";
-import { type GridFormat, readGrid } from "../../text/grid.js";
-import { quote } from "../../text/printable.js";
-import type { Row, Source } from "../../text/table.js";
-import { readWrapped } from "../../text/wrappings.js";
+import { quote } from "../../wording/printable.js";
+import { type GridFormat, readGrid } from "../maps/grid.js";
+import type { Row, Source } from "../maps/table.js";
+import { readWrapped } from "../maps/wrappings.js";
 
 export interface Antenna {
   x: number;

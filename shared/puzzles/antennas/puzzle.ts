@@ -1,6 +1,6 @@
 /** The antennas puzzle, day 8 of Advent of Code 2024. A unit of work is one row of the map. */
 import type { Drawing, Layer } from "../../contract/drawing.js";
-import { definePuzzle } from "../../kinds/puzzle/definition.js";
+import { definePuzzle } from "../definition.js";
 import { markBand, type Spacing } from "./band.js";
 import type { CellSet } from "./cells.js";
 import { type AntennaMap, parseMap } from "./map.js";

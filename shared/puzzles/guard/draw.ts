@@ -1,6 +1,6 @@
 /** Draws the guard's map, and traces the walk with one obstacle added, for the terminal and the report. */
 import type { Drawing, Explanation, Layer, Point } from "../../contract/drawing.js";
-import { formatCount } from "../../limits.js";
+import { formatCount } from "../../wording/counts.js";
 import { cornersOf } from "./base-path.js";
 import { bumpAhead } from "./bumps.js";
 import { countCandidates } from "./candidates.js";

@@ -1,10 +1,10 @@
 /** Reads the guard's map from a grid or a list, and packs it for the solvers. */
-import { InputError } from "../../errors.js";
+import { InputError } from "../../errors/errors.js";
 import { limitExceeded, MAX_ITEMS } from "../../limits.js";
-import { type GridFormat, readGrid } from "../../text/grid.js";
-import { isList, readList } from "../../text/list.js";
-import type { Source } from "../../text/table.js";
-import { readWrapped } from "../../text/wrappings.js";
+import { type GridFormat, readGrid } from "../maps/grid.js";
+import { isList, readList } from "../maps/list.js";
+import type { Source } from "../maps/table.js";
+import { readWrapped } from "../maps/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 import { ARROWS, type GuardMap } from "./guard-map.js";

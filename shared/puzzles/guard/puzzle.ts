@@ -5,9 +5,9 @@
  * To read the kernel, go in this order: frames.ts, bumps.ts, tour.ts, sights.ts, verdict.ts and stretch.ts.
  */
 import type { Point } from "../../contract/drawing.js";
-import { InputError } from "../../errors.js";
-import { definePuzzle } from "../../kinds/puzzle/definition.js";
-import { formatCount } from "../../limits.js";
+import { InputError } from "../../errors/errors.js";
+import { formatCount } from "../../wording/counts.js";
+import { definePuzzle } from "../definition.js";
 import { countCandidates } from "./candidates.js";
 import { drawMap, explainLoop } from "./draw.js";
 import { packMap, parseMap, unpackMap } from "./map.js";

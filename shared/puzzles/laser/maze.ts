@@ -1,8 +1,8 @@
 /** Reads the laser's maze, and sorts its mirrors by row and by column so that the beam can search either. */
-import { InputError } from "../../errors.js";
-import { type List, readList } from "../../text/list.js";
-import type { Source } from "../../text/table.js";
-import { readWrapped } from "../../text/wrappings.js";
+import { InputError } from "../../errors/errors.js";
+import { type List, readList } from "../maps/list.js";
+import type { Source } from "../maps/table.js";
+import { readWrapped } from "../maps/wrappings.js";
 import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 

@@ -1,6 +1,6 @@
 /** The laser maze, in which mirrors reflect a beam. The whole beam is one unit of work, so a job has one chunk. */
 import type { Drawing, Layer, Point } from "../../contract/drawing.js";
-import { definePuzzle } from "../../kinds/puzzle/definition.js";
+import { definePuzzle } from "../definition.js";
 import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
 import { decodeMirror, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
 

@@ -1,7 +1,7 @@
 /** What tools leave beside data is not data. */
 
-import { formatCountOf } from "../../limits.js";
-import { quote } from "../../text/printable.js";
+import { formatCountOf } from "../../wording/counts.js";
+import { quote } from "../../wording/printable.js";
 
 /** Each key is the glob that `include` must give to bring such files back. Its pattern matches one segment of a name. */
 const CLUTTER: Record<string, RegExp> = {

@@ -1,7 +1,7 @@
 /** The settings `include` and `exclude`. */
 
-import { JobError } from "../../errors.js";
-import { quote } from "../../text/printable.js";
+import { JobError } from "../../errors/errors.js";
+import { quote } from "../../wording/printable.js";
 import { isClutter, type LeftOut } from "./clutter.js";
 import { matcherFor } from "./globs.js";
 

@@ -3,9 +3,9 @@
 import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { quote } from "../../text/printable.js";
-import { checkFileCount, inNameOrder } from "../input-file.js";
-import { cannotRead, orCannotRead } from "../whole-file.js";
+import { quote } from "../../wording/printable.js";
+import { checkFileCount, inNameOrder } from "../sources/input-file.js";
+import { cannotRead, orCannotRead } from "../sources/whole-file.js";
 import { DATA_DIR_MARKER, LeftOut, OUTPUT_MARKER } from "./clutter.js";
 import type { FileChoice, FileFilter } from "./filter.js";
 import { commonFolderOf, filterFor, nothingToRead, relativeToCommonFolder } from "./filter.js";

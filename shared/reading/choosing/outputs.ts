@@ -7,7 +7,7 @@
  * Paths here are whole, with slashes. An output's top is the path of its folder, with a slash at its end.
  */
 
-import { quote } from "../../text/printable.js";
+import { quote } from "../../wording/printable.js";
 import { OUTPUT_MARKER } from "./clutter.js";
 
 const FIRST_LOG_ENTRY = ".log/00000000.json";

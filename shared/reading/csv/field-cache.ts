@@ -5,7 +5,7 @@
  * Cutting fields from one long string would be quick too, but a key that the user keeps would hold on to all of it.
  */
 
-import type { Encoding } from "../encodings.js";
+import type { Encoding } from "../text/encodings.js";
 
 const SLOT_BITS = 12;
 const MAX_FIELD_BYTES = 32;

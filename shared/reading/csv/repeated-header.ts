@@ -1,7 +1,7 @@
 /** Files that were joined with `cat` have their header again in the middle, perhaps after a byte-order mark. */
 
-import { BYTE_ORDER_MARK } from "../encodings.js";
-import type { TextFile } from "../text-file.js";
+import { BYTE_ORDER_MARK } from "../text/encodings.js";
+import type { TextFile } from "../text/text-file.js";
 import type { Layout } from "./layout.js";
 import { RowScanner } from "./row-scanner.js";
 

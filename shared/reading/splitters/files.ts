@@ -1,7 +1,7 @@
 import { MAX_INPUT_BYTES } from "../../limits.js";
-import type { Cursor } from "../cursor.js";
-import { badFile } from "../input-file.js";
-import type { TextFile } from "../text-file.js";
+import { badFile } from "../sources/input-file.js";
+import type { Cursor } from "../text/cursor.js";
+import type { TextFile } from "../text/text-file.js";
 import { splitIntoLines } from "./lines.js";
 import type { OpenSplitter } from "./splitter.js";
 

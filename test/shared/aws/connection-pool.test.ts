@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { adviseUser } from "../../../client/advice.js";
+import { adviseUser } from "../../../client/connect/advice.js";
 import { createLambdaClient, invokeWith } from "../../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../../shared/aws/s3.js";
 import { until } from "../../support/files.js";

@@ -1,9 +1,9 @@
 import { buffer } from "node:stream/consumers";
 import { crc32 } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { adviseUser } from "../../../client/advice.js";
+import { adviseUser } from "../../../client/connect/advice.js";
 import { bucketOn, createS3Client } from "../../../shared/aws/s3.js";
-import { isJobError } from "../../../shared/errors.js";
+import { isJobError } from "../../../shared/errors/errors.js";
 import { serverOf } from "../../support/stack.js";
 
 const { signal } = new AbortController();

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { decodePart, encodePart } from "../../../shared/contract/partial-result.js";
 import { select } from "../../../shared/kinds/catalog.js";
 import { checkCuts, definePuzzle, solve } from "../../../shared/library.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
 import { tempFile } from "../../support/files.js";
 import { collecting, scanInChunks } from "../../support/scans.js";
 import { solveHere } from "../../support/solve-here.js";

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { sleep, systemClock } from "../../../shared/clock.js";
-import { JobError } from "../../../shared/errors.js";
+import { JobError } from "../../../shared/errors/errors.js";
 import { openStore } from "../../../shared/jobs/store.js";
 import { Process, Timeline } from "../../simulation/time.js";
 

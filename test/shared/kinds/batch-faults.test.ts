@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { systemClock } from "../../../shared/clock.js";
 import { select } from "../../../shared/kinds/catalog.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
 
 test("after a fault an order ends only once its running items have, so that the next order's do not join them", async () => {
   const slow = {};

@@ -6,7 +6,7 @@ import { select } from "../../../shared/kinds/catalog.js";
 import { scanChunk } from "../../../shared/kinds/scan/chunks.js";
 import { checkCuts, definePuzzle, defineScan, solve } from "../../../shared/library.js";
 import { guard } from "../../../shared/puzzles/index.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
+import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
 import checksum, { checksumOf } from "../../support/checksum-scan.js";
 import { weaveGrid } from "../../support/maps.js";
 import { scanInChunks } from "../../support/scans.js";

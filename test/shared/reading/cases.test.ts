@@ -1,6 +1,6 @@
 /** Small inputs as people really keep them. */
 import { expect, test } from "vitest";
-import { withLocalFiles } from "../../../shared/reading/local-files.js";
+import { withLocalFiles } from "../../../shared/reading/sources/local-files.js";
 import data from "../../fixtures/data-cases.json" with { type: "json" };
 import { folderOf } from "../../support/files.js";
 import { collecting, outcomeOf } from "../../support/scans.js";

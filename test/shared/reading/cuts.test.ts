@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { chunkName, gaps } from "../../../shared/contract/chunks.js";
 import { Cuts } from "../../../shared/reading/cuts.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
-import { JoinedFiles } from "../../../shared/reading/joined-files.js";
+import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
+import { JoinedFiles } from "../../../shared/reading/sources/joined-files.js";
 
 const joinedOf = (sizes) => new JoinedFiles(Object.entries(sizes).map(([name, size]) => ({ name, size })));
 

@@ -3,7 +3,7 @@
 import { appendFileSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { withLocalFiles } from "../../../shared/reading/local-files.js";
+import { withLocalFiles } from "../../../shared/reading/sources/local-files.js";
 import { folderOf } from "../../support/files.js";
 
 const emptyFiles = (...names) => folderOf(Object.fromEntries(names.map((name) => [name, ""])));

@@ -4,9 +4,9 @@ import { describe, expect, test } from "vitest";
 import { select } from "../../../shared/kinds/catalog.js";
 import { ChunkReader } from "../../../shared/reading/chunk-reader.js";
 import { FieldCache } from "../../../shared/reading/csv/field-cache.js";
-import { encodingNamed, UTF8 } from "../../../shared/reading/encodings.js";
-import { filesInMemory } from "../../../shared/reading/in-memory.js";
-import { linesOf } from "../../../shared/reading/lines.js";
+import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
+import { encodingNamed, UTF8 } from "../../../shared/reading/text/encodings.js";
+import { linesOf } from "../../../shared/reading/text/lines.js";
 import { solveHere } from "../../support/solve-here.js";
 
 const MB = 2 ** 20;

@@ -1,0 +1,35 @@
+/** One run of esbuild on a user's module. */
+import { dirname } from "node:path";
+import { type BuildOptions, build, type Metafile } from "esbuild";
+import { distPath } from "../../shared/dist-path.js";
+
+export interface Built {
+  code: string;
+  /** The source map, as JSON. It names files from the module's folder, as `metafile` does. */
+  map: string;
+  metafile: Metafile;
+}
+
+/** The module's `gridfan` is this same package, even where its own folder has none installed. */
+export async function buildModule(entry: string, options: BuildOptions): Promise<Built> {
+  const { outputFiles, metafile } = await build({
+    // Dropping comments drops this machine's paths, so the same source gives the same code and the same job ids.
+    minifyWhitespace: true,
+    ...options,
+    entryPoints: [entry],
+    absWorkingDir: dirname(entry),
+    outfile: "bundle.js",
+    sourcemap: "external",
+    sourcesContent: false,
+    alias: { gridfan: distPath("library.js") },
+    loader: { ".wasm": "binary", ".bin": "binary", ".txt": "text", ...options.loader },
+    bundle: true,
+    metafile: true,
+    write: false,
+    logLevel: "silent",
+  });
+  const [code, map] = [".js", ".map"].map(
+    (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? "",
+  );
+  return { code, map, metafile };
+}

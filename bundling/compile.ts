@@ -1,0 +1,62 @@
+import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { distPath } from "../shared/dist-path.js";
+import { invalidRequest } from "../shared/errors/errors.js";
+import type { Bundle } from "../shared/modules/bundle.js";
+import { loadModules, type UserModule } from "../shared/modules/load.js";
+
+export type Platform = "node" | "browser";
+
+/** A message to the bundler's thread. It posts its reply to `port`, and then sets `isDone[0]`. */
+export interface BundlerRequest {
+  file: string;
+  platform: Platform;
+  port: MessagePort;
+  isDone: Int32Array;
+}
+
+export type BundlerReply = { bundle: Bundle } | { error: string };
+
+/** It is kept for any later module, together with its process of esbuild. */
+let bundler: Worker | undefined;
+
+/** Bundles and loads the users' modules at these paths. */
+export function compilePuzzles(files: readonly string[]): UserModule[] {
+  return loadModules(files, (file) => bundlePuzzle(file, "node"));
+}
+
+/** The same for a caller that can await, which saves the start of a thread. */
+export async function compilePuzzlesInThisThread(files: readonly string[]): Promise<UserModule[]> {
+  const script = distPath("bundler.cjs");
+  const { bundle }: { bundle(file: string, platform: Platform): Promise<BundlerReply> } = createRequire(script)(script);
+  const bundles: Bundle[] = [];
+  for (const file of files) bundles.push(bundleIn(await bundle(file, "node"), file));
+  return loadModules(files, (_, index) => bundles[index]);
+}
+
+/**
+ * Bundles a user's module. This thread waits while another does it, because a CDK construct cannot await anything, and
+ * esbuild takes plugins only in its asynchronous calls.
+ */
+export function bundlePuzzle(file: string, platform: Platform): Bundle {
+  const { port1, port2: port } = new MessageChannel();
+  const request: BundlerRequest = { file, platform, port, isDone: new Int32Array(new SharedArrayBuffer(4)) };
+  bundler ??= startBundler();
+  bundler.postMessage(request, [port]);
+  Atomics.wait(request.isDone, 0, 0);
+  return bundleIn(receiveMessageOnPort(port1)?.message, file);
+}
+
+function bundleIn(reply: BundlerReply, file: string): Bundle {
+  if ("error" in reply) throw invalidRequest(`cannot build the puzzle ${file}: ${reply.error}`);
+  return reply.bundle;
+}
+
+function startBundler(): Worker {
+  // A thread that cannot start would never reply, so this throws for a missing file before anyone waits.
+  const script = realpathSync(distPath("bundler.cjs"));
+  const worker = new Worker(script, { execArgv: [] });
+  worker.unref();
+  return worker;
+}

@@ -1,0 +1,76 @@
+/** Node's own parser does the splitting. A library would take longer to load than `solve` takes to answer. */
+import { parseArgs } from "node:util";
+import { invalidRequest } from "../../shared/errors/errors.js";
+import { quote } from "../../shared/wording/printable.js";
+import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName } from "./syntax.js";
+
+/** Digits, which may be grouped in threes, as in 1,636. A point is no such separator, since 1.500 may be a fraction. */
+const WHOLE_NUMBER = /^(\d+|[1-9]\d{0,2}([,_'\s]\d{3})+)$/;
+
+/** The type of a flag's value, by how `syntax.ts` defines the flag. */
+type ValueOf<F> = F extends { range: unknown }
+  ? number
+  : F extends { repeats: true }
+    ? string[]
+    : F extends { value: string }
+      ? string
+      : true;
+
+export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
+
+export interface Arguments {
+  /** The command's positional arguments, such as its FILE. Only some commands take more than one. */
+  operands: string[];
+  flags: Flags;
+}
+
+export function parseArguments(command: CommandName, args: string[]): Arguments {
+  const { operand, flags: own } = COMMANDS[command];
+  const known = new Map<string, Flag>([...own, "help" as const].map((name) => [name, FLAGS[name]]));
+  const options = Object.fromEntries(
+    [...known].map(([name, { value }]) => [name, { type: value ? "string" : "boolean" } as const]),
+  );
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const seeHelp = `see gridfan ${command} --help`;
+
+  const flags: Record<string, unknown> = {};
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const name = token.rawName === "-h" ? "help" : token.name;
+    const flag = known.get(name);
+    if (!flag) throw invalidRequest(`unknown flag ${quote(token.rawName)}; ${seeHelp}`);
+    // In `--report --json`, the second flag is not the first one's value.
+    const tookNextFlag = !token.inlineValue && token.value?.startsWith("--");
+    const value = checkedValue(name, flag, tookNextFlag ? undefined : token.value);
+    flags[name] = flag.repeats ? [flags[name] ?? [], value].flat() : value;
+  }
+  if (!flags.help) {
+    const extra = operand?.endsWith("...") ? undefined : positionals[operand ? 1 : 0];
+    if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);
+    const needsOperand = operand !== undefined && !operand.startsWith("[");
+    if (needsOperand && (positionals.length === 0 || positionals.includes("")))
+      throw invalidRequest(`${operand.replace("...", "")} is missing; ${seeHelp}`);
+  }
+  return { operands: positionals, flags };
+}
+
+function checkedValue(name: string, { value, range }: Flag, given: string | undefined): string | number | true {
+  if (!value && given !== undefined) throw invalidRequest(`--${name} takes no value`);
+  if (!value) return true;
+  if (!given) throw invalidRequest(`--${name} needs a value: --${name} ${value}`);
+  if (!range) return given;
+  const [least, most] = range;
+  const number = WHOLE_NUMBER.test(given) ? Number(given.replace(/\D/g, "")) : undefined;
+  if (number !== undefined && number >= least && number <= most) return number;
+  throw invalidRequest(`--${name} must be a whole number from ${least} to ${most}, not ${quote(given)}`);
+}
+
+/** The values of a repeated `KEY=VALUE` flag. */
+export function pairsOf(name: "option" | "fault" | "env", flags: Flags): Record<string, string> {
+  const pairs = (flags[name] ?? []).map((pair) => {
+    const at = pair.indexOf("=");
+    if (at < 1) throw invalidRequest(`--${name} takes ${FLAGS[name].value}, not ${quote(pair)}`);
+    return [pair.slice(0, at), pair.slice(at + 1)];
+  });
+  return Object.fromEntries(pairs);
+}

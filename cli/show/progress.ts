@@ -1,0 +1,58 @@
+import type { Progress } from "../../client/public-types.js";
+import { formatBytes, formatDuration } from "../../report/figures.js";
+import type { Outage, Service } from "../../shared/errors/errors.js";
+import { formatCountOf } from "../../shared/wording/counts.js";
+import { printable } from "../../shared/wording/printable.js";
+import { countItems, firstErrorsOf } from "./items.js";
+import { openProgressBar } from "./progress-bar.js";
+import { note } from "./terminal.js";
+
+/** Shows on standard error how a command is getting on. */
+export interface Display {
+  onProgress(progress: Progress): void;
+  onOutage(outage?: Outage): void;
+  /** Clears the bar. */
+  stop(): void;
+}
+
+/** An outage that is shorter than this is not mentioned. */
+const QUIET_OUTAGE_MS = 2000;
+
+/** On a terminal it shows a progress bar. Anywhere else it only writes a line when an outage holds things up. */
+export async function startDisplay(): Promise<Display> {
+  const bar = await openProgressBar();
+  let isBarShown = false;
+  let announced: Service | undefined;
+  const announce = (service: Service | undefined, detail = "the job goes on when it is back"): void => {
+    if (!service || service === announced || isBarShown) return;
+    note(`waiting for ${service}: ${detail}`, "yellow");
+    announced = service;
+  };
+  return {
+    onProgress(progress) {
+      if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress));
+      else announce(progress.stats && progress.waitingFor);
+      isBarShown = bar !== undefined;
+    },
+    onOutage(outage) {
+      if (outage && Date.now() - outage.since > QUIET_OUTAGE_MS) announce(outage.service, outage.detail);
+    },
+    stop: () => bar?.stop(),
+  };
+}
+
+function detailOf(progress: Progress): string {
+  const { phase, done, size, unit, stats, waitingFor, filesListed, reducing, findingItems, items } = progress;
+  if (waitingFor) return `waiting for ${waitingFor}`;
+  const bytes = unit && `${formatBytes(done)} of ${formatBytes(size)}`;
+  if (phase === "upload") return `uploading, ${bytes}`;
+  if (filesListed !== undefined) return `listing, ${formatCountOf(filesListed, "file", "files")} so far`;
+  if (!stats) return "starting";
+  if (reducing) return "merging the partial results";
+  if (findingItems) return "finding the items";
+  if (items)
+    return [`${countItems(items)}, ${formatDuration(stats.durationMs)}`, ...firstErrorsOf(items).slice(0, 1)]
+      .map(printable)
+      .join("; ");
+  return `${bytes ? `${bytes}, ` : ""}${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
+}

@@ -1,0 +1,125 @@
+/** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
+
+import type { Backend } from "../../client/backend.js";
+import { fetchInput, fetchItems, fetchTimeline } from "../../client/follow/report-data.js";
+import type { JobData } from "../../report/data.js";
+import { countsOf, formatBytes, formatDollars, formatDuration } from "../../report/figures.js";
+import type { Result } from "../../shared/contract/result.js";
+import { EXIT_CODES } from "../../shared/errors/codes.js";
+import { isJobError, toFailure } from "../../shared/errors/errors.js";
+import { fileNameOf } from "../../shared/jobs/keys.js";
+import { select } from "../../shared/kinds/catalog.js";
+import type { Picture, Selection } from "../../shared/kinds/kind.js";
+import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
+import type { ItemProgress } from "../../shared/stages/items/order.js";
+import type { Flags } from "../flags/arguments.js";
+import type { ProgramChoice } from "../flags/program.js";
+import type { Connection } from "../target.js";
+import { countItems, firstErrorsOf } from "./items.js";
+import { saveOutput } from "./job-output.js";
+import { note } from "./terminal.js";
+import type { Verdict } from "./verdict.js";
+import { describeAnswer, printVerdict } from "./verdict.js";
+
+/** Where a batch's output is to be saved: in `--out` alone, in a folder of its own even without that, or nowhere. */
+export type Saving = "if asked" | "always" | "never";
+
+/** Saves a batch's output, shows the result, and returns the exit code. */
+export async function showJob(
+  connection: Connection,
+  result: Result,
+  flags: Flags,
+  { choice, saving }: { choice: ProgramChoice; saving: Saving },
+): Promise<number> {
+  const { backend, client, display } = connection;
+  display.stop();
+  const simulated = backend.type !== "stack";
+  const selection = selectionOf(result, choice);
+  const items = result.output && (await client.job(result.jobId).status()).progress.items;
+  let verdict: Verdict = result;
+  try {
+    const wanted = { hasItems: items !== undefined && saving !== "never", byDefault: saving === "always" };
+    // A job that was refused has no output either, and its own error says more.
+    if (result.output || result.status === "succeeded")
+      verdict = { ...result, ...(await saveOutput(connection, result, flags, wanted)) };
+  } catch (error) {
+    const { code, message } = toFailure(error);
+    const failure = {
+      code,
+      message: `${message}. Job ${result.jobId} has ${result.status === "cancelled" ? "been cancelled" : result.status}`,
+    };
+    verdict = { ...result, status: "failed", answer: undefined, error: failure };
+  }
+
+  const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
+  if (!flags.json && items) printItems(result, items, flags, saving);
+  if (!flags.json && exitCode !== EXIT_CODES.badInput) printStats(result, simulated, selection);
+  if (!flags.draw && !flags.report) return exitCode;
+
+  const { showPictures } = await import("./pictures.js");
+  const picturesExitCode = await showPictures(flags, async () => ({
+    title: fileNameOf(result.input.key),
+    verdict: result,
+    selection,
+    modules: choice.modules,
+    picture: await pictureOfJob(backend, result, selection),
+    job: flags.report ? await jobDataOf(backend, result, simulated) : undefined,
+    items: items && flags.report ? await fetchItems(backend, result) : undefined,
+  }));
+  return picturesExitCode === EXIT_CODES.answered ? exitCode : picturesExitCode;
+}
+
+/** The job's program and options, if this process has the program's code. */
+function selectionOf(result: Result, { programs }: ProgramChoice): Selection | undefined {
+  const program = programs.find(({ name }) => name === result.puzzle);
+  try {
+    return program && select(program, result.options);
+  } catch (error) {
+    // The deployed program is another version, with other options. Its answer is then shown as plain fields.
+    if (isJobError(error)) return undefined;
+    throw error;
+  }
+}
+
+function printItems({ jobId, status, output }: Result, items: ItemProgress, flags: Flags, saving: Saving): void {
+  if (status !== "succeeded") note(countItems(items));
+  for (const error of firstErrorsOf(items)) note(`  ${error}`);
+  const isUnsaved = saving === "never" || (saving === "if asked" && !flags.out);
+  if (!isUnsaved || !output || status === "running") return;
+  const command = ["gridfan status", jobId, ...targetIn(flags), "--out DIR"].join(" ");
+  note(`the output is in s3://${output.bucket}/${output.prefix}; to fetch it: ${command}`);
+}
+
+/** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */
+function targetIn(flags: Flags): string[] {
+  return (["stack", "profile", "region", "endpoint", "data-dir"] as const).flatMap((name) => {
+    const value = flags[name];
+    return value ? [`--${name}`, /^[\w./:@-]+$/.test(value) ? value : name.toUpperCase()] : [];
+  });
+}
+
+function printStats({ jobId, stats }: Result, simulated: boolean, selection: Selection | undefined): void {
+  const counts = countsOf(stats).map(({ count, noun }) => `${count} ${noun}`);
+  // The bytes are worth a mention where they are the job's units, which they may be if the program is unknown here.
+  const mayCountBytes = !selection || selection.kind.unit === "bytes";
+  if (mayCountBytes && stats.bytesRead) counts.push(`${formatBytes(stats.bytesRead)} read`);
+  const where = simulated ? "on the local runtime" : `on AWS, about ${formatDollars(stats.estimatedCostUsd)}`;
+  note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${where}`);
+}
+
+/** A job stores no picture, so its input is fetched and planned again in this process. */
+async function pictureOfJob(backend: Backend, result: Result, selection?: Selection): Promise<Picture | undefined> {
+  if (result.status !== "succeeded" || !selection?.kind.canDraw(selection.program)) return undefined;
+  const input = await fetchInput(backend, result);
+  if (!input) {
+    note("the job's input has been overwritten or deleted, so there is no map", "yellow");
+    return undefined;
+  }
+  const workload = await selection.kind.plan(selection, filesInMemory({ input }));
+  return workload.picture?.();
+}
+
+async function jobDataOf(backend: Backend, result: Result, simulated: boolean): Promise<JobData | undefined> {
+  const timeline = await fetchTimeline(backend, result);
+  return timeline && { ...timeline, jobId: result.jobId, stats: result.stats, simulated };
+}

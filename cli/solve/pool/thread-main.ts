@@ -1,0 +1,118 @@
+/** The entry point of a thread of `gridfan solve`. It loads the program, and then does one task at a time. */
+
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { type Failure, toError, toFailure } from "../../../shared/errors/errors.js";
+import { BUILT_IN_PUZZLES } from "../../../shared/kinds/built-in.js";
+import { findProgram, select } from "../../../shared/kinds/catalog.js";
+import { loadModules } from "../../../shared/modules/load.js";
+import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
+import type { InputFile, SharedFile } from "../../../shared/reading/sources/input-file.js";
+import { openShared } from "../../../shared/reading/sources/shared-file.js";
+import type { FileOutcome } from "../../../shared/stages/items/stage.js";
+import { write } from "../../show/terminal.js";
+import { type Solver, solverInThisThread } from "../stages/solver.js";
+import type { StagedFile } from "../stages/staged-output.js";
+import type { FromThread, ThreadSetup, ToThread } from "./messages.js";
+
+/** The main thread hears of the bytes that are read in steps of this size, so that it seldom has to wake. */
+const PROGRESS_STEP_BYTES = 2 ** 23;
+/** The command itself exits after twice this time. */
+const LINGER_MS = 500;
+
+const port = parentPort as MessagePort;
+const send = (message: FromThread): void => port.postMessage(message);
+const awaitingPlace: ((answer: FileOutcome | Failure) => void)[] = [];
+let unreportedBytes = 0;
+let isAtWork = false;
+
+async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Promise<Solver> {
+  const files = modules.map(({ file }) => file);
+  const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
+  const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);
+  const { kind } = selection;
+  // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
+  const solveChunk = kind.loadsWholeInput
+    ? (await kind.plan(selection, wholeInput.map(openShared))).solveChunk
+    : await kind.prepareSolver(selection, { files: [], packed: false });
+  return solverInThisThread(selection, solveChunk);
+}
+
+function onMessage(solver: Solver, message: ToThread): void {
+  if ("solveChunk" in message) void reply(() => solver.solveChunk(opened(message.solveChunk), onRead));
+  else if ("workOn" in message) void reply(() => solver.workOn(opened(message.workOn), placeFile));
+  else if ("placed" in message) awaitingPlace.shift()?.(message.placed);
+  else end();
+}
+
+function end(): void {
+  port.close();
+  // The timer fires only if the user's code keeps the thread alive. Its listeners for "exit" then still get their turn.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
+}
+
+function opened<Task extends { files: SharedFile[] }>(task: Task): Omit<Task, "files"> & { files: InputFile[] } {
+  return { ...task, files: task.files.map(openShared) };
+}
+
+async function reply(work: () => Promise<unknown>): Promise<void> {
+  isAtWork = true;
+  unreportedBytes = 0;
+  holdPortIfNeeded();
+  const outcome = await work().then(
+    (result) => ({ result }),
+    (error) => ({ failure: toFailure(error) }),
+  );
+  // A promise that the user's code has left rejected must end this task, and not the next one or none at all.
+  await afterStrayRejections();
+  endTask(outcome);
+}
+
+/** The thread lives on, since its exit would fail the tasks of other threads too. */
+function endTask(outcome: FromThread): void {
+  isAtWork = false;
+  holdPortIfNeeded();
+  send(outcome);
+}
+
+/** During a task the port does not keep the thread alive, so a promise that never settles shows as `beforeExit`. */
+function holdPortIfNeeded(): void {
+  if (isAtWork && awaitingPlace.length === 0) port.unref();
+  else port.ref();
+}
+
+function onRead(bytes: number): void {
+  unreportedBytes += bytes;
+  if (unreportedBytes < PROGRESS_STEP_BYTES) return;
+  send({ read: unreportedBytes });
+  unreportedBytes = 0;
+}
+
+async function placeFile(file: StagedFile): Promise<FileOutcome> {
+  const answer = await new Promise<FileOutcome | Failure>((resolve) => {
+    awaitingPlace.push(resolve);
+    holdPortIfNeeded();
+    send({ placeFile: file });
+  });
+  holdPortIfNeeded();
+  if (typeof answer !== "string") throw toError(answer);
+  return answer;
+}
+
+// A thread's own streams go through the main thread, and would lose what is still on its way when the command ends.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.write = (text: string | Uint8Array, ...rest: unknown[]): boolean => {
+    write("stderr", text);
+    const callback = rest.at(-1);
+    if (typeof callback === "function") process.nextTick(callback);
+    return true;
+  };
+}
+
+process.on("beforeExit", () => {
+  if (isAtWork) endTask({ failure: toFailure(neverSettled()) });
+});
+
+void prepare(workerData).then((solver) => {
+  port.on("message", (message: ToThread) => onMessage(solver, message));
+  send({ ready: true });
+});

@@ -1,0 +1,109 @@
+/** Reads a batch's output. It goes by the log, which is right even if the job's orchestrator has died. */
+
+import pMap, { pMapIterable } from "p-map";
+import { parseExactly } from "../../shared/contract/exact-json.js";
+import type { Result } from "../../shared/contract/result.js";
+import { invalidRequest, JobError } from "../../shared/errors/errors.js";
+import type { ListedObject } from "../../shared/jobs/bucket.js";
+import { jobKeys, outputKeys } from "../../shared/jobs/keys.js";
+import type { Store } from "../../shared/jobs/store.js";
+import { readStored } from "../../shared/jobs/stored.js";
+import { tellOfIncompleteInput } from "../../shared/reading/choosing/outputs.js";
+import type { ByteStream } from "../../shared/reading/sources/input-file.js";
+import { ManifestSchema } from "../../shared/stages/items/in-bucket/conclude.js";
+import type { AcceptedPart } from "../../shared/stages/items/in-bucket/log.js";
+import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
+import { withOutputDraft } from "../../shared/stages/items/in-folder/draft.js";
+import type { ItemFailure } from "../../shared/stages/items/order.js";
+import { failedLines } from "../../shared/stages/items/tally.js";
+import { quote } from "../../shared/wording/printable.js";
+
+const PARTS_FETCHED_AHEAD = 4;
+const FILES_AT_ONCE = 16;
+
+export interface Output {
+  store: Store;
+  log: OutputLog;
+  status: Result["status"];
+  /** How many files it must have at least. */
+  files: number;
+  hadIncompleteInput: boolean;
+}
+
+/** `result` is how the job has ended. Its record may have expired, and there is then none. */
+export async function openOutput(store: Store, jobId: string, result: Result | undefined): Promise<Output> {
+  if (result && !result.output)
+    throw invalidRequest(`job ${jobId} is of ${result.puzzle}, which is no batch and has no output`);
+  const log = await new OutputLog(store, jobId).catchUp();
+  if (!result && log.length === 0)
+    throw invalidRequest(`there is no job ${quote(jobId)}; gridfan status lists the jobs`);
+  if (result?.status === "succeeded" && log.length === 0) throw lost(outputKeys.log(jobId));
+  const manifest = result ? undefined : await readStored(store, outputKeys.manifest(jobId), ManifestSchema);
+  const status = result?.status ?? (manifest ? "succeeded" : "failed");
+  const hadIncompleteInput = manifest?.value.hadIncompleteInput ?? tellOfIncompleteInput(result?.warnings);
+  return { store, log, status, files: log.tally.counts.files, hadIncompleteInput };
+}
+
+export async function* recordsOf(output: Output): AsyncGenerator<unknown> {
+  const parse = output.log.extension === "txt" ? (line: string) => line : parseExactly;
+  for await (const part of partsOf(output)) {
+    const lines = Buffer.from(part.buffer, part.byteOffset, part.length).toString().split("\n");
+    for (const line of lines.slice(0, -1)) yield parse(line);
+  }
+}
+
+export function failuresOf({ log }: Output): ItemFailure[] {
+  return failedLines(log.tally.failed).map((line) => parseExactly(line) as ItemFailure);
+}
+
+/** If the folder has more of the job's output than this, it stays as it is, and the reason is returned. */
+export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<string | undefined> {
+  const { store, log, status, hadIncompleteInput } = output;
+  const { jobId, extension = "jsonl" } = log;
+  return withOutputDraft(dir, { jobId, overwrite, extension }, async (draft) => {
+    const ending = { status, tally: log.tally, hadIncompleteInput };
+    const refusal = draft.reasonToKeepEarlier(ending);
+    if (refusal) return refusal;
+    for await (const part of partsOf(output)) draft.appendRecords(part);
+    const prefix = outputKeys.files(jobId);
+    let found = 0;
+    for await (const { objects } of store.pages(prefix)) {
+      const errors: unknown[] = [];
+      // After an error the files that are under way must end before their draft is removed.
+      const save = async (object: ListedObject): Promise<void> => {
+        if (errors.length > 0) return;
+        await draft
+          .addFile(object.key.slice(prefix.length), bytesOf(store, object))
+          .catch((error) => errors.push(error));
+      };
+      await pMap(objects, save, { concurrency: FILES_AT_ONCE });
+      if (errors.length > 0) throw errors[0];
+      found += objects.length;
+    }
+    if (found < output.files) throw lost(prefix);
+    draft.commit(ending);
+    return undefined;
+  });
+}
+
+function partsOf({ store, log }: Output): AsyncIterable<Uint8Array> {
+  async function fetchPart({ name, staged, bytes }: AcceptedPart): Promise<Uint8Array> {
+    const key = outputKeys.records(log.jobId) + name;
+    // A job that was cancelled or replaced may have accepted a part, and not yet have put it in place.
+    for (const place of [key, jobKeys.stagedPart(log.jobId, staged)]) {
+      const stored = await store.get(place);
+      if (stored?.body.length === bytes) return stored.body;
+    }
+    throw lost(key);
+  }
+  return pMapIterable(log.parts, fetchPart, { concurrency: PARTS_FETCHED_AHEAD });
+}
+
+async function* bytesOf(store: Store, { key, etag, size }: ListedObject): ByteStream {
+  if (!(yield* store.read(key, { etag, start: 0, end: size }))) throw lost(key);
+}
+
+function lost(key: string): JobError {
+  const message = `the output at ${quote(key, 200)} has been removed or changed; run the batch afresh with a new --label`;
+  return new JobError({ code: "Expired", message });
+}

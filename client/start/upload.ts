@@ -1,0 +1,98 @@
+/** Puts an input in the bucket under a key that is named for its content, so nothing is overwritten or sent twice. */
+
+import pMap from "p-map";
+import { sha256 } from "../../shared/contract/digest.js";
+import type { PinnedFile } from "../../shared/jobs/file-list.js";
+import { digestOfListing, fileListJson } from "../../shared/jobs/file-list.js";
+import { dataKeys, INPUTS } from "../../shared/jobs/keys.js";
+import type { JobSettings } from "../../shared/jobs/request.js";
+import { toMetadata } from "../../shared/jobs/request.js";
+import type { ProgramFacts } from "../../shared/kinds/catalog.js";
+import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
+import type { InputFile } from "../../shared/reading/sources/input-file.js";
+import { inNameOrder, totalSize } from "../../shared/reading/sources/input-file.js";
+import type { LocalInput } from "../../shared/reading/sources/local-files.js";
+import type { CallContext } from "../backend.js";
+import type { Destination, Uploaded } from "./upload-object.js";
+import { hasRoomFor, uploadObject } from "./upload-object.js";
+
+export type { Uploaded };
+
+/** A name is cut to this length to leave room in its key. An ASCII name on a disk is never as long. */
+const MAX_NAME_BYTES = 480;
+const SMALL_FILE_BYTES = 2 ** 20;
+const SMALL_FILES_AT_ONCE = 16;
+/** Each takes up to 40 MB of memory. While one is hashed, the others keep the link busy. */
+const LARGE_FILES_AT_ONCE = 4;
+
+/**
+ * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
+ * the metadata ask for the very same job as the client will. A labelled file goes under `data/` instead, since one
+ * object's metadata could not ask for the jobs of all its labels. So does a file whose settings do not fit in metadata.
+ */
+export function uploadFile(
+  context: CallContext,
+  file: InputFile,
+  settings: JobSettings & { puzzle: string },
+): Promise<Uploaded> {
+  const metadata = toMetadata(settings);
+  const mayStartJob = settings.label === undefined && hasRoomFor(metadata);
+  const keyOf = (digest: string): string => {
+    const folder = sha256(JSON.stringify(settings.options), digest).slice(0, 12);
+    const name = shortened(file.name);
+    return mayStartJob ? `${INPUTS}${settings.puzzle}/${folder}/${name}` : dataKeys.input(folder, name);
+  };
+  const onSent = progressCounter(context, file.size);
+  return uploadObject(context, file, { keyOf, metadata: mayStartJob ? metadata : {}, uploadsAtOnce: 1, onSent });
+}
+
+/** A folder's files go under `data/`, where they start no jobs. The job's input is then a stored list of them. */
+export async function uploadFolder(
+  context: CallContext,
+  { files, folderName, warnings }: Required<LocalInput>,
+  facts: Pick<ProgramFacts, "writesOutput">,
+): Promise<Uploaded> {
+  const onSent = progressCounter(context, totalSize(files));
+  const uploadAll = (some: readonly InputFile[], concurrency: number): Promise<PinnedFile[]> => {
+    const destination = { keyOf: dataKeys.file, uploadsAtOnce: Math.min(some.length, concurrency), onSent };
+    const pin = async (file: InputFile): Promise<PinnedFile> => ({
+      name: file.name,
+      size: file.size,
+      ...(await uploadObject(context, file, destination)),
+    });
+    return pMap(some, pin, { concurrency });
+  };
+  const small = await uploadAll(
+    files.filter(({ size }) => size <= SMALL_FILE_BYTES),
+    SMALL_FILES_AT_ONCE,
+  );
+  const large = await uploadAll(
+    files.filter(({ size }) => size > SMALL_FILE_BYTES),
+    LARGE_FILES_AT_ONCE,
+  );
+
+  const listing = { files: inNameOrder([...small, ...large]), warnings };
+  const key = dataKeys.folder(digestOfListing(listing, facts), shortened(folderName));
+  // A batch's list may be there with other warnings. Replacing it would give it a new ETag, and so make a new job.
+  const existing = facts.writesOutput && (await context.store.head(key));
+  if (existing && !existing.isArchived) return { key, etag: existing.etag };
+  const [list] = filesInMemory({ list: fileListJson(listing) });
+  return uploadObject(context, list, { keyOf: () => key, uploadsAtOnce: 1, onSent: () => {} });
+}
+
+/** Reports that an upload of so many bytes has begun, and returns the function that counts them off. */
+function progressCounter({ report }: CallContext, size: number): Destination["onSent"] {
+  let done = 0;
+  report({ phase: "upload", unit: "bytes", done, size });
+  return (bytes) => {
+    done += bytes;
+    report({ phase: "upload", unit: "bytes", done, size });
+  };
+}
+
+/** Keeps the end of a long name, where its extension is. */
+function shortened(name: string): string {
+  const characters = [...name];
+  while (Buffer.byteLength(characters.join("")) > MAX_NAME_BYTES) characters.shift();
+  return characters.join("");
+}

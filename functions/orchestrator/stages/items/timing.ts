@@ -1,0 +1,42 @@
+/** With no fault, no item may be cut short by a timeout or a handover, since it would then be called a second time. */
+
+import type { Invocation } from "../../invocation.js";
+
+/** An attempt starts only if it has a solver's whole time, or at least this share of a shift. */
+const LEAST_SHARE_OF_A_SHIFT = 0.6;
+/** This share of what is left of a shift is for the invoke's way there and back. */
+const TRAVEL_SHARE = 0.05;
+
+/**
+ * A solver hands back its rest after a slice of time. A short slice shares uneven work out sooner, shows progress, and
+ * loses little to a cancel. A long one makes fewer calls and parts. So slices grow with the time that the work has taken.
+ */
+const MIN_SLICE_MS = 1000;
+const MAX_SLICE_MS = 10_000;
+const SLICE_SHARE_OF_ELAPSED = 1 / 4;
+/** An item that starts at the end of a slice still has nearly all of the solver's time. */
+const SLICE_SHARE_OF_LIMIT = 1 / 8;
+
+/** The time after which no attempt at items starts. */
+export function startItemsUntil({ deadlines, settings }: Invocation): number {
+  const { startedAt, startAttemptsUntil, awaitAttemptsUntil } = deadlines;
+  const leastMs = Math.min(
+    (settings.solverTimeoutSeconds * 1000) / (1 - TRAVEL_SHARE),
+    LEAST_SHARE_OF_A_SHIFT * (awaitAttemptsUntil - startedAt),
+  );
+  return Math.min(startAttemptsUntil, awaitAttemptsUntil - leastMs);
+}
+
+/** The times of an attempt that starts now, in work that began at `beganAt`. */
+export function timesOfAttempt(
+  { clock, deadlines, settings }: Invocation,
+  beganAt: number,
+): { limitMs: number; sliceMs: number } {
+  const now = clock.now();
+  const limitMs = Math.min(
+    settings.solverTimeoutSeconds * 1000,
+    (1 - TRAVEL_SHARE) * (deadlines.awaitAttemptsUntil - now),
+  );
+  const byElapsed = Math.max(MIN_SLICE_MS, SLICE_SHARE_OF_ELAPSED * (now - beganAt));
+  return { limitMs, sliceMs: Math.min(byElapsed, MAX_SLICE_MS, SLICE_SHARE_OF_LIMIT * limitMs) };
+}

@@ -1,0 +1,68 @@
+/** Gives the scheduler what every job's chunks have in common: the shift's time, its caps, and the journal. */
+
+import { chunkName } from "../../../shared/contract/chunks.js";
+import { JobError } from "../../../shared/errors/errors.js";
+import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
+import type { ScheduleEnding } from "../scheduling/scheduler.js";
+import { schedule } from "../scheduling/scheduler.js";
+import type { Work } from "../scheduling/work.js";
+import type { Shift } from "../shift/shift-at-work.js";
+import type { Fees } from "./retrieval-fees.js";
+
+type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "items";
+type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved";
+
+/** Some chunks, and how to solve one. */
+export interface Stage<T> extends Pick<Work<T>, OfTheChunks | OfTheAttempts>, Pick<Attempt, "stage"> {
+  fees: Fees;
+  /** The default is the shift's own deadline for that. */
+  startAttemptsUntil?: number;
+}
+
+export function concurrencyOf({ invocation, journal }: Shift): number {
+  return journal.claimed.concurrency ?? invocation.settings.concurrency;
+}
+
+/** The fields that all of a job's requests to its solvers share. */
+export function commonRequestOf({ invocation, job, selection }: Shift): Omit<SolverRequest, "chunk" | "source"> {
+  const { program, options } = selection;
+  const code = invocation.deployed.digestOf(program.name);
+  return { jobId: job.id, puzzle: program.name, options, code, bucket: job.store.bucket };
+}
+
+/** It throws if the job fails, which it also does at its cost limit. */
+export async function solveStage<T>(shift: Shift, work: Stage<T>): Promise<Exclude<ScheduleEnding, "cost limit">> {
+  const { invocation, job, journal } = shift;
+  const { clock, random, settings, telemetry, deadlines } = invocation;
+  const { maxCostUsd } = journal.claimed;
+  const { fees, stage } = work;
+  const ending = await schedule<T>({
+    startAttemptsUntil: deadlines.startAttemptsUntil,
+    ...work,
+    concurrency: concurrencyOf(shift),
+    solverTimeoutMs: settings.solverTimeoutSeconds * 1000,
+    settingNames: settings.settingNames,
+    shiftMs: deadlines.awaitAttemptsUntil - deadlines.startedAt,
+    awaitAttemptsUntil: deadlines.awaitAttemptsUntil,
+    signal: journal.signal,
+    clock,
+    random,
+    breaker: journal.breaker,
+    maxCostUsd,
+    costUsd: (running) => journal.costUsd(running),
+    feeUsd: fees.ofChunk,
+    leaseHeldUntil: () => journal.leaseHeldUntil,
+    onSplit: (pieces) => journal.addSplit(pieces),
+    onAttempt(attempt) {
+      const { outcome, cause, fetched } = attempt;
+      journal.addAttempt({ ...attempt, stage }, fees.ofChunk(attempt) + fees.perByteFetched * (fetched?.bytes ?? 0));
+      if (cause) telemetry.logger.warn("attempt failed", { jobId: job.id, chunk: chunkName(attempt), outcome, cause });
+    },
+  });
+  journal.throwIfHeartbeatFailed();
+  if (ending !== "cost limit") return ending;
+  const remedy = `run the job again${journal.hasProgressed ? "" : " with a higher limit"} to resume it`;
+  const message = `the estimated cost has reached the limit of $${maxCostUsd}; ${remedy}`;
+  throw new JobError({ code: "CostLimit", message });
+}

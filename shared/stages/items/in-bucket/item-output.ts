@@ -1,0 +1,85 @@
+/** Where a solver puts what a batch's items make: their files in the output, and their records beside the job's record. */
+
+import pLimit from "p-limit";
+import { chunkName } from "../../../contract/chunks.js";
+import { sha256 } from "../../../contract/digest.js";
+import { hasCode, Outage } from "../../../errors/errors.js";
+import type { Head } from "../../../jobs/bucket.js";
+import { jobKeys, outputKeys } from "../../../jobs/keys.js";
+import type { Store, UploadInParts } from "../../../jobs/store.js";
+import type { Random } from "../../../random.js";
+import { randomName } from "../../../random.js";
+import type { ByteStream } from "../../../reading/sources/input-file.js";
+import { quote } from "../../../wording/printable.js";
+import type { ItemOutput } from "../stage.js";
+import { outcomeOfWrite } from "../stage.js";
+
+/** The metadata of a file that has the position of the item that wrote it. */
+const WRITTEN_BY = "gridfan-item";
+/** A stream that is longer than this is uploaded in parts, so that it is never all in memory. */
+const MAX_WHOLE_STREAM_BYTES = 8 * 2 ** 20;
+
+export interface OutputServices {
+  uploadInParts: UploadInParts;
+  random: Random;
+  /** How many files may be on their way at once, and how many parts. Each holds a connection. */
+  filesAtOnce: number;
+}
+
+export function outputInStore(
+  store: Store,
+  jobId: string,
+  { uploadInParts, random, filesAtOnce }: OutputServices,
+): ItemOutput {
+  // A request keeps its turn while it waits to be sent again, so an S3 that asks to slow down gets fewer of them.
+  // Parts take turns of their own, since they go to another prefix.
+  const [inTurn, partInTurn] = [pLimit(filesAtOnce), pLimit(filesAtOnce)];
+  const takingTurns: Store = { ...store, write: (...request) => inTurn(() => store.write(...request)) };
+  return {
+    async storePart(range, bytes) {
+      // Two attempts at one range may give different records, so each has a name of its own.
+      const staged = `${chunkName(range)}-${randomName(random)}`;
+      await partInTurn(() => store.put(jobKeys.stagedPart(jobId, staged), bytes));
+      return staged;
+    },
+
+    async storeFile(name, body, position) {
+      const key = outputKeys.files(jobId) + name;
+      const content = body instanceof Uint8Array ? body : await wholeIfShort(body);
+      // A long stream's digest is not known until its upload has ended, which is too late for the metadata.
+      const digest = content instanceof Uint8Array ? sha256(content) : undefined;
+      const metadata = { [WRITTEN_BY]: String(position), ...(digest && { sha256: digest }) };
+      if (content instanceof Uint8Array) {
+        if (await inTurn(() => store.put(key, content, { onlyIf: "absent", metadata }))) return "as written";
+      } else {
+        await uploadInParts(takingTurns, { key, pieces: content, onlyIf: "absent", metadata });
+      }
+      const stored = (await inTurn(() => headIfThere(store, key)))?.metadata;
+      // A stream cannot be read twice, so the upload can begin again only in a new attempt. That is no fault of the item.
+      if (!stored) throw new Outage("S3", store.now(), `it has dropped the upload of ${quote(key, 200)}`);
+      return outcomeOfWrite({ position: Number(stored[WRITTEN_BY]), digest: stored.sha256 }, { position, digest });
+    },
+  };
+}
+
+/** A solver may not list its bucket, and to such a caller S3 says "access denied" in place of "no such key". */
+function headIfThere(store: Store, key: string): Promise<Head | undefined> {
+  return store.head(key).catch((error) => (hasCode(error, "AccessDenied") ? undefined : Promise.reject(error)));
+}
+
+/** Gives all of a short stream, or a stream with the same bytes as a long one. */
+async function wholeIfShort(stream: ByteStream): Promise<Uint8Array | ByteStream> {
+  const rest = stream[Symbol.asyncIterator]();
+  const head: Uint8Array[] = [];
+  for (let bytes = 0; bytes <= MAX_WHOLE_STREAM_BYTES; ) {
+    const { done, value } = await rest.next();
+    if (done) return Buffer.concat(head);
+    head.push(value);
+    bytes += value.length;
+  }
+  async function* joined(): ByteStream {
+    yield Buffer.concat(head.splice(0));
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  return joined();
+}
