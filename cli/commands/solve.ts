@@ -1,5 +1,5 @@
 import { invalidRequest, toFailure } from "../../shared/errors/errors.js";
-import { findProgram, select } from "../../shared/kinds/catalog.js";
+import { factsOf, findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
@@ -32,7 +32,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
   // A step may have left a rejected promise behind, which must fail the command before the answer is printed.
   if (modules.length > 0) await afterStrayRejections();
 
-  const { workload, tally, status, ...outcome } = solved;
+  const { picture, tally, status, ...outcome } = solved;
   const warnings = solved.warnings?.length ? solved.warnings : undefined;
   const verdict: Verdict = { status, puzzle: name, options: selection.options, ...outcome, warnings };
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
@@ -43,7 +43,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     verdict,
     selection,
     modules,
-    picture: await workload.picture?.(),
+    picture: await picture?.(),
     items: tally,
   }));
   return picturesExitCode || exitCode;
@@ -55,7 +55,7 @@ function solvePaths(
   { operands: paths, flags }: Arguments,
 ): Promise<Solved> {
   const { kind, program } = selection;
-  if (!kind.items) refuseOutputFlags(flags, program.name);
+  if (!factsOf(program).writesOutput) refuseOutputFlags(flags, program.name);
   refuseOutputOverInput(paths, flags, program.name);
   for (const path of paths) {
     refuseToOverwrite(path, flags.report);
@@ -63,7 +63,7 @@ function solvePaths(
   }
   const settings = { loadWhole: kind.loadsWholeInput, include: flags.include, exclude: flags.exclude };
   return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
-    kind.checkInput(program, { size: totalSize(files), isFolder: folderName !== undefined });
+    kind.checkInput?.(program, { size: totalSize(files), isFolder: folderName !== undefined });
     const aboutModule = await warningsAboutModule(modules, files, flags);
     const solved = await solveJob({ selection, modules, files, aboutFiles: warnings }, flags);
     return { ...solved, warnings: [...warnings, ...(solved.warnings ?? []), ...aboutModule] };

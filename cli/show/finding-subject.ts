@@ -4,10 +4,11 @@ import { isInside } from "../../explain/comparison.js";
 import type { Finding, Settings } from "../../explain/finding.js";
 import type { MarkedLayer, MarkRole } from "../../report/marks.js";
 import type { Drawing, Point } from "../../shared/contract/drawing.js";
-import type { Picture, Selection } from "../../shared/kinds/kind.js";
+import type { Selection } from "../../shared/kinds/kind.js";
 import { pictureOf, solveModel } from "../../shared/kinds/puzzle/steps.js";
 import type { Puzzle } from "../../shared/puzzles/definition.js";
 import type { Model } from "../../shared/puzzles/guard/model.js";
+import type { Picture } from "../../shared/stages/chunks.js";
 import type { Subject } from "./pictures.js";
 import type { Verdict } from "./verdict.js";
 

@@ -8,9 +8,10 @@ import type { Result } from "../../shared/contract/result.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { isJobError, toFailure } from "../../shared/errors/errors.js";
 import { fileNameOf } from "../../shared/jobs/keys.js";
-import { select } from "../../shared/kinds/catalog.js";
-import type { Picture, Selection } from "../../shared/kinds/kind.js";
+import { select, stagesOf } from "../../shared/kinds/catalog.js";
+import type { Selection } from "../../shared/kinds/kind.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
+import type { Picture } from "../../shared/stages/chunks.js";
 import type { ItemProgress } from "../../shared/stages/items/order.js";
 import type { Flags } from "../flags/arguments.js";
 import type { ProgramChoice } from "../flags/program.js";
@@ -101,7 +102,7 @@ function targetIn(flags: Flags): string[] {
 function printStats({ jobId, stats }: Result, simulated: boolean, selection: Selection | undefined): void {
   const counts = countsOf(stats).map(({ count, noun }) => `${count} ${noun}`);
   // The bytes are worth a mention where they are the job's units, which they may be if the program is unknown here.
-  const mayCountBytes = !selection || selection.kind.unit === "bytes";
+  const mayCountBytes = !selection?.kind.loadsWholeInput;
   if (mayCountBytes && stats.bytesRead) counts.push(`${formatBytes(stats.bytesRead)} read`);
   const where = simulated ? "on the local runtime" : `on AWS, about ${formatDollars(stats.estimatedCostUsd)}`;
   note(`job ${jobId}: ${counts.join(", ")}, ${formatDuration(stats.durationMs)} ${where}`);
@@ -109,13 +110,13 @@ function printStats({ jobId, stats }: Result, simulated: boolean, selection: Sel
 
 /** A job stores no picture, so its input is fetched and planned again in this process. */
 async function pictureOfJob(backend: Backend, result: Result, selection?: Selection): Promise<Picture | undefined> {
-  if (result.status !== "succeeded" || !selection?.kind.canDraw(selection.program)) return undefined;
+  if (result.status !== "succeeded" || !selection?.kind.canDraw?.(selection.program)) return undefined;
   const input = await fetchInput(backend, result);
   if (!input) {
     note("the job's input has been overwritten or deleted, so there is no map", "yellow");
     return undefined;
   }
-  const workload = await selection.kind.plan(selection, filesInMemory({ input }));
+  const workload = await stagesOf(selection)[0].plan({ files: filesInMemory({ input }), warn() {} });
   return workload.picture?.();
 }
 

@@ -1,13 +1,19 @@
-/** Runs the job of `gridfan solve`: it plans in this thread, solves in a pool of threads, and reduces here. */
+/** The executor of `gridfan solve`. It plans and reduces in this thread, and does all else in a pool of threads. */
 
-import { formatBytes } from "../../report/figures.js";
-import type { Selection, Workload } from "../../shared/kinds/kind.js";
+import { toFailure } from "../../shared/errors/errors.js";
+import { stagesOf } from "../../shared/kinds/catalog.js";
+import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { type InputFile, shareFile } from "../../shared/reading/sources/input-file.js";
+import type { ChunkSolver, ChunkStage, Workload } from "../../shared/stages/chunks.js";
 import type { ItemTally } from "../../shared/stages/items/tally.js";
+import type { Executor } from "../../shared/stages/stage.js";
+import { runStages } from "../../shared/stages/stage.js";
 import type { Flags } from "../flags/arguments.js";
 import type { Verdict } from "../show/verdict.js";
-import { defaultConcurrency, Pool, type PoolSettings } from "./pool/pool.js";
+import type { ThreadStart } from "./pool/pool.js";
+import { Pool } from "./pool/pool.js";
+import type { SolveProgress } from "./progress.js";
 import { startSolveProgress } from "./progress.js";
 import { partsInOrder } from "./stages/chunks.js";
 import { solverInThisThread } from "./stages/solver.js";
@@ -25,7 +31,15 @@ export interface LocalJob {
   aboutFiles: readonly string[];
 }
 
-export type Solved = Verdict & { workload: Workload; tally?: ItemTally };
+/** What a stage of `gridfan solve` works with. */
+export interface JobAtWork extends LocalJob {
+  flags: Flags;
+  pool: Pool;
+  progress: SolveProgress;
+}
+
+/** A verdict, with what `--draw` and `--report` show beside it. */
+export type Solved = Verdict & Pick<Workload, "picture"> & { tally?: ItemTally };
 
 export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const { selection, modules, files } = job;
@@ -35,33 +49,46 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const isUsersOwn = modules.length > 0;
   const wholeInput = isUsersOwn && flags.concurrency !== 1 ? structuredClone(shared) : shared;
 
-  const startedAt = Date.now();
-  const workload = await kind.plan(selection, files);
-  const concurrency = flags.concurrency ?? defaultConcurrency();
+  const stages = stagesOf(selection);
+  const planned = new Map<ChunkStage, ChunkSolver>();
   const bundles = modules.map(({ file, code, packages }) => ({ file, code, packages }));
   const pool = new Pool({
-    here: solverInThisThread(selection, workload.solveChunk),
+    here: solverInThisThread(stages, planned),
     setup: { name: program.name, options, modules: bundles, wholeInput },
     modules,
-    concurrency,
-    startThreads: whenToStartThreads(selection, workload, concurrency, Date.now() - startedAt),
+    concurrency: flags.concurrency,
   });
-
   const progress = startSolveProgress();
-  const { size } = workload;
-  async function* parts(): AsyncIterable<unknown> {
-    const detailOf = (done: number): string => (kind.unit ? `${formatBytes(done)} of ${formatBytes(size)}` : "");
-    yield* partsInOrder(pool, { selection, workload }, (done) => progress.update(done / size, () => detailOf(done)));
-    // The last step may need the threads' memory.
-    if (!kind.items) pool.end();
-  }
+  const atWork = { ...job, flags, pool, progress };
+  const startedAt = Date.now();
+  const warnings: string[] = [];
+  const shown: Pick<Solved, "picture" | "tally" | "out"> = {};
+
+  const executor: Executor = {
+    files,
+    warn: (more) => warnings.push(...more),
+
+    async solveChunks(stage, workload, isLastStage) {
+      planned.set(stage, workload.solveChunk);
+      shown.picture = workload.picture;
+      if (stage === stages[0]) pool.open(whenToStartThreads(workload, Date.now() - startedAt));
+      return partsInOrder(atWork, stage, workload, isLastStage);
+    },
+
+    async callItems(_stage, plan) {
+      const { solveItems, RERUN } = await import("./stages/items.js");
+      const { tally, out, warnings: aboutItems } = await solveItems(atWork, plan);
+      warnings.push(...aboutItems);
+      Object.assign(shown, { tally, out });
+      return tally.answer(plan.size, RERUN);
+    },
+  };
 
   try {
-    const reduced = await workload.reduce(parts());
-    if (!("itemPlan" in reduced)) return { status: "succeeded", ...reduced, workload };
-    const { solveItems } = await import("./stages/items.js");
-    return { ...(await solveItems({ ...job, plan: reduced.itemPlan, pool, progress }, flags)), workload };
+    return { status: "succeeded", answer: await runStages(stages, executor), warnings, ...shown };
   } catch (error) {
+    // Failed items leave an output, which the verdict must name.
+    if (shown.tally) return { status: "failed", error: toFailure(error), warnings, ...shown };
     await pool.stop(error);
     throw error;
   } finally {
@@ -70,15 +97,8 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   }
 }
 
-function whenToStartThreads(
-  { kind }: Selection,
-  { size }: Workload,
-  concurrency: number,
-  planningMs: number,
-): PoolSettings["startThreads"] {
-  // One copy of the user's module then does all the work, even if one of its packages would crash in a thread.
-  if (concurrency === 1) return "never";
-  if (kind.unit === "bytes" && size >= LARGE_INPUT_BYTES) return "at once";
+function whenToStartThreads({ size, unit }: Workload, planningMs: number): ThreadStart {
+  if (unit === "bytes" && size >= LARGE_INPUT_BYTES) return "at once";
   // A thread must parse the input again, so it takes as long to start as planning did.
   return { afterMs: Math.max(THREAD_START_MS, planningMs) };
 }

@@ -109,7 +109,7 @@ async function uploadAndLaunch(
   const facts = selection ? factsOf(selection.program) : factsIn(await deployedEnvironmentOf(context), puzzle);
   const noticed: string[] = [];
   const upload = async ({ files, folderName, warnings }: LocalInput): Promise<Uploaded> => {
-    selection?.kind.checkInput(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
+    selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
     noticed.push(...(await checkModule(context, puzzle, files)));
     if (folderName === undefined && !facts.writesOutput) {
       // A single file is uploaded without a file list, which is where a folder's warnings are kept.

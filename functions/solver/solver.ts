@@ -1,4 +1,4 @@
-/** The solver gets one chunk for each invocation, and replies with its partial result, or with a report on its items. */
+/** The solver gets one chunk for each invocation, and replies with its partial result, or with the outcomes of its items. */
 
 import * as v from "valibot";
 import { chunkName } from "../../shared/contract/chunks.js";
@@ -9,17 +9,19 @@ import { filesInStore, readFileList } from "../../shared/jobs/file-list.js";
 import type { SolverReply, SolverRequest } from "../../shared/jobs/solver-messages.js";
 import { deliverPart, SolverEnvelopeSchema, SolverRequestSchema } from "../../shared/jobs/solver-messages.js";
 import type { Store } from "../../shared/jobs/store.js";
-import { findProgram, select } from "../../shared/kinds/catalog.js";
-import type { ChunkSolver } from "../../shared/kinds/kind.js";
+import { findProgram, select, stagesOf } from "../../shared/kinds/catalog.js";
+import type { ChunkSolver } from "../../shared/stages/chunks.js";
 import type { ItemsReply, ItemsRequest } from "../../shared/stages/items/in-bucket/messages.js";
 import { ItemsRequestSchema } from "../../shared/stages/items/in-bucket/messages.js";
+import type { Stages } from "../../shared/stages/stage.js";
+import { stageNamed } from "../../shared/stages/stage.js";
 import type { Services } from "../services.js";
 import { storesForChunk } from "../services.js";
-import { attemptItems } from "./stages/items.js";
+import { superviseItems } from "./stages/items.js";
 
 /** What a solver keeps from one invocation to the next, since its next chunk is usually of the same job. */
 interface Prepared {
-  /** Says which program, options and input this is for. */
+  /** Says which program, options, stage and input this is for. */
   id: string;
   files: readonly PinnedFile[];
   solveChunk: ChunkSolver;
@@ -41,35 +43,37 @@ export function createSolver(
   let prepared: Prepared | undefined;
   let invocations = 0;
 
-  async function prepare({ puzzle, options, source }: SolverRequest, stores: Stores): Promise<Prepared> {
-    const id = JSON.stringify([puzzle, options, source]);
+  function stagesFor({ puzzle, options }: Pick<SolverRequest, "puzzle" | "options">): Stages {
+    return stagesOf(select(findProgram(puzzle, deployed.programs), options));
+  }
+
+  async function prepare(request: SolverRequest, stores: Stores): Promise<Prepared> {
+    const { puzzle, options, stage, source } = request;
+    const id = JSON.stringify([puzzle, options, stage, source]);
     if (prepared?.id === id) return prepared;
     // The last job's data is let go first, because two of the largest inputs would not fit in memory together.
     prepared = undefined;
-    const selection = select(findProgram(puzzle, deployed.programs), options);
     const listed = source.files;
     const files = Array.isArray(listed) ? listed : (await readFileList(stores.own, listed.key, listed.etag)).files;
     const input = { files: filesInStore(stores.input, files), packed: source.packed };
-    prepared = { id, files, solveChunk: await selection.kind.prepareSolver(selection, input) };
+    prepared = { id, files, solveChunk: await stageNamed(stagesFor(request), "chunks", stage).prepareSolver(input) };
     return prepared;
   }
 
   async function solveChunk(request: SolverRequest, remainingMs: number, cold: boolean): Promise<SolverReply> {
-    const { jobId, chunk, startInFirstFile } = request;
+    const { jobId, stage, chunk, startInFirstFile } = request;
     const storeOn = storesForChunk(services, remainingMs);
     const stores = { own: storeOn(request.bucket), input: storeOn(request.source.bucket) };
     const { files, solveChunk } = await prepare(request, stores);
     const { part, idle } = await solveChunk(chunk, { files: filesInStore(stores.input, files), startInFirstFile });
-    const solved = await deliverPart(stores.own, jobId, chunk, part);
+    const solved = await deliverPart(stores.own, jobId, { ...chunk, stage }, part);
     const { requests, bytesRead: bytes } = stores.input;
     return { solved, cold, idle, fetched: { requests: requests.reads, bytes, writes: stores.own.requests.writes } };
   }
 
   async function workOnItems(request: ItemsRequest, remainingMs: number, cold: boolean): Promise<ItemsReply> {
-    const { jobId, puzzle, options, bucket, source, items } = request;
-    const selection = select(findProgram(puzzle, deployed.programs), options);
-    const attempt = { jobId, bucket, source, order: items.order, limitMs: Math.min(remainingMs, items.limitMs) };
-    return { ...(await attemptItems(services, selection, attempt)), cold };
+    const items = { ...request.items, limitMs: Math.min(remainingMs, request.items.limitMs) };
+    return { ...(await superviseItems(services, stagesFor(request), { ...request, items })), cold };
   }
 
   return async (event, remainingMs) => {

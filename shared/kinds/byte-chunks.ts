@@ -4,12 +4,14 @@ import type { Chunk } from "../contract/chunks.js";
 import { chunkName, sizeOf } from "../contract/chunks.js";
 import { invalidRequest } from "../errors/errors.js";
 import type { SpanToRead } from "../reading/chunk-reader.js";
+import { Cuts } from "../reading/cuts.js";
+import type { ChunkReading } from "../reading/guessed-chunks.js";
 import type { ReadSettings } from "../reading/settings.js";
 import type { InputFile } from "../reading/sources/input-file.js";
 import { placeIn } from "../reading/sources/input-file.js";
 import { JoinedFiles } from "../reading/sources/joined-files.js";
+import type { ChunkContext, ChunkSolver, Workload } from "../stages/chunks.js";
 import { quote } from "../wording/printable.js";
-import type { ChunkContext } from "./kind.js";
 
 /** A job is split into about this many chunks, as long as their size stays within the two bounds below. */
 const USUAL_CHUNKS = 16;
@@ -18,8 +20,36 @@ const MAX_CHUNK_BYTES = 64 * 2 ** 20;
 /** Each file costs a request, so a chunk of many small files is slow however few bytes it has. */
 export const FILES_PER_CHUNK = 500;
 
-/** `bytesToRead` is how many of the files' bytes the job will really read. */
-export function chunkBytesFor({ files, size }: JoinedFiles, bytesToRead = size): number {
+/** How the bytes of some files are cut into chunks. `bytesToRead` is how many of them the stage will really read. */
+export function chunksOfBytes(
+  joined: JoinedFiles,
+  settings: ReadSettings,
+  bytesToRead = joined.size,
+): Omit<Workload, "solveChunk" | "reduce"> {
+  const cuts = new Cuts(joined, settings);
+  return {
+    size: joined.size,
+    unit: "bytes",
+    chunkSize: chunkBytesFor(joined, bytesToRead),
+    split: (range, count) => cuts.split(range, count),
+    examine: (chunk) => cuts.examine(chunk),
+    describeWholeFile: (chunk) => cuts.describeWholeFile(chunk),
+    spansOf: (chunk) => joined.spansOf(chunk),
+    nameOf: (chunk) => nameOfByteChunk(chunk, joined),
+  };
+}
+
+/** Makes a solver of a function that reads a chunk. */
+export function solverOfBytes(
+  read: (chunk: Chunk, context: ChunkContext) => Promise<ChunkReading<unknown[]>>,
+): ChunkSolver {
+  return async (chunk, context) => {
+    const part = await read(chunk, context);
+    return { part, idle: !part.total?.length };
+  };
+}
+
+function chunkBytesFor({ files, size }: JoinedFiles, bytesToRead: number): number {
   const readPerChunk = Math.min(MAX_CHUNK_BYTES, Math.max(MIN_CHUNK_BYTES, bytesToRead / USUAL_CHUNKS));
   const bySize = readPerChunk * (bytesToRead > 0 ? size / bytesToRead : 1);
   const byFileCount = (FILES_PER_CHUNK * size) / Math.max(1, files.length);
@@ -27,7 +57,7 @@ export function chunkBytesFor({ files, size }: JoinedFiles, bytesToRead = size):
 }
 
 /** A range of the joined files means little to a user, so the name also says where in which file the chunk begins. */
-export function nameOfByteChunk(chunk: Chunk, joined: JoinedFiles): string {
+function nameOfByteChunk(chunk: Chunk, joined: JoinedFiles): string {
   const first = joined.spansOf(chunk).find(({ file }) => file.size > 0);
   return `chunk ${chunkName(chunk)}${first ? `, from ${placeIn(first.file, first.start)}` : ""}`;
 }

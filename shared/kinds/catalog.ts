@@ -2,9 +2,10 @@
 
 import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors/errors.js";
+import type { Stages } from "../stages/stage.js";
 import { quote } from "../wording/printable.js";
 import { BUILT_IN_PUZZLES } from "./built-in.js";
-import type { ItemWork, Selection } from "./kind.js";
+import type { Selection } from "./kind.js";
 import { kindOf } from "./registry.js";
 
 export function findProgram(name: string, programs: readonly Program[] = BUILT_IN_PUZZLES): Program {
@@ -38,10 +39,8 @@ export function select<P extends Program>(program: P, given: GivenOptions = {}):
   return { kind: kindOf(program), program, options };
 }
 
-/** Call it only for a job whose workload has given a plan of items. */
-export function itemWorkOf({ kind }: Selection): ItemWork {
-  if (!kind.items) throw new Error(`a ${kind.name} has no items`);
-  return kind.items;
+export function stagesOf(selection: Selection): Stages {
+  return selection.kind.stages(selection);
 }
 
 /** What a client must know of a program before it uploads an input. Without the code, it reads the deployment's settings. */
@@ -51,6 +50,6 @@ export interface ProgramFacts {
 }
 
 export function factsOf(program: Program | undefined): ProgramFacts {
-  const items = program && kindOf(program).items;
-  return { writesOutput: items !== undefined, takesList: Boolean(program && items?.takesList(program)) };
+  const items = program && stagesOf(select(program)).find((stage) => stage.sort === "items");
+  return { writesOutput: items !== undefined, takesList: items?.takesList ?? false };
 }

@@ -10,11 +10,12 @@ import type { FileContent } from "../reading/sources/in-memory.js";
 import { filesInMemory } from "../reading/sources/in-memory.js";
 import type { InputFile } from "../reading/sources/input-file.js";
 import { totalSize } from "../reading/sources/input-file.js";
-import { OutputInMemory } from "../stages/items/in-memory.js";
+import { OutputInMemory, solverInMemory } from "../stages/items/in-memory.js";
+import { workThroughItems } from "../stages/items/in-process.js";
+import type { Stages } from "../stages/stage.js";
+import { runStages } from "../stages/stage.js";
 import { quote } from "../wording/printable.js";
-import { select } from "./catalog.js";
-import { workOnItemsHere } from "./items-here.js";
-import type { Reduced, Selection, Surveyed, Workload } from "./kind.js";
+import { select, stagesOf } from "./catalog.js";
 
 const RANDOM_ROUNDS = 30;
 const MOST_RANDOM_CUTS = 7;
@@ -43,28 +44,20 @@ export async function checkCuts(
   );
   const files = given.filter(({ name }) => !isClutter(name));
   if (files.length === 0) throw invalidRequest("the input has no files");
-  kind.checkInput(program, { size: totalSize(files), isFolder: files.length > 1 });
-  const workload = await kind.plan(selection, files);
+  kind.checkInput?.(program, { size: totalSize(files), isFolder: files.length > 1 });
 
-  const job = { selection, workload, files };
-  const expected = await outcomeOf(job, (range) => splitEvenly(range, 1));
-  if (kind.loadsWholeInput) await checkModelStays(job, expected);
+  const job = { stages: stagesOf(selection), files };
+  const uncut: Cut = (range) => splitEvenly(range, 1);
+  const expected = await outcomeOf(job, uncut);
+  if (kind.loadsWholeInput) checkModelStays(program.name, await outcomeOf(job, uncut, { sharesModel: true }), expected);
   for (const cut of waysToCut(seededRandom(settings.seed ?? 1))) {
     const found = await outcomeOf(job, cut);
     const length = Math.max(expected.lines.length, found.lines.length);
     const index = Array.from({ length }).findIndex((_, at) => expected.lines[at] !== found.lines[at]);
     if (index < 0) continue;
-    const what = kind.items ? "output" : "answer";
-    throw new Error(
-      `${program.name}'s ${what} depends on where its input is cut:${show(expected, index)}${show(found, index)}`,
-    );
+    const problem = `${program.name}'s ${found.what} depends on where its input is cut`;
+    throw new Error(`${problem}:${show(expected, index)}${show(found, index)}`);
   }
-}
-
-interface PlannedJob {
-  selection: Selection;
-  workload: Workload;
-  files: readonly InputFile[];
 }
 
 /** Splits all of a job's units into chunks. */
@@ -72,6 +65,8 @@ type Cut = (range: Chunk) => Chunk[];
 
 /** What came of one way to cut a job. `lines` has the answer, or the records and files. */
 interface Outcome {
+  what: "answer" | "output";
+  /** The chunks of the last stage. */
   chunks: Chunk[];
   lines: string[];
 }
@@ -80,15 +75,10 @@ interface Outcome {
  * In `solve` all steps may share one model, while in the pipeline each solver parses its own. So a step that changes the
  * model in a way that matters, such as by sorting it, gives two answers.
  */
-async function checkModelStays({ selection, files }: PlannedJob, { chunks, lines: [apart] }: Outcome): Promise<void> {
-  const workload = await selection.kind.plan(selection, files);
-  const parts: unknown[] = [];
-  for (const chunk of chunks) parts.push(asReceived((await workload.solveChunk(chunk, { files })).part));
-  const { answer } = (await workload.reduce(parts)) as Reduced;
-  const shared = canonicalJson(answer);
+function checkModelStays(name: string, { lines: [shared] }: Outcome, { lines: [apart] }: Outcome): void {
   if (shared === apart) return;
   const [inSolve, inRun] = [shared, apart].map((line) => line.slice(0, SHOWN_CHARACTERS));
-  const problem = `${selection.program.name}'s answer depends on whether its steps share one model`;
+  const problem = `${name}'s answer depends on whether its steps share one model`;
   const remedy = "if plan or solve changes the model, as by sorting it, do that in parse";
   throw new Error(`${problem}; ${remedy}:\n  one model gives ${inSolve}\n  a model for each solver gives ${inRun}`);
 }
@@ -116,40 +106,44 @@ function waysToCut(random: Random): Cut[] {
   return [...Array.from({ length: RANDOM_ROUNDS }, () => atRandom), (range) => splitEvenly(range, EVEN_CHUNKS)];
 }
 
-async function outcomeOf(job: PlannedJob, cut: Cut): Promise<Outcome> {
-  const chunks = cut({ start: 0, end: job.workload.size });
-  const reduced = await solveChunks(job, chunks);
-  if (!("itemPlan" in reduced)) return { chunks, lines: [canonicalJson(reduced.answer)] };
+async function outcomeOf(
+  { stages, files }: { stages: Stages; files: readonly InputFile[] },
+  cut: Cut,
+  { sharesModel = false } = {},
+): Promise<Outcome> {
+  let chunks: Chunk[] = [];
+  let output: OutputInMemory | undefined;
+  const answer = await runStages(stages, {
+    files,
+    warn() {},
 
-  const { itemPlan: plan } = reduced;
-  const output = new OutputInMemory();
-  const chunksOfItems = cut({ start: 0, end: plan.size });
-  const { tally } = await workOnItemsHere(
-    job.selection,
-    { files: job.files, plan, output },
-    chunksOfItems.toReversed(),
-  );
-  // Outputs that lack the same failed items would prove little, so a failed item fails the check.
-  tally.answer(plan.size, "checkCuts needs an input on which every item succeeds");
-  return { chunks: chunksOfItems, lines: output.lines };
-}
+    // As a solver might, this reads the input for itself, and takes the chunks out of order.
+    async solveChunks(stage, workload) {
+      chunks = cut({ start: 0, end: workload.size });
+      const isSplit = chunks.length > 1;
+      const packed = isSplit ? workload.pack?.() : undefined;
+      const input = { files: packed ? filesInMemory({ packed }) : files, packed: packed !== undefined };
+      const solveChunk = sharesModel ? workload.solveChunk : await stage.prepareSolver(input);
+      const parts: unknown[] = [];
+      for (const chunk of chunks.toReversed()) {
+        const blockBytes = isSplit ? Math.ceil(sizeOf(chunk) / BLOCKS_PER_CHUNK) : undefined;
+        const { part } = await solveChunk(chunk, { files: input.files, blockBytes });
+        parts.unshift(asReceived(part));
+      }
+      return parts;
+    },
 
-/** Solves the chunks as a solver might: from an input that it reads for itself, and out of order. */
-async function solveChunks(
-  { selection, workload, files }: PlannedJob,
-  chunks: readonly Chunk[],
-): Promise<Reduced | Surveyed> {
-  const isSplit = chunks.length > 1;
-  const packed = isSplit ? workload.pack?.() : undefined;
-  const input = { files: packed ? filesInMemory({ packed }) : files, packed: packed !== undefined };
-  const solveChunk = await selection.kind.prepareSolver(selection, input);
-  const parts: unknown[] = [];
-  for (const chunk of chunks.toReversed()) {
-    const blockBytes = isSplit ? Math.ceil(sizeOf(chunk) / BLOCKS_PER_CHUNK) : undefined;
-    const { part } = await solveChunk(chunk, { files: input.files, blockBytes });
-    parts.unshift(asReceived(part));
-  }
-  return workload.reduce(parts);
+    async callItems(stage, plan) {
+      chunks = cut({ start: 0, end: plan.size });
+      output = new OutputInMemory();
+      const { tally } = await workThroughItems(plan, chunks.toReversed(), solverInMemory(stage, files, output));
+      // Outputs that lack the same failed items would prove little, so a failed item fails the check.
+      return tally.answer(plan.size, "checkCuts needs an input on which every item succeeds");
+    },
+  });
+  return output
+    ? { what: "output", chunks, lines: output.lines }
+    : { what: "answer", chunks, lines: [canonicalJson(answer)] };
 }
 
 /** JSON in which the order of an object's fields makes no difference. */

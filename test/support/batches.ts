@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { select } from "../../shared/kinds/catalog.js";
-import { workOnItemsHere } from "../../shared/kinds/items-here.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
-import { OutputInMemory } from "../../shared/stages/items/in-memory.js";
+import { OutputInMemory, solverInMemory } from "../../shared/stages/items/in-memory.js";
+import { workThroughItems } from "../../shared/stages/items/in-process.js";
 import { gridfanJson } from "./command.js";
 import { tempDir } from "./files.js";
 import { solveHere } from "./solve-here.js";
@@ -15,10 +15,12 @@ export const numbers = (count) => Array.from({ length: count }, (_, index) => St
 export async function runHere(batch, contents, { cut = (range) => [range], options } = {}) {
   const selection = select({ name: "test", ...batch }, options);
   const files = filesInMemory(typeof contents === "string" ? { "input.txt": contents } : contents);
-  const { itemPlan: plan } = await solveHere(selection, files);
   const output = new OutputInMemory();
-  const chunks = cut({ start: 0, end: plan.size });
-  const { tally, warnings } = await workOnItemsHere(selection, { files, plan, output }, chunks);
+  const callItems = (stage, plan) =>
+    workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(stage, files, output));
+  const { answer: worked, warnings: aboutProgram } = await solveHere(selection, files, { callItems });
+  const { tally } = worked;
+  const warnings = [...aboutProgram, ...worked.warnings];
   const linesOf = (what) => output.lines.filter((line) => line.startsWith(what)).map((line) => line.slice(what.length));
   const lines = linesOf("the record ");
   return {

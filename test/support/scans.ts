@@ -1,5 +1,5 @@
 import { splitAt, splitEvenly } from "../../shared/contract/chunks.js";
-import { select } from "../../shared/kinds/catalog.js";
+import { select, stagesOf } from "../../shared/kinds/catalog.js";
 import { defineScan } from "../../shared/library.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 
@@ -29,7 +29,8 @@ export async function scanInChunks(scan, contents, { cuts = 1, at, pieceBytes = 
     },
   }));
   const selection = select(scan);
-  const workload = await selection.kind.plan(selection, files);
+  const warnings = [];
+  const workload = await stagesOf(selection)[0].plan({ files, warn: (more) => warnings.push(...more) });
   const { size } = workload;
   const positions = at ?? (Array.isArray(cuts) ? cuts.map((share) => Math.floor(share * size)) : undefined);
   const everything = { start: 0, end: size };
@@ -38,7 +39,7 @@ export async function scanInChunks(scan, contents, { cuts = 1, at, pieceBytes = 
   for (const chunk of chunks) {
     parts.push(JSON.parse(JSON.stringify((await workload.solveChunk(chunk, { files, blockBytes })).part)));
   }
-  return { ...(await workload.reduce(parts)), share: fetched / size };
+  return { answer: await workload.reduce(parts), warnings, share: fetched / size };
 }
 
 /** The answer and the warnings of a scan, or its error's code and message. */

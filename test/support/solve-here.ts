@@ -1,9 +1,17 @@
 import { asReceived } from "../../shared/contract/partial-result.js";
+import { stagesOf } from "../../shared/kinds/catalog.js";
+import { runStages } from "../../shared/stages/stage.js";
 
-/** Plans, solves and reduces a job of any kind in this thread, as one chunk. */
-export async function solveHere(selection, files) {
-  const workload = await selection.kind.plan(selection, files);
-  const chunks = workload.size > 0 ? [{ start: 0, end: workload.size }] : [];
-  const solved = await Promise.all(chunks.map((chunk) => workload.solveChunk(chunk, { files })));
-  return workload.reduce(solved.map(({ part }) => asReceived(part)));
+/** Runs a job of any kind in this thread, with one chunk for each stage. A batch needs `callItems` in `executor`. */
+export async function solveHere(selection, files, executor = {}) {
+  const warnings = [];
+  const answer = await runStages(stagesOf(selection), {
+    files,
+    warn: (more) => warnings.push(...more),
+    async solveChunks(_stage, { size, solveChunk }) {
+      return size > 0 ? [asReceived((await solveChunk({ start: 0, end: size }, { files })).part)] : [];
+    },
+    ...executor,
+  });
+  return { answer, warnings };
 }

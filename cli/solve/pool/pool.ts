@@ -20,11 +20,12 @@ export interface PoolSettings {
   here: Solver;
   setup: ThreadSetup;
   modules: readonly UserModule[];
-  /** The most tasks that run at once. */
-  concurrency: number;
-  /** "at once" is for a job that is known to be long. The main thread then takes no task. */
-  startThreads: "never" | "at once" | { afterMs: number };
+  /** The most tasks that run at once, if the user has said so. */
+  concurrency?: number;
 }
+
+/** "at once" is for a job that is known to be long. The main thread then takes no task. */
+export type ThreadStart = "at once" | { afterMs: number };
 
 interface Task {
   start(solver: Solver): Promise<void>;
@@ -32,32 +33,38 @@ interface Task {
 }
 
 /** One thread for each core, as far as half of the memory allows. Each may need as much as this process has so far. */
-export function defaultConcurrency(): number {
+function defaultConcurrency(): number {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   return Math.max(1, Math.min(availableParallelism(), Math.floor(memory / 2 / process.memoryUsage.rss())));
 }
 
 export class Pool {
-  readonly concurrency: number;
+  concurrency = 1;
   readonly #threads: Thread[] = [];
   readonly #waiting: Task[] = [];
   readonly #running = new Map<Solver, Task>();
-  readonly #timer: NodeJS.Timeout | undefined;
-  #mayStartThreads: boolean;
+  #timer: NodeJS.Timeout | undefined;
+  #mayStartThreads = false;
+  #awaitsThreads = false;
   #isLent = false;
   #stoppedBy: { error: unknown } | undefined;
   /** Aborting it gives Ctrl-C its usual effect again. */
   #listening: AbortController | undefined;
 
-  constructor(private readonly settings: PoolSettings) {
-    const { concurrency, startThreads } = settings;
-    this.concurrency = concurrency;
-    this.#mayStartThreads = startThreads === "at once";
-    if (typeof startThreads !== "object") return;
-    this.#timer = setTimeout(() => {
+  constructor(private readonly settings: PoolSettings) {}
+
+  /** Lets the pool use threads. Call it once the job is planned, when it shows how much memory a thread will need. */
+  open(start: ThreadStart): void {
+    this.concurrency = this.settings.concurrency ?? defaultConcurrency();
+    // One copy of the user's module then does all the work, even if one of its packages would crash in a thread.
+    if (this.concurrency === 1) return;
+    const allowThreads = (): void => {
       this.#mayStartThreads = true;
       this.#dispatch();
-    }, startThreads.afterMs).unref();
+    };
+    this.#awaitsThreads = start === "at once";
+    if (start === "at once") allowThreads();
+    else this.#timer = setTimeout(allowThreads, start.afterMs).unref();
   }
 
   /** Calls `work` once a solver is free, and keeps that solver for it until it has ended. */
@@ -118,11 +125,11 @@ export class Pool {
   }
 
   #freeSolver(): Solver | undefined {
-    const { here, startThreads } = this.settings;
+    const { here } = this.settings;
     if (this.#running.size >= this.concurrency) return undefined;
     const ready = this.#threads.filter(({ state }) => state === "ready");
     if (ready.length > 0) return ready.find((thread) => !this.#running.has(thread));
-    const awaitsThreads = startThreads === "at once" && this.#threads.some(({ state }) => state === "starting");
+    const awaitsThreads = this.#awaitsThreads && this.#threads.some(({ state }) => state === "starting");
     return awaitsThreads || this.#running.has(here) ? undefined : here;
   }
 

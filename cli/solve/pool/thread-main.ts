@@ -3,11 +3,12 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type Failure, toError, toFailure } from "../../../shared/errors/errors.js";
 import { BUILT_IN_PUZZLES } from "../../../shared/kinds/built-in.js";
-import { findProgram, select } from "../../../shared/kinds/catalog.js";
+import { findProgram, select, stagesOf } from "../../../shared/kinds/catalog.js";
 import { loadModules } from "../../../shared/modules/load.js";
 import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
 import type { InputFile, SharedFile } from "../../../shared/reading/sources/input-file.js";
 import { openShared } from "../../../shared/reading/sources/shared-file.js";
+import type { ChunkSolver, ChunkStage } from "../../../shared/stages/chunks.js";
 import type { FileOutcome } from "../../../shared/stages/items/stage.js";
 import { write } from "../../show/terminal.js";
 import { type Solver, solverInThisThread } from "../stages/solver.js";
@@ -29,12 +30,14 @@ async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Pro
   const files = modules.map(({ file }) => file);
   const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
   const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);
-  const { kind } = selection;
-  // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
-  const solveChunk = kind.loadsWholeInput
-    ? (await kind.plan(selection, wholeInput.map(openShared))).solveChunk
-    : await kind.prepareSolver(selection, { files: [], packed: false });
-  return solverInThisThread(selection, solveChunk);
+  const stages = stagesOf(selection);
+  const planned = new Map<ChunkStage, ChunkSolver>();
+  if (selection.kind.loadsWholeInput) {
+    // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
+    const { solveChunk } = await stages[0].plan({ files: wholeInput.map(openShared), warn() {} });
+    planned.set(stages[0], solveChunk);
+  }
+  return solverInThisThread(stages, planned);
 }
 
 function onMessage(solver: Solver, message: ToThread): void {

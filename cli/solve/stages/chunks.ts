@@ -5,9 +5,10 @@
  * a sum is the same on one thread and on many, and of several errors the first in the input is thrown.
  */
 
+import { formatBytes } from "../../../report/figures.js";
 import { type Chunk, sizeOf } from "../../../shared/contract/chunks.js";
-import type { Selection, Workload } from "../../../shared/kinds/kind.js";
-import type { Pool } from "../pool/pool.js";
+import type { ChunkStage, Workload } from "../../../shared/stages/chunks.js";
+import type { JobAtWork } from "../solve-job.js";
 import type { ChunkTask } from "./solver.js";
 
 /** A chunk costs a thread far less than it does a Lambda function, and small ones keep all threads busy to the end. */
@@ -22,12 +23,13 @@ function chunksOf({ size, chunkSize, split }: Workload): Chunk[] {
   return split({ start: 0, end: size }, Math.min(MAX_LOCAL_CHUNKS, count));
 }
 
-/** `onProgress` is called with the number of units that are done. */
 export async function* partsInOrder(
-  pool: Pool,
-  { selection, workload }: { selection: Selection; workload: Workload },
-  onProgress: (units: number) => void,
+  { selection, pool, progress }: JobAtWork,
+  { name: stage }: ChunkStage,
+  workload: Workload,
+  isLastStage: boolean,
 ): AsyncGenerator<unknown> {
+  const { size, unit } = workload;
   const chunks = chunksOf(workload);
   const results: Promise<string>[] = [];
   const counts = { asked: 0, unsolved: 0, waitingCharacters: 0, doneUnits: 0 };
@@ -35,7 +37,7 @@ export async function* partsInOrder(
 
   function taskOf(chunk: Chunk): ChunkTask {
     const spans = selection.kind.loadsWholeInput ? [] : workload.spansOf(chunk);
-    return { chunk, files: spans.map(({ file }) => file), startInFirstFile: spans[0]?.start ?? 0 };
+    return { stage, chunk, files: spans.map(({ file }) => file), startInFirstFile: spans[0]?.start ?? 0 };
   }
 
   function solve(chunk: Chunk): Promise<string> {
@@ -43,7 +45,8 @@ export async function* partsInOrder(
     const advance = (units: number): void => {
       counts.doneUnits += Math.min(units, unitsLeft);
       unitsLeft -= Math.min(units, unitsLeft);
-      onProgress(counts.doneUnits);
+      const done = counts.doneUnits;
+      progress.update(done / size, () => (unit ? `${formatBytes(done)} of ${formatBytes(size)}` : ""));
     };
     return pool.run(async (solver) => {
       // Chunks start in their order, so this one lies after any that has failed.
@@ -83,4 +86,6 @@ export async function* partsInOrder(
     yield JSON.parse(json);
     giveBack();
   }
+  // The last step may need the threads' memory.
+  if (isLastStage) pool.end();
 }

@@ -1,44 +1,34 @@
-/** The second half of `gridfan solve` for a batch: it works on the items, and writes their output. */
+/** Works on a batch's items in a pool, and writes their output to a folder. */
 
 import { digestOfBundle, installedPackages } from "../../../bundling/packages/graph.js";
 import { sha256 } from "../../../shared/contract/digest.js";
-import { toFailure } from "../../../shared/errors/errors.js";
 import { JOB_ID_LENGTH } from "../../../shared/jobs/keys.js";
-import type { Selection } from "../../../shared/kinds/kind.js";
-import type { UserModule } from "../../../shared/modules/load.js";
 import { afterStrayRejections } from "../../../shared/modules/supervise.js";
 import { tellOfIncompleteInput } from "../../../shared/reading/choosing/outputs.js";
-import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import type { OutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { withOutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/folder.js";
+import type { ItemSolvers } from "../../../shared/stages/items/in-process.js";
+import { workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { FileOrigin, ItemPlan } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
 import type { ItemTally } from "../../../shared/stages/items/tally.js";
-import type { Flags } from "../../flags/arguments.js";
 import { countItems } from "../../show/items.js";
-import type { Verdict } from "../../show/verdict.js";
-import { type ItemJob, workThroughItems } from "../pool/items.js";
-import type { Pool } from "../pool/pool.js";
-import type { SolveProgress } from "../progress.js";
+import type { JobAtWork } from "../solve-job.js";
 import type { PlaceFile } from "./staged-output.js";
 
-const RERUN = "solve keeps nothing, so it would call every item again; run retries only the failed ones";
+/** Slices grow with the stage's age. A short one shares work out soon, and a long one seldom waits for its last items. */
+const SLICE = { leastMs: 50, shareOfAge: 1 / 4, mostMs: 10_000 };
 
-export interface ItemsToSolve {
-  selection: Selection;
-  modules: readonly UserModule[];
-  files: readonly InputFile[];
-  aboutFiles: readonly string[];
-  plan: ItemPlan;
-  pool: Pool;
-  progress: SolveProgress;
-}
+export const RERUN = "solve keeps nothing, so it would call every item again; run retries only the failed ones";
 
+/** `out` is the folder. It is missing if an earlier output there was the better one to keep. */
 export async function solveItems(
-  { selection, modules, files, aboutFiles, plan, pool, progress }: ItemsToSolve,
-  { out, overwrite }: Flags,
-): Promise<Verdict & { tally: ItemTally }> {
+  job: JobAtWork,
+  plan: ItemPlan,
+): Promise<{ tally: ItemTally; warnings: string[]; out?: string }> {
+  const { selection, modules, files, aboutFiles, pool } = job;
+  const { out, overwrite } = job.flags;
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
   const work = [code, selection.options, files.map((file) => [file.name, file.contentId()])];
@@ -46,30 +36,41 @@ export async function solveItems(
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
   return withOutputDraft(dir, { ...claim, extension: plan.extension }, async (draft) => {
-    const onProgress: ItemJob["onProgress"] = (units, items) =>
-      progress.update(units / plan.size, () => countItems(items));
-    const job = { files, plan, staging: draft.staging, placeFile: placeInto(draft), onProgress };
-    const { tally, warnings } = await workThroughItems(pool, job).catch(async (error) => {
-      // No thread may write into the draft while it is removed.
-      await pool.stop(error);
-      throw error;
-    });
+    const solvers = solversFor(job, plan, draft);
+    const { tally, warnings } = await workThroughItems(plan, [{ start: 0, end: plan.size }], solvers).catch(
+      async (error) => {
+        // No thread may write into the draft while it is removed.
+        await pool.stop(error);
+        throw error;
+      },
+    );
     // An item may have left a rejected promise behind, which must fail the command before there is an output.
     await afterStrayRejections();
-    let ending: Verdict;
-    try {
-      ending = { status: "succeeded", answer: tally.answer(plan.size, RERUN) };
-    } catch (error) {
-      ending = { status: "failed", error: toFailure(error) };
-    }
-    const outcome = { ...ending, warnings, tally };
-    const summary = { status: ending.status, tally, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) };
+    const status = tally.hasSucceeded(plan.size) ? "succeeded" : "failed";
+    const summary = { status, tally, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) } as const;
     const kept = draft.reasonToKeepEarlier(summary);
-    if (kept) return { ...outcome, warnings: [...warnings, kept] };
+    if (kept) return { tally, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
     draft.commit(summary);
-    return { ...outcome, out: dir };
+    return { tally, warnings, out: dir };
   });
+}
+
+function solversFor({ files, pool, progress }: JobAtWork, plan: ItemPlan, draft: OutputDraft): ItemSolvers {
+  const { staging } = draft;
+  const placeFile = placeInto(draft);
+  const startedAt = Date.now();
+  return {
+    concurrency: pool.concurrency,
+    run: (work) =>
+      pool.run((solver) =>
+        work((order, indexes) =>
+          solver.workOn({ order, files: indexes.map((index) => files[index]), staging }, placeFile),
+        ),
+      ),
+    sliceMs: () => Math.min(SLICE.mostMs, Math.max(SLICE.leastMs, (Date.now() - startedAt) * SLICE.shareOfAge)),
+    onProgress: (tally) => progress.update(tally.settledUnits / plan.size, () => countItems(tally.progress)),
+  };
 }
 
 function placeInto(draft: OutputDraft): PlaceFile {

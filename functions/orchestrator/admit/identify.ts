@@ -114,7 +114,7 @@ export async function identify(
   // failure, so that it does not take the place of the valid job with the same options.
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
   const id = jobIdOf(input, [programName, optionsOrFailure, invocation.deployed.digestOf(programName), request.label]);
-  const writesOutput = admission.status === "accepted" && admission.selection.kind.items !== undefined;
+  const writesOutput = admission.status === "accepted" && factsOf(admission.selection.program).writesOutput;
   const output = writesOutput ? { bucket: store.bucket, prefix: outputKeys.folder(id) } : undefined;
   const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input, output });
   const { size: inputSize, writtenAt, listing, storageClasses } = facts;
@@ -177,7 +177,7 @@ function settingsIn(metadata: Head["metadata"], program: Program | undefined, wa
 
 /** There is no program if the request names one that is not deployed. */
 function readsDataInPlace(program: Program | undefined): boolean {
-  return program !== undefined && kindOf(program).readsDataInPlace;
+  return program !== undefined && !kindOf(program).loadsWholeInput;
 }
 
 function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string }, inputSize: number): Admission {
@@ -189,7 +189,7 @@ function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string 
     }
     const selection = select(findProgram(request.puzzle, deployed.programs), request.options);
     const isFolder = request.key === undefined || isFolderKey(request.key);
-    selection.kind.checkInput(selection.program, { size: inputSize, isFolder });
+    selection.kind.checkInput?.(selection.program, { size: inputSize, isFolder });
     return { status: "accepted", selection };
   } catch (error) {
     return { status: "refused", failure: toFailure(error) };

@@ -6,7 +6,7 @@ import { fileListJson, readFileList } from "../../../shared/jobs/file-list.js";
 import { fileNameOf, isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { writeStorageClasses } from "../../../shared/jobs/storage-classes.js";
-import type { Workload } from "../../../shared/kinds/kind.js";
+import type { Workload } from "../../../shared/stages/chunks.js";
 import type { Job } from "./identify.js";
 import { warningsAboutObject } from "./listing.js";
 

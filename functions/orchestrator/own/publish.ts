@@ -105,7 +105,7 @@ async function publishAt(
 export async function writeToInputBucket<T>(job: Job, write: () => Promise<T>): Promise<T | undefined> {
   const { store, inputStore, admission } = job;
   const isOwnBucket = inputStore === store;
-  const readsDataInPlace = admission.status === "accepted" && admission.selection.kind.readsDataInPlace;
+  const readsDataInPlace = admission.status === "accepted" && !admission.selection.kind.loadsWholeInput;
   if (!isOwnBucket && readsDataInPlace) return undefined;
   try {
     return await write();

@@ -4,11 +4,9 @@
  */
 
 import { backgroundClock, sleep } from "../../../shared/clock.js";
-import { sizeOf } from "../../../shared/contract/chunks.js";
-import type { Attempt, Solved } from "../../../shared/jobs/checkpoints.js";
+import type { Attempt, Solved, StoredHistory } from "../../../shared/jobs/checkpoints.js";
 import { type History, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/job-record.js";
-import type { Variables } from "../../../shared/jobs/variables.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { type Lease, leaseMsAfter } from "../own/lease.js";
@@ -19,31 +17,19 @@ import { StatsCounter } from "./stats.js";
 
 const HEARTBEAT_MS = 1000;
 
-/** What the record says of a job's plan. It starts as the last shift left it. */
-interface PlanSummary {
-  /** How many units the job has. It is 0 until the job has been planned. */
-  size: number;
-  unit?: "bytes";
-  /** Into how many chunks the job is split at first. */
-  initialChunks?: number;
-  /** How many chunks it has now. */
-  currentChunks: number;
-  warnings?: string[];
-}
-
 type HeartbeatState =
   | { name: "beating" }
   /** The job was cancelled, or another orchestrator has taken over the job or its log. */
   | { name: "lease lost" }
   | { name: "write failed"; error: unknown };
 
-/** What keeps account of a batch's items. */
-export interface ItemAccount {
+/** What the stage at work has to say at each heartbeat. */
+export interface StageAccount {
   progress(): JobRecord["progress"];
-  /** Whether an item has succeeded or failed in this shift. */
-  readonly hasProgressed: boolean;
-  /** Stores what has been added since the last call. Returns false if this shift may store no more. */
-  save(): Promise<boolean>;
+  /** Whether it has got anywhere in this shift, other than by solving a chunk. */
+  readonly hasProgressed?: boolean;
+  /** Stores what the checkpoints do not hold. Returns false if this shift may store no more. */
+  save?(): Promise<boolean>;
 }
 
 export class Journal {
@@ -51,12 +37,9 @@ export class Journal {
   readonly claimed: JobRecord;
   /** It is kept here because the record stores its outage for `status` and for the next shift. */
   readonly breaker: CircuitBreaker;
-  /** The chunks that this shift and all earlier ones have solved. */
-  solved: Solved[] = [];
-  /** The variables with which earlier shifts have solved theirs. */
-  solvedEarlierWith: Variables[] = [];
-  /** The attempts that earlier shifts of this run have made. */
-  earlierAttempts: Attempt[] = [];
+  /** Into how many chunks the job is split at first. */
+  initialChunks: number | undefined;
+  readonly warnings: string[] = [];
   /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
   sawOverrun = false;
 
@@ -64,29 +47,28 @@ export class Journal {
   readonly #stopWork = new AbortController();
   readonly #stopHeartbeat = new AbortController();
   readonly #heartbeatEnded: Promise<void>;
-  #plan: PlanSummary;
+  /** How many chunks the job has now. It is undefined until a stage is planned. */
+  #chunks: number | undefined;
+  #history: StoredHistory | undefined;
   #heartbeat: HeartbeatState = { name: "beating" };
   /** What has happened since the last checkpoint. */
   #unsaved: History = { solved: [], attempts: [] };
   /** The latest heartbeat, which may still be writing. */
   #lastBeat: Promise<void> = Promise.resolve();
   #isReducing = false;
-  #items: ItemAccount | undefined;
+  #stage: StageAccount | undefined;
   #checkpointCount = 0;
-  #unitsSolvedEarlier: number;
-  #unitsSolvedNow = 0;
-  #partBytes = 0;
+  #hasSolvedChunk = false;
+  readonly #parts = { count: 0, bytes: 0 };
 
   constructor(
     private readonly invocation: Invocation,
     private readonly job: Job,
     private readonly lease: Lease,
   ) {
-    const { progress, chunks: initialChunks, result, waiting } = lease.record;
     this.claimed = lease.record;
-    this.breaker = new CircuitBreaker(waiting);
-    this.#plan = { size: progress.size, unit: progress.unit, initialChunks, currentChunks: result.stats.chunks };
-    this.#unitsSolvedEarlier = progress.done;
+    this.breaker = new CircuitBreaker(lease.record.waiting);
+    this.initialChunks = lease.record.chunks;
     this.#stats = new StatsCounter(invocation, lease.record, job.store.requests);
     this.#heartbeatEnded = this.#keepBeating();
   }
@@ -100,9 +82,8 @@ export class Journal {
     return this.lease.heldUntil;
   }
 
-  /** Whether this shift has solved a chunk, or has settled an item. */
   get hasProgressed(): boolean {
-    return this.#unitsSolvedNow > 0 || this.#items?.hasProgressed === true;
+    return this.#hasSolvedChunk || this.#stage?.hasProgressed === true;
   }
 
   /** The estimated cost of the run so far, with that of the attempts that are still running. */
@@ -110,41 +91,28 @@ export class Journal {
     return this.#stats.costUsd(running);
   }
 
-  /** Reads the checkpoints of earlier shifts. */
-  async loadHistory(): Promise<void> {
-    if (!this.lease.hasHistory) return;
-    const { solved, solvedWith, attempts } = await readHistory(this.job.store, this.job.id, this.claimed);
-    this.solvedEarlierWith = solvedWith;
-    this.earlierAttempts = attempts;
-    this.solved = solved;
-    this.#unitsSolvedEarlier = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
-    this.#countPartBytes(solved.reduce((sum, chunk) => sum + chunk.bytes, 0));
+  /** What earlier shifts have stored of a stage. */
+  async historyOf(stage: string | undefined): Promise<StoredHistory> {
+    if (!this.#history && this.lease.hasHistory) {
+      this.#history = await readHistory(this.job.store, this.job.id, this.claimed);
+      this.#countParts(this.#history.solved);
+    }
+    const { solved = [], attempts = [], solvedWith = [] } = this.#history ?? {};
+    const isOfStage = (entry: { stage?: string }): boolean => entry.stage === stage;
+    return { solved: solved.filter(isOfStage), attempts: attempts.filter(isOfStage), solvedWith };
   }
 
-  setPlan(plan: PlanSummary): void {
-    this.#plan = plan;
+  /** From now on, the job's progress is that of this stage. */
+  follow(stage: StageAccount): void {
+    this.#stage = stage;
   }
 
-  get warnings(): string[] | undefined {
-    return this.#plan.warnings;
-  }
-
-  setWarnings(warnings: string[]): void {
-    this.#plan.warnings = warnings;
-  }
-
-  /** From now on the progress is that of a batch's items, and each heartbeat saves them too. */
-  followItems(items: ItemAccount): void {
-    this.#items = items;
+  warn(warnings: readonly string[]): void {
+    this.warnings.push(...warnings);
   }
 
   addChunks(count: number): void {
-    this.#plan.currentChunks += count;
-  }
-
-  /** One chunk has been replaced by this many pieces. */
-  addSplit(pieces: number): void {
-    this.#plan.currentChunks += pieces - 1;
+    this.#chunks = (this.#chunks ?? 0) + count;
   }
 
   addFee(usd: number): void {
@@ -159,40 +127,30 @@ export class Journal {
   }
 
   addSolved(chunk: Solved): void {
-    this.solved.push(chunk);
     this.#unsaved.solved.push(chunk);
-    this.#unitsSolvedNow += sizeOf(chunk);
-    this.#countPartBytes(chunk.bytes);
+    this.#hasSolvedChunk = true;
+    this.#countParts([chunk]);
   }
 
   /** The current value of each field of the record that a shift keeps up to date. */
   snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting" | "generation"> {
-    const { initialChunks, currentChunks, warnings } = this.#plan;
     // The stats are taken out and put back so that they come last in the result's JSON.
-    const { stats: _, ...result } = this.claimed.result;
-    const stats = { ...this.#stats.current(), chunks: currentChunks };
+    const { stats: earlier, ...result } = this.claimed.result;
+    const stats = { ...this.#stats.current(), chunks: this.#chunks ?? earlier.chunks };
     return {
-      result: { ...result, warnings: warnings?.length ? warnings : undefined, stats },
-      progress: this.#progress(),
-      chunks: initialChunks,
+      result: { ...result, warnings: this.warnings.length > 0 ? [...this.warnings] : undefined, stats },
+      progress: this.#stage?.progress() ?? this.claimed.progress,
+      chunks: this.initialChunks,
       waiting: this.breaker.outage,
       stalls: this.hasProgressed ? 0 : this.claimed.stalls,
-      // Parts that pass the limit would fail every later run too, however few chunks it had. So they are discarded.
-      generation: this.#partBytes > MAX_PARTS_BYTES ? (this.claimed.generation ?? 0) + 1 : this.claimed.generation,
+      // Partial results that pass the limit would fail every later run too, however few chunks it had. So they are discarded.
+      generation: this.#parts.bytes > MAX_PARTS_BYTES ? (this.claimed.generation ?? 0) + 1 : this.claimed.generation,
     };
   }
 
-  #progress(): JobRecord["progress"] {
-    if (this.#items) return this.#items.progress();
-    // A later shift of a batch passes through the survey again, which is no step back.
-    if (this.claimed.progress.items) return this.claimed.progress;
-    const { size, unit } = this.#plan;
-    return { done: this.#unitsSolvedEarlier + this.#unitsSolvedNow, size, unit };
-  }
-
-  /** Stores all that has happened, and says in the record if the answer is being made. A batch's is not, yet. */
-  async beginReducing(): Promise<void> {
-    this.#isReducing = this.claimed.result.output === undefined;
+  /** Stores all that has happened, without waiting for the next heartbeat. */
+  async flush({ isMakingAnswer }: { isMakingAnswer: boolean }): Promise<void> {
+    this.#isReducing = isMakingAnswer;
     await this.#beat();
     this.throwIfHeartbeatFailed();
   }
@@ -222,9 +180,11 @@ export class Journal {
     await this.#checkpoint();
   }
 
-  #countPartBytes(bytes: number): void {
-    this.#partBytes += bytes;
-    if (this.#partBytes > MAX_PARTS_BYTES) throw tooManyPartBytes(this.solved.length, this.#partBytes);
+  #countParts(chunks: readonly Solved[]): void {
+    const parts = this.#parts;
+    parts.count += chunks.length;
+    parts.bytes += chunks.reduce((sum, { bytes }) => sum + bytes, 0);
+    if (parts.bytes > MAX_PARTS_BYTES) throw tooManyPartBytes(parts.count, parts.bytes);
   }
 
   async #keepBeating(): Promise<void> {
@@ -246,9 +206,9 @@ export class Journal {
       // The snapshot is taken before the checkpoint, so that the record never claims more than the checkpoints hold.
       const snapshot = { ...this.snapshot(), reducing: this.#isReducing || undefined };
       await this.#checkpoint();
-      const hasSavedItems = this.#items ? await this.#items.save() : true;
+      const isSaved = this.#stage?.save ? await this.#stage.save() : true;
       const isStillOwner =
-        hasSavedItems && (await this.lease.update({ ...snapshot, leaseMs: leaseMsAfter(snapshot.stalls) }));
+        isSaved && (await this.lease.update({ ...snapshot, leaseMs: leaseMsAfter(snapshot.stalls) }));
       if (!isStillOwner) this.#stop({ name: "lease lost" });
     };
     this.#lastBeat = this.#lastBeat.then(write).catch((error) => this.#stop({ name: "write failed", error }));

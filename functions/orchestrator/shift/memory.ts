@@ -19,7 +19,7 @@ export function checkMemory(
   { orchestratorMemory } = NAMES_OF_PROPS,
 ): void {
   const inputMb = inputSize / 2 ** 20;
-  const estimate = kind.memoryToPlan(program, inputMb);
+  const estimate = kind.memoryToPlan?.(program, inputMb) ?? { leastMb: 0, mostMb: 0 };
   const leastMb = BASE_MB + estimate.leastMb;
   const mayNotFit = memoryMb < BASE_MB + estimate.mostMb;
   const wasNeverPlanned = progress.size === 0;

@@ -10,3 +10,6 @@ export interface Shift {
   selection: Selection;
   journal: Journal;
 }
+
+/** It is thrown if the shift has to end before the job does. The next shift goes on from what is stored. */
+export class ShiftIsOver extends Error {}

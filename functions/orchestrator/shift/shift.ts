@@ -8,16 +8,19 @@ import { isJobError, JobError, Outage, toError, toFailure } from "../../../share
 import { type JobRecord, NO_LEASE } from "../../../shared/jobs/job-record.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
 import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
+import { factsOf, stagesOf } from "../../../shared/kinds/catalog.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import { concludeOutput } from "../../../shared/stages/items/in-bucket/conclude.js";
+import { runStages } from "../../../shared/stages/stage.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { MAX_HANDOVERS } from "../own/hand-over.js";
 import type { Lease } from "../own/lease.js";
 import { writeToInputBucket } from "../own/publish.js";
-import { fanOut } from "../stages/fan-out.js";
+import { executorFor } from "../stages/executor.js";
 import { startItemsUntil } from "../stages/items/timing.js";
 import { Journal } from "./journal.js";
+import { ShiftIsOver } from "./shift-at-work.js";
 
 /**
  * A stall is a shift that died, or that ended without progress. After this many in a row, the job fails as `NoProgress`.
@@ -101,16 +104,20 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
 
   const mayHandOver = handovers < MAX_HANDOVERS;
   const { selection } = admission;
-  const startUntil = selection.kind.items ? startItemsUntil(invocation) : invocation.deadlines.startAttemptsUntil;
+  const startUntil = factsOf(selection.program).writesOutput
+    ? startItemsUntil(invocation)
+    : invocation.deadlines.startAttemptsUntil;
   const beganTooLate = invocation.clock.now() >= startUntil;
   try {
-    const outcome = await fanOut({ invocation, job, selection, journal });
-    if (outcome !== "unfinished") return { status: "succeeded", answer: outcome.answer };
+    const executor = await executorFor({ invocation, job, selection, journal });
+    return { status: "succeeded", answer: await runStages(stagesOf(selection), executor) };
   } catch (error) {
     const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
-    if (!nextShiftMayDoBetter || !mayHandOver) throw error;
-    await waitForDeploy(invocation, handovers, journal.signal);
-    return { status: "running", isStall: false };
+    if (nextShiftMayDoBetter && mayHandOver) {
+      await waitForDeploy(invocation, handovers, journal.signal);
+      return { status: "running", isStall: false };
+    }
+    if (!(error instanceof ShiftIsOver)) throw error;
   }
   if (!mayHandOver) {
     const message = `the job is unfinished after ${handovers} handovers, near Lambda's recursion limit; run it again to resume it`;

@@ -4,14 +4,14 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import { gaps } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import { retrievalFeeUsd } from "../../../shared/jobs/cost.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { outputKeys } from "../../../shared/jobs/keys.js";
 import { readStorageClasses } from "../../../shared/jobs/storage-classes.js";
-import type { Workload } from "../../../shared/kinds/kind.js";
+import { factsOf } from "../../../shared/kinds/catalog.js";
 import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import type { Span } from "../../../shared/reading/sources/joined-files.js";
+import type { Workload } from "../../../shared/stages/chunks.js";
 import { isPackedForSolvers } from "../admit/job-files.js";
-import type { Shift } from "../shift/shift-at-work.js";
+import type { ShiftWithFiles } from "./executor.js";
 
 /** Gives the fee for reading the bytes of a chunk once. */
 type FeeOf = (chunk: Chunk) => number;
@@ -23,13 +23,13 @@ export interface Fees {
   perByteFetched: number;
 }
 
-const NO_FEES: Fees = { ofChunk: () => 0, perByteFetched: 0 };
+export const NO_FEES: Fees = { ofChunk: () => 0, perByteFetched: 0 };
 
 /** Adds the fees that a shift pays whatever its solvers do, and returns those of an attempt. */
 export async function feesFor(
-  { job, selection: { kind }, journal }: Shift,
-  files: readonly PinnedFile[],
+  { job, selection: { kind, program }, journal, files }: ShiftWithFiles,
   workload: Workload,
+  solved: readonly Chunk[],
 ): Promise<Fees> {
   const classes = job.storageClasses ?? (await readStorageClasses(job.store, job.id));
   if (classes.size === 0) return NO_FEES;
@@ -43,12 +43,12 @@ export async function feesFor(
     journal.addFee(ofInput);
     return isPackedForSolvers(job, workload) ? NO_FEES : { ...NO_FEES, ofChunk };
   }
-  if (kind.items) {
+  if (factsOf(program).writesOutput) {
     const isUntouched = !(await job.store.head(outputKeys.logEntry(job.id, 0)));
     if (isUntouched) checkFees(ofInput, maxCostUsd);
     return { ...NO_FEES, perByteFetched: ofInput / Math.max(1, totalSize(files)) };
   }
-  const ofUnsolved = gaps(workload.size, journal.solved).reduce((sum, gap) => sum + ofChunk(gap), 0);
+  const ofUnsolved = gaps(workload.size, solved).reduce((sum, gap) => sum + ofChunk(gap), 0);
   checkFees(ofUnsolved, maxCostUsd);
   return { ...NO_FEES, ofChunk };
 }

@@ -1,57 +1,41 @@
 /** When orchestrators take all of an account's concurrency, no solver can start. Each then solves its own chunks. */
 
 import { TIMED_OUT, within } from "../../../shared/clock.js";
-import type { Chunk } from "../../../shared/contract/chunks.js";
 import { toFailure } from "../../../shared/errors/errors.js";
-import type { Solved } from "../../../shared/jobs/checkpoints.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
-import { filesInStore } from "../../../shared/jobs/file-list.js";
-import { deliverPart } from "../../../shared/jobs/solver-messages.js";
-import type { Workload } from "../../../shared/kinds/kind.js";
-import { storesForChunk } from "../../services.js";
-import type { Job } from "../admit/identify.js";
+import { Crash } from "../../../shared/modules/supervise.js";
 import type { Invocation } from "../invocation.js";
 import type { Reply } from "../scheduling/reply.js";
 import { replyForFailure } from "../scheduling/reply.js";
 
-/** Makes one attempt at a chunk in the orchestrator's own thread, and gives the reply that a solver would have. */
-export function solveWithoutSolver(
-  invocation: Invocation,
-  job: Job,
-  { workload, files }: { workload: Workload; files: readonly PinnedFile[] },
-  chunk: Chunk,
-): Promise<Reply<Solved>> {
-  return attemptInOwnThread(invocation, {
-    solve(limitMs, callUserCode) {
-      const store = storesForChunk(invocation, limitMs)(job.inputStore.bucket);
-      return workload.solveChunk(chunk, { files: filesInStore(store, files), callUserCode });
-    },
-    deliver: async ({ part }) => ({ kind: "ok", value: await deliverPart(job.store, job.id, chunk, part) }),
-  });
-}
-
-interface OwnAttempt<Solution, T> {
-  solve(limitMs: number, callUserCode: UserCodeTimer["call"]): Promise<Solution>;
+export interface OwnAttempt<Solution, T> {
+  /** The signal aborts when the attempt has ended. Work that is still under way must then stop. */
+  solve(limitMs: number, callUserCode: UserCodeTimer["call"], signal: AbortSignal): Promise<Solution>;
   /** Makes the reply for a solution that came in time. */
   deliver(solution: Solution): Reply<T> | Promise<Reply<T>>;
+  /** Makes the reply for code that has done what would have ended a solver's process. */
+  afterCrash(cause: string): Reply<T>;
 }
 
 /** Gives work the time that a solver would have, and turns every way in which it can end into a reply. */
 export async function attemptInOwnThread<Solution, T>(
   invocation: Invocation,
-  { solve, deliver }: OwnAttempt<Solution, T>,
+  { solve, deliver, afterCrash }: OwnAttempt<Solution, T>,
 ): Promise<Reply<T>> {
-  const { clock, settings, deadlines } = invocation;
+  const { clock, settings, deadlines, deployed } = invocation;
   const limitMs = Math.min(settings.solverTimeoutSeconds * 1000, deadlines.awaitAttemptsUntil - clock.now());
   const timedOut: Reply<T> = { kind: "timeout", cause: `stopped after ${Math.round(limitMs / 1000)} s` };
   const timer = timerForUserCode(invocation, clock.now() + limitMs);
+  const ended = new AbortController();
   try {
     // The timer can stop only synchronous code. This covers the time that the chunk spends waiting.
-    const solution = await within(clock, limitMs, solve(limitMs, timer.call));
+    const solution = await deployed.supervise(() => within(clock, limitMs, solve(limitMs, timer.call, ended.signal)));
     // A kind may catch the error with which the timer stops a step, so the timer is asked even after a success.
     return solution === TIMED_OUT || timer.hasExpired ? timedOut : await deliver(solution);
   } catch (error) {
-    return timer.hasExpired ? timedOut : replyForFailure(toFailure(error));
+    if (timer.hasExpired) return timedOut;
+    return error instanceof Crash ? afterCrash(error.message) : replyForFailure(toFailure(error));
+  } finally {
+    ended.abort();
   }
 }
 

@@ -8,14 +8,13 @@ import type { ScheduleEnding } from "../scheduling/scheduler.js";
 import { schedule } from "../scheduling/scheduler.js";
 import type { Work } from "../scheduling/work.js";
 import type { Shift } from "../shift/shift-at-work.js";
-import type { Fees } from "./retrieval-fees.js";
+import type { ShiftWithFiles } from "./executor.js";
 
 type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "items";
 type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved";
 
 /** Some chunks, and how to solve one. */
-export interface Stage<T> extends Pick<Work<T>, OfTheChunks | OfTheAttempts>, Pick<Attempt, "stage"> {
-  fees: Fees;
+export interface StageWork<T> extends Pick<Work<T>, OfTheChunks | OfTheAttempts>, Pick<Attempt, "stage"> {
   /** The default is the shift's own deadline for that. */
   startAttemptsUntil?: number;
 }
@@ -24,19 +23,25 @@ export function concurrencyOf({ invocation, journal }: Shift): number {
   return journal.claimed.concurrency ?? invocation.settings.concurrency;
 }
 
-/** The fields that all of a job's requests to its solvers share. */
-export function commonRequestOf({ invocation, job, selection }: Shift): Omit<SolverRequest, "chunk" | "source"> {
+/** The fields that all of a stage's requests to its solvers share. */
+export function commonRequestOf(
+  { invocation, job, selection }: Shift,
+  stage: string | undefined,
+): Omit<SolverRequest, "chunk" | "source"> {
   const { program, options } = selection;
   const code = invocation.deployed.digestOf(program.name);
-  return { jobId: job.id, puzzle: program.name, options, code, bucket: job.store.bucket };
+  return { jobId: job.id, puzzle: program.name, options, stage, code, bucket: job.store.bucket };
 }
 
 /** It throws if the job fails, which it also does at its cost limit. */
-export async function solveStage<T>(shift: Shift, work: Stage<T>): Promise<Exclude<ScheduleEnding, "cost limit">> {
-  const { invocation, job, journal } = shift;
+export async function solveStage<T>(
+  shift: ShiftWithFiles,
+  work: StageWork<T>,
+): Promise<Exclude<ScheduleEnding, "cost limit">> {
+  const { invocation, job, journal, fees } = shift;
   const { clock, random, settings, telemetry, deadlines } = invocation;
   const { maxCostUsd } = journal.claimed;
-  const { fees, stage } = work;
+  const { stage } = work;
   const ending = await schedule<T>({
     startAttemptsUntil: deadlines.startAttemptsUntil,
     ...work,
@@ -53,7 +58,7 @@ export async function solveStage<T>(shift: Shift, work: Stage<T>): Promise<Exclu
     costUsd: (running) => journal.costUsd(running),
     feeUsd: fees.ofChunk,
     leaseHeldUntil: () => journal.leaseHeldUntil,
-    onSplit: (pieces) => journal.addSplit(pieces),
+    onSplit: (pieces) => journal.addChunks(pieces - 1),
     onAttempt(attempt) {
       const { outcome, cause, fetched } = attempt;
       journal.addAttempt({ ...attempt, stage }, fees.ofChunk(attempt) + fees.perByteFetched * (fetched?.bytes ?? 0));

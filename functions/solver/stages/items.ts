@@ -1,50 +1,43 @@
 /** One attempt at a chunk of a batch's items. A solver makes it, or the orchestrator if it can get no solver. */
 
-import { hasCode, messageOf } from "../../../shared/errors/errors.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { filesInStore } from "../../../shared/jobs/file-list.js";
-import { itemWorkOf } from "../../../shared/kinds/catalog.js";
-import type { Selection } from "../../../shared/kinds/kind.js";
+import { Crash } from "../../../shared/modules/supervise.js";
 import { outputInStore } from "../../../shared/stages/items/in-bucket/item-output.js";
-import type { ItemsReply } from "../../../shared/stages/items/in-bucket/messages.js";
-import type { ItemOrder } from "../../../shared/stages/items/order.js";
+import type { ItemsReply, ItemsRequest } from "../../../shared/stages/items/in-bucket/messages.js";
 import type { ItemWorkContext } from "../../../shared/stages/items/stage.js";
+import type { Stages } from "../../../shared/stages/stage.js";
+import { stageNamed } from "../../../shared/stages/stage.js";
 import type { Services } from "../../services.js";
 import { storesForChunk } from "../../services.js";
 import { SlowDowns } from "./slow-downs.js";
 
-export interface ItemAttempt extends Pick<ItemWorkContext, "callUserCode"> {
-  jobId: string;
-  /** The pipeline's own bucket. */
-  bucket: string;
-  source: { bucket: string; files: readonly PinnedFile[] };
-  order: ItemOrder;
-  limitMs: number;
-}
-
-/** It throws for a fault that is not the user's code's doing, such as an outage. */
+/** The work stops when the signal aborts. It throws for a fault that is no item's own, such as an outage. */
 export async function attemptItems(
   services: Services,
-  selection: Selection,
-  { jobId, bucket, source, order, limitMs, callUserCode }: ItemAttempt,
+  stages: Stages,
+  { jobId, stage, bucket, source, items: { order, limitMs } }: ItemsRequest,
+  control: Pick<ItemWorkContext, "callUserCode" | "signal">,
 ): Promise<ItemsReply> {
-  const { clock, random, deployed, filesAtOnce } = services;
+  const { clock, random, filesAtOnce } = services;
   const slowDowns = new SlowDowns(services, limitMs);
   const storeOn = storesForChunk(services, limitMs, (refusals, cause) => slowDowns.wait(refusals, cause));
   const [own, input] = [storeOn(bucket), storeOn(source.bucket)];
-  const crashed = new AbortController();
   const io = { files: filesInStore(input, source.files), output: outputInStore(own, jobId, services) };
-  const context = { ...io, filesAtOnce, clock, random, limitMs, callUserCode, signal: crashed.signal };
+  const context = { ...io, ...control, filesAtOnce, clock, random, limitMs };
+  const report = slowDowns.excuse(await stageNamed(stages, "items", stage).workOn(order, context), order);
+  const requests = input.requests.reads + own.requests.reads;
+  return { report, fetched: { requests, bytes: input.bytesRead, writes: own.requests.writes } };
+}
+
+/** Makes an attempt in a solver. That outlives a crash of the user's code, so that it can say what happened. */
+export async function superviseItems(services: Services, stages: Stages, request: ItemsRequest): Promise<ItemsReply> {
+  const crashed = new AbortController();
   try {
-    const worked = await deployed.supervise(() => itemWorkOf(selection).workOn(selection, order, context));
-    const report = slowDowns.excuse(worked, order);
-    const requests = input.requests.reads + own.requests.reads;
-    return { report, fetched: { requests, bytes: input.bytesRead, writes: own.requests.writes } };
+    return await services.deployed.supervise(() => attemptItems(services, stages, request, { signal: crashed.signal }));
   } catch (error) {
-    // An item's own errors are in the report, so this code can only be the supervisor's.
-    if (!hasCode(error, "PuzzleError")) throw error;
+    if (!(error instanceof Crash)) throw error;
     // An error that nobody awaited may be any item's, even one that seemed to succeed. So none of them counts.
     crashed.abort(error);
-    return { crash: messageOf(error) };
+    return { crash: error.message };
   }
 }

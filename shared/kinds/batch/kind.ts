@@ -5,9 +5,10 @@ import type { Note } from "../../reading/notes.js";
 import { Notes } from "../../reading/notes.js";
 import type { FileInfo } from "../../reading/sources/input-file.js";
 import { JoinedFiles } from "../../reading/sources/joined-files.js";
-import type { ItemPlan } from "../../stages/items/stage.js";
-import { chunkBytesFor, nameOfByteChunk, refuseHeadersInParts } from "../byte-chunks.js";
-import type { ChunkSolver, Kind, Selection } from "../kind.js";
+import type { ChunkStage } from "../../stages/chunks.js";
+import type { ItemPlan, ItemStage } from "../../stages/items/stage.js";
+import { chunksOfBytes, refuseHeadersInParts, solverOfBytes } from "../byte-chunks.js";
+import type { Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";
 import type { AnyBatch } from "./definition.js";
 import { BATCH_FIELDS, checkBatch } from "./definition.js";
@@ -18,49 +19,42 @@ import { workOnItems } from "./work.js";
 
 export const batchKind: Kind<AnyBatch> = {
   name: "batch",
-  unit: "bytes",
   loadsWholeInput: false,
-  readsDataInPlace: true,
-  items: {
-    takesList: ({ split, header, skip, encoding }) => split === "jsonl" && !header && !skip && !encoding,
-    workOn: workOnItems,
-  },
-
   recognizes: (exported) => "each" in exported,
   checkDefinition: checkBatch,
-  // A batch takes a file or a folder of any size, and planning reads none of it.
-  checkInput() {},
-  memoryToPlan: () => ({ leastMb: 0, mostMb: 0 }),
-  canDraw: () => false,
-
-  async plan(selection, files) {
-    const { program: batch } = selection;
-    refuseHeadersInParts(batch, files);
-    // Where each file is one item, there is nothing to find.
-    const surveyed = new JoinedFiles(batch.split === "files" ? [] : files);
-    const cuts = new Cuts(surveyed, batch);
-    const cutsBetweenFiles = new Cuts(surveyed, { split: "files" });
-    return {
-      size: surveyed.size,
-      chunkSize: surveyed.size > 0 ? chunkBytesFor(surveyed, bytesToSurvey(surveyed.files, batch)) : 1,
-      warnings: warningsAboutFields(batch, BATCH_FIELDS),
-      split: (range, count) => (surveysEveryByte(batch) ? cuts : cutsBetweenFiles).split(range, count),
-      examine: (chunk) => cuts.examine(chunk),
-      describeWholeFile: (chunk) => cuts.describeWholeFile(chunk),
-      spansOf: (chunk) => surveyed.spansOf(chunk),
-      nameOf: (chunk) => nameOfByteChunk(chunk, surveyed),
-      solveChunk: surveyorFor(selection),
-      reduce: async (parts) => ({ itemPlan: planItems(batch, files, await finishSurvey(batch, files, parts)) }),
-    };
-  },
-
-  prepareSolver: async (selection) => surveyorFor(selection),
+  stages: (selection) => [surveyStage(selection.program), itemStage(selection)],
 };
 
-function surveyorFor({ program: batch }: Selection<AnyBatch>): ChunkSolver {
-  return async (chunk, context) => {
-    const part = await surveyChunk(batch, chunk, context);
-    return { part, idle: !part.total?.length };
+function surveyStage(batch: AnyBatch): ChunkStage {
+  const solveChunk = solverOfBytes((chunk, context) => surveyChunk(batch, chunk, context));
+  return {
+    sort: "chunks",
+    async plan({ files, warn }) {
+      refuseHeadersInParts(batch, files);
+      warn(warningsAboutFields(batch, BATCH_FIELDS));
+      // Where each file is one item, there is nothing to find.
+      const surveyed = new JoinedFiles(batch.split === "files" ? [] : files);
+      const chunks = chunksOfBytes(surveyed, batch, bytesToSurvey(surveyed.files, batch));
+      const betweenFiles = new Cuts(surveyed, { split: "files" });
+      return {
+        ...chunks,
+        split: (range, count) => (surveysEveryByte(batch) ? chunks : betweenFiles).split(range, count),
+        solveChunk,
+        reduce: (parts) => finishSurvey(batch, files, parts),
+      };
+    },
+    prepareSolver: async () => solveChunk,
+  };
+}
+
+function itemStage(selection: Selection<AnyBatch>): ItemStage {
+  const { split, header, skip, encoding } = selection.program;
+  return {
+    sort: "items",
+    name: "items",
+    takesList: split === "jsonl" && !header && !skip && !encoding,
+    plan: ({ files, earlier }) => planItems(selection.program, files, earlier as Survey),
+    workOn: (order, context) => workOnItems(selection, order, context),
   };
 }
 
@@ -71,7 +65,7 @@ function planItems(batch: AnyBatch, files: readonly FileInfo[], survey: Survey):
     unit: batch.split === "files" ? undefined : "bytes",
     extension: batch.output === "text" ? "txt" : "jsonl",
     pick: (ranges) => new PickedRanges(layout, ranges),
-    warnings: (notes) => [...warningsAboutFields(batch, BATCH_FIELDS), ...joinNotes(survey.notes, notes).warnings()],
+    warnings: (notes) => joinNotes(survey.notes, notes).warnings(),
   };
 }
 

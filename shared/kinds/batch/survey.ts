@@ -14,8 +14,8 @@ import { Notes } from "../../reading/notes.js";
 import type { ReadSettings } from "../../reading/settings.js";
 import type { FileInfo, InputFile } from "../../reading/sources/input-file.js";
 import { guessWhyReadWhole } from "../../reading/text/open-text.js";
+import type { ChunkContext, Parts } from "../../stages/chunks.js";
 import { spansToRead } from "../byte-chunks.js";
-import type { ChunkContext, Parts } from "../kind.js";
 
 const HEAD_BYTES = 2 ** 16;
 /** The survey notes where a record begins about this often. A solver reads up to this much to get to its first item. */

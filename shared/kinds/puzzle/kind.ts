@@ -5,8 +5,10 @@ import { invalidRequest } from "../../errors/errors.js";
 import { checkInputSize } from "../../limits.js";
 import type { Puzzle } from "../../puzzles/definition.js";
 import { checkPuzzle } from "../../puzzles/definition.js";
+import type { ChunkSolver, Workload } from "../../stages/chunks.js";
+import type { StageInput } from "../../stages/stage.js";
 import { BUILT_IN_PUZZLES } from "../built-in.js";
-import type { ChunkSolver, Kind, Selection } from "../kind.js";
+import type { Kind, Selection } from "../kind.js";
 import { packModel, parseInput, pictureOf, planJob, reduceParts, solveChunk, unpackModel } from "./steps.js";
 
 /** The built-in puzzles hold the input's bytes and its text. Of other code, only the bytes are certain. */
@@ -19,7 +21,6 @@ const MOST_MB = 1300;
 export const puzzleKind: Kind<Puzzle> = {
   name: "puzzle",
   loadsWholeInput: true,
-  readsDataInPlace: false,
 
   recognizes: (exported) => "parse" in exported,
   checkDefinition: checkPuzzle,
@@ -37,35 +38,41 @@ export const puzzleKind: Kind<Puzzle> = {
 
   canDraw: (puzzle) => Boolean(puzzle.draw),
 
-  async plan(selection, [file]) {
-    const { program: puzzle } = selection;
-    // Nothing below holds on to the input's bytes, so they can be freed while the job runs.
-    const { model, warnings } = parseInput(selection, await file.readAll());
-    const { size, chunkSize } = planJob(selection, model);
-    const wholeInput = { file, index: 0, start: 0, end: file.size };
-    return {
-      size,
-      chunkSize,
-      warnings,
-      pack: puzzle.pack ? () => packModel(selection, model) : undefined,
-      split: splitEvenly,
-      spansOf: () => [wholeInput],
-      nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
-      solveChunk: solverOn(selection, model),
-      async reduce(parts) {
-        const all: unknown[] = [];
-        for await (const part of parts) all.push(part);
-        return { answer: reduceParts(selection, model, all), warnings };
+  stages: (selection) => [
+    {
+      sort: "chunks",
+      plan: (input) => planPuzzle(selection, input),
+      async prepareSolver({ files: [file], packed }) {
+        const bytes = await file.readAll();
+        return solverOn(selection, packed ? unpackModel(selection, bytes) : parseInput(selection, bytes).model);
       },
-      picture: puzzle.draw ? async () => pictureOf(selection, model, await file.readAll()) : undefined,
-    };
-  },
-
-  async prepareSolver(selection, { files: [file], packed }) {
-    const bytes = await file.readAll();
-    return solverOn(selection, packed ? unpackModel(selection, bytes) : parseInput(selection, bytes).model);
-  },
+    },
+  ],
 };
+
+async function planPuzzle(selection: Selection<Puzzle>, { files: [file], warn }: StageInput): Promise<Workload> {
+  const { program: puzzle } = selection;
+  // Nothing below holds on to the input's bytes, so they can be freed while the job runs.
+  const { model, warnings } = parseInput(selection, await file.readAll());
+  const { size, chunkSize } = planJob(selection, model);
+  warn(warnings);
+  const wholeInput = { file, index: 0, start: 0, end: file.size };
+  return {
+    size,
+    chunkSize,
+    pack: puzzle.pack ? () => packModel(selection, model) : undefined,
+    split: splitEvenly,
+    spansOf: () => [wholeInput],
+    nameOf: (chunk) => `chunk ${chunkName(chunk)}`,
+    solveChunk: solverOn(selection, model),
+    async reduce(parts) {
+      const all: unknown[] = [];
+      for await (const part of parts) all.push(part);
+      return reduceParts(selection, model, all);
+    },
+    picture: puzzle.draw ? async () => pictureOf(selection, model, await file.readAll()) : undefined,
+  };
+}
 
 function solverOn(selection: Selection<Puzzle>, model: unknown): ChunkSolver {
   return async (chunk, { callUserCode }) => {

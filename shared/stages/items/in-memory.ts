@@ -1,8 +1,10 @@
 /** Keeps a batch's output in memory, so that `checkCuts` can compare one with another. */
 
+import { systemClock } from "../../clock.js";
 import { sha256OfAll } from "../../contract/digest.js";
-import type { ByteStream } from "../../reading/sources/input-file.js";
-import type { FileOrigin, FileOutcome, ItemOutput } from "./stage.js";
+import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
+import type { ItemSolvers, WorkOnOrder } from "./in-process.js";
+import type { FileOrigin, FileOutcome, ItemOutput, ItemStage } from "./stage.js";
 import { outcomeOfWrite } from "./stage.js";
 
 export class OutputInMemory implements ItemOutput {
@@ -32,4 +34,12 @@ export class OutputInMemory implements ItemOutput {
     this.#files.set(name, stored);
     return outcomeOfWrite(stored, written);
   }
+}
+
+/** One solver, which is this thread. */
+export function solverInMemory(stage: ItemStage, files: readonly InputFile[], output: OutputInMemory): ItemSolvers {
+  const context = { output, filesAtOnce: Number.POSITIVE_INFINITY, clock: systemClock, random: Math.random };
+  const workOn: WorkOnOrder = (order, indexes) =>
+    stage.workOn(order, { ...context, files: indexes.map((index) => files[index]) });
+  return { concurrency: 1, run: (work) => work(workOn) };
 }

@@ -1,9 +1,9 @@
 /**
- * The second half of the interface in `kind.ts`, for a kind that writes output. Such a job's chunks and their reduction
- * only survey the input. The work on its items follows:
+ * A stage that calls the user's code for each item of the input. An item has side effects, so with no fault it is called
+ * once, and what it makes counts once in any case.
  *
- *     orchestrator   ItemPlan ──► ItemRanges ──► order ───────────────────────────────► ItemTally
- *     solver                                       └─► workOn ───────► ItemOutput ──► report ┘
+ *     plan ──► ItemRanges ──► order ─────────────────────────────► ItemTally
+ *                               └─► workOn ──► ItemOutput ──► outcomes ─┘
  */
 
 import type { Clock } from "../../clock.js";
@@ -11,7 +11,19 @@ import type { Chunk } from "../../contract/chunks.js";
 import type { Random } from "../../random.js";
 import type { Note } from "../../reading/notes.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
-import type { ItemReport, Stretch } from "./order.js";
+import type { StageInput } from "../stage.js";
+import type { ItemOrder, ItemReport, Stretch } from "./order.js";
+
+export interface ItemStage {
+  readonly sort: "items";
+  /** A job has one output, so it has at most one stage of this sort. */
+  readonly name: "items";
+  /** Whether the items are JSON values, so that a list of values can be the input. */
+  readonly takesList: boolean;
+  plan(input: StageInput): ItemPlan;
+  /** Calls the user's code for the items of an order. It rejects only for a fault that is no item's own. */
+  workOn(order: ItemOrder, context: ItemWorkContext): Promise<NotedReport>;
+}
 
 /** Where a job's items lie, as its survey has found. */
 export interface ItemPlan {
@@ -23,7 +35,7 @@ export interface ItemPlan {
   extension: "jsonl" | "txt";
   /** Picks the units that are to be worked on. The ranges must be in order, and must not overlap. */
   pick(ranges: readonly Chunk[]): ItemRanges;
-  /** All of the job's warnings, given what was noticed while the items were read. */
+  /** The warnings about the input, given what was noticed while the items were read. */
   warnings(notes: readonly Note[]): string[];
 }
 

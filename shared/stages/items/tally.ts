@@ -55,15 +55,20 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
     return { done: this.counts.items, failed: this.#failed.size, firstErrors };
   }
 
+  /** Whether every item of a job of this size has succeeded. */
+  hasSucceeded(size: number): boolean {
+    return this.#failed.size === 0 && this.unstarted(size).length === 0;
+  }
+
   /**
    * The answer of a job of this size. It throws `ItemsFailed` if any item has failed. `rerun` is a sentence on what
    * running the batch again would do.
    */
   answer(size: number, rerun: string): BatchAnswer {
+    if (this.hasSucceeded(size)) return this.counts;
     const [first] = this.failed;
+    if (!first) throw new Error("the ranges that are done do not cover the job");
     const isComplete = this.unstarted(size).length === 0;
-    if (!first && !isComplete) throw new Error("the ranges that are done do not cover the job");
-    if (!first) return this.counts;
     const failed = this.#failed.size;
     const count = isComplete
       ? `${formatCount(failed)} of ${formatCountOf(failed + this.counts.items, "item", "items")} failed`

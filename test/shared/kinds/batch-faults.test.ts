@@ -25,7 +25,10 @@ test("after a fault an order ends only once its running items have, so that the 
     filesAtOnce: 1,
     clock: systemClock,
   };
-  const working = selection.kind.items.workOn(selection, order, context).catch(({ message }) => events.push(message));
+  const working = selection.kind
+    .stages(selection)[1]
+    .workOn(order, context)
+    .catch(({ message }) => events.push(message));
   for (let turn = 0; turn < 20; turn++) await setImmediate();
   slow.resolve();
   await working;

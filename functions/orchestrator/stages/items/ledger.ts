@@ -18,13 +18,13 @@ import { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
 import type { DeferredItem } from "../../../../shared/stages/items/order.js";
 import type { ItemPlan, NotedReport } from "../../../../shared/stages/items/stage.js";
 import type { Job } from "../../admit/identify.js";
-import type { ItemAccount } from "../../shift/journal.js";
+import type { StageAccount } from "../../shift/journal.js";
 
 const COPIES_AT_ONCE = 24;
 /** With this many digits, the names of parts sort as their positions do. */
 const POSITION_DIGITS = 16;
 
-export class Ledger implements ItemAccount {
+export class Ledger implements StageAccount {
   readonly log: OutputLog;
   hasProgressed = false;
   /** How many items have failed for the first time in this run. */

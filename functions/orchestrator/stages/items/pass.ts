@@ -2,9 +2,9 @@
 
 import * as v from "valibot";
 import type { Chunk } from "../../../../shared/contract/chunks.js";
-import type { PinnedFile } from "../../../../shared/jobs/file-list.js";
 import type { Outcome } from "../../../../shared/jobs/invoke.js";
 import { parseOutcome } from "../../../../shared/jobs/invoke.js";
+import { stagesOf } from "../../../../shared/kinds/catalog.js";
 import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/in-bucket/messages.js";
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
 import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/order.js";
@@ -14,22 +14,12 @@ import type { Terms } from "../../scheduling/item-rules.js";
 import { withEarlierVerdicts } from "../../scheduling/item-rules.js";
 import type { Reply } from "../../scheduling/reply.js";
 import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
-import type { Shift } from "../../shift/shift-at-work.js";
-import type { Fees } from "../retrieval-fees.js";
+import type { ShiftWithFiles } from "../executor.js";
 import { attemptInOwnThread } from "../self-solve.js";
 import { commonRequestOf, concurrencyOf, solveStage } from "../solvers.js";
 import type { Ledger } from "./ledger.js";
 import { readItemsReply } from "./read-reply.js";
 import { startItemsUntil, timesOfAttempt } from "./timing.js";
-
-/** A batch whose survey is done. */
-export interface SurveyedJob {
-  plan: ItemPlan;
-  files: readonly PinnedFile[];
-  fees: Fees;
-  /** The warnings from choosing the files. */
-  aboutFiles: string[];
-}
 
 export type PassEnding = Awaited<ReturnType<typeof solveStage>>;
 
@@ -37,33 +27,32 @@ export class Pass {
   readonly #picked: ItemRanges;
   readonly #areNew: boolean;
   readonly #beganAt: number;
-  /** How many more items may fail in the attempts that are running. It keeps them all within the limit together. */
-  #failuresAllowed = 0;
+  /** Each running attempt has reserved some of the failures that a run allows, so that together they keep to the limit. */
+  #failuresReserved = 0;
 
   /** Only the failures of items that `areNew` count towards the limit of a run. */
   constructor(
-    private readonly shift: Shift,
-    private readonly surveyed: SurveyedJob,
+    private readonly shift: ShiftWithFiles,
+    private readonly plan: ItemPlan,
     private readonly ledger: Ledger,
     { ranges, areNew }: { ranges: readonly Chunk[]; areNew: boolean },
   ) {
-    this.#picked = surveyed.plan.pick(ranges);
+    this.#picked = plan.pick(ranges);
     this.#areNew = areNew;
     this.#beganAt = shift.invocation.clock.now();
   }
 
-  run(): Promise<PassEnding> {
-    const { shift, surveyed, ledger } = this;
+  async run(): Promise<PassEnding> {
+    const { shift, plan, ledger } = this;
     const { invocation, journal } = shift;
     const split = (range: Chunk, count: number): Chunk[] => this.#picked.split(range, count);
-    const attempts = journal.earlierAttempts.filter(({ stage }) => stage === "items");
+    const { attempts } = await journal.historyOf("items");
     const initialChunks = journal.claimed.chunks ?? concurrencyOf(shift);
-    const tasks = tasksLeft({ size: surveyed.plan.size, split }, initialChunks, [], chunksThatOverran(attempts));
+    const tasks = tasksLeft({ size: plan.size, split }, initialChunks, [], chunksThatOverran(attempts));
     journal.addChunks(tasks.length);
     return solveStage<NotedReport>(shift, {
       stage: "items",
       tasks: withEarlierVerdicts(tasks, attempts),
-      fees: surveyed.fees,
       startAttemptsUntil: startItemsUntil(invocation),
       items: { isStopped: () => ledger.newFailures >= MAX_NEW_FAILURES },
       split,
@@ -84,25 +73,25 @@ export class Pass {
     const startedAt = clock.now();
     const request = this.#requestFor(chunk, terms);
     const { order } = request.items;
-    this.#failuresAllowed += order.mostFailures;
+    this.#failuresReserved += order.mostFailures;
     const outcome = await send(request).finally(() => {
-      this.#failuresAllowed -= order.mostFailures;
+      this.#failuresReserved -= order.mostFailures;
     });
     if (outcome.kind !== "ok") return outcome;
     return readItemsReply(outcome.value, { chunk, picked: this.#picked, order, durationMs: clock.now() - startedAt });
   }
 
   #requestFor(chunk: Chunk, terms: Terms | undefined): ItemsRequest {
-    const { shift, surveyed, ledger } = this;
+    const { shift, ledger } = this;
     const { job } = shift;
     const { limitMs, sliceMs } = timesOfAttempt(shift.invocation, this.#beganAt);
-    const failuresLeft = MAX_NEW_FAILURES - ledger.newFailures - this.#failuresAllowed;
+    const failuresLeft = MAX_NEW_FAILURES - ledger.newFailures - this.#failuresReserved;
     const mostFailures = this.#areNew ? Math.max(1, Math.floor(failuresLeft / concurrencyOf(shift))) : MAX_NEW_FAILURES;
     const { files, stretches } = this.#picked.stretchesOf(chunk);
     const { label } = job.initialResult;
     const order = { stretches, deferred: ledger.deferredIn(chunk), label, sliceMs, mostFailures, ...terms };
-    const source = { bucket: job.inputStore.bucket, files: files.map((index) => surveyed.files[index]) };
-    return { ...commonRequestOf(shift), chunk, source, items: { order, limitMs } };
+    const source = { bucket: job.inputStore.bucket, files: files.map((index) => shift.files[index]) };
+    return { ...commonRequestOf(shift, "items"), chunk, source, items: { order, limitMs } };
   }
 
   async #onSolver(payload: ItemsRequest, signal: AbortSignal): Promise<Outcome<ItemsReply>> {
@@ -112,11 +101,13 @@ export class Pass {
     );
   }
 
-  #inOwnThread({ items, ...request }: ItemsRequest): Promise<Outcome<ItemsReply>> {
+  #inOwnThread(request: ItemsRequest): Promise<Outcome<ItemsReply>> {
     const { invocation, selection } = this.shift;
     return attemptInOwnThread(invocation, {
-      solve: (_limitMs, callUserCode) => attemptItems(invocation, selection, { ...request, ...items, callUserCode }),
+      solve: (_limitMs, callUserCode, signal) =>
+        attemptItems(invocation, stagesOf(selection), request, { callUserCode, signal }),
       deliver: (value) => ({ kind: "ok", value }),
+      afterCrash: (crash) => ({ kind: "ok", value: { crash } }),
     });
   }
 }

@@ -1,0 +1,112 @@
+/** Spreads the chunks of a stage over solvers, leaving out those that earlier shifts have solved. */
+
+import pMap from "p-map";
+import type { Chunk } from "../../../../shared/contract/chunks.js";
+import { gaps, inOrder, sizeOf } from "../../../../shared/contract/chunks.js";
+import type { Solved } from "../../../../shared/jobs/checkpoints.js";
+import { filesInStore } from "../../../../shared/jobs/file-list.js";
+import { deliverPart } from "../../../../shared/jobs/solver-messages.js";
+import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
+import { MAX_CHUNKS } from "../../../../shared/limits.js";
+import type { ChunkSolution, ChunkStage, Parts, Workload } from "../../../../shared/stages/chunks.js";
+import { storesForChunk } from "../../../services.js";
+import { prepareSources } from "../../admit/job-files.js";
+import { callSolver } from "../../scheduling/call-solver.js";
+import type { Reply } from "../../scheduling/reply.js";
+import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
+import type { Work } from "../../scheduling/work.js";
+import { ShiftIsOver } from "../../shift/shift-at-work.js";
+import type { ShiftWithFiles } from "../executor.js";
+import { feesFor } from "../retrieval-fees.js";
+import type { OwnAttempt } from "../self-solve.js";
+import { attemptInOwnThread } from "../self-solve.js";
+import { commonRequestOf, solveStage } from "../solvers.js";
+import { fetchParts } from "./fetch-parts.js";
+
+const EXAMINED_AT_ONCE = 16;
+
+export async function solveChunks(
+  shift: ShiftWithFiles,
+  { name: stage }: ChunkStage,
+  workload: Workload,
+  isLastStage: boolean,
+): Promise<Parts> {
+  const { job, journal } = shift;
+  const { size, unit, chunkSize } = workload;
+  const { solved, solvedWith, attempts } = await journal.historyOf(stage);
+  const overran = chunksThatOverran(attempts);
+  await pMap(overran, (chunk) => examine(workload, chunk), { concurrency: EXAMINED_AT_ONCE });
+  // A number of chunks that a job is asked for is meant for its last stage, which does its real work.
+  const byPlan = Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
+  if (isLastStage) journal.initialChunks ??= byPlan;
+  const tasks = tasksLeft(workload, (isLastStage && journal.initialChunks) || byPlan, solved, overran);
+  journal.addChunks(solved.length + tasks.length);
+
+  let done = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
+  // Passing through this stage again is no step back for a job that has got to its items.
+  if (!journal.claimed.progress.items) journal.follow({ progress: () => ({ done, size, unit }) });
+
+  shift.fees = await feesFor(shift, workload, solved);
+  const ending = await solveStage<Solved>(shift, {
+    stage,
+    tasks,
+    ...(await attemptsAt(shift, stage, workload)),
+    split: workload.split,
+    describeWholeFile: workload.describeWholeFile,
+    nameOf: workload.nameOf,
+    onSolved(chunk) {
+      solved.push(chunk);
+      done += sizeOf(chunk);
+      journal.addSolved(chunk);
+    },
+  });
+  if (ending !== "solved") throw new ShiftIsOver();
+
+  // A partial sum must never pass for an answer, so this does not take the scheduler's word for it.
+  if (gaps(size, solved).length > 0) throw new Error("the solved chunks do not cover the job");
+  // Reducing may keep the thread or end the process, so the last chunks and the solvers' stats are stored first.
+  await journal.flush({ isMakingAnswer: isLastStage });
+  if (isLastStage) journal.warn(warningsAboutStoredWork(solvedWith, job.variables));
+  return fetchParts(shift, inOrder(solved));
+}
+
+/** The two ways to make an attempt at a chunk. */
+async function attemptsAt(
+  shift: ShiftWithFiles,
+  stage: string | undefined,
+  workload: Workload,
+): Promise<Pick<Work<Solved>, "solveOnSolver" | "solveWithoutSolver">> {
+  const { invocation, job, files } = shift;
+  const request = commonRequestOf(shift, stage);
+  const sourceOf = await prepareSources(job, files, workload);
+  /** The scheduler splits a chunk that was too much for its solver, so first the stage may look at how to do that. */
+  const examinedAfter = async (chunk: Chunk, replying: Promise<Reply<Solved>>): Promise<Reply<Solved>> => {
+    const reply = await replying;
+    if (reply.kind === "timeout" || reply.kind === "memory") await examine(workload, chunk);
+    return reply;
+  };
+  const inOwnThread = (chunk: Chunk): OwnAttempt<ChunkSolution, Solved> => ({
+    solve(limitMs, callUserCode) {
+      const store = storesForChunk(invocation, limitMs)(job.inputStore.bucket);
+      return workload.solveChunk(chunk, { files: filesInStore(store, files), callUserCode });
+    },
+    deliver: async ({ part }) => ({
+      kind: "ok",
+      value: await deliverPart(job.store, job.id, { ...chunk, stage }, part),
+    }),
+    afterCrash: (cause) => ({ kind: "failed", cause }),
+  });
+
+  return {
+    solveOnSolver(chunk, signal) {
+      const payload = { ...request, ...sourceOf(chunk), chunk };
+      return examinedAfter(chunk, callSolver(invocation.invoke, { name: invocation.settings.solver, payload, signal }));
+    },
+    solveWithoutSolver: (chunk) => examinedAfter(chunk, attemptInOwnThread(invocation, inOwnThread(chunk))),
+  };
+}
+
+/** A look that fails costs only a worse split. If the fault lasts, the chunk's next attempt meets it too. */
+async function examine(workload: Workload, chunk: Chunk): Promise<void> {
+  await workload.examine?.(chunk).catch(() => {});
+}

@@ -1,0 +1,37 @@
+/**
+ * The pipeline's executor, which spreads a stage's work over solvers. Every shift walks the job's stages from the first.
+ * Work that an earlier shift has stored is not done again, but planning and reducing are.
+ */
+
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
+import { filesInStore } from "../../../shared/jobs/file-list.js";
+import type { Executor } from "../../../shared/stages/stage.js";
+import { fileListOf } from "../admit/job-files.js";
+import { checkMemory } from "../shift/memory.js";
+import type { Shift } from "../shift/shift-at-work.js";
+import { solveChunks } from "./chunks/solve-chunks.js";
+import { callItems } from "./items/call-items.js";
+import type { Fees } from "./retrieval-fees.js";
+import { NO_FEES } from "./retrieval-fees.js";
+
+/** A shift that knows its job's files. */
+export interface ShiftWithFiles extends Shift {
+  files: PinnedFile[];
+  /** They are known once a stage of chunks is planned, and hold for the stages after it. */
+  fees: Fees;
+}
+
+export async function executorFor(shift: Shift): Promise<Executor> {
+  const { invocation, job, selection, journal } = shift;
+  checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed, invocation.settings.settingNames);
+  const { files, warnings } = await fileListOf(job);
+  journal.warn(warnings);
+  const withFiles = { ...shift, files, fees: NO_FEES };
+  return {
+    files: filesInStore(job.inputStore, files),
+    warn: (more) => journal.warn(more),
+    supervise: invocation.deployed.supervise,
+    solveChunks: (stage, workload, isLastStage) => solveChunks(withFiles, stage, workload, isLastStage),
+    callItems: (_stage, plan) => callItems(withFiles, plan),
+  };
+}
