@@ -1,4 +1,5 @@
 /** The IAM grants. Each names its actions and key patterns, because the CDK's ready-made grants give far more. */
+
 import { Stack } from "aws-cdk-lib";
 import { Grant, type IGrantable, Policy, PolicyStatement } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
@@ -6,7 +7,9 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
+import type { Program } from "../shared/contract/program.js";
 import { DATA, INPUTS, JOBS, jobKeys, OUTPUTS, outputKeys, RESULTS } from "../shared/jobs/keys.js";
+import { factsOf } from "../shared/kinds/catalog.js";
 import { acknowledgeKeyPatterns } from "./findings.js";
 import { aliasOf } from "./key-alias.js";
 import type { ReadableData } from "./props.js";
@@ -42,7 +45,8 @@ export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
 }
 
 /** What a stack needs only if it has a batch. A solver may write files, and only the orchestrator records and the log. */
-export function grantOutputs({ bucket, orchestrator, solver }: Pipeline): void {
+export function grantOutputs({ bucket, orchestrator, solver }: Pipeline, programs: readonly Program[]): void {
+  if (!programs.some((program) => factsOf(program).writesOutput)) return;
   const files = bucket.arnForObjects(`${outputKeys.files("*")}*`);
   allow(solver, ["s3:PutObject"], [files]);
   allow(orchestrator, ["s3:PutObject"], [bucket.arnForObjects(ANY_OUTPUT)]);

@@ -14,10 +14,9 @@ import { Construct } from "constructs";
 import { compilePuzzles } from "../bundling/compile.js";
 import { sourceDigestOf } from "../bundling/source-digest.js";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
-import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
+import { factsEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { INPUTS, JOBS } from "../shared/jobs/keys.js";
-import { factsOf } from "../shared/kinds/catalog.js";
 import { planUserCode, puzzleFileName } from "./asset.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction } from "./function.js";
@@ -103,7 +102,7 @@ export class Gridfan extends Construct {
       environment: {
         ...props.solverEnvironment,
         [VERSION_VARIABLE]: packageVersion(),
-        ...batchesEnvironment(programs),
+        ...factsEnvironment(programs),
         ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
         ...orchestratorEnvironment({
           ...names,
@@ -121,7 +120,7 @@ export class Gridfan extends Construct {
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
     grantSolver(this, this.key);
     grantOrchestrator(this, this.key);
-    if (programs.some((program) => factsOf(program).writesOutput)) grantOutputs(this);
+    grantOutputs(this, programs);
     for (const data of props.readFrom ?? []) grantReadFrom(this, data);
     this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
       prefix: INPUTS,

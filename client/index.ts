@@ -9,9 +9,9 @@ import { createClient } from "./client.js";
 import { openBackend } from "./connect/connect.js";
 import type { Client, Target } from "./public-types.js";
 
+export type { ItemFailure } from "../shared/contract/items.js";
 export type { Stats } from "../shared/contract/result.js";
 export type { Failure } from "../shared/errors/errors.js";
-export type { ItemFailure } from "../shared/stages/items/order.js";
 export type { Client, Input, Job, Progress, Result, StartSettings, Status, Target } from "./public-types.js";
 
 /**

@@ -12,14 +12,12 @@ import {
   orchestratorEnvironment,
   solverEnvironment,
 } from "../shared/aws/deployment.js";
-import { batchesEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
+import { factsEnvironment, orchestratorTimeoutFor, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { sleep, systemClock } from "../shared/clock.js";
 import { invalidRequest, messageOf } from "../shared/errors/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
 import type { SettingNames } from "../shared/jobs/setting-names.js";
-import { factsOf } from "../shared/kinds/catalog.js";
-import { MAX_TIMEOUT_SECONDS } from "../shared/limits.js";
 import type { Faults } from "./faults.js";
 import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
 import { Account } from "./lambda/account.js";
@@ -79,8 +77,6 @@ const NAMES_OF_FLAGS: SettingNames = {
   solverMemory: "--function-memory",
   orchestratorMemory: "--function-memory",
 };
-/** An orchestrator with this many times a solver's timeout can let an attempt at items use all of its time. */
-const ROOM_FOR_ITEMS = 3;
 
 /** Starts listening, locks the data folder and sets up the services. Call `close` on the result when done. */
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
@@ -193,15 +189,14 @@ function configureFunctions(
       variables: Object.keys(environment),
       settingNames: NAMES_OF_FLAGS,
     }),
-    ...batchesEnvironment(modules.map(({ program }) => program)),
+    ...factsEnvironment(modules.map(({ program }) => program)),
     ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
   });
   return [solver, orchestrator];
 }
 
-/** An item is promised most of a solver's time, which it can have only if the orchestrator outlasts the solver. */
 function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, puzzles = [] }: RuntimeOptions): number {
   if (functionTimeoutSeconds === undefined) return DEFAULTS[role].timeoutSeconds;
-  const awaitsItems = role === "orchestrator" && puzzles.some(({ program }) => factsOf(program).writesOutput);
-  return awaitsItems ? Math.min(MAX_TIMEOUT_SECONDS, ROOM_FOR_ITEMS * functionTimeoutSeconds) : functionTimeoutSeconds;
+  const programs = puzzles.map(({ program }) => program);
+  return role === "solver" ? functionTimeoutSeconds : orchestratorTimeoutFor(programs, functionTimeoutSeconds);
 }

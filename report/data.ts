@@ -1,5 +1,7 @@
 /** What the command hands to the report's page, as JSON. */
+
 import type { Passage, Point } from "../shared/contract/drawing.js";
+import type { ListSection } from "../shared/contract/list-section.js";
 import type { Options } from "../shared/contract/program.js";
 import type { Result, Stats } from "../shared/contract/result.js";
 import type { Attempt } from "../shared/jobs/checkpoints.js";
@@ -46,14 +48,6 @@ export interface JobData {
   omitted?: number;
 }
 
-/** How a batch's items stand. */
-export interface ItemsData {
-  done: number;
-  failed: number;
-  /** The first of the failed items. `item` is JSON, and is missing if the item was too large to be kept. */
-  failures: { place: string; item?: string; error: string }[];
-}
-
 export interface ReportData {
   title: string;
   status: Result["status"];
@@ -68,5 +62,5 @@ export interface ReportData {
   finding?: Passage[];
   map?: MapData;
   job?: JobData;
-  items?: ItemsData;
+  list?: ListSection;
 }

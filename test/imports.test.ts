@@ -100,6 +100,60 @@ test("outside a kind's own folder, only the registry and the synchronous solve a
   expect(found.map(({ file }) => file).sort()).toEqual(["/shared/kinds/registry.ts", "/shared/library.ts"]);
 });
 
+/**
+ * The ways in which code can know of batches: it uses the code of their kind or of their stage, the keys of their output,
+ * or a field that only they have. Declaring such a field in a format, or exporting a name again, is no use of it.
+ */
+const SIGNS_OF_BATCHES = [
+  /^import\b[^;]*"[./a-z]*\/(stages\/items|kinds\/batch)\/[^"]*"/m,
+  /\bimport\("[^"]*\bitems\b/,
+  /^import\b[^;]*\boutputKeys\b/m,
+  /\b(writesOutput|takesList)\b|\bbatchKind\b|"(items|batch|each)"/,
+  /(?<!parsed|\.)\.(items|output|findingItems)\b/,
+  /\{[\w\s,:]*\b(items|output|findingItems)\b[\w\s,:]*\}(: (Result|Status|Progress|JobRecord)\b| = [\w.]*([rR]esult|progress|job|record|status)\b)/,
+];
+const knowsBatches = (text) => {
+  const code = text.replace(/\/\*.*?\*\/|^\s*\/\/[^\n]*/gms, "");
+  return SIGNS_OF_BATCHES.some((sign) => sign.test(code));
+};
+
+test("outside the kinds and the stages, five files know that batches exist", () => {
+  const found = sourceFiles([
+    "bundling",
+    "cdk",
+    "cli",
+    "client",
+    "explain",
+    "functions",
+    "local",
+    "report",
+    "shared",
+  ]).filter(({ file, text }) => !/\/(kinds|stages)\//.test(file) && knowsBatches(text));
+  expect(found.map(({ file }) => file).sort()).toEqual([
+    "/cdk/grants.ts",
+    "/cli/show/batch.ts",
+    "/client/follow/output.ts",
+    "/client/start/upload.ts",
+    "/shared/aws/programs.ts",
+  ]);
+});
+
+test.each([
+  'import { OutputLog } from "../shared/stages/items/in-bucket/log.js";',
+  'import type { ItemTally } from "../stages/items/tally.js";',
+  'await import("./stages/items.js");',
+  'import {\n  jobKeys,\n  outputKeys,\n} from "./keys.js";',
+  "if (factsOf(program).writesOutput) return;",
+  'stages.some(({ sort }) => sort === "items");',
+  'if (kind.name === "batch") return;',
+  "if (!result.output) return;",
+  "return record.progress?.items;",
+  "const { status, output } = job.initialResult;",
+  "function describe({ findingItems }: Status) {}",
+])("a sixth would be noticed by: %s", (line) => {
+  expect(knowsBatches(line)).toBe(true);
+});
+
 test("the functions and the client reach a kind through its interface alone", () => {
   const reaching = importsIn(["functions", "client"]).filter(({ target }) => /^\/shared\/kinds\/\w+\//.test(target));
   expect(reaching).toEqual([]);

@@ -6,14 +6,13 @@ import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors/errors.js";
 import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
 import { IDLE_TIMEOUT_MS, openStore } from "../../shared/jobs/store.js";
-import { heldByOtherJob } from "../../shared/stages/items/in-folder/folder.js";
 import { quote } from "../../shared/wording/printable.js";
 import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { withProgram } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { prepareForOutput } from "../show/job-output.js";
+import { prepareForOutput, refuseOtherJob } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
 import { note, print, printJson } from "../show/terminal.js";
 import { printVerdict, printWarnings } from "../show/verdict.js";
@@ -62,7 +61,7 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
       const job = await start(connection, input, { ...settings, onlyJobId }, signal).catch(async (error) => {
-        if (flags.out && onlyJobId && hasCode(error, "OtherJob")) throw heldByOtherJob(flags.out, onlyJobId);
+        refuseOtherJob(error, flags, onlyJobId);
         throw await explainMissingBucket(connection, input, error);
       });
 

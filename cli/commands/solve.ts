@@ -1,5 +1,5 @@
 import { invalidRequest, toFailure } from "../../shared/errors/errors.js";
-import { factsOf, findProgram, select } from "../../shared/kinds/catalog.js";
+import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
@@ -7,12 +7,12 @@ import { type InputFile, totalSize } from "../../shared/reading/sources/input-fi
 import { withLocalInput } from "../../shared/reading/sources/local-input.js";
 import { inputName } from "../../shared/reading/sources/whole-file.js";
 import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
-import { refuseOutputFlags, refuseOutputOverInput, refuseToOverwrite } from "../flags/overwrite.js";
+import { refuseToOverwrite } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { withProgram } from "../flags/program.js";
 import type { Verdict } from "../show/verdict.js";
 import { describeAnswer, printVerdict } from "../show/verdict.js";
-import { type Solved, solveJob } from "../solve/solve-job.js";
+import { checkOutputFlags, type Solved, solveJob } from "../solve/stages/executor.js";
 
 /** `gridfan solve`: answers in this process, with no pipeline. */
 export function solve(args: Arguments): Promise<number> {
@@ -32,7 +32,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
   // A step may have left a rejected promise behind, which must fail the command before the answer is printed.
   if (modules.length > 0) await afterStrayRejections();
 
-  const { picture, tally, status, ...outcome } = solved;
+  const { picture, list, status, ...outcome } = solved;
   const warnings = solved.warnings?.length ? solved.warnings : undefined;
   const verdict: Verdict = { status, puzzle: name, options: selection.options, ...outcome, warnings };
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
@@ -44,7 +44,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     selection,
     modules,
     picture: await picture?.(),
-    items: tally,
+    list,
   }));
   return picturesExitCode || exitCode;
 }
@@ -55,8 +55,7 @@ function solvePaths(
   { operands: paths, flags }: Arguments,
 ): Promise<Solved> {
   const { kind, program } = selection;
-  if (!factsOf(program).writesOutput) refuseOutputFlags(flags, program.name);
-  refuseOutputOverInput(paths, flags, program.name);
+  checkOutputFlags(selection, paths, flags);
   for (const path of paths) {
     refuseToOverwrite(path, flags.report);
     if (path.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");

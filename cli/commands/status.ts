@@ -1,13 +1,11 @@
 import type { Status } from "../../client/public-types.js";
 import { formatDuration } from "../../report/figures.js";
 import { failureOf, invalidRequest } from "../../shared/errors/errors.js";
-import { checkOutputFolder } from "../../shared/stages/items/in-folder/folder.js";
 import type { Arguments, Flags } from "../flags/arguments.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { countItems } from "../show/items.js";
-import { saveOutputOfExpiredJob } from "../show/job-output.js";
+import { checkOutFolder, describeItems, saveOutputOfExpiredJob } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
 import { columns, note, print, printJson } from "../show/terminal.js";
 import { printVerdict } from "../show/verdict.js";
@@ -18,7 +16,7 @@ export function status({ operands: [id], flags }: Arguments): Promise<number> {
   if (flags.report && !id) throw invalidRequest("a report is of one job: gridfan status JOB --report FILE.html");
   if (flags.wait && !id) throw invalidRequest("--wait follows one job: gridfan status JOB --wait");
   if (flags.out && !id) throw invalidRequest("--out fetches the output of one job: gridfan status JOB --out DIR");
-  if (flags.out) checkOutputFolder(flags.out, flags);
+  checkOutFolder(flags);
   return withPrograms(flags, (choice) => showStatus(id, flags, choice));
 }
 
@@ -54,16 +52,18 @@ function printList(jobs: Status[], json?: boolean): number {
 function rowOf(job: Status): string[] {
   const { jobId, puzzle, label, input, stats, startedAt } = job;
   const source = (input.glob ?? input.key) + (label === undefined ? "" : ` (label ${label})`);
-  const { items } = job.progress;
-  const state = describeState(job) + (items && job.status !== "succeeded" ? `, ${countItems(items)}` : "");
+  const [ofStage] = describeItems(job.progress);
+  const state = describeState(job) + (ofStage && job.status !== "succeeded" ? `, ${ofStage}` : "");
   return [jobId, state, puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), source];
 }
 
-function describeState({ status, progress, stalled, waitingFor, reducing, findingItems }: Status): string {
+function describeState(job: Status): string {
+  const { status, progress, stalled, waitingFor, reducing } = job;
   if (status !== "running") return status;
   const share = `${Math.floor((100 * progress.done) / (progress.size || 1))}%`;
   if (stalled) return `stalled at ${share}; run it again to resume`;
   if (reducing) return "running, merging the partial results";
-  if (findingItems && !waitingFor) return "running, finding the items";
+  const [activity] = describeItems(job);
+  if (activity && !waitingFor) return `running, ${activity}`;
   return waitingFor ? `running, ${share}, waiting for ${waitingFor}` : `running, ${share}`;
 }

@@ -1,17 +1,16 @@
 /** `--draw` and `--report`, for any command that has them. */
 
 import type { JobData } from "../../report/data.js";
-import { itemsData } from "../../report/items-data.js";
 import { mapData } from "../../report/map-data.js";
 import type { MarkedDrawing, MarkedLayer } from "../../report/marks.js";
 import { writeReport } from "../../report/write.js";
 import type { Drawing, Passage } from "../../shared/contract/drawing.js";
+import type { ListSection } from "../../shared/contract/list-section.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { toFailure } from "../../shared/errors/errors.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import type { Picture } from "../../shared/stages/chunks.js";
-import type { ItemTally } from "../../shared/stages/items/tally.js";
 import type { Flags } from "../flags/arguments.js";
 import { drawInTerminal } from "./draw.js";
 import type { Channel } from "./terminal.js";
@@ -30,7 +29,7 @@ export interface Subject {
   /** It is missing if the program draws nothing, or if the input is bad or gone. */
   picture?: Picture;
   job?: JobData;
-  items?: ItemTally;
+  list?: ListSection;
   /** Layers to draw over the picture's own. */
   marks?: MarkedLayer[];
   /** What `explain` has found, with the user's own answer if that was given. */
@@ -58,7 +57,7 @@ function draw({ picture, marks, verdict }: Subject, channel: Channel): void {
 }
 
 async function report(
-  { title, verdict, selection, modules, picture, job, items, marks, finding }: Subject,
+  { title, verdict, selection, modules, picture, job, list, marks, finding }: Subject,
   file: string,
 ): Promise<void> {
   const { status, puzzle = "", options = {}, error, warnings = [] } = verdict;
@@ -68,7 +67,7 @@ async function report(
   // A page that explains the cells of a user's own puzzle needs that puzzle's code.
   const module = map?.model ? modules.find(({ program }) => program.name === puzzle) : undefined;
   const data = { title, status, puzzle, options, answer, error: error?.message, warnings, map, job };
-  const sections = { items: items && itemsData(items), finding: finding?.passages };
+  const sections = { list, finding: finding?.passages };
   writeReport(file, { ...data, ...sections }, (warning) => note(warning, "yellow"), module?.file);
   note(`wrote ${file}`);
 }

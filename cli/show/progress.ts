@@ -3,7 +3,7 @@ import { formatBytes, formatDuration } from "../../report/figures.js";
 import type { Outage, Service } from "../../shared/errors/errors.js";
 import { formatCountOf } from "../../shared/wording/counts.js";
 import { printable } from "../../shared/wording/printable.js";
-import { countItems, firstErrorsOf } from "./items.js";
+import { describeItems } from "./batch.js";
 import { openProgressBar } from "./progress-bar.js";
 import { note } from "./terminal.js";
 
@@ -42,17 +42,14 @@ export async function startDisplay(): Promise<Display> {
 }
 
 function detailOf(progress: Progress): string {
-  const { phase, done, size, unit, stats, waitingFor, filesListed, reducing, findingItems, items } = progress;
+  const { phase, done, size, unit, stats, waitingFor, filesListed, reducing } = progress;
   if (waitingFor) return `waiting for ${waitingFor}`;
   const bytes = unit && `${formatBytes(done)} of ${formatBytes(size)}`;
   if (phase === "upload") return `uploading, ${bytes}`;
   if (filesListed !== undefined) return `listing, ${formatCountOf(filesListed, "file", "files")} so far`;
   if (!stats) return "starting";
   if (reducing) return "merging the partial results";
-  if (findingItems) return "finding the items";
-  if (items)
-    return [`${countItems(items)}, ${formatDuration(stats.durationMs)}`, ...firstErrorsOf(items).slice(0, 1)]
-      .map(printable)
-      .join("; ");
+  const [ofStage, ...errors] = describeItems(progress);
+  if (ofStage) return printable([`${ofStage}, ${formatDuration(stats.durationMs)}`, ...errors].join("; "));
   return `${bytes ? `${bytes}, ` : ""}${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
 }

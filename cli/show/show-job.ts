@@ -1,7 +1,7 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
 import type { Backend } from "../../client/backend.js";
-import { fetchInput, fetchItems, fetchTimeline } from "../../client/follow/report-data.js";
+import { fetchInput, fetchTimeline } from "../../client/follow/report-data.js";
 import type { JobData } from "../../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../../report/figures.js";
 import type { Result } from "../../shared/contract/result.js";
@@ -12,37 +12,30 @@ import { select, stagesOf } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import type { Picture } from "../../shared/stages/chunks.js";
-import type { ItemProgress } from "../../shared/stages/items/order.js";
 import type { Flags } from "../flags/arguments.js";
 import type { ProgramChoice } from "../flags/program.js";
 import type { Connection } from "../target.js";
-import { countItems, firstErrorsOf } from "./items.js";
-import { saveOutput } from "./job-output.js";
+import type { Saving } from "./batch.js";
+import { outputOf } from "./batch.js";
 import { note } from "./terminal.js";
 import type { Verdict } from "./verdict.js";
 import { describeAnswer, printVerdict } from "./verdict.js";
 
-/** Where a batch's output is to be saved: in `--out` alone, in a folder of its own even without that, or nowhere. */
-export type Saving = "if asked" | "always" | "never";
-
-/** Saves a batch's output, shows the result, and returns the exit code. */
+/** Saves the job's output if it has one, shows the result, and returns the exit code. */
 export async function showJob(
   connection: Connection,
   result: Result,
   flags: Flags,
   { choice, saving }: { choice: ProgramChoice; saving: Saving },
 ): Promise<number> {
-  const { backend, client, display } = connection;
+  const { backend, display } = connection;
   display.stop();
   const simulated = backend.type !== "stack";
   const selection = selectionOf(result, choice);
-  const items = result.output && (await client.job(result.jobId).status()).progress.items;
-  let verdict: Verdict = result;
+  const output = await outputOf(connection, result, flags, saving);
+  let verdict: Verdict;
   try {
-    const wanted = { hasItems: items !== undefined && saving !== "never", byDefault: saving === "always" };
-    // A job that was refused has no output either, and its own error says more.
-    if (result.output || result.status === "succeeded")
-      verdict = { ...result, ...(await saveOutput(connection, result, flags, wanted)) };
+    verdict = { ...result, ...(await output.save()) };
   } catch (error) {
     const { code, message } = toFailure(error);
     const failure = {
@@ -53,7 +46,7 @@ export async function showJob(
   }
 
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
-  if (!flags.json && items) printItems(result, items, flags, saving);
+  if (!flags.json) for (const line of output.notes) note(line);
   if (!flags.json && exitCode !== EXIT_CODES.badInput) printStats(result, simulated, selection);
   if (!flags.draw && !flags.report) return exitCode;
 
@@ -65,7 +58,7 @@ export async function showJob(
     modules: choice.modules,
     picture: await pictureOfJob(backend, result, selection),
     job: flags.report ? await jobDataOf(backend, result, simulated) : undefined,
-    items: items && flags.report ? await fetchItems(backend, result) : undefined,
+    list: flags.report ? await output.fetchList() : undefined,
   }));
   return picturesExitCode === EXIT_CODES.answered ? exitCode : picturesExitCode;
 }
@@ -80,23 +73,6 @@ function selectionOf(result: Result, { programs }: ProgramChoice): Selection | u
     if (isJobError(error)) return undefined;
     throw error;
   }
-}
-
-function printItems({ jobId, status, output }: Result, items: ItemProgress, flags: Flags, saving: Saving): void {
-  if (status !== "succeeded") note(countItems(items));
-  for (const error of firstErrorsOf(items)) note(`  ${error}`);
-  const isUnsaved = saving === "never" || (saving === "if asked" && !flags.out);
-  if (!isUnsaved || !output || status === "running") return;
-  const command = ["gridfan status", jobId, ...targetIn(flags), "--out DIR"].join(" ");
-  note(`the output is in s3://${output.bucket}/${output.prefix}; to fetch it: ${command}`);
-}
-
-/** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */
-function targetIn(flags: Flags): string[] {
-  return (["stack", "profile", "region", "endpoint", "data-dir"] as const).flatMap((name) => {
-    const value = flags[name];
-    return value ? [`--${name}`, /^[\w./:@-]+$/.test(value) ? value : name.toUpperCase()] : [];
-  });
 }
 
 function printStats({ jobId, stats }: Result, simulated: boolean, selection: Selection | undefined): void {

@@ -2,9 +2,11 @@
 
 import pMap, { pMapIterable } from "p-map";
 import { parseExactly } from "../../shared/contract/exact-json.js";
+import type { ItemFailure } from "../../shared/contract/items.js";
 import type { Result } from "../../shared/contract/result.js";
 import { invalidRequest, JobError } from "../../shared/errors/errors.js";
 import type { ListedObject } from "../../shared/jobs/bucket.js";
+import type { JobRecord } from "../../shared/jobs/job-record.js";
 import { jobKeys, outputKeys } from "../../shared/jobs/keys.js";
 import type { Store } from "../../shared/jobs/store.js";
 import { readStored } from "../../shared/jobs/stored.js";
@@ -14,9 +16,9 @@ import { ManifestSchema } from "../../shared/stages/items/in-bucket/conclude.js"
 import type { AcceptedPart } from "../../shared/stages/items/in-bucket/log.js";
 import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
 import { withOutputDraft } from "../../shared/stages/items/in-folder/draft.js";
-import type { ItemFailure } from "../../shared/stages/items/order.js";
 import { failedLines } from "../../shared/stages/items/tally.js";
 import { quote } from "../../shared/wording/printable.js";
+import type { Status } from "../public-types.js";
 
 const PARTS_FETCHED_AHEAD = 4;
 const FILES_AT_ONCE = 16;
@@ -106,4 +108,9 @@ async function* bytesOf(store: Store, { key, etag, size }: ListedObject): ByteSt
 function lost(key: string): JobError {
   const message = `the output at ${quote(key, 200)} has been removed or changed; run the batch afresh with a new --label`;
   return new JobError({ code: "Expired", message });
+}
+
+/** A running batch that has no count of its items yet is still at its survey. */
+export function activityOfBatch({ result, progress }: JobRecord): Pick<Status, "findingItems"> {
+  return result.output && !progress.items ? { findingItems: true } : {};
 }

@@ -4,8 +4,6 @@ import type { Result } from "../../shared/contract/result.js";
 import { type Attempt, readHistory } from "../../shared/jobs/checkpoints.js";
 import { readRecord } from "../../shared/jobs/job-record.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
-import type { ItemTally } from "../../shared/stages/items/tally.js";
 import type { Backend } from "../backend.js";
 
 /** Fetches a job's input. Returns undefined if it has been overwritten or deleted since. */
@@ -21,10 +19,4 @@ export async function fetchTimeline(
   const store = openStore(backend.bucket(), backend);
   const record = (await readRecord(store, jobId))?.value;
   return record && { startedAt: record.startedAt, attempts: (await readHistory(store, jobId, record)).attempts };
-}
-
-/** Fetches how a batch's items stand, by its output's log. */
-export async function fetchItems(backend: Backend, { jobId }: Result): Promise<ItemTally> {
-  const { tally } = await new OutputLog(openStore(backend.bucket(), backend), jobId).catchUp();
-  return tally;
 }

@@ -8,6 +8,7 @@ import { wholeResult } from "../../shared/jobs/result.js";
 import type { Store } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Status } from "../public-types.js";
+import { activityOfBatch } from "./output.js";
 
 /** A job that was just started or handed over has no owner yet. It counts as stalled only after this long. */
 const HANDOVER_GRACE_MS = 10_000;
@@ -55,12 +56,11 @@ export function statusOf(record: JobRecord, now: number): Status {
 
 /** What a running job is doing, if that is anything but solving chunks. */
 export function activityOf(record: JobRecord): Pick<Status, "waitingFor" | "reducing" | "findingItems"> {
-  const { result, waiting, reducing, progress } = record;
+  const { result, waiting, reducing } = record;
   if (result.status !== "running") return {};
-  const findingItems = result.output !== undefined && progress.items === undefined;
   return {
     ...(waiting && { waitingFor: waiting.service }),
     ...(reducing && { reducing }),
-    ...(findingItems && { findingItems }),
+    ...activityOfBatch(record),
   };
 }

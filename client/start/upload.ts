@@ -1,22 +1,32 @@
 /** Puts an input in the bucket under a key that is named for its content, so nothing is overwritten or sent twice. */
 
 import pMap from "p-map";
+import { factsIn } from "../../shared/aws/programs.js";
 import { sha256 } from "../../shared/contract/digest.js";
+import { stringifyExactly } from "../../shared/contract/exact-json.js";
+import { checkRecord } from "../../shared/contract/partial-result.js";
+import { invalidRequest, messageOf } from "../../shared/errors/errors.js";
 import type { PinnedFile } from "../../shared/jobs/file-list.js";
 import { digestOfListing, fileListJson } from "../../shared/jobs/file-list.js";
 import { dataKeys, INPUTS } from "../../shared/jobs/keys.js";
 import type { JobSettings } from "../../shared/jobs/request.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import type { ProgramFacts } from "../../shared/kinds/catalog.js";
+import { factsOf } from "../../shared/kinds/catalog.js";
+import type { Selection } from "../../shared/kinds/kind.js";
+import type { FileChoice } from "../../shared/reading/choosing/filter.js";
+import type { FileContent } from "../../shared/reading/sources/in-memory.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import type { InputFile } from "../../shared/reading/sources/input-file.js";
 import { inNameOrder, totalSize } from "../../shared/reading/sources/input-file.js";
 import type { LocalInput } from "../../shared/reading/sources/local-files.js";
+import { withLocalInput } from "../../shared/reading/sources/local-input.js";
+import { quote } from "../../shared/wording/printable.js";
 import type { CallContext } from "../backend.js";
+import { checkModule } from "./check-module.js";
+import { deployedEnvironmentOf } from "./deployed-environment.js";
 import type { Destination, Uploaded } from "./upload-object.js";
 import { hasRoomFor, uploadObject } from "./upload-object.js";
-
-export type { Uploaded };
 
 /** A name is cut to this length to leave room in its key. An ASCII name on a disk is never as long. */
 const MAX_NAME_BYTES = 480;
@@ -24,6 +34,50 @@ const SMALL_FILE_BYTES = 2 ** 20;
 const SMALL_FILES_AT_ONCE = 16;
 /** Each takes up to 40 MB of memory. While one is hashed, the others keep the link busy. */
 const LARGE_FILES_AT_ONCE = 4;
+
+/** An input that is on this machine, and must be uploaded. */
+export type InputHere = FileContent | { paths: readonly string[] } | { list: readonly unknown[] };
+
+export function isContent(input: unknown): input is FileContent {
+  return typeof input === "string" || input instanceof Uint8Array;
+}
+
+/** `selection` is missing if the program is only deployed. The warnings are what the client has noticed on the way. */
+export async function uploadInput(
+  context: CallContext,
+  input: InputHere,
+  {
+    request,
+    selection,
+    choice,
+  }: { request: JobSettings & { puzzle: string }; selection?: Selection; choice: FileChoice },
+): Promise<Uploaded & { warnings: string[] }> {
+  const { puzzle: name } = request;
+  const facts = selection ? factsOf(selection.program) : factsIn(await deployedEnvironmentOf(context), name);
+
+  async function upload({ files, folderName, warnings }: LocalInput): Promise<Uploaded & { warnings: string[] }> {
+    selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
+    const aboutModule = await checkModule(context, name, files);
+    if (folderName === undefined && !facts.writesOutput) {
+      // A single file is uploaded without a file list, which is where a folder's warnings are kept.
+      return { ...(await uploadFile(context, files[0], request)), warnings: [...aboutModule, ...warnings] };
+    }
+    // A batch's single file is uploaded as a folder of one. So no upload's event can start the batch a second time.
+    const folder = { files, folderName: folderName ?? files[0].name, warnings };
+    return { ...(await uploadFolder(context, folder, facts)), warnings: aboutModule };
+  }
+
+  if (isContent(input)) return upload({ files: filesInMemory({ "input.txt": input }), warnings: [] });
+  if ("paths" in input) {
+    const loadWhole = selection?.kind.loadsWholeInput ?? false;
+    return withLocalInput(input.paths, { ...choice, loadWhole, signal: context.signal }, upload);
+  }
+  if (facts.takesList)
+    return upload({ files: filesInMemory({ "items.jsonl": jsonLinesOf(input.list) }), warnings: [] });
+  throw invalidRequest(
+    `an array is the input of a batch with split: "jsonl" and no header, skip or encoding, and ${quote(name)} is none`,
+  );
+}
 
 /**
  * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
@@ -72,7 +126,10 @@ export async function uploadFolder(
   );
 
   const listing = { files: inNameOrder([...small, ...large]), warnings };
-  const key = dataKeys.folder(digestOfListing(listing, facts), shortened(folderName));
+  const key = dataKeys.folder(
+    digestOfListing(listing, { isHarmlessToRepeat: !facts.writesOutput }),
+    shortened(folderName),
+  );
   // A batch's list may be there with other warnings. Replacing it would give it a new ETag, and so make a new job.
   const existing = facts.writesOutput && (await context.store.head(key));
   if (existing && !existing.isArchived) return { key, etag: existing.etag };
@@ -95,4 +152,16 @@ function shortened(name: string): string {
   const characters = [...name];
   while (Buffer.byteLength(characters.join("")) > MAX_NAME_BYTES) characters.shift();
   return characters.join("");
+}
+
+function jsonLinesOf(values: readonly unknown[]): Uint8Array {
+  const lines = Array.from(values, (value, index) => {
+    try {
+      checkRecord(value);
+    } catch (error) {
+      throw invalidRequest(`the array's element ${index} cannot be an item: ${messageOf(error)}`);
+    }
+    return Buffer.from(`${stringifyExactly(value)}\n`);
+  });
+  return Buffer.concat(lines);
 }

@@ -32,7 +32,7 @@ import { OUTAGE_LIMIT_MS } from "../../shared/jobs/retry.js";
 import type { Identified, Job } from "./admit/identify.js";
 import { identify, resolvesTo, resultWithoutJob } from "./admit/identify.js";
 import { identifyOnce } from "./admit/list-once.js";
-import { batchServedBefore, failUnowned, supersede, tendJobsOfUpload } from "./admit/supersede.js";
+import { failUnowned, servedBefore, supersede, tendJobsOfUpload } from "./admit/supersede.js";
 import type { Trigger } from "./admit/triggers.js";
 import { handoverOf } from "./admit/triggers.js";
 import type { Invocation } from "./invocation.js";
@@ -42,6 +42,7 @@ import { handOver } from "./own/hand-over.js";
 import type { Lease } from "./own/lease.js";
 import { publish } from "./own/publish.js";
 import { takeShift } from "./shift/shift.js";
+import { effectsOf } from "./stages/effects.js";
 
 type State =
   | { name: "identify"; trigger: Trigger }
@@ -95,9 +96,10 @@ async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"ident
     const ended = await supersede(invocation, jobId);
     // An outage may have had the request handed over before its job was stored. It then still has to be served.
     if (!ended) return { name: "identify", trigger: { ...trigger, jobId: undefined } };
-    // A batch is not started again unasked, since that would call each of its items a second time.
-    const owesResult = trigger.caller === "event" && publishedKeyOf(trigger.request.key) !== undefined && !ended.output;
-    if (owesResult) return { name: "identify", trigger: asFreshUploadEvent(trigger, identified) };
+    const owesResult = trigger.caller === "event" && publishedKeyOf(trigger.request.key) !== undefined;
+    if (owesResult && effectsOf(ended).isHarmlessToRepeat) {
+      return { name: "identify", trigger: asFreshUploadEvent(trigger, identified) };
+    }
     return { name: "done", result: ended };
   }
   if (uploadedEtag) await tendJobsOfUpload(invocation, { ...result.input, etag: uploadedEtag }, result.jobId);
@@ -115,8 +117,9 @@ async function afterFinding(invocation: Invocation, trigger: Trigger, job: Job):
   if (onlyJobId !== undefined && onlyJobId !== job.id) {
     throw new JobError({ code: "OtherJob", message: `the request means job ${job.id}, and not job ${onlyJobId}` });
   }
-  const isUploadOfBatch = job.initialResult.output && jobId === undefined && typeof restart === "object";
-  const served = isUploadOfBatch && (await batchServedBefore(invocation, job, restart.ifEndedBefore));
+  const isUpload = jobId === undefined && typeof restart === "object";
+  const mustRunOnce = isUpload && !effectsOf(job.initialResult).isHarmlessToRepeat;
+  const served = mustRunOnce && (await servedBefore(invocation, job, restart.ifEndedBefore));
   if (served) return { name: "done", result: served };
   return { name: "claim", trigger: { ...trigger, jobId: job.id, uploadedEtag: undefined }, job };
 }
@@ -151,7 +154,7 @@ async function onWork(invocation: Invocation, { trigger, job, lease }: StateName
 
 async function onPublish(invocation: Invocation, { trigger, job, result }: StateNamed<"publish">): Promise<State> {
   const decision = decideAfterEnding(trigger, result.error);
-  // Only one object is looked at again. A prefix would take another listing, and its result has no place to be wrong in.
+  // Only one object is looked at again. A prefix would take another listing, and has no published result that could be stale.
   const mayBeBack = decision === "run again if the input is back" && job.listing === undefined;
   if (mayBeBack && (await resolvesTo(invocation, trigger.request, job))) {
     return { name: "claim", trigger: asRerun(trigger), job };

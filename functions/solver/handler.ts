@@ -3,13 +3,12 @@ import { ConnectionPool } from "../../shared/aws/connection-pool.js";
 import { readSolverSettings } from "../../shared/aws/deployment.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
-import type { SolverReply } from "../../shared/jobs/solver-messages.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
-import type { ItemsReply } from "../../shared/stages/items/in-bucket/messages.js";
 import { adviseSolver } from "../advice.js";
 import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
 import { createSolver } from "./solver.js";
+import type { StageReply } from "./stages/attempt.js";
 
 // Items that run at once may each stream a file, and past its 50 sockets the SDK would queue them in silence.
 const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
@@ -26,7 +25,7 @@ const solve = createSolver({
   filesAtOnce,
 });
 
-export async function handler(event: unknown, context: Context): Promise<SolverReply | ItemsReply> {
+export async function handler(event: unknown, context: Context): Promise<StageReply> {
   try {
     const reply = await solve(event, context.getRemainingTimeInMillis());
     // A promise that the user's code has left rejected must end this attempt, and not the next one or none at all.

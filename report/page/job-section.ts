@@ -106,14 +106,14 @@ function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
   );
 }
 
-/** A batch's items come after its survey, whose units are not theirs. */
+/** Each stage has units of its own. The first stage has no name. */
 function inTimelineOrder(a: Attempt, b: Attempt): number {
-  const byStage = Number(a.stage === "items") - Number(b.stage === "items");
+  const byStage = (a.stage ?? "").localeCompare(b.stage ?? "");
   return byStage || a.start - b.start || b.end - a.end || a.startedAt - b.startedAt;
 }
 
 function rowOf(attempt: Attempt): string {
-  return attempt.stage === "items" ? `items at ${chunkName(attempt)}` : chunkName(attempt);
+  return attempt.stage ? `${attempt.stage} at ${chunkName(attempt)}` : chunkName(attempt);
 }
 
 function table({ attempts, startedAt }: JobData): HTMLElement {

@@ -3,12 +3,12 @@ import { formatCount } from "../../shared/wording/counts.js";
 import type { ReportData } from "../data.js";
 import { el, figures } from "./dom.js";
 import { findingSection } from "./finding-section.js";
-import { itemsSection } from "./items-section.js";
 import { jobSection } from "./job-section.js";
+import { listSection } from "./list-section.js";
 import { mapSection } from "./map-section.js";
 
 async function showReport(data: ReportData): Promise<void> {
-  const { title, status, puzzle, options, answer, omittedEntries, error, warnings, finding, map, job, items } = data;
+  const { title, status, puzzle, options, answer, omittedEntries, error, warnings, finding, map, job, list } = data;
   const facts = [
     puzzle,
     ...(map ? [`${formatCount(map.width)} × ${formatCount(map.height)}`] : []),
@@ -30,7 +30,7 @@ async function showReport(data: ReportData): Promise<void> {
     ...warnings.map((warning) => el("p", { class: "quiet" }, `Warning: ${warning}`)),
     ...(finding ? [findingSection(finding)] : []),
     ...(map ? [await mapSection(map, data)] : []),
-    ...(items ? [itemsSection(items)] : []),
+    ...(list ? [listSection(list)] : []),
     ...(job ? [jobSection(job)] : []),
   ];
   document.querySelector("main")?.replaceChildren(...parts);

@@ -5,14 +5,18 @@
 
 import type { Program } from "../contract/program.js";
 import { factsOf, type ProgramFacts } from "../kinds/catalog.js";
+import { MAX_TIMEOUT_SECONDS } from "../limits.js";
 
 const BATCHES = "GRIDFAN_BATCHES";
 const SOURCES = "GRIDFAN_SOURCES";
 
+/** An orchestrator with this many times a solver's timeout can let an attempt at items use all of its time. */
+const ROOM_FOR_ITEMS = 3;
+
 type Environment = Readonly<Record<string, string>>;
 
 /** It is empty if none of the programs is a batch. */
-export function batchesEnvironment(programs: readonly Program[]): Record<string, string> {
+export function factsEnvironment(programs: readonly Program[]): Record<string, string> {
   const batches = programs
     .map((program) => [program.name, factsOf(program)] as const)
     .filter(([, facts]) => facts.writesOutput);
@@ -21,6 +25,12 @@ export function batchesEnvironment(programs: readonly Program[]): Record<string,
 
 export function factsIn(environment: Environment, name: string): ProgramFacts {
   return new Map<string, ProgramFacts>(JSON.parse(environment[BATCHES] ?? "[]")).get(name) ?? factsOf(undefined);
+}
+
+/** An item is promised most of a solver's time, which it can have only if the orchestrator outlasts the solver. */
+export function orchestratorTimeoutFor(programs: readonly Program[], solverSeconds: number): number {
+  const hasItems = programs.some((program) => factsOf(program).writesOutput);
+  return hasItems ? Math.min(MAX_TIMEOUT_SECONDS, ROOM_FOR_ITEMS * solverSeconds) : solverSeconds;
 }
 
 /** `sources` has the name of each module's program, and the digest of its source. */

@@ -27,8 +27,10 @@ const AttemptSchema = v.object({
   kind: v.picklist(["first", "retry", "duplicate", "self"]),
   /** It is "unused" if another attempt solved the chunk first, or if it was still running when the shift ended. */
   outcome: v.picklist(["ok", "failed", "timeout", "throttled", "unused"]),
-  /** True if it used up the solver's time or memory, or an item ended it. Later shifts read this to split the chunk as this one did. */
+  /** True if it used up the solver's time or memory, or an item ended it. Later shifts go on from there. */
   overrun: v.optional(v.boolean()),
+  /** How many items it could start, if it was searching for one that ends its solver. */
+  mostItems: v.optional(v.number()),
   /** True if it failed in an outage before any solver ran, and so cost nothing. */
   refused: v.optional(v.boolean()),
   fetched: v.optional(FetchedSchema),

@@ -29,11 +29,14 @@ export function fileListJson({ files, warnings }: PinnedList): string {
 }
 
 /**
- * A prefix or a folder has no ETag, so this stands in for one. For a batch it ignores what was left out. Otherwise its
- * own output folder, or a stray `.DS_Store`, would make a rerun a new job that calls every item again.
+ * A prefix or a folder has no ETag, so this stands in for one. If the job has side effects, it ignores what was left out.
+ * Otherwise the job's own output folder, or a stray `.DS_Store`, would make a rerun a new job that repeats them all.
  */
-export function digestOfListing({ files, warnings }: PinnedList, { writesOutput }: { writesOutput: boolean }): string {
-  const listing = { files, warnings: writesOutput ? [] : warnings };
+export function digestOfListing(
+  { files, warnings }: PinnedList,
+  { isHarmlessToRepeat }: { isHarmlessToRepeat: boolean },
+): string {
+  const listing = { files, warnings: isHarmlessToRepeat ? warnings : [] };
   return sha256(fileListJson(listing)).slice(0, 32);
 }
 

@@ -45,7 +45,7 @@ export const SolverReplySchema = v.union([
   v.object({
     solved: SolvedSchema,
     /** True if this was the first invocation of the solver's process. */
-    cold: v.boolean(),
+    cold: v.optional(v.boolean()),
     fetched: v.optional(FetchedSchema),
     /** True if the chunk held no work. */
     idle: v.optional(v.boolean()),

@@ -1,6 +1,6 @@
 /** The kinds of job. A new kind is a folder beside this file, an entry in `KINDS`, and a case in `AnswerOfProgram`. */
 
-import type { BatchAnswer } from "../stages/items/order.js";
+import type { BatchAnswer } from "../contract/items.js";
 import { batchKind } from "./batch/kind.js";
 import type { Kind } from "./kind.js";
 import { puzzleKind } from "./puzzle/kind.js";

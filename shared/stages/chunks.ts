@@ -9,7 +9,7 @@ import type { Chunk, Plan } from "../contract/chunks.js";
 import type { Drawing } from "../contract/drawing.js";
 import type { InputFile } from "../reading/sources/input-file.js";
 import type { Span } from "../reading/sources/joined-files.js";
-import type { StageInput } from "./stage.js";
+import type { StageInput } from "./stage-input.js";
 
 export interface ChunkStage {
   readonly sort: "chunks";

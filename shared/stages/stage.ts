@@ -9,23 +9,15 @@
  * that it is handed, and never learns whether they lie in S3, on a disk or in memory.
  */
 
-import type { InputFile } from "../reading/sources/input-file.js";
+import type { BatchAnswer } from "../contract/items.js";
 import type { ChunkStage, Parts, Workload } from "./chunks.js";
-import type { BatchAnswer } from "./items/order.js";
 import type { ItemPlan, ItemStage } from "./items/stage.js";
+import type { StageInput } from "./stage-input.js";
 
 export type Stage = ChunkStage | ItemStage;
 
 /** Every job begins with chunks, since they are how an input gets read. */
 export type Stages = readonly [ChunkStage, ...Stage[]];
-
-export interface StageInput {
-  files: readonly InputFile[];
-  /** What the stage before this one has made. */
-  earlier?: unknown;
-  /** Adds to the job's warnings. */
-  warn(warnings: readonly string[]): void;
-}
 
 /** All that differs between the pipeline, the threads of `gridfan solve` and `checkCuts`. It has a method for each sort of stage. */
 export interface Executor extends Pick<StageInput, "files" | "warn"> {

@@ -4,6 +4,7 @@
  *     bad        throws an InputError      garbled   is no JSON                hang    waits until its time is up
  *     flaky      throws at its first call  hog       uses up the memory        loop    never returns
  *     stubborn   throws at its first three calls                               crash   ends its solver
+ *     unlucky    ends its solver at its first call
  */
 import { gzipSync } from "node:zlib";
 import { sleep } from "../../shared/clock.js";
@@ -12,7 +13,7 @@ import { InputError } from "../../shared/errors/errors.js";
 export const CALLS_THAT_THROW = { flaky: 1, stubborn: 3 };
 
 /** The items of an input. One in five gives no record. */
-export const itemsIn = ({ value, size, ms, flaws = {}, writes, computeMs, streamsAt }) =>
+export const itemsIn = ({ value, size, ms, flaws = {}, writes, computeMs, streamsAt, padFirst }) =>
   Array.from({ length: size }, (_, unit) => ({
     name: `${value}-${unit}`,
     ms,
@@ -20,6 +21,7 @@ export const itemsIn = ({ value, size, ms, flaws = {}, writes, computeMs, stream
     writes,
     computeMs,
     streams: unit === streamsAt || undefined,
+    pad: unit === 0 && padFirst ? "x".repeat(padFirst) : undefined,
     hasRecord: (value + unit) % 5 > 0,
   }));
 
@@ -56,11 +58,12 @@ export function batchAt(world, code) {
     world.emit("item", { name, id, shift, process });
 
     if (flaw === "bad") throw new InputError("bad on purpose");
-    if (flaw === "hog" || flaw === "crash") {
+    if (flaw === "hog" || flaw === "crash" || (flaw === "unlucky" && calls === 1)) {
       process.hasDiedOfCode = true;
       world.timeline.at(process.time + 50, () => process.kill(flaw === "hog" ? "Runtime.OutOfMemory" : undefined));
+      process.compute(Infinity);
     }
-    if (/^(hog|crash|loop)$/.test(flaw)) process.compute(Infinity);
+    if (flaw === "loop") process.compute(Infinity);
     if (ms > 0 || flaw === "hang") await sleep(process.clock, flaw === "hang" ? Infinity : ms, signal);
     signal.throwIfAborted();
     if (calls <= CALLS_THAT_THROW[flaw]) throw new Error("the service is busy");

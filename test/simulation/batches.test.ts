@@ -97,6 +97,37 @@ test("an item that loops is given up on even if each of its timeouts ends a shif
   expect([world.violations, progress.items.done, progress.items.failed]).toEqual([[], 2, 1]);
 });
 
+test("one crash costs a few invocations, even if a long first line hides how many items there are", async () => {
+  const input = items(201, 0, { padFirst: 70_000, flaws: { 0: "unlucky" } });
+  const { answer, stats, calls } = await simulate({ actions: [upload(input)] });
+  expect([answer.items, calls.length]).toEqual([201, 202]);
+  expect(stats.invocations).toBeLessThanOrEqual(12);
+});
+
+test.each([
+  ["crash", 0],
+  ["crash", 61_803],
+  ["hog", 99_999],
+  ["loop", 31_415],
+])("the search for a %s at line %i of 100,000 reads a gzip file at most 40 times", async (flaw, unit) => {
+  const input = items(100_000, 0, { gzip: true, flaws: { [unit]: flaw } });
+  // The checkers would take minutes over so many items.
+  const { world, progress } = await simulate({ concurrency: 4, checkers: [], actions: [upload(input)] });
+  expect([progress.items.done, progress.items.failed]).toEqual([99_999, 1]);
+  // Each solver reads the file once.
+  expect(world.lambda.invocations.filter(({ role }) => role === "solver").length).toBeLessThanOrEqual(40);
+});
+
+test("a rerun of 900 failed items makes a part for each solver, and not for each item", async () => {
+  const { world, answer, parts } = await simulate({
+    concurrency: 4,
+    batch: { retries: 0 },
+    actions: [upload(items(900, 0, { flaws: flawsOf("flaky", upTo(900)) })), { kind: "invoke", key: KEY, at: 60_000 }],
+  });
+  expect([world.violations, answer, parts.length]).toEqual([[], { items: 900, records: 720, files: 0 }, 4]);
+  expect(keysUnder(world, "").length).toBeLessThanOrEqual(200);
+});
+
 test("a run stops at 1,000 new failures, and the next takes the unstarted items first", async () => {
   const input = items(1600, 0, { flaws: flawsOf("flaky", upTo(1600)) });
   const { calls, job, status } = await simulate({

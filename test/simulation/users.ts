@@ -1,7 +1,7 @@
 /** What people and their programs do. Each action is a process of its own. */
 import { createClient } from "../../client/client.js";
 import { uploadFolder } from "../../client/start/upload.js";
-import { batchesEnvironment } from "../../shared/aws/programs.js";
+import { factsEnvironment } from "../../shared/aws/programs.js";
 import { sleep, TIMED_OUT, within } from "../../shared/clock.js";
 import { toMetadata } from "../../shared/jobs/request.js";
 import { openStore } from "../../shared/jobs/store.js";
@@ -14,7 +14,7 @@ function backendFor(world, process) {
   return {
     bucket: (name) => bucketFor(world, process, name),
     invokeOrchestrator: (call) => invoke({ ...call, name: "orchestrator" }),
-    readEnvironment: async () => batchesEnvironment(deployedAt(world, 1).programs),
+    readEnvironment: async () => factsEnvironment(deployedAt(world, 1).programs),
     clock: process.clock,
     random: world.random,
     type: "stack",

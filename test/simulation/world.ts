@@ -65,7 +65,7 @@ export class World extends EventEmitter {
         () => this.count("a gzip file"),
         () => withStreamsInStep(() => timeline.run(MOST_MS, plan.mostSteps ?? MOST_STEPS)),
       );
-    for (const checker of CHECKERS) checker(this);
+    for (const checker of plan.checkers ?? CHECKERS) checker(this);
     const owner = this.spawn("user");
     for (const file of plan.files ?? []) ACTIONS.upload(this, owner, file);
     for (const step of plan.actions) this.actions.push(this.#begin({ at: 0, ...step }));

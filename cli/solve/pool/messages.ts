@@ -4,9 +4,7 @@ import type { Options } from "../../../shared/contract/program.js";
 import type { Failure } from "../../../shared/errors/errors.js";
 import type { Bundle } from "../../../shared/modules/bundle.js";
 import type { SharedFile } from "../../../shared/reading/sources/input-file.js";
-import type { FileOutcome } from "../../../shared/stages/items/stage.js";
-import type { ChunkTask, ItemTask } from "../stages/solver.js";
-import type { StagedFile } from "../stages/staged-output.js";
+import type { Task } from "../stages/task.js";
 
 export interface ThreadSetup {
   name: string;
@@ -17,11 +15,10 @@ export interface ThreadSetup {
 }
 
 export type ToThread =
-  | { solveChunk: ChunkTask<SharedFile> }
-  | { workOn: ItemTask<SharedFile> }
-  /** The answer to the oldest `placeFile` that has none yet. */
-  | { placed: FileOutcome | Failure }
+  | { task: Task; files: SharedFile[] }
+  /** The answer to the oldest question that has none yet. */
+  | { answer: string | Failure }
   | { end: true };
 
 export type FromThread =
-  { ready: true } | { read: number } | { placeFile: StagedFile } | { result: unknown } | { failure: Failure };
+  { ready: true } | { read: number } | { question: unknown } | { result: unknown } | { failure: Failure };

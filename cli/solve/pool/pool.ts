@@ -11,7 +11,7 @@ import { JobError } from "../../../shared/errors/errors.js";
 import type { UserModule } from "../../../shared/modules/load.js";
 import { afterStrayRejections, failedOutsideSteps } from "../../../shared/modules/supervise.js";
 import { interruption } from "../../interruption.js";
-import type { Solver } from "../stages/solver.js";
+import type { Solver } from "../stages/task.js";
 import type { ThreadSetup } from "./messages.js";
 import { Thread } from "./thread.js";
 

@@ -6,13 +6,11 @@ import { BUILT_IN_PUZZLES } from "../../../shared/kinds/built-in.js";
 import { findProgram, select, stagesOf } from "../../../shared/kinds/catalog.js";
 import { loadModules } from "../../../shared/modules/load.js";
 import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
-import type { InputFile, SharedFile } from "../../../shared/reading/sources/input-file.js";
 import { openShared } from "../../../shared/reading/sources/shared-file.js";
 import type { ChunkSolver, ChunkStage } from "../../../shared/stages/chunks.js";
-import type { FileOutcome } from "../../../shared/stages/items/stage.js";
 import { write } from "../../show/terminal.js";
-import { type Solver, solverInThisThread } from "../stages/solver.js";
-import type { StagedFile } from "../stages/staged-output.js";
+import { solverInThisThread } from "../stages/solver.js";
+import type { Solver } from "../stages/task.js";
 import type { FromThread, ThreadSetup, ToThread } from "./messages.js";
 
 /** The main thread hears of the bytes that are read in steps of this size, so that it seldom has to wake. */
@@ -22,7 +20,7 @@ const LINGER_MS = 500;
 
 const port = parentPort as MessagePort;
 const send = (message: FromThread): void => port.postMessage(message);
-const awaitingPlace: ((answer: FileOutcome | Failure) => void)[] = [];
+const awaitingAnswer: ((answer: string | Failure) => void)[] = [];
 let unreportedBytes = 0;
 let isAtWork = false;
 
@@ -41,9 +39,8 @@ async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Pro
 }
 
 function onMessage(solver: Solver, message: ToThread): void {
-  if ("solveChunk" in message) void reply(() => solver.solveChunk(opened(message.solveChunk), onRead));
-  else if ("workOn" in message) void reply(() => solver.workOn(opened(message.workOn), placeFile));
-  else if ("placed" in message) awaitingPlace.shift()?.(message.placed);
+  if ("task" in message) void reply(() => solver.run(message.task, message.files.map(openShared), { onRead, ask }));
+  else if ("answer" in message) awaitingAnswer.shift()?.(message.answer);
   else end();
 }
 
@@ -51,10 +48,6 @@ function end(): void {
   port.close();
   // The timer fires only if the user's code keeps the thread alive. Its listeners for "exit" then still get their turn.
   setTimeout(() => process.exit(), LINGER_MS).unref();
-}
-
-function opened<Task extends { files: SharedFile[] }>(task: Task): Omit<Task, "files"> & { files: InputFile[] } {
-  return { ...task, files: task.files.map(openShared) };
 }
 
 async function reply(work: () => Promise<unknown>): Promise<void> {
@@ -79,7 +72,7 @@ function endTask(outcome: FromThread): void {
 
 /** During a task the port does not keep the thread alive, so a promise that never settles shows as `beforeExit`. */
 function holdPortIfNeeded(): void {
-  if (isAtWork && awaitingPlace.length === 0) port.unref();
+  if (isAtWork && awaitingAnswer.length === 0) port.unref();
   else port.ref();
 }
 
@@ -90,11 +83,11 @@ function onRead(bytes: number): void {
   unreportedBytes = 0;
 }
 
-async function placeFile(file: StagedFile): Promise<FileOutcome> {
-  const answer = await new Promise<FileOutcome | Failure>((resolve) => {
-    awaitingPlace.push(resolve);
+async function ask(question: unknown): Promise<string> {
+  const answer = await new Promise<string | Failure>((resolve) => {
+    awaitingAnswer.push(resolve);
     holdPortIfNeeded();
-    send({ placeFile: file });
+    send({ question });
   });
   holdPortIfNeeded();
   if (typeof answer !== "string") throw toError(answer);

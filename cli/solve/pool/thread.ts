@@ -4,10 +4,9 @@ import type { Worker } from "node:worker_threads";
 import { distPath } from "../../../shared/dist-path.js";
 import { JobError, systemCode, toError, toFailure } from "../../../shared/errors/errors.js";
 import { exitedEarly } from "../../../shared/modules/supervise.js";
+import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import { shareFile } from "../../../shared/reading/sources/input-file.js";
-import type { NotedReport } from "../../../shared/stages/items/stage.js";
-import type { ChunkTask, ItemTask, Solver } from "../stages/solver.js";
-import type { PlaceFile, StagedFile } from "../stages/staged-output.js";
+import type { Solver, Task, TaskListener } from "../stages/task.js";
 import type { FromThread, ThreadSetup, ToThread } from "./messages.js";
 
 export interface ThreadListener {
@@ -19,11 +18,9 @@ export interface ThreadListener {
   explain(error: unknown): JobError;
 }
 
-interface Call {
+interface Call extends TaskListener {
   resolve(result: unknown): void;
   reject(error: unknown): void;
-  onRead?(bytes: number): void;
-  placeFile?: PlaceFile;
 }
 
 export class Thread implements Solver {
@@ -43,12 +40,12 @@ export class Thread implements Solver {
       .on("exit", (status) => this.#onEnd(exitedEarly(status)));
   }
 
-  solveChunk(task: ChunkTask, onRead: Call["onRead"]): Promise<string> {
-    return this.#ask({ solveChunk: { ...task, files: task.files.map(shareFile) } }, { onRead }) as Promise<string>;
-  }
-
-  workOn(task: ItemTask, placeFile: Call["placeFile"]): Promise<NotedReport> {
-    return this.#ask({ workOn: { ...task, files: task.files.map(shareFile) } }, { placeFile }) as Promise<NotedReport>;
+  run(task: Task, files: InputFile[], listener: TaskListener): Promise<unknown> {
+    this.#worker.ref();
+    return new Promise((resolve, reject) => {
+      this.#call = { resolve, reject, ...listener };
+      this.#send({ task, files: files.map(shareFile) });
+    });
   }
 
   /** Lets the thread finish what the user's code has left running, as that code could in the main thread. */
@@ -67,14 +64,6 @@ export class Thread implements Solver {
     await this.#worker.terminate();
   }
 
-  #ask(message: ToThread, callbacks: Pick<Call, "onRead" | "placeFile">): Promise<unknown> {
-    this.#worker.ref();
-    return new Promise((resolve, reject) => {
-      this.#call = { resolve, reject, ...callbacks };
-      this.#send(message);
-    });
-  }
-
   #send(message: ToThread): void {
     this.#worker.postMessage(message);
   }
@@ -82,7 +71,7 @@ export class Thread implements Solver {
   #onMessage(message: FromThread): void {
     if (this.state === "gone") return;
     if ("read" in message) this.#call?.onRead?.(message.read);
-    else if ("placeFile" in message) void this.#place(message.placeFile);
+    else if ("question" in message) void this.#answer(message.question);
     else if ("result" in message) this.#becomeIdle()?.resolve(message.result);
     else if ("failure" in message) this.#becomeIdle()?.reject(toError(message.failure));
     else {
@@ -101,9 +90,9 @@ export class Thread implements Solver {
     return call;
   }
 
-  async #place(file: StagedFile): Promise<void> {
-    const placed = await this.#call?.placeFile?.(file).catch(toFailure);
-    if (placed) this.#send({ placed });
+  async #answer(question: unknown): Promise<void> {
+    const answer = await this.#call?.ask?.(question).catch(toFailure);
+    if (answer) this.#send({ answer });
   }
 
   #onError(error: unknown): void {

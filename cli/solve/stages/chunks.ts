@@ -8,8 +8,8 @@
 import { formatBytes } from "../../../report/figures.js";
 import { type Chunk, sizeOf } from "../../../shared/contract/chunks.js";
 import type { ChunkStage, Workload } from "../../../shared/stages/chunks.js";
-import type { JobAtWork } from "../solve-job.js";
-import type { ChunkTask } from "./solver.js";
+import type { JobAtWork } from "./local-job.js";
+import type { Solver } from "./task.js";
 
 /** A chunk costs a thread far less than it does a Lambda function, and small ones keep all threads busy to the end. */
 const CHUNKS_PER_PLANNED_CHUNK = 4;
@@ -35,9 +35,11 @@ export async function* partsInOrder(
   const counts = { asked: 0, unsolved: 0, waitingCharacters: 0, doneUnits: 0 };
   let failure: { error: unknown } | undefined;
 
-  function taskOf(chunk: Chunk): ChunkTask {
+  async function solveOn(solver: Solver, chunk: Chunk, onRead: (bytes: number) => void): Promise<string> {
     const spans = selection.kind.loadsWholeInput ? [] : workload.spansOf(chunk);
-    return { stage, chunk, files: spans.map(({ file }) => file), startInFirstFile: spans[0]?.start ?? 0 };
+    const files = spans.map(({ file }) => file);
+    const task = { sort: "chunks", stage, chunk, startInFirstFile: spans[0]?.start ?? 0 } as const;
+    return (await solver.run(task, files, { onRead })) as string;
   }
 
   function solve(chunk: Chunk): Promise<string> {
@@ -51,7 +53,7 @@ export async function* partsInOrder(
     return pool.run(async (solver) => {
       // Chunks start in their order, so this one lies after any that has failed.
       if (failure) throw failure.error;
-      const json = await solver.solveChunk(taskOf(chunk), advance).catch((error) => {
+      const json = await solveOn(solver, chunk, advance).catch((error) => {
         failure ??= { error };
         throw error;
       });

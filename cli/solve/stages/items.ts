@@ -8,14 +8,16 @@ import { tellOfIncompleteInput } from "../../../shared/reading/choosing/outputs.
 import type { OutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { withOutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/folder.js";
-import type { ItemSolvers } from "../../../shared/stages/items/in-process.js";
+import type { ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
 import { workThroughItems } from "../../../shared/stages/items/in-process.js";
+import type { Delivery } from "../../../shared/stages/items/order.js";
 import type { FileOrigin, ItemPlan } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
 import type { ItemTally } from "../../../shared/stages/items/tally.js";
-import { countItems } from "../../show/items.js";
-import type { JobAtWork } from "../solve-job.js";
+import { countItems } from "../../../shared/stages/items/wording.js";
+import type { JobAtWork } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
+import type { Solver } from "./task.js";
 
 /** Slices grow with the stage's age. A short one shares work out soon, and a long one seldom waits for its last items. */
 const SLICE = { leastMs: 50, shareOfAge: 1 / 4, mostMs: 10_000 };
@@ -59,15 +61,18 @@ export async function solveItems(
 function solversFor({ files, pool, progress }: JobAtWork, plan: ItemPlan, draft: OutputDraft): ItemSolvers {
   const { staging } = draft;
   const placeFile = placeInto(draft);
+  const workingOn =
+    (solver: Solver): WorkOnOrder =>
+    async (order, indexes) => {
+      const itsFiles = indexes.map((index) => files[index]);
+      return (await solver.run({ sort: "items", stage: "items", order, staging }, itsFiles, {
+        ask: placeFile,
+      })) as Delivery;
+    };
   const startedAt = Date.now();
   return {
     concurrency: pool.concurrency,
-    run: (work) =>
-      pool.run((solver) =>
-        work((order, indexes) =>
-          solver.workOn({ order, files: indexes.map((index) => files[index]), staging }, placeFile),
-        ),
-      ),
+    run: (work) => pool.run((solver) => work(workingOn(solver))),
     sliceMs: () => Math.min(SLICE.mostMs, Math.max(SLICE.leastMs, (Date.now() - startedAt) * SLICE.shareOfAge)),
     onProgress: (tally) => progress.update(tally.settledUnits / plan.size, () => countItems(tally.progress)),
   };

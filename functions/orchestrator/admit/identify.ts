@@ -7,15 +7,7 @@ import { invalidRequest, isJobError, JobError, toFailure } from "../../../shared
 import type { Head } from "../../../shared/jobs/bucket.js";
 import type { PinnedList } from "../../../shared/jobs/file-list.js";
 import { digestOfListing, readPinnedListing } from "../../../shared/jobs/file-list.js";
-import {
-  firstFolder,
-  INPUTS,
-  isFolderKey,
-  jobIdOf,
-  jobIdPrefix,
-  outputKeys,
-  publishedKeyOf,
-} from "../../../shared/jobs/keys.js";
+import { firstFolder, INPUTS, isFolderKey, jobIdOf, jobIdPrefix, publishedKeyOf } from "../../../shared/jobs/keys.js";
 import type { JobRequest, JobSettings } from "../../../shared/jobs/request.js";
 import { fromMetadata, parseRequest } from "../../../shared/jobs/request.js";
 import { NO_JOB, newResult } from "../../../shared/jobs/result.js";
@@ -23,7 +15,7 @@ import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { type Variables, variablesOf } from "../../../shared/jobs/variables.js";
 import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../../../shared/kinds/built-in.js";
-import { factsOf, findProgram, select } from "../../../shared/kinds/catalog.js";
+import { findProgram, select } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { kindOf } from "../../../shared/kinds/registry.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
@@ -31,6 +23,7 @@ import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import { quote } from "../../../shared/wording/printable.js";
 import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
+import { effectsOfProgram } from "../stages/effects.js";
 import { archivedFailure } from "./archived.js";
 import { listChosen } from "./listing.js";
 
@@ -97,7 +90,7 @@ export async function identify(
       const pinned = jobId ? await readPinnedListing(store, jobId) : undefined;
       const request = { ...given, prefix: given.prefix };
       const listed = pinned ? { listing: pinned } : await listChosen(invocation, inputStore, request, onListed);
-      const etag = digestOfListing(listed.listing, factsOf(program));
+      const etag = digestOfListing(listed.listing, effectsOfProgram(program));
       facts = { ...listed, etag, size: totalSize(listed.listing.files), metadata: {} };
     }
   } catch (error) {
@@ -114,9 +107,8 @@ export async function identify(
   // failure, so that it does not take the place of the valid job with the same options.
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
   const id = jobIdOf(input, [programName, optionsOrFailure, invocation.deployed.digestOf(programName), request.label]);
-  const writesOutput = admission.status === "accepted" && factsOf(admission.selection.program).writesOutput;
-  const output = writesOutput ? { bucket: store.bucket, prefix: outputKeys.folder(id) } : undefined;
-  const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input, output });
+  const places = admission.status === "accepted" ? effectsOfProgram(program).placesOf(store, id) : {};
+  const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input, ...places });
   const { size: inputSize, writtenAt, listing, storageClasses } = facts;
   const archived = admission.status === "accepted" ? facts.archived : undefined;
   const ofInput = { inputStore, inputSize, writtenAt, listing, storageClasses, archived };

@@ -82,14 +82,10 @@ export async function tendJobsOfUpload(
 }
 
 /**
- * An upload's event may come again after a deploy, and then means a job of the new code. If that is a batch, its items
- * have had their effects already. So this looks for a job that the upload has started, and returns its result.
+ * An upload's event may come again after a deploy, and then means a job of the new code. Its side effects may have
+ * happened already. So this looks for a job that the upload has started, and returns its result.
  */
-export async function batchServedBefore(
-  invocation: Invocation,
-  job: Job,
-  uploadedAt: number,
-): Promise<Result | undefined> {
+export async function servedBefore(invocation: Invocation, job: Job, uploadedAt: number): Promise<Result | undefined> {
   const records = await findRecords(job.store, jobIdPrefix(job.initialResult.input));
   if (records.some(({ result }) => result.jobId === job.id)) return undefined;
   const served = records.find(

@@ -9,7 +9,6 @@ import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
 import type { JobRecord, StoredRecord } from "../../../shared/jobs/job-record.js";
 import { NO_LEASE, readRecord, writeRecord } from "../../../shared/jobs/job-record.js";
-import { outputKeys } from "../../../shared/jobs/keys.js";
 import { OUTAGE_LIMIT_MS } from "../../../shared/jobs/retry.js";
 import { VERSION } from "../../../shared/jobs/stored.js";
 import { warningsAboutStoredResult } from "../../../shared/jobs/variables.js";
@@ -19,6 +18,7 @@ import { resultBeforeWork } from "../admit/identify.js";
 import { pinListing } from "../admit/job-files.js";
 import type { Trigger } from "../admit/triggers.js";
 import type { Invocation } from "../invocation.js";
+import { effectsOf } from "../stages/effects.js";
 import { decideClaim, isReuse, settingsOfContinuedRun, settingsOfNewRun } from "./claim-rules.js";
 import { Lease, leaseMsAfter } from "./lease.js";
 
@@ -85,10 +85,10 @@ function asReused({ result: { stats, ...result }, variables }: JobRecord, job: J
   return { ...result, reused: true, warnings: warnings.length > 0 ? warnings : undefined, stats };
 }
 
-/** A batch's answer is its output, which a user or a rule of their own may have removed. */
-async function hasAnswerExpired({ store, id }: Job, { status, resultKey, output }: Result): Promise<boolean> {
-  const key = output ? outputKeys.manifest(id) : resultKey;
-  return status === "succeeded" && key !== undefined && !(await store.head(key));
+/** An answer that is stored apart may have been removed, by a user or by a rule of their own. */
+async function hasAnswerExpired({ store }: Job, result: Result): Promise<boolean> {
+  const key = effectsOf(result).keyOfAnswer(result);
+  return result.status === "succeeded" && key !== undefined && !(await store.head(key));
 }
 
 /** Writes the record. Returns undefined if someone else has written it since it was read. */

@@ -17,11 +17,11 @@ import { wholeResult } from "../../../shared/jobs/result.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import type { Random } from "../../../shared/random.js";
-import { concludeOutput } from "../../../shared/stages/items/in-bucket/conclude.js";
 import type { Job } from "../admit/identify.js";
 import { differsOnlyInCode, identify, resolvesTo } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
+import { effectsOf } from "../stages/effects.js";
 
 /** A key that a result may be published under. */
 interface Place {
@@ -44,8 +44,8 @@ export async function publishReplaced(invocation: Invocation, result: Result): P
   const { bucket, key: inputKey } = result.input;
   const key = publishedKeyOf(inputKey);
   const store = storeOf(invocation);
-  if (!result.output || key === undefined || bucket !== store.bucket) return;
-  // A deploy starts no batch of the new code. So until someone does, this is the result of the upload.
+  if (effectsOf(result).isHarmlessToRepeat || key === undefined || bucket !== store.bucket) return;
+  // A deploy has not started the job again with the new code. Until someone does, this is the result of the upload.
   const isForThisJob = async (): Promise<boolean> => {
     const asked = await identify(invocation, { bucket, key: inputKey });
     return (
@@ -55,13 +55,11 @@ export async function publishReplaced(invocation: Invocation, result: Result): P
   await publishAt(invocation, { store, key, isForThisJob }, result);
 }
 
-/** A shift sums up the output of a batch that it ends itself. After any other ending, such as a cancel, this does. */
-async function concludeIfEndedFromOutside(
-  invocation: Invocation,
-  { jobId, output, status, error }: Result,
-): Promise<void> {
+/** A shift sums up the output of a job that it ends itself. After any other ending, such as a cancel, this does. */
+async function concludeIfEndedFromOutside(invocation: Invocation, result: Result): Promise<void> {
+  const { jobId, status, error } = result;
   const isFromOutside = status === "cancelled" || hasCode(error, "Superseded", "NoProgress", "RecursiveInvocation");
-  if (output && isFromOutside) await concludeOutput(storeOf(invocation), jobId);
+  if (isFromOutside) await effectsOf(result).conclude?.(storeOf(invocation), jobId);
 }
 
 async function publishById(invocation: Invocation, result: Result): Promise<void> {

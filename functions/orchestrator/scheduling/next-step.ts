@@ -13,7 +13,7 @@ const EARLY_TIMEOUT_PIECES = 2;
 export type NextStep<T> =
   /** Another attempt has solved the chunk already. */
   | { name: "ignore the reply" }
-  | { name: "accept the part"; value: T }
+  | { name: "accept the result"; value: T }
   /** The error would only repeat. */
   | { name: "fail the job"; failure: Failure }
   /** The chunk's other attempt is still running, and may yet succeed. */
@@ -26,8 +26,8 @@ export type NextStep<T> =
   | { name: "retry after a back-off" }
   | { name: "give up on overruns"; resource: "timeout" | "memory"; cause: string }
   | { name: "give up on failures"; cause: string }
-  /** The first item of a batch's chunk has failed, and the job goes on. */
-  | { name: "give up on the item"; verdict: Failure };
+  /** The chunk is tried again at once, as another task. */
+  | { name: "go on with"; task: Task };
 
 /**
  * Whether an attempt has used up a solver's time or memory. A timeout that came within `minOverrunMs` does not count,
@@ -40,7 +40,7 @@ export function isOverrun(reply: Reply<unknown>, durationMs: number, minOverrunM
 /** `task` no longer counts the attempt as running, and does not yet count its failure or its overrun. */
 export function decideNextStep<T>(task: Readonly<Task>, reply: Reply<T>, overrun: boolean, split: Split): NextStep<T> {
   if (task.solved) return { name: "ignore the reply" };
-  if (reply.kind === "ok") return { name: "accept the part", value: reply.value };
+  if (reply.kind === "ok") return { name: "accept the result", value: reply.value };
   if (reply.kind === "fatal") return { name: "fail the job", failure: reply.failure };
   // After an overrun there is no point in waiting, because the other attempt has the same chunk and will overrun too.
   if (task.running > 0 && !overrun) {

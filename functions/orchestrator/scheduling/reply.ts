@@ -3,6 +3,7 @@ import { ruleFor } from "../../../shared/errors/codes.js";
 import type { Failure } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../shared/jobs/invoke.js";
+import type { Task } from "./tasks.js";
 
 /**
  * How an attempt at a chunk ended, even if no solver replied. The same ending has three forms on its way:
@@ -17,20 +18,9 @@ export type Reply<T> = Outcome<T> &
     idle?: boolean;
     /** True if the solver has found that the user's code ran out of time, or would have ended it. */
     overran?: boolean;
-    handedBack?: HandedBack;
+    /** If the solver has left some of its chunk, this gives the tasks for that. */
+    handBack?(idleSolvers: number): Task[];
   };
-
-/** The units of its chunk that a batch's solver has not finished. */
-export interface HandedBack {
-  /** One chunk for each item that was still running when the solver's time was up. */
-  abandoned: Chunk[];
-  /** One chunk for each item that has thrown, and whose next try would not have fitted in that time. */
-  deferred: Chunk[];
-  /** The units that it has not reached. There may be none. */
-  rest: Chunk;
-  /** Among how many solvers the rest is worth sharing, at the pace of this attempt. */
-  mostPieces: number;
-}
 
 /** The fields of a stored attempt that say how it ended. */
 export type AttemptEnding = Omit<Attempt, keyof Chunk | "startedAt" | "durationMs" | "kind">;

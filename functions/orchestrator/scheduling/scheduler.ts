@@ -11,9 +11,8 @@ import { toFailure } from "../../../shared/errors/errors.js";
 import type { BrakeReadings } from "./brakes.js";
 import { brakeOn, hasReachedCostLimit } from "./brakes.js";
 import { failedForGood, keptFailing, keptOverrunning, tooMuchForOneSolver } from "./failures.js";
-import { decideNextStepForItems, tasksHandedBack, termsOf, withVerdict } from "./item-rules.js";
 import { decideNextStep, isOverrun, MAX_ATTEMPTS } from "./next-step.js";
-import type { AttemptEnding, HandedBack, Reply } from "./reply.js";
+import type { AttemptEnding, Reply } from "./reply.js";
 import { endingOf } from "./reply.js";
 import { Stragglers } from "./stragglers.js";
 import { TaskQueue } from "./task-queue.js";
@@ -96,7 +95,7 @@ class Scheduler<T> {
     }
 
     let started = 0;
-    const isStopped = this.work.items?.isStopped();
+    const isStopped = this.work.isStopped?.();
     while (started < BURST_SIZE && now < startAttemptsUntil && !isStopped && this.#startNext(now)) started++;
 
     // Attempts that are running have been paid for, so no limit ends the schedule before they have replied.
@@ -123,7 +122,9 @@ class Scheduler<T> {
 
     const task = this.#queue.take(now);
     if (!task) {
-      const straggler = this.work.items ? undefined : this.#stragglers.find(this.#running, this.#unsolved, now);
+      const straggler = this.work.hasSideEffects
+        ? undefined
+        : this.#stragglers.find(this.#running, this.#unsolved, now);
       if (straggler) this.#startAttempt(straggler, "duplicate", now);
       return straggler !== undefined;
     }
@@ -166,7 +167,7 @@ class Scheduler<T> {
   }
 
   #startAttempt(task: Task, role: RunningAttempt["role"], now: number): void {
-    const { breaker, random, feeUsd, items, split, solveOnSolver, solveWithoutSolver } = this.work;
+    const { breaker, random, feeUsd, solveOnSolver, solveWithoutSolver } = this.work;
     const attempt = { task, role, startedAt: now, feeUsd: feeUsd(task.chunk), request: new AbortController() };
     this.#running.add(attempt);
     task.running++;
@@ -177,11 +178,8 @@ class Scheduler<T> {
       const wasGivenUp = !this.#running.has(attempt);
       if (!wasGivenUp) this.update(() => this.#handleReply(attempt, reply));
     };
-    const terms = items && termsOf(task, split, this.work.settingNames);
     const replying =
-      role === "self"
-        ? solveWithoutSolver(task.chunk, terms)
-        : solveOnSolver(task.chunk, attempt.request.signal, terms);
+      role === "self" ? solveWithoutSolver(task.chunk, task) : solveOnSolver(task.chunk, attempt.request.signal, task);
     replying.then(onReply, (error) => onReply({ kind: "fatal", failure: toFailure(error) }));
   }
 
@@ -217,17 +215,17 @@ class Scheduler<T> {
     this.#endAttempt(attempt, ending);
     this.#learnAboutLambda(attempt, reply, now);
 
-    const decide = this.work.items ? decideNextStepForItems : decideNextStep;
-    const next = decide(task, reply, overrun, this.work.split);
+    const { decide = decideNextStep, split } = this.work;
+    const next = decide(task, reply, overrun, split);
     switch (next.name) {
       case "ignore the reply":
         return;
-      case "accept the part":
+      case "accept the result":
         task.solved = true;
         this.#unsolved--;
         if (!reply.idle) this.#learnPace(task, now - startedAt);
         this.work.onSolved(next.value);
-        if (reply.handedBack) this.#takeBack(task, reply.handedBack, now);
+        if (reply.handBack) this.#takeBack(reply.handBack, now);
         return;
       case "fail the job":
         throw failedForGood(task.chunk, next.failure);
@@ -258,8 +256,9 @@ class Scheduler<T> {
         if (wholeFile) throw tooMuchForOneSolver(wholeFile, next, this.work.settingNames);
         throw keptOverrunning(this.work.nameOf(task.chunk), task.chunk, next, this.work.settingNames);
       }
-      case "give up on the item":
-        this.#queue.putBack([withVerdict(task, next.verdict)]);
+      case "go on with":
+        this.#noteSetback(task, reply, overrun, now);
+        this.#queue.putBack([next.task]);
         return;
       case "give up on failures":
         throw keptFailing(this.work.nameOf(task.chunk), MAX_ATTEMPTS, this.#failingChunks(), next.cause);
@@ -299,13 +298,12 @@ class Scheduler<T> {
     this.work.onSplit(pieces.length);
   }
 
-  #takeBack(task: Task, handedBack: HandedBack, now: number): void {
-    const idleSolvers = Math.floor(this.#throttleLimiter.limitAt(now)) - this.#unsolved - 1;
-    const { abandoned, rest } = tasksHandedBack(task, handedBack, { idleSolvers, split: this.work.split });
-    if (abandoned.length > 0) this.#timeoutLimiter.onTimeout(now);
-    for (const tasks of [rest, abandoned]) if (tasks.length > 0) this.#queue.putBack(tasks);
-    this.#unsolved += abandoned.length + rest.length;
-    this.work.onSplit(1 + abandoned.length + rest.length);
+  #takeBack(handBack: (idleSolvers: number) => Task[], now: number): void {
+    const tasks = handBack(Math.floor(this.#throttleLimiter.limitAt(now)) - this.#unsolved - 1);
+    if (tasks.some(({ overruns }) => overruns > 0)) this.#timeoutLimiter.onTimeout(now);
+    for (const task of tasks) this.#queue.putBack([task]);
+    this.#unsolved += tasks.length;
+    this.work.onSplit(1 + tasks.length);
   }
 
   #failingChunks(): Chunk[] {
@@ -319,12 +317,7 @@ class Scheduler<T> {
     task.running--;
     const requestMayBeOpen = ending.outcome !== "ok" && ending.outcome !== "throttled";
     if (requestMayBeOpen) request.abort();
-    this.work.onAttempt({
-      ...task.chunk,
-      startedAt,
-      durationMs: this.work.clock.now() - startedAt,
-      kind: role,
-      ...ending,
-    });
+    const durationMs = this.work.clock.now() - startedAt;
+    this.work.onAttempt({ ...task.chunk, startedAt, durationMs, kind: role, ...ending }, task);
   }
 }

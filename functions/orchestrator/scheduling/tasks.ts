@@ -13,7 +13,6 @@
 
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import { chunkName, gaps, sizeOf, splitAt } from "../../../shared/contract/chunks.js";
-import type { Failure } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 
 /** Splits a range into about `count` chunks. It gives the range itself if that cannot be split, as one unit cannot. */
@@ -40,8 +39,6 @@ export interface Task {
   /** Whether its latest attempt is a duplicate. A slow attempt gets only one. */
   hasDuplicate: boolean;
   solved: boolean;
-  /** Why the chunk's first item has been given up on. The next attempt has only to report that. */
-  verdict?: Failure;
 }
 
 /** An attempt at a task that has begun and has no reply yet. */

@@ -4,7 +4,7 @@ import type { Attempt } from "../../../shared/jobs/checkpoints.js";
 import type { SettingNames } from "../../../shared/jobs/setting-names.js";
 import type { Random } from "../../../shared/random.js";
 import type { CircuitBreaker } from "./circuit-breaker.js";
-import type { Terms } from "./item-rules.js";
+import type { decideNextStep } from "./next-step.js";
 import type { Reply } from "./reply.js";
 import type { Split, Task } from "./tasks.js";
 
@@ -37,22 +37,23 @@ export interface Work<T> {
   describeWholeFile?(chunk: Chunk): string | undefined;
   /** How an error message names a chunk. */
   nameOf(chunk: Chunk): string;
-  /** It is there if the chunks hold a batch's items, which have the rules of `item-rules.ts`. */
-  items?: {
-    /** Whether so many items have failed that no more attempts may start. */
-    isStopped(): boolean;
-  };
+  /** If true, a slow attempt gets no duplicate. */
+  hasSideEffects?: boolean;
+  /** Whether no more attempts may start. */
+  isStopped?(): boolean;
+  /** A stage with rules of its own has this in place of `decideNextStep`. */
+  decide?: typeof decideNextStep<T>;
 
-  solveOnSolver(chunk: Chunk, signal: AbortSignal, terms?: Terms): Promise<Reply<T>>;
+  solveOnSolver(chunk: Chunk, signal: AbortSignal, task: Task): Promise<Reply<T>>;
   /** Solves a chunk in this thread. It is used only when the account has no room for a solver. */
-  solveWithoutSolver(chunk: Chunk, terms?: Terms): Promise<Reply<T>>;
+  solveWithoutSolver(chunk: Chunk, task: Task): Promise<Reply<T>>;
 
   /** Is called exactly once for each chunk that is solved. */
   onSolved(value: T): void;
   /** Is called when a chunk has been replaced by this many pieces. */
   onSplit(pieces: number): void;
   /** Is called when an attempt has ended, in whatever way. */
-  onAttempt(attempt: Attempt): void;
+  onAttempt(attempt: Attempt, task: Task): void;
 }
 
 /** How many attempts are running, for how long they have run in all, and what S3 charges for their bytes. */

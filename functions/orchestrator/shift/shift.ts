@@ -5,20 +5,19 @@ import type { Result, Stats } from "../../../shared/contract/result.js";
 import { ruleFor } from "../../../shared/errors/codes.js";
 import type { Failure } from "../../../shared/errors/errors.js";
 import { isJobError, JobError, Outage, toError, toFailure } from "../../../shared/errors/errors.js";
-import { type JobRecord, NO_LEASE } from "../../../shared/jobs/job-record.js";
+import { NO_LEASE } from "../../../shared/jobs/job-record.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import { NAMES_OF_PROPS } from "../../../shared/jobs/setting-names.js";
-import { factsOf, stagesOf } from "../../../shared/kinds/catalog.js";
+import { stagesOf } from "../../../shared/kinds/catalog.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
-import { concludeOutput } from "../../../shared/stages/items/in-bucket/conclude.js";
 import { runStages } from "../../../shared/stages/stage.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { MAX_HANDOVERS } from "../own/hand-over.js";
 import type { Lease } from "../own/lease.js";
 import { writeToInputBucket } from "../own/publish.js";
+import { effectsOf } from "../stages/effects.js";
 import { executorFor } from "../stages/executor.js";
-import { startItemsUntil } from "../stages/items/timing.js";
+import { describeStalls } from "../stages/stalls.js";
 import { Journal } from "./journal.js";
 import { ShiftIsOver } from "./shift-at-work.js";
 
@@ -45,7 +44,7 @@ export async function takeShift(
   handovers: number,
 ): Promise<Result | "lease lost"> {
   const { logger } = invocation.telemetry;
-  const { puzzle, input, output } = job.initialResult;
+  const { puzzle, input } = job.initialResult;
   logger.info(lease.record.progress.size > 0 ? "job resumed" : "job started", {
     jobId: job.id,
     puzzle,
@@ -56,7 +55,7 @@ export async function takeShift(
   const ending = await work(invocation, job, journal, handovers)
     .finally(() => journal.close())
     .catch(endingAfterError)
-    .then((worked) => (output ? withOutputConcluded(job, journal, worked) : worked));
+    .then((worked) => withOutputConcluded(job, journal, worked));
 
   const snapshot = journal.snapshot();
   const result = await fitForReply(job, resultAfter(ending, snapshot.result));
@@ -77,15 +76,19 @@ function endingAfterError(error: unknown): ShiftEnding {
   return { status: "failed", error: toFailure(error) };
 }
 
-/** A batch's output is summed up before its record says that it has ended, so that whoever sees that finds it all. */
+/** A job's output is summed up before its record says that it has ended, so that whoever sees that finds it all. */
 async function withOutputConcluded(
-  { store, id }: Job,
+  { store, id, initialResult }: Job,
   { warnings }: Journal,
   ending: ShiftEnding,
 ): Promise<ShiftEnding> {
   if (ending.status === "running") return ending;
   try {
-    await concludeOutput(store, id, ending.status === "succeeded" ? { answer: ending.answer, warnings } : {});
+    await effectsOf(initialResult).conclude?.(
+      store,
+      id,
+      ending.status === "succeeded" ? { answer: ending.answer, warnings } : {},
+    );
     return ending;
   } catch (error) {
     const failed = endingAfterError(error);
@@ -98,16 +101,13 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
   const { admission } = job;
   if (admission.status === "refused") throw toError(admission.failure);
   if (journal.claimed.stalls >= MAX_STALLS) {
-    const message = describeStalls(journal.claimed.progress, invocation.settings.settingNames);
+    const message = describeStalls(MAX_STALLS, journal.claimed.progress, invocation.settings.settingNames);
     throw new JobError({ code: "NoProgress", message });
   }
 
   const mayHandOver = handovers < MAX_HANDOVERS;
   const { selection } = admission;
-  const startUntil = factsOf(selection.program).writesOutput
-    ? startItemsUntil(invocation)
-    : invocation.deadlines.startAttemptsUntil;
-  const beganTooLate = invocation.clock.now() >= startUntil;
+  const beganTooLate = invocation.clock.now() >= effectsOf(job.initialResult).startAttemptsUntil(invocation);
   try {
     const executor = await executorFor({ invocation, job, selection, journal });
     return { status: "succeeded", answer: await runStages(stagesOf(selection), executor) };
@@ -127,16 +127,6 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
   // An overrun is progress of a sort, since its chunk gets split.
   const isExcused = beganTooLate || journal.sawOverrun || journal.breaker.outage !== undefined;
   return { status: "running", isStall: !journal.hasProgressed && !isExcused };
-}
-
-function describeStalls({ done, size, items }: JobRecord["progress"], { orchestratorMemory } = NAMES_OF_PROPS): string {
-  const ranOut = `${MAX_STALLS} orchestrators in a row ran out of time or memory`;
-  if (items) {
-    return `${ranOut} without finishing an item; if they had no solver and ran items themselves, one may loop forever or need a higher ${orchestratorMemory}`;
-  }
-  return size > 0 && done === size
-    ? `every chunk is solved, but ${ranOut} making the answer; speed up merge, finish or reduce, start a job with fewer --chunks and a new --label, or raise ${orchestratorMemory}`
-    : `${ranOut} without finishing a chunk; the code may loop forever in parse or plan, or need a higher ${orchestratorMemory}`;
 }
 
 /**

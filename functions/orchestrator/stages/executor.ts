@@ -3,7 +3,6 @@
  * Work that an earlier shift has stored is not done again, but planning and reducing are.
  */
 
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { filesInStore } from "../../../shared/jobs/file-list.js";
 import type { Executor } from "../../../shared/stages/stage.js";
 import { fileListOf } from "../admit/job-files.js";
@@ -11,15 +10,7 @@ import { checkMemory } from "../shift/memory.js";
 import type { Shift } from "../shift/shift-at-work.js";
 import { solveChunks } from "./chunks/solve-chunks.js";
 import { callItems } from "./items/call-items.js";
-import type { Fees } from "./retrieval-fees.js";
 import { NO_FEES } from "./retrieval-fees.js";
-
-/** A shift that knows its job's files. */
-export interface ShiftWithFiles extends Shift {
-  files: PinnedFile[];
-  /** They are known once a stage of chunks is planned, and hold for the stages after it. */
-  fees: Fees;
-}
 
 export async function executorFor(shift: Shift): Promise<Executor> {
   const { invocation, job, selection, journal } = shift;

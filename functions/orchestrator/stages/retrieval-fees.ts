@@ -4,6 +4,7 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import { gaps } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import { retrievalFeeUsd } from "../../../shared/jobs/cost.js";
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { outputKeys } from "../../../shared/jobs/keys.js";
 import { readStorageClasses } from "../../../shared/jobs/storage-classes.js";
 import { factsOf } from "../../../shared/kinds/catalog.js";
@@ -11,7 +12,7 @@ import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import type { Span } from "../../../shared/reading/sources/joined-files.js";
 import type { Workload } from "../../../shared/stages/chunks.js";
 import { isPackedForSolvers } from "../admit/job-files.js";
-import type { ShiftWithFiles } from "./executor.js";
+import type { Shift } from "../shift/shift-at-work.js";
 
 /** Gives the fee for reading the bytes of a chunk once. */
 type FeeOf = (chunk: Chunk) => number;
@@ -27,7 +28,8 @@ export const NO_FEES: Fees = { ofChunk: () => 0, perByteFetched: 0 };
 
 /** Adds the fees that a shift pays whatever its solvers do, and returns those of an attempt. */
 export async function feesFor(
-  { job, selection: { kind, program }, journal, files }: ShiftWithFiles,
+  { job, selection: { kind, program }, journal }: Shift,
+  files: readonly PinnedFile[],
   workload: Workload,
   solved: readonly Chunk[],
 ): Promise<Fees> {

@@ -3,20 +3,31 @@
 import { chunkName } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import type { ScheduleEnding } from "../scheduling/scheduler.js";
 import { schedule } from "../scheduling/scheduler.js";
+import type { Task } from "../scheduling/tasks.js";
 import type { Work } from "../scheduling/work.js";
 import type { Shift } from "../shift/shift-at-work.js";
-import type { ShiftWithFiles } from "./executor.js";
+import type { Fees } from "./retrieval-fees.js";
 
-type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "items";
-type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved";
+/** A shift that knows its job's files. */
+export interface ShiftWithFiles extends Shift {
+  files: PinnedFile[];
+  /** They are known once a stage of chunks is planned, and hold for the stages after it. */
+  fees: Fees;
+}
+
+type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "hasSideEffects";
+type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved" | "decide" | "isStopped";
 
 /** Some chunks, and how to solve one. */
 export interface StageWork<T> extends Pick<Work<T>, OfTheChunks | OfTheAttempts>, Pick<Attempt, "stage"> {
   /** The default is the shift's own deadline for that. */
   startAttemptsUntil?: number;
+  /** What later shifts must know of an attempt at a task, besides how it ended. */
+  factsToStore?(task: Task): Partial<Attempt>;
 }
 
 export function concurrencyOf({ invocation, journal }: Shift): number {
@@ -59,9 +70,10 @@ export async function solveStage<T>(
     feeUsd: fees.ofChunk,
     leaseHeldUntil: () => journal.leaseHeldUntil,
     onSplit: (pieces) => journal.addChunks(pieces - 1),
-    onAttempt(attempt) {
+    onAttempt(attempt, task) {
       const { outcome, cause, fetched } = attempt;
-      journal.addAttempt({ ...attempt, stage }, fees.ofChunk(attempt) + fees.perByteFetched * (fetched?.bytes ?? 0));
+      const feeUsd = fees.ofChunk(attempt) + fees.perByteFetched * (fetched?.bytes ?? 0);
+      journal.addAttempt({ ...attempt, stage, ...work.factsToStore?.(task) }, feeUsd);
       if (cause) telemetry.logger.warn("attempt failed", { jobId: job.id, chunk: chunkName(attempt), outcome, cause });
     },
   });

@@ -5,7 +5,7 @@
 
 import { backOffMs, sleep } from "../../../shared/clock.js";
 import { Outage } from "../../../shared/errors/errors.js";
-import type { ItemOrder, ItemReport } from "../../../shared/stages/items/order.js";
+import type { Delivery, ItemOrder } from "../../../shared/stages/items/order.js";
 import type { Services } from "../../services.js";
 
 /** The waiting ends after this share of the attempt's time, which leaves the rest for a reply. */
@@ -40,16 +40,16 @@ export class SlowDowns {
    * An item that is abandoned twice fails as too slow. If S3 has held the attempt up, its unfinished items are deferred
    * instead. If it has let none finish, that is an outage after all.
    */
-  excuse<Report extends ItemReport>(report: Report, order: ItemOrder): Report {
-    if (this.#waitedMs < HELD_UP_SHARE * this.limitMs) return report;
-    const { done, failed, abandoned, deferred } = report;
+  excuse(delivery: Delivery, order: ItemOrder): Delivery {
+    if (this.#waitedMs < HELD_UP_SHARE * this.limitMs) return delivery;
+    const { done, failed, abandoned, deferred } = delivery;
     const hasFinishedAnItem = failed.length > 0 || done.some(({ items }) => items > 0);
     const hasGotNowhere =
       abandoned.length > 0 ? !hasFinishedAnItem : done.length + failed.length + deferred.length === 0;
     if (hasGotNowhere) throw this.#outage();
     const earlier = new Map(order.deferred?.map(({ position, throws }) => [position, throws]));
     const heldUp = abandoned.map((position) => ({ position, throws: earlier.get(position) ?? 0 }));
-    return { ...report, abandoned: [], deferred: [...deferred, ...heldUp] };
+    return { ...delivery, abandoned: [], deferred: [...deferred, ...heldUp] };
   }
 
   #outage(): Outage {

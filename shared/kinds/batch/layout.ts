@@ -13,7 +13,7 @@ import { FILES_PER_CHUNK } from "../byte-chunks.js";
 import type { FileSurvey } from "./survey.js";
 import { surveysEveryByte } from "./survey.js";
 
-/** It keeps an order and its report small. A solver hands back whatever lies beyond. */
+/** It keeps an order and its delivery small. A solver hands back whatever lies beyond. */
 const MAX_RANGES_PER_ORDER = FILES_PER_CHUNK;
 /** Reading through a gap of this size is quicker than a new request. */
 const MAX_GAP_TO_READ_THROUGH = 2 ** 20;

@@ -1,5 +1,5 @@
 /**
- * Works through the items of one order, `atOnce` at a time, and reports before the solver's time is up.
+ * Works through the items of one order, `atOnce` at a time, and delivers before the solver's time is up.
  *
  *     first item        no more        `signal`      running items    the solver's
  *     starts            items start    aborts        are abandoned    timeout
@@ -10,10 +10,11 @@
 import { backgroundClock } from "../../clock.js";
 import { hasCode } from "../../errors/errors.js";
 import { Notes } from "../../reading/notes.js";
-import type { ItemOrder } from "../../stages/items/order.js";
-import type { ItemWorkContext, NotedReport } from "../../stages/items/stage.js";
+import type { Delivery, ItemOrder } from "../../stages/items/order.js";
+import type { ItemWorkContext } from "../../stages/items/stage.js";
 import type { Selection } from "../kind.js";
 import type { AnyBatch } from "./definition.js";
+import { DeliveryBuilder } from "./delivery-builder.js";
 import { FailedItems } from "./failed-item.js";
 import { FileTurns } from "./file-turns.js";
 import type { ItemOutcome } from "./item-call.js";
@@ -21,7 +22,6 @@ import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
-import { ReportBuilder } from "./report-builder.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
@@ -31,7 +31,7 @@ const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
 const MAX_WAITING = 50_000;
 const MAX_WAITING_CHARACTERS = 8 * 2 ** 20;
 
-/** An item that has started, and is not in the report yet. */
+/** An item that has started, and is not in the delivery yet. */
 interface Started {
   call: ItemCall;
   outcome?: ItemOutcome;
@@ -42,14 +42,14 @@ export function workOnItems(
   selection: Selection<AnyBatch>,
   order: ItemOrder,
   context: ItemWorkContext,
-): Promise<NotedReport> {
+): Promise<Delivery> {
   return new OrderAtWork(selection, order, context).run();
 }
 
 class OrderAtWork {
   readonly #setup: CallSetup;
   readonly #atOnce: number;
-  readonly #report: ReportBuilder;
+  readonly #delivery: DeliveryBuilder;
   readonly #failed: FailedItems;
   readonly #notes = new Notes();
   readonly #beganAt: number;
@@ -57,7 +57,7 @@ class OrderAtWork {
   readonly #earlierThrows: ReadonlyMap<number, number>;
   /** The time, as it was read before the latest item started. */
   #now: number;
-  /** The items that have started and are not in the report yet, as a list in the order of the input. */
+  /** The items that have started and are not in the delivery yet, as a list in the order of the input. */
   #oldest: Started | undefined;
   #newest: Started | undefined;
   readonly #counts = { started: 0, running: 0, waiting: 0, waitingCharacters: 0, failures: 0 };
@@ -97,12 +97,12 @@ class OrderAtWork {
     };
     this.#earlierThrows = new Map(order.deferred?.map(({ position, throws }) => [position, throws]));
     this.#atOnce = atOnce;
-    this.#report = new ReportBuilder(order.stretches, output, { onStored: () => this.#wake(), onFault });
+    this.#delivery = new DeliveryBuilder(order, output, { onStored: () => this.#wake(), onFault });
     this.#failed = new FailedItems(this.#setup);
     this.#reached = order.stretches[0].ranges[0].start;
   }
 
-  async run(): Promise<NotedReport> {
+  async run(): Promise<Delivery> {
     const { clock, limitMs, signal } = this.context;
     const cancelTimers: (() => void)[] = [];
     await new Promise<void>((end) => {
@@ -121,7 +121,7 @@ class OrderAtWork {
     if (!this.#fault) this.#abandonRunning();
     this.#state = "over";
     if (this.#fault) throw this.#fault.error;
-    return { ...(await this.#report.finish(this.#reached)), notes: this.#notes.all };
+    return { ...(await this.#delivery.finish(this.#reached)), notes: this.#notes.all };
   }
 
   /** It never rejects. Even after a fault it waits for the running items, which would otherwise meet the next order's. */
@@ -162,19 +162,19 @@ class OrderAtWork {
   }
 
   #mayGoOn(): boolean {
-    const { alone, verdict, mostFailures } = this.order;
+    const { mostItems, verdict, mostFailures } = this.order;
     const { started, failures } = this.#counts;
     if (this.#state !== "working") return false;
     this.#now = this.context.clock.now();
     if (started === 0) return true;
-    if (alone || verdict || failures >= mostFailures || this.#failed.isFull) return false;
+    if (started === mostItems || verdict || failures >= mostFailures || this.#failed.isFull) return false;
     return this.#now < this.#startUntil;
   }
 
   #hasRoom(): boolean {
     const { running, waiting, waitingCharacters } = this.#counts;
     const isHeldUp = waiting >= MAX_WAITING || waitingCharacters >= MAX_WAITING_CHARACTERS;
-    return running < this.#atOnce && !isHeldUp && !this.#report.isBehind;
+    return running < this.#atOnce && !isHeldUp && !this.#delivery.isBehind;
   }
 
   #start(item: Item): void {
@@ -225,18 +225,18 @@ class OrderAtWork {
       const { call, outcome: oldest, next } = this.#oldest;
       counts.waiting--;
       counts.waitingCharacters -= lengthOf(oldest);
-      this.#addToReport(call.item, oldest);
+      this.#addToDelivery(call.item, oldest);
       this.#oldest = next;
     }
     if (!this.#oldest) this.#newest = undefined;
   }
 
-  #addToReport(item: Item, outcome: ItemOutcome): void {
-    if (outcome.status === "succeeded") this.#report.addSuccess(item.position, outcome.record, outcome.files);
-    else if (outcome.status === "failed") this.#report.addFailure(this.#failed.describe(item, outcome.error));
+  #addToDelivery(item: Item, outcome: ItemOutcome): void {
+    if (outcome.status === "succeeded") this.#delivery.addSuccess(item.position, outcome.record, outcome.files);
+    else if (outcome.status === "failed") this.#delivery.addFailure(this.#failed.describe(item, outcome.error));
     else if (outcome.status === "deferred")
-      this.#report.addDeferred({ position: item.position, throws: outcome.throws });
-    else this.#report.addAbandoned(item.position);
+      this.#delivery.addDeferred({ position: item.position, throws: outcome.throws });
+    else this.#delivery.addAbandoned(item.position);
   }
 
   #reach(position: number): void {

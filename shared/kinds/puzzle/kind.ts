@@ -6,7 +6,7 @@ import { checkInputSize } from "../../limits.js";
 import type { Puzzle } from "../../puzzles/definition.js";
 import { checkPuzzle } from "../../puzzles/definition.js";
 import type { ChunkSolver, Workload } from "../../stages/chunks.js";
-import type { StageInput } from "../../stages/stage.js";
+import type { StageInput } from "../../stages/stage-input.js";
 import { BUILT_IN_PUZZLES } from "../built-in.js";
 import type { Kind, Selection } from "../kind.js";
 import { packModel, parseInput, pictureOf, planJob, reduceParts, solveChunk, unpackModel } from "./steps.js";

@@ -5,13 +5,12 @@
 
 import type { Chunk } from "../../contract/chunks.js";
 import type { Note } from "../../reading/notes.js";
-import type { ItemOrder } from "./order.js";
-import { MAX_NEW_FAILURES } from "./order.js";
-import type { ItemPlan, NotedReport } from "./stage.js";
-import { ItemTally } from "./tally.js";
+import type { Delivery, ItemOrder } from "./order.js";
+import type { ItemPlan } from "./stage.js";
+import { ItemTally, MAX_NEW_FAILURES } from "./tally.js";
 
 /** Works on an order. `files` are the indexes, among the job's files, of those that the order refers to. */
-export type WorkOnOrder = (order: ItemOrder, files: number[]) => Promise<NotedReport>;
+export type WorkOnOrder = (order: ItemOrder, files: number[]) => Promise<Delivery>;
 
 export interface ItemSolvers {
   /** How many of them work at once. */
@@ -31,7 +30,7 @@ export async function workThroughItems(
 ): Promise<{ tally: ItemTally; warnings: string[] }> {
   const picked = plan.pick([{ start: 0, end: plan.size }]);
   const tally = new ItemTally();
-  const reports: NotedReport[] = [];
+  const deliveries: Delivery[] = [];
   let rangesAtWork = 0;
   /** The errors that were no item's own, each with the start of its range. */
   const faults: { position: number; error: unknown }[] = [];
@@ -42,17 +41,17 @@ export async function workThroughItems(
     const mostFailures = MAX_NEW_FAILURES - tally.failed.filter(isEarlier).length;
     if (mostFailures <= 0 || faults.some(isEarlier)) return undefined;
     const { files, stretches } = picked.stretchesOf(range);
-    let report: NotedReport;
+    let delivery: Delivery;
     try {
-      report = await workOn({ stretches, sliceMs: solvers.sliceMs?.(), mostFailures }, files);
+      delivery = await workOn({ stretches, sliceMs: solvers.sliceMs?.(), mostFailures }, files);
     } catch (error) {
       faults.push({ position: range.start, error });
       return undefined;
     }
-    reports.push(report);
-    tally.add(report);
+    deliveries.push(delivery);
+    tally.add(delivery);
     solvers.onProgress?.(tally);
-    return { start: report.stoppedAt, end: range.end };
+    return { start: delivery.stoppedAt, end: range.end };
   }
 
   async function workOnRange(range: Chunk): Promise<void> {
@@ -70,14 +69,14 @@ export async function workThroughItems(
   const lastFailure = tally.failed.at(MAX_NEW_FAILURES - 1)?.position ?? Number.POSITIVE_INFINITY;
   const [fault] = faults.sort((a, b) => a.position - b.position);
   if (fault && fault.position <= lastFailure) throw fault.error;
-  const { tally: upToLimit, notes } = upTo(lastFailure, reports);
+  const { tally: upToLimit, notes } = upTo(lastFailure, deliveries);
   return { tally: upToLimit, warnings: plan.warnings(notes) };
 }
 
-/** Adds up the reports as far as a position. One thread would have stopped there, whatever several have done beyond. */
-function upTo(last: number, reports: readonly NotedReport[]): { tally: ItemTally; notes: Note[] } {
+/** Adds up the deliveries as far as a position. One thread would have stopped there, whatever several have done beyond. */
+function upTo(last: number, deliveries: readonly Delivery[]): { tally: ItemTally; notes: Note[] } {
   const tally = new ItemTally();
-  const inOrder = reports.toSorted((a, b) => a.stoppedAt - b.stoppedAt);
+  const inOrder = deliveries.toSorted((a, b) => a.stoppedAt - b.stoppedAt);
   for (const { done, failed } of inOrder) {
     tally.add({
       done: done.filter(({ start }) => start < last),

@@ -1,125 +1,108 @@
 /**
- * What a batch's solver is asked to do, and what it reports.
+ * A solver gets an order for some items, and answers with a delivery. The output's log stores pieces of these.
  *
  * Each item has a position among the job's units: that of its first byte in the files' texts, laid end to end, or with
- * `split: "files"` the number of its file. A solver may report less than it was asked for:
+ * `split: "files"` the number of its file. A solver may deliver less than was ordered:
  *
- *     order    ├────────────────────────────────────────────────────────┤
- *     report   ├── done ──────┤×├── done ──┤?├── done ─────┤ handed back
- *                           failed     abandoned           ▲ stoppedAt
- *                                      or deferred
+ *     order      ├────────────────────────────────────────────────────────┤
+ *     delivery   ├── done ──────┤×├── done ──┤?├── done ─────┤ handed back
+ *                             failed     abandoned           ▲ stoppedAt
+ *                                        or deferred
  */
 
-import type { Chunk } from "../../contract/chunks.js";
-import type { Failure } from "../../errors/errors.js";
-
-/** A run starts no more items once this many have failed for the first time. */
-export const MAX_NEW_FAILURES = 1000;
+import * as v from "valibot";
+import { ChunkSchema } from "../../jobs/checkpoints.js";
+import { FailureSchema } from "../../jobs/result.js";
+import type { NoteTopic } from "../../reading/notes.js";
 
 /** Some ranges of units within one file, which a solver reads in one go. */
-export interface Stretch {
+const StretchSchema = v.object({
   /** The index of the file among those that the solver is given. */
-  file: number;
+  file: v.number(),
   /** The position of the file's first unit. */
-  base: number;
+  base: v.number(),
   /** They are in order. */
-  ranges: Chunk[];
+  ranges: v.array(ChunkSchema),
   /** The offset in the file's text of a record that is not after the first range, if the survey has found one. */
-  knownStart?: number;
+  knownStart: v.optional(v.number()),
   /** True if the file must be read from its first byte. */
-  isReadWhole?: boolean;
-}
+  isReadWhole: v.optional(v.boolean()),
+});
 
-/** An item that has thrown, and whose next try did not fit in its solver's time. */
-export interface DeferredItem {
-  position: number;
-  /** How often it has thrown in this run. */
-  throws: number;
-}
+/** An item that has thrown, and whose next try did not fit in its solver's time. `throws` counts within this run. */
+export const DeferredItemSchema = v.object({ position: v.number(), throws: v.number() });
 
-export interface ItemOrder {
-  stretches: Stretch[];
+export const ItemOrderSchema = v.object({
+  stretches: v.array(StretchSchema),
+  /** The starts of those ranges whose records may go on in the part of the range before, as none can come between. */
+  bridges: v.optional(v.array(v.number())),
   /** Those of its items that earlier attempts have deferred. */
-  deferred?: DeferredItem[];
-  label?: string;
+  deferred: v.optional(v.array(DeferredItemSchema)),
+  label: v.optional(v.string()),
   /** No item starts later than this long after the first. Without it, the solver goes on to the end. */
-  sliceMs?: number;
+  sliceMs: v.optional(v.number()),
   /** No item starts once this many have failed. */
-  mostFailures: number;
-  /** If true, only the first item runs, so that whatever ends the solver is that item's doing. */
-  alone?: boolean;
-  /** If given, the first item is not called, and is reported as having failed in this way. */
-  verdict?: Failure;
-}
+  mostFailures: v.number(),
+  /** No more items start than this. If it is 1, whatever ends the solver is that item's doing. */
+  mostItems: v.optional(v.number()),
+  /** If given, the first item is not called, and is delivered as having failed in this way. */
+  verdict: v.optional(FailureSchema),
+});
 
-/** A file of records. */
-export interface StagedPart {
+/** A part is a file of records. */
+export const StagedPartSchema = v.object({
   /** Where its solver has put it. It counts only once the orchestrator has accepted its range. */
-  staged: string;
-  bytes: number;
-  records: number;
-}
+  staged: v.string(),
+  bytes: v.number(),
+  records: v.number(),
+  /** If it goes on over bridges, and so has the records of later ranges too, this is where the last of them ends. */
+  end: v.optional(v.number()),
+});
 
 /** A range in which every item has succeeded. */
-export interface DoneRange<Part = StagedPart> extends Chunk {
-  items: number;
+export const DoneRangeSchema = v.object({
+  ...ChunkSchema.entries,
+  items: v.number(),
   /** How many files those items have written. */
-  files: number;
-  /** It is missing if they gave no record. */
-  part?: Part;
-}
+  files: v.number(),
+  /** The part that begins in this range, if one does. */
+  part: v.optional(StagedPartSchema),
+});
 
-export interface FailedItem {
-  position: number;
-  id: string;
-  file: string;
+export const FailedItemSchema = v.object({
+  position: v.number(),
+  id: v.string(),
+  file: v.string(),
   /** The offset of the item in its file's text. */
-  byte: number;
+  byte: v.number(),
   /** The item as JSON. It is missing if it is too large. */
-  itemJson?: string;
-  error: Failure;
-}
+  itemJson: v.optional(v.string()),
+  error: FailureSchema,
+});
 
-export interface ItemReport {
-  done: DoneRange[];
-  failed: FailedItem[];
+export const NoteSchema = v.object({
+  // A topic of a later release is kept, and gives no warning.
+  topic: v.custom<NoteTopic>((topic) => typeof topic === "string"),
+  file: v.string(),
+  count: v.number(),
+});
+
+export const DeliverySchema = v.object({
+  done: v.array(DoneRangeSchema),
+  failed: v.array(FailedItemSchema),
   /** The positions of the items that were still running when the solver's time was up. */
-  abandoned: number[];
-  deferred: DeferredItem[];
+  abandoned: v.array(v.number()),
+  deferred: v.array(DeferredItemSchema),
   /** All units of the order that lie before this position are in one of the lists above, and no others are. */
-  stoppedAt: number;
-}
+  stoppedAt: v.number(),
+  /** What was noticed while the items were read. */
+  notes: v.array(NoteSchema),
+});
 
-/** An item of a batch that has failed. It is one line of `failed.jsonl`. */
-export interface ItemFailure {
-  /** The `id` that `each` was given. */
-  id: string;
-  /** The name of the item's file. */
-  file: string;
-  /** Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. */
-  byte: number;
-  /** The item, or its text if that cannot be parsed. It is left out if it has more than 64 KiB. */
-  item?: unknown;
-  /** Why its last try failed. */
-  error: Pick<Failure, "code" | "message">;
-}
-
-/** How a batch's items stand. */
-export interface ItemProgress {
-  /** How many items have succeeded, in this run or an earlier one. */
-  done: number;
-  /** How many have failed, and have not succeeded since. */
-  failed: number;
-  /** The first few of those in the order of the input. */
-  firstErrors: Pick<ItemFailure, "file" | "byte" | "error">[];
-}
-
-/** The answer of a batch. */
-export interface BatchAnswer {
-  /** How many items the input has. */
-  items: number;
-  /** How many of them gave a record. */
-  records: number;
-  /** How many files they wrote. */
-  files: number;
-}
+export type Stretch = v.InferOutput<typeof StretchSchema>;
+export type DeferredItem = v.InferOutput<typeof DeferredItemSchema>;
+export type ItemOrder = v.InferOutput<typeof ItemOrderSchema>;
+export type StagedPart = v.InferOutput<typeof StagedPartSchema>;
+export type DoneRange<Part = StagedPart> = Omit<v.InferOutput<typeof DoneRangeSchema>, "part"> & { part?: Part };
+export type FailedItem = v.InferOutput<typeof FailedItemSchema>;
+export type Delivery = v.InferOutput<typeof DeliverySchema>;

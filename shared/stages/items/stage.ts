@@ -3,7 +3,7 @@
  * once, and what it makes counts once in any case.
  *
  *     plan ──► ItemRanges ──► order ─────────────────────────────► ItemTally
- *                               └─► workOn ──► ItemOutput ──► outcomes ─┘
+ *                               └─► workOn ──► ItemOutput ──► delivery ─┘
  */
 
 import type { Clock } from "../../clock.js";
@@ -11,8 +11,8 @@ import type { Chunk } from "../../contract/chunks.js";
 import type { Random } from "../../random.js";
 import type { Note } from "../../reading/notes.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
-import type { StageInput } from "../stage.js";
-import type { ItemOrder, ItemReport, Stretch } from "./order.js";
+import type { StageInput } from "../stage-input.js";
+import type { Delivery, ItemOrder, Stretch } from "./order.js";
 
 export interface ItemStage {
   readonly sort: "items";
@@ -22,7 +22,7 @@ export interface ItemStage {
   readonly takesList: boolean;
   plan(input: StageInput): ItemPlan;
   /** Calls the user's code for the items of an order. It rejects only for a fault that is no item's own. */
-  workOn(order: ItemOrder, context: ItemWorkContext): Promise<NotedReport>;
+  workOn(order: ItemOrder, context: ItemWorkContext): Promise<Delivery>;
 }
 
 /** Where a job's items lie, as its survey has found. */
@@ -87,9 +87,4 @@ export interface ItemWorkContext {
   signal?: AbortSignal;
   /** Makes the calls of the user's code. The orchestrator uses it to stop code that runs too long. */
   callUserCode?<T>(step: () => T): T;
-}
-
-/** A report, with what was noticed while the items were read. */
-export interface NotedReport extends ItemReport {
-  notes: Note[];
 }

@@ -1,13 +1,15 @@
 /** Adds up what has become of a batch's items, wherever they ran. */
 
 import type { Chunk } from "../../contract/chunks.js";
-import { gaps, inOrder, sizeOf } from "../../contract/chunks.js";
+import { gaps, inOrder, joinTouching, sizeOf } from "../../contract/chunks.js";
+import type { BatchAnswer, ItemProgress } from "../../contract/items.js";
 import { JobError } from "../../errors/errors.js";
 import { formatCount, formatCountOf } from "../../wording/counts.js";
 import { quote } from "../../wording/printable.js";
-import type { BatchAnswer, DoneRange, FailedItem, ItemProgress, StagedPart } from "./order.js";
-import { MAX_NEW_FAILURES } from "./order.js";
+import type { DoneRange, FailedItem, StagedPart } from "./order.js";
 
+/** A run starts no more items once this many have failed for the first time. */
+export const MAX_NEW_FAILURES = 1000;
 const FIRST_ERRORS = 3;
 
 export class ItemTally<Part extends StagedPart = StagedPart> {
@@ -33,9 +35,18 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
     for (const item of failed) this.#failed.set(item.position, item);
   }
 
-  /** Takes ranges back, so that their items count as unstarted. */
-  withdraw(isLost: (range: DoneRange<Part>) => boolean): void {
-    this.#done = this.#done.filter((range) => !isLost(range));
+  /** Takes back all that some parts reach over, so that the items there count as unstarted. */
+  withdraw(isLost: (part: Part) => boolean): void {
+    let lostUntil = 0;
+    this.#done = this.done.filter(({ start, end, part }) => {
+      if (part && isLost(part)) lostUntil = part.end ?? end;
+      return start >= lostUntil;
+    });
+  }
+
+  /** The ranges that are done and in which no part begins, with those that touch joined. */
+  get withoutParts(): Chunk[] {
+    return joinTouching(this.done.filter(({ part }) => !part));
   }
 
   /** The units of a job of this size that are neither done nor failed. It throws if any unit has been counted twice. */

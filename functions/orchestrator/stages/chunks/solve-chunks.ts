@@ -16,10 +16,10 @@ import type { Reply } from "../../scheduling/reply.js";
 import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
 import type { Work } from "../../scheduling/work.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
-import type { ShiftWithFiles } from "../executor.js";
 import { feesFor } from "../retrieval-fees.js";
 import type { OwnAttempt } from "../self-solve.js";
 import { attemptInOwnThread } from "../self-solve.js";
+import type { ShiftWithFiles } from "../solvers.js";
 import { commonRequestOf, solveStage } from "../solvers.js";
 import { fetchParts } from "./fetch-parts.js";
 
@@ -46,7 +46,7 @@ export async function solveChunks(
   // Passing through this stage again is no step back for a job that has got to its items.
   if (!journal.claimed.progress.items) journal.follow({ progress: () => ({ done, size, unit }) });
 
-  shift.fees = await feesFor(shift, workload, solved);
+  shift.fees = await feesFor(shift, shift.files, workload, solved);
   const ending = await solveStage<Solved>(shift, {
     stage,
     tasks,

@@ -1,11 +1,11 @@
 /** Spreads a batch's items over solvers: first those that have never started, and then those that earlier runs failed on. */
 
+import type { BatchAnswer } from "../../../../shared/contract/items.js";
 import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
-import type { BatchAnswer } from "../../../../shared/stages/items/order.js";
 import type { ItemPlan } from "../../../../shared/stages/items/stage.js";
 import { unitAt } from "../../../../shared/stages/items/tally.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
-import type { ShiftWithFiles } from "../executor.js";
+import type { ShiftWithFiles } from "../solvers.js";
 import { Ledger } from "./ledger.js";
 import type { PassEnding } from "./pass.js";
 import { Pass } from "./pass.js";

@@ -15,8 +15,8 @@ import type { JobRecord } from "../../../../shared/jobs/job-record.js";
 import { jobKeys, outputKeys } from "../../../../shared/jobs/keys.js";
 import type { AcceptedPart, LogEntry } from "../../../../shared/stages/items/in-bucket/log.js";
 import { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
-import type { DeferredItem } from "../../../../shared/stages/items/order.js";
-import type { ItemPlan, NotedReport } from "../../../../shared/stages/items/stage.js";
+import type { DeferredItem, Delivery } from "../../../../shared/stages/items/order.js";
+import type { ItemPlan } from "../../../../shared/stages/items/stage.js";
 import type { Job } from "../../admit/identify.js";
 import type { StageAccount } from "../../shift/journal.js";
 
@@ -78,15 +78,15 @@ export class Ledger implements StageAccount {
       .map(([position, { throws }]) => ({ position, throws }));
   }
 
-  /** The report counts at once, and is saved later. If that is refused, the shift ends, and its counts go with it. */
-  add(report: NotedReport): void {
+  /** The delivery counts at once, and is saved later. If that is refused, the shift ends, and its counts go with it. */
+  add(delivery: Delivery): void {
     const { log } = this;
-    const done = report.done.map(({ part, ...range }) => {
+    const done = delivery.done.map(({ part, ...range }) => {
       const name = `${String(range.start).padStart(POSITION_DIGITS, "0")}-${this.#firstEntry}.${this.plan.extension}`;
       return { ...range, part: part && { ...part, name } };
     });
-    const { failed, deferred } = report;
-    const notes = report.notes.filter((note) => !log.notes.has(note));
+    const { failed, deferred } = delivery;
+    const notes = delivery.notes.filter((note) => !log.notes.has(note));
     this.newFailures += failed.filter(({ position }) => !log.failedInRuns.has(position)).length;
     this.hasProgressed ||= done.length + failed.length + deferred.length > 0;
     log.apply({ ...this.#emptyEntry(), done, failed, deferred, notes });

@@ -2,23 +2,28 @@
 
 import * as v from "valibot";
 import type { Chunk } from "../../../../shared/contract/chunks.js";
+import { splitAt } from "../../../../shared/contract/chunks.js";
+import type { Failure } from "../../../../shared/errors/errors.js";
+import { hasCode } from "../../../../shared/errors/errors.js";
+import type { Attempt } from "../../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../../shared/jobs/invoke.js";
 import { parseOutcome } from "../../../../shared/jobs/invoke.js";
+import { NAMES_OF_PROPS } from "../../../../shared/jobs/setting-names.js";
 import { stagesOf } from "../../../../shared/kinds/catalog.js";
 import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/in-bucket/messages.js";
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
-import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/order.js";
-import type { ItemPlan, ItemRanges, NotedReport } from "../../../../shared/stages/items/stage.js";
+import type { Delivery, Stretch } from "../../../../shared/stages/items/order.js";
+import type { ItemPlan, ItemRanges } from "../../../../shared/stages/items/stage.js";
+import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/tally.js";
 import { attemptItems } from "../../../solver/stages/items.js";
-import type { Terms } from "../../scheduling/item-rules.js";
-import { withEarlierVerdicts } from "../../scheduling/item-rules.js";
 import type { Reply } from "../../scheduling/reply.js";
-import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
-import type { ShiftWithFiles } from "../executor.js";
 import { attemptInOwnThread } from "../self-solve.js";
+import type { ShiftWithFiles } from "../solvers.js";
 import { commonRequestOf, concurrencyOf, solveStage } from "../solvers.js";
 import type { Ledger } from "./ledger.js";
 import { readItemsReply } from "./read-reply.js";
+import type { ItemTask } from "./search.js";
+import { decideForItems, resumeSearch } from "./search.js";
 import { startItemsUntil, timesOfAttempt } from "./timing.js";
 
 export type PassEnding = Awaited<ReturnType<typeof solveStage>>;
@@ -27,6 +32,8 @@ export class Pass {
   readonly #picked: ItemRanges;
   readonly #areNew: boolean;
   readonly #beganAt: number;
+  /** The end of each range that is done and has no records, by its start. */
+  readonly #bridgeFrom: ReadonlyMap<number, number>;
   /** Each running attempt has reserved some of the failures that a run allows, so that together they keep to the limit. */
   #failuresReserved = 0;
 
@@ -38,50 +45,63 @@ export class Pass {
     { ranges, areNew }: { ranges: readonly Chunk[]; areNew: boolean },
   ) {
     this.#picked = plan.pick(ranges);
+    this.#bridgeFrom = new Map(ledger.log.tally.withoutParts.map(({ start, end }) => [start, end]));
     this.#areNew = areNew;
     this.#beganAt = shift.invocation.clock.now();
   }
 
   async run(): Promise<PassEnding> {
-    const { shift, plan, ledger } = this;
+    const { shift, ledger } = this;
     const { invocation, journal } = shift;
-    const split = (range: Chunk, count: number): Chunk[] => this.#picked.split(range, count);
     const { attempts } = await journal.historyOf("items");
-    const initialChunks = journal.claimed.chunks ?? concurrencyOf(shift);
-    const tasks = tasksLeft({ size: plan.size, split }, initialChunks, [], chunksThatOverran(attempts));
+    const tasks = this.#firstTasks(attempts.filter(({ overrun }) => overrun).sort((a, b) => a.startedAt - b.startedAt));
     journal.addChunks(tasks.length);
-    return solveStage<NotedReport>(shift, {
+    return solveStage<Delivery>(shift, {
       stage: "items",
-      tasks: withEarlierVerdicts(tasks, attempts),
+      tasks,
       startAttemptsUntil: startItemsUntil(invocation),
-      items: { isStopped: () => ledger.newFailures >= MAX_NEW_FAILURES },
-      split,
+      hasSideEffects: true,
+      isStopped: () => ledger.newFailures >= MAX_NEW_FAILURES,
+      decide: decideForItems,
+      // A solver hands back what is too much for it, so the scheduler has no reason to split a chunk.
+      split: (chunk) => [chunk],
       nameOf: (chunk) => this.#picked.nameOf(chunk),
-      solveOnSolver: (chunk, signal, terms) =>
-        this.#attempt(chunk, terms, (request) => this.#onSolver(request, signal)),
-      solveWithoutSolver: (chunk, terms) => this.#attempt(chunk, terms, (request) => this.#inOwnThread(request)),
-      onSolved: (report) => ledger.add(report),
+      solveOnSolver: (_chunk, signal, task) => this.#attempt(task, (request) => this.#onSolver(request, signal)),
+      solveWithoutSolver: (_chunk, task) => this.#attempt(task, (request) => this.#inOwnThread(request)),
+      factsToStore: ({ search }: ItemTask) => ({ mostItems: search?.mostItems }),
+      onSolved: (delivery) => ledger.add(delivery),
     });
   }
 
+  /** A chunk begins wherever one has overrun in an earlier shift, so that the search can go on there. */
+  #firstTasks(overruns: readonly Attempt[]): ItemTask[] {
+    const { size } = this.plan;
+    const count = this.shift.journal.claimed.chunks ?? concurrencyOf(this.shift);
+    const starts = overruns.map(({ start }) => start);
+    const chunks = size > 0 ? this.#picked.split({ start: 0, end: size }, count) : [];
+    return chunks
+      .flatMap((chunk) => splitAt(chunk, starts))
+      .flatMap((chunk) => this.#picked.split(chunk, 1))
+      .map((chunk) => resumeSearch(chunk, overruns));
+  }
+
   async #attempt(
-    chunk: Chunk,
-    terms: Terms | undefined,
+    task: ItemTask,
     send: (request: ItemsRequest) => Promise<Outcome<ItemsReply>>,
-  ): Promise<Reply<NotedReport>> {
+  ): Promise<Reply<Delivery>> {
     const { clock } = this.shift.invocation;
     const startedAt = clock.now();
-    const request = this.#requestFor(chunk, terms);
+    const request = this.#requestFor(task);
     const { order } = request.items;
     this.#failuresReserved += order.mostFailures;
     const outcome = await send(request).finally(() => {
       this.#failuresReserved -= order.mostFailures;
     });
     if (outcome.kind !== "ok") return outcome;
-    return readItemsReply(outcome.value, { chunk, picked: this.#picked, order, durationMs: clock.now() - startedAt });
+    return readItemsReply(outcome.value, { task, picked: this.#picked, order, durationMs: clock.now() - startedAt });
   }
 
-  #requestFor(chunk: Chunk, terms: Terms | undefined): ItemsRequest {
+  #requestFor({ chunk, search, verdict }: ItemTask): ItemsRequest {
     const { shift, ledger } = this;
     const { job } = shift;
     const { limitMs, sliceMs } = timesOfAttempt(shift.invocation, this.#beganAt);
@@ -89,9 +109,23 @@ export class Pass {
     const mostFailures = this.#areNew ? Math.max(1, Math.floor(failuresLeft / concurrencyOf(shift))) : MAX_NEW_FAILURES;
     const { files, stretches } = this.#picked.stretchesOf(chunk);
     const { label } = job.initialResult;
-    const order = { stretches, deferred: ledger.deferredIn(chunk), label, sliceMs, mostFailures, ...terms };
+    const order = {
+      stretches,
+      bridges: this.#bridgesIn(stretches),
+      deferred: ledger.deferredIn(chunk),
+      label,
+      sliceMs,
+      mostFailures,
+      mostItems: search?.mostItems,
+      verdict: verdict && withRemedy(verdict, shift.invocation.settings.settingNames),
+    };
     const source = { bucket: job.inputStore.bucket, files: files.map((index) => shift.files[index]) };
     return { ...commonRequestOf(shift, "items"), chunk, source, items: { order, limitMs } };
+  }
+
+  #bridgesIn(stretches: readonly Stretch[]): number[] {
+    const ranges = stretches.flatMap((stretch) => stretch.ranges);
+    return ranges.flatMap(({ start }, index) => (this.#bridgeFrom.get(ranges[index - 1]?.end) === start ? start : []));
   }
 
   async #onSolver(payload: ItemsRequest, signal: AbortSignal): Promise<Outcome<ItemsReply>> {
@@ -110,4 +144,9 @@ export class Pass {
       afterCrash: (crash) => ({ kind: "ok", value: { crash } }),
     });
   }
+}
+
+function withRemedy(verdict: Failure, { solverTimeout } = NAMES_OF_PROPS): Failure {
+  if (!hasCode(verdict, "ItemTimedOut")) return verdict;
+  return { ...verdict, message: `${verdict.message}; if it is only slow, raise ${solverTimeout}` };
 }

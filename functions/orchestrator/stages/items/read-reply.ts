@@ -1,50 +1,73 @@
 /** Turns what a solver says of a chunk of items into the reply that the scheduler goes by. */
 
-import type { Chunk } from "../../../../shared/contract/chunks.js";
 import { inOrder, joinTouching, sizeOf } from "../../../../shared/contract/chunks.js";
 import type { ItemsReply } from "../../../../shared/stages/items/in-bucket/messages.js";
-import type { ItemOrder, ItemReport } from "../../../../shared/stages/items/order.js";
-import type { ItemRanges, NotedReport } from "../../../../shared/stages/items/stage.js";
+import type { Delivery, ItemOrder } from "../../../../shared/stages/items/order.js";
+import type { ItemRanges } from "../../../../shared/stages/items/stage.js";
 import { unitAt } from "../../../../shared/stages/items/tally.js";
 import type { Reply } from "../../scheduling/reply.js";
 import { replyForFailure } from "../../scheduling/reply.js";
+import type { Task } from "../../scheduling/tasks.js";
+import { newTask } from "../../scheduling/tasks.js";
+import type { ItemTask } from "./search.js";
+import { searchAfterSuccess } from "./search.js";
 
 /** A rest is not shared out in pieces that would take less time than this. */
 const MIN_PIECE_MS = 250;
 
 /** What was asked of a solver, and how long it took. */
 export interface Asked {
-  chunk: Chunk;
+  task: ItemTask;
   picked: ItemRanges;
   order: ItemOrder;
   durationMs: number;
 }
 
-export function readItemsReply(reply: ItemsReply, { chunk, picked, order, durationMs }: Asked): Reply<NotedReport> {
+export function readItemsReply(reply: ItemsReply, asked: Asked): Reply<Delivery> {
+  const {
+    task: { chunk },
+    order,
+    durationMs,
+  } = asked;
   if ("error" in reply) return replyForFailure(reply.error);
   if ("crash" in reply) return { kind: "failed", cause: reply.crash, overran: true };
-  const { report, cold, fetched } = reply;
-  if (!answersOrder(report, order)) return { kind: "failed", cause: "malformed reply: it is for other units" };
+  const { report: delivery, cold, fetched } = reply;
+  if (!answersOrder(delivery, order)) return { kind: "failed", cause: "malformed reply: it is for other units" };
 
-  const { done, failed, abandoned, deferred, stoppedAt } = report;
+  const { abandoned, stoppedAt } = delivery;
   const hasGotNowhere = stoppedAt === chunk.start || (sizeOf(chunk) === 1 && abandoned.length > 0);
   if (hasGotNowhere)
     return { kind: "timeout", cause: `no outcome in ${Math.round(durationMs / 1000)} s`, overran: true };
 
-  const rest = { start: stoppedAt, end: chunk.end };
-  const items = done.reduce((sum, range) => sum + range.items, failed.length + deferred.length);
-  const restMs = (durationMs * picked.itemsIn(rest)) / Math.max(1, items);
-  const handedBack = {
-    abandoned: abandoned.map(unitAt),
-    deferred: deferred.map(({ position }) => unitAt(position)),
-    rest,
-    mostPieces: Math.floor(restMs / MIN_PIECE_MS),
-  };
-  return { kind: "ok", value: report, cold, fetched, handedBack, overran: items === 0 && abandoned.length > 0 };
+  const overran = abandoned.length > 0 && itemsStarted(delivery) === abandoned.length;
+  const handBack = (idleSolvers: number): Task[] => [
+    ...tasksForRest(delivery, asked, idleSolvers),
+    ...delivery.deferred.map(({ position }) => newTask(unitAt(position))),
+    ...abandoned.map((position) => newTask(unitAt(position), { overruns: 1, tried: true, overranWhole: true })),
+  ];
+  return { kind: "ok", value: delivery, cold, fetched, overran, handBack };
 }
 
-/** Whether a report accounts for each unit of its order, up to where it has stopped, exactly once. */
-function answersOrder({ done, failed, abandoned, deferred, stoppedAt }: ItemReport, { stretches }: ItemOrder): boolean {
+/** The units that the solver has not reached are shared with as many idle solvers as they are worth. */
+function tasksForRest(delivery: Delivery, { task, picked, durationMs }: Asked, idleSolvers: number): ItemTask[] {
+  const rest = { start: delivery.stoppedAt, end: task.chunk.end };
+  const items = itemsStarted(delivery);
+  if (items === task.search?.mostItems) {
+    const search = searchAfterSuccess(task.search);
+    return picked.split(rest, 1).map((chunk) => ({ ...newTask(chunk, { tried: true }), search }));
+  }
+  const restMs = (durationMs * picked.itemsIn(rest)) / Math.max(1, items - delivery.abandoned.length);
+  // A verdict says nothing about the pace. Halving still spreads a chunk in which many items end their solvers.
+  const worthPieces = task.verdict ? 2 : Math.floor(restMs / MIN_PIECE_MS);
+  return picked.split(rest, Math.max(1, Math.min(worthPieces, 1 + idleSolvers))).map((chunk) => newTask(chunk));
+}
+
+function itemsStarted({ done, failed, deferred, abandoned }: Delivery): number {
+  return done.reduce((sum, { items }) => sum + items, failed.length + deferred.length + abandoned.length);
+}
+
+/** Whether a delivery accounts for each unit of its order, up to where it has stopped, exactly once. */
+function answersOrder({ done, failed, abandoned, deferred, stoppedAt }: Delivery, { stretches }: ItemOrder): boolean {
   const ranges = stretches.flatMap((stretch) => stretch.ranges);
   const reached = ranges
     .filter(({ start }) => start < stoppedAt)

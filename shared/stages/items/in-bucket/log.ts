@@ -13,8 +13,8 @@ import type { Store } from "../../../jobs/store.js";
 import { readStored, VERSION } from "../../../jobs/stored.js";
 import { type Variables, VariablesSchema } from "../../../jobs/variables.js";
 import { Notes } from "../../../reading/notes.js";
+import { DeferredItemSchema, DoneRangeSchema, FailedItemSchema, NoteSchema, StagedPartSchema } from "../order.js";
 import { ItemTally } from "../tally.js";
-import { DeferredItemSchema, DoneRangeSchema, FailedItemSchema, NoteSchema, StagedPartSchema } from "./schemas.js";
 
 const AcceptedPartSchema = v.object({
   ...StagedPartSchema.entries,
@@ -87,7 +87,7 @@ export class OutputLog {
     this.extension = extension;
     if (withdrawn.length > 0) {
       const names = new Set(withdrawn);
-      this.tally.withdraw(({ part }) => part !== undefined && names.has(part.name));
+      this.tally.withdraw(({ name }) => names.has(name));
       for (const name of names) this.withdrawn.push(name);
     }
     this.tally.add({ done, failed });

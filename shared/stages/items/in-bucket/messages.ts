@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { FetchedSchema } from "../../../jobs/checkpoints.js";
 import { PinnedFileSchema } from "../../../jobs/file-list.js";
 import { FailureReplySchema, SolverRequestSchema } from "../../../jobs/solver-messages.js";
-import { ItemOrderSchema, ItemReportSchema } from "./schemas.js";
+import { DeliverySchema, ItemOrderSchema } from "../order.js";
 
 /** The request for a chunk of a batch's items. It always names its files. */
 export const ItemsRequestSchema = v.object({
@@ -14,7 +14,7 @@ export const ItemsRequestSchema = v.object({
 });
 
 export const ItemsReplySchema = v.union([
-  v.object({ report: ItemReportSchema, cold: v.optional(v.boolean()), fetched: FetchedSchema }),
+  v.object({ report: DeliverySchema, cold: v.optional(v.boolean()), fetched: FetchedSchema }),
   /** The user's code has done what ends a process, such as calling `process.exit`. The text says what. */
   v.object({ crash: v.string() }),
   FailureReplySchema,

@@ -3,10 +3,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { findProgram, select } from "../../../../shared/kinds/catalog.js";
 import { parseInput, solveModel } from "../../../../shared/kinds/puzzle/steps.js";
+import files from "../../../fixtures/files.json" with { type: "json" };
 import { COMMON_FORMS, GRID, GRID_FORMS, LIST } from "../../../support/input-forms.js";
 import { errorOf } from "../../../support/maps.js";
 import { antennasOracle, guardMapOf, guardOracle } from "../../../support/oracles.js";
-import files from "../../fixtures/files.json" with { type: "json" };
 
 function read(puzzle, input) {
   const selection = select(findProgram(puzzle));

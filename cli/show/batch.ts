@@ -1,13 +1,17 @@
-/** `--out` for a job of the pipeline. */
+/** What `run` and `status` add for a batch: they say how its items stand, and save its output in a folder. */
 
 import { download, type Output, openOutput } from "../../client/follow/output.js";
+import type { Progress } from "../../client/public-types.js";
+import type { ListSection } from "../../shared/contract/list-section.js";
 import type { Result } from "../../shared/contract/result.js";
-import { failureOf, invalidRequest } from "../../shared/errors/errors.js";
+import { failureOf, hasCode, invalidRequest } from "../../shared/errors/errors.js";
 import { readRecord } from "../../shared/jobs/job-record.js";
 import { isJobId } from "../../shared/jobs/keys.js";
 import { openStore } from "../../shared/jobs/store.js";
 import { factsOf } from "../../shared/kinds/catalog.js";
-import { checkOutputFolder, defaultOutputFolder } from "../../shared/stages/items/in-folder/folder.js";
+import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
+import { checkOutputFolder, defaultOutputFolder, heldByOtherJob } from "../../shared/stages/items/in-folder/folder.js";
+import { countItems, firstErrorsOf, sectionOnItems } from "../../shared/stages/items/wording.js";
 import type { Flags } from "../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
@@ -16,6 +20,9 @@ import type { Connection } from "../target.js";
 import { note } from "./terminal.js";
 import type { Verdict } from "./verdict.js";
 
+/** Where a batch's output is to be saved: in `--out` alone, in a folder of its own even without that, or nowhere. */
+export type Saving = "if asked" | "always" | "never";
+
 /** What a `run` does differently because it may be of a batch. */
 interface Preparation {
   /** The flags that say where the job runs. */
@@ -23,6 +30,11 @@ interface Preparation {
   isLocal: boolean;
   /** If `--out` holds a job's output, no other job may start. */
   onlyJobId?: string;
+}
+
+/** Throws unless `--out` may be written. Returns the id of the job whose output it holds, if it holds one. */
+export function checkOutFolder({ out, overwrite }: Flags): string | undefined {
+  return out === undefined ? undefined : checkOutputFolder(out, { overwrite });
 }
 
 /** Checks the flags and the folder before any work. `paths` are those of an input on this machine. */
@@ -39,7 +51,7 @@ export function prepareForOutput(
   const { writesOutput } = factsOf(program);
   if (program && !writesOutput) refuseOutputFlags(flags, program.name);
   refuseOutputOverInput(paths ?? [], flags, choice.name);
-  const owner = out === undefined ? undefined : checkOutputFolder(out, { overwrite });
+  const owner = checkOutFolder(flags);
   const isLocal = !flags.stack && !flags.endpoint;
   const preparation = { target: flags, isLocal, onlyJobId: overwrite ? undefined : owner };
   if (!writesOutput || !isLocal || detach || flags["data-dir"]) return preparation;
@@ -49,6 +61,11 @@ export function prepareForOutput(
     `this batch keeps its bucket in ${DEFAULT_DATA_DIR}, so that running it again resumes it; --data-dir names another folder`,
   );
   return { ...preparation, target: { ...flags, "data-dir": DEFAULT_DATA_DIR } };
+}
+
+/** If a start was refused because `--out` holds another job's output, this says so. */
+export function refuseOtherJob(error: unknown, { out }: Flags, onlyJobId: string | undefined): void {
+  if (out && onlyJobId && hasCode(error, "OtherJob")) throw heldByOtherJob(out, onlyJobId);
 }
 
 /** An output outlasts its job's record. If that is gone, this saves the output alone, and returns the verdict on it. */
@@ -81,22 +98,55 @@ async function saveInto(
   return refusal ? { warnings: [...(warnings ?? []), refusal] } : { warnings, out: dir };
 }
 
-/**
- * Downloads an ended batch's output into `--out`, or with `byDefault` into a folder that is named for the batch. A job
- * that has not got as far as its items leaves the folder as it is.
- */
-export async function saveOutput(
-  { backend, display }: Connection,
+/** What there is to show of a job besides its result. It is nothing unless the job has got as far as its items. */
+export interface JobOutput {
+  /** Downloads an ended job's output. */
+  save(): Promise<Saved>;
+  /** The lines that follow the verdict. */
+  notes: string[];
+  fetchList(): Promise<ListSection | undefined>;
+}
+
+export async function outputOf(
+  { backend, client, display }: Connection,
   result: Result,
   flags: Flags,
-  { hasItems, byDefault }: { hasItems: boolean; byDefault: boolean },
-): Promise<Saved> {
-  const { jobId, puzzle, output, warnings } = result;
+  saving: Saving,
+): Promise<JobOutput> {
+  const { jobId, puzzle, status, output, warnings } = result;
   const { out, overwrite } = flags;
-  if (!output) refuseOutputFlags(flags, puzzle);
-  if (!hasItems) return {};
-  const dir = out ?? (byDefault ? defaultOutputFolder(puzzle, { jobId, overwrite }) : undefined);
-  if (dir === undefined) return {};
+  const items = output && (await client.job(jobId).status()).progress.items;
   const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
-  return saveInto(dir, await openOutput(store, jobId, result), overwrite, warnings);
+  const isWanted = saving === "always" || (saving === "if asked" && out !== undefined);
+  const notes = items ? firstErrorsOf(items).map((error) => `  ${error}`) : [];
+  if (items && status !== "succeeded") notes.unshift(countItems(items));
+  if (items && !isWanted && status !== "running") {
+    const command = ["gridfan status", jobId, ...targetIn(flags), "--out DIR"].join(" ");
+    notes.push(`the output is in s3://${output.bucket}/${output.prefix}; to fetch it: ${command}`);
+  }
+  return {
+    notes,
+    async save() {
+      // A job that was refused has no output either, and its own error says more.
+      if (!output && status === "succeeded") refuseOutputFlags(flags, puzzle);
+      if (!items || !isWanted) return {};
+      const dir = out ?? defaultOutputFolder(puzzle, { jobId, overwrite });
+      return saveInto(dir, await openOutput(store, jobId, result), overwrite, warnings);
+    },
+    fetchList: async () => items && sectionOnItems((await new OutputLog(store, jobId).catchUp()).tally),
+  };
+}
+
+/** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */
+function targetIn(flags: Flags): string[] {
+  return (["stack", "profile", "region", "endpoint", "data-dir"] as const).flatMap((name) => {
+    const value = flags[name];
+    return value ? [`--${name}`, /^[\w./:@-]+$/.test(value) ? value : name.toUpperCase()] : [];
+  });
+}
+
+/** How far a job has got with its items, and then the first error among them. It is empty for a job without items. */
+export function describeItems({ items, findingItems }: Pick<Progress, "items" | "findingItems">): string[] {
+  if (findingItems) return ["finding the items"];
+  return items ? [countItems(items), ...firstErrorsOf(items).slice(0, 1)] : [];
 }

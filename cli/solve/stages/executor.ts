@@ -1,45 +1,37 @@
 /** The executor of `gridfan solve`. It plans and reduces in this thread, and does all else in a pool of threads. */
 
-import { toFailure } from "../../shared/errors/errors.js";
-import { stagesOf } from "../../shared/kinds/catalog.js";
-import type { Selection } from "../../shared/kinds/kind.js";
-import type { UserModule } from "../../shared/modules/load.js";
-import { type InputFile, shareFile } from "../../shared/reading/sources/input-file.js";
-import type { ChunkSolver, ChunkStage, Workload } from "../../shared/stages/chunks.js";
-import type { ItemTally } from "../../shared/stages/items/tally.js";
-import type { Executor } from "../../shared/stages/stage.js";
-import { runStages } from "../../shared/stages/stage.js";
-import type { Flags } from "../flags/arguments.js";
-import type { Verdict } from "../show/verdict.js";
-import type { ThreadStart } from "./pool/pool.js";
-import { Pool } from "./pool/pool.js";
-import type { SolveProgress } from "./progress.js";
-import { startSolveProgress } from "./progress.js";
-import { partsInOrder } from "./stages/chunks.js";
-import { solverInThisThread } from "./stages/solver.js";
+import type { ListSection } from "../../../shared/contract/list-section.js";
+import { toFailure } from "../../../shared/errors/errors.js";
+import { factsOf, stagesOf } from "../../../shared/kinds/catalog.js";
+import type { Selection } from "../../../shared/kinds/kind.js";
+import { shareFile } from "../../../shared/reading/sources/input-file.js";
+import type { ChunkSolver, ChunkStage, Workload } from "../../../shared/stages/chunks.js";
+import { sectionOnItems } from "../../../shared/stages/items/wording.js";
+import type { Executor } from "../../../shared/stages/stage.js";
+import { runStages } from "../../../shared/stages/stage.js";
+import type { Flags } from "../../flags/arguments.js";
+import { refuseOutputFlags, refuseOutputOverInput } from "../../flags/overwrite.js";
+import type { Verdict } from "../../show/verdict.js";
+import type { ThreadStart } from "../pool/pool.js";
+import { Pool } from "../pool/pool.js";
+import { startSolveProgress } from "../progress.js";
+import { partsInOrder } from "./chunks.js";
+import type { LocalJob } from "./local-job.js";
+import { solverInThisThread } from "./solver.js";
 
 /** About the time in which a thread starts. A job that is over by then has no use for one. */
 const THREAD_START_MS = 50;
 /** Reading this much takes longer than that, whatever the user's code does. */
 const LARGE_INPUT_BYTES = 2 ** 26;
 
-export interface LocalJob {
-  selection: Selection;
-  modules: readonly UserModule[];
-  files: readonly InputFile[];
-  /** The warnings from choosing the files. */
-  aboutFiles: readonly string[];
-}
-
-/** What a stage of `gridfan solve` works with. */
-export interface JobAtWork extends LocalJob {
-  flags: Flags;
-  pool: Pool;
-  progress: SolveProgress;
-}
-
 /** A verdict, with what `--draw` and `--report` show beside it. */
-export type Solved = Verdict & Pick<Workload, "picture"> & { tally?: ItemTally };
+export type Solved = Verdict & Pick<Workload, "picture"> & { list?: ListSection };
+
+/** Call it before the input is read. */
+export function checkOutputFlags({ program }: Selection, paths: readonly string[], flags: Flags): void {
+  if (!factsOf(program).writesOutput) refuseOutputFlags(flags, program.name);
+  refuseOutputOverInput(paths, flags, program.name);
+}
 
 export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const { selection, modules, files } = job;
@@ -62,7 +54,7 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const atWork = { ...job, flags, pool, progress };
   const startedAt = Date.now();
   const warnings: string[] = [];
-  const shown: Pick<Solved, "picture" | "tally" | "out"> = {};
+  const shown: Pick<Solved, "picture" | "list" | "out"> = {};
 
   const executor: Executor = {
     files,
@@ -76,10 +68,10 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
     },
 
     async callItems(_stage, plan) {
-      const { solveItems, RERUN } = await import("./stages/items.js");
+      const { solveItems, RERUN } = await import("./items.js");
       const { tally, out, warnings: aboutItems } = await solveItems(atWork, plan);
       warnings.push(...aboutItems);
-      Object.assign(shown, { tally, out });
+      Object.assign(shown, { list: sectionOnItems(tally), out });
       return tally.answer(plan.size, RERUN);
     },
   };
@@ -88,7 +80,7 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
     return { status: "succeeded", answer: await runStages(stages, executor), warnings, ...shown };
   } catch (error) {
     // Failed items leave an output, which the verdict must name.
-    if (shown.tally) return { status: "failed", error: toFailure(error), warnings, ...shown };
+    if (shown.list) return { status: "failed", error: toFailure(error), warnings, ...shown };
     await pool.stop(error);
     throw error;
   } finally {

@@ -1,0 +1,37 @@
+/** What users see of a batch's items. */
+
+import type { Failure } from "../errors/errors.js";
+
+/** An item of a batch that has failed. It is one line of `failed.jsonl`. */
+export interface ItemFailure {
+  /** The `id` that `each` was given. */
+  id: string;
+  /** The name of the item's file. */
+  file: string;
+  /** Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. */
+  byte: number;
+  /** The item, or its text if that cannot be parsed. It is left out if it has more than 64 KiB. */
+  item?: unknown;
+  /** Why its last try failed. */
+  error: Pick<Failure, "code" | "message">;
+}
+
+/** How a batch's items stand. */
+export interface ItemProgress {
+  /** How many items have succeeded, in this run or an earlier one. */
+  done: number;
+  /** How many have failed, and have not succeeded since. */
+  failed: number;
+  /** The first few of those in the order of the input. */
+  firstErrors: Pick<ItemFailure, "file" | "byte" | "error">[];
+}
+
+/** The answer of a batch. */
+export interface BatchAnswer {
+  /** How many items the input has. */
+  items: number;
+  /** How many of them gave a record. */
+  records: number;
+  /** How many files they wrote. */
+  files: number;
+}
