@@ -10,13 +10,16 @@ const env = {
   CDK_DISABLE_CLI_TELEMETRY: "true",
 };
 const common = { env, testTimeout: 180_000, hookTimeout: 180_000 };
+/** Suites that start many processes or run many seeds. They lie beside the quick ones for the same code. */
+const SLOW = "test/**/*.slow.test.ts";
 
 export default defineConfig({
   test: {
     // Most tests wait for other processes.
     maxWorkers: 2,
     projects: [
-      { test: { ...common, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/e2e/**"] } },
+      { test: { ...common, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/e2e/**", SLOW] } },
+      { test: { ...common, name: "slow", include: [SLOW] } },
       { test: { ...common, name: "e2e", include: ["test/e2e/*.test.ts"] } },
     ],
   },

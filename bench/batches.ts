@@ -23,7 +23,7 @@ function runAfresh(input: string, module: string, ...flags: string[]): Result {
     return gridfan(
       "run",
       input,
-      "--puzzle",
+      "--program",
       module,
       "--data-dir",
       join(dir, "bucket"),
@@ -59,8 +59,8 @@ export function benchBatchSpread(): void {
 export async function benchBatchFilter(): Promise<void> {
   const file = logFile(1e9);
   const [dataDir, out] = [join(dirname(file), "bucket"), join(dirname(file), "out")];
-  const scan = ["--puzzle", benchPath("count-matches.ts")];
-  const filter = ["--puzzle", FILTER, "--out", out, "--overwrite"];
+  const scan = ["--program", benchPath("count-matches.ts")];
+  const filter = ["--program", FILTER, "--out", out, "--overwrite"];
   const first = gridfan("run", file, ...scan, "--data-dir", dataDir);
   const sampler = (...args: string[]): (() => number) =>
     timed(() => {
@@ -94,7 +94,7 @@ export function benchBatchFiles(): void {
   const [dir, work] = [inputFolder("photos"), inputFolder("copies")];
   for (let index = 0; index < count; index++) writeFileSync(join(dir, `${index}.txt`), `file ${index}`);
   const flags = [
-    "--puzzle",
+    "--program",
     benchPath("copy-batch.ts"),
     "--data-dir",
     join(work, "bucket"),

@@ -41,7 +41,7 @@ export async function host(
   role: FunctionRole,
   events: unknown[],
   endpoints: { s3: string; lambda: string },
-  puzzleFiles: string[] = [],
+  moduleFiles: string[] = [],
 ): Promise<Hosted> {
   const { memoryMb: solverMemoryMb, timeoutSeconds: solverTimeoutSeconds } = DEFAULTS.solver;
   const env = {
@@ -50,7 +50,7 @@ export async function host(
       bucket: BUCKET,
       solver: "solver",
       concurrency: 2,
-      puzzleFiles,
+      moduleFiles,
       solverMemoryMb,
       solverTimeoutSeconds,
     }),

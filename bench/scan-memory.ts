@@ -5,7 +5,7 @@ import { execFile, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { compilePuzzles } from "../bundling/compile.js";
+import { compileModules } from "../bundling/compile.js";
 import { startRuntime } from "../local/runtime.js";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
@@ -43,7 +43,7 @@ async function measureScan(name: string, path: string, bytes: number): Promise<v
 /** Times a whole `solve`, and gives its result with the peak memory of all its threads together. */
 export function solveInProcess(modulePath: string, inputPath: string): { result: Result; ms: number; peakMb: number } {
   const preload = inputFile("report-memory.cjs", REPORT_MEMORY);
-  const args = ["--require", preload, distPath("gridfan.cjs"), "solve", inputPath, "--puzzle", modulePath, "--json"];
+  const args = ["--require", preload, distPath("gridfan.cjs"), "solve", inputPath, "--program", modulePath, "--json"];
   const start = performance.now();
   const { stdout, stderr } = spawnSync(process.execPath, args, { env: {}, encoding: "utf8" });
   return { result: JSON.parse(stdout), ms: performance.now() - start, peakMb: Number(stderr) / 1024 };
@@ -55,9 +55,9 @@ export async function runInProcesses(
   inputPath: string,
   ...moreFlags: string[]
 ): Promise<{ result: Result; orchestratorMb: number; solverMb: number }> {
-  const runtime = await startRuntime({ puzzles: compilePuzzles([modulePath]) });
+  const runtime = await startRuntime({ modules: compileModules([modulePath]) });
   try {
-    const flags = ["--puzzle", modulePath, "--endpoint", runtime.endpoint, "--json", ...moreFlags];
+    const flags = ["--program", modulePath, "--endpoint", runtime.endpoint, "--json", ...moreFlags];
     const { stdout } = await promisify(execFile)(process.execPath, [
       distPath("gridfan.cjs"),
       "run",

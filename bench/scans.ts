@@ -72,7 +72,7 @@ function race(title: string, file: string, bases: Entrant[], others: Entrant[]):
 export function benchStations({ scanPeers }: BenchArguments): void {
   const file = stationsFile(50_000_000);
   const dataDir = join(dirname(file), "bucket");
-  const puzzle = ["--puzzle", examplePath("stations")];
+  const puzzle = ["--program", examplePath("stations")];
   const { answer, input } = gridfan("run", file, ...puzzle, "--data-dir", dataDir);
   // A job that has succeeded is not run again, so each round gets a label of its own.
   const runAfresh = (): Result =>
@@ -98,7 +98,7 @@ export function benchLogs({ logs }: BenchArguments): void {
   for (const file of [generated, ...logs]) {
     const ours = (label: string): Entrant => ({
       label,
-      answer: () => (gridfan(label, file, "--puzzle", examplePath("logs")).answer as { levels: unknown }).levels,
+      answer: () => (gridfan(label, file, "--program", examplePath("logs")).answer as { levels: unknown }).levels,
     });
     const plain = { label: "readline", answer: () => runScript(LOGS_SCRIPT, file) };
     race(basename(file), file, [ours("solve"), plain], file === generated ? [ours("run")] : []);
@@ -110,7 +110,7 @@ export function benchCsv({ csvFiles, csvPeers }: BenchArguments): void {
   const generated = ordersFile(400e6);
   for (const file of [generated, ...csvFiles]) {
     const scan = distPath("..", "bench", "sum-by-key.ts");
-    const ours = { label: "solve", answer: () => gridfan("solve", file, "--puzzle", scan).answer };
+    const ours = { label: "solve", answer: () => gridfan("solve", file, "--program", scan).answer };
     const papaparse = { label: "papaparse", answer: () => JSON.parse(node("-e", PAPAPARSE_SCRIPT, file)) };
     race(basename(file), file, [ours], [papaparse, ...csvPeers.map((command) => peerOn(file, command))]);
   }

@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { rmSync, statSync } from "node:fs";
 import { promisify } from "node:util";
-import { compilePuzzles } from "../bundling/compile.js";
+import { compileModules } from "../bundling/compile.js";
 import { BUCKET } from "../local/identity.js";
 import { distPath } from "../shared/dist-path.js";
 import { inputFile } from "./inputs.js";
@@ -20,12 +20,12 @@ const BARE_DOWNLOAD = `require("node:http").get(process.argv[1], (reply) => repl
 
 /** A job of a scan on all the objects under a prefix. `total` is a result of its `map`. */
 function scanJob(modulePath: string, paths: string[], total: unknown): StandInJob {
-  const [{ code, program }] = compilePuzzles([modulePath]);
+  const [{ code, program }] = compileModules([modulePath]);
   return {
     files: Object.fromEntries(paths.map((path, index) => [`bench/${index}`, path])),
     event: { prefix: "bench/", puzzle: program.name },
     part: { total: [total], notes: [] },
-    puzzleFiles: [inputFile(`${program.name}.cjs`, code)],
+    moduleFiles: [inputFile(`${program.name}.cjs`, code)],
   };
 }
 

@@ -16,7 +16,7 @@ export interface StandInJob {
   part: unknown;
   waitMs?: number;
   /** The paths of bundled modules. */
-  puzzleFiles?: string[];
+  moduleFiles?: string[];
 }
 
 export interface Orchestrated {
@@ -28,7 +28,7 @@ export interface Orchestrated {
 }
 
 export async function orchestrate<T>(job: StandInJob, use: (job: Orchestrated) => Promise<T>): Promise<T> {
-  const { files, event, part, waitMs = 0, puzzleFiles } = job;
+  const { files, event, part, waitMs = 0, moduleFiles } = job;
   const requests: SolverRequest[] = [];
   const solvers = createServer(async (incoming, response) => {
     const call = (await json(incoming)) as SolverRequest;
@@ -40,8 +40,8 @@ export async function orchestrate<T>(job: StandInJob, use: (job: Orchestrated) =
   const endpoints = { s3: runtime.endpoint, lambda: `http://127.0.0.1:${(solvers.address() as AddressInfo).port}` };
   try {
     for (const [key, file] of Object.entries(files)) await upload(runtime.endpoint, key, file);
-    const orchestrator = await host("orchestrator", [event], endpoints, puzzleFiles);
-    const replay = (s3 = endpoints.s3): Promise<Hosted> => host("solver", requests, { ...endpoints, s3 }, puzzleFiles);
+    const orchestrator = await host("orchestrator", [event], endpoints, moduleFiles);
+    const replay = (s3 = endpoints.s3): Promise<Hosted> => host("solver", requests, { ...endpoints, s3 }, moduleFiles);
     return await use({ orchestrator, s3: endpoints.s3, replay });
   } finally {
     solvers.close();

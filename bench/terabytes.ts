@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, request, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
-import { compilePuzzles } from "../bundling/compile.js";
+import { compileModules } from "../bundling/compile.js";
 import { startRuntime } from "../local/runtime.js";
 import { sendXml } from "../local/s3/xml.js";
 import { sizeOf } from "../shared/contract/chunks.js";
@@ -24,7 +24,7 @@ const PAGE_SIZE = 1000;
 const KEYS = Array.from({ length: 100 }, (_, index) => `status-${index}`);
 
 export async function benchTerabytes(): Promise<void> {
-  const [{ code, program }] = compilePuzzles([distPath("..", "bench", "count-words.ts")]);
+  const [{ code, program }] = compileModules([distPath("..", "bench", "count-words.ts")]);
   const module = inputFile("count-words.cjs", code);
   for (const terabytes of [1, 10]) {
     const files = (terabytes * 1e12) / FILE_BYTES;

@@ -22,8 +22,8 @@ export type BundlerReply = { bundle: Bundle } | { error: string };
 let bundler: Worker | undefined;
 
 /** Bundles and loads the users' modules at these paths. */
-export function compilePuzzles(files: readonly string[]): UserModule[] {
-  return loadModules(files, (file) => bundlePuzzle(file, "node"));
+export function compileModules(files: readonly string[]): UserModule[] {
+  return loadModules(files, (file) => bundleModule(file, "node"));
 }
 
 /** The same for a caller that can await, which saves the start of a thread. */
@@ -39,7 +39,7 @@ export async function compilePuzzlesInThisThread(files: readonly string[]): Prom
  * Bundles a user's module. This thread waits while another does it, because a CDK construct cannot await anything, and
  * esbuild takes plugins only in its asynchronous calls.
  */
-export function bundlePuzzle(file: string, platform: Platform): Bundle {
+export function bundleModule(file: string, platform: Platform): Bundle {
   const { port1, port2: port } = new MessageChannel();
   const request: BundlerRequest = { file, platform, port, isDone: new Int32Array(new SharedArrayBuffer(4)) };
   bundler ??= startBundler();
@@ -49,7 +49,7 @@ export function bundlePuzzle(file: string, platform: Platform): Bundle {
 }
 
 function bundleIn(reply: BundlerReply, file: string): Bundle {
-  if ("error" in reply) throw invalidRequest(`cannot build the puzzle ${file}: ${reply.error}`);
+  if ("error" in reply) throw invalidRequest(`cannot build the program ${file}: ${reply.error}`);
   return reply.bundle;
 }
 

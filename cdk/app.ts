@@ -1,5 +1,5 @@
 /**
- * The CDK app that `cdk.json` runs. `-c stack=NAME` names the stack, `-c puzzles=a.ts,b.ts` adds your own code, and `-c
+ * The CDK app that `cdk.json` runs. `-c stack=NAME` names the stack, `-c programs=a.ts,b.ts` adds your own code, and `-c
  * PROP=N` sets a numeric prop.
  */
 import { App, Duration, Stack, Validations } from "aws-cdk-lib";
@@ -25,6 +25,7 @@ export const stack = new Stack(app, context("stack") ?? "Gridfan", {
   description: "gridfan: a Lambda fan-out for grid puzzles and scans",
 });
 new Gridfan(stack, "Gridfan", {
+  programs: context("programs")?.split(","),
   puzzles: context("puzzles")?.split(","),
   concurrency: numberOf("concurrency"),
   maxCostUsd: numberOf("maxCostUsd"),

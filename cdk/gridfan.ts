@@ -11,11 +11,12 @@ import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } 
 import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { compilePuzzles } from "../bundling/compile.js";
+import { compileModules } from "../bundling/compile.js";
 import { sourceDigestOf } from "../bundling/source-digest.js";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
 import { factsEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
 import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
+import { programsIn } from "../shared/contract/older-names.js";
 import { INPUTS, JOBS } from "../shared/jobs/keys.js";
 import { planUserCode, puzzleFileName } from "./asset.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
@@ -37,7 +38,7 @@ export type { GridfanProps, ReadableData } from "./props.js";
  * import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
  * import { Gridfan } from "gridfan/cdk";
  *
- * const stack = new Stack(new App(), "Puzzles");
+ * const stack = new Stack(new App(), "Jobs");
  * const gridfan = new Gridfan(stack, "Gridfan", { concurrency: 400 });
  *
  * const operator = new Role(stack, "Operator", { assumedBy: new AccountRootPrincipal() });
@@ -62,7 +63,7 @@ export class Gridfan extends Construct {
   private readonly key?: IKey;
 
   /**
-   * Adds the pipeline's resources and outputs to the stack, and bundles the modules in `props.puzzles`.
+   * Adds the pipeline's resources and outputs to the stack, and bundles the modules in `props.programs`.
    * @throws If a prop is out of range, two props conflict, a module cannot be loaded, one of its packages cannot run
    * on Lambda, or S3 can never notify `onResult`.
    */
@@ -72,9 +73,9 @@ export class Gridfan extends Construct {
     const { solverMemoryMb = DEFAULTS.solver.memoryMb, concurrency = DEFAULT_CONCURRENCY } = props;
     const { orchestratorMemoryMb = DEFAULTS.orchestrator.memoryMb, logRetention = RetentionDays.ONE_MONTH } = props;
     const solverTimeoutSeconds = props.solverTimeout?.toSeconds() ?? DEFAULTS.solver.timeoutSeconds;
-    const modules = compilePuzzles(props.puzzles ?? []);
+    const modules = compileModules(programsIn(props) ?? []);
     const programs = modules.map(({ program }) => program);
-    const puzzleFiles = modules.map(puzzleFileName);
+    const moduleFiles = modules.map(puzzleFileName);
     const userCode = planUserCode(this, modules);
 
     this.bucket = props.bucket ? adoptBucket(this, props.bucket, props.encryptionKey) : this.createBucket(props);
@@ -90,7 +91,7 @@ export class Gridfan extends Construct {
       role: "solver",
       memoryMb: solverMemoryMb,
       timeoutSeconds: solverTimeoutSeconds,
-      environment: { ...props.solverEnvironment, ...solverEnvironment({ puzzleFiles }) },
+      environment: { ...props.solverEnvironment, ...solverEnvironment({ moduleFiles }) },
       userCode,
       logRetention,
     });
@@ -111,7 +112,7 @@ export class Gridfan extends Construct {
           concurrency,
           maxCostUsd: props.maxCostUsd,
           variables: Object.keys(props.solverEnvironment ?? {}),
-          puzzleFiles,
+          moduleFiles,
         }),
       },
       userCode,

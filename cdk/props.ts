@@ -73,6 +73,11 @@ export interface GridfanProps {
    * Paths of modules whose default export is a puzzle, a scan or a batch, relative to the working directory.
    * @default - only the built-in puzzles
    */
+  readonly programs?: readonly string[];
+  /**
+   * The older name of `programs`.
+   * @default - the value of `programs`
+   */
   readonly puzzles?: readonly string[];
   /**
    * The most solver calls that a job has in flight, from 1 to 800, unless the job asks for another number. No Lambda

@@ -1,23 +1,15 @@
 /** From the flags that say where a pipeline is, to a client of it. */
 
-import type { Backend } from "../client/backend.js";
 import { createClient } from "../client/client.js";
 import type { BackendNeeds } from "../client/connect/connect.js";
 import { openBackend } from "../client/connect/connect.js";
-import type { Client } from "../client/public-types.js";
 import { invalidRequest, Outage } from "../shared/errors/errors.js";
+import type { Connection } from "./connection.js";
 import type { Flags } from "./flags/arguments.js";
 import { runtimeOptions } from "./flags/runtime-options.js";
 import { DEFAULT_DATA_DIR, RUNTIME_FLAGS } from "./flags/syntax.js";
 import { askMfaCode } from "./mfa-prompt.js";
-import { type Display, startDisplay } from "./show/progress.js";
-
-/** A command's connection to its pipeline. */
-export interface Connection {
-  client: Client;
-  backend: Backend;
-  display: Display;
-}
+import { startDisplay } from "./show/progress.js";
 
 /** Connects to the pipeline that the flags name, and closes the connection once `use` has ended. */
 export async function withClient<T>(

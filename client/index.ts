@@ -5,6 +5,7 @@
  */
 // Every name that is exported here is public, and must keep working in later releases.
 
+import { programsIn } from "../shared/contract/older-names.js";
 import { createClient } from "./client.js";
 import { openBackend } from "./connect/connect.js";
 import type { Client, Target } from "./public-types.js";
@@ -29,7 +30,7 @@ export type { Client, Input, Job, Progress, Result, StartSettings, Status, Targe
  * ```
  */
 export async function connect(target: Target = {}): Promise<Client> {
-  const { puzzles = [], ...location } = target;
-  const modules = puzzles.length > 0 ? (await import("../bundling/compile.js")).compilePuzzles(puzzles) : [];
-  return createClient(await openBackend(location, { modules, purpose: "run jobs" }));
+  const paths = programsIn(target) ?? [];
+  const modules = paths.length > 0 ? (await import("../bundling/compile.js")).compileModules(paths) : [];
+  return createClient(await openBackend(target, { modules, purpose: "run jobs" }));
 }

@@ -26,6 +26,8 @@ export interface Target {
    * The paths of your own puzzles, scans and batches. The client's own runtime loads them. At a stack or a `serve`,
    * `start` rejects if that has other code under the same name.
    */
+  programs?: readonly string[];
+  /** The older name of `programs`. */
   puzzles?: readonly string[];
 }
 
@@ -74,14 +76,16 @@ export interface WaitSettings {
   signal?: AbortSignal;
 }
 
-/** The settings of `client.start`. To keep the answer's type, name the puzzle's, as in `StartSettings<"guard">`. */
-export interface StartSettings<Puzzle = string> extends WaitSettings {
+/** The settings of `client.start`. To keep the answer's type, name the program's, as in `StartSettings<"guard">`. */
+export interface StartSettings<Named = string> extends WaitSettings {
   /**
    * The name of a puzzle, a scan or a batch, or the imported thing itself, which gives the answer its type. Either way, the
    * code that runs is the target's. The default is "guard".
    */
-  puzzle?: Puzzle;
-  /** The values of the puzzle's or the scan's options. */
+  program?: Named;
+  /** The older name of `program`. */
+  puzzle?: Named;
+  /** The values of the program's options. */
   options?: GivenOptions;
   /** Any text. It is part of the job's id, so a new label runs a finished job afresh, and the same label resumes it. */
   label?: string;
@@ -89,7 +93,7 @@ export interface StartSettings<Puzzle = string> extends WaitSettings {
   include?: readonly string[];
   /** Globs of files to leave out. They win over `include`. */
   exclude?: readonly string[];
-  /** Into how many chunks to split the job. By default the puzzle or the scan decides. */
+  /** Into how many chunks to split the job. By default the program decides. */
   chunks?: number;
   /** How many solvers may work on the job at once. By default the target decides. */
   concurrency?: number;
@@ -148,7 +152,7 @@ export interface Job<Answer = unknown, Record = unknown> {
 type BuiltIns = typeof builtIns;
 
 /** The type of the answer for a built-in puzzle's name, or for an imported program. For other names it is unknown. */
-export type AnswerOf<Puzzle> = AnswerOfProgram<Puzzle extends keyof BuiltIns ? BuiltIns[Puzzle] : Puzzle>;
+export type AnswerOf<Named> = AnswerOfProgram<Named extends keyof BuiltIns ? BuiltIns[Named] : Named>;
 
 /** A connection to one pipeline. `connect` makes it. */
 export interface Client {
@@ -156,10 +160,10 @@ export interface Client {
    * Uploads the input, unless it is in S3 already, and starts its job. It resolves once the job has its id. On a stack
    * or a `serve`, the job then goes on without the caller.
    */
-  start<const Puzzle extends string | { readonly name: string } = "guard">(
+  start<const Named extends string | { readonly name: string } = "guard">(
     input: Input,
-    settings?: StartSettings<Puzzle>,
-  ): Promise<Job<AnswerOf<Puzzle>, RecordOfProgram<Puzzle>>>;
+    settings?: StartSettings<Named>,
+  ): Promise<Job<AnswerOf<Named>, RecordOfProgram<Named>>>;
   /** Gets a job by its id, or by any beginning of its id that no other job has. */
   job<Answer = unknown, Record = unknown>(id: string): Job<Answer, Record>;
   /** Lists all jobs, newest first. An answer that is too large for a reply is left out, and `job(id).status()` has it. */

@@ -102,10 +102,10 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
 /** Creates the services, sends uploads under `inputs/` to the orchestrator, and routes the server's requests. */
 function wireServices(options: RuntimeOptions, server: Server, endpoint: string, storage: Storage): Runtime {
   const { faults = () => false, log = () => {} } = options;
-  const { disk, reserve, eventLog, puzzleFiles } = storage;
+  const { disk, reserve, eventLog, moduleFiles } = storage;
   const cores = availableParallelism();
   const jobConcurrency = Math.max(2, cores);
-  const functions = configureFunctions(options, endpoint, puzzleFiles, jobConcurrency);
+  const functions = configureFunctions(options, endpoint, moduleFiles, jobConcurrency);
   // Each invocation is a thread or a process, so the default is far below AWS's 1,000.
   const accountConcurrency = options.accountConcurrency ?? Math.max(32, 4 * cores);
   const account = new Account(functions, accountConcurrency, log);
@@ -159,7 +159,7 @@ function wireServices(options: RuntimeOptions, server: Server, endpoint: string,
 function configureFunctions(
   options: RuntimeOptions,
   endpoint: string,
-  puzzleFiles: string[],
+  moduleFiles: string[],
   concurrency: number,
 ): FunctionConfig[] {
   const configure = (role: FunctionRole, variables: Record<string, string>): FunctionConfig => ({
@@ -173,11 +173,11 @@ function configureFunctions(
       [VERSION_VARIABLE]: packageVersion(),
       AWS_ENDPOINT_URL: endpoint,
     },
-    hasOwnProcess: puzzleFiles.length > 0 || options.functionMemoryMb !== undefined,
+    hasOwnProcess: moduleFiles.length > 0 || options.functionMemoryMb !== undefined,
   });
-  const ofBoth = { puzzleFiles, filesAtOnce: FILES_AT_ONCE };
+  const ofBoth = { moduleFiles, filesAtOnce: FILES_AT_ONCE };
   const solver = configure("solver", solverEnvironment(ofBoth));
-  const { puzzles: modules = [], environment = {} } = options;
+  const { modules = [], environment = {} } = options;
   const orchestrator = configure("orchestrator", {
     ...orchestratorEnvironment({
       ...ofBoth,
@@ -195,8 +195,8 @@ function configureFunctions(
   return [solver, orchestrator];
 }
 
-function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, puzzles = [] }: RuntimeOptions): number {
+function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, modules = [] }: RuntimeOptions): number {
   if (functionTimeoutSeconds === undefined) return DEFAULTS[role].timeoutSeconds;
-  const programs = puzzles.map(({ program }) => program);
+  const programs = modules.map(({ program }) => program);
   return role === "solver" ? functionTimeoutSeconds : orchestratorTimeoutFor(programs, functionTimeoutSeconds);
 }

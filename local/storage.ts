@@ -25,7 +25,7 @@ export interface StorageOptions {
   /** Whether other commands may count on the runtime to stay up, and so run their jobs in it. */
   lasting?: boolean;
   /** The user's own programs, as bundled modules. */
-  puzzles?: readonly UserModule[];
+  modules?: readonly UserModule[];
 }
 
 export interface Storage {
@@ -33,7 +33,7 @@ export interface Storage {
   reserve: Reserve;
   eventLog?: EventLog;
   /** The paths of the user's modules, for the functions to load. */
-  puzzleFiles: string[];
+  moduleFiles: string[];
   /** Unlocks the data folder, and removes what is temporary. The process's exit does this too. */
   close(): void;
 }
@@ -56,7 +56,7 @@ export async function openStorage(options: StorageOptions, port: number): Promis
   return tryToOpen(options, port);
 }
 
-async function tryToOpen({ dataDir, lasting = false, puzzles = [] }: StorageOptions, port: number): Promise<Storage> {
+async function tryToOpen({ dataDir, lasting = false, modules = [] }: StorageOptions, port: number): Promise<Storage> {
   const isTemporary = dataDir === undefined;
   const dir = resolve(dataDir ?? makeTemporaryFolder());
   const howToMove = isTemporary ? HOW_TO_MOVE_TEMPORARY : "set --data-dir to";
@@ -74,18 +74,18 @@ async function tryToOpen({ dataDir, lasting = false, puzzles = [] }: StorageOpti
     closingSteps.push(() => removeFolder(disk.scratchDir));
     disk.createBucket(BUCKET);
     // The functions get copies of any packages, as on Lambda. So an install while they run cannot change a job's code.
-    const bundles = new Map(puzzles.map((module, index) => [`puzzle-${index}.cjs`, module]));
-    const modules = planModuleFolder(bundles, installedPackages());
+    const bundles = new Map(modules.map((module, index) => [`puzzle-${index}.cjs`, module]));
+    const folder = planModuleFolder(bundles, installedPackages());
     // In a data folder within the user's project, a copy would find packages above it that Lambda does not have.
-    const moduleDir = modules.copies.length > 0 ? makeTemporaryFolder() : disk.scratchDir;
+    const moduleDir = folder.copies.length > 0 ? makeTemporaryFolder() : disk.scratchDir;
     closingSteps.push(() => removeFolder(moduleDir));
-    writeModuleFolder(moduleDir, modules);
-    const puzzleFiles = [...bundles.keys()].map((name) => join(moduleDir, name));
+    writeModuleFolder(moduleDir, folder);
+    const moduleFiles = [...bundles.keys()].map((name) => join(moduleDir, name));
     const reserve = new Reserve(dir, howToMove);
     closingSteps.push(() => reserve.giveUp());
-    // Only `serve` resumes stored events. Another command may lack their puzzles, and would exit before they finish.
+    // Only `serve` resumes stored events. Another command may lack their programs, and would exit before they finish.
     const eventLog = lasting ? openEventLog(dir, reserve) : undefined;
-    return { disk, reserve, eventLog, puzzleFiles, close };
+    return { disk, reserve, eventLog, moduleFiles, close };
   } catch (error) {
     close();
     throw asDiskFull(error, dir, howToMove);

@@ -1,7 +1,7 @@
 /** Writes the report as one HTML file that holds its own script, style and data. */
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { bundlePuzzle } from "../bundling/compile.js";
+import { bundleModule } from "../bundling/compile.js";
 import { distPath } from "../shared/dist-path.js";
 import { invalidRequest, messageOf } from "../shared/errors/errors.js";
 import { formatCount } from "../shared/wording/counts.js";
@@ -53,7 +53,7 @@ ${safeScripts.map((script) => `<script>${script}</script>`).join("\n")}
 /** Bundles the user's puzzle for the browser. The list is empty if there is none, or if it cannot be bundled. */
 function moduleScript(file: string | undefined, warn: Warn): string[] {
   try {
-    return file ? [bundlePuzzle(file, "browser").code] : [];
+    return file ? [bundleModule(file, "browser").code] : [];
   } catch (error) {
     warn(`the report cannot explain cells, since the puzzle does not run in a browser: ${messageOf(error)}`);
     return [];

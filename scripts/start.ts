@@ -7,16 +7,16 @@ import { dirname, join, resolve } from "node:path";
 import { type Flags, parseArguments } from "../cli/flags/arguments.js";
 import { isModulePath } from "../cli/flags/program.js";
 import { distPath } from "../shared/dist-path.js";
-import { DEFAULT_PUZZLE } from "../shared/kinds/built-in.js";
+import { DEFAULT_PROGRAM } from "../shared/kinds/built-in.js";
 import { STANDARD_INPUT } from "../shared/reading/sources/whole-file.js";
 
 const gridfan = distPath("gridfan.cjs");
 const args = process.argv.slice(2);
 const cwd = process.env.INIT_CWD ?? ".";
 const flags = flagsWithoutFile();
-const puzzle = flags && !flags.help ? (flags.puzzle?.[0] ?? DEFAULT_PUZZLE) : undefined;
-const generatedMap = puzzle === DEFAULT_PUZZLE ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
-const sample = generatedMap ? STANDARD_INPUT : puzzle && sampleOf(puzzle);
+const program = flags && !flags.help ? (flags.program?.[0] ?? DEFAULT_PROGRAM) : undefined;
+const generatedMap = program === DEFAULT_PROGRAM ? execFileSync(process.execPath, [gridfan, "generate"]) : undefined;
+const sample = generatedMap ? STANDARD_INPUT : program && sampleOf(program);
 if (sample)
   console.error(
     `Running the pipeline on ${generatedMap ? "a generated 130 × 130 map" : "a sample"}. For your own: npm start -- FILE`,
@@ -41,7 +41,7 @@ function flagsWithoutFile(): Flags | undefined {
   }
 }
 
-/** Finds a puzzle's sample input. That of a built-in puzzle is in `samples/`, and that of a module lies beside it. */
+/** Finds a program's sample input. That of a built-in puzzle is in `samples/`, and that of a module lies beside it. */
 function sampleOf(name: string): string | undefined {
   if (!isModulePath(name)) return [join(import.meta.dirname, "samples", `${name}.txt`)].find(existsSync);
   return ["input.txt", "input"].map((file) => resolve(cwd, dirname(name), file)).find(existsSync);

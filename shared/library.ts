@@ -5,9 +5,10 @@
  */
 // Every name that is exported here is public, and must keep working in later releases.
 
+import { programIn } from "./contract/older-names.js";
 import type { GivenOptions, OptionSpec } from "./contract/program.js";
 import { invalidRequest } from "./errors/errors.js";
-import { DEFAULT_PUZZLE } from "./kinds/built-in.js";
+import { DEFAULT_PROGRAM } from "./kinds/built-in.js";
 import { findProgram, select } from "./kinds/catalog.js";
 import type { Selection } from "./kinds/kind.js";
 import { puzzleKind } from "./kinds/puzzle/kind.js";
@@ -39,22 +40,27 @@ type Input = string | Uint8Array;
  * import { solve } from "gridfan";
  *
  * const { visited, loops } = solve(".#.\n.^.\n");
- * const { moves } = solve("3 2\n0 0 E\n2 0 /", { puzzle: "laser", options: { "y-axis": "up" } });
+ * const { moves } = solve("3 2\n0 0 E\n2 0 /", { program: "laser", options: { "y-axis": "up" } });
  * console.log(visited, loops, moves);
  * ```
  */
 export function solve<Name extends keyof BuiltIns = "guard">(
   input: Input,
-  settings?: { puzzle?: Name; options?: GivenOptions },
+  settings?: { program?: Name; puzzle?: Name; options?: GivenOptions },
 ): ReturnType<BuiltIns[Name]["reduce"]>;
 /** Solves a puzzle of your own in this thread, and returns its answer. */
 export function solve<Model, Part, Answer, Spec extends OptionSpec>(
   input: Input,
-  settings: { puzzle: Puzzle<Model, Part, Answer, Spec>; options?: GivenOptions },
+  settings: ({ program: Puzzle<Model, Part, Answer, Spec> } | { puzzle: Puzzle<Model, Part, Answer, Spec> }) & {
+    options?: GivenOptions;
+  },
 ): Answer;
-export function solve(input: Input, settings: { puzzle?: string | Puzzle; options?: GivenOptions } = {}): unknown {
-  const { puzzle = DEFAULT_PUZZLE, options } = settings;
-  const selection = select(typeof puzzle === "string" ? findProgram(puzzle) : puzzle, options);
+export function solve(
+  input: Input,
+  settings: { program?: string | Puzzle; puzzle?: string | Puzzle; options?: GivenOptions } = {},
+): unknown {
+  const wanted = programIn(settings) ?? DEFAULT_PROGRAM;
+  const selection = select(typeof wanted === "string" ? findProgram(wanted) : wanted, settings.options);
   const { kind, program } = selection;
   if (kind !== puzzleKind) {
     throw invalidRequest(

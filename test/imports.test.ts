@@ -108,7 +108,7 @@ const SIGNS_OF_BATCHES = [
   /^import\b[^;]*"[./a-z]*\/(stages\/items|kinds\/batch)\/[^"]*"/m,
   /\bimport\("[^"]*\bitems\b/,
   /^import\b[^;]*\boutputKeys\b/m,
-  /\b(writesOutput|takesList)\b|\bbatchKind\b|"(items|batch|each)"/,
+  /\b(writesOutput|takesList)\b|\bbatchKind\b|([!=]== |[(:] ?|, )"(items|batch)"|"each" in /,
   /(?<!parsed|\.)\.(items|output|findingItems)\b/,
   /\{[\w\s,:]*\b(items|output|findingItems)\b[\w\s,:]*\}(: (Result|Status|Progress|JobRecord)\b| = [\w.]*([rR]esult|progress|job|record|status)\b)/,
 ];

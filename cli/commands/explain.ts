@@ -47,7 +47,7 @@ export async function explain({ operands: [file], flags }: Arguments): Promise<n
 }
 
 function adviseSolving(puzzle: string): string {
-  return `explain knows only the guard, but gridfan solve --puzzle ${puzzle} gives its answer`;
+  return `explain knows only the guard, but gridfan solve --program ${puzzle} gives its answer`;
 }
 
 async function findingFor(model: Model, { got, cells, cell = "", hint }: Flags): Promise<Finding> {

@@ -1,12 +1,14 @@
 import { findJob } from "../../client/follow/stored-jobs.js";
 import type { Input, Job, Progress } from "../../client/public-types.js";
 import type { OwnStartSettings } from "../../client/start/start.js";
+import { naming } from "../../shared/contract/older-names.js";
 import type { Result } from "../../shared/contract/result.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors/errors.js";
 import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
 import { IDLE_TIMEOUT_MS, openStore } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/wording/printable.js";
+import type { Connection } from "../connection.js";
 import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
@@ -16,7 +18,7 @@ import { prepareForOutput, refuseOtherJob } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
 import { note, print, printJson } from "../show/terminal.js";
 import { printVerdict, printWarnings } from "../show/verdict.js";
-import { type Connection, withClient } from "../target.js";
+import { withClient } from "../target.js";
 
 /** What a command's operands can name. */
 type NamedInput = { paths: readonly string[] } | { bucket: string; key: string } | { bucket: string; prefix: string };
@@ -34,8 +36,8 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
   const signal = interruption();
   try {
     const settings = {
-      // Without the flag no name is sent, since an object in S3 may name its own puzzle by its folder.
-      puzzle: flags.puzzle && choice.name,
+      // Without the flag no name is sent, since an object in S3 may name its own program by its folder.
+      program: flags.program && choice.name,
       options: pairsOf("option", flags),
       label,
       include,
@@ -87,7 +89,7 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
   } catch (error) {
     const message = "interrupted before a job could be cancelled; if the upload had ended, check gridfan status";
     const failure = signal.aborted ? failureOf("Interrupted", message) : toFailure(error);
-    return printVerdict({ status: "failed", puzzle: choice.name, error: failure }, flags.json);
+    return printVerdict({ status: "failed", ...naming(choice.name), error: failure }, flags.json);
   }
 }
 

@@ -19,14 +19,14 @@ export function serve({ flags }: Arguments): Promise<number> {
 
 async function serveWith({ programs, modules }: ProgramChoice, flags: Flags): Promise<number> {
   // A value that is no module must at least be a known name. `findProgram` throws if it is not.
-  const names = (flags.puzzle ?? []).filter((value) => !modules.some(({ file }) => file === value));
+  const names = (flags.program ?? []).filter((value) => !modules.some(({ file }) => file === value));
   for (const name of names) findProgram(name, programs);
   const { port = DEFAULT_PORT, "data-dir": dataDir = DEFAULT_DATA_DIR } = flags;
   const signal = interruption();
   const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir, lasting: true });
   const aws = `aws --endpoint-url ${runtime.endpoint}`;
   print(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
-Puzzles: ${programs.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
+Programs: ${programs.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
 
 In another terminal:
   gridfan generate > map.txt

@@ -1,3 +1,4 @@
+import { naming } from "../../shared/contract/older-names.js";
 import { invalidRequest, toFailure } from "../../shared/errors/errors.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
@@ -27,14 +28,14 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     selection = select(findProgram(name, programs), pairsOf("option", flags));
     solved = await solvePaths(selection, modules, args);
   } catch (error) {
-    return printVerdict({ status: "failed", puzzle: name, error: toFailure(error) }, flags.json);
+    return printVerdict({ status: "failed", ...naming(name), error: toFailure(error) }, flags.json);
   }
   // A step may have left a rejected promise behind, which must fail the command before the answer is printed.
   if (modules.length > 0) await afterStrayRejections();
 
   const { picture, list, status, ...outcome } = solved;
   const warnings = solved.warnings?.length ? solved.warnings : undefined;
-  const verdict: Verdict = { status, puzzle: name, options: selection.options, ...outcome, warnings };
+  const verdict: Verdict = { status, ...naming(name), options: selection.options, ...outcome, warnings };
   const exitCode = printVerdict(verdict, flags.json, flags.json ? undefined : await describeAnswer(verdict, selection));
   if (!flags.draw && !flags.report) return exitCode;
   const { showPictures } = await import("../show/pictures.js");

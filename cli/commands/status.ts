@@ -45,16 +45,16 @@ function printList(jobs: Status[], json?: boolean): number {
   // Answers can be large, so the list leaves them out.
   if (json) printJson({ jobs: jobs.map(({ answer: _, ...summary }) => summary) });
   else if (jobs.length === 0) note("there are no jobs");
-  else print(columns([["JOB", "STATUS", "PUZZLE", "STARTED", "TIME", "INPUT"], ...jobs.map(rowOf)]));
+  else print(columns([["JOB", "STATUS", "PROGRAM", "STARTED", "TIME", "INPUT"], ...jobs.map(rowOf)]));
   return 0;
 }
 
 function rowOf(job: Status): string[] {
-  const { jobId, puzzle, label, input, stats, startedAt } = job;
+  const { jobId, program, label, input, stats, startedAt } = job;
   const source = (input.glob ?? input.key) + (label === undefined ? "" : ` (label ${label})`);
   const [ofStage] = describeItems(job.progress);
   const state = describeState(job) + (ofStage && job.status !== "succeeded" ? `, ${ofStage}` : "");
-  return [jobId, state, puzzle, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), source];
+  return [jobId, state, program, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), source];
 }
 
 function describeState(job: Status): string {

@@ -1,11 +1,15 @@
 /** Node's own parser does the splitting. A library would take longer to load than `solve` takes to answer. */
+
 import { parseArgs } from "node:util";
+import { eitherOf } from "../../shared/contract/older-names.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
 import { quote } from "../../shared/wording/printable.js";
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName } from "./syntax.js";
 
 /** Digits, which may be grouped in threes, as in 1,636. A point is no such separator, since 1.500 may be a fraction. */
 const WHOLE_NUMBER = /^(\d+|[1-9]\d{0,2}([,_'\s]\d{3})+)$/;
+
+const MODULE = /\.m?[jt]s$/;
 
 /** The type of a flag's value, by how `syntax.ts` defines the flag. */
 type ValueOf<F> = F extends { range: unknown }
@@ -25,8 +29,12 @@ export interface Arguments {
 }
 
 export function parseArguments(command: CommandName, args: string[]): Arguments {
-  const { operand, flags: own } = COMMANDS[command];
+  const { operand, takesModule, flags: own } = COMMANDS[command];
   const known = new Map<string, Flag>([...own, "help" as const].map((name) => [name, FLAGS[name]]));
+  const renamed = [...known].flatMap(([name, flag]) =>
+    flag.olderName ? [{ name, olderName: flag.olderName, flag }] : [],
+  );
+  for (const { olderName, flag } of renamed) known.set(olderName, flag);
   const options = Object.fromEntries(
     [...known].map(([name, { value }]) => [name, { type: value ? "string" : "boolean" } as const]),
   );
@@ -44,6 +52,14 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     const value = checkedValue(name, flag, tookNextFlag ? undefined : token.value);
     flags[name] = flag.repeats ? [flags[name] ?? [], value].flat() : value;
   }
+  for (const { name, olderName } of renamed) {
+    const value = eitherOf([`--${name}`, flags[name]], [`--${olderName}`, flags[olderName]]);
+    if (value !== undefined) flags[name] = value;
+    delete flags[olderName];
+  }
+  // A lone operand is the input whatever its name, since a map may well lie in a file named day6.ts.
+  const beginsWithModule = takesModule && !flags.program && positionals.length > 1 && MODULE.test(positionals[0]);
+  if (beginsWithModule) flags.program = positionals.splice(0, 1);
   if (!flags.help) {
     const extra = operand?.endsWith("...") ? undefined : positionals[operand ? 1 : 0];
     if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);

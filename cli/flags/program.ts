@@ -1,10 +1,10 @@
 import type { Program } from "../../shared/contract/program.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
-import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../../shared/kinds/built-in.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PROGRAM } from "../../shared/kinds/built-in.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import type { Flags } from "./arguments.js";
 
-/** What the `--puzzle` flags of a command say. */
+/** What the `--program` flags of a command say. */
 export interface ProgramChoice {
   /** The name of the first program that was given, or of the default. */
   name: string;
@@ -15,13 +15,13 @@ export interface ProgramChoice {
 
 type Command = (choice: ProgramChoice) => Promise<number>;
 
-/** Runs a command with the programs that `--puzzle` names, and returns its exit code. */
+/** Runs a command with the programs that `--program` names, and returns its exit code. */
 export async function withPrograms(flags: Flags, command: Command): Promise<number> {
-  const { puzzle: values = [] } = flags;
+  const { program: values = [] } = flags;
   const runWith = (modules: UserModule[]): Promise<number> => {
     const own = modules.map(({ program }) => program);
     return command({
-      name: own[0]?.name ?? values[0] ?? DEFAULT_PUZZLE,
+      name: own[0]?.name ?? values[0] ?? DEFAULT_PROGRAM,
       programs: [...BUILT_IN_PUZZLES, ...own],
       modules,
     });
@@ -34,7 +34,7 @@ export async function withPrograms(flags: Flags, command: Command): Promise<numb
 
 /** The same for a command that runs one job, and so takes the flag only once. */
 export function withProgram(flags: Flags, command: Command): Promise<number> {
-  if ((flags.puzzle?.length ?? 0) > 1) throw invalidRequest("a job has one puzzle; give --puzzle once");
+  if ((flags.program?.length ?? 0) > 1) throw invalidRequest("a job has one program; give --program once");
   return withPrograms(flags, command);
 }
 

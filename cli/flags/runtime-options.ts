@@ -7,7 +7,7 @@ import { note } from "../show/terminal.js";
 import { type Flags, pairsOf } from "./arguments.js";
 
 /** Reads the flags that set up a local runtime, such as the faults that it rehearses. */
-export function runtimeOptions(flags: Flags, puzzles: readonly UserModule[]): RuntimeOptions {
+export function runtimeOptions(flags: Flags, modules: readonly UserModule[]): RuntimeOptions {
   const rates = Object.entries(pairsOf("fault", flags)).map(([kind, rate]) => {
     if (!FAULT_KINDS.some((known) => known === kind)) {
       throw invalidRequest(`unknown fault ${quote(kind)}; the faults are ${FAULT_KINDS.join(", ")}`);
@@ -19,7 +19,7 @@ export function runtimeOptions(flags: Flags, puzzles: readonly UserModule[]): Ru
   });
   return {
     dataDir: flags["data-dir"],
-    puzzles,
+    modules,
     faults: withOutages(
       seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1),
       scheduledOutagesOf(flags),

@@ -7,6 +7,8 @@ export interface Flag {
   help: string;
   /** What `--help` calls the value. A flag without one is a switch. */
   value?: string;
+  /** It works as the flag's own name does, and `--help` leaves it out. */
+  olderName?: string;
   repeats?: true;
   /** The value is a whole number from the first of these to the second. */
   range?: readonly [number, number];
@@ -17,12 +19,13 @@ export const DEFAULT_PORT = 4570;
 const SEEDS = [0, 2 ** 32 - 1] as const;
 
 export const FLAGS = {
-  puzzle: {
+  program: {
+    olderName: "puzzle",
     value: "NAME|FILE",
     repeats: true,
     help: "your own module, such as ./mine.ts, or for one job guard (the default), antennas or laser",
   },
-  option: { value: "KEY=VALUE", repeats: true, help: "an option of the puzzle, such as list=true; may repeat" },
+  option: { value: "KEY=VALUE", repeats: true, help: "an option of the program, such as list=true; may repeat" },
   include: { value: "GLOB", repeats: true, help: "read only the files that match, such as '*.csv'; may repeat" },
   exclude: { value: "GLOB", repeats: true, help: "leave out the files that match; may repeat" },
   label: { value: "TEXT", help: "part of the job's id: a new label runs a finished job afresh" },
@@ -36,7 +39,7 @@ export const FLAGS = {
   cell: { value: "X,Y", help: "what does an obstacle here do?" },
   hint: { help: "leave out the right answer, and whatever would give it away" },
   verbose: { help: "show the local functions' logs and metrics" },
-  chunks: { value: "N", range: [1, MAX_CHUNKS], help: "split the job into N chunks (default: the puzzle decides)" },
+  chunks: { value: "N", range: [1, MAX_CHUNKS], help: "split the job into N chunks (default: the program decides)" },
   concurrency: {
     value: "N",
     range: [1, MAX_CONCURRENCY],
@@ -74,12 +77,14 @@ export type FlagName = keyof typeof FLAGS;
 interface Command {
   /** The name of its positional argument, in brackets if it may be left out, and with dots if it may repeat. */
   operand?: string;
+  /** Whether a module may come before the operands, in place of `--program`. */
+  takesModule?: true;
   summary: string;
   flags: readonly FlagName[];
   examples: readonly string[];
 }
 
-const ANSWER = ["puzzle", "option", "json", "draw", "report"] as const;
+const ANSWER = ["program", "option", "json", "draw", "report"] as const;
 const FILES = ["include", "exclude"] as const;
 const OUTPUT = ["out", "overwrite"] as const;
 const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
@@ -99,6 +104,7 @@ export type CommandName = "run" | "solve" | "explain" | "serve" | "status" | "ca
 export const COMMANDS: Record<CommandName, Command> = {
   run: {
     operand: "FILE...",
+    takesModule: true,
     summary: "Upload, orchestrate, fan out and reduce: on this machine, or on AWS with --stack",
     flags: [
       ...ANSWER,
@@ -117,16 +123,17 @@ export const COMMANDS: Record<CommandName, Command> = {
       "run input.txt --report job.html",
       "run input.txt --chunks 40 --fault crash=0.1",
       "run input.txt --stack Gridfan",
-      "run logs/ --puzzle ./scan.ts --exclude '*.tmp'",
-      "run photos/ --puzzle ./batch.ts --out thumbnails",
-      "run 's3://logs/api/2026-03-*.gz' --puzzle errors --stack Gridfan",
+      "run scan.ts logs/ --exclude '*.tmp'",
+      "run batch.ts photos/ --out thumbnails",
+      "run 's3://logs/api/2026-03-*.gz' --program errors --stack Gridfan",
     ],
   },
   solve: {
     operand: "FILE...",
+    takesModule: true,
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
     flags: [...ANSWER, ...FILES, ...OUTPUT, "concurrency", "env"],
-    examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --puzzle antennas < day8.txt"],
+    examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --program antennas < day8.txt"],
   },
   explain: {
     operand: "FILE",
@@ -141,13 +148,13 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   serve: {
     summary: `Keep the local runtime up for the AWS CLI or any SDK, with its data in ${DEFAULT_DATA_DIR}`,
-    flags: ["port", "data-dir", "puzzle", "verbose", ...RUNTIME_FLAGS],
-    examples: ["serve", "serve --puzzle ./my-puzzle.ts --account-concurrency 10"],
+    flags: ["port", "data-dir", "program", "verbose", ...RUNTIME_FLAGS],
+    examples: ["serve", "serve --program ./my-puzzle.ts --account-concurrency 10"],
   },
   status: {
     operand: "[JOB]",
     summary: "List the jobs, or show the one whose id begins with JOB",
-    flags: ["wait", "json", "report", ...OUTPUT, "puzzle", ...TARGET],
+    flags: ["wait", "json", "report", ...OUTPUT, "program", ...TARGET],
     examples: ["status --stack Gridfan", "status 3fa9c2 --wait --report job.html"],
   },
   cancel: {

@@ -12,11 +12,11 @@ import { factsOf } from "../../shared/kinds/catalog.js";
 import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
 import { checkOutputFolder, defaultOutputFolder, heldByOtherJob } from "../../shared/stages/items/in-folder/folder.js";
 import { countItems, firstErrorsOf, sectionOnItems } from "../../shared/stages/items/wording.js";
+import type { Connection } from "../connection.js";
 import type { Flags } from "../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { DEFAULT_DATA_DIR } from "../flags/syntax.js";
-import type { Connection } from "../target.js";
 import { note } from "./terminal.js";
 import type { Verdict } from "./verdict.js";
 
@@ -46,8 +46,8 @@ export function prepareForOutput(
   const { out, overwrite, detach } = flags;
   if (detach && out)
     throw invalidRequest("--detach leaves before there is any output; use gridfan status JOB --wait --out");
-  // An object's key may name its puzzle, so without the flag the program is known only once the job is.
-  const program = flags.puzzle || paths ? choice.programs.find(({ name }) => name === choice.name) : undefined;
+  // An object's key may name its program, so without the flag the program is known only once the job is.
+  const program = flags.program || paths ? choice.programs.find(({ name }) => name === choice.name) : undefined;
   const { writesOutput } = factsOf(program);
   if (program && !writesOutput) refuseOutputFlags(flags, program.name);
   refuseOutputOverInput(paths ?? [], flags, choice.name);
@@ -113,7 +113,7 @@ export async function outputOf(
   flags: Flags,
   saving: Saving,
 ): Promise<JobOutput> {
-  const { jobId, puzzle, status, output, warnings } = result;
+  const { jobId, program, status, output, warnings } = result;
   const { out, overwrite } = flags;
   const items = output && (await client.job(jobId).status()).progress.items;
   const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
@@ -128,9 +128,9 @@ export async function outputOf(
     notes,
     async save() {
       // A job that was refused has no output either, and its own error says more.
-      if (!output && status === "succeeded") refuseOutputFlags(flags, puzzle);
+      if (!output && status === "succeeded") refuseOutputFlags(flags, program);
       if (!items || !isWanted) return {};
-      const dir = out ?? defaultOutputFolder(puzzle, { jobId, overwrite });
+      const dir = out ?? defaultOutputFolder(program, { jobId, overwrite });
       return saveInto(dir, await openOutput(store, jobId, result), overwrite, warnings);
     },
     fetchList: async () => items && sectionOnItems((await new OutputLog(store, jobId).catchUp()).tally),

@@ -53,14 +53,14 @@ export async function showPictures(flags: Flags, gatherSubject: () => Promise<Su
 
 function draw({ picture, marks, verdict }: Subject, channel: Channel): void {
   if (picture) picture.render((drawing) => drawInTerminal(withMarks(drawing, marks), channel));
-  else if (verdict.status === "succeeded") note(`there is no drawing for ${verdict.puzzle}`, "yellow");
+  else if (verdict.status === "succeeded") note(`there is no drawing for ${verdict.program}`, "yellow");
 }
 
 async function report(
   { title, verdict, selection, modules, picture, job, list, marks, finding }: Subject,
   file: string,
 ): Promise<void> {
-  const { status, puzzle = "", options = {}, error, warnings = [] } = verdict;
+  const { status, program: puzzle = "", options = {}, error, warnings = [] } = verdict;
   const described = verdict.answer === undefined ? undefined : await describeAnswer(verdict, selection);
   const answer = [...(described ?? []), ...(finding?.yours ? [finding.yours] : [])];
   const map = picture?.render((drawing) => mapData(withMarks(drawing, marks), picture.explainInput));

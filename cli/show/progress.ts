@@ -1,19 +1,12 @@
 import type { Progress } from "../../client/public-types.js";
 import { formatBytes, formatDuration } from "../../report/figures.js";
-import type { Outage, Service } from "../../shared/errors/errors.js";
+import type { Service } from "../../shared/errors/errors.js";
 import { formatCountOf } from "../../shared/wording/counts.js";
 import { printable } from "../../shared/wording/printable.js";
+import type { Display } from "../connection.js";
 import { describeItems } from "./batch.js";
 import { openProgressBar } from "./progress-bar.js";
 import { note } from "./terminal.js";
-
-/** Shows on standard error how a command is getting on. */
-export interface Display {
-  onProgress(progress: Progress): void;
-  onOutage(outage?: Outage): void;
-  /** Clears the bar. */
-  stop(): void;
-}
 
 /** An outage that is shorter than this is not mentioned. */
 const QUIET_OUTAGE_MS = 2000;

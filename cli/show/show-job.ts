@@ -12,9 +12,9 @@ import { select, stagesOf } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import type { Picture } from "../../shared/stages/chunks.js";
+import type { Connection } from "../connection.js";
 import type { Flags } from "../flags/arguments.js";
 import type { ProgramChoice } from "../flags/program.js";
-import type { Connection } from "../target.js";
 import type { Saving } from "./batch.js";
 import { outputOf } from "./batch.js";
 import { note } from "./terminal.js";
@@ -65,7 +65,7 @@ export async function showJob(
 
 /** The job's program and options, if this process has the program's code. */
 function selectionOf(result: Result, { programs }: ProgramChoice): Selection | undefined {
-  const program = programs.find(({ name }) => name === result.puzzle);
+  const program = programs.find(({ name }) => name === result.program);
   try {
     return program && select(program, result.options);
   } catch (error) {

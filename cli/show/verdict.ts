@@ -10,7 +10,7 @@ import { note, paint, print, printJson } from "./terminal.js";
 
 /** The part of a result that `solve` has too, which runs no job. */
 export type Verdict = Pick<Result, "status" | "answer" | "error" | "warnings"> &
-  Partial<Pick<Result, "puzzle" | "options">> & {
+  Partial<Pick<Result, "program" | "puzzle" | "options">> & {
     /** The folder that a batch's output has been written to. */
     out?: string;
   };

@@ -20,7 +20,7 @@ import type { AskMfaCode, Credentials } from "./credentials.js";
 import type { Deployment } from "./stack.js";
 
 /** Where a pipeline is. */
-export type PipelineLocation = Omit<Target, "puzzles">;
+export type PipelineLocation = Omit<Target, "programs" | "puzzles">;
 
 /** What the caller wants of a backend. */
 export interface BackendNeeds {
@@ -81,7 +81,7 @@ export async function openBackend(location: PipelineLocation, needs: BackendNeed
     );
   }
 
-  const runtime = await startRuntime({ ...needs.runtime, puzzles: needs.modules, dataDir });
+  const runtime = await startRuntime({ ...needs.runtime, modules: needs.modules, dataDir });
   if (!onlyReads) runtime.warmUp();
   const backend = await openLocal("own runtime", runtime.endpoint);
   const close = async (): Promise<void> => {

@@ -73,9 +73,9 @@ async function wakeIfDue(context: CallContext, record: JobRecord, unowned: Unown
 
 /** The request that carries a stored job on. It throws if this client's own runtime lacks the job's code. */
 function requestToGoOn({ type, programs }: CallContext, record: JobRecord): JobRequest {
-  const { jobId, puzzle } = record.result;
-  if (type === "own runtime" && !programs.some(({ name }) => name === puzzle)) {
-    throw invalidRequest(`job ${jobId} is stalled, and needs the module of the puzzle ${puzzle} to go on`);
+  const { jobId, program } = record.result;
+  if (type === "own runtime" && !programs.some(({ name }) => name === program)) {
+    throw invalidRequest(`job ${jobId} is stalled, and needs the module of the program ${program} to go on`);
   }
   return requestOf(record);
 }

@@ -35,7 +35,7 @@ export interface Output {
 /** `result` is how the job has ended. Its record may have expired, and there is then none. */
 export async function openOutput(store: Store, jobId: string, result: Result | undefined): Promise<Output> {
   if (result && !result.output)
-    throw invalidRequest(`job ${jobId} is of ${result.puzzle}, which is no batch and has no output`);
+    throw invalidRequest(`job ${jobId} is of ${result.program}, which is no batch and has no output`);
   const log = await new OutputLog(store, jobId).catchUp();
   if (!result && log.length === 0)
     throw invalidRequest(`there is no job ${quote(jobId)}; gridfan status lists the jobs`);

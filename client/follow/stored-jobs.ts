@@ -18,7 +18,7 @@ export async function findJob(store: Store, idPrefix: string): Promise<JobRecord
   const records = /^[0-9a-f]{1,64}$/.test(idPrefix) ? await recordsOf(store, idPrefix) : [];
   if (records.length === 1) return records[0];
   if (records.length === 0) throw invalidRequest(`there is no job ${quote(idPrefix)}; gridfan status lists the jobs`);
-  const some = records.slice(0, 5).map(({ result }) => `${result.jobId} (${result.puzzle})`);
+  const some = records.slice(0, 5).map(({ result }) => `${result.jobId} (${result.program})`);
   throw invalidRequest(`${records.length} jobs begin with ${idPrefix}; give a whole id, such as ${some.join(" or ")}`);
 }
 

@@ -29,7 +29,7 @@ function compareCode({ type }: CallContext, module: UserModule, deployed: Map<st
   const [target, toDeploy] =
     type === "stack"
       ? ["the stack", "deploy it"]
-      : ["gridfan serve", `deploy it by restarting serve with --puzzle ${file}`];
+      : ["gridfan serve", `deploy it by restarting serve with --program ${file}`];
   if (!deployed) {
     const cause = "it is of an earlier release, or its settings may not be read";
     return [`the job runs the code that ${target} has, which cannot be compared with ${file}: ${cause}`];
@@ -37,5 +37,5 @@ function compareCode({ type }: CallContext, module: UserModule, deployed: Map<st
   // The orchestrator refuses a program that it lacks, and lists those that it has.
   if (!deployed.has(name) || deployed.get(name) === sourceDigestOf(module)) return [];
   const problem = `${target} has other code for ${name} than ${file}, or other versions of its packages`;
-  throw invalidRequest(`${problem}; ${toDeploy}, or name the deployed program to run that, as in --puzzle ${name}`);
+  throw invalidRequest(`${problem}; ${toDeploy}, or name the deployed program to run that, as in --program ${name}`);
 }

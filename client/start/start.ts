@@ -1,12 +1,13 @@
 /** From an input to a running job: it checks the settings, uploads the input if it is not in S3, and launches. */
 
+import { programIn } from "../../shared/contract/older-names.js";
 import type { GivenOptions } from "../../shared/contract/program.js";
 import type { Result } from "../../shared/contract/result.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
 import { firstFolder, isFolderKey, jobIdPrefix } from "../../shared/jobs/keys.js";
 import type { JobSettings } from "../../shared/jobs/request.js";
 import { parseFileChoice, parseRequest } from "../../shared/jobs/request.js";
-import { DEFAULT_PUZZLE } from "../../shared/kinds/built-in.js";
+import { DEFAULT_PROGRAM } from "../../shared/kinds/built-in.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { FileChoice } from "../../shared/reading/choosing/filter.js";
@@ -47,9 +48,10 @@ export async function startJob(context: CallContext, input: Input, settings: Own
 }
 
 async function launchOn(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Launched> {
-  const { puzzle, options, label, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
+  const program = programIn(settings);
+  const { options, label, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
   const wanted = {
-    puzzle: typeof puzzle === "object" ? puzzle.name : puzzle,
+    puzzle: typeof program === "object" ? program.name : program,
     options: Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)),
     label,
     chunks,
@@ -87,7 +89,7 @@ async function uploadAndLaunch(
   wanted: Wanted,
   { choice, onlyJobId }: { choice: FileChoice; onlyJobId?: string },
 ): Promise<Launched> {
-  const { puzzle = DEFAULT_PUZZLE, options, ...others } = wanted;
+  const { puzzle = DEFAULT_PROGRAM, options, ...others } = wanted;
   const selection = selectIfKnown(context, puzzle, options);
   // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
   const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });

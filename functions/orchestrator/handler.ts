@@ -16,7 +16,7 @@ import { orchestrate } from "./orchestrate.js";
 import type { TellStandIn } from "./own/stand-in.js";
 
 const [s3, lambda] = [createS3Client(), createLambdaClient()];
-const { puzzleFiles, filesAtOnce, variables = [], ...settings } = readOrchestratorSettings(process.env);
+const { moduleFiles, filesAtOnce, variables = [], ...settings } = readOrchestratorSettings(process.env);
 // The values are read before the user's modules are loaded, which may change them.
 const environment = Object.fromEntries(variables.map((name) => [name, process.env[name] ?? ""]));
 const advise = adviseOrchestrator(settings.bucket);
@@ -46,7 +46,7 @@ const services = {
   clock: systemClock,
   random: Math.random,
   telemetry,
-  deployed: loadDeployedCode(puzzleFiles),
+  deployed: loadDeployedCode(moduleFiles),
   filesAtOnce,
   settings,
   environment,

@@ -24,7 +24,7 @@ export async function orchestrate(
   } catch (error) {
     if (!hasCode(error, "InvalidRequest")) throw error;
     // A payload that cannot be read names no program and no input, but it still gets a result that says why.
-    const empty = newResult({ jobId: NO_JOB, puzzle: "", options: {}, input: { bucket: "", key: "", etag: "" } });
+    const empty = newResult({ jobId: NO_JOB, program: "", options: {}, input: { bucket: "", key: "", etag: "" } });
     return { ...empty, status: "failed", error: toFailure(error) };
   }
   return results.length === 1 ? results[0] : results;

@@ -13,7 +13,7 @@ import type { StageReply } from "./stages/attempt.js";
 // Items that run at once may each stream a file, and past its 50 sockets the SDK would queue them in silence.
 const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
 const s3 = createS3Client({ requestHandler: new ConnectionPool({ httpAgent: agent, httpsAgent: agent }) });
-const { puzzleFiles, filesAtOnce } = readSolverSettings(process.env);
+const { moduleFiles, filesAtOnce } = readSolverSettings(process.env);
 const solve = createSolver({
   bucket: (name) => bucketOn(s3, name, adviseSolver),
   uploadInParts: async (...args) =>
@@ -21,7 +21,7 @@ const solve = createSolver({
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("solver"),
-  deployed: loadDeployedCode(puzzleFiles),
+  deployed: loadDeployedCode(moduleFiles),
   filesAtOnce,
 });
 

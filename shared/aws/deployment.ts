@@ -23,7 +23,7 @@ export const STAND_IN_BUNDLE = "stand-in.cjs";
 
 export interface SolverSettings {
   /** Paths of the users' bundled modules, absolute or relative to the handler. */
-  puzzleFiles: string[];
+  moduleFiles: string[];
   /** How many files a batch's items may fetch at once, and how many they may store. The default suits Lambda. */
   filesAtOnce?: number;
 }
@@ -48,9 +48,9 @@ export interface OrchestratorSettings extends SolverSettings {
   settingNames?: SettingNames;
 }
 
-export function solverEnvironment({ puzzleFiles, filesAtOnce }: SolverSettings): Record<string, string> {
+export function solverEnvironment({ moduleFiles, filesAtOnce }: SolverSettings): Record<string, string> {
   return {
-    GRIDFAN_PUZZLES: JSON.stringify(puzzleFiles),
+    GRIDFAN_PUZZLES: JSON.stringify(moduleFiles),
     ...(filesAtOnce && { GRIDFAN_FILES_AT_ONCE: String(filesAtOnce) }),
   };
 }
@@ -84,7 +84,7 @@ type Environment = Readonly<Record<string, string | undefined>>;
 
 export function readSolverSettings(environment: Environment): Required<SolverSettings> {
   return {
-    puzzleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")),
+    moduleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")),
     filesAtOnce: Number(environment.GRIDFAN_FILES_AT_ONCE ?? FILES_AT_ONCE),
   };
 }

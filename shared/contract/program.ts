@@ -15,10 +15,7 @@ export type GivenOptions = Readonly<Record<string, string | number | boolean | u
 /** An answer as people read it: one label and one value for each line. */
 export type Labelled = [label: string, value: string][];
 
-/**
- * The code that a job runs: a puzzle, a scan or a batch. These are the fields that every kind has. Flags, payloads and results
- * call a program of any kind a "puzzle", because puzzles came first and those names are public.
- */
+/** The code that a job runs: a puzzle, a scan or a batch. These are the fields that every kind has. */
 export interface Program {
   readonly name: string;
   readonly options?: OptionSpec;

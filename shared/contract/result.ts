@@ -56,6 +56,8 @@ export interface Result {
   /** Only a job that has succeeded has an `answer`, and only one that has failed has an `error`. */
   status: "succeeded" | "failed" | "cancelled" | "running";
   /** The name of the puzzle, the scan or the batch. */
+  program: string;
+  /** The same name, under the field's older name. */
   puzzle: string;
   /** The value of each option, defaults included. */
   options: Record<string, string>;

@@ -67,7 +67,7 @@ export function keyOfResultById(jobId: string): string {
   return `${RESULTS}${BY_ID}${jobId}.json`;
 }
 
-/** The first folder under `inputs/`, which may name a puzzle. */
+/** The first folder under `inputs/`, which may name a program. */
 export function firstFolder(inputKey: string): string | undefined {
   const [top, folder, ...rest] = inputKey.split("/");
   return `${top}/` === INPUTS && rest.length > 0 ? folder : undefined;

@@ -2,6 +2,7 @@
 
 import { unescape as percentDecode } from "node:querystring";
 import * as v from "valibot";
+import { programIn } from "../contract/older-names.js";
 import { invalidRequest } from "../errors/errors.js";
 import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
 import type { FileChoice } from "../reading/choosing/filter.js";
@@ -34,7 +35,8 @@ const FIELDS = {
   include: globs,
   exclude: globs,
   bucket: v.optional(text),
-  /** The name of a program of any kind. In requests, results and flags, "puzzle" stands for scans too. */
+  program: v.optional(text),
+  /** A parsed request has the program's name here, where every release looks for it. */
   puzzle: v.optional(text),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
   label: v.optional(v.pipe(v.string(LABEL_RULE), v.nonEmpty(LABEL_RULE), v.maxBytes(MAX_LABEL_BYTES, LABEL_RULE))),
@@ -44,7 +46,7 @@ const FIELDS = {
 };
 const RequestSchema = v.object(FIELDS, "given");
 
-export type JobRequest = v.InferOutput<typeof RequestSchema>;
+export type JobRequest = Omit<v.InferOutput<typeof RequestSchema>, "program">;
 export type JobSettings = Pick<JobRequest, "options" | "label" | "chunks" | "concurrency" | "maxCostUsd">;
 
 /** Throws an `InvalidRequest` that names the field at fault. */
@@ -63,7 +65,7 @@ export function parseRequest(payload: unknown): JobRequest {
   }
   checkInputFields(parsed.output);
   // The trip through JSON drops fields that are undefined, which would otherwise override the metadata's values.
-  return JSON.parse(JSON.stringify(parsed.output));
+  return JSON.parse(JSON.stringify({ ...parsed.output, program: undefined, puzzle: programIn(parsed.output) }));
 }
 
 /** Checks `include` and `exclude` by themselves. An empty list is the same as none, and is left out. */

@@ -1,5 +1,7 @@
 /** The result object as it is stored and sent. */
+
 import * as v from "valibot";
+import { naming } from "../contract/older-names.js";
 import type { Result } from "../contract/result.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
@@ -37,7 +39,7 @@ const StatsSchema = v.object({
   bytesRead: v.optional(v.number()),
 });
 
-export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
+const StoredResultSchema = v.looseObject({
   version: v.literal(VERSION),
   jobId: v.string(),
   status: v.picklist(["succeeded", "failed", "cancelled", "running"]),
@@ -54,24 +56,20 @@ export const ResultSchema: v.GenericSchema<Result> = v.looseObject({
   stats: StatsSchema,
 });
 
+/** Earlier releases have the program's name only in `puzzle`. */
+export const ResultSchema: v.GenericSchema<unknown, Result> = v.pipe(
+  StoredResultSchema,
+  v.transform(({ version, jobId, status, ...rest }) => ({ version, jobId, status, program: rest.puzzle, ...rest })),
+);
+
 /** The `jobId` in the result of a request that did not lead to a job. */
 export const NO_JOB = "";
 
 /** The result of a job on which no work has been done yet. */
-export function newResult(job: Pick<Result, "jobId" | "puzzle" | "options" | "label" | "input" | "output">): Result {
-  const { jobId, puzzle, options, label, input, output } = job;
-  const stats = Object.fromEntries(Object.keys(StatsSchema.entries).map((name) => [name, 0]));
-  return {
-    version: VERSION,
-    jobId,
-    status: "running",
-    puzzle,
-    options,
-    label,
-    input,
-    output,
-    stats: v.parse(StatsSchema, stats),
-  };
+export function newResult({ jobId, program, ...job }: Omit<Result, "version" | "status" | "puzzle" | "stats">): Result {
+  const zeros = Object.fromEntries(Object.keys(StatsSchema.entries).map((name) => [name, 0]));
+  const stats = v.parse(StatsSchema, zeros);
+  return { version: VERSION, jobId, status: "running", ...naming(program), ...job, stats };
 }
 
 /** Fetches the answer if it was too large for the result itself. Returns undefined if that answer has expired. */

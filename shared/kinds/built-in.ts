@@ -5,4 +5,4 @@ import * as builtIns from "../puzzles/index.js";
 export const BUILT_IN_PUZZLES: readonly Puzzle[] = Object.values(builtIns);
 
 /** The name of the program that runs when a request names none. */
-export const DEFAULT_PUZZLE = "guard";
+export const DEFAULT_PROGRAM = "guard";

@@ -12,7 +12,7 @@ export function findProgram(name: string, programs: readonly Program[] = BUILT_I
   const found = programs.find((program) => program.name === name);
   if (found) return found;
   const names = programs.map((program) => program.name).join(", ");
-  throw invalidRequest(`unknown puzzle ${quote(name)}; the puzzles are ${names}`);
+  throw invalidRequest(`unknown program ${quote(name)}; the programs are ${names}`);
 }
 
 /** Checks the given options against the program's, and fills in the defaults. */

@@ -33,7 +33,7 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
       evaluate(module, module.exports, require, importMetaFor(require.resolve));
       kindOf(module.exports.default).checkDefinition(module.exports.default);
       const program = module.exports.default as Program;
-      if (takenNames.includes(program.name)) throw new Error(`another puzzle is already named ${program.name}`);
+      if (takenNames.includes(program.name)) throw new Error(`another program is already named ${program.name}`);
       takenNames.push(program.name);
       return {
         file,
@@ -44,7 +44,7 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
         userStackOf: (error) => userStackOf(addStack(error)),
       };
     } catch (error) {
-      const message = `cannot load the puzzle ${file}: ${messageOf(error)}`;
+      const message = `cannot load the program ${file}: ${messageOf(error)}`;
       throw new JobError({ code: "InvalidRequest", message, stack: userStackOf(addStack(error)) });
     }
   });

@@ -105,7 +105,9 @@ test.each([
   [{ solverMemoryMb: 127 }, "from 128 to 10240"],
   [{ solverTimeout: Duration.seconds(901) }, "from 1 to 900"],
   [{ jobRetention: Duration.hours(12) }, "jobRetention, in days, is 0.5"],
-  [{ puzzles: ["nowhere.ts"] }, "cannot build the puzzle nowhere.ts"],
+  [{ programs: ["nowhere.ts"] }, "cannot build the program nowhere.ts"],
+  [{ puzzles: ["nowhere.ts"] }, "cannot build the program nowhere.ts"],
+  [{ programs: [], puzzles: [] }, "puzzles is the older name of programs"],
 ])("a bad prop is refused: %#", (props, words) => {
   expect(() => synth(() => props)).toThrow(words);
 });
@@ -113,7 +115,7 @@ test.each([
 test("a module that is named index does not take the handler's place in the assets", () => {
   const file = tempFile("index.ts", 'export default { name: "index", map: () => 1, merge: (a) => a };');
   const app = new App({ outdir: tempDir() });
-  new Gridfan(new Stack(app, "Test"), "Gridfan", { puzzles: [file] });
+  new Gridfan(new Stack(app, "Test"), "Gridfan", { programs: [file] });
   const { directory } = app.synth();
   const assets = readdirSync(directory).filter((name) => name.startsWith("asset."));
   const handlers = assets.map((name) => readFileSync(join(directory, name, "index.cjs"), "utf8"));

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { linesIn, numbers, project } from "../support/batches.js";
 import { GRIDFAN, gridfan, gridfanJson, start } from "../support/command.js";
 import { ROOT, tempDir, tempFile, until } from "../support/files.js";
@@ -32,7 +32,7 @@ test("solve and run give the same records, files and ids, each in a folder of it
 
 test("failed items are listed, and running again calls only those, although the input folder now holds the output", async () => {
   const { gridfan: json, cwd, module, calls, mend, records, failures } = project(TENS_FAIL, LIST);
-  const args = ["run", ".", "--exclude", "*.ts", "--puzzle", module];
+  const args = ["run", ".", "--exclude", "*.ts", "--program", module];
   const first = await gridfan(args, { cwd });
   expect([first.code, first.stdout]).toEqual([1, ""]);
   expect(first.stderr).toMatch(
@@ -113,7 +113,7 @@ test("a full disk loses no earlier output", async () => {
   const args = [
     "solve",
     "list.txt",
-    "--puzzle",
+    "--program",
     module,
     "--option",
     "kib=2000",
@@ -137,9 +137,9 @@ test("a full disk loses no earlier output", async () => {
 
 test("a command without the batch's code uploads under data/, and status fetches the output even after jobs/ has expired", async () => {
   const { cwd, module, records, path } = project("each: (line) => line", LIST);
-  const { endpoint, store, s3 } = await startPipeline({ puzzles: compilePuzzles([module]) });
+  const { endpoint, store, s3 } = await startPipeline({ modules: compileModules([module]) });
   const at = (...args) => gridfanJson([...args, "--endpoint", endpoint], { cwd });
-  const { jobId, input, out } = await at("run", "list.txt", "--puzzle", "mine");
+  const { jobId, input, out } = await at("run", "list.txt", "--program", "mine");
   expect([input.key, await store.list("inputs/"), out, existsSync(path("mine-output"))]).toEqual([
     expect.stringMatching(/^data\//),
     [],
@@ -158,7 +158,7 @@ test("a command without the batch's code uploads under data/, and status fetches
 
 test("the example filter keeps the errors of the example logs", async () => {
   const out = join(tempDir(), "out");
-  await gridfanJson(["solve", "examples/logs/input", "--puzzle", "examples/filter/batch.ts", "--out", out]);
+  await gridfanJson(["solve", "examples/logs/input", "--program", "examples/filter/batch.ts", "--out", out]);
   const logs = ["api.log", "worker.log"].flatMap((name) => linesIn(join(ROOT, "examples/logs/input", name)));
   expect(linesIn(join(out, "records.txt"))).toEqual([logs[3], logs[6]]);
 });
@@ -169,7 +169,7 @@ test("the example lookup needs the two runs that the manual shows", async () => 
   const cwd = tempDir();
   const example = (name) => join(ROOT, "examples/lookup", name);
   const run = () =>
-    gridfan(["run", example("input.txt"), "--puzzle", example("batch.ts"), "--option", `url=${url}`], { cwd });
+    gridfan(["run", example("input.txt"), "--program", example("batch.ts"), "--option", `url=${url}`], { cwd });
   const page = readFileSync(join(ROOT, "docs/batches.md"), "utf8");
   expect((await run()).stderr).toContain(/^gridfan: 4 of .*503"\./m.exec(page)[0]);
   const { stdout, code } = await run();

@@ -70,7 +70,7 @@ test("with --hint, neither the JSON nor the drawing has the cells that cause a l
 test("on another puzzle's input, the advice is a command that works", async () => {
   const input = "......\n.a..B.\n..a...\n";
   const { code, error } = await gridfanJson(["explain", "-", "--got", 1], { input });
-  const [, advised] = /knows only the guard, but gridfan (solve --puzzle \w+)/.exec(error.message);
+  const [, advised] = /knows only the guard, but gridfan (solve --program \w+)/.exec(error.message);
   expect([code, (await gridfanJson([...advised.split(" "), "-"], { input })).code]).toEqual([2, 0]);
 });
 

@@ -42,11 +42,11 @@ test("--draw shows the path and the loop cells, and keeps out of the way of --js
 });
 
 test("the other puzzles are drawn, and the laser says which way y runs", async () => {
-  const laser = await gridfan(["solve", "-", "--puzzle=laser", "--option=y-axis=up", "--draw"], {
+  const laser = await gridfan(["solve", "-", "--program=laser", "--option=y-axis=up", "--draw"], {
     input: "3 2\n0 0 E\n2 0 /",
   });
   expect(laser.stdout).toContain("y-axis: up: north is y + 1\n\n..O\n>-/\n");
-  expect((await gridfan(["solve", "-", "--puzzle=antennas", "--draw"], { input: "aa..\n" })).stdout).toContain(
+  expect((await gridfan(["solve", "-", "--program=antennas", "--draw"], { input: "aa..\n" })).stdout).toContain(
     "\naa#+\n",
   );
 });
@@ -73,7 +73,7 @@ test.each([
   [["solve", "-", "--chunks", "2"], 'unknown flag "--chunks"'],
   [["solve", "-", "--report"], "--report needs a value"],
   [["solve", "-", "--option", "list"], "KEY=VALUE"],
-  [["solve", "-", "--puzzle", "maze"], "the puzzles are antennas, guard, laser"],
+  [["solve", "-", "--program", "maze"], "the programs are antennas, guard, laser"],
   [["solve", "no\x1b[2Jfile"], 'cannot read "no\\u001b[2Jfile": there is no such file'],
   [["solve", ROOT], "it is a folder"],
   [["run", "-", "--chunks", "0"], "from 1 to 100000"],

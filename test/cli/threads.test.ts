@@ -121,7 +121,7 @@ test.each([
   const { cwd } = threadedProject(`export default { name: "mine", split: "csv", ${steps} };`, {
     input: `${before}4,x,y\n`,
   });
-  const { error } = await gridfanJson([command, "input", "--puzzle", "./mine.ts"], { cwd });
+  const { error } = await gridfanJson([command, "input", "--program", "./mine.ts"], { cwd });
   expect(error.message).toContain(`byte ${before.length.toLocaleString("en-US")}: the row "4,x,y" has 3 fields`);
 });
 

@@ -120,7 +120,7 @@ test("a file goes under inputs/ for as long as its settings fit in the metadata"
 test("a job gets the whole of options that no header could hold", async () => {
   const note = "a long note, é ".repeat(2000);
   const { endpoint } = await startPipeline();
-  const args = ["run", "-", "--puzzle=probe", "--option", `note=${note}`, "--endpoint", endpoint];
+  const args = ["run", "-", "--program=probe", "--option", `note=${note}`, "--endpoint", endpoint];
   expect(await gridfanJson(args, probe({ size: 3 }))).toMatchObject({ code: 0, answer: { sum: 6, note } });
 });
 

@@ -63,7 +63,7 @@ test("sync, ls and rm", async () => {
 
 test("an upload starts a batch, and a sync of its records gives exactly its output", async () => {
   const { cwd, aws } = await setUp(
-    "--puzzle",
+    "--program",
     "examples/filter/batch.ts",
     "--fault",
     "crash=0.2",

@@ -65,7 +65,7 @@ test.each(["SIGINT", "SIGKILL"])(
   "after a %s, running again finishes the output, and spares most of what was done",
   async (signal) => {
     const mine = project("async each(line) { log(line); if (isBroken()) await wait(100); return line; }", listOf(400));
-    const running = gridfan(["run", "list.txt", "--puzzle", mine.module, "--concurrency", 2], { cwd: mine.cwd });
+    const running = gridfan(["run", "list.txt", "--program", mine.module, "--concurrency", 2], { cwd: mine.cwd });
     await until(() => mine.calls().length > 100);
     running.child.kill(signal);
     await running;

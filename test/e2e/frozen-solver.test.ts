@@ -1,7 +1,7 @@
 /** Lambda purges the idle connections of a frozen solver, which learns of it only when it uses one. */
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { solverEnvironment } from "../../shared/aws/deployment.js";
 import { gridfanJson, start } from "../support/command.js";
 import { folderOf, ROOT, tempFile, until } from "../support/files.js";
@@ -16,18 +16,18 @@ async function solverRequestFor({ runtime, endpoint }) {
     if (request.url.includes("gridfan-solver/")) request.on("data", (piece) => pieces.push(piece));
   });
   const dir = folderOf(Object.fromEntries(Array.from({ length: 40 }, (_, index) => [`${index}.txt`, `${index}\n`])));
-  const ended = await gridfanJson(["run", dir, "--puzzle=checksum", "--chunks=1", "--endpoint", endpoint]);
+  const ended = await gridfanJson(["run", dir, "--program=checksum", "--chunks=1", "--endpoint", endpoint]);
   expect(ended).toMatchObject({ code: 0, stats: { invocations: 1 } });
   return Buffer.concat(pieces);
 }
 
 test.each(["reset", "silence"])("a solver that thaws loses no request to a connection's %s", async (fate) => {
-  const puzzles = compilePuzzles([join(ROOT, "test/support/checksum-scan.ts")]);
-  const pipeline = await startPipeline({ puzzles });
+  const modules = compileModules([join(ROOT, "test/support/checksum-scan.ts")]);
+  const pipeline = await startPipeline({ modules });
   const body = await solverRequestFor(pipeline);
   const proxy = await purgingProxy(await serverOf(relayTo(pipeline.endpoint)), fate);
   const env = {
-    ...solverEnvironment({ puzzleFiles: [tempFile("scan.cjs", puzzles[0].code)] }),
+    ...solverEnvironment({ moduleFiles: [tempFile("scan.cjs", modules[0].code)] }),
     AWS_ENDPOINT_URL: proxy.endpoint,
   };
   const host = start(process.execPath, ["test/e2e/tools/host.js", join(ROOT, "dist/solver"), "index.handler"], { env });

@@ -61,7 +61,7 @@ test("a handover to an input that has been overwritten fails the old job", async
 
 test("run follows a job across handovers", async () => {
   const job = probe({ size: 20, msPerUnit: 200 });
-  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--function-timeout", 4], {
+  const ended = await gridfanJson(["run", "-", "--program", PROBE, "--concurrency", 1, "--function-timeout", 4], {
     input: job.input,
   });
   expect(ended).toMatchObject({ code: 0, answer: { sum: job.sum } });

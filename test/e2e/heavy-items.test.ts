@@ -58,7 +58,7 @@ const copyingAtOnce = (atOnce) => `atOnce: ${atOnce}, async each(file, { write }
 const withDescriptors = (count, ...command) => ["bash", "-c", `ulimit -n ${count} && exec "$@"`, "-", ...command];
 
 async function limitedTo(count, { cwd, module }, ...args) {
-  const [shell, ...words] = withDescriptors(count, process.execPath, GRIDFAN, ...args, "--puzzle", module, "--json");
+  const [shell, ...words] = withDescriptors(count, process.execPath, GRIDFAN, ...args, "--program", module, "--json");
   const { code, stdout } = await start(shell, words, { cwd });
   return { code, ...JSON.parse(stdout) };
 }
@@ -82,7 +82,7 @@ test.each([
 test("a deployed solver with atOnce: 1000 stays within Lambda's 1,024 file descriptors", async () => {
   const outdir = join(tempDir(), "out");
   const app = new App({ outdir });
-  new Gridfan(new Stack(app, "Test"), "Gridfan", { puzzles: [withFiles(copyingAtOnce(1000), 0).module] });
+  new Gridfan(new Stack(app, "Test"), "Gridfan", { programs: [withFiles(copyingAtOnce(1000), 0).module] });
   app.synth();
   const node = join(tempDir(), "node");
   writeFileSync(node, `#!/bin/bash\nulimit -n 1024 && exec "${NODE_24}" "$@"\n`, { mode: 0o755 });

@@ -8,7 +8,7 @@ test("run says when a result is a stored one, and a new label runs the job afres
   const job = probe({ size: 1 });
   async function run(...more) {
     const { stdout, stderr } = await gridfan(
-      ["run", "-", "--puzzle=probe", "--json", "--endpoint", endpoint, ...more],
+      ["run", "-", "--program=probe", "--json", "--endpoint", endpoint, ...more],
       { input: job.input },
     );
     return { ...JSON.parse(stdout), stderr, solves: job.solves().length };
@@ -37,7 +37,7 @@ test("run says when a result is a stored one, and a new label runs the job afres
 
 test("the same label resumes a job", async () => {
   const { endpoint } = await startPipeline();
-  const args = ["run", "-", "--puzzle=probe", "--label=a", "--endpoint", endpoint];
+  const args = ["run", "-", "--program=probe", "--label=a", "--endpoint", endpoint];
   const { input } = probe({ size: 2 });
   const stopped = await gridfanJson([...args, "--max-cost", "0.0000001"], { input });
   expect(stopped).toMatchObject({ label: "a", error: { code: "CostLimit" } });

@@ -19,13 +19,13 @@ test("a finish that keeps the thread for two leases runs once, and status says w
         return lines;
       } };`,
   );
-  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", scan]);
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--program", scan]);
   const { store, invoke, record } = connect(endpoint);
   await store.put("kept/a", "line\n".repeat(100));
   const running = gridfanJson([
     "run",
     "s3://gridfan/kept/a",
-    "--puzzle",
+    "--program",
     "slow",
     "--chunks",
     4,
@@ -42,7 +42,7 @@ test("a finish that keeps the thread for two leases runs once, and status says w
 });
 
 test("an archived file is named, and can be left out or restored; a cold one has its fee", async () => {
-  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", join(ROOT, "examples/logs/scan.ts")]);
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--program", join(ROOT, "examples/logs/scan.ts")]);
   const { s3 } = connect(endpoint);
   const Body = "2026-03-01T08:00:00Z INFO up\n".repeat(100_000);
   const classes = { "old/a.log": "GLACIER_IR", "old/b.log": "DEEP_ARCHIVE" };
@@ -50,7 +50,7 @@ test("an archived file is named, and can be left out or restored; a cold one has
     await s3.send(new PutObjectCommand({ Bucket: "gridfan", Key, Body, StorageClass }));
   }
   const run = (input, ...flags) =>
-    gridfanJson(["run", `s3://gridfan/${input}`, "--puzzle", "logs", "--endpoint", endpoint, ...flags]);
+    gridfanJson(["run", `s3://gridfan/${input}`, "--program", "logs", "--endpoint", endpoint, ...flags]);
 
   const archived = {
     code: 2,

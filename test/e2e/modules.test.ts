@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { bundlePuzzle } from "../../bundling/compile.js";
+import { bundleModule } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { ROOT, tempFile } from "../support/files.js";
 
@@ -30,7 +30,7 @@ const BROKEN = [
 
 test.each(BROKEN)("a module with %s ends alike in solve and run", async (_name, source, code, words) => {
   for (const command of ["solve", "run"]) {
-    const ended = await gridfanJson([command, "-", "--puzzle", tempFile("puzzle.ts", source)], { input: "x" });
+    const ended = await gridfanJson([command, "-", "--program", tempFile("puzzle.ts", source)], { input: "x" });
     expect(ended).toMatchObject(
       words ? { code, error: { message: expect.stringContaining(words) } } : { code, answer: 1 },
     );
@@ -39,7 +39,7 @@ test.each(BROKEN)("a module with %s ends alike in solve and run", async (_name, 
 
 test("what a module logs stays out of the JSON", async () => {
   const file = tempFile("puzzle.ts", puzzle('parse: () => console.log("noise")'));
-  const { stdout, stderr } = await gridfan(["solve", "-", "--puzzle", file, "--json"], { input: "x" });
+  const { stdout, stderr } = await gridfan(["solve", "-", "--program", file, "--json"], { input: "x" });
   expect([JSON.parse(stdout).answer, stderr]).toEqual([1, "noise\n"]);
 });
 
@@ -57,19 +57,19 @@ test.each([
     'import { readLines } from "gridfan";\nexport function check(): number {\n  return [...readLines("x")][1].line;\n}';
   writeFileSync(join(dirname(file), "helper.ts"), helper);
   for (const command of ["solve", "run"]) {
-    const ended = await gridfanJson([command, "-", "--puzzle", file], { input: "x" });
+    const ended = await gridfanJson([command, "-", "--program", file], { input: "x" });
     expect(ended.code).toBe(code);
     expect(ended.error.stack).toMatch(/^TypeError: .*\n +at check \(helper\.ts:3:\d+\)\n +at .*puzzle\.ts:\d:\d+\)?$/);
   }
-  expect((await gridfan(["run", "-", "--puzzle", file], { input: "x" })).stderr).toMatch(
+  expect((await gridfan(["run", "-", "--program", file], { input: "x" })).stderr).toMatch(
     /\n +at check \(helper\.ts:3:/,
   );
-  expect(bundlePuzzle(file, "node").code).not.toMatch(new RegExp(`${ROOT.slice(1)}|${dirname(file).slice(1)}`));
+  expect(bundleModule(file, "node").code).not.toMatch(new RegExp(`${ROOT.slice(1)}|${dirname(file).slice(1)}`));
 });
 
 test("--env reaches a module in the pipeline", async () => {
   const file = tempFile("puzzle.ts", puzzle("solve: () => process.env.MINE, reduce: (parts) => parts"));
-  expect((await gridfanJson(["run", "-", "--puzzle", file, "--env", "MINE=a"], { input: "x" })).answer).toEqual([
+  expect((await gridfanJson(["run", "-", "--program", file, "--env", "MINE=a"], { input: "x" })).answer).toEqual([
     "a",
     "a",
   ]);

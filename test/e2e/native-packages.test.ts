@@ -36,7 +36,7 @@ test("the example makes its thumbnails while solvers crash, and a damaged photo 
   await photo(800, 400).withMetadata({ orientation: 6 }).toFile(join(cwd, "photos/turned.jpg"));
   writeFileSync(join(cwd, "photos/damaged.jpg"), (await photo(800, 800).toBuffer()).subarray(0, 1500));
 
-  const command = "npx gridfan run photos --puzzle ./batch.ts --fault crash=0.2 --chunks 16 --out out --json";
+  const command = "npx gridfan run photos --program ./batch.ts --fault crash=0.2 --chunks 16 --out out --json";
   const { error, stats } = JSON.parse(await sh(`${command} || test $? = 1`));
   expect([error.code, stats.retries > 0]).toEqual(["ItemsFailed", true]);
   expect(linesIn(join(cwd, "out/failed.jsonl")).map((line) => JSON.parse(line))).toMatchObject([
@@ -55,7 +55,7 @@ test("sharp works in checkCuts and in the client, and the example type-checks", 
   const program = `import { readFileSync } from "node:fs";
     import { checkCuts } from "gridfan"; import { connect } from "gridfan/client"; import batch from "./batch.js";
     await checkCuts(batch, { "a.jpg": readFileSync("photos/1.jpg") });
-    const gridfan = await connect({ puzzles: ["./batch.ts"] });
+    const gridfan = await connect({ programs: ["./batch.ts"] });
     const job = await gridfan.start({ path: "photos" }, { puzzle: batch });
     for await (const { height } of job.records()) console.log(String(height));
     await gridfan.close();`;
@@ -89,13 +89,13 @@ test("a workspace of pnpm with sharp and tiktoken gives the same record here and
   const module = join(WORKSPACE, "app/batch.ts");
   const record = { width: 11, tokens: [15_339, 1917], greeting: "hello" };
   const [cwd, out] = [tempDir(), tempDir()];
-  expect((await gridfanJson(["run", "-", "--puzzle", module], { cwd, input: "hello world" })).code).toBe(0);
+  expect((await gridfanJson(["run", "-", "--program", module], { cwd, input: "hello world" })).code).toBe(0);
   const [line] = linesIn(join(cwd, "mixed-output/records.jsonl"));
   expect(JSON.parse(line)).toEqual({ processor: process.arch, ...record });
 
   const app = `import { App, Stack } from "aws-cdk-lib"; import { Gridfan } from "gridfan/cdk";
     const app = new App({ outdir: ${JSON.stringify(out)} });
-    new Gridfan(new Stack(app, "Mixed"), "Gridfan", { puzzles: [${JSON.stringify(module)}] });
+    new Gridfan(new Stack(app, "Mixed"), "Gridfan", { programs: [${JSON.stringify(module)}] });
     app.synth();`;
   await succeed(process.execPath, ["--input-type=module"], { input: app, env });
   const { store, invoke } = await hostAssets(out, "Mixed", NODE_24_ON_ARM64);

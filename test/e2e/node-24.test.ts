@@ -15,7 +15,7 @@ test.each(["solve", "run"])("under Lambda's version of Node.js, %s reads every l
       merge: (a, b) => a + b };`,
   });
   const { answer } = JSON.parse(
-    await succeed(NODE_24, [GRIDFAN, command, "input", "--puzzle", "./sum.ts", "--json"], { cwd }),
+    await succeed(NODE_24, [GRIDFAN, command, "input", "--program", "./sum.ts", "--json"], { cwd }),
   );
   expect(answer).toBe([200_000, 20_000, 50_000].reduce((sum, count) => sum + (count * (count + 1)) / 2, 0));
 });

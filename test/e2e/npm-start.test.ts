@@ -27,8 +27,8 @@ test.each([
   ["antennas", /Part 2, with harmonics: +\d/],
   ["laser", /Moves: +\d/],
   ["examples/roman/puzzle.ts", /values: +\[14,/],
-])("npm start with --puzzle %s runs that puzzle's own sample", async (puzzle, answer) => {
-  expect(await runStartScript("--puzzle", puzzle)).toMatch(answer);
+])("npm start with --program %s runs that puzzle's own sample", async (puzzle, answer) => {
+  expect(await runStartScript("--program", puzzle)).toMatch(answer);
 });
 
 test.each([
@@ -36,7 +36,7 @@ test.each([
   ["laser", ["3 1\n0 0 E\n"], { moves: 2 }],
   ["examples/logs/scan.ts", ["ERROR a\n"], { lines: 1 }],
   ["examples/logs/scan.ts", ["ERROR a\n", "INFO b\n"], { lines: 2 }],
-])("npm start with --puzzle %s and the files %j adds no sample to them", async (puzzle, contents, answer) => {
+])("npm start with --program %s and the files %j adds no sample to them", async (puzzle, contents, answer) => {
   const files = contents.map((content) => tempFile("input.txt", content));
-  expect(JSON.parse(await runStartScript(...files, "--puzzle", puzzle, "--json")).answer).toMatchObject(answer);
+  expect(JSON.parse(await runStartScript(...files, "--program", puzzle, "--json")).answer).toMatchObject(answer);
 });

@@ -59,12 +59,12 @@ test("the scans in docs/scans.md type-check, run, synthesize, and type the clien
   expect((await sh(commands)).match(/^errors: .*/gm)).toEqual(["errors: 2", "errors: 2"]);
   await sh("npx tsc --noEmit --strict --module nodenext --target es2022 words.ts sales.ts && npx tsx check.ts");
   const answerOf = async (command) => JSON.parse(await sh(`npx gridfan ${command} --json`)).answer;
-  expect(await answerOf("run logs --puzzle ./words.ts")).toEqual({ a: 2, ERROR: 2, b: 2, fine: 2 });
+  expect(await answerOf("run logs --program ./words.ts")).toEqual({ a: 2, ERROR: 2, b: 2, fine: 2 });
   const sales = join(ROOT, "examples/sales/input");
-  expect(await answerOf(`solve ${sales} --puzzle ./sales.ts`)).toEqual({ Kenya: 1200, Japan: 4000, France: 2000 });
+  expect(await answerOf(`solve ${sales} --program ./sales.ts`)).toEqual({ Kenya: 1200, Japan: 4000, France: 2000 });
 
   const program = `import { connect } from "gridfan/client"; import errors from "./scan.js";
-    const gridfan = await connect({ puzzles: ["./scan.ts"] });
+    const gridfan = await connect({ programs: ["./scan.ts"] });
     const result = await (await gridfan.start({ path: "logs" }, { puzzle: errors })).wait();
     // @ts-expect-error
     result.answer?.warnings;
@@ -85,7 +85,7 @@ test("the batches in docs/batches.md and the README type-check and run", async (
     "npx tsc --noEmit --strict --types node --module nodenext --target es2022 batch.ts lookup.ts pack.ts errors.ts",
   );
   await sh(
-    "npx tsx check.ts && npx gridfan solve logs --puzzle ./errors.ts && npx gridfan run logs --puzzle ./pack.ts",
+    "npx tsx check.ts && npx gridfan solve logs --program ./errors.ts && npx gridfan run logs --program ./pack.ts",
   );
   expect(await sh("cat errors-output/records.jsonl; gunzip < pack-output/files/a.gz")).toBe(
     '{"line":"a ERROR b"}\na ERROR b\nfine\n',

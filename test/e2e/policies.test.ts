@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { project } from "../support/batches.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { PROBE, probe, tempDir, tempFile } from "../support/files.js";
@@ -14,19 +14,24 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
   // Both items write one long stream's name, so that the second upload is aborted.
   const body = "async function* () { for (let n = 0; n < 9; n++) yield Buffer.alloc(2 ** 20); }()";
   const batch = project(`each: (line, { write }) => write("a", ${body}).then(() => line)`, { "list.txt": "a\nb\n" });
-  const template = synth(() => ({ puzzles: [batch.module] }));
+  const template = synth(() => ({ programs: [batch.module] }));
   const { endpoint, lambda, store, result, record, calls } = await startPipeline({
     functionTimeoutSeconds: 6,
-    puzzles: compilePuzzles([PROBE, "examples/logs/scan.ts", batch.module]),
+    modules: compileModules([PROBE, "examples/logs/scan.ts", batch.module]),
   });
   await store.put("inputs/packed", weaveGrid(1100));
   await result("packed");
   const place = ["--endpoint", endpoint];
-  expect(await gridfanJson(["run", "examples/logs/input", "--puzzle=logs", ...place])).toMatchObject({ code: 0 });
+  expect(await gridfanJson(["run", "examples/logs/input", "--program=logs", ...place])).toMatchObject({ code: 0 });
   expect(
-    await gridfanJson(["run", tempFile("large.log", "INFO\n".padStart(99).repeat(180_000)), "--puzzle=logs", ...place]),
+    await gridfanJson([
+      "run",
+      tempFile("large.log", "INFO\n".padStart(99).repeat(180_000)),
+      "--program=logs",
+      ...place,
+    ]),
   ).toMatchObject({ code: 0 });
-  const { error, out } = await gridfanJson(["run", "list.txt", "--puzzle=mine", "--out=out", ...place], {
+  const { error, out } = await gridfanJson(["run", "list.txt", "--program=mine", "--out=out", ...place], {
     cwd: batch.cwd,
   });
   expect([error.code, out]).toEqual(["ItemsFailed", "out"]);
@@ -38,7 +43,7 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
     new InvokeCommand({ FunctionName: "gridfan-orchestrator", Qualifier: "$LATEST", Payload }),
   );
   const slow = probe({ size: 90, msPerUnit: 200, padBytes: 300_000 });
-  const ended = await gridfanJson(["run", "-", "--puzzle=probe", "--concurrency=1", ...place], { input: slow.input });
+  const ended = await gridfanJson(["run", "-", "--program=probe", "--concurrency=1", ...place], { input: slow.input });
   expect([ended.answer.sum, ended.stats.handovers > 0]).toEqual([slow.sum, true]);
   expect(JSON.parse((await qualified).Payload.transformToString()).status).toBe("running");
   await record(({ result }) => result.input.key === "data/qualified" && result.status === "succeeded");
@@ -84,7 +89,7 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
 test("without a batch no function may write outputs, and with one a solver may write only their files", async () => {
   const mayWrite = (template, role, key) =>
     permits(grantsOf(template, `Gridfan${role}Role`), ["s3:PutObject", `arn:aws:s3:::gridfan/outputs/job/${key}`]);
-  const [plain, withBatch] = [synth(), synth(() => ({ puzzles: ["examples/filter/batch.ts"] }))];
+  const [plain, withBatch] = [synth(), synth(() => ({ programs: ["examples/filter/batch.ts"] }))];
   const asked = [
     mayWrite(plain, "Orchestrator", "records/a"),
     mayWrite(plain, "Solver", "files/a"),

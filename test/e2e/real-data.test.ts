@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { folderOf, ROOT, tempFile } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
@@ -30,14 +30,14 @@ test.each([
   const scan = scanFile(
     `split: ${split}, map: (block) => [[...block.records()].length], finish: (all) => all.reduce((a, b) => a + b)`,
   );
-  expect(await agreed([file, "--puzzle", scan], [2, 7, 40])).toEqual({ code: 0, answer: 12_118 });
+  expect(await agreed([file, "--program", scan], [2, 7, 40])).toEqual({ code: 0, answer: 12_118 });
 });
 
 test("a Map and an object without a prototype come through solvers and the bucket", async () => {
   const scan =
     scanFile(`map: (block) => [new Map(block.lines().map((word) => [word, Object.create(null)])), new Float64Array(40000)],
     finish: (all) => all.flatMap((part) => part instanceof Map ? [...part].map(([word, bare]) => word + (word in bare)) : [])`);
-  const { answer } = await agreed([tempFile("a", "x\nconstructor\n"), "--puzzle", scan], [2, 14]);
+  const { answer } = await agreed([tempFile("a", "x\nconstructor\n"), "--program", scan], [2, 14]);
   expect(answer).toEqual(["xfalse", "constructorfalse"]);
 });
 
@@ -50,7 +50,7 @@ test("an output folder with a link and gridfan's own data folder gives each line
     ".git/HEAD": "ref",
   });
   symlinkSync("app.log", join(cwd, "current"));
-  const args = [".", "--puzzle", scanFile(`${NAMES}, headers: true`)];
+  const args = [".", "--program", scanFile(`${NAMES}, headers: true`)];
   expect(await agreed(args, [3], { cwd })).toEqual({
     code: 0,
     answer: ["app.log:2", "part-0:1"],
@@ -70,7 +70,7 @@ const TREE = {
 };
 
 test("several operands, a glob, --include and --exclude choose the same files in solve and run", async () => {
-  const args = ["api/2026-03-*", "web", "--include", "*.log", "--exclude", "a1*", "--puzzle", scanFile(NAMES)];
+  const args = ["api/2026-03-*", "web", "--include", "*.log", "--exclude", "a1*", "--program", scanFile(NAMES)];
   expect(await agreed(args, [2], { cwd: folderOf(TREE) })).toEqual({
     code: 0,
     answer: ["api/2026-03-01.log:1", "web/a[1].log:4"],
@@ -87,10 +87,10 @@ test.each(["solve", "run"])("in %s, a puzzle takes a glob that matches one file,
 });
 
 test("in S3, a glob is listed from its fixed start, and a key that exists is no glob", async () => {
-  const { endpoint, store, invoke, calls } = await startPipeline({ puzzles: compilePuzzles([scanFile(NAMES)]) });
+  const { endpoint, store, invoke, calls } = await startPipeline({ modules: compileModules([scanFile(NAMES)]) });
   for (const [name, content] of Object.entries(TREE)) await store.put(`logs/${name}`, content);
   const run = (key, ...more) =>
-    gridfanJson(["run", `s3://gridfan/logs/${key}`, "--puzzle=mine", "--endpoint", endpoint, ...more]);
+    gridfanJson(["run", `s3://gridfan/logs/${key}`, "--program=mine", "--endpoint", endpoint, ...more]);
 
   expect(await run("api/2026-03-*", "--exclude", "*.tmp")).toMatchObject({
     answer: ["2026-03-01.log:1"],
@@ -121,10 +121,10 @@ test("in S3, a glob is listed from its fixed start, and a key that exists is no 
 });
 
 test("a scan of the pipeline's own bucket leaves out what gridfan has written there", async () => {
-  const { endpoint, store, invoke } = await startPipeline({ puzzles: compilePuzzles([scanFile(NAMES)]) });
+  const { endpoint, store, invoke } = await startPipeline({ modules: compileModules([scanFile(NAMES)]) });
   const cwd = folderOf({ "a.log": "1" });
   for (const args of [["."], ["a.log", "--label=x"]]) {
-    expect(await gridfanJson(["run", ...args, "--puzzle=mine", "--endpoint", endpoint], { cwd })).toMatchObject({
+    expect(await gridfanJson(["run", ...args, "--program=mine", "--endpoint", endpoint], { cwd })).toMatchObject({
       code: 0,
     });
   }
@@ -136,7 +136,7 @@ test("a scan of the pipeline's own bucket leaves out what gridfan has written th
 
 test("the client takes several paths, include, exclude and a label", async () => {
   const { connect } = await import(pathToFileURL(`${ROOT}/dist/client.js`).href);
-  const client = await connect({ puzzles: [scanFile(NAMES)] });
+  const client = await connect({ programs: [scanFile(NAMES)] });
   onTestFinished(client.close);
   const dir = folderOf(TREE);
   const settings = { puzzle: "mine", include: ["*1.log"], exclude: ["*-04-*"], label: "a" };
@@ -150,14 +150,14 @@ test("the sales example gives what the manual shows, and names a bad amount's ro
   const { stdout } = await gridfan([
     "run",
     "examples/sales/input",
-    "--puzzle",
+    "--program",
     "examples/sales/scan.ts",
     "--chunks",
     9,
   ]);
   expect(stdout).toBe("Kenya:  1200\nJapan:  4000\nFrance: 2000\n");
   expect(readFileSync(join(ROOT, "docs/scans.md"), "utf8")).toContain(stdout);
-  const bad = await gridfanJson(["solve", "-", "--puzzle", "examples/sales/scan.ts"], {
+  const bad = await gridfanJson(["solve", "-", "--program", "examples/sales/scan.ts"], {
     input: "country,cents\nA,1\nB,\n",
   });
   expect(bad).toMatchObject({

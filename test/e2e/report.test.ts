@@ -158,7 +158,7 @@ test("status draws a stored job, with a mark for each retry, throttle, duplicate
 test("a failed job's page has the cause and no answer", async () => {
   const puzzle =
     "export default { name: 'a', parse: () => 0, plan: () => ({ size: 1, chunkSize: 1 }), reduce() {}, solve() { throw Error('<i>'); } }";
-  const { text } = await open(["run", "-", "--puzzle", tempFile("a.ts", puzzle)], "x");
+  const { text } = await open(["run", "-", "--program", tempFile("a.ts", puzzle)], "x");
   expect([await text(".problem"), await text(".answer")]).toEqual([["Failed: chunk 0-1: a's solve failed: <i>"], []]);
 });
 
@@ -173,8 +173,8 @@ test("a huge map gets an overview, and neither it nor the largest exact map pass
 });
 
 test.each([
-  [["--puzzle=antennas"], "aa..\n....\n", "x 2, y 0 (1 of 1)\nAntinode; Harmonic."],
-  [["--puzzle=laser", "--option=y-axis=up"], "3 2\n0 0 E\n2 0 /", "x 2, y 1 (1 of 1)\nExit; Beam."],
+  [["--program=antennas"], "aa..\n....\n", "x 2, y 0 (1 of 1)\nAntinode; Harmonic."],
+  [["--program=laser", "--option=y-axis=up"], "3 2\n0 0 E\n2 0 /", "x 2, y 1 (1 of 1)\nExit; Beam."],
 ])("%j has a map", async (args, input, readout) => {
   const { map, text } = await open(["run", "-", ...args], input);
   await map.press("n");
@@ -187,7 +187,7 @@ test("a module's own drawing and explanation run in the page", async () => {
       plan: () => ({ size: 0, chunkSize: 1 }), solve: () => 0, reduce: () => 1,
       draw: () => ({ width: 2, height: 2, layers: [{ label: "Dot", role: "answer", symbol: "o", cells: (mark) => mark(1, 1) }] }),
       explain: (word, cell) => ({ text: word + "</script><!--" + cell, corners: [] }) });`;
-  const args = ["solve", "-", "--puzzle", tempFile("dot.ts", source)];
+  const args = ["solve", "-", "--program", tempFile("dot.ts", source)];
   const { map, text } = await open(args, "because");
   await map.press("n");
   expect((await text(".readout"))[0]).toContain("because</script><!--1,1");
@@ -200,7 +200,7 @@ test.each(["solve", "run"])(
     const { module, path } = project('each(line) { if (line !== "fine") throw new InputError(line); }');
     const places = ["--out", path("out"), ...(command === "run" ? ["--data-dir", path("data")] : [])];
     const { text, page, ended } = await open(
-      [command, "-", "--puzzle", module, ...places],
+      [command, "-", "--program", module, ...places],
       "fine\n<img src=x>\nfine\n",
     );
     expect([ended.code, await page.locator("img").count()]).toEqual([1, 0]);
@@ -225,7 +225,9 @@ test("a long answer says how many entries are left out, and on a phone no number
     "scan.ts",
     `export default { name: "s", map: () => Object.fromEntries(${entries}), merge: (a) => a };`,
   );
-  const { page, text } = await open(["solve", "-", "--puzzle", scan], "x\n", { viewport: { width: 360, height: 700 } });
+  const { page, text } = await open(["solve", "-", "--program", scan], "x\n", {
+    viewport: { width: 360, height: 700 },
+  });
   expect((await text(".answer dd")).length).toBe(50);
   expect(await page.getByText("the first 50 of the answer's 60 entries").isVisible()).toBe(true);
   const lineCounts = await page.locator(".answer dd").evaluateAll((values) =>
@@ -247,7 +249,7 @@ test.each(["solve", "run"])(
     const { module } = project(`each(line) { if (line.includes("<b>")) throw new InputError("no " + line); }`);
     const pageOf = (lines) => {
       const place = command === "run" ? ["--data-dir", tempDir()] : [];
-      return open([command, "-", "--puzzle", module, "--out", join(tempDir(), "out"), ...place], lines.join("\n"));
+      return open([command, "-", "--program", module, "--out", join(tempDir(), "out"), ...place], lines.join("\n"));
     };
     const few = await pageOf(numbers(40).map((number) => (number % 10 === 0 ? `<b>${number}` : "ok").padEnd(9, ".")));
     expect((await few.text(".errors li")).map((entry) => entry.split(/\n+/))).toEqual(

@@ -38,7 +38,7 @@ test("the user's own AWS settings reach neither the client nor a function", asyn
     AWS_USE_DUALSTACK_ENDPOINT: "true",
     AWS_REGION: "users-own!",
   };
-  const ended = await gridfanJson(["run", "-", "--puzzle", PROBE, "--option", "note=ü 100%"], {
+  const ended = await gridfanJson(["run", "-", "--program", PROBE, "--option", "note=ü 100%"], {
     input: probe({ size: 2 }).input,
     env,
   });
@@ -63,7 +63,7 @@ test("a mix of faults leaves the answer exact", async () => {
 
 test("Ctrl-C cancels the job and leaves nothing running, and a second run resumes it", async () => {
   const [job, dir] = [probe({ size: 6, holdFrom: 4 }), tempDir()];
-  const args = ["run", "-", "--puzzle", PROBE, "--concurrency", 1, "--data-dir", dir];
+  const args = ["run", "-", "--program", PROBE, "--concurrency", 1, "--data-dir", dir];
   const running = gridfan([...args, "--json"], { input: job.input });
   await until(() => job.solves().length === 5);
   running.child.kill("SIGINT");
@@ -79,8 +79,8 @@ test("Ctrl-C cancels the job and leaves nothing running, and a second run resume
 
 test("status shows a remote job's progress, and cancel ends the run that waits for it", async () => {
   const [job, dir] = [probe({ size: 4, holdFrom: 3 }), tempDir()];
-  const { endpoint } = await serve(["--data-dir", dir, "--puzzle", PROBE]);
-  const running = gridfanJson(["run", "-", "--puzzle", "probe", "--concurrency", 1, "--endpoint", endpoint], {
+  const { endpoint } = await serve(["--data-dir", dir, "--program", PROBE]);
+  const running = gridfanJson(["run", "-", "--program", "probe", "--concurrency", 1, "--endpoint", endpoint], {
     input: job.input,
   });
   const { jobId } = (await connect(endpoint).record(({ progress }) => progress.done === 3)).result;
@@ -97,16 +97,16 @@ test("status shows a remote job's progress, and cancel ends the run that waits f
 
 test("Ctrl-C cancels a remote job though the user's clock is a minute fast", async () => {
   const job = probe({ size: 1, holdFrom: 0 });
-  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", PROBE]);
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--program", PROBE]);
   const fast = tempFile("fast.cjs", "const { now } = Date; Date.now = () => now() + 60_000;");
   const options = { input: job.input, env: { NODE_OPTIONS: `--require=${fast}` } };
-  const running = gridfan(["run", "-", "--puzzle", "probe", "--endpoint", endpoint, "--json"], options);
+  const running = gridfan(["run", "-", "--program", "probe", "--endpoint", endpoint, "--json"], options);
   await until(() => job.solves().length > 0);
   expect((await gridfan(["status", "--endpoint", endpoint], options)).stdout).toContain("running, 0%");
   running.child.kill("SIGINT");
   expect(JSON.parse((await running).stdout).status).toBe("cancelled");
   job.release();
-  expect(await gridfanJson(["run", "-", "--puzzle", "probe", "--endpoint", endpoint], options)).toMatchObject({
+  expect(await gridfanJson(["run", "-", "--program", "probe", "--endpoint", endpoint], options)).toMatchObject({
     code: 0,
   });
 });
@@ -114,9 +114,9 @@ test("Ctrl-C cancels a remote job though the user's clock is a minute fast", asy
 test("a run joins serve on its folder, but not with its own code, and never another run", async () => {
   const [served, busy, job] = [tempDir(), tempDir(), probe({ size: 1, holdFrom: 0 })];
   const refused = { code: 2, error: { message: expect.stringContaining("has it open") } };
-  await serve(["--data-dir", served, "--puzzle", PROBE]);
+  await serve(["--data-dir", served, "--program", PROBE]);
   expect(await gridfanJson(["run", "-", "--data-dir", served], { input })).toMatchObject({ answer });
-  const withOwnCode = (dir) => gridfanJson(["run", "-", "--puzzle", PROBE, "--data-dir", dir], { input: job.input });
+  const withOwnCode = (dir) => gridfanJson(["run", "-", "--program", PROBE, "--data-dir", dir], { input: job.input });
   expect(await withOwnCode(served)).toMatchObject(refused);
   const first = withOwnCode(busy);
   await until(() => job.solves().length > 0);
@@ -149,7 +149,7 @@ test("changed code never gets the old code's result, and the same code does", as
   writeFileSync(join(dir, "puzzle.ts"), `import { value } from "./value"; export default { name: "mine", ${steps} };`);
   const runWith = (value) => {
     writeFileSync(join(dir, "value.ts"), `export const value = ${value};`);
-    return gridfanJson(["run", "-", "--puzzle", "./puzzle.ts", "--data-dir", "data"], { cwd: dir, input: "x" });
+    return gridfanJson(["run", "-", "--program", "./puzzle.ts", "--data-dir", "data"], { cwd: dir, input: "x" });
   };
   const [first, second, third] = [await runWith(1), await runWith(2), await runWith(1)];
   expect([first.answer, second.answer]).toEqual([1, 2]);
@@ -158,8 +158,8 @@ test("changed code never gets the old code's result, and the same code does", as
 
 test("run --detach leaves a job at serve, and status --wait follows it", async () => {
   const job = probe({ size: 3, holdFrom: 1 });
-  const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", PROBE]);
-  const detached = await gridfan(["run", "-", "--puzzle=probe", "--detach", "--endpoint", endpoint], {
+  const { endpoint } = await serve(["--data-dir", tempDir(), "--program", PROBE]);
+  const detached = await gridfan(["run", "-", "--program=probe", "--detach", "--endpoint", endpoint], {
     input: job.input,
   });
   expect(detached).toEqual({ code: 0, stdout: expect.stringMatching(/^[0-9a-f]{28}\n$/), stderr: "" });
@@ -171,7 +171,7 @@ test("run --detach leaves a job at serve, and status --wait follows it", async (
 
 test("status --wait outlasts the run whose runtime it joined", async () => {
   const [job, dir] = [probe({ size: 1, holdFrom: 0 }), tempDir()];
-  const running = gridfanJson(["run", "-", "--puzzle", PROBE, "--data-dir", dir], { input: job.input });
+  const running = gridfanJson(["run", "-", "--program", PROBE, "--data-dir", dir], { input: job.input });
   await until(() => job.solves().length > 0);
   const { jobs } = await gridfanJson(["status", "--data-dir", dir]);
   const waiting = gridfanJson(["status", jobs[0].jobId, "--wait", "--data-dir", dir]);

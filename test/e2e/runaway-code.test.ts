@@ -26,7 +26,7 @@ test("a function that overruns is stopped, and holds its slot until then", async
 });
 
 test("a solve that never returns is named", async () => {
-  const args = ["run", "-", "--puzzle", puzzleWith("for (;;);"), "--function-timeout", 4];
+  const args = ["run", "-", "--program", puzzleWith("for (;;);"), "--function-timeout", 4];
   const { code, error } = await gridfanJson(args, { input: "x" });
   expect([code, error.message]).toEqual([1, expect.stringMatching(/unit 3 alone timed out.*may loop/)]);
 });
@@ -35,10 +35,10 @@ test("a solve that pushes onto one array forever ends only its solver", async ()
   const { endpoint } = await serve([
     "--data-dir",
     tempDir(),
-    "--puzzle",
+    "--program",
     puzzleWith("for (const all = []; ; ) all.push(0);"),
   ]);
-  const { code, error } = await gridfanJson(["run", "-", "--puzzle", "mine", "--endpoint", endpoint], { input: "x" });
+  const { code, error } = await gridfanJson(["run", "-", "--program", "mine", "--endpoint", endpoint], { input: "x" });
   // Later versions of V8 throw where earlier ones end the process.
   expect([code, error.message]).toEqual([
     1,

@@ -6,7 +6,7 @@ import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import pMap from "p-map";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import stations from "../../examples/stations/scan.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
 import { checkCuts } from "../../shared/library.js";
@@ -18,7 +18,7 @@ import { startPipeline, storeOn } from "../support/pipeline.js";
 const CHECKSUM = join(ROOT, "test/support/checksum-scan.ts");
 const sumOf = (files) =>
   checksumOf(Object.entries(files).flatMap(([name, lines]) => lines.map((line) => `${name}|undefined|${line}`)));
-const withScan = (options) => startPipeline({ puzzles: compilePuzzles([CHECKSUM]), ...options });
+const withScan = (options) => startPipeline({ modules: compileModules([CHECKSUM]), ...options });
 
 /** Makes a client's start, which lists the job's files and solves nothing. A handover then has the job worked on. */
 async function recordWithoutWork(endpoint, request) {
@@ -34,12 +34,12 @@ test("a folder makes one job, solve agrees, and a second run sends only what is 
   const { endpoint, calls, store } = await withScan();
   const dir = folderOf({ "b/c d.log": "3\r\n4", "a.gz": gzipSync("1\n2\n"), empty: "", "same as b": "3\r\n4" });
   const lines = { "a.gz": ["1", "2"], "b/c d.log": ["3", "4"], "same as b": ["3", "4"] };
-  const run = () => gridfanJson(["run", dir, "--puzzle=checksum", "--chunks=7", "--endpoint", endpoint]);
+  const run = () => gridfanJson(["run", dir, "--program=checksum", "--chunks=7", "--endpoint", endpoint]);
   const sent = () =>
     calls.splice(0).filter(({ method, url }) => method === "PUT" && url.includes("/data/files/")).length;
   // Of the seven chunks that are asked for, five would have been within the gzip file.
   expect(await run()).toMatchObject({ answer: sumOf(lines), stats: { chunks: 3, bytesRead: expect.any(Number) } });
-  expect(await gridfanJson(["solve", dir, "--puzzle", CHECKSUM])).toMatchObject({ answer: sumOf(lines) });
+  expect(await gridfanJson(["solve", dir, "--program", CHECKSUM])).toMatchObject({ answer: sumOf(lines) });
   expect([sent() >= 3, (await store.list("jobs/", "/")).length]).toEqual([true, 1]);
   writeFileSync(join(dir, "z"), "5");
   expect(await run()).toMatchObject({ answer: sumOf({ ...lines, z: ["5"] }) });
@@ -50,7 +50,7 @@ test("a large file goes up in parts through 503s, once", async () => {
   let requests = 0;
   const { endpoint, calls } = await withScan({ faults: (kind) => kind === "storage" && ++requests % 3 === 0 });
   const lines = Array.from({ length: 20_000 }, (_, index) => String(index).padEnd(999, "x"));
-  const args = ["run", tempFile("big", lines.join("\n")), "--puzzle=checksum", "--endpoint", endpoint];
+  const args = ["run", tempFile("big", lines.join("\n")), "--program=checksum", "--endpoint", endpoint];
   const { answer, stats, input } = await gridfanJson(args);
   expect([answer, input.etag]).toEqual([sumOf({ big: lines }), expect.stringMatching(/-3$/)]);
   expect(stats.bytesRead / 20_000_000).toBeCloseTo(1, 1);
@@ -71,7 +71,7 @@ test("a prefix of several pages in another bucket is read in place, with its lis
   const files = Object.fromEntries(Array.from({ length: 1010 }, (_, index) => [`f${1000 + index}`, [`line ${index}`]]));
   const put = (key, body) => fetch(`${endpoint}/theirs/${key}`, { method: "PUT", body });
   await pMap([["", [""]], ...Object.entries(files)], ([name, [line]]) => put(`logs/${name}`, line), { concurrency: 8 });
-  const ran = await gridfanJson(["run", "s3://theirs/logs/", "--puzzle=checksum", "--endpoint", endpoint]);
+  const ran = await gridfanJson(["run", "s3://theirs/logs/", "--program=checksum", "--endpoint", endpoint]);
   expect(ran).toMatchObject({
     answer: sumOf(files),
     input: { bucket: "theirs", prefix: "logs/" },
@@ -122,7 +122,7 @@ test("what cannot be read in a folder is never skipped", async () => {
     [broken, "gone"],
     [tempDir(), "no files"],
   ]) {
-    expect(await gridfanJson(["solve", dir, "--puzzle", CHECKSUM])).toMatchObject({
+    expect(await gridfanJson(["solve", dir, "--program", CHECKSUM])).toMatchObject({
       code: 2,
       error: { message: expect.stringContaining(words) },
     });
@@ -130,14 +130,14 @@ test("what cannot be read in a folder is never skipped", async () => {
 });
 
 test("the logs example gives what the manual shows", async () => {
-  const { stdout } = await gridfan(["run", "examples/logs/input", "--puzzle", "examples/logs/scan.ts"]);
+  const { stdout } = await gridfan(["run", "examples/logs/input", "--program", "examples/logs/scan.ts"]);
   expect(stdout).toMatch(/^lines: +8\n.*"ERROR":2.*\n.*api\.log/);
   expect(readFileSync(join(ROOT, "docs/scans.md"), "utf8")).toContain(stdout);
 });
 
 test("the stations example rounds halves up, takes any name, and refuses a bad line", async () => {
   const solve = (input, command = "solve") =>
-    gridfanJson([command, "-", "--puzzle", "examples/stations/scan.ts"], { input });
+    gridfanJson([command, "-", "--program", "examples/stations/scan.ts"], { input });
   const names = [
     "__proto__",
     "a",
@@ -168,7 +168,7 @@ test("the stations example rounds halves up, takes any name, and refuses a bad l
 test("a file that arrives under the prefix mid-job is left out, and others' metadata is no option", async () => {
   const { store, endpoint, invoke } = await withScan();
   await store.put("live/a", "x\n", { metadata: { source: "fluentd", "gridfan-chunks": "2" } });
-  const run = (input) => gridfanJson(["run", `s3://gridfan/${input}`, "--puzzle=checksum", "--endpoint", endpoint]);
+  const run = (input) => gridfanJson(["run", `s3://gridfan/${input}`, "--program=checksum", "--endpoint", endpoint]);
   expect(await run("live/a")).toMatchObject({ answer: sumOf({ a: ["x"] }), stats: { chunks: 2 } });
 
   const request = { prefix: "live/", puzzle: "checksum" };

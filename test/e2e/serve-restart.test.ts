@@ -10,7 +10,7 @@ import { doneWith, eachOnce, KEY, SERIAL } from "../support/probe-job.js";
 
 test("after kill -9 of serve, a restart and an invoke redo no checkpointed chunk", async () => {
   const job = probe({ size: 10, holdFrom: 6 });
-  const args = ["--data-dir", tempDir(), "--puzzle", PROBE];
+  const args = ["--data-dir", tempDir(), "--program", PROBE];
   const first = await serve(args);
   await connect(first.endpoint).store.put(KEY, job.input, SERIAL);
   await connect(first.endpoint).record(doneWith(6));
@@ -38,7 +38,7 @@ test("60 uploads that a killed serve had accepted all get their result after a r
 });
 
 test("an upload in parts that a restart of serve cuts short begins again, and its job gets its answer", async () => {
-  const args = ["--data-dir", tempDir(), "--puzzle", PROBE];
+  const args = ["--data-dir", tempDir(), "--program", PROBE];
   const { endpoint, running } = await serve(args);
   const client = await connectClient({ endpoint });
   onTestFinished(() => client.close());

@@ -8,7 +8,7 @@ test.each([
   ["1", false],
 ])("on a terminal there is a progress bar, and with NO_COLOR=%j colour is %s", async (NO_COLOR, coloured) => {
   const file = tempFile("input", probe({ size: 12, msPerUnit: 250 }).input);
-  const command = `"${process.execPath}" "${GRIDFAN}" run "${file}" --puzzle "${PROBE}" --concurrency 1`;
+  const command = `"${process.execPath}" "${GRIDFAN}" run "${file}" --program "${PROBE}" --concurrency 1`;
   const screen = await succeed("script", ["-qec", `stty cols 120; ${command}`, "/dev/null"], {
     env: { NO_COLOR, TERM: "xterm" },
   });
@@ -19,7 +19,7 @@ test.each([
 test("a batch's bar counts its items, and shows the first error as text", async () => {
   const each = 'async each(line) { if (line === "0") throw new InputError("no\\u0007"); await wait(250); }';
   const { cwd, module } = project(each, { "list.txt": numbers(16).join("\n") });
-  const command = `"${process.execPath}" "${GRIDFAN}" run list.txt --puzzle "${module}" --concurrency 1 || true`;
+  const command = `"${process.execPath}" "${GRIDFAN}" run list.txt --program "${module}" --concurrency 1 || true`;
   const screen = await succeed("script", ["-qec", `stty cols 160; ${command}`, "/dev/null"], {
     cwd,
     env: { TERM: "xterm" },
@@ -31,7 +31,7 @@ test("a batch's bar counts its items, and shows the first error as text", async 
 test("a long solve shows a bar, and a quick one does not", async () => {
   const screenOf = (msPerUnit) => {
     const file = tempFile("input", probe({ size: 12, msPerUnit }).input);
-    const command = `"${process.execPath}" "${GRIDFAN}" solve "${file}" --puzzle "${PROBE}" --concurrency 2`;
+    const command = `"${process.execPath}" "${GRIDFAN}" solve "${file}" --program "${PROBE}" --concurrency 2`;
     return succeed("script", ["-qec", `stty cols 120; ${command}`, "/dev/null"], { env: { TERM: "xterm" } });
   };
   expect(await screenOf(250)).toMatch(/█+░+ [1-9]\d% +\d/);

@@ -5,7 +5,7 @@ import { tempFile } from "../support/files.js";
 
 const scanWith = (map, top = "") =>
   tempFile("scan.ts", `${top}\nexport default { name: "mine", map() { ${map} }, merge: (a) => a };`);
-const command = (name, file, ...more) => gridfanJson([name, "-", "--puzzle", file, ...more], { input: "x" });
+const command = (name, file, ...more) => gridfanJson([name, "-", "--program", file, ...more], { input: "x" });
 const failed = (code, words) => ({ code: 1, status: "failed", error: { code, message: expect.stringMatching(words) } });
 
 test.each([
@@ -48,11 +48,11 @@ test.each(["solve", "run"])("%s ends though a module keeps a timer and a server 
 
 test.each(["solve", "run"])("%s leaves out a field that is undefined, and what a module writes", async (name) => {
   const file = scanWith('process.stdout.write("noise"); process.exitCode = 7; return { a: 1, b: undefined };');
-  expect(await gridfan([name, "-", "--puzzle", file], { input: "x" })).toMatchObject({ code: 0, stdout: "a: 1\n" });
+  expect(await gridfan([name, "-", "--program", file], { input: "x" })).toMatchObject({ code: 0, stdout: "a: 1\n" });
 });
 
 test("a rejection that nobody awaits fails solve, with the user's own line and none of gridfan's code", async () => {
-  const atOnce = await gridfan(["solve", "-", "--puzzle", scanWith('Promise.reject(new Error("late")); return 1;')], {
+  const atOnce = await gridfan(["solve", "-", "--program", scanWith('Promise.reject(new Error("late")); return 1;')], {
     input: "x",
   });
   expect(atOnce).toEqual({
@@ -64,7 +64,7 @@ test("a rejection that nobody awaits fails solve, with the user's own line and n
   // The timer is set as the answer is printed, which is after all steps have ended.
   const afterwards =
     'export default { name: "mine", map: () => 1, merge: (a) => a, describe() { setTimeout(() => Promise.reject(new Error("late"))); return [["a", "1"]]; } };';
-  const later = await gridfan(["solve", "-", "--puzzle", tempFile("scan.ts", afterwards)], { input: "x" });
+  const later = await gridfan(["solve", "-", "--program", tempFile("scan.ts", afterwards)], { input: "x" });
   expect(later).toMatchObject({ code: 1, stderr: expect.stringMatching(/^gridfan: .*: late\n/) });
 });
 
@@ -78,7 +78,7 @@ test("a describe that returns text is told what to return", async () => {
     "scan.ts",
     'export default { name: "mine", map: () => 1, merge: (a) => a, describe: () => "one" };',
   );
-  expect(await gridfan(["solve", "-", "--puzzle", file], { input: "x" })).toMatchObject({
+  expect(await gridfan(["solve", "-", "--program", file], { input: "x" })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("a list of [label, value] pairs"),
   });

@@ -10,7 +10,7 @@ import { solve } from "../../shared/library.js";
 import { gridfanJson, succeed } from "../support/command.js";
 import { solveInChunks } from "../support/maps.js";
 
-const run = (name) => gridfanJson(["run", `examples/${name}/input.txt`, "--puzzle", `examples/${name}/puzzle.ts`]);
+const run = (name) => gridfanJson(["run", `examples/${name}/input.txt`, "--program", `examples/${name}/puzzle.ts`]);
 
 describe("roman", () => {
   const place = (digit, [one, five, ten]) =>

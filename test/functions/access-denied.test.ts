@@ -32,7 +32,7 @@ test.each([
   const key = `${prefix === "data/" ? prefix : "elsewhere/"}a`;
   await store.put(key, probe({ size: 1, padBytes: 300_000 }).input);
   deny(runtime, caller, methods, prefix);
-  const ended = await gridfanJson(["run", `s3://gridfan/${key}`, "--puzzle", "probe", "--endpoint", endpoint]);
+  const ended = await gridfanJson(["run", `s3://gridfan/${key}`, "--program", "probe", "--endpoint", endpoint]);
   expect(ended).toMatchObject({ code: exitCode, error: { code, message: expect.stringMatching(remedy) } });
   expect(ended.error.message.includes("--profile")).toBe(caller === "gridfan-client");
 });

@@ -1,12 +1,12 @@
 /** A job with no place of its own under `results/`, through the real runtime. */
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { ROOT } from "../support/files.js";
 import { GRID } from "../support/input-forms.js";
 import { startPipeline } from "../support/pipeline.js";
 
-const withLogs = () => startPipeline({ puzzles: compilePuzzles([join(ROOT, "examples/logs/scan.ts")]) });
+const withLogs = () => startPipeline({ modules: compileModules([join(ROOT, "examples/logs/scan.ts")]) });
 
 test("the scan of a prefix, a key outside inputs/ and an invoke with other options are published by id", async () => {
   const { store, invoke, read, result } = await withLogs();
@@ -33,7 +33,7 @@ test("an upload that is named like a job's id does not overwrite that job's resu
   await store.put("kept/a.log", "one line\n");
   const scan = await invoke({ prefix: "kept/", puzzle: "logs" });
   await store.put(`inputs/by-id/${scan.jobId}`, GRID);
-  const { jobId } = (await record(({ result }) => result.puzzle === "guard")).result;
+  const { jobId } = (await record(({ result }) => result.program === "guard")).result;
   expect(await result(`by-id/${jobId}`)).toMatchObject({ status: "succeeded", puzzle: "guard" });
   expect(await read(`results/by-id/${scan.jobId}.json`)).toEqual(scan);
 

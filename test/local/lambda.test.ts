@@ -72,7 +72,7 @@ test.each([false, true])(
       memoryMb: 128,
       hasOwnProcess,
       timeoutSeconds: 60,
-      variables: solverEnvironment({ puzzleFiles: [hog] }),
+      variables: solverEnvironment({ moduleFiles: [hog] }),
     };
     const { failed, payload } = await new Environment(config, () => {}).invoke({ event: "{}", requestId: "1" });
     expect([failed, JSON.parse(payload).errorType]).toEqual([true, "Runtime.OutOfMemory"]);

@@ -2,7 +2,7 @@
 /**
  * The guards in the product that keep a race from breaking a promise, and some plain bugs. Each entry is a name, a file,
  * a piece of its source, and what takes that piece's place when the guard is removed. The end-to-end tests plant each
- * in a bundle of the simulation, and require that the races or the seeds of `npm test` notice it.
+ * in a bundle of the simulation, and require that the races or the seeds of `npm run test:slow` notice it.
  */
 const ORCHESTRATOR = "functions/orchestrator";
 const SCHEDULING = "functions/orchestrator/scheduling";

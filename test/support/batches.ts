@@ -60,7 +60,7 @@ export function project(fields, files = {}) {
     path: (...names) => join(cwd, ...names),
     calls: () => linesIn(callsFile),
     mend: () => writeFileSync(mendedFile, ""),
-    gridfan: (command, ...args) => gridfanJson([command, ...args, "--puzzle", module], { cwd }),
+    gridfan: (command, ...args) => gridfanJson([command, ...args, "--program", module], { cwd }),
     records: (dir = "mine-output") => linesIn(join(cwd, dir, "records.jsonl")).map((line) => JSON.parse(line)),
     failures: (dir = "mine-output") => linesIn(join(cwd, dir, "failed.jsonl")).map((line) => JSON.parse(line)),
   };

@@ -1,6 +1,6 @@
 import { InvokeCommand } from "@aws-sdk/client-lambda";
 import { onTestFinished } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { adviseUser } from "../../client/connect/advice.js";
 import { startRuntime } from "../../local/runtime.js";
 import { createLambdaClient } from "../../shared/aws/lambda.js";
@@ -48,7 +48,7 @@ export function connect(endpoint) {
 /** The real runtime with the probe puzzle. `calls` lists each request, with the function that made it. */
 export async function startPipeline(options = {}) {
   const logs = [];
-  const runtime = await startRuntime({ puzzles: compilePuzzles([PROBE]), log: (line) => logs.push(line), ...options });
+  const runtime = await startRuntime({ modules: compileModules([PROBE]), log: (line) => logs.push(line), ...options });
   onTestFinished(() => runtime.close());
   const calls = [];
   runtime.server.on("request", ({ method, url, headers }, response) => {

@@ -25,7 +25,7 @@ export function threadedProject(source, files) {
   function start(concurrency, args = ["input"], input = "") {
     const signals = folderOf({});
     const env = { SIGNALS: signals, MANY: concurrency > 1 ? "yes" : "" };
-    const words = ["solve", ...args, "--puzzle", "./mine.ts", "--concurrency", concurrency, "--json"];
+    const words = ["solve", ...args, "--program", "./mine.ts", "--concurrency", concurrency, "--json"];
     return Object.assign(gridfan(words, { cwd, env, input }), { has: (name) => existsSync(join(signals, name)) });
   }
   async function solve(...args) {

@@ -14,7 +14,7 @@ import { NO_JOB, newResult } from "../../../shared/jobs/result.js";
 import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { type Variables, variablesOf } from "../../../shared/jobs/variables.js";
-import { BUILT_IN_PUZZLES, DEFAULT_PUZZLE } from "../../../shared/kinds/built-in.js";
+import { BUILT_IN_PUZZLES, DEFAULT_PROGRAM } from "../../../shared/kinds/built-in.js";
 import { findProgram, select } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { kindOf } from "../../../shared/kinds/registry.js";
@@ -77,7 +77,7 @@ export async function identify(
 ): Promise<Identified> {
   // This result has the request's defaults filled in. For a prefix, its `key` is the prefix.
   const jobless = resultWithoutJob(invocation, given);
-  const { puzzle: programName } = jobless;
+  const { program: programName } = jobless;
   const { bucket, key } = jobless.input;
   const store = storeOf(invocation);
   const inputStore = bucket === store.bucket ? store : storeOf(invocation, bucket);
@@ -108,7 +108,7 @@ export async function identify(
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
   const id = jobIdOf(input, [programName, optionsOrFailure, invocation.deployed.digestOf(programName), request.label]);
   const places = admission.status === "accepted" ? effectsOfProgram(program).placesOf(store, id) : {};
-  const initialResult = newResult({ jobId: id, puzzle: programName, options, label: request.label, input, ...places });
+  const initialResult = newResult({ jobId: id, program: programName, options, label: request.label, input, ...places });
   const { size: inputSize, writtenAt, listing, storageClasses } = facts;
   const archived = admission.status === "accepted" ? facts.archived : undefined;
   const ofInput = { inputStore, inputSize, writtenAt, listing, storageClasses, archived };
@@ -133,8 +133,8 @@ export async function resolvesTo(invocation: Invocation, request: JobRequest, jo
 
 /** Whether two jobs are of the same version of an input, and of the same program, options and label. */
 export function differsOnlyInCode(one: Result, other: Result): boolean {
-  const workOf = ({ input, puzzle, options, label }: Result): string =>
-    JSON.stringify([jobIdPrefix(input), puzzle, Object.entries(options).sort(), label]);
+  const workOf = ({ input, program, options, label }: Result): string =>
+    JSON.stringify([jobIdPrefix(input), program, Object.entries(options).sort(), label]);
   return workOf(one) === workOf(other);
 }
 
@@ -144,7 +144,7 @@ export function resultWithoutJob({ deployed, settings }: Invocation, given: JobR
   const namedByFolder = deployed.programs.find(({ name }) => name === firstFolder(key));
   return newResult({
     jobId: NO_JOB,
-    puzzle: given.puzzle ?? namedByFolder?.name ?? DEFAULT_PUZZLE,
+    program: given.puzzle ?? namedByFolder?.name ?? DEFAULT_PROGRAM,
     options,
     input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix, glob, include, exclude }) },
   });

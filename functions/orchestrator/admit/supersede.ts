@@ -97,10 +97,10 @@ export async function servedBefore(invocation: Invocation, job: Job, uploadedAt:
 }
 
 async function isReplaced(invocation: Invocation, record: JobRecord): Promise<boolean> {
-  const { jobId, input, puzzle } = record.result;
+  const { jobId, input, program } = record.result;
   const identified = await identify(invocation, requestOf(record), { jobId });
   if (!identified.found) return hasCode(identified.result.error, "InputNotFound");
   // A local runtime that only shows jobs may have been started without their modules. It cannot judge their code.
-  const hasProgram = invocation.deployed.programs.some(({ name }) => name === puzzle);
+  const hasProgram = invocation.deployed.programs.some(({ name }) => name === program);
   return hasProgram ? identified.job.id !== jobId : identified.job.initialResult.input.etag !== input.etag;
 }

@@ -20,7 +20,7 @@ const PLACEHOLDERS: [RegExp, string][] = [
 /** Says what to do with an input that is for another puzzle. That depends on the command which was given it. */
 export type Advise = (puzzle: string) => string;
 
-const adviseSwitching: Advise = (puzzle) => `use --puzzle ${puzzle}, or upload it under inputs/${puzzle}/`;
+const adviseSwitching: Advise = (puzzle) => `use --program ${puzzle}, or upload it under inputs/${puzzle}/`;
 
 /**
  * The error to give for an input that a puzzle has refused: one that says what the input probably is, or the puzzle's

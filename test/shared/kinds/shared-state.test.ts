@@ -15,7 +15,7 @@ test.each(["solve", "run"])("%s fails a scan whose map returns one top-level Map
       merge(a, b) { for (const [key, count] of [...b]) a.set(key, (a.get(key) ?? 0) + count); return a; },
       finish: (total) => total.get("x") };`;
   const cwd = folderOf({ "scan.ts": scan, "in/a": "x\n", "in/b": "x\n", "in/c": "x\n" });
-  expect(await gridfanJson([command, "in", "--puzzle=./scan.ts"], { cwd })).toMatchObject({ code: 1, error: AGAIN });
+  expect(await gridfanJson([command, "in", "--program=./scan.ts"], { cwd })).toMatchObject({ code: 1, error: AGAIN });
 });
 
 test.each([

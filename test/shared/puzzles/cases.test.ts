@@ -12,7 +12,7 @@ test("each puzzle is registered under its own name", () => {
 });
 
 test.each([
-  [{ puzzle: "gaurd" }, 'unknown puzzle "gaurd"; the puzzles are antennas, guard, laser'],
+  [{ puzzle: "gaurd" }, 'unknown program "gaurd"; the programs are antennas, guard, laser'],
   [{ puzzle: "laser", options: { axis: "up" } }, 'unknown option "axis" for laser; its options are y-axis'],
   [{ options: { constructor: "x" } }, 'unknown option "constructor" for guard; its options are list'],
   [{ puzzle: "antennas", options: { spacing: "x" } }, "its values are cell, pair"],

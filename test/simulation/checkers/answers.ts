@@ -66,7 +66,7 @@ export function usersGetTheirOwnJob(world) {
       const notes = settings.options ? [settings.options.note] : inMetadata;
       if (!notes.includes(result.options.note) || result.label !== settings.label)
         object("has other options or another label");
-      if ((settings.puzzle === "other-scan") !== (result.puzzle === "other-scan")) object("is of another program");
+      if ((settings.puzzle === "other-scan") !== (result.program === "other-scan")) object("is of another program");
       if (!codesDuring(action).includes(job.code)) object("is of other code");
 
       if (result.status === "running") object("is still running");

@@ -63,7 +63,7 @@ test("an antenna line that could be a damaged row is no title", () => {
 });
 
 test.each(["antennas", "laser"])("%s names the guard's flag for a guard map", (puzzle) => {
-  expect(() => solve(".#..\n..^.\n", { puzzle })).toThrow("use --puzzle guard");
+  expect(() => solve(".#..\n..^.\n", { puzzle })).toThrow("use --program guard");
 });
 
 test.each([

@@ -18,7 +18,7 @@ export default { name: "mine", merge: (a) => a, map(block) { const [line] = bloc
     "input.txt": input,
     ...installed("days", { "index.js": "module.exports = (date) => date.getDate();" }),
   });
-  const { answer, warnings, error } = await gridfanJson([command, "input.txt", "--puzzle=./scan.ts", ...flags], {
+  const { answer, warnings, error } = await gridfanJson([command, "input.txt", "--program=./scan.ts", ...flags], {
     cwd: dir,
     env,
   });

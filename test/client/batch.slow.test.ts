@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { expect, onTestFinished, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { sha256 } from "../../shared/contract/digest.js";
 import { numbers, project } from "../support/batches.js";
 import { typeErrorsIn } from "../support/command.js";
@@ -17,7 +17,7 @@ const all = (iterable) => Readable.from(iterable).toArray();
 
 async function deployed(fields) {
   const mine = project(fields);
-  const pipeline = await startPipeline({ puzzles: compilePuzzles([mine.module]) });
+  const pipeline = await startPipeline({ modules: compileModules([mine.module]) });
   const client = await connect({ endpoint: pipeline.endpoint });
   onTestFinished(client.close);
   const remove = async (prefix) => {

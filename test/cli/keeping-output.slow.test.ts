@@ -66,7 +66,7 @@ test.each(["solve", "run"])("%s keeps earlier records that a larger partial outp
 
 test("the command for fetching an output names the job's place", async () => {
   const { module, cwd, path } = project("each: (line) => line", LIST);
-  const { jobId } = await gridfanJson(["run", "list.txt", "--puzzle", module, "--data-dir=jobs"], { cwd });
+  const { jobId } = await gridfanJson(["run", "list.txt", "--program", module, "--data-dir=jobs"], { cwd });
   const { stderr } = await gridfanCommand(["status", jobId, "--data-dir=jobs"], { cwd });
   const args = /to fetch it: gridfan (.*)/.exec(stderr)[1].split(" ");
   expect([(await gridfanCommand(args, { cwd })).code, linesIn(path("DIR/records.jsonl")).length]).toEqual([0, 5]);

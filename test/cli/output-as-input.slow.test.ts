@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { numbers, project } from "../support/batches.js";
 import { gridfanJson } from "../support/command.js";
 import { startPipeline } from "../support/pipeline.js";
@@ -25,11 +25,11 @@ const UNDONE = [expect.stringMatching(/^the output ".*" had items undone/)];
 async function afterFirstJob(...options) {
   const { cwd, path, module } = project(FIRST, FILES);
   const { endpoint, store } = await startPipeline({
-    puzzles: compilePuzzles([module, path("lines.ts"), path("names.ts"), path("copy.ts"), path("rows.ts")]),
+    modules: compileModules([module, path("lines.ts"), path("names.ts"), path("copy.ts"), path("rows.ts")]),
   });
   const here = (...args) => gridfanJson(args, { cwd });
   const run = (...args) => here("run", ...args, "--endpoint", endpoint);
-  const { output } = await run("list.txt", "--puzzle=mine", "--out=out", ...options.map((pair) => `--option=${pair}`));
+  const { output } = await run("list.txt", "--program=mine", "--out=out", ...options.map((pair) => `--option=${pair}`));
   for (const key of await store.list(output.prefix)) {
     const file = path("synced", key.slice(output.prefix.length));
     mkdirSync(dirname(file), { recursive: true });
@@ -45,8 +45,8 @@ async function afterFirstJob(...options) {
     store,
     path,
     top: `s3://gridfan/${output.prefix}`,
-    solved: (...args) => here("solve", ...args, "--puzzle=./lines.ts").then(outcome),
-    ran: (...args) => run(...args, "--puzzle=lines").then(outcome),
+    solved: (...args) => here("solve", ...args, "--program=./lines.ts").then(outcome),
+    ran: (...args) => run(...args, "--program=lines").then(outcome),
   };
 }
 
@@ -82,7 +82,10 @@ test("an output with items undone gets a warning, however it is named", async ()
     "s3://gridfan/data/copied/records.jsonl",
   ];
   for (const input of ["out", "out/records.jsonl", ...inBucket]) expect(await ran(input), input).toEqual(part);
-  expect(await here("solve", "out/records.jsonl", "--puzzle=./size.ts")).toMatchObject({ answer: 2, warnings: UNDONE });
+  expect(await here("solve", "out/records.jsonl", "--program=./size.ts")).toMatchObject({
+    answer: 2,
+    warnings: UNDONE,
+  });
 });
 
 test("the failed items are read if they are asked for, and not because a shell has named all files", async () => {
@@ -109,8 +112,8 @@ test("an output without records is an empty input, and a mistyped place within i
   for (const input of ["out", top, `${top}records/`, "s3://gridfan/data/copied/"])
     expect(await ran(input), input).toEqual(empty);
   const noItems = { code: 0, answer: { items: 0 } };
-  expect(await here("solve", "out", "--puzzle=./names.ts")).toMatchObject(noItems);
-  for (const input of ["out", top]) expect(await run(input, "--puzzle=names"), input).toMatchObject(noItems);
+  expect(await here("solve", "out", "--program=./names.ts")).toMatchObject(noItems);
+  for (const input of ["out", top]) expect(await run(input, "--program=names"), input).toMatchObject(noItems);
   for (const input of [
     `${top}records/more/`,
     `${top}records/*.txt`,
@@ -124,23 +127,23 @@ test("files that only have the names of an output's are data", async () => {
   const { cwd, path } = project("each: (line) => line", FILES);
   mkdirSync(path("mine/records"), { recursive: true });
   for (const name of ["failed.jsonl", "manifest.json", "records/a"]) writeFileSync(path("mine", name), name);
-  const { answer, warnings } = await gridfanJson(["solve", "mine", "--puzzle=./lines.ts"], { cwd });
+  const { answer, warnings } = await gridfanJson(["solve", "mine", "--program=./lines.ts"], { cwd });
   expect([answer, warnings]).toEqual([["failed.jsonl", "manifest.json", "records/a"], undefined]);
 });
 
 test("an output that was made from an incomplete one passes the warning on, through any number of jobs", async () => {
   const { solved, ran, run, here, top } = await afterFirstJob("fails=1");
   const part = { code: 0, answer: ["0"], warnings: [expect.stringContaining("been made from an incomplete output")] };
-  await here("solve", "out", "--puzzle=./copy.ts", "--out=solved");
-  const { output } = await run(top, "--puzzle=copy", "--out=second");
-  await run("second", "--puzzle=copy", "--out=third");
+  await here("solve", "out", "--program=./copy.ts", "--out=solved");
+  const { output } = await run(top, "--program=copy", "--out=second");
+  await run("second", "--program=copy", "--out=third");
   for (const input of ["solved", "second", "third"]) expect(await solved(input), input).toEqual(part);
   expect(await ran(`s3://gridfan/${output.prefix}records/`)).toEqual(part);
 });
 
 test("an output that has lost some of its files gets a warning, and one that has lost all is no empty input", async () => {
   const { solved, ran, run, store, path } = await afterFirstJob();
-  const { output } = await run("list.txt", "--puzzle=copy", "--chunks=2");
+  const { output } = await run("list.txt", "--program=copy", "--chunks=2");
   const [lost] = await store.list(`${output.prefix}records/`);
   for (const key of (await store.list(output.prefix)).filter((key) => key !== lost)) {
     await store.put(`data/damaged/${key.slice(output.prefix.length)}`, (await store.get(key)).body);
@@ -155,10 +158,10 @@ test("an output that has lost some of its files gets a warning, and one that has
 
 test("no header is taken from each part of an output's records", async () => {
   const { run } = await afterFirstJob();
-  const { output } = await run("list.txt", "--puzzle=copy", "--chunks=2", "--out=copied");
-  expect(await run(`s3://gridfan/${output.prefix}`, "--puzzle=rows")).toMatchObject({
+  const { output } = await run("list.txt", "--program=copy", "--chunks=2", "--out=copied");
+  expect(await run(`s3://gridfan/${output.prefix}`, "--program=rows")).toMatchObject({
     code: 2,
     error: { message: expect.stringContaining("is a later part of a batch's records") },
   });
-  expect((await run("copied", "--puzzle=rows")).answer).toEqual(numbers(5).slice(1));
+  expect((await run("copied", "--program=rows")).answer).toEqual(numbers(5).slice(1));
 });

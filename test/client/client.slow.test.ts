@@ -24,11 +24,11 @@ async function open(target) {
 const TARGETS = {
   async "its own runtime"() {
     const dataDir = tempDir();
-    const client = await open({ dataDir, puzzles: [PROBE] });
+    const client = await open({ dataDir, programs: [PROBE] });
     return { client, flags: ["--data-dir", dataDir], endpoint: (await holderOf(dataDir)).endpoint };
   },
   async "a serve"() {
-    const { endpoint } = await serve(["--data-dir", tempDir(), "--puzzle", PROBE]);
+    const { endpoint } = await serve(["--data-dir", tempDir(), "--program", PROBE]);
     return { client: await open({ endpoint }), flags: ["--endpoint", endpoint], endpoint };
   },
   async "a stack on loopback"() {

@@ -106,7 +106,7 @@ test("a bad invoke gets a failed result that says why", async () => {
     ["quiet/a", "expected an object"],
     [{ key: "quiet/a", concurrency: 801 }, '"concurrency" must be a whole number from 1 to 800'],
     [{ key: "quiet/a", options: { list: [] } }, '"options" must be an object of'],
-    [{ key: "quiet/a", puzzle: "./evil.js" }, "the puzzles are antennas, guard, laser, probe"],
+    [{ key: "quiet/a", puzzle: "./evil.js" }, "the programs are antennas, guard, laser, probe"],
     [{ key: "quiet/b" }, 'there is no object "quiet/b"'],
     [{ Records: [{}] }, "S3 event records"],
   ]) {

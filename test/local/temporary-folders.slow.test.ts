@@ -10,7 +10,7 @@ import { folderOf, PROBE, probe, ROOT, tempDir, until } from "../support/files.j
 async function heldRun(TMPDIR) {
   const job = probe({ size: 1, holdFrom: 0 });
   const before = readdirSync(TMPDIR);
-  const running = gridfan(["run", "-", "--puzzle", PROBE], { input: job.input, env: { TMPDIR } });
+  const running = gridfan(["run", "-", "--program", PROBE], { input: job.input, env: { TMPDIR } });
   await until(() => job.solves().length > 0);
   return { job, running, name: readdirSync(TMPDIR).find((name) => !before.includes(name)) };
 }
@@ -69,7 +69,7 @@ test("a killed run's folder is kept once it has been given as a data folder", as
 
 test("a command that is killed while it copies standard input leaves nothing", async () => {
   const TMPDIR = tempDir();
-  const args = [GRIDFAN, "solve", "-", "--puzzle", join(ROOT, "test/support/checksum-scan.ts")];
+  const args = [GRIDFAN, "solve", "-", "--program", join(ROOT, "test/support/checksum-scan.ts")];
   const child = spawn(process.execPath, args, { env: { ...process.env, TMPDIR } });
   onTestFinished(() => child.kill("SIGKILL"));
   // No pipe holds this much, so the write ends only after the command has begun to copy it.

@@ -1,13 +1,13 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { bundlePuzzle } from "../../bundling/compile.js";
+import { bundleModule } from "../../bundling/compile.js";
 import { gridfanJson, serve } from "../support/command.js";
 import { installed, packageAt, projectOf, readerOf, scanOf } from "../support/packages.js";
 
-const shippedBy = ({ module }) => Object.values(bundlePuzzle(module, "node").packages).map(({ name }) => name);
+const shippedBy = ({ module }) => Object.values(bundleModule(module, "node").packages).map(({ name }) => name);
 const ending = (command, { dir }, ...flags) =>
-  gridfanJson([command, "input.txt", "--puzzle", "./scan.ts", ...flags], { cwd: dir });
+  gridfanJson([command, "input.txt", "--program", "./scan.ts", ...flags], { cwd: dir });
 const ES_READER = {
   "index.js": `import { readFileSync } from "node:fs";
     export default readFileSync(new URL("data.txt", import.meta.url), "utf8"); export const named = "named";`,
@@ -65,7 +65,7 @@ describe("a package is shipped whole", () => {
     ],
     ["is named to be bundled", readerOf(""), {}, { "package.json": '{ "gridfan": { "bundle": ["p"] } }' }],
   ])("but not if it %s", (_name, files, manifest, more) => {
-    const { code, packages } = bundlePuzzle(withPackage(files, manifest, more).module, "node");
+    const { code, packages } = bundleModule(withPackage(files, manifest, more).module, "node");
     expect([packages, code.includes("gridfanAsks")]).toEqual([{}, false]);
   });
 
@@ -326,9 +326,9 @@ test("a changed file of a dependency makes a new job, and the same files elsewhe
 
 test("serve keeps the packages that it began with", async () => {
   const { dir, module } = withDependency("before");
-  const { endpoint } = await serve(["--puzzle", module, "--data-dir", join(dir, "data")]);
+  const { endpoint } = await serve(["--program", module, "--data-dir", join(dir, "data")]);
   writeFileSync(join(dir, "node_modules/q/data.txt"), "after");
   rmSync(join(dir, "node_modules/p"), { recursive: true });
-  const ended = await gridfanJson(["run", join(dir, "input.txt"), "--puzzle", "mine", "--endpoint", endpoint]);
+  const ended = await gridfanJson(["run", join(dir, "input.txt"), "--program", "mine", "--endpoint", endpoint]);
   expect(ended).toMatchObject({ code: 0, answer: "before" });
 });

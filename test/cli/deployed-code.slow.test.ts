@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "gridfan/client";
 import { expect, onTestFinished, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { installed, packageAt, projectOf, readerOf, scanOf } from "../support/packages.js";
 import { startPipeline } from "../support/pipeline.js";
@@ -26,9 +26,9 @@ const ON_LINUX = installed("for-linux", {}, { os: ["linux"], cpu: ["x64"] });
 
 async function served() {
   const { module } = projectOf({ ...FILES, ...ON_LINUX }, LINKS);
-  const pipeline = await startPipeline({ puzzles: compilePuzzles([module]) });
+  const pipeline = await startPipeline({ modules: compileModules([module]) });
   const argsFor = (changes, file = "./scan.ts", endpoint = pipeline.endpoint) => [
-    ["run", "input.txt", "--puzzle", file, "--endpoint", endpoint],
+    ["run", "input.txt", "--program", file, "--endpoint", endpoint],
     { cwd: projectOf({ ...FILES, ...changes }, LINKS).dir },
   ];
   return { ...pipeline, module, argsFor };
@@ -54,7 +54,7 @@ test("other code is refused with both remedies, before anything is uploaded", as
     "a workspace's package": { "packages/own/data.txt": "other" },
   };
   const message =
-    /other code for mine than "\.\/scan\.ts".*restarting serve.*or name the deployed program.*--puzzle mine$/;
+    /other code for mine than "\.\/scan\.ts".*restarting serve.*or name the deployed program.*--program mine$/;
   for (const [what, changes] of Object.entries(edits)) {
     expect(await gridfanJson(...argsFor(changes)), what).toMatchObject({
       code: 2,
@@ -68,7 +68,7 @@ test("other code is refused with both remedies, before anything is uploaded", as
 test("the client refuses other code too, also where an object's folder names the program", async () => {
   const { endpoint, module, store } = await served();
   writeFileSync(join(module, "../one.ts"), "export const one = 2;");
-  const client = await connect({ endpoint, puzzles: [module] });
+  const client = await connect({ endpoint, programs: [module] });
   onTestFinished(() => client.close());
   await store.put("inputs/mine/a", "x\n");
   await expect(client.start("x\n", { puzzle: "mine" })).rejects.toThrow("has other code for mine");
@@ -89,10 +89,10 @@ test("a target that does not say what code it has gets a warning in the result",
 test("a stack tells of its code and its variables as a serve does", async () => {
   const { module } = projectOf({ "scan.ts": scanOf("") });
   const environment = { TABLE: "prod" };
-  const { endpoint } = await startPipeline({ puzzles: compilePuzzles([module]), environment });
+  const { endpoint } = await startPipeline({ modules: compileModules([module]), environment });
   const settings = await fetch(`${endpoint}/2015-03-31/functions/gridfan-orchestrator/configuration`);
   const { GRIDFAN_SOURCES, GRIDFAN_VARIABLES } = (await settings.json()).Environment.Variables;
   expect([GRIDFAN_SOURCES, GRIDFAN_VARIABLES]).toEqual([expect.stringContaining("mine"), '["TABLE"]']);
-  const template = synth(() => ({ puzzles: [module], solverEnvironment: environment }));
+  const template = synth(() => ({ programs: [module], solverEnvironment: environment }));
   expect(environmentOf(template, "orchestrator")).toMatchObject({ GRIDFAN_SOURCES, GRIDFAN_VARIABLES });
 });

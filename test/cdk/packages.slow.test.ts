@@ -30,7 +30,7 @@ beforeEach(() => {
 function synth({ module }, props) {
   const outdir = tempDir();
   const app = new App({ outdir });
-  new Gridfan(new Stack(app, "Test"), "Gridfan", { puzzles: [module], ...props });
+  new Gridfan(new Stack(app, "Test"), "Gridfan", { programs: [module], ...props });
   const [{ template, messages }] = app.synth().stacks;
   const { Code, Environment } = functionOf(template, "solver");
   const asset = join(outdir, `asset.${Code.S3Key.replace(".zip", "")}`);

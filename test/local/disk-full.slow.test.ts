@@ -63,7 +63,7 @@ test.each([
   ["the joining of its parts", 17 * MIB, 10 * 1024],
 ])("an upload with no room for %s fails, and stores nothing", async (_, bytes, limitKib) => {
   const [dir, file] = [tempDir(), tempFile("lines", Buffer.alloc(bytes, "a line\n"))];
-  const ended = await withFileLimit(limitKib, ["run", file, "--puzzle", CHECKSUM, "--data-dir", dir]);
+  const ended = await withFileLimit(limitKib, ["run", file, "--program", CHECKSUM, "--data-dir", dir]);
   expect(ended).toMatchObject({ code: 1, error: diskFullIn(dir) });
   expect(ended.error.message).toMatch(/ulimit -f.*--data-dir/);
   expect(readdirSync(dir, { recursive: true }).sort()).toEqual([
@@ -76,7 +76,7 @@ test.each([
 test.each(["run", "solve"])("%s fails if standard input has no room, and leaves no files", async (command) => {
   const TMPDIR = tempDir();
   const options = { input: Buffer.alloc(2 * MIB, "a line\n"), env: { TMPDIR } };
-  const ended = await withFileLimit(1024, [command, "-", "--puzzle", CHECKSUM], options);
+  const ended = await withFileLimit(1024, [command, "-", "--program", CHECKSUM], options);
   expect(ended).toMatchObject({ code: 1, error: diskFullIn(TMPDIR) });
   expect([ended.error.message, readdirSync(TMPDIR)]).toEqual([expect.stringContaining("TMPDIR"), []]);
 });

@@ -1,6 +1,6 @@
 /** What S3 and Lambda answer to a job, going by their documents, and the local runtime never does by itself. */
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { numbers, project } from "../support/batches.js";
 import { probe } from "../support/files.js";
 import { startPipeline } from "../support/pipeline.js";
@@ -18,7 +18,7 @@ function intercept({ runtime: { server } }, refusalOf) {
 
 async function batchAt(each, options) {
   const { module, calls } = project(each);
-  const pipeline = await startPipeline({ puzzles: compilePuzzles([module]), ...options });
+  const pipeline = await startPipeline({ modules: compileModules([module]), ...options });
   return {
     ...pipeline,
     itemCalls: calls,

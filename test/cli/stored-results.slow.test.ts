@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
-import { compilePuzzles } from "../../bundling/compile.js";
+import { compileModules } from "../../bundling/compile.js";
 import { project } from "../support/batches.js";
 import { gridfan, gridfanJson } from "../support/command.js";
 import { folderOf, tempDir } from "../support/files.js";
@@ -25,7 +25,7 @@ test("a stored result says that it is one, and names the variables that differ, 
     reused: true,
     warnings: [expect.stringMatching(/other values of the variables GONE, NEW, TABLE; .*--label/)],
   });
-  const { stderr } = await gridfan(["run", "list.txt", "--puzzle", module, "--env=SAME=1", "--env=GONE=1"], { cwd });
+  const { stderr } = await gridfan(["run", "list.txt", "--program", module, "--env=SAME=1", "--env=GONE=1"], { cwd });
   expect(stderr).toMatch(/result that was stored at.*warning: .*another value of the variable TABLE;/s);
   expect(calls().sort()).toEqual(["a staging-table", "b staging-table"]);
   expect((await json("status", first.jobId)).reused).toBeUndefined();
@@ -57,7 +57,7 @@ test("a scan that goes on from its checkpoints with other variables says so", as
     "in/a": "a\n",
     "in/b": "b\n",
   });
-  const args = ["run", "in", "--puzzle=./scan.ts", "--data-dir=data", "--chunks=2", "--concurrency=1"];
+  const args = ["run", "in", "--program=./scan.ts", "--data-dir=data", "--chunks=2", "--concurrency=1"];
   expect((await gridfanJson([...args, "--env=DOWN=1"], { cwd })).code).toBe(1);
   expect(await gridfanJson(args, { cwd })).toMatchObject({
     answer: 2,
@@ -67,7 +67,7 @@ test("a scan that goes on from its checkpoints with other variables says so", as
 
 test("an invoke and an upload are told too, also after the job's record has expired", async () => {
   const { module, calls } = project(LOADS);
-  const settings = { puzzles: compilePuzzles([module]), dataDir: join(tempDir(), "data") };
+  const settings = { modules: compileModules([module]), dataDir: join(tempDir(), "data") };
   const key = "inputs/mine/list.txt";
   const staging = await startPipeline({ ...settings, environment: { TABLE: "staging" } });
   await staging.store.put(key, "a\n");
