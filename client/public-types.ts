@@ -102,8 +102,10 @@ export interface StartSettings<Named = string> extends WaitSettings {
 }
 
 /** How a job ended, or how it stands. Once you have checked its `status`, it has an `answer` or an `error`. */
-export type Result<Answer = unknown> = Omit<ResultObject, "status" | "answer" | "error"> &
-  (
+export type Result<Answer = unknown> = Omit<ResultObject, "status" | "answer" | "error" | "program"> & {
+  /** The program's name. It is always there, and is optional only so that older code which builds a result compiles. */
+  program?: string;
+} & (
     | { status: "succeeded"; answer: Answer; error?: undefined }
     | { status: "failed"; answer?: undefined; error: Failure }
     | { status: "cancelled" | "running"; answer?: undefined; error?: undefined }

@@ -26,10 +26,11 @@ describe.each([
 ])("release %s", (_version, released) => {
   test("every command keeps its flags, and every flag its form", () => {
     for (const [name, flags] of Object.entries(released.commands)) {
-      expect(COMMANDS[name].flags).toEqual(expect.arrayContaining(flags));
+      const names = COMMANDS[name].flags.flatMap((flag) => [flag, FLAGS[flag].olderName]);
+      expect(names).toEqual(expect.arrayContaining(flags));
     }
     for (const [name, form] of Object.entries(released.flags)) {
-      const { value, repeats, range } = FLAGS[name];
+      const { value, repeats, range } = FLAGS[name] ?? Object.values(FLAGS).find(({ olderName }) => olderName === name);
       expect({ takesValue: Boolean(value), repeats, range }, name).toEqual(form);
     }
   });

@@ -50,7 +50,7 @@ function printList(jobs: Status[], json?: boolean): number {
 }
 
 function rowOf(job: Status): string[] {
-  const { jobId, program, label, input, stats, startedAt } = job;
+  const { jobId, puzzle: program, label, input, stats, startedAt } = job;
   const source = (input.glob ?? input.key) + (label === undefined ? "" : ` (label ${label})`);
   const [ofStage] = describeItems(job.progress);
   const state = describeState(job) + (ofStage && job.status !== "succeeded" ? `, ${ofStage}` : "");

@@ -4,6 +4,7 @@ import type { Backend } from "../../client/backend.js";
 import { fetchInput, fetchTimeline } from "../../client/follow/report-data.js";
 import type { JobData } from "../../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../../report/figures.js";
+import { naming } from "../../shared/contract/older-names.js";
 import type { Result } from "../../shared/contract/result.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { isJobError, toFailure } from "../../shared/errors/errors.js";
@@ -24,11 +25,12 @@ import { describeAnswer, printVerdict } from "./verdict.js";
 /** Saves the job's output if it has one, shows the result, and returns the exit code. */
 export async function showJob(
   connection: Connection,
-  result: Result,
+  job: Omit<Result, "program">,
   flags: Flags,
   { choice, saving }: { choice: ProgramChoice; saving: Saving },
 ): Promise<number> {
   const { backend, display } = connection;
+  const result = { ...job, ...naming(job.puzzle) };
   display.stop();
   const simulated = backend.type !== "stack";
   const selection = selectionOf(result, choice);

@@ -25,6 +25,7 @@ test("solve needs no file but the command's", async () => {
     JSON.parse(await succeed(process.execPath, [alone, "solve", "-", "--json"], { input: `Day 6\n${MAP}` })),
   ).toEqual({
     status: "succeeded",
+    program: "guard",
     puzzle: "guard",
     options: { list: "false" },
     answer: { visited: 8, loops: 1 },

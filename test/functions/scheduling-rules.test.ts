@@ -19,8 +19,8 @@ const ONE_UNIT = { chunk: { start: 5, end: 6 } };
 const LAST_ATTEMPT = { failures: MAX_ATTEMPTS - 1 };
 
 test.each([
-  ["ok", {}, { name: "accept the part", value: 7 }],
-  ["ok", { running: 1 }, { name: "accept the part" }],
+  ["ok", {}, { name: "accept the result", value: 7 }],
+  ["ok", { running: 1 }, { name: "accept the result" }],
   ["ok", { solved: true }, { name: "ignore the reply" }],
   ["fatal", { solved: true }, { name: "ignore the reply" }],
   ["fatal", { running: 1 }, { name: "fail the job", failure: { code: "PuzzleError" } }],

@@ -21,7 +21,8 @@ test("a version 1 data folder opens whole", async () => {
   });
   const { jobId, input } = succeeded.result;
   expect((await store.get(input.key, input.etag)).body).toHaveLength(420);
-  expect(await read(`${input.key.replace("inputs", "results")}.json`)).toEqual(succeeded.result);
+  const published = await read(`${input.key.replace("inputs", "results")}.json`);
+  expect(succeeded.result).toEqual({ ...published, program: "guard" });
   const { solved, attempts } = await readHistory(store, jobId, succeeded);
   expect([solved.length, attempts.length]).toEqual([3, 3]);
 });
