@@ -125,7 +125,10 @@ async function explainMissingBucket({ backend }: Connection, input: NamedInput, 
 }
 
 /** Says so if the job had succeeded before this command asked for it, since its answer is then an old one. */
-async function noteIfReused({ backend, display }: Connection, { jobId, reused }: Result): Promise<void> {
+async function noteIfReused(
+  { backend, display }: Connection,
+  { jobId, reused }: Pick<Result, "jobId" | "reused">,
+): Promise<void> {
   if (!reused) return;
   const { updatedAt } = await findJob(openStore(backend.bucket(), { ...backend, onOutage: display.onOutage }), jobId);
   display.stop();
