@@ -162,6 +162,7 @@ export class Gridfan extends Construct {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
+      // The bucket outlives its stack, unless the very first deploy rolls back.
       removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
       lifecycleRules: [
         { id: "expire-job-scratch", prefix: JOBS, expiration: jobRetention },

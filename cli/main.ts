@@ -5,9 +5,9 @@ import { useCompileCache } from "../shared/modules/compile-cache.js";
 import { quote } from "../shared/wording/printable.js";
 import { generate } from "./commands/generate.js";
 import { solve } from "./commands/solve.js";
-import { type Arguments, parseArguments } from "./flags/arguments.js";
+import { parseArguments } from "./flags/arguments.js";
 import { commandHelp, mainHelp } from "./flags/help.js";
-import { type CommandName, isCommand } from "./flags/syntax.js";
+import { COMMANDS, isCommand } from "./flags/syntax.js";
 import { print, write } from "./show/terminal.js";
 import { printVerdict } from "./show/verdict.js";
 
@@ -20,18 +20,6 @@ function pipeline(): Promise<typeof import("./pipeline.js")> {
   return import("./pipeline.js");
 }
 
-/** Each handler returns the exit code. */
-const HANDLERS: Record<CommandName, (args: Arguments) => Promise<number>> = {
-  solve,
-  explain: async (args) => (await pipeline()).explain(args),
-  generate,
-  run: async (args) => (await pipeline()).run(args),
-  serve: async (args) => (await pipeline()).serve(args),
-  status: async (args) => (await pipeline()).status(args),
-  doctor: async (args) => (await pipeline()).doctor(args),
-  cancel: async (args) => (await pipeline()).cancel(args),
-};
-
 async function main([first, ...rest]: string[]): Promise<number> {
   if (first === "--version" || first === "-V" || first === "-v") return show(PACKAGE_VERSION);
   if (first === "help" && isCommand(rest[0])) return show(commandHelp(rest[0]));
@@ -42,11 +30,13 @@ async function main([first, ...rest]: string[]): Promise<number> {
   }
   if (!isCommand(first)) {
     throw invalidRequest(
-      `unknown command ${quote(first)}; the commands are ${Object.keys(HANDLERS).join(", ")}. For an answer: gridfan solve FILE`,
+      `unknown command ${quote(first)}; the commands are ${Object.keys(COMMANDS).join(", ")}. For an answer: gridfan solve FILE`,
     );
   }
   const args = parseArguments(first, rest);
-  return args.flags.help ? show(commandHelp(first)) : HANDLERS[first](args);
+  if (args.flags.help) return show(commandHelp(first));
+  if (first === "solve") return solve(args);
+  return first === "generate" ? generate(args) : (await pipeline())[first](args);
 }
 
 function show(text: string): number {

@@ -6,6 +6,7 @@
 // Every name that is exported here is public, and must keep working in later releases.
 
 import { programsIn } from "../shared/contract/older-names.js";
+import { invalidRequest } from "../shared/errors/errors.js";
 import { createClient } from "./client.js";
 import { openBackend } from "./connect/connect.js";
 import type { Client, Target } from "./public-types.js";
@@ -31,6 +32,8 @@ export type { Client, Input, Job, Progress, Result, StartSettings, Status, Targe
  */
 export async function connect(target: Target = {}): Promise<Client> {
   const paths = programsIn(target) ?? [];
+  if (!Array.isArray(paths) || paths.some((path) => typeof path !== "string"))
+    throw invalidRequest('programs must be a list of paths, such as ["./scan.ts"]');
   const modules = paths.length > 0 ? (await import("../bundling/compile.js")).compileModules(paths) : [];
   return createClient(await openBackend(target, { modules, purpose: "run jobs" }));
 }

@@ -1,10 +1,9 @@
 /** The types of "gridfan/client". All of them are public, and must keep working in later releases. */
 
 import type { ItemFailure, ItemProgress } from "../shared/contract/items.js";
-import type { GivenOptions } from "../shared/contract/program.js";
+import type { AnswerOfProgram, GivenOptions, RecordOfProgram } from "../shared/contract/program.js";
 import type { Result as ResultObject, Stats } from "../shared/contract/result.js";
 import type { Failure, Service } from "../shared/errors/errors.js";
-import type { AnswerOfProgram, RecordOfProgram } from "../shared/kinds/registry.js";
 import type * as builtIns from "../shared/puzzles/index.js";
 
 /**

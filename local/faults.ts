@@ -24,31 +24,23 @@ export interface ScheduledOutage {
 /** Says whether a fault of this kind strikes now. */
 export type Faults = (kind: FaultKind) => boolean;
 
-/** The draw for a kind of outage, which has no random sequence. No rate is above it. */
-const NEVER_HITS = 1;
-
 /**
- * Strikes at random, with a rate from 0 to 1 for each kind. Each kind draws from its own sequence, so a seed fixes
- * which of that kind's chances are hit.
+ * Strikes during the outages, and at random with a rate from 0 to 1 for each kind. Each kind draws from its own sequence,
+ * so a seed fixes which of that kind's chances are hit.
  */
-export function seededFaults(rates: Partial<Record<FaultKind, number>>, seed: number): Faults {
+export function seededFaults(
+  rates: Partial<Record<FaultKind, number>>,
+  seed: number,
+  outages: readonly ScheduledOutage[] = [],
+): Faults {
   const seeds = seededRandom(seed);
   const randomByKind = new Map<FaultKind, Random>(FAULT_KINDS.map((kind) => [kind, seededRandom(seeds() * 2 ** 32)]));
-  return (kind) => {
-    const draw = randomByKind.get(kind)?.() ?? NEVER_HITS;
-    return draw < (rates[kind] ?? 0);
-  };
-}
-
-/** Adds outages to other faults. Their clock starts when the returned function is first called. */
-export function withOutages(faults: Faults, outages: readonly ScheduledOutage[], now: () => number): Faults {
   let firstRequestAt: number | undefined;
   return (kind) => {
-    firstRequestAt ??= now();
-    const elapsedMs = now() - firstRequestAt;
-    const inOutage = outages.some(
-      (outage) => outage.kind === kind && outage.fromMs <= elapsedMs && elapsedMs < outage.untilMs,
-    );
-    return faults(kind) || inOutage;
+    firstRequestAt ??= Date.now();
+    const elapsedMs = Date.now() - firstRequestAt;
+    const random = randomByKind.get(kind);
+    if (random) return random() < (rates[kind] ?? 0);
+    return outages.some((outage) => outage.kind === kind && outage.fromMs <= elapsedMs && elapsedMs < outage.untilMs);
   };
 }

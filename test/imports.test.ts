@@ -181,6 +181,19 @@ test("the deployed functions hold no code for a proxy", () => {
     expect(readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8")).not.toContain("proxyConnect");
 });
 
+test.each(["shared/library", "client/index"])("the types of %s need no other package", (entry) => {
+  const reached = new Set([join(ROOT, "dist/types", `${entry}.d.ts`)]);
+  const packages = [];
+  for (const file of reached) {
+    const code = readFileSync(file, "utf8").replace(/\/\*.*?\*\//gs, "");
+    for (const [, path] of code.matchAll(/\b(?:from |import\()"([^"]+)"/g)) {
+      if (path.startsWith(".")) reached.add(join(dirname(file), path.replace(/\.js$/, ".d.ts")));
+      else packages.push(path);
+    }
+  }
+  expect([reached.size > 5, packages]).toEqual([true, []]);
+});
+
 test("the public surface is what it is meant to be", async () => {
   expect(Object.keys(await import("gridfan")).sort()).toEqual([
     "InputError",

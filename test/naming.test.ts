@@ -29,6 +29,15 @@ test("a lone operand, or one after a flag that names the program, is input whate
     expect(await gridfanJson(["solve", "day6.ts", "b.ts", flag, "count.ts"], { cwd })).toMatchObject({ answer: 3 });
 });
 
+test.each([
+  [["count.ts", "a", "--program", "./count.ts"], /"count.ts" would be read as input/],
+  [["count.ts", "a", "--puzzle", "count"], /"count.ts" would be read as input/],
+  [["a", "count.ts"], /a module comes before its input/],
+])("solve %j is refused", async (args, message) => {
+  const { code, stderr } = await gridfan(["solve", ...args], { cwd: folderOf({ "count.ts": COUNT, a: "1\n" }) });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
+
 test("a command refuses both names of the flag, and its help shows only the new one", async () => {
   const { code, stderr } = await gridfan(["solve", "-", "--puzzle", "guard", "--program", "guard"], { input: MAP });
   expect([code, stderr]).toEqual([2, expect.stringMatching(BOTH)]);
@@ -50,6 +59,8 @@ test("a request takes either name, and is passed on with the one that every rele
 
 test("the client takes either name, and not both", async () => {
   await expect(connect({ programs: [PROBE], puzzles: [PROBE] })).rejects.toThrow(BOTH);
+  for (const programs of [PROBE, [{ name: "count" }]])
+    await expect(connect({ programs })).rejects.toThrow(/a list of paths/);
   const client = await connect({ puzzles: [`${folderOf({ "count.ts": COUNT })}/count.ts`] });
   try {
     await expect(client.start("1\n", { program: "count", puzzle: "count" })).rejects.toThrow(BOTH);

@@ -106,7 +106,7 @@ function inputOf(operands: readonly string[]): NamedInput {
 function refuseS3WithoutPlace(input: NamedInput, flags: Flags): void {
   if (!("bucket" in input) || flags.stack || flags.endpoint || flags["data-dir"]) return;
   throw invalidRequest(
-    "an input in S3 needs --stack NAME for a bucket on AWS, or --endpoint URL for a bucket of a gridfan serve",
+    "an input in S3 needs --stack NAME for a bucket on AWS, or --endpoint URL for a bucket of a gridfan serve, or --data-dir DIR for a local one",
   );
 }
 

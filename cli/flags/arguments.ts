@@ -1,5 +1,6 @@
 /** Node's own parser does the splitting. A library would take longer to load than `solve` takes to answer. */
 
+import { parse } from "node:path";
 import { parseArgs } from "node:util";
 import { eitherOf } from "../../shared/contract/older-names.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
@@ -57,9 +58,7 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     if (value !== undefined) flags[name] = value;
     delete flags[olderName];
   }
-  // A lone operand is the input whatever its name, since a map may well lie in a file named day6.ts.
-  const beginsWithModule = takesModule && !flags.program && positionals.length > 1 && MODULE.test(positionals[0]);
-  if (beginsWithModule) flags.program = positionals.splice(0, 1);
+  if (takesModule && isModuleFirst(command, positionals, flags)) flags.program = positionals.splice(0, 1);
   if (!flags.help) {
     const extra = operand?.endsWith("...") ? undefined : positionals[operand ? 1 : 0];
     if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);
@@ -68,6 +67,21 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
       throw invalidRequest(`${operand.replace("...", "")} is missing; ${seeHelp}`);
   }
   return { operands: positionals, flags };
+}
+
+/** A lone operand is the input whatever its name, since a map may well lie in a file named day6.ts. */
+function isModuleFirst(command: CommandName, [first, ...others]: string[], { program }: Flags): boolean {
+  if (others.length === 0) return false;
+  const later = others.find((operand) => MODULE.test(operand));
+  if (!MODULE.test(first)) {
+    if (program || !later) return false;
+    throw invalidRequest(`a module comes before its input: gridfan ${command} ${quote(later, 200)} FILE`);
+  }
+  // With the flag, all operands are input. Only among other source files can the program's own be meant as that.
+  const isNamedTwice = !later && program?.some((value) => parse(value).name === parse(first).name);
+  if (isNamedTwice)
+    throw invalidRequest(`${quote(first, 200)} would be read as input; give it or --program, and not both`);
+  return !program;
 }
 
 function checkedValue(name: string, { value, range }: Flag, given: string | undefined): string | number | true {

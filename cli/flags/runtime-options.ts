@@ -1,4 +1,4 @@
-import { FAULT_KINDS, OUTAGE_KINDS, type ScheduledOutage, seededFaults, withOutages } from "../../local/faults.js";
+import { FAULT_KINDS, OUTAGE_KINDS, type ScheduledOutage, seededFaults } from "../../local/faults.js";
 import type { RuntimeOptions } from "../../local/runtime.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
 import type { UserModule } from "../../shared/modules/load.js";
@@ -20,11 +20,7 @@ export function runtimeOptions(flags: Flags, modules: readonly UserModule[]): Ru
   return {
     dataDir: flags["data-dir"],
     modules,
-    faults: withOutages(
-      seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1),
-      scheduledOutagesOf(flags),
-      Date.now,
-    ),
+    faults: seededFaults(Object.fromEntries(rates), flags["fault-seed"] ?? 1, scheduledOutagesOf(flags)),
     accountConcurrency: flags["account-concurrency"],
     functionTimeoutSeconds: flags["function-timeout"],
     functionMemoryMb: flags["function-memory"],

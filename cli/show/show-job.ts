@@ -1,14 +1,16 @@
 /** Shows a pipeline job's result: the answer, a line of stats, and the pictures that were asked for. */
 
 import type { Backend } from "../../client/backend.js";
-import { fetchInput, fetchTimeline } from "../../client/follow/report-data.js";
 import type { JobData } from "../../report/data.js";
 import { countsOf, formatBytes, formatDollars, formatDuration } from "../../report/figures.js";
 import { naming } from "../../shared/contract/older-names.js";
 import type { Result } from "../../shared/contract/result.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { isJobError, toFailure } from "../../shared/errors/errors.js";
+import { readHistory } from "../../shared/jobs/checkpoints.js";
+import { readRecord } from "../../shared/jobs/job-record.js";
 import { fileNameOf } from "../../shared/jobs/keys.js";
+import { openStore } from "../../shared/jobs/store.js";
 import { select, stagesOf } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
@@ -89,16 +91,20 @@ function printStats({ jobId, stats }: Result, simulated: boolean, selection: Sel
 /** A job stores no picture, so its input is fetched and planned again in this process. */
 async function pictureOfJob(backend: Backend, result: Result, selection?: Selection): Promise<Picture | undefined> {
   if (result.status !== "succeeded" || !selection?.kind.canDraw?.(selection.program)) return undefined;
-  const input = await fetchInput(backend, result);
+  const input = await openStore(backend.bucket(result.input.bucket), backend).get(result.input.key, result.input.etag);
   if (!input) {
     note("the job's input has been overwritten or deleted, so there is no map", "yellow");
     return undefined;
   }
-  const workload = await stagesOf(selection)[0].plan({ files: filesInMemory({ input }), warn() {} });
+  const workload = await stagesOf(selection)[0].plan({ files: filesInMemory({ input: input.body }), warn() {} });
   return workload.picture?.();
 }
 
-async function jobDataOf(backend: Backend, result: Result, simulated: boolean): Promise<JobData | undefined> {
-  const timeline = await fetchTimeline(backend, result);
-  return timeline && { ...timeline, jobId: result.jobId, stats: result.stats, simulated };
+/** The attempts of the job's latest run. */
+async function jobDataOf(backend: Backend, { jobId, stats }: Result, simulated: boolean): Promise<JobData | undefined> {
+  const store = openStore(backend.bucket(), backend);
+  const record = (await readRecord(store, jobId))?.value;
+  if (!record) return undefined;
+  const { attempts } = await readHistory(store, jobId, record);
+  return { startedAt: record.startedAt, attempts, jobId, stats, simulated };
 }

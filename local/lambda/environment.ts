@@ -1,4 +1,5 @@
 /** One execution environment, which takes one invocation at a time. */
+import { EventEmitter, once } from "node:events";
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import { awsEnvironment, functionArn } from "../identity.js";
@@ -34,9 +35,9 @@ export class Environment {
   exitError: InvocationResult | undefined;
 
   readonly #sandbox: Sandbox;
-  readonly #started = deferred();
-  readonly #exited = deferred();
-  #onResult: ((result: InvocationResult) => void) | undefined;
+  readonly #events = new EventEmitter<{ started: []; result: [InvocationResult]; exited: [] }>();
+  readonly #started = once(this.#events, "started");
+  readonly #exited = once(this.#events, "exited");
   #onLog: Invocation["onLog"];
 
   constructor(
@@ -56,13 +57,13 @@ export class Environment {
     };
     const startSandbox = hasOwnProcess ? startProcess : startThread;
     this.#sandbox = startSandbox(setup, (message) => {
-      if ("ready" in message) return this.#started.resolve();
-      if ("result" in message) return this.#onResult?.(message.result);
+      if ("ready" in message) return void this.#events.emit("started");
+      if ("result" in message) return void this.#events.emit("result", message.result);
       if ("died" in message) {
         this.exitError ??= message.died;
-        this.#onResult?.(this.exitError);
-        this.#started.resolve();
-        return this.#exited.resolve();
+        this.#events.emit("result", this.exitError);
+        this.#events.emit("started");
+        return void this.#events.emit("exited");
       }
       this.#onLog?.(message.log);
       for (const line of message.log.trimEnd().split("\n")) log(line);
@@ -78,7 +79,7 @@ export class Environment {
     fault,
     onLog,
   }: Invocation): Promise<InvocationResult> {
-    await this.#started.promise;
+    await this.#started;
     if (this.exitError) return this.exitError;
     const { timeoutSeconds } = this.config;
     const deadline = Date.now() + timeoutSeconds * 1000;
@@ -95,9 +96,7 @@ export class Environment {
     else if (fault !== "timeout") send();
 
     this.#onLog = onLog;
-    const result = await new Promise<InvocationResult>((resolve) => {
-      this.#onResult = resolve;
-    });
+    const [result]: InvocationResult[] = await once(this.#events, "result");
     timers.forEach(clearTimeout);
     if (Buffer.byteLength(result.payload) <= MAX_PAYLOAD_BYTES) return result;
     return functionError("Function.ResponseSizeTooLarge", `The reply is over the limit of ${MAX_PAYLOAD_BYTES} bytes`);
@@ -105,15 +104,6 @@ export class Environment {
 
   async stop(): Promise<void> {
     this.#sandbox.stop();
-    await this.#exited.promise;
+    await this.#exited;
   }
-}
-
-/** Returns a promise together with the function that resolves it. */
-function deferred(): { promise: Promise<void>; resolve(): void } {
-  let resolve = (): void => {};
-  const promise = new Promise<void>((resolvePromise) => {
-    resolve = resolvePromise;
-  });
-  return { promise, resolve };
 }

@@ -7,7 +7,7 @@
  * Any other part, such as a second try at one, gets a file of its own. The parts are then joined by copying.
  */
 import { createHash } from "node:crypto";
-import { closeSync, createWriteStream, linkSync, openSync, truncateSync, writeFileSync } from "node:fs";
+import { createWriteStream, linkSync, openSync, truncateSync, writeFileSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
 import { type Disk, readPieces } from "./disk.js";
@@ -73,7 +73,7 @@ export class Parts {
     return part;
   }
 
-  /** Makes one draft of some of the parts. It computes no MD5, since the ETag comes from the parts' digests. */
+  /** Makes one draft of some of the parts. It has no MD5, since the ETag comes from the parts' digests. */
   async join(parts: readonly Part[]): Promise<Omit<Draft, "md5">> {
     let size = 0;
     let isInPlace = this.#writers === 0 && parts.length === this.#placed.size;
@@ -100,20 +100,13 @@ export class Parts {
   }
 
   async #copy(parts: readonly Part[]): Promise<string> {
-    const file = this.disk.newDraftPath();
-    const descriptor = openSync(file, "wx");
-    try {
-      for (const { file: source, offset, size } of parts) {
-        for (const piece of readPieces(openSync(source, "r"), offset, offset + size)) writeFileSync(descriptor, piece);
+    async function* pieces(): AsyncGenerator<Buffer> {
+      for (const { file, offset, size } of parts) {
+        yield* readPieces(openSync(file, "r"), offset, offset + size);
         // The copy is synchronous, so let other requests run between parts.
         await setImmediate();
       }
-    } catch (error) {
-      discard({ file });
-      throw error;
-    } finally {
-      closeSync(descriptor);
     }
-    return file;
+    return (await writeDraft(this.disk, pieces())).file;
   }
 }

@@ -1,5 +1,7 @@
 /** What every kind of job asks of the code that a user writes for it. */
+
 import { invalidRequest, isJobError, JobError, messageOf, systemCode, userStackOf } from "../errors/errors.js";
+import type { BatchAnswer } from "./items.js";
 
 /** For each option, its allowed values with the default first, or the default alone if any text will do. */
 export type OptionSpec = Readonly<Record<string, string | readonly string[]>>;
@@ -21,6 +23,20 @@ export interface Program {
   readonly options?: OptionSpec;
   describe?(answer: unknown, options: Options): Labelled | Promise<Labelled>;
 }
+
+/** The type of the answer of a program of any kind. Each case knows its kind by the step that makes the answer. */
+export type AnswerOfProgram<P> = P extends { reduce(...args: never[]): infer Answer }
+  ? Answer
+  : P extends { finish?(...args: never[]): infer Answer; merge: unknown }
+    ? Awaited<Answer>
+    : P extends { each: unknown }
+      ? BatchAnswer
+      : unknown;
+
+/** The type of the records of a batch. */
+export type RecordOfProgram<P> = P extends { each(...args: never[]): infer Returned }
+  ? Exclude<Awaited<Returned>, undefined>
+  : unknown;
 
 // Names travel as folders and as S3 metadata, which is lower case.
 const NAME = /^[a-z][a-z0-9-]*$/;

@@ -31,7 +31,7 @@ export interface SolverInput {
 export interface Workload extends Plan {
   /** The unit that progress is shown in. Without one, the units mean nothing to people, and they see a percentage. */
   unit?: "bytes";
-  /** Makes a compact form of the input, which solvers can read in its place. */
+  /** Makes a compact form of the input, which solvers can read in its place. Only the first stage may have this. */
   pack?(): Uint8Array;
   /** Splits a range into about `count` chunks. It gives the range itself if no cut would spread the work. */
   split(range: Chunk, count: number): Chunk[];

@@ -97,6 +97,20 @@ test("an item that loops is given up on even if each of its timeouts ends a shif
   expect([world.violations, progress.items.done, progress.items.failed]).toEqual([[], 2, 1]);
 });
 
+test.each(["hang", "loop"].flatMap((flaw) => [1, 2, 3, 4].map((times) => [flaw, times])))(
+  "an item that would %s is given up on by one solver, in shifts of %i timeouts",
+  async (flaw, times) => {
+    const { world, progress, calls } = await simulate({
+      concurrency: 1,
+      orchestratorTimeoutSeconds: 6 * times,
+      solverTimeoutSeconds: 6,
+      actions: [upload(items(5, 20, { flaws: { 1: flaw } }))],
+    });
+    expect([world.violations, progress.items.done, progress.items.failed]).toEqual([[], 4, 1]);
+    expect(calls.filter(({ name }) => name === "1-1").length).toBeLessThanOrEqual(5);
+  },
+);
+
 test("one crash costs a few invocations, even if a long first line hides how many items there are", async () => {
   const input = items(201, 0, { padFirst: 70_000, flaws: { 0: "unlucky" } });
   const { answer, stats, calls } = await simulate({ actions: [upload(input)] });

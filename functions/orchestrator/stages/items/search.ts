@@ -82,11 +82,19 @@ export function searchAfterSuccess({ mostItems, suspects }: Search): Search | un
 /** Each overrun may end a shift, so a task takes up the search where the earlier shifts' overruns at its start left it. */
 export function resumeSearch(chunk: Chunk, overruns: readonly Attempt[]): ItemTask {
   let task: ItemTask = newTask(chunk);
-  for (const { start, mostItems, outcome, cause = "no outcome in its solver's time" } of overruns) {
+  for (const { start, end, mostItems, outcome, cause = "no outcome in its solver's time" } of overruns) {
     if (start !== chunk.start || task.verdict) continue;
-    const dead = { ...task, search: mostItems === undefined ? undefined : { mostItems } };
+    // Whether an item ran alone goes by the chunk of that attempt, which this shift may have cut differently.
+    const dead = { ...task, chunk: { start, end }, search: mostItems === undefined ? undefined : { mostItems } };
     const death = { isTimeout: outcome !== "failed", cause, overrun: true };
-    task = taskAfter(dead, death) ?? { ...dead, tried: true, overruns: dead.overruns + 1, overranWhole: true };
+    const aloneAgain = {
+      ...dead,
+      search: { mostItems: 1 },
+      tried: true,
+      overruns: dead.overruns + 1,
+      overranWhole: true,
+    };
+    task = taskAfter(dead, death) ?? aloneAgain;
   }
-  return task;
+  return { ...task, chunk };
 }
