@@ -5,7 +5,7 @@
  */
 import { InputError } from "../../shared/errors/errors.js";
 import type { GuardMap } from "../../shared/puzzles/guard/guard-map.js";
-import { placeOf } from "../../shared/reading/text/decode.js";
+import { placeFinder } from "../../shared/reading/text/decode.js";
 import { formatCountOf } from "../../shared/wording/counts.js";
 import { quote } from "../../shared/wording/printable.js";
 import { parseBrackets } from "./brackets.js";
@@ -34,19 +34,17 @@ export function readList(printed: string, map: GuardMap, part1: number): ReadLis
   const text = printed.normalize("NFKC").replace(/\r\n?/g, "\n").replace(COLOUR_CODE, "");
   if (text.trim() === "") return { listing: NO_CELLS, warnings: [IS_BLANK] };
   const quoteSpan = ({ start, end }: Span): string => quote(text.slice(start, end).trim().replace(/\s+/g, " "));
+  const placeOf = placeFinder(text);
   try {
     const { listing, skipped } = readText(text, map, part1);
     if (skipped.length === 0) return { listing, warnings: [] };
-    const first = `line ${placeOf(text, skipped[0].start).line}, ${quoteSpan(skipped[0])}`;
+    const first = `line ${placeOf(skipped[0].start).line}, ${quoteSpan(skipped[0])}`;
     const count = formatCountOf(skipped.length, "line that holds", "lines that hold");
     return { listing, warnings: [`in the list of cells, skipped ${count} no cell, from ${first}`] };
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const { span, reason, remedy } = error;
-    throw new InputError(
-      `in the list of cells, found ${quoteSpan(span)}, ${reason}; ${remedy}`,
-      placeOf(text, span.start),
-    );
+    throw new InputError(`in the list of cells, found ${quoteSpan(span)}, ${reason}; ${remedy}`, placeOf(span.start));
   }
 }
 

@@ -1,8 +1,7 @@
 import { formatCount } from "../../shared/wording/counts.js";
 import { el } from "./dom.js";
-import { paintSymbol } from "./paint.js";
 import type { Scene } from "./scene.js";
-import { colour, type Pen } from "./shapes.js";
+import { colour, type Pen, paintSymbol } from "./shapes.js";
 
 const SWATCH_PX = 40;
 

@@ -1,10 +1,11 @@
 /** Paints a scene on the canvas. */
+
 import type { Point } from "../../shared/contract/drawing.js";
 import { isMark } from "../marks.js";
 import type { Camera } from "./camera.js";
 import { paintMarks } from "./paint-marks.js";
 import { pointOf, type Scene, type SceneLayer, walkOf } from "./scene.js";
-import { angleOf, colour, drawArrow, drawShape, type Pen } from "./shapes.js";
+import { colour, drawArrow, drawShape, type Pen, paintSymbol } from "./shapes.js";
 import { walkUpTo } from "./walk.js";
 
 /** A bin smaller than this is drawn as a dot of colour, and any other as a shape. */
@@ -82,13 +83,6 @@ function paintLayer(pen: Pen, camera: Camera, scene: Scene, layer: SceneLayer): 
       }
     }
   }
-}
-
-/** Paints a landmark or a swatch of the legend. Only these can be arrows, since among many cells `v` is a letter. */
-export function paintSymbol(pen: Pen, role: SceneLayer["role"], symbol: string, pixel: Point, size: number): void {
-  const angle = angleOf(symbol);
-  if (angle === undefined) drawShape(pen, role, symbol, pixel, size);
-  else drawArrow(pen, pixel, size, angle);
 }
 
 /** Returns a layer as an image with one pixel for each bin. It is cached until the colour changes. */

@@ -64,9 +64,11 @@ export function drawShape(pen: Pen, role: LayerData["role"], symbol: string, [x,
   }
 }
 
-/** Returns the angle of an arrow symbol, in radians clockwise from the right, or undefined for any other symbol. */
-export function angleOf(symbol: string): number | undefined {
-  return ARROWS.includes(symbol) ? (ARROWS.indexOf(symbol) * Math.PI) / 2 : undefined;
+/** Paints a landmark or a swatch of the legend. Only these can be arrows, since among many cells `v` is a letter. */
+export function paintSymbol(pen: Pen, role: LayerData["role"], symbol: string, pixel: Point, size: number): void {
+  const quarterTurns = ARROWS.indexOf(symbol);
+  if (quarterTurns < 0) drawShape(pen, role, symbol, pixel, size);
+  else drawArrow(pen, pixel, size, (quarterTurns * Math.PI) / 2);
 }
 
 export function drawArrow(pen: Pen, [x, y]: Point, size: number, angle: number): void {

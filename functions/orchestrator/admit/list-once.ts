@@ -9,7 +9,6 @@
 import { sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
 import { Outage } from "../../../shared/errors/errors.js";
-import type { Receipt } from "../../../shared/jobs/receipt.js";
 import { isBeingListed, readReceipt, writeReceipt } from "../../../shared/jobs/receipt.js";
 import type { JobRequest } from "../../../shared/jobs/request.js";
 import { NO_JOB } from "../../../shared/jobs/result.js";
@@ -48,8 +47,16 @@ async function listUnderReceipt(
 ): Promise<Identified> {
   const { clock } = invocation;
   let files = 0;
-  const update = (result?: Result): Promise<Result | undefined> =>
-    updateReceipt(store, startId, () => ({ updatedAt: clock.now(), files, result }));
+
+  /** Writes the receipt, unless it has its result already. It then returns that result. */
+  async function update(result?: Result): Promise<Result | undefined> {
+    for (;;) {
+      const stored = await readReceipt(store, startId);
+      if (stored?.value.result) return stored.value.result;
+      if (await writeReceipt(store, startId, { updatedAt: clock.now(), files, result }, stored ?? "absent"))
+        return undefined;
+    }
+  }
 
   const listingEnded = new AbortController();
   async function keepRenewing(): Promise<void> {
@@ -74,19 +81,6 @@ async function listUnderReceipt(
     return earlier && earlier.jobId !== result.jobId ? await identifiedAs(invocation, request, earlier) : identified;
   } finally {
     listingEnded.abort();
-  }
-}
-
-/** Writes the receipt, unless it has its result already. It then returns that result. */
-async function updateReceipt(
-  store: Store,
-  startId: string,
-  makeReceipt: () => Omit<Receipt, "version">,
-): Promise<Result | undefined> {
-  for (;;) {
-    const stored = await readReceipt(store, startId);
-    if (stored?.value.result) return stored.value.result;
-    if (await writeReceipt(store, startId, makeReceipt(), stored ?? "absent")) return undefined;
   }
 }
 

@@ -11,7 +11,6 @@ import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { type Lease, leaseMsAfter } from "../own/lease.js";
 import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
-import type { RunningTotals } from "../scheduling/work.js";
 import { MAX_PARTS_BYTES, tooManyPartBytes } from "./parts-limit.js";
 import { StatsCounter } from "./stats.js";
 
@@ -37,13 +36,15 @@ export class Journal {
   readonly claimed: JobRecord;
   /** It is kept here because the record stores its outage for `status` and for the next shift. */
   readonly breaker: CircuitBreaker;
+  readonly stats: StatsCounter;
+  /** The stage whose progress is the job's. */
+  stage: StageAccount | undefined;
   /** Into how many chunks the job is split at first. */
   initialChunks: number | undefined;
   readonly warnings: string[] = [];
   /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
   sawOverrun = false;
 
-  readonly #stats: StatsCounter;
   readonly #stopWork = new AbortController();
   readonly #stopHeartbeat = new AbortController();
   readonly #heartbeatEnded: Promise<void>;
@@ -56,7 +57,6 @@ export class Journal {
   /** The latest heartbeat, which may still be writing. */
   #lastBeat: Promise<void> = Promise.resolve();
   #isReducing = false;
-  #stage: StageAccount | undefined;
   #checkpointCount = 0;
   #hasSolvedChunk = false;
   readonly #parts = { count: 0, bytes: 0 };
@@ -64,12 +64,12 @@ export class Journal {
   constructor(
     private readonly invocation: Invocation,
     private readonly job: Job,
-    private readonly lease: Lease,
+    readonly lease: Lease,
   ) {
     this.claimed = lease.record;
     this.breaker = new CircuitBreaker(lease.record.waiting);
     this.initialChunks = lease.record.chunks;
-    this.#stats = new StatsCounter(invocation, lease.record, job.store.requests);
+    this.stats = new StatsCounter(invocation, lease.record, job.store.requests);
     this.#heartbeatEnded = this.#keepBeating();
   }
 
@@ -78,17 +78,8 @@ export class Journal {
     return this.#stopWork.signal;
   }
 
-  get leaseHeldUntil(): number {
-    return this.lease.heldUntil;
-  }
-
   get hasProgressed(): boolean {
-    return this.#hasSolvedChunk || this.#stage?.hasProgressed === true;
-  }
-
-  /** The estimated cost of the run so far, with that of the attempts that are still running. */
-  costUsd(running: RunningTotals): number {
-    return this.#stats.costUsd(running);
+    return this.#hasSolvedChunk || this.stage?.hasProgressed === true;
   }
 
   /** What earlier shifts have stored of a stage. */
@@ -102,11 +93,6 @@ export class Journal {
     return { solved: solved.filter(isOfStage), attempts: attempts.filter(isOfStage), solvedWith };
   }
 
-  /** From now on, the job's progress is that of this stage. */
-  follow(stage: StageAccount): void {
-    this.#stage = stage;
-  }
-
   warn(warnings: readonly string[]): void {
     this.warnings.push(...warnings);
   }
@@ -115,13 +101,9 @@ export class Journal {
     this.#chunks = (this.#chunks ?? 0) + count;
   }
 
-  addFee(usd: number): void {
-    this.#stats.addFee(usd);
-  }
-
   /** `feeUsd` is the fee for reading the chunk's bytes. */
   addAttempt(attempt: Attempt, feeUsd: number): void {
-    this.#stats.add(attempt, feeUsd);
+    this.stats.add(attempt, feeUsd);
     if (attempt.overrun) this.sawOverrun = true;
     this.#unsaved.attempts.push(attempt);
   }
@@ -136,10 +118,10 @@ export class Journal {
   snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting" | "generation"> {
     // The stats are taken out and put back so that they come last in the result's JSON.
     const { stats: earlier, ...result } = this.claimed.result;
-    const stats = { ...this.#stats.current(), chunks: this.#chunks ?? earlier.chunks };
+    const stats = { ...this.stats.current(), chunks: this.#chunks ?? earlier.chunks };
     return {
       result: { ...result, warnings: this.warnings.length > 0 ? [...this.warnings] : undefined, stats },
-      progress: this.#stage?.progress() ?? this.claimed.progress,
+      progress: this.stage?.progress() ?? this.claimed.progress,
       chunks: this.initialChunks,
       waiting: this.breaker.outage,
       stalls: this.hasProgressed ? 0 : this.claimed.stalls,
@@ -206,7 +188,7 @@ export class Journal {
       // The snapshot is taken before the checkpoint, so that the record never claims more than the checkpoints hold.
       const snapshot = { ...this.snapshot(), reducing: this.#isReducing || undefined };
       await this.#checkpoint();
-      const isSaved = this.#stage?.save ? await this.#stage.save() : true;
+      const isSaved = this.stage?.save ? await this.stage.save() : true;
       const isStillOwner =
         isSaved && (await this.lease.update({ ...snapshot, leaseMs: leaseMsAfter(snapshot.stalls) }));
       if (!isStillOwner) this.#stop({ name: "lease lost" });

@@ -1,3 +1,5 @@
+import type { Chunk } from "../../../shared/contract/chunks.js";
+import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
@@ -9,7 +11,13 @@ export interface Shift {
   job: Job;
   selection: Selection;
   journal: Journal;
+  files: PinnedFile[];
+  /** It is known once a stage of chunks is planned, and holds for the stages after it. */
+  feeOf: FeeOf;
 }
+
+/** Gives what S3 charges an attempt for retrieving bytes from their storage class. */
+export type FeeOf = (chunk: Chunk, bytesFetched?: number) => number;
 
 /** It is thrown if the shift has to end before the job does. The next shift goes on from what is stored. */
 export class ShiftIsOver extends Error {}

@@ -12,17 +12,17 @@ import { solveChunks } from "./chunks/solve-chunks.js";
 import { callItems } from "./items/call-items.js";
 import { NO_FEES } from "./retrieval-fees.js";
 
-export async function executorFor(shift: Shift): Promise<Executor> {
-  const { invocation, job, selection, journal } = shift;
+export async function executorFor(begun: Omit<Shift, "files" | "feeOf">): Promise<Executor> {
+  const { invocation, job, selection, journal } = begun;
   checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed, invocation.settings.settingNames);
   const { files, warnings } = await fileListOf(job);
   journal.warn(warnings);
-  const withFiles = { ...shift, files, fees: NO_FEES };
+  const shift = { ...begun, files, feeOf: NO_FEES };
   return {
     files: filesInStore(job.inputStore, files),
     warn: (more) => journal.warn(more),
     supervise: invocation.deployed.supervise,
-    solveChunks: (stage, workload, isLastStage) => solveChunks(withFiles, stage, workload, isLastStage),
-    callItems: (_stage, plan) => callItems(withFiles, plan),
+    solveChunks: (stage, workload, isLastStage) => solveChunks(shift, stage, workload, isLastStage),
+    callItems: (_stage, plan) => callItems(shift, plan),
   };
 }

@@ -4,7 +4,6 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import { gaps } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import { retrievalFeeUsd } from "../../../shared/jobs/cost.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { outputKeys } from "../../../shared/jobs/keys.js";
 import { readStorageClasses } from "../../../shared/jobs/storage-classes.js";
 import { factsOf } from "../../../shared/kinds/catalog.js";
@@ -12,27 +11,16 @@ import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import type { Span } from "../../../shared/reading/sources/joined-files.js";
 import type { Workload } from "../../../shared/stages/chunks.js";
 import { isPackedForSolvers } from "../admit/job-files.js";
-import type { Shift } from "../shift/shift-at-work.js";
+import type { FeeOf, Shift } from "../shift/shift-at-work.js";
 
-/** Gives the fee for reading the bytes of a chunk once. */
-type FeeOf = (chunk: Chunk) => number;
-
-/** What an attempt is taken to cost in fees. A job has only one of the two. */
-export interface Fees {
-  ofChunk: FeeOf;
-  /** A batch's solver reads more or less than its chunk, so it is charged for what it has fetched, at the average fee. */
-  perByteFetched: number;
-}
-
-export const NO_FEES: Fees = { ofChunk: () => 0, perByteFetched: 0 };
+export const NO_FEES: FeeOf = () => 0;
 
 /** Adds the fees that a shift pays whatever its solvers do, and returns those of an attempt. */
 export async function feesFor(
-  { job, selection: { kind, program }, journal }: Shift,
-  files: readonly PinnedFile[],
+  { job, selection: { kind, program }, journal, files }: Shift,
   workload: Workload,
   solved: readonly Chunk[],
-): Promise<Fees> {
+): Promise<FeeOf> {
   const classes = job.storageClasses ?? (await readStorageClasses(job.store, job.id));
   if (classes.size === 0) return NO_FEES;
   const feeOfSpan = ({ index, start, end }: Span): number =>
@@ -42,17 +30,19 @@ export async function feesFor(
   const { maxCostUsd } = journal.claimed;
 
   if (kind.loadsWholeInput) {
-    journal.addFee(ofInput);
-    return isPackedForSolvers(job, workload) ? NO_FEES : { ...NO_FEES, ofChunk };
+    journal.stats.addFee(ofInput);
+    return isPackedForSolvers(job, workload) ? NO_FEES : ofChunk;
   }
   if (factsOf(program).writesOutput) {
     const isUntouched = !(await job.store.head(outputKeys.logEntry(job.id, 0)));
     if (isUntouched) checkFees(ofInput, maxCostUsd);
-    return { ...NO_FEES, perByteFetched: ofInput / Math.max(1, totalSize(files)) };
+    // A batch's solver reads more or less than its chunk, so it is charged for what it has fetched, at the average fee.
+    const perByte = ofInput / Math.max(1, totalSize(files));
+    return (_chunk, bytesFetched = 0) => perByte * bytesFetched;
   }
   const ofUnsolved = gaps(workload.size, solved).reduce((sum, gap) => sum + ofChunk(gap), 0);
   checkFees(ofUnsolved, maxCostUsd);
-  return { ...NO_FEES, ofChunk };
+  return ofChunk;
 }
 
 /** A job whose fees alone would pass its limit cannot finish, so it fails before it has paid any of them. */

@@ -3,21 +3,12 @@
 import { chunkName } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
-import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import type { ScheduleEnding } from "../scheduling/scheduler.js";
 import { schedule } from "../scheduling/scheduler.js";
 import type { Task } from "../scheduling/tasks.js";
 import type { Work } from "../scheduling/work.js";
 import type { Shift } from "../shift/shift-at-work.js";
-import type { Fees } from "./retrieval-fees.js";
-
-/** A shift that knows its job's files. */
-export interface ShiftWithFiles extends Shift {
-  files: PinnedFile[];
-  /** They are known once a stage of chunks is planned, and hold for the stages after it. */
-  fees: Fees;
-}
 
 type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "hasSideEffects";
 type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved" | "decide" | "isStopped";
@@ -45,11 +36,8 @@ export function commonRequestOf(
 }
 
 /** It throws if the job fails, which it also does at its cost limit. */
-export async function solveStage<T>(
-  shift: ShiftWithFiles,
-  work: StageWork<T>,
-): Promise<Exclude<ScheduleEnding, "cost limit">> {
-  const { invocation, job, journal, fees } = shift;
+export async function solveStage<T>(shift: Shift, work: StageWork<T>): Promise<Exclude<ScheduleEnding, "cost limit">> {
+  const { invocation, job, journal, feeOf } = shift;
   const { clock, random, settings, telemetry, deadlines } = invocation;
   const { maxCostUsd } = journal.claimed;
   const { stage } = work;
@@ -66,14 +54,13 @@ export async function solveStage<T>(
     random,
     breaker: journal.breaker,
     maxCostUsd,
-    costUsd: (running) => journal.costUsd(running),
-    feeUsd: fees.ofChunk,
-    leaseHeldUntil: () => journal.leaseHeldUntil,
+    costUsd: (running) => journal.stats.costUsd(running),
+    feeUsd: feeOf,
+    leaseHeldUntil: () => journal.lease.heldUntil,
     onSplit: (pieces) => journal.addChunks(pieces - 1),
     onAttempt(attempt, task) {
       const { outcome, cause, fetched } = attempt;
-      const feeUsd = fees.ofChunk(attempt) + fees.perByteFetched * (fetched?.bytes ?? 0);
-      journal.addAttempt({ ...attempt, stage, ...work.factsToStore?.(task) }, feeUsd);
+      journal.addAttempt({ ...attempt, stage, ...work.factsToStore?.(task) }, feeOf(attempt, fetched?.bytes));
       if (cause) telemetry.logger.warn("attempt failed", { jobId: job.id, chunk: chunkName(attempt), outcome, cause });
     },
   });

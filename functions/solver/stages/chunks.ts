@@ -19,39 +19,32 @@ interface Prepared {
   solveChunk: ChunkSolver;
 }
 
-interface Stores {
-  /** The pipeline's own bucket. */
-  own: Store;
-  /** The bucket that has the files to read. */
-  input: Store;
-}
-
 export function chunkSolverFor(
   services: Services,
 ): (stages: Stages, request: SolverRequest, remainingMs: number) => Promise<SolverReply> {
   let prepared: Prepared | undefined;
 
-  async function prepare(stages: Stages, request: SolverRequest, stores: Stores): Promise<Prepared> {
+  async function prepare(stages: Stages, request: SolverRequest, own: Store, input: Store): Promise<Prepared> {
     const { puzzle, options, stage, source } = request;
     const id = JSON.stringify([puzzle, options, stage, source]);
     if (prepared?.id === id) return prepared;
     // The last job's data is let go first, because two of the largest inputs would not fit in memory together.
     prepared = undefined;
     const listed = source.files;
-    const files = Array.isArray(listed) ? listed : (await readFileList(stores.own, listed.key, listed.etag)).files;
-    const input = { files: filesInStore(stores.input, files), packed: source.packed };
-    prepared = { id, files, solveChunk: await stageNamed(stages, "chunks", stage).prepareSolver(input) };
+    const files = Array.isArray(listed) ? listed : (await readFileList(own, listed.key, listed.etag)).files;
+    const toRead = { files: filesInStore(input, files), packed: source.packed };
+    prepared = { id, files, solveChunk: await stageNamed(stages, "chunks", stage).prepareSolver(toRead) };
     return prepared;
   }
 
   return async (stages, request, remainingMs) => {
     const { jobId, stage, chunk, startInFirstFile } = request;
     const storeOn = storesForChunk(services, remainingMs);
-    const stores = { own: storeOn(request.bucket), input: storeOn(request.source.bucket) };
-    const { files, solveChunk } = await prepare(stages, request, stores);
-    const { part, idle } = await solveChunk(chunk, { files: filesInStore(stores.input, files), startInFirstFile });
-    const solved = await deliverPart(stores.own, jobId, { ...chunk, stage }, part);
-    const { requests, bytesRead: bytes } = stores.input;
-    return { solved, idle, fetched: { requests: requests.reads, bytes, writes: stores.own.requests.writes } };
+    const [own, input] = [storeOn(request.bucket), storeOn(request.source.bucket)];
+    const { files, solveChunk } = await prepare(stages, request, own, input);
+    const { part, idle } = await solveChunk(chunk, { files: filesInStore(input, files), startInFirstFile });
+    const solved = await deliverPart(own, jobId, { ...chunk, stage }, part);
+    const { requests, bytesRead: bytes } = input;
+    return { solved, idle, fetched: { requests: requests.reads, bytes, writes: own.requests.writes } };
   };
 }

@@ -6,8 +6,11 @@
 
 import type { Chunk } from "../../contract/chunks.js";
 import { joinTouching } from "../../contract/chunks.js";
-import type { DeferredItem, Delivery, DoneRange, FailedItem, ItemOrder } from "../../stages/items/order.js";
+import type { Delivery, DoneRange, ItemOrder } from "../../stages/items/order.js";
 import type { ItemOutput } from "../../stages/items/stage.js";
+import type { FailedItems } from "./failed-item.js";
+import type { ItemOutcome } from "./item-call.js";
+import type { Item } from "./items.js";
 
 const PART_BYTES = 16 * 2 ** 20;
 /** Records become bytes this many characters at a time, which frees the blocks that their strings were cut from. */
@@ -40,6 +43,7 @@ export class DeliveryBuilder {
   constructor(
     { stretches, bridges }: ItemOrder,
     private readonly output: ItemOutput,
+    private readonly failures: FailedItems,
     private readonly listener: { onStored(): void; onFault(error: unknown): void },
   ) {
     this.#ranges = joinTouching(stretches.flatMap(({ ranges }) => ranges)).reverse();
@@ -53,7 +57,18 @@ export class DeliveryBuilder {
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
-  addSuccess(position: number, record: string | undefined, files: number): void {
+  add(item: Item, outcome: ItemOutcome): void {
+    const { position } = item;
+    if (outcome.status === "succeeded") return void this.#addSuccess(position, outcome.record, outcome.files);
+    this.#advanceTo(position);
+    this.#endPartAt(position);
+    this.#open.start = position + 1;
+    if (outcome.status === "failed") this.#delivery.failed.push(this.failures.describe(item, outcome.error));
+    else if (outcome.status === "deferred") this.#delivery.deferred.push({ position, throws: outcome.throws });
+    else this.#delivery.abandoned.push(position);
+  }
+
+  #addSuccess(position: number, record: string | undefined, files: number): void {
     if (position >= this.#open.end || this.#part.bytes >= PART_BYTES) this.#cutFor(position);
     this.#counts.items++;
     this.#counts.files += files;
@@ -61,21 +76,6 @@ export class DeliveryBuilder {
     this.#part.records++;
     this.#text += `${record}\n`;
     if (this.#text.length >= PIECE_CHARACTERS) this.#encodeText();
-  }
-
-  addFailure(item: FailedItem): void {
-    this.#leaveOut(item.position);
-    this.#delivery.failed.push(item);
-  }
-
-  addAbandoned(position: number): void {
-    this.#leaveOut(position);
-    this.#delivery.abandoned.push(position);
-  }
-
-  addDeferred(item: DeferredItem): void {
-    this.#leaveOut(item.position);
-    this.#delivery.deferred.push(item);
   }
 
   /** Ends the delivery before a position, and waits until its parts are stored. */
@@ -89,12 +89,6 @@ export class DeliveryBuilder {
   #cutFor(position: number): void {
     this.#advanceTo(position);
     if (this.#part.bytes >= PART_BYTES) this.#endPartAt(position);
-  }
-
-  #leaveOut(position: number): void {
-    this.#advanceTo(position);
-    this.#endPartAt(position);
-    this.#open.start = position + 1;
   }
 
   /** Passes the ranges that end at or before a position. */

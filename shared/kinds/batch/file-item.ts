@@ -6,6 +6,7 @@ import type { ReadSettings } from "../../reading/settings.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
 import type { FileItem } from "./definition.js";
 import type { FileTurns } from "./file-turns.js";
+import { streamInTurns } from "./file-turns.js";
 
 export interface ItemReading {
   settings: ReadSettings;
@@ -20,7 +21,8 @@ export interface ItemReading {
 export function fileItemOf(file: InputFile, { settings, notes, turns, onFault }: ItemReading): FileItem {
   const { name, size } = file;
   async function* read(start = 0, end = size): ByteStream {
-    const pieces = (start < end ? file.read(start, end) : noBytes())[Symbol.asyncIterator]();
+    if (start >= end) return;
+    const pieces = file.read(start, end)[Symbol.asyncIterator]();
     // Only the errors of fetching are faults, and not one that a failing reader throws into this generator.
     const next = (): Promise<IteratorResult<Uint8Array>> =>
       pieces.next().catch((error) => {
@@ -59,8 +61,6 @@ export function fileItemOf(file: InputFile, { settings, notes, turns, onFault }:
 
   // The module is not imported, so that the library can still be bundled for a report's page.
   const stream = (): ByteStream =>
-    process.getBuiltinModule("node:stream").Readable.from(turns.stream(size, read), { objectMode: false });
-  return { name, size, ...file.location, bytes: () => turns.take(bytes), text: () => turns.take(text), stream };
+    process.getBuiltinModule("node:stream").Readable.from(streamInTurns(turns, size, read), { objectMode: false });
+  return { name, size, ...file.location, bytes: () => turns.inTurn(bytes), text: () => turns.inTurn(text), stream };
 }
-
-async function* noBytes(): ByteStream {}

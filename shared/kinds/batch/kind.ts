@@ -15,7 +15,7 @@ import { BATCH_FIELDS, checkBatch } from "./definition.js";
 import { layOut, PickedRanges } from "./layout.js";
 import type { Survey } from "./survey.js";
 import { bytesToSurvey, finishSurvey, surveyChunk, surveysEveryByte } from "./survey.js";
-import { workOnItems } from "./work.js";
+import { OrderAtWork } from "./work.js";
 
 export const batchKind: Kind<AnyBatch> = {
   name: "batch",
@@ -54,7 +54,7 @@ function itemStage(selection: Selection<AnyBatch>): ItemStage {
     name: "items",
     takesList: split === "jsonl" && !header && !skip && !encoding,
     plan: ({ files, earlier }) => planItems(selection.program, files, earlier as Survey),
-    workOn: (order, context) => workOnItems(selection, order, context),
+    workOn: (order, context) => new OrderAtWork(selection, order, context).run(),
   };
 }
 

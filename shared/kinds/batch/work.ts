@@ -7,6 +7,7 @@
  *     reserves left                       2              1               0
  */
 
+import pLimit from "p-limit";
 import { backgroundClock } from "../../clock.js";
 import { hasCode } from "../../errors/errors.js";
 import { Notes } from "../../reading/notes.js";
@@ -16,7 +17,6 @@ import type { Selection } from "../kind.js";
 import type { AnyBatch } from "./definition.js";
 import { DeliveryBuilder } from "./delivery-builder.js";
 import { FailedItems } from "./failed-item.js";
-import { FileTurns } from "./file-turns.js";
 import type { ItemOutcome } from "./item-call.js";
 import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
@@ -38,15 +38,7 @@ interface Started {
   next?: Started;
 }
 
-export function workOnItems(
-  selection: Selection<AnyBatch>,
-  order: ItemOrder,
-  context: ItemWorkContext,
-): Promise<Delivery> {
-  return new OrderAtWork(selection, order, context).run();
-}
-
-class OrderAtWork {
+export class OrderAtWork {
   readonly #setup: CallSetup;
   readonly #atOnce: number;
   readonly #delivery: DeliveryBuilder;
@@ -97,8 +89,8 @@ class OrderAtWork {
     };
     this.#earlierThrows = new Map(order.deferred?.map(({ position, throws }) => [position, throws]));
     this.#atOnce = atOnce;
-    this.#delivery = new DeliveryBuilder(order, output, { onStored: () => this.#wake(), onFault });
     this.#failed = new FailedItems(this.#setup);
+    this.#delivery = new DeliveryBuilder(order, output, this.#failed, { onStored: () => this.#wake(), onFault });
     this.#reached = order.stretches[0].ranges[0].start;
   }
 
@@ -132,7 +124,7 @@ class OrderAtWork {
 
   async #startAll(): Promise<void> {
     const { stretches } = this.order;
-    const turns = new FileTurns(this.context.filesAtOnce, this.#atOnce);
+    const turns = { inTurn: pLimit(this.context.filesAtOnce), itemsAtOnce: this.#atOnce };
     const reading = { settings: this.selection.program, notes: this.#notes, turns, onFault: this.#setup.onFault };
     for await (const items of itemsOf(stretches, this.context.files, reading)) {
       for (let next = 0; next < items.length; ) {
@@ -225,18 +217,10 @@ class OrderAtWork {
       const { call, outcome: oldest, next } = this.#oldest;
       counts.waiting--;
       counts.waitingCharacters -= lengthOf(oldest);
-      this.#addToDelivery(call.item, oldest);
+      this.#delivery.add(call.item, oldest);
       this.#oldest = next;
     }
     if (!this.#oldest) this.#newest = undefined;
-  }
-
-  #addToDelivery(item: Item, outcome: ItemOutcome): void {
-    if (outcome.status === "succeeded") this.#delivery.addSuccess(item.position, outcome.record, outcome.files);
-    else if (outcome.status === "failed") this.#delivery.addFailure(this.#failed.describe(item, outcome.error));
-    else if (outcome.status === "deferred")
-      this.#delivery.addDeferred({ position: item.position, throws: outcome.throws });
-    else this.#delivery.addAbandoned(item.position);
   }
 
   #reach(position: number): void {

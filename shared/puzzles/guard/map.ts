@@ -1,11 +1,10 @@
-/** Reads the guard's map from a grid or a list, and packs it for the solvers. */
+/** Reads the guard's map from a grid or a list. */
 import { InputError } from "../../errors/errors.js";
 import { limitExceeded, MAX_ITEMS } from "../../limits.js";
 import { type GridFormat, readGrid } from "../maps/grid.js";
 import { isList, readList } from "../maps/list.js";
 import type { Source } from "../maps/table.js";
 import { readWrapped } from "../maps/wrappings.js";
-import { packNumbers, unpackNumbers } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 import { ARROWS, type GuardMap } from "./guard-map.js";
 import { readPlainGrid } from "./plain-grid.js";
@@ -16,7 +15,6 @@ const GRID: GridFormat = {
   expected: '".", "#" or a guard (^ > v <)',
   hints: { X: SOLVED_MAP_HINT, "|": SOLVED_MAP_HINT, "+": SOLVED_MAP_HINT },
 };
-const PACKED_HEADER_LENGTH = 5;
 
 /** Tries the fast reader for clean grids first. Any other input goes to the tolerant readers, which word the errors. */
 export function parseMap(input: Uint8Array, warn: (message: string) => void): GuardMap {
@@ -59,13 +57,4 @@ function parseList(source: Source, warn: (message: string) => void): GuardMap {
     cells.push(y * width + x);
   }
   return { width, height, start: { x: start.x, y: start.y, heading: start.symbol }, obstacles: sortedDistinct(cells) };
-}
-
-export function packMap({ width, height, start, obstacles }: GuardMap): Uint8Array {
-  return packNumbers([width, height, start.x, start.y, start.heading], obstacles);
-}
-
-export function unpackMap(packed: Uint8Array): GuardMap {
-  const [[width, height, x, y, heading], obstacles] = unpackNumbers(packed, PACKED_HEADER_LENGTH);
-  return { width, height, start: { x, y, heading }, obstacles };
 }

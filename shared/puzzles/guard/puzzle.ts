@@ -8,9 +8,10 @@ import type { Point } from "../../contract/drawing.js";
 import { InputError } from "../../errors/errors.js";
 import { formatCount } from "../../wording/counts.js";
 import { definePuzzle } from "../definition.js";
+import { packMap, unpackMap } from "../packing.js";
 import { countCandidates } from "./candidates.js";
 import { drawMap, explainLoop } from "./draw.js";
-import { packMap, parseMap, unpackMap } from "./map.js";
+import { parseMap } from "./map.js";
 import { buildModel } from "./model.js";
 import type { Counts } from "./stretch.js";
 
@@ -72,8 +73,11 @@ export const guard = definePuzzle({
     return { visited, loops, cells: Array.from(sorted, (cell) => [cell % map.width, Math.floor(cell / map.width)]) };
   },
 
-  pack: ({ map }) => packMap(map),
-  unpack: (packed) => buildModel(unpackMap(packed)),
+  pack: ({ map }) => packMap(map, map.obstacles),
+  unpack(packed) {
+    const [{ width, height, start }, obstacles] = unpackMap(packed);
+    return buildModel({ width, height, start, obstacles });
+  },
   resembles: (start) => GRID_WITH_OBSTACLE.test(start) || OBSTACLE_ENTRY.test(start),
 
   describe: ({ visited, loops, cells }) => [

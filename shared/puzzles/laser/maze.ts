@@ -1,31 +1,22 @@
 /** Reads the laser's maze, and sorts its mirrors by row and by column so that the beam can search either. */
+
 import { InputError } from "../../errors/errors.js";
 import { type List, readList } from "../maps/list.js";
 import type { Source } from "../maps/table.js";
-import { readWrapped } from "../maps/wrappings.js";
-import { packNumbers, unpackNumbers } from "../packing.js";
+import type { Area } from "../packing.js";
 import { sortedDistinct } from "../sorted.js";
 
 /** The mirrors' symbols. A mirror's kind is its index here. */
 export const MIRRORS = ["/", "\\"];
-const PACKED_HEADER_LENGTH = 5;
 
-export interface Maze {
-  width: number;
-  height: number;
-  /** Where the beam starts. Its heading counts clockwise from 0 for north. */
-  start: { x: number; y: number; heading: number };
+export interface Maze extends Area {
   /** The mirrors in ascending order, each as `2 * cell + kind`, with the cells numbered row by row. */
   byRow: Float64Array;
   /** The same mirrors, with the cells numbered column by column. */
   byColumn: Float64Array;
 }
 
-export function parseMaze(input: Uint8Array, warn: (message: string) => void): Maze {
-  return readWrapped(input, warn, "", readMaze);
-}
-
-function readMaze(source: Source, warn: (message: string) => void): Maze {
+export function readMaze(source: Source, warn: (message: string) => void): Maze {
   const format = { start: "beam", item: "mirror", symbols: MIRRORS };
   const { width, height, start, items } = readList(source, format, warn);
   const mirrors: number[] = [];
@@ -34,7 +25,7 @@ function readMaze(source: Source, warn: (message: string) => void): Maze {
   const clash = byRow.find((mirror, index) => mirror % 2 === 0 && byRow[index + 1] === mirror + 1);
   // Line numbers are not worth keeping for every mirror, so an error reads the list again.
   if (clash !== undefined) refuseClash(readList(source, format, warn), clash / 2);
-  return buildMaze(width, height, { x: start.x, y: start.y, heading: start.symbol }, byRow);
+  return buildMaze({ width, height, start: { x: start.x, y: start.y, heading: start.symbol } }, byRow);
 }
 
 /** Throws an error that names the two lines that put different mirrors on this cell. */
@@ -48,7 +39,7 @@ function refuseClash({ width, items }: List, cell: number): void {
   }
 }
 
-function buildMaze(width: number, height: number, start: Maze["start"], byRow: Float64Array): Maze {
+export function buildMaze({ width, height, start }: Area, byRow: Float64Array): Maze {
   const byColumn = byRow.map((mirror) => {
     const { lane, position, kind } = decodeMirror(mirror, width);
     return 2 * (position * height + lane) + kind;
@@ -64,13 +55,4 @@ export function decodeMirror(mirror: number, laneLength: number): { lane: number
   const cell = Math.floor(mirror / 2);
   const lane = Math.floor(cell / laneLength);
   return { lane, position: cell - lane * laneLength, kind: mirror - 2 * cell };
-}
-
-export function packMaze({ width, height, start, byRow }: Maze): Uint8Array {
-  return packNumbers([width, height, start.x, start.y, start.heading], byRow);
-}
-
-export function unpackMaze(packed: Uint8Array): Maze {
-  const [[width, height, x, y, heading], byRow] = unpackNumbers(packed, PACKED_HEADER_LENGTH);
-  return buildMaze(width, height, { x, y, heading }, byRow);
 }

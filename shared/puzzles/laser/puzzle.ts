@@ -1,20 +1,23 @@
 /** The laser maze, in which mirrors reflect a beam. The whole beam is one unit of work, so a job has one chunk. */
+
 import type { Drawing, Layer, Point } from "../../contract/drawing.js";
 import { definePuzzle } from "../definition.js";
+import { readWrapped } from "../maps/wrappings.js";
+import { packMap, unpackMap } from "../packing.js";
 import { followBeam, type LaserAnswer, type YAxis } from "./beam.js";
-import { decodeMirror, type Maze, MIRRORS, packMaze, parseMaze, unpackMaze } from "./maze.js";
+import { buildMaze, decodeMirror, type Maze, MIRRORS, readMaze } from "./maze.js";
 
 export const laser = definePuzzle({
   name: "laser",
   options: { "y-axis": ["down", "up"] },
 
-  parse: (input, { warn }) => parseMaze(input, warn),
+  parse: (input, { warn }) => readWrapped(input, warn, "", readMaze),
   plan: () => ({ size: 1, chunkSize: 1 }),
   solve: (maze, _, options) => followBeam(maze, options["y-axis"]),
   reduce: ([answer]): LaserAnswer => answer,
 
-  pack: packMaze,
-  unpack: unpackMaze,
+  pack: (maze) => packMap(maze, maze.byRow),
+  unpack: (packed) => buildMaze(...unpackMap(packed)),
   resembles: (start) => /^\s*\d+[ \t,;]+\d+[ \t,;]+[/\\]/m.test(start),
 
   describe: ({ moves, exit }, options) => [

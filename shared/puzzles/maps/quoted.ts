@@ -2,7 +2,9 @@
  * Finds a map that is written in quotes: as JSON rows or cells, a spreadsheet's quoted cells, or a string in a source
  * file. It collects the string literals, groups those that form one value, and takes the group that looks like a map.
  */
-import { InputError, type Place } from "../../errors/errors.js";
+
+import { InputError } from "../../errors/errors.js";
+import { placeFinder } from "../../reading/text/decode.js";
 import { looksLikeMap, type Row, twoMapsError } from "./table.js";
 
 /** Text with the offset in the file of each of its characters. */
@@ -146,15 +148,4 @@ function rowsOf(group: readonly Literal[]): TracedText[] {
     }
   }
   return rows;
-}
-
-/** Returns a function from an offset in the text to its line and column. It is fastest for ascending offsets. */
-function placeFinder(text: string): (offset: number) => Required<Place> {
-  const starts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length)];
-  let line = 0;
-  return (offset) => {
-    if (starts[line] > offset) line = 0;
-    while (starts[line + 1] <= offset) line++;
-    return { line: line + 1, column: offset - starts[line] + 1 };
-  };
 }

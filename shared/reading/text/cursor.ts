@@ -1,10 +1,14 @@
 import type { ByteStream } from "../sources/input-file.js";
 import { release } from "../sources/release.js";
-import { ReusableBuffer } from "./reusable-buffer.js";
 
 /** A source in memory may deliver a whole file as one piece, which is then taken in steps of this size. */
 const MAX_STEP_BYTES = 2 ** 20;
 const NO_BYTES = new Uint8Array();
+
+/** Memory that one cursor after another uses. Fresh memory for each block would cost more than a simple scan does. */
+interface Room {
+  memory: Buffer;
+}
 
 /**
  * A position in a stream of bytes, with a look at as many of the bytes ahead as were asked for. It takes no more from
@@ -21,15 +25,14 @@ export class Cursor {
   readonly #pieces: AsyncIterator<Uint8Array>;
   #restOfPiece: Uint8Array = NO_BYTES;
 
-  /** Whatever was in the buffer is dropped, so any cursor that used it before is finished. */
+  /** Whatever was in the room is dropped, so any cursor that used it before is finished. */
   constructor(
     stream: ByteStream,
     public offset: number,
-    private readonly buffer: ReusableBuffer,
+    private readonly room: Room,
   ) {
     this.#pieces = stream[Symbol.asyncIterator]();
-    buffer.clear();
-    this.bytes = buffer.bytes;
+    this.bytes = room.memory.subarray(0, 0);
   }
 
   /** Reads on until at least `length` bytes are at hand, or the stream has ended. */
@@ -42,18 +45,30 @@ export class Cursor {
         else piece = value;
       }
       const isLong = piece.length > MAX_STEP_BYTES;
-      this.buffer.append(isLong ? piece.subarray(0, MAX_STEP_BYTES) : piece);
+      this.#append(isLong ? piece.subarray(0, MAX_STEP_BYTES) : piece);
       this.#restOfPiece = isLong ? piece.subarray(MAX_STEP_BYTES) : NO_BYTES;
       if (!isLong) release(piece);
-      this.bytes = this.buffer.bytes;
     }
+  }
+
+  #append(piece: Uint8Array): void {
+    const { bytes, room } = this;
+    const length = bytes.length + piece.length;
+    let start = bytes.byteOffset;
+    if (start + length > room.memory.length) {
+      // The bytes move to the front of a memory that is at most half full, so that none is moved often.
+      if (room.memory.length < 2 * length) room.memory = Buffer.alloc(2 * length);
+      room.memory.set(bytes);
+      start = 0;
+    }
+    room.memory.set(piece, start + bytes.length);
+    this.bytes = room.memory.subarray(start, start + length);
   }
 
   /** Moves past bytes that are at hand, and returns them. They are good until the next `fill`. */
   take(length: number): Buffer {
     const taken = this.bytes.subarray(0, length);
-    this.buffer.discard(length);
-    this.bytes = this.buffer.bytes;
+    this.bytes = this.bytes.subarray(length);
     this.offset += length;
     return taken;
   }
@@ -84,20 +99,20 @@ export class Cursor {
   }
 }
 
-/** The buffer of the last reader that has finished. The next takes it over, since fresh memory is slow at first use. */
-let spareBuffer: ReusableBuffer | undefined;
+/** The room of the last reader that has finished. The next takes it over, since fresh memory is slow at first use. */
+let spareRoom: Room | undefined;
 
-/** Opens cursors one after another on the same buffer, and closes them all at once. */
+/** Opens cursors one after another in the same room, and closes them all at once. */
 export class Cursors {
-  #buffer: ReusableBuffer | undefined;
+  #room: Room | undefined;
   readonly #open: Cursor[] = [];
 
   open(stream: ByteStream, offset = 0): Cursor {
-    if (!this.#buffer) {
-      this.#buffer = spareBuffer ?? new ReusableBuffer();
-      spareBuffer = undefined;
+    if (!this.#room) {
+      this.#room = spareRoom ?? { memory: Buffer.alloc(0) };
+      spareRoom = undefined;
     }
-    const cursor = new Cursor(stream, offset, this.#buffer);
+    const cursor = new Cursor(stream, offset, this.#room);
     this.#open.push(cursor);
     return cursor;
   }
@@ -106,7 +121,7 @@ export class Cursors {
   async closeAll(): Promise<void> {
     // A later cursor may read from an earlier one, as that on a gzip file's text does.
     for (const cursor of this.#open.splice(0).reverse()) await cursor.close();
-    if (this.#buffer) spareBuffer = this.#buffer;
-    this.#buffer = undefined;
+    if (this.#room) spareRoom = this.#room;
+    this.#room = undefined;
   }
 }

@@ -12,7 +12,7 @@ export function decode(input: Uint8Array): string {
     // Saving it as UTF-8 would be bad advice for an archive, a document or another such mishap.
     const remedy = mishapOf(decodeStart(input)) ? "" : "; save the file as UTF-8";
     const reason = `found bytes that are not ${encoding.toUpperCase()} text${remedy}`;
-    throw new InputError(reason, placeOf(lenient, lenient.indexOf("\ufffd")));
+    throw new InputError(reason, placeFinder(lenient)(lenient.indexOf("\ufffd")));
   }
   const trimmed = text.trimEnd();
   return trimmed.endsWith("\x1a") ? trimmed.slice(0, -1) : text;
@@ -42,15 +42,15 @@ function decodeAs(encoding: string, input: Uint8Array, fatal: boolean): string {
   return text;
 }
 
-/** The line and column of the character at an index. */
-export function placeOf(text: string, index: number): Place {
-  let line = 1;
-  let lineStart = 0;
-  for (let at = 0; at < index; at++) {
-    if (text[at] === "\n" || (text[at] === "\r" && text[at + 1] !== "\n")) {
-      line++;
-      lineStart = at + 1;
+/** Returns a function from an index in the text to its line and column. It is fastest for ascending indexes. */
+export function placeFinder(text: string): (index: number) => Required<Place> {
+  let [at, line, lineStart] = [0, 1, 0];
+  return (index) => {
+    if (index < at) [at, line, lineStart] = [0, 1, 0];
+    for (; at < index; at++) {
+      const endsLine = text[at] === "\n" || (text[at] === "\r" && text[at + 1] !== "\n");
+      if (endsLine) [line, lineStart] = [line + 1, at + 1];
     }
-  }
-  return { line, column: index - lineStart + 1 };
+    return { line, column: index - lineStart + 1 };
+  };
 }

@@ -26,14 +26,8 @@ export async function endOfLineAt(cursor: Cursor, index: number, text: TextFile)
   }
 }
 
-/** Takes the line at the cursor, and returns it without its line end. At the end of the text it returns undefined. */
-export async function takeLine(cursor: Cursor, text: TextFile): Promise<string | undefined> {
-  const end = await endOfLineAt(cursor, 0, text);
-  return end === 0 ? undefined : lineOf(cursor.take(end), text);
-}
-
 /** Moves past the line that the cursor is in, however long it is, but gives up once it has reached the offset `limit`. */
-export async function skipRestOfLine(cursor: Cursor, limit: number, text: TextFile): Promise<void> {
+export async function skipRestOfLine(cursor: Cursor, limit: number, text: TextFile): Promise<undefined> {
   for (;;) {
     await cursor.fill(2);
     const { bytes, ended } = cursor;

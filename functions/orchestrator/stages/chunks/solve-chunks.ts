@@ -15,18 +15,18 @@ import { callSolver } from "../../scheduling/call-solver.js";
 import type { Reply } from "../../scheduling/reply.js";
 import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
 import type { Work } from "../../scheduling/work.js";
+import type { Shift } from "../../shift/shift-at-work.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
 import { feesFor } from "../retrieval-fees.js";
 import type { OwnAttempt } from "../self-solve.js";
 import { attemptInOwnThread } from "../self-solve.js";
-import type { ShiftWithFiles } from "../solvers.js";
 import { commonRequestOf, solveStage } from "../solvers.js";
 import { fetchParts } from "./fetch-parts.js";
 
 const EXAMINED_AT_ONCE = 16;
 
 export async function solveChunks(
-  shift: ShiftWithFiles,
+  shift: Shift,
   { name: stage }: ChunkStage,
   workload: Workload,
   isLastStage: boolean,
@@ -44,9 +44,9 @@ export async function solveChunks(
 
   let done = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
   // Passing through this stage again is no step back for a job that has got to its items.
-  if (!journal.claimed.progress.items) journal.follow({ progress: () => ({ done, size, unit }) });
+  if (!journal.claimed.progress.items) journal.stage = { progress: () => ({ done, size, unit }) };
 
-  shift.fees = await feesFor(shift, shift.files, workload, solved);
+  shift.feeOf = await feesFor(shift, workload, solved);
   const ending = await solveStage<Solved>(shift, {
     stage,
     tasks,
@@ -72,7 +72,7 @@ export async function solveChunks(
 
 /** The two ways to make an attempt at a chunk. */
 async function attemptsAt(
-  shift: ShiftWithFiles,
+  shift: Shift,
   stage: string | undefined,
   workload: Workload,
 ): Promise<Pick<Work<Solved>, "solveOnSolver" | "solveWithoutSolver">> {

@@ -17,8 +17,8 @@ import type { ItemPlan, ItemRanges } from "../../../../shared/stages/items/stage
 import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/tally.js";
 import { attemptItems } from "../../../solver/stages/items.js";
 import type { Reply } from "../../scheduling/reply.js";
+import type { Shift } from "../../shift/shift-at-work.js";
 import { attemptInOwnThread } from "../self-solve.js";
-import type { ShiftWithFiles } from "../solvers.js";
 import { commonRequestOf, concurrencyOf, solveStage } from "../solvers.js";
 import type { Ledger } from "./ledger.js";
 import { readItemsReply } from "./read-reply.js";
@@ -39,7 +39,7 @@ export class Pass {
 
   /** Only the failures of items that `areNew` count towards the limit of a run. */
   constructor(
-    private readonly shift: ShiftWithFiles,
+    private readonly shift: Shift,
     private readonly plan: ItemPlan,
     private readonly ledger: Ledger,
     { ranges, areNew }: { ranges: readonly Chunk[]; areNew: boolean },
