@@ -27,7 +27,7 @@ export function compileModules(files: readonly string[]): UserModule[] {
 }
 
 /** The same for a caller that can await, which saves the start of a thread. */
-export async function compilePuzzlesInThisThread(files: readonly string[]): Promise<UserModule[]> {
+export async function compileModulesInThisThread(files: readonly string[]): Promise<UserModule[]> {
   const script = distPath("bundler.cjs");
   const { bundle }: { bundle(file: string, platform: Platform): Promise<BundlerReply> } = createRequire(script)(script);
   const bundles: Bundle[] = [];

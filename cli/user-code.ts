@@ -4,7 +4,7 @@
  */
 
 import { Console } from "node:console";
-import { compilePuzzlesInThisThread } from "../bundling/compile.js";
+import { compileModulesInThisThread } from "../bundling/compile.js";
 import { checkEnvironment } from "../shared/aws/deployment.js";
 import { EXIT_CODES } from "../shared/errors/codes.js";
 import { toFailure } from "../shared/errors/errors.js";
@@ -52,7 +52,7 @@ export async function runWithModules(
   });
 
   try {
-    modules = await compilePuzzlesInThisThread(paths);
+    modules = await compileModulesInThisThread(paths);
     exitCode = await command(modules);
   } catch (error) {
     fail(error);

@@ -20,12 +20,13 @@ import { resultFor, type Started } from "./start/started.js";
 /** `onAnyOutage` is told of the outages that any of the client's calls meets. The command shows them with it. */
 export function createClient(backend: Backend, onAnyOutage?: CallContext["onOutage"]): Client {
   const closed = new AbortController();
-  allowAnyNumberOfListeners(closed.signal);
+  // Each request that is under way listens to a signal, and past ten of them Node.js would print a warning.
+  setMaxListeners(0, closed.signal);
   let closing: Promise<void> | undefined;
 
   function contextFor({ signal: callersSignal, onProgress }: WaitSettings = {}): CallContext {
     const signal = AbortSignal.any(callersSignal ? [closed.signal, callersSignal] : [closed.signal]);
-    allowAnyNumberOfListeners(signal);
+    setMaxListeners(0, signal);
     signal.throwIfAborted();
     const reporter = progressReporter(onProgress);
     const onOutage: CallContext["onOutage"] = (outage) => {
@@ -93,9 +94,4 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
       return closing;
     },
   };
-}
-
-/** Each request that is under way listens to the signal, and past ten of them Node.js would print a warning. */
-function allowAnyNumberOfListeners(signal: AbortSignal): void {
-  setMaxListeners(0, signal);
 }

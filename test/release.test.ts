@@ -5,6 +5,7 @@ import { App, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { describe, expect, test } from "vitest";
 import { Gridfan } from "../cdk/gridfan.js";
+import { parseArguments } from "../cli/flags/arguments.js";
 import { COMMANDS, FLAGS } from "../cli/flags/syntax.js";
 import release1 from "./fixtures/release-0.1.0.json" with { type: "json" };
 import release2 from "./fixtures/release-0.2.0.json" with { type: "json" };
@@ -26,11 +27,13 @@ describe.each([
 ])("release %s", (_version, released) => {
   test("every command keeps its flags, and every flag its form", () => {
     for (const [name, flags] of Object.entries(released.commands)) {
-      const names = COMMANDS[name].flags.flatMap((flag) => [flag, FLAGS[flag].olderName]);
+      const names = COMMANDS[name].flags.flatMap((flag) => (flag === "program" ? [flag, "puzzle"] : flag));
       expect(names).toEqual(expect.arrayContaining(flags));
+      if (!flags.includes("puzzle")) continue;
+      expect(parseArguments(name, ["--puzzle", "laser", "--help"]).flags.program).toEqual(["laser"]);
     }
     for (const [name, form] of Object.entries(released.flags)) {
-      const { value, repeats, range } = FLAGS[name] ?? Object.values(FLAGS).find(({ olderName }) => olderName === name);
+      const { value, repeats, range } = FLAGS[name === "puzzle" ? "program" : name];
       expect({ takesValue: Boolean(value), repeats, range }, name).toEqual(form);
     }
   });

@@ -9,10 +9,9 @@ import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
 import { IDLE_TIMEOUT_MS, openStore } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Connection } from "../connection.js";
-import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
+import { type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
-import type { ProgramChoice } from "../flags/program.js";
-import { withProgram } from "../flags/program.js";
+import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
 import { prepareForOutput, refuseOtherJob } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
@@ -27,11 +26,7 @@ type NamedInput = { paths: readonly string[] } | { bucket: string; key: string }
 const CANCEL_TIMEOUT_MS = 10_000;
 
 /** `gridfan run`: starts a job, follows it, and shows its result. Ctrl-C cancels the job. */
-export function run(args: Arguments): Promise<number> {
-  return withProgram(args.flags, (choice) => runWith(choice, args));
-}
-
-async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): Promise<number> {
+export const run = withPrograms(async (choice, { operands, flags }) => {
   const { label, include, exclude, chunks, concurrency, detach } = flags;
   const signal = interruption();
   try {
@@ -91,7 +86,7 @@ async function runWith(choice: ProgramChoice, { operands, flags }: Arguments): P
     const failure = signal.aborted ? failureOf("Interrupted", message) : toFailure(error);
     return printVerdict({ status: "failed", ...naming(choice.name), error: failure }, flags.json);
   }
-}
+});
 
 function inputOf(operands: readonly string[]): NamedInput {
   if (!operands.some((operand) => operand.startsWith("s3://"))) return { paths: operands };

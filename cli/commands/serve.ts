@@ -4,8 +4,6 @@ import { startRuntime } from "../../local/runtime.js";
 import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { findProgram } from "../../shared/kinds/catalog.js";
 import { printable } from "../../shared/wording/printable.js";
-import type { Arguments, Flags } from "../flags/arguments.js";
-import type { ProgramChoice } from "../flags/program.js";
 import { withPrograms } from "../flags/program.js";
 import { runtimeOptions } from "../flags/runtime-options.js";
 import { DEFAULT_DATA_DIR, DEFAULT_PORT } from "../flags/syntax.js";
@@ -13,11 +11,7 @@ import { interruption } from "../interruption.js";
 import { print } from "../show/terminal.js";
 
 /** `gridfan serve`: keeps a local runtime up until it is interrupted. */
-export function serve({ flags }: Arguments): Promise<number> {
-  return withPrograms(flags, (choice) => serveWith(choice, flags));
-}
-
-async function serveWith({ programs, modules }: ProgramChoice, flags: Flags): Promise<number> {
+export const serve = withPrograms(async ({ programs, modules }, { flags }) => {
   // A value that is no module must at least be a known name. `findProgram` throws if it is not.
   const names = (flags.program ?? []).filter((value) => !modules.some(({ file }) => file === value));
   for (const name of names) findProgram(name, programs);
@@ -42,4 +36,4 @@ Or with the AWS CLI:
   if (!signal.aborted) await once(signal, "abort");
   await runtime.close();
   return signal.reason === "SIGINT" ? EXIT_CODES.interrupted : 0;
-}
+});

@@ -9,18 +9,13 @@ import { withLocalInput } from "../../shared/reading/sources/local-input.js";
 import { inputName } from "../../shared/reading/sources/whole-file.js";
 import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
-import type { ProgramChoice } from "../flags/program.js";
-import { withProgram } from "../flags/program.js";
+import { withPrograms } from "../flags/program.js";
 import type { Verdict } from "../show/verdict.js";
 import { describeAnswer, printVerdict } from "../show/verdict.js";
 import { checkOutputFlags, type Solved, solveJob } from "../solve/stages/executor.js";
 
 /** `gridfan solve`: answers in this process, with no pipeline. */
-export function solve(args: Arguments): Promise<number> {
-  return withProgram(args.flags, (choice) => solveWith(choice, args));
-}
-
-async function solveWith({ name, programs, modules }: ProgramChoice, args: Arguments): Promise<number> {
+export const solve = withPrograms(async ({ name, programs, modules }, args) => {
   const { operands: paths, flags } = args;
   let selection: Selection;
   let solved: Solved;
@@ -48,7 +43,7 @@ async function solveWith({ name, programs, modules }: ProgramChoice, args: Argum
     list,
   }));
   return picturesExitCode || exitCode;
-}
+});
 
 function solvePaths(
   selection: Selection,

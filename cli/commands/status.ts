@@ -17,7 +17,7 @@ export function status({ operands: [id], flags }: Arguments): Promise<number> {
   if (flags.wait && !id) throw invalidRequest("--wait follows one job: gridfan status JOB --wait");
   if (flags.out && !id) throw invalidRequest("--out fetches the output of one job: gridfan status JOB --out DIR");
   checkOutFolder(flags);
-  return withPrograms(flags, (choice) => showStatus(id, flags, choice));
+  return withPrograms((choice) => showStatus(id, flags, choice))({ operands: [], flags });
 }
 
 async function showStatus(id: string | undefined, flags: Flags, choice: ProgramChoice): Promise<number> {

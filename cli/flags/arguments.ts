@@ -32,10 +32,8 @@ export interface Arguments {
 export function parseArguments(command: CommandName, args: string[]): Arguments {
   const { operand, takesModule, flags: own } = COMMANDS[command];
   const known = new Map<string, Flag>([...own, "help" as const].map((name) => [name, FLAGS[name]]));
-  const renamed = [...known].flatMap(([name, flag]) =>
-    flag.olderName ? [{ name, olderName: flag.olderName, flag }] : [],
-  );
-  for (const { olderName, flag } of renamed) known.set(olderName, flag);
+  // The older name works too, and `--help` leaves it out.
+  if (known.has("program")) known.set("puzzle", FLAGS.program);
   const options = Object.fromEntries(
     [...known].map(([name, { value }]) => [name, { type: value ? "string" : "boolean" } as const]),
   );
@@ -53,13 +51,11 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     const value = checkedValue(name, flag, tookNextFlag ? undefined : token.value);
     flags[name] = flag.repeats ? [flags[name] ?? [], value].flat() : value;
   }
-  for (const { name, olderName } of renamed) {
-    const value = eitherOf([`--${name}`, flags[name]], [`--${olderName}`, flags[olderName]]);
-    if (value !== undefined) flags[name] = value;
-    delete flags[olderName];
-  }
+  if (flags.puzzle) flags.program = eitherOf(["--program", flags.program], ["--puzzle", flags.puzzle]);
   if (takesModule && isModuleFirst(command, positionals, flags)) flags.program = positionals.splice(0, 1);
   if (!flags.help) {
+    const programs = [flags.program].flat().length;
+    if (takesModule && programs > 1) throw invalidRequest("a job has one program; give --program once");
     const extra = operand?.endsWith("...") ? undefined : positionals[operand ? 1 : 0];
     if (extra !== undefined) throw invalidRequest(`unexpected argument ${quote(extra)}; ${seeHelp}`);
     const needsOperand = operand !== undefined && !operand.startsWith("[");

@@ -1,8 +1,7 @@
 import type { Program } from "../../shared/contract/program.js";
-import { invalidRequest } from "../../shared/errors/errors.js";
 import { BUILT_IN_PUZZLES, DEFAULT_PROGRAM } from "../../shared/kinds/built-in.js";
 import type { UserModule } from "../../shared/modules/load.js";
-import type { Flags } from "./arguments.js";
+import type { Arguments } from "./arguments.js";
 
 /** What the `--program` flags of a command say. */
 export interface ProgramChoice {
@@ -13,29 +12,24 @@ export interface ProgramChoice {
   modules: UserModule[];
 }
 
-type Command = (choice: ProgramChoice) => Promise<number>;
+/** Both give the exit code. */
+type Command = (args: Arguments) => Promise<number>;
+type CommandWithPrograms = (choice: ProgramChoice, args: Arguments) => Promise<number>;
 
-/** Runs a command with the programs that `--program` names, and returns its exit code. */
-export async function withPrograms(flags: Flags, command: Command): Promise<number> {
-  const { program: values = [] } = flags;
-  const runWith = (modules: UserModule[]): Promise<number> => {
-    const own = modules.map(({ program }) => program);
-    return command({
-      name: own[0]?.name ?? values[0] ?? DEFAULT_PROGRAM,
-      programs: [...BUILT_IN_PUZZLES, ...own],
-      modules,
-    });
+/** Gives a command the programs that `--program` names. */
+export function withPrograms(command: CommandWithPrograms): Command {
+  return async (args) => {
+    const { program: values = [] } = args.flags;
+    const runWith = (modules: UserModule[]): Promise<number> => {
+      const own = modules.map(({ program }) => program);
+      const name = own[0]?.name ?? values[0] ?? DEFAULT_PROGRAM;
+      return command({ name, programs: [...BUILT_IN_PUZZLES, ...own], modules }, args);
+    };
+    const paths = values.filter(isModulePath);
+    if (paths.length === 0) return runWith([]);
+    const { runWithModules } = await import("../user-code.js");
+    return runWithModules(paths, args.flags, runWith);
   };
-  const paths = values.filter(isModulePath);
-  if (paths.length === 0) return runWith([]);
-  const { runWithModules } = await import("../user-code.js");
-  return runWithModules(paths, flags, runWith);
-}
-
-/** The same for a command that runs one job, and so takes the flag only once. */
-export function withProgram(flags: Flags, command: Command): Promise<number> {
-  if ((flags.program?.length ?? 0) > 1) throw invalidRequest("a job has one program; give --program once");
-  return withPrograms(flags, command);
 }
 
 /** A program's name has no dot or slash, so a value of the flag that has one is the path of a module. */

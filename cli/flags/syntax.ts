@@ -7,8 +7,6 @@ export interface Flag {
   help: string;
   /** What `--help` calls the value. A flag without one is a switch. */
   value?: string;
-  /** It works as the flag's own name does, and `--help` leaves it out. */
-  olderName?: string;
   repeats?: true;
   /** The value is a whole number from the first of these to the second. */
   range?: readonly [number, number];
@@ -20,7 +18,6 @@ const SEEDS = [0, 2 ** 32 - 1] as const;
 
 export const FLAGS = {
   program: {
-    olderName: "puzzle",
     value: "NAME|FILE",
     repeats: true,
     help: "your own module, such as ./mine.ts, or for one job guard (the default), antennas or laser",

@@ -2,12 +2,11 @@
 
 import type { CloudFormationClient } from "@aws-sdk/client-cloudformation";
 import type { LambdaClient } from "@aws-sdk/client-lambda";
-import type { S3Client } from "@aws-sdk/client-s3";
+import type { S3Client, S3ClientConfig } from "@aws-sdk/client-s3";
 import type { SQSClient } from "@aws-sdk/client-sqs";
 import { holderOf, isDataDir, isListening } from "../../local/data-dir.js";
 import { ACCOUNT, BUCKET, FAILURE_QUEUE, FUNCTION_NAMES, isolatedSdkConfig } from "../../local/identity.js";
 import { type RuntimeOptions, startRuntime } from "../../local/runtime.js";
-import type { ConnectionPool } from "../../shared/aws/connection-pool.js";
 import { systemClock } from "../../shared/clock.js";
 import { invalidRequest, isJobError, messageOf } from "../../shared/errors/errors.js";
 import { BUILT_IN_PUZZLES } from "../../shared/kinds/built-in.js";
@@ -16,7 +15,7 @@ import { quote } from "../../shared/wording/printable.js";
 import type { Backend, BackendType } from "../backend.js";
 import type { Target } from "../public-types.js";
 import { adviseUser } from "./advice.js";
-import type { AskMfaCode, Credentials } from "./credentials.js";
+import type { AskMfaCode } from "./credentials.js";
 import type { Deployment } from "./stack.js";
 
 /** Where a pipeline is. */
@@ -124,14 +123,7 @@ export async function inspectionClients(
   };
 }
 
-interface SdkConfig {
-  profile?: string;
-  region?: string;
-  endpoint?: string;
-  forcePathStyle?: boolean;
-  credentials?: Credentials;
-  requestHandler?: ConnectionPool;
-}
+type SdkConfig = Pick<S3ClientConfig, "profile" | "region" | "credentials" | "requestHandler"> & { endpoint?: string };
 
 /** Gives the configuration for one more SDK client. All of them share their credentials, and each has its own pool. */
 export type Access = (maxSockets?: number) => SdkConfig;

@@ -5,12 +5,10 @@ import type { GivenOptions } from "../../shared/contract/program.js";
 import type { Result } from "../../shared/contract/result.js";
 import { invalidRequest } from "../../shared/errors/errors.js";
 import { firstFolder, isFolderKey, jobIdPrefix } from "../../shared/jobs/keys.js";
-import type { JobSettings } from "../../shared/jobs/request.js";
 import { parseFileChoice, parseRequest } from "../../shared/jobs/request.js";
 import { DEFAULT_PROGRAM } from "../../shared/kinds/built-in.js";
 import { findProgram, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
-import type { FileChoice } from "../../shared/reading/choosing/filter.js";
 import type { CallContext } from "../backend.js";
 import { STARTING } from "../follow/progress.js";
 import type { Input, StartSettings } from "../public-types.js";
@@ -21,12 +19,6 @@ import { startInPlace } from "./start-in-place.js";
 import type { Started } from "./started.js";
 import type { InputHere } from "./upload.js";
 import { isContent, uploadInput } from "./upload.js";
-
-/** What the caller has asked for, apart from the input. */
-interface Wanted extends Omit<JobSettings, "options"> {
-  puzzle?: string;
-  options: GivenOptions;
-}
 
 /** The settings of a start, with one that only the command uses. */
 export interface OwnStartSettings extends StartSettings<string | { name: string }>, Pick<LaunchSettings, "onlyJobId"> {}
@@ -59,7 +51,25 @@ async function launchOn(context: CallContext, input: Input, settings: OwnStartSe
     maxCostUsd,
   };
   const choice = parseFileChoice({ include, exclude });
-  const upload = (here: InputHere): Promise<Launched> => uploadAndLaunch(context, here, wanted, { choice, onlyJobId });
+
+  async function upload(here: InputHere): Promise<Launched> {
+    const { puzzle = DEFAULT_PROGRAM, options, ...others } = wanted;
+    const selection = selectIfKnown(context, puzzle, options);
+    // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
+    const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });
+    const request = { ...checked, puzzle };
+
+    const { key, etag, warnings } = await uploadInput(context, here, { request, selection, choice });
+
+    context.report(STARTING);
+    // A file's key depends on the options, but a folder's does not. Without the program, the client does not know the
+    // options' defaults either, and so could take another job on the same folder for its own.
+    const canRecognizeJob = selection !== undefined || !isFolderKey(key);
+    const idPrefix = jobIdPrefix({ bucket: context.store.bucket, key, etag });
+    const ownUpload = { idPrefix, canRecognizeJob };
+    return { result: await launch(context, { ...request, key }, { ownUpload, onlyJobId }), warnings };
+  }
+
   if (isContent(input)) return upload(input);
   if (isList(input)) return upload({ list: input });
   if (!["path", "paths", "key", "prefix"].some((field) => field in Object(input))) {
@@ -81,29 +91,6 @@ async function launchOn(context: CallContext, input: Input, settings: OwnStartSe
   const request = parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined });
   const warnings = await checkModule(context, request.puzzle ?? firstFolder(request.key ?? request.prefix ?? ""));
   return { result: await startInPlace(context, { ...request, ...choice }, { onlyJobId }), warnings };
-}
-
-async function uploadAndLaunch(
-  context: CallContext,
-  input: InputHere,
-  wanted: Wanted,
-  { choice, onlyJobId }: { choice: FileChoice; onlyJobId?: string },
-): Promise<Launched> {
-  const { puzzle = DEFAULT_PROGRAM, options, ...others } = wanted;
-  const selection = selectIfKnown(context, puzzle, options);
-  // The settings are checked before the upload, so that a typo does not cost one. The real key is known only after it.
-  const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });
-  const request = { ...checked, puzzle };
-
-  const { key, etag, warnings } = await uploadInput(context, input, { request, selection, choice });
-
-  context.report(STARTING);
-  // A file's key depends on the options, but a folder's does not. Without the program, the client does not know the
-  // options' defaults either, and so could take another job on the same folder for its own.
-  const canRecognizeJob = selection !== undefined || !isFolderKey(key);
-  const idPrefix = jobIdPrefix({ bucket: context.store.bucket, key, etag });
-  const ownUpload = { idPrefix, canRecognizeJob };
-  return { result: await launch(context, { ...request, key }, { ownUpload, onlyJobId }), warnings };
 }
 
 /** A deployment may have programs that this process has not. The orchestrator then checks the name and the options. */

@@ -7,13 +7,13 @@ import { JobError, toFailure } from "../../shared/errors/errors.js";
 import { SolverEnvelopeSchema } from "../../shared/jobs/solver-messages.js";
 import type { Services } from "../services.js";
 import type { StageReply } from "./stages/attempt.js";
-import { attemptsFor } from "./stages/attempt.js";
+import { attempt } from "./stages/attempt.js";
 
 /** Makes the function behind the handler. An error with a known cause is a reply. Any other is thrown, as a crash. */
 export function createSolver(services: Services): (event: unknown, remainingMs: number) => Promise<StageReply> {
   const { clock, deployed } = services;
   const { logger, measure } = services.telemetry;
-  const attempt = attemptsFor(services);
+  const kept = {};
   let invocations = 0;
 
   return async (event, remainingMs) => {
@@ -25,7 +25,7 @@ export function createSolver(services: Services): (event: unknown, remainingMs: 
       if (codeDigest !== deployed.digestOf(puzzle)) {
         throw new JobError({ code: "CodeChanged", message: "new code was deployed while the job ran; run it again" });
       }
-      const reply = { ...(await attempt(event, remainingMs)), cold };
+      const reply = { ...(await attempt(services, event, remainingMs, kept)), cold };
       const durationMs = clock.now() - startedAt;
       logger.info("chunk solved", { ...about, cold, durationMs });
       measure({ ChunkDurationMs: durationMs }, about);

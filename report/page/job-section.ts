@@ -106,7 +106,7 @@ function timeline({ attempts, startedAt, stats }: JobData): HTMLElement {
   );
 }
 
-/** Each stage has units of its own. The first stage has no name. */
+/** Each stage has units of its own. The attempts of the first name none. */
 function inTimelineOrder(a: Attempt, b: Attempt): number {
   const byStage = (a.stage ?? "").localeCompare(b.stage ?? "");
   return byStage || a.start - b.start || b.end - a.end || a.startedAt - b.startedAt;

@@ -11,16 +11,14 @@ import { type Variables, VariablesSchema } from "./variables.js";
 
 export const ChunkSchema = v.object({ start: v.number(), end: v.number() });
 
-/** Each stage of a job has units of its own. The first has no name. */
-export const StageNameSchema = v.optional(v.string());
-
 /** What a solver read from S3 for one chunk, and how many requests it made to write. */
 export const FetchedSchema = v.object({ requests: v.number(), bytes: v.number(), writes: v.optional(v.number()) });
 
 /** One attempt to solve a chunk: one invoke of a solver, or the orchestrator solving the chunk itself. */
 const AttemptSchema = v.object({
   ...ChunkSchema.entries,
-  stage: StageNameSchema,
+  /** The sort of its stage, unless that is the first. Each stage has units of its own. */
+  stage: v.optional(v.string()),
   startedAt: v.number(),
   durationMs: v.number(),
   /** A "duplicate" runs beside a slow attempt at the same chunk. "self" is the orchestrator solving the chunk. */
@@ -42,7 +40,6 @@ const AttemptSchema = v.object({
 /** A chunk that has its partial result. */
 export const SolvedSchema = v.object({
   ...ChunkSchema.entries,
-  stage: StageNameSchema,
   /** The size of the partial result as JSON. */
   bytes: v.number(),
   /** The partial result itself. A large one is left out here, and is an object of its own under `parts/`. */
@@ -61,7 +58,6 @@ const CheckpointSchema = v.object({
 
 export type Attempt = v.InferOutput<typeof AttemptSchema>;
 export type Solved = v.InferOutput<typeof SolvedSchema>;
-export type ChunkOfStage = Omit<Solved, "bytes" | "part">;
 export type History = Omit<v.InferOutput<typeof CheckpointSchema>, "version" | "generation" | "variables">;
 
 /** `solvedWith` has the variables with which the chunks were solved. */
@@ -97,13 +93,10 @@ export async function readHistory(
   // At a takeover two orchestrators work at once for a moment, and may split the job differently. So a chunk counts
   // only if it overlaps none before it, and if its partial result has not expired.
   const solved: Solved[] = [];
-  const endOfStage = new Map<string | undefined, number>();
   for (const chunk of inOrder(checkpoints.flatMap((checkpoint) => checkpoint.solved))) {
     const hasPart = chunk.part !== undefined || keys.has(jobKeys.part(jobId, chunk));
-    const overlaps = chunk.start < (endOfStage.get(chunk.stage) ?? 0);
-    if (!hasPart || overlaps) continue;
-    solved.push(chunk);
-    endOfStage.set(chunk.stage, chunk.end);
+    const overlaps = chunk.start < (solved.at(-1)?.end ?? 0);
+    if (hasPart && !overlaps) solved.push(chunk);
   }
   const solvedWith = checkpoints.filter((checkpoint) => checkpoint.solved.length > 0).map(({ variables }) => variables);
   return { solved, solvedWith, attempts: checkpoints.flatMap((checkpoint) => checkpoint.attempts) };

@@ -102,8 +102,7 @@ export const jobKeys = {
   storageClasses: (jobId: string): string => `${JOBS}${jobId}/storage-classes.json`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
-  part: (jobId: string, { stage, ...chunk }: Chunk & { stage?: string }): string =>
-    `${jobKeys.parts(jobId)}${stage ? `${stage}-` : ""}${chunkName(chunk)}.json`,
+  part: (jobId: string, chunk: Chunk): string => `${jobKeys.parts(jobId)}${chunkName(chunk)}.json`,
   /** Records that a batch's solver has made, until the orchestrator accepts them and copies them to the output. */
   stagedPart: (jobId: string, name: string): string => `${jobKeys.parts(jobId)}${name}.records`,
 };

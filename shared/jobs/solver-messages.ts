@@ -1,8 +1,8 @@
 /** What the orchestrator and a solver say to each other. Both are deployed together, so this is no public format. */
 
 import * as v from "valibot";
-import type { ChunkOfStage } from "./checkpoints.js";
-import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema, StageNameSchema } from "./checkpoints.js";
+import type { Chunk } from "../contract/chunks.js";
+import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema } from "./checkpoints.js";
 import { PinnedFileSchema } from "./file-list.js";
 import { jobKeys } from "./keys.js";
 import { FailureSchema } from "./result.js";
@@ -24,7 +24,6 @@ export const SolverEnvelopeSchema = v.object({
 export const SolverRequestSchema = v.object({
   ...SolverEnvelopeSchema.entries,
   options: v.record(v.string(), v.string()),
-  stage: StageNameSchema,
   /** The pipeline's own bucket, for large partial results and for a stored list of files. */
   bucket: v.string(),
   /** What the solver reads. */
@@ -60,7 +59,7 @@ export type SolverReply = v.InferOutput<typeof SolverReplySchema>;
 export const MAX_INLINE_PART_BYTES = 256 * 1024;
 
 /** Keeps a small partial result inline, and puts a large one in the bucket. */
-export async function deliverPart(store: Store, jobId: string, chunk: ChunkOfStage, part: unknown): Promise<Solved> {
+export async function deliverPart(store: Store, jobId: string, chunk: Chunk, part: unknown): Promise<Solved> {
   const json = JSON.stringify(part);
   const bytes = Buffer.byteLength(json);
   if (bytes <= MAX_INLINE_PART_BYTES) return { ...chunk, bytes, part };

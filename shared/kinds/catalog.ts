@@ -2,6 +2,7 @@
 
 import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors/errors.js";
+import type { ItemStage } from "../stages/items/stage.js";
 import type { Stages } from "../stages/stage.js";
 import { quote } from "../wording/printable.js";
 import { BUILT_IN_PUZZLES } from "./built-in.js";
@@ -41,6 +42,11 @@ export function select<P extends Program>(program: P, given: GivenOptions = {}):
 
 export function stagesOf(selection: Selection): Stages {
   return selection.kind.stages(selection);
+}
+
+/** Call it only for a job whose driver has come to such a stage. */
+export function itemStageOf(selection: Selection): ItemStage {
+  return stagesOf(selection).find((stage) => stage.sort === "items") as ItemStage;
 }
 
 /** What a client must know of a program before it uploads an input. Without the code, it reads the deployment's settings. */

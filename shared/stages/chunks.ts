@@ -13,8 +13,6 @@ import type { StageInput } from "./stage-input.js";
 
 export interface ChunkStage {
   readonly sort: "chunks";
-  /** It keeps the stage's stored work apart from that of the job's other stages. The first stage has none. */
-  readonly name?: string;
   /** Finds out how much work there is. */
   plan(input: StageInput): Promise<Workload>;
   /** Does what a solver needs to do only once for a job. The solver keeps the result for the job's next chunks. */
@@ -31,7 +29,7 @@ export interface SolverInput {
 export interface Workload extends Plan {
   /** The unit that progress is shown in. Without one, the units mean nothing to people, and they see a percentage. */
   unit?: "bytes";
-  /** Makes a compact form of the input, which solvers can read in its place. Only the first stage may have this. */
+  /** Makes a compact form of the input, which solvers can read in its place. */
   pack?(): Uint8Array;
   /** Splits a range into about `count` chunks. It gives the range itself if no cut would spread the work. */
   split(range: Chunk, count: number): Chunk[];

@@ -16,8 +16,8 @@ import type { StageInput } from "./stage-input.js";
 
 export type Stage = ChunkStage | ItemStage;
 
-/** Every job begins with chunks, since they are how an input gets read. */
-export type Stages = readonly [ChunkStage, ...Stage[]];
+/** A job begins with chunks, which read its input. It has no two stages of one sort, since stored work goes by the sort. */
+export type Stages = readonly [ChunkStage, ...Exclude<Stage, ChunkStage>[]];
 
 /** All that differs between the pipeline, the threads of `gridfan solve` and `checkCuts`. It has a method for each sort of stage. */
 export interface Executor extends Pick<StageInput, "files" | "warn"> {
@@ -50,15 +50,4 @@ export async function runStages(stages: Stages, executor: Executor): Promise<unk
     }
   }
   return made;
-}
-
-/** Finds the stage that a solver is asked to work on. */
-export function stageNamed<Sort extends Stage["sort"]>(
-  stages: Stages,
-  sort: Sort,
-  name: string | undefined,
-): Extract<Stage, { sort: Sort }> {
-  const stage = stages.find((one): one is Extract<Stage, { sort: Sort }> => one.sort === sort && one.name === name);
-  if (!stage) throw new Error(`the job has no stage of ${sort} with the name ${name}`);
-  return stage;
 }

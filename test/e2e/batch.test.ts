@@ -1,8 +1,9 @@
 /** Batches in real processes, under the faults that the local runtime rehearses. */
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { numbers, project } from "../support/batches.js";
-import { gridfan } from "../support/command.js";
-import { until } from "../support/files.js";
+import { gridfan, gridfanJson } from "../support/command.js";
+import { folderOf, until } from "../support/files.js";
 
 const listOf = (count) => ({ "list.txt": `${numbers(count).join("\n")}\n` });
 
@@ -50,6 +51,42 @@ test.each([
   });
   expect(failures()).toMatchObject([{ item: "7", byte: 14, error: { code, message: expect.stringMatching(cause) } }]);
   expect(records()).toEqual(numbers(20).filter((line) => line !== "7"));
+});
+
+test.each(["process.exit(3)", 'Promise.reject(new Error("stray"))'])(
+  "an orchestrator that can get no solver outlives an item that does %s",
+  async (deed) => {
+    const { gridfan, records, failures } = project(
+      `async each(line) { if (line === "7") ${deed}; return line; }`,
+      listOf(20),
+    );
+    const { error, stats } = await gridfan("run", "list.txt", "--account-concurrency", 1);
+    expect([error.code, stats.invocations, stats.selfSolved > 0]).toEqual(["ItemsFailed", 0, true]);
+    expect(failures()).toMatchObject([{ item: "7", error: { code: "ItemCrashed" } }]);
+    expect(records()).toEqual(numbers(20).filter((line) => line !== "7"));
+  },
+);
+
+test("an orchestrator that can get no solver outlives a scan that exits, and says why the job has failed", async () => {
+  const cwd = folderOf({
+    "exits.mjs": 'export default { name: "exits", map: () => process.exit(3), merge: (a) => a };',
+    a: "1\n",
+  });
+  const { error, stats } = await gridfanJson(["run", "exits.mjs", "a", "--account-concurrency", 1], { cwd });
+  expect([error.code, stats.invocations]).toEqual(["ChunkFailed", 0]);
+  expect(error.message).toMatch(/process\.exit\(3\)/);
+});
+
+test("a rerun of 900 failed items leaves few files in the data folder", async () => {
+  const each = 'retries: 0, each(line) { if (isBroken()) throw new Error("down"); return line; }';
+  const { gridfan, mend, records, path } = project(each, listOf(900));
+  expect((await gridfan("run", "list.txt", "--concurrency", 4)).error.code).toBe("ItemsFailed");
+  mend();
+  expect([(await gridfan("run", "list.txt", "--concurrency", 4)).code, records()]).toEqual([0, numbers(900)]);
+  const files = readdirSync(path(".gridfan"), { recursive: true, withFileTypes: true }).filter((entry) =>
+    entry.isFile(),
+  );
+  expect(files.length).toBeLessThanOrEqual(200);
 });
 
 test("an item that outlasts its solver is told by its signal, and fails alone", async () => {

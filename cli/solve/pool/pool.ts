@@ -16,8 +16,6 @@ import type { ThreadSetup } from "./messages.js";
 import { Thread } from "./thread.js";
 
 export interface PoolSettings {
-  /** The solver of the main thread. */
-  here: Solver;
   setup: ThreadSetup;
   modules: readonly UserModule[];
   /** The most tasks that run at once, if the user has said so. */
@@ -43,6 +41,8 @@ export class Pool {
   readonly #threads: Thread[] = [];
   readonly #waiting: Task[] = [];
   readonly #running = new Map<Solver, Task>();
+  /** The solver of the main thread. */
+  #here!: Solver;
   #timer: NodeJS.Timeout | undefined;
   #mayStartThreads = false;
   #awaitsThreads = false;
@@ -53,8 +53,9 @@ export class Pool {
 
   constructor(private readonly settings: PoolSettings) {}
 
-  /** Lets the pool use threads. Call it once the job is planned, when it shows how much memory a thread will need. */
-  open(start: ThreadStart): void {
+  /** Call it before the first task, once the job is planned, when it shows how much memory a thread will need. */
+  open(here: Solver, start: ThreadStart): void {
+    this.#here = here;
     this.concurrency = this.settings.concurrency ?? defaultConcurrency();
     // One copy of the user's module then does all the work, even if one of its packages would crash in a thread.
     if (this.concurrency === 1) return;
@@ -119,18 +120,17 @@ export class Pool {
     await undefined;
     await task.start(solver);
     // This turn of the event loop also lets the timer fire, and the threads say that they are ready.
-    if (solver === this.settings.here) await afterStrayRejections();
+    if (solver === this.#here) await afterStrayRejections();
     this.#running.delete(solver);
     this.#dispatch();
   }
 
   #freeSolver(): Solver | undefined {
-    const { here } = this.settings;
     if (this.#running.size >= this.concurrency) return undefined;
     const ready = this.#threads.filter(({ state }) => state === "ready");
     if (ready.length > 0) return ready.find((thread) => !this.#running.has(thread));
     const awaitsThreads = this.#awaitsThreads && this.#threads.some(({ state }) => state === "starting");
-    return awaitsThreads || this.#running.has(here) ? undefined : here;
+    return awaitsThreads || this.#running.has(this.#here) ? undefined : this.#here;
   }
 
   #startThreads(): void {
@@ -149,7 +149,7 @@ export class Pool {
 
   /** A listener is never called while code blocks this thread. So there is one only while it runs none of the user's. */
   #listenIfFree(): void {
-    const isFree = !this.#isLent && !this.#running.has(this.settings.here);
+    const isFree = !this.#isLent && !this.#running.has(this.#here);
     if (!isFree || !this.#threads.some(({ state }) => state === "ready")) {
       this.#listening?.abort();
       this.#listening = undefined;

@@ -7,7 +7,6 @@ import { findProgram, select, stagesOf } from "../../../shared/kinds/catalog.js"
 import { loadModules } from "../../../shared/modules/load.js";
 import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
 import { openShared } from "../../../shared/reading/sources/shared-file.js";
-import type { ChunkSolver, ChunkStage } from "../../../shared/stages/chunks.js";
 import { write } from "../../show/terminal.js";
 import { solverInThisThread } from "../stages/solver.js";
 import type { Solver } from "../stages/task.js";
@@ -28,14 +27,12 @@ async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Pro
   const files = modules.map(({ file }) => file);
   const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
   const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);
-  const stages = stagesOf(selection);
-  const planned = new Map<ChunkStage, ChunkSolver>();
-  if (selection.kind.loadsWholeInput) {
-    // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
-    const { solveChunk } = await stages[0].plan({ files: wholeInput.map(openShared), warn() {} });
-    planned.set(stages[0], solveChunk);
-  }
-  return solverInThisThread(stages, planned);
+  const [stage] = stagesOf(selection);
+  // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
+  const solveChunk = selection.kind.loadsWholeInput
+    ? (await stage.plan({ files: wholeInput.map(openShared), warn() {} })).solveChunk
+    : await stage.prepareSolver({ files: [], packed: false });
+  return solverInThisThread(selection, solveChunk);
 }
 
 function onMessage(solver: Solver, message: ToThread): void {

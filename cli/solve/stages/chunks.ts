@@ -7,8 +7,8 @@
 
 import { formatBytes } from "../../../report/figures.js";
 import { type Chunk, sizeOf } from "../../../shared/contract/chunks.js";
-import type { ChunkStage, Workload } from "../../../shared/stages/chunks.js";
-import type { JobAtWork } from "./local-job.js";
+import type { Workload } from "../../../shared/stages/chunks.js";
+import type { LocalJob } from "./local-job.js";
 import type { Solver } from "./task.js";
 
 /** A chunk costs a thread far less than it does a Lambda function, and small ones keep all threads busy to the end. */
@@ -24,8 +24,7 @@ function chunksOf({ size, chunkSize, split }: Workload): Chunk[] {
 }
 
 export async function* partsInOrder(
-  { selection, pool, progress }: JobAtWork,
-  { name: stage }: ChunkStage,
+  { selection, pool, progress }: LocalJob,
   workload: Workload,
   isLastStage: boolean,
 ): AsyncGenerator<unknown> {
@@ -38,7 +37,7 @@ export async function* partsInOrder(
   async function solveOn(solver: Solver, chunk: Chunk, onRead: (bytes: number) => void): Promise<string> {
     const spans = selection.kind.loadsWholeInput ? [] : workload.spansOf(chunk);
     const files = spans.map(({ file }) => file);
-    const task = { sort: "chunks", stage, chunk, startInFirstFile: spans[0]?.start ?? 0 } as const;
+    const task = { sort: "chunks", chunk, startInFirstFile: spans[0]?.start ?? 0 } as const;
     return (await solver.run(task, files, { onRead })) as string;
   }
 

@@ -5,7 +5,7 @@ import { toFailure } from "../../../shared/errors/errors.js";
 import { factsOf, stagesOf } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { shareFile } from "../../../shared/reading/sources/input-file.js";
-import type { ChunkSolver, ChunkStage, Workload } from "../../../shared/stages/chunks.js";
+import type { Workload } from "../../../shared/stages/chunks.js";
 import { sectionOnItems } from "../../../shared/stages/items/wording.js";
 import type { Executor } from "../../../shared/stages/stage.js";
 import { runStages } from "../../../shared/stages/stage.js";
@@ -33,7 +33,7 @@ export function checkOutputFlags({ program }: Selection, paths: readonly string[
   refuseOutputOverInput(paths, flags, program.name);
 }
 
-export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
+export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress">, flags: Flags): Promise<Solved> {
   const { selection, modules, files } = job;
   const { kind, program, options } = selection;
   const shared = kind.loadsWholeInput ? files.map(shareFile) : [];
@@ -41,11 +41,8 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   const isUsersOwn = modules.length > 0;
   const wholeInput = isUsersOwn && flags.concurrency !== 1 ? structuredClone(shared) : shared;
 
-  const stages = stagesOf(selection);
-  const planned = new Map<ChunkStage, ChunkSolver>();
   const bundles = modules.map(({ file, code, packages }) => ({ file, code, packages }));
   const pool = new Pool({
-    here: solverInThisThread(stages, planned),
     setup: { name: program.name, options, modules: bundles, wholeInput },
     modules,
     concurrency: flags.concurrency,
@@ -60,11 +57,13 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
     files,
     warn: (more) => warnings.push(...more),
 
-    async solveChunks(stage, workload, isLastStage) {
-      planned.set(stage, workload.solveChunk);
+    async solveChunks(_stage, workload, isLastStage) {
       shown.picture = workload.picture;
-      if (stage === stages[0]) pool.open(whenToStartThreads(workload, Date.now() - startedAt));
-      return partsInOrder(atWork, stage, workload, isLastStage);
+      pool.open(
+        solverInThisThread(selection, workload.solveChunk),
+        whenToStartThreads(workload, Date.now() - startedAt),
+      );
+      return partsInOrder(atWork, workload, isLastStage);
     },
 
     async callItems(_stage, plan) {
@@ -77,7 +76,7 @@ export async function solveJob(job: LocalJob, flags: Flags): Promise<Solved> {
   };
 
   try {
-    return { status: "succeeded", answer: await runStages(stages, executor), warnings, ...shown };
+    return { status: "succeeded", answer: await runStages(stagesOf(selection), executor), warnings, ...shown };
   } catch (error) {
     // Failed items leave an output, which the verdict must name.
     if (shown.list) return { status: "failed", error: toFailure(error), warnings, ...shown };

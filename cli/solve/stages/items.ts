@@ -15,7 +15,7 @@ import type { FileOrigin, ItemPlan } from "../../../shared/stages/items/stage.js
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
 import type { ItemTally } from "../../../shared/stages/items/tally.js";
 import { countItems } from "../../../shared/stages/items/wording.js";
-import type { JobAtWork } from "./local-job.js";
+import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
 import type { Solver } from "./task.js";
 
@@ -26,7 +26,7 @@ export const RERUN = "solve keeps nothing, so it would call every item again; ru
 
 /** `out` is the folder. It is missing if an earlier output there was the better one to keep. */
 export async function solveItems(
-  job: JobAtWork,
+  job: LocalJob,
   plan: ItemPlan,
 ): Promise<{ tally: ItemTally; warnings: string[]; out?: string }> {
   const { selection, modules, files, aboutFiles, pool } = job;
@@ -58,14 +58,14 @@ export async function solveItems(
   });
 }
 
-function solversFor({ files, pool, progress }: JobAtWork, plan: ItemPlan, draft: OutputDraft): ItemSolvers {
+function solversFor({ files, pool, progress }: LocalJob, plan: ItemPlan, draft: OutputDraft): ItemSolvers {
   const { staging } = draft;
   const placeFile = placeInto(draft);
   const workingOn =
     (solver: Solver): WorkOnOrder =>
     async (order, indexes) => {
       const itsFiles = indexes.map((index) => files[index]);
-      return (await solver.run({ sort: "items", stage: "items", order, staging }, itsFiles, {
+      return (await solver.run({ sort: "items", order, staging }, itsFiles, {
         ask: placeFile,
       })) as Delivery;
     };

@@ -5,16 +5,13 @@ import type { Flags } from "../../flags/arguments.js";
 import type { Pool } from "../pool/pool.js";
 import type { SolveProgress } from "../progress.js";
 
+/** What a stage of `gridfan solve` works with. */
 export interface LocalJob {
   selection: Selection;
   modules: readonly UserModule[];
   files: readonly InputFile[];
   /** The warnings from choosing the files. */
   aboutFiles: readonly string[];
-}
-
-/** What a stage of `gridfan solve` works with. */
-export interface JobAtWork extends LocalJob {
   flags: Flags;
   pool: Pool;
   progress: SolveProgress;

@@ -1,30 +1,25 @@
 /** What a thread of `gridfan solve` does with a task. The main thread and the others all run this same code. */
 
 import { systemClock } from "../../../shared/clock.js";
+import { itemStageOf } from "../../../shared/kinds/catalog.js";
+import type { Selection } from "../../../shared/kinds/kind.js";
 import type { ByteStream, InputFile } from "../../../shared/reading/sources/input-file.js";
-import type { ChunkSolver, ChunkStage } from "../../../shared/stages/chunks.js";
-import type { Stages } from "../../../shared/stages/stage.js";
-import { stageNamed } from "../../../shared/stages/stage.js";
+import type { ChunkSolver } from "../../../shared/stages/chunks.js";
 import type { PlaceFile } from "./staged-output.js";
 import type { Solver } from "./task.js";
 
 /** Node.js reads no more files than this at once, and all threads share the descriptors of one process. */
 const FILES_AT_ONCE = 4;
 
-/**
- * The result for a chunk is its partial result as JSON, and that for an order is its delivery. `planned` has the solvers
- * of the stages that this thread has planned itself.
- */
-export function solverInThisThread(stages: Stages, planned: Map<ChunkStage, ChunkSolver>): Solver {
+/** The result for a chunk is its partial result as JSON, and that for an order is its delivery. */
+export function solverInThisThread(selection: Selection, solveChunk: ChunkSolver): Solver {
   return {
     async run(task, files, { onRead = () => {}, ask }) {
       if (task.sort === "items") {
         const output = (await import("./staged-output.js")).stagedOutput(task.staging, ask as PlaceFile);
         const context = { files, output, filesAtOnce: FILES_AT_ONCE, clock: systemClock, random: Math.random };
-        return stageNamed(stages, task.sort, task.stage).workOn(task.order, context);
+        return itemStageOf(selection).workOn(task.order, context);
       }
-      const stage = stageNamed(stages, task.sort, task.stage);
-      const solveChunk = planned.get(stage) ?? (await stage.prepareSolver({ files, packed: false }));
       const { chunk, startInFirstFile } = task;
       const context = { files: files.map((file) => counted(file, onRead)), startInFirstFile, isReducedSoon: true };
       return JSON.stringify((await solveChunk(chunk, context)).part);

@@ -5,10 +5,8 @@ import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import type { Staging } from "../../../shared/stages/items/in-folder/staging.js";
 import type { ItemOrder } from "../../../shared/stages/items/order.js";
 
-export type Task = { stage: string | undefined } & (
-  | { sort: "chunks"; chunk: Chunk; startInFirstFile: number }
-  | { sort: "items"; order: ItemOrder; staging: Staging }
-);
+export type Task =
+  { sort: "chunks"; chunk: Chunk; startInFirstFile: number } | { sort: "items"; order: ItemOrder; staging: Staging };
 
 /** How a task reaches the main thread while it runs. */
 export interface TaskListener {

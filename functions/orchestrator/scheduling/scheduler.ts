@@ -17,7 +17,7 @@ import { endingOf } from "./reply.js";
 import { Stragglers } from "./stragglers.js";
 import { TaskQueue } from "./task-queue.js";
 import type { RunningAttempt, Task } from "./tasks.js";
-import { canSplit, splitTask } from "./tasks.js";
+import { canSplit, newTask } from "./tasks.js";
 import { ThrottleLimiter } from "./throttle-limiter.js";
 import { TimeoutLimiter } from "./timeout-limiter.js";
 import type { Work } from "./work.js";
@@ -291,8 +291,8 @@ class Scheduler<T> {
     if (overrun && reply.kind === "timeout") this.#timeoutLimiter.onTimeout(now);
   }
 
-  #split(task: Task, count: number): void {
-    const pieces = splitTask(task, count, this.work.split);
+  #split({ chunk, overruns, tried }: Task, count: number): void {
+    const pieces = this.work.split(chunk, count).map((piece) => newTask(piece, { overruns, tried }));
     this.#queue.putBack(pieces);
     this.#unsolved += pieces.length - 1;
     this.work.onSplit(pieces.length);

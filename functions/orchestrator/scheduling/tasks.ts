@@ -72,10 +72,6 @@ export function newTask(chunk: Chunk, history?: Partial<Pick<Task, "overruns" | 
   return { chunk, overruns, tried, overranWhole, failures: 0, running: 0, hasDuplicate: false, solved: false };
 }
 
-export function splitTask({ chunk, overruns, tried }: Task, pieces: number, split: Split): Task[] {
-  return split(chunk, pieces).map((piece) => newTask(piece, { overruns, tried }));
-}
-
 /** The chunks that have overrun in some attempts, each once. */
 export function chunksThatOverran(attempts: readonly Attempt[]): Chunk[] {
   const overruns = attempts.filter(({ overrun }) => overrun);

@@ -16,12 +16,6 @@ import { StatsCounter } from "./stats.js";
 
 const HEARTBEAT_MS = 1000;
 
-type HeartbeatState =
-  | { name: "beating" }
-  /** The job was cancelled, or another orchestrator has taken over the job or its log. */
-  | { name: "lease lost" }
-  | { name: "write failed"; error: unknown };
-
 /** What the stage at work has to say at each heartbeat. */
 export interface StageAccount {
   progress(): JobRecord["progress"];
@@ -41,6 +35,8 @@ export class Journal {
   stage: StageAccount | undefined;
   /** Into how many chunks the job is split at first. */
   initialChunks: number | undefined;
+  /** What earlier shifts have stored, once `loadHistory` has read it. */
+  earlier: StoredHistory = { solved: [], solvedWith: [], attempts: [] };
   readonly warnings: string[] = [];
   /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
   sawOverrun = false;
@@ -50,8 +46,8 @@ export class Journal {
   readonly #heartbeatEnded: Promise<void>;
   /** How many chunks the job has now. It is undefined until a stage is planned. */
   #chunks: number | undefined;
-  #history: StoredHistory | undefined;
-  #heartbeat: HeartbeatState = { name: "beating" };
+  /** The error of a heartbeat that could not be written. */
+  #failure: { error: unknown } | undefined;
   /** What has happened since the last checkpoint. */
   #unsaved: History = { solved: [], attempts: [] };
   /** The latest heartbeat, which may still be writing. */
@@ -73,7 +69,7 @@ export class Journal {
     this.#heartbeatEnded = this.#keepBeating();
   }
 
-  /** Aborts when the shift must stop, because its lease is lost or its heartbeat cannot be written. */
+  /** Aborts when the shift must stop, because its job was cancelled or taken over, or its heartbeat cannot be written. */
   get signal(): AbortSignal {
     return this.#stopWork.signal;
   }
@@ -82,15 +78,10 @@ export class Journal {
     return this.#hasSolvedChunk || this.stage?.hasProgressed === true;
   }
 
-  /** What earlier shifts have stored of a stage. */
-  async historyOf(stage: string | undefined): Promise<StoredHistory> {
-    if (!this.#history && this.lease.hasHistory) {
-      this.#history = await readHistory(this.job.store, this.job.id, this.claimed);
-      this.#countParts(this.#history.solved);
-    }
-    const { solved = [], attempts = [], solvedWith = [] } = this.#history ?? {};
-    const isOfStage = (entry: { stage?: string }): boolean => entry.stage === stage;
-    return { solved: solved.filter(isOfStage), attempts: attempts.filter(isOfStage), solvedWith };
+  async loadHistory(): Promise<void> {
+    if (!this.lease.hasHistory) return;
+    this.earlier = await readHistory(this.job.store, this.job.id, this.claimed);
+    this.#countParts(this.earlier.solved);
   }
 
   warn(warnings: readonly string[]): void {
@@ -151,7 +142,7 @@ export class Journal {
 
   /** After a heartbeat has failed, solved chunks may be missing from the checkpoints, so the shift must not go on. */
   throwIfHeartbeatFailed(): void {
-    if (this.#heartbeat.name === "write failed") throw this.#heartbeat.error;
+    if (this.#failure) throw this.#failure.error;
   }
 
   /** Stops the heartbeat and writes a last checkpoint. After that the caller may write the record. */
@@ -172,7 +163,7 @@ export class Journal {
   async #keepBeating(): Promise<void> {
     // A heartbeat that kept the process alive would hide a promise of the user's that never settles.
     const clock = backgroundClock(this.invocation.clock);
-    while (this.#heartbeat.name === "beating") {
+    while (!this.signal.aborted) {
       // The wait counts from when the last write began, as the lease does. After a slow write there is no wait at all.
       const dueAt = this.lease.record.updatedAt + HEARTBEAT_MS;
       await sleep(clock, Math.max(0, dueAt - clock.now()), this.#stopHeartbeat.signal);
@@ -184,21 +175,21 @@ export class Journal {
   /** Writes a checkpoint and the record, once any earlier heartbeat has ended. If that fails, it stops the work. */
   #beat(): Promise<void> {
     const write = async (): Promise<void> => {
-      if (this.#heartbeat.name !== "beating") return;
+      if (this.signal.aborted) return;
       // The snapshot is taken before the checkpoint, so that the record never claims more than the checkpoints hold.
       const snapshot = { ...this.snapshot(), reducing: this.#isReducing || undefined };
       await this.#checkpoint();
       const isSaved = this.stage?.save ? await this.stage.save() : true;
       const isStillOwner =
         isSaved && (await this.lease.update({ ...snapshot, leaseMs: leaseMsAfter(snapshot.stalls) }));
-      if (!isStillOwner) this.#stop({ name: "lease lost" });
+      if (!isStillOwner) this.#stop();
     };
-    this.#lastBeat = this.#lastBeat.then(write).catch((error) => this.#stop({ name: "write failed", error }));
+    this.#lastBeat = this.#lastBeat.then(write).catch((error) => this.#stop({ error }));
     return this.#lastBeat;
   }
 
-  #stop(reason: HeartbeatState): void {
-    this.#heartbeat = reason;
+  #stop(failure?: { error: unknown }): void {
+    this.#failure = failure;
     this.#stopWork.abort();
   }
 }

@@ -22,7 +22,7 @@ export async function executorFor(begun: Omit<Shift, "files" | "feeOf">): Promis
     files: filesInStore(job.inputStore, files),
     warn: (more) => journal.warn(more),
     supervise: invocation.deployed.supervise,
-    solveChunks: (stage, workload, isLastStage) => solveChunks(shift, stage, workload, isLastStage),
+    solveChunks: (_stage, workload, isLastStage) => solveChunks(shift, workload, isLastStage),
     callItems: (_stage, plan) => callItems(shift, plan),
   };
 }

@@ -12,14 +12,12 @@ export interface OwnAttempt<Solution, T> {
   solve(limitMs: number, callUserCode: <R>(step: () => R) => R, signal: AbortSignal): Promise<Solution>;
   /** Makes the reply for a solution that came in time. */
   deliver(solution: Solution): Reply<T> | Promise<Reply<T>>;
-  /** Makes the reply for code that has done what would have ended a solver's process. */
-  afterCrash(cause: string): Reply<T>;
 }
 
 /** Gives work the time that a solver would have, and turns every way in which it can end into a reply. */
 export async function attemptInOwnThread<Solution, T>(
   invocation: Invocation,
-  { solve, deliver, afterCrash }: OwnAttempt<Solution, T>,
+  { solve, deliver }: OwnAttempt<Solution, T>,
 ): Promise<Reply<T>> {
   const { clock, settings, deadlines, deployed, timeLimit } = invocation;
   const limitMs = Math.min(settings.solverTimeoutSeconds * 1000, deadlines.awaitAttemptsUntil - clock.now());
@@ -45,7 +43,9 @@ export async function attemptInOwnThread<Solution, T>(
     return solution === TIMED_OUT || hasExpired ? timedOut : await deliver(solution);
   } catch (error) {
     if (hasExpired) return timedOut;
-    return error instanceof Crash ? afterCrash(error.message) : replyForFailure(toFailure(error));
+    return error instanceof Crash
+      ? { kind: "failed", cause: error.message, overran: true }
+      : replyForFailure(toFailure(error));
   } finally {
     ended.abort();
   }

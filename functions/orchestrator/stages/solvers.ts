@@ -25,14 +25,11 @@ export function concurrencyOf({ invocation, journal }: Shift): number {
   return journal.claimed.concurrency ?? invocation.settings.concurrency;
 }
 
-/** The fields that all of a stage's requests to its solvers share. */
-export function commonRequestOf(
-  { invocation, job, selection }: Shift,
-  stage: string | undefined,
-): Omit<SolverRequest, "chunk" | "source"> {
+/** The fields that all of a job's requests to its solvers share. */
+export function commonRequestOf({ invocation, job, selection }: Shift): Omit<SolverRequest, "chunk" | "source"> {
   const { program, options } = selection;
   const code = invocation.deployed.digestOf(program.name);
-  return { jobId: job.id, puzzle: program.name, options, stage, code, bucket: job.store.bucket };
+  return { jobId: job.id, puzzle: program.name, options, code, bucket: job.store.bucket };
 }
 
 /** It throws if the job fails, which it also does at its cost limit. */

@@ -1,12 +1,12 @@
 /** One attempt at a chunk of a batch's items. A solver makes it, or the orchestrator if it can get no solver. */
 
 import { filesInStore } from "../../../shared/jobs/file-list.js";
+import { itemStageOf } from "../../../shared/kinds/catalog.js";
+import type { Selection } from "../../../shared/kinds/kind.js";
 import { Crash } from "../../../shared/modules/supervise.js";
 import { outputInStore } from "../../../shared/stages/items/in-bucket/item-output.js";
 import type { ItemsReply, ItemsRequest } from "../../../shared/stages/items/in-bucket/messages.js";
 import type { ItemWorkContext } from "../../../shared/stages/items/stage.js";
-import type { Stages } from "../../../shared/stages/stage.js";
-import { stageNamed } from "../../../shared/stages/stage.js";
 import type { Services } from "../../services.js";
 import { storesForChunk } from "../../services.js";
 import { SlowDowns } from "./slow-downs.js";
@@ -14,8 +14,8 @@ import { SlowDowns } from "./slow-downs.js";
 /** The work stops when the signal aborts. It throws for a fault that is no item's own, such as an outage. */
 export async function attemptItems(
   services: Services,
-  stages: Stages,
-  { jobId, stage, bucket, source, items: { order, limitMs } }: ItemsRequest,
+  selection: Selection,
+  { jobId, bucket, source, items: { order, limitMs } }: ItemsRequest,
   control: Pick<ItemWorkContext, "callUserCode" | "signal">,
 ): Promise<ItemsReply> {
   const { clock, random, filesAtOnce } = services;
@@ -24,16 +24,22 @@ export async function attemptItems(
   const [own, input] = [storeOn(bucket), storeOn(source.bucket)];
   const io = { files: filesInStore(input, source.files), output: outputInStore(own, jobId, services) };
   const context = { ...io, ...control, filesAtOnce, clock, random, limitMs };
-  const report = slowDowns.excuse(await stageNamed(stages, "items", stage).workOn(order, context), order);
+  const report = slowDowns.excuse(await itemStageOf(selection).workOn(order, context), order);
   const requests = input.requests.reads + own.requests.reads;
   return { report, fetched: { requests, bytes: input.bytesRead, writes: own.requests.writes } };
 }
 
 /** Makes an attempt in a solver. That outlives a crash of the user's code, so that it can say what happened. */
-export async function superviseItems(services: Services, stages: Stages, request: ItemsRequest): Promise<ItemsReply> {
+export async function superviseItems(
+  services: Services,
+  selection: Selection,
+  request: ItemsRequest,
+): Promise<ItemsReply> {
   const crashed = new AbortController();
   try {
-    return await services.deployed.supervise(() => attemptItems(services, stages, request, { signal: crashed.signal }));
+    return await services.deployed.supervise(() =>
+      attemptItems(services, selection, request, { signal: crashed.signal }),
+    );
   } catch (error) {
     if (!(error instanceof Crash)) throw error;
     // An error that nobody awaited may be any item's, even one that seemed to succeed. So none of them counts.

@@ -51,7 +51,6 @@ function itemStage(selection: Selection<AnyBatch>): ItemStage {
   const { split, header, skip, encoding } = selection.program;
   return {
     sort: "items",
-    name: "items",
     takesList: split === "jsonl" && !header && !skip && !encoding,
     plan: ({ files, earlier }) => planItems(selection.program, files, earlier as Survey),
     workOn: (order, context) => new OrderAtWork(selection, order, context).run(),

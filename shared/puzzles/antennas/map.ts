@@ -4,7 +4,6 @@ import { limitExceeded } from "../../limits.js";
 import { quote } from "../../wording/printable.js";
 import { type GridFormat, readGrid } from "../maps/grid.js";
 import type { Row, Source } from "../maps/table.js";
-import { readWrapped } from "../maps/wrappings.js";
 
 export interface Antenna {
   x: number;
@@ -22,16 +21,12 @@ export interface AntennaMap {
 const MAX_PAIRS = 10_000_000;
 const MIN_PROSE_CHARACTERS = 3;
 
-const GRID: GridFormat = {
+export const GRID: GridFormat = {
   symbols: "#0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz",
   expected: '".", "#", a letter or a digit',
 };
 
-export function parseMap(input: Uint8Array, warn: (message: string) => void): AntennaMap {
-  return readWrapped(input, warn, GRID.symbols, readMap);
-}
-
-function readMap(source: Source, warn: (message: string) => void): AntennaMap {
+export function readMap(source: Source, warn: (message: string) => void): AntennaMap {
   const antennas = new Map<string, Antenna[]>();
   let pairs = 0;
   const { width, height, top, bottom } = readGrid(source, GRID, warn, (frequency, x, y, place) => {

@@ -1,9 +1,11 @@
 /** The antennas puzzle, day 8 of Advent of Code 2024. A unit of work is one row of the map. */
+
 import type { Drawing, Layer } from "../../contract/drawing.js";
 import { definePuzzle } from "../definition.js";
+import { readWrapped } from "../maps/wrappings.js";
 import { markBand, type Spacing } from "./band.js";
 import type { CellSet } from "./cells.js";
-import { type AntennaMap, parseMap } from "./map.js";
+import { type AntennaMap, GRID, readMap } from "./map.js";
 
 /** The answer to both parts of the antennas puzzle. A pair is any two antennas a and b of one frequency. */
 export interface AntennasAnswer {
@@ -23,7 +25,7 @@ export const antennas = definePuzzle({
   name: "antennas",
   options: { spacing: ["cell", "pair"] },
 
-  parse: (input, { warn }) => parseMap(input, warn),
+  parse: (input, { warn }) => readWrapped(input, warn, GRID.symbols, readMap),
   plan: ({ height }) => ({ size: height, chunkSize: Math.max(MIN_BAND_ROWS, Math.ceil(height / TARGET_BANDS)) }),
 
   solve(map, rows, { spacing }): AntennasAnswer {

@@ -16,8 +16,6 @@ import type { Delivery, ItemOrder, Stretch } from "./order.js";
 
 export interface ItemStage {
   readonly sort: "items";
-  /** A job has one output, so it has at most one stage of this sort. */
-  readonly name: "items";
   /** Whether the items are JSON values, so that a list of values can be the input. */
   readonly takesList: boolean;
   plan(input: StageInput): ItemPlan;

@@ -8,7 +8,7 @@ import { filesInStore } from "../../../../shared/jobs/file-list.js";
 import { deliverPart } from "../../../../shared/jobs/solver-messages.js";
 import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
 import { MAX_CHUNKS } from "../../../../shared/limits.js";
-import type { ChunkSolution, ChunkStage, Parts, Workload } from "../../../../shared/stages/chunks.js";
+import type { ChunkSolution, Parts, Workload } from "../../../../shared/stages/chunks.js";
 import { storesForChunk } from "../../../services.js";
 import { prepareSources } from "../../admit/job-files.js";
 import { callSolver } from "../../scheduling/call-solver.js";
@@ -25,16 +25,13 @@ import { fetchParts } from "./fetch-parts.js";
 
 const EXAMINED_AT_ONCE = 16;
 
-export async function solveChunks(
-  shift: Shift,
-  { name: stage }: ChunkStage,
-  workload: Workload,
-  isLastStage: boolean,
-): Promise<Parts> {
+export async function solveChunks(shift: Shift, workload: Workload, isLastStage: boolean): Promise<Parts> {
   const { job, journal } = shift;
   const { size, unit, chunkSize } = workload;
-  const { solved, solvedWith, attempts } = await journal.historyOf(stage);
-  const overran = chunksThatOverran(attempts);
+  await journal.loadHistory();
+  const { solvedWith, attempts } = journal.earlier;
+  const solved = [...journal.earlier.solved];
+  const overran = chunksThatOverran(attempts.filter(({ stage }) => stage === undefined));
   await pMap(overran, (chunk) => examine(workload, chunk), { concurrency: EXAMINED_AT_ONCE });
   // A number of chunks that a job is asked for is meant for its last stage, which does its real work.
   const byPlan = Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
@@ -48,9 +45,8 @@ export async function solveChunks(
 
   shift.feeOf = await feesFor(shift, workload, solved);
   const ending = await solveStage<Solved>(shift, {
-    stage,
     tasks,
-    ...(await attemptsAt(shift, stage, workload)),
+    ...(await attemptsAt(shift, workload)),
     split: workload.split,
     describeWholeFile: workload.describeWholeFile,
     nameOf: workload.nameOf,
@@ -73,28 +69,24 @@ export async function solveChunks(
 /** The two ways to make an attempt at a chunk. */
 async function attemptsAt(
   shift: Shift,
-  stage: string | undefined,
   workload: Workload,
 ): Promise<Pick<Work<Solved>, "solveOnSolver" | "solveWithoutSolver">> {
   const { invocation, job, files } = shift;
-  const request = commonRequestOf(shift, stage);
+  const request = commonRequestOf(shift);
   const sourceOf = await prepareSources(job, files, workload);
   /** The scheduler splits a chunk that was too much for its solver, so first the stage may look at how to do that. */
   const examinedAfter = async (chunk: Chunk, replying: Promise<Reply<Solved>>): Promise<Reply<Solved>> => {
     const reply = await replying;
     if (reply.kind === "timeout" || reply.kind === "memory") await examine(workload, chunk);
-    return reply;
+    // A crash shows nothing about the size of a chunk.
+    return { ...reply, overran: undefined };
   };
   const inOwnThread = (chunk: Chunk): OwnAttempt<ChunkSolution, Solved> => ({
     solve(limitMs, callUserCode) {
       const store = storesForChunk(invocation, limitMs)(job.inputStore.bucket);
       return workload.solveChunk(chunk, { files: filesInStore(store, files), callUserCode });
     },
-    deliver: async ({ part }) => ({
-      kind: "ok",
-      value: await deliverPart(job.store, job.id, { ...chunk, stage }, part),
-    }),
-    afterCrash: (cause) => ({ kind: "failed", cause }),
+    deliver: async ({ part }) => ({ kind: "ok", value: await deliverPart(job.store, job.id, chunk, part) }),
   });
 
   return {

@@ -9,7 +9,6 @@ import type { Attempt } from "../../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../../shared/jobs/invoke.js";
 import { parseOutcome } from "../../../../shared/jobs/invoke.js";
 import { NAMES_OF_PROPS } from "../../../../shared/jobs/setting-names.js";
-import { stagesOf } from "../../../../shared/kinds/catalog.js";
 import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/in-bucket/messages.js";
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
 import type { Delivery, Stretch } from "../../../../shared/stages/items/order.js";
@@ -50,10 +49,10 @@ export class Pass {
     this.#beganAt = shift.invocation.clock.now();
   }
 
-  async run(): Promise<PassEnding> {
+  run(): Promise<PassEnding> {
     const { shift, ledger } = this;
     const { invocation, journal } = shift;
-    const { attempts } = await journal.historyOf("items");
+    const attempts = journal.earlier.attempts.filter(({ stage }) => stage === "items");
     const tasks = this.#firstTasks(attempts.filter(({ overrun }) => overrun).sort((a, b) => a.startedAt - b.startedAt));
     journal.addChunks(tasks.length);
     return solveStage<Delivery>(shift, {
@@ -120,7 +119,7 @@ export class Pass {
       verdict: verdict && withRemedy(verdict, shift.invocation.settings.settingNames),
     };
     const source = { bucket: job.inputStore.bucket, files: files.map((index) => shift.files[index]) };
-    return { ...commonRequestOf(shift, "items"), chunk, source, items: { order, limitMs } };
+    return { ...commonRequestOf(shift), chunk, source, items: { order, limitMs } };
   }
 
   #bridgesIn(stretches: readonly Stretch[]): number[] {
@@ -138,10 +137,8 @@ export class Pass {
   #inOwnThread(request: ItemsRequest): Promise<Outcome<ItemsReply>> {
     const { invocation, selection } = this.shift;
     return attemptInOwnThread(invocation, {
-      solve: (_limitMs, callUserCode, signal) =>
-        attemptItems(invocation, stagesOf(selection), request, { callUserCode, signal }),
+      solve: (_limitMs, callUserCode, signal) => attemptItems(invocation, selection, request, { callUserCode, signal }),
       deliver: (value) => ({ kind: "ok", value }),
-      afterCrash: (crash) => ({ kind: "ok", value: { crash } }),
     });
   }
 }
