@@ -26,7 +26,7 @@ export function subjectOfFinding(finding: Finding, source: Source, { hint }: Set
   const { passages, yours, missing = [], extra = [] } = finding;
   // The verdict has no options, since `explain` takes none. With a hint it has no answer either.
   const answer = hint ? undefined : solveModel(selection, model);
-  const verdict: Verdict = { status: "succeeded", puzzle: selection.program.name, answer, warnings };
+  const verdict: Verdict = { status: "succeeded", program: selection.program.name, answer, warnings };
   const picture = pictureOf(selection, model, input);
   const suffix = hint ? ", for example" : "";
   const onMap = extra.filter((point) => isInside(model, point));
