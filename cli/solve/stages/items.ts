@@ -11,6 +11,7 @@ import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/fold
 import type { ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
 import { workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { Delivery } from "../../../shared/stages/items/order.js";
+import { sliceAfter } from "../../../shared/stages/items/slices.js";
 import type { FileOrigin, ItemPlan } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
 import type { ItemTally } from "../../../shared/stages/items/tally.js";
@@ -19,8 +20,7 @@ import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
 import type { Solver } from "./task.js";
 
-/** Slices grow with the stage's age. A short one shares work out soon, and a long one seldom waits for its last items. */
-const SLICE = { leastMs: 50, shareOfAge: 1 / 4, mostMs: 10_000 };
+const MIN_SLICE_MS = 50;
 
 export const RERUN = "solve keeps nothing, so it would call every item again; run retries only the failed ones";
 
@@ -65,15 +65,14 @@ function solversFor({ files, pool, progress }: LocalJob, plan: ItemPlan, draft: 
     (solver: Solver): WorkOnOrder =>
     async (order, indexes) => {
       const itsFiles = indexes.map((index) => files[index]);
-      return (await solver.run({ sort: "items", order, staging }, itsFiles, {
-        ask: placeFile,
-      })) as Delivery;
+      const task = { sort: "items", order, staging } as const;
+      return (await solver.run(task, itsFiles, { ask: placeFile })) as Delivery;
     };
   const startedAt = Date.now();
   return {
     concurrency: pool.concurrency,
     run: (work) => pool.run((solver) => work(workingOn(solver))),
-    sliceMs: () => Math.min(SLICE.mostMs, Math.max(SLICE.leastMs, (Date.now() - startedAt) * SLICE.shareOfAge)),
+    sliceMs: () => sliceAfter(Date.now() - startedAt, MIN_SLICE_MS),
     onProgress: (tally) => progress.update(tally.settledUnits / plan.size, () => countItems(tally.progress)),
   };
 }

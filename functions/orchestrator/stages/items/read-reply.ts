@@ -24,11 +24,8 @@ export interface Asked {
 }
 
 export function readItemsReply(reply: ItemsReply, asked: Asked): Reply<Delivery> {
-  const {
-    task: { chunk },
-    order,
-    durationMs,
-  } = asked;
+  const { task, order, durationMs } = asked;
+  const { chunk } = task;
   if ("error" in reply) return replyForFailure(reply.error);
   if ("crash" in reply) return { kind: "failed", cause: reply.crash, overran: true };
   const { report: delivery, cold, fetched } = reply;

@@ -1,5 +1,6 @@
 /** With no fault, no item may be cut short by a timeout or a handover, since it would then be called a second time. */
 
+import { sliceAfter } from "../../../../shared/stages/items/slices.js";
 import type { Invocation } from "../../invocation.js";
 
 /** An attempt starts only if it has a solver's whole time, or at least this share of a shift. */
@@ -7,13 +8,7 @@ const LEAST_SHARE_OF_A_SHIFT = 0.6;
 /** This share of what is left of a shift is for the invoke's way there and back. */
 const TRAVEL_SHARE = 0.05;
 
-/**
- * A solver hands back its rest after a slice of time. A short slice shares uneven work out sooner, shows progress, and
- * loses little to a cancel. A long one makes fewer calls and parts. So slices grow with the time that the work has taken.
- */
 const MIN_SLICE_MS = 1000;
-const MAX_SLICE_MS = 10_000;
-const SLICE_SHARE_OF_ELAPSED = 1 / 4;
 /** An item that starts at the end of a slice still has nearly all of the solver's time. */
 const SLICE_SHARE_OF_LIMIT = 1 / 8;
 
@@ -37,6 +32,5 @@ export function timesOfAttempt(
     settings.solverTimeoutSeconds * 1000,
     (1 - TRAVEL_SHARE) * (deadlines.awaitAttemptsUntil - now),
   );
-  const byElapsed = Math.max(MIN_SLICE_MS, SLICE_SHARE_OF_ELAPSED * (now - beganAt));
-  return { limitMs, sliceMs: Math.min(byElapsed, MAX_SLICE_MS, SLICE_SHARE_OF_LIMIT * limitMs) };
+  return { limitMs, sliceMs: Math.min(sliceAfter(now - beganAt, MIN_SLICE_MS), SLICE_SHARE_OF_LIMIT * limitMs) };
 }
