@@ -9,7 +9,7 @@ import type { Backend, CallContext } from "./backend.js";
 import type { JobOrigin } from "./follow/follow.js";
 import { follow } from "./follow/follow.js";
 import type { Output } from "./follow/output.js";
-import { download, failuresOf, openOutput, recordsOf } from "./follow/output.js";
+import { download, failuresOf, outputByName, outputOfJob, recordsOf } from "./follow/output.js";
 import { progressReporter } from "./follow/progress.js";
 import { afterReview, cancelJob } from "./follow/review.js";
 import { findJob, statusOf, withAnswer } from "./follow/stored-jobs.js";
@@ -45,7 +45,7 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
       const { store } = context;
       const found = isJobId(id) ? (await readRecord(store, id))?.value : await findJob(store, id);
       const ended = found && (await follow(context, found, origin));
-      return openOutput(store, ended?.result.jobId ?? id, ended?.result);
+      return ended ? outputOfJob(store, ended.result) : outputByName(store, id);
     }
 
     return {

@@ -88,6 +88,13 @@ export interface StartSettings<Named = string> extends WaitSettings {
   options?: GivenOptions;
   /** Any text. It is part of the job's id, so a new label runs a finished job afresh, and the same label resumes it. */
   label?: string;
+  /**
+   * The name of a batch's output, or the id of a job whose output it is to go on with. Only the items that the output
+   * does not have yet are called, whatever the code, the options and the label.
+   */
+  into?: string;
+  /** A batch calls only the first so many items that are not done. */
+  limit?: number;
   /** Globs that choose files. If there are any, only files that match one are read. */
   include?: readonly string[];
   /** Globs of files to leave out. They win over `include`. */
@@ -137,15 +144,15 @@ export interface Job<Answer = unknown, Record = unknown> {
   /** Stops the job. It resolves with the cancelled result, or with the one that the job had already ended with. */
   cancel(): Promise<Result<Answer>>;
   /**
-   * Waits for a batch to end, and gives its records in the order of the input. If it has not succeeded, they are those
-   * of the items that have, so check the status that `wait` gives.
+   * Waits for a batch to end, and gives the records of its whole output, in the order of the input and of the jobs. If
+   * it has not succeeded, they are those of the items that have, so check the status that `wait` gives.
    */
   records(): AsyncIterable<Record>;
-  /** Waits for a batch to end, and gives its failed items in the order of the input. */
+  /** Waits for a batch to end, and gives the failed items of its whole output, in the same order. */
   failures(): AsyncIterable<ItemFailure>;
   /**
    * Waits for a batch to end, and writes its output into a folder, as `--out` does. It rejects if the folder holds
-   * anything but this job's output, or more of that than the job now has, unless `overwrite` is true.
+   * anything but this output, or more of that than there is now, unless `overwrite` is true.
    */
   download(dir: string, settings?: { overwrite?: boolean }): Promise<void>;
 }

@@ -12,6 +12,8 @@ export const MAX_ITEMS = 5_000_000;
 export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 /** The files of one job. */
 export const MAX_FILES = 100_000;
+/** The keys of the items of one output. */
+export const MAX_KEYS = 5_000_000;
 export const MAX_CHUNKS = 100_000;
 /** A Lambda function has 1,024 file descriptors, and each running attempt holds one. */
 export const MAX_CONCURRENCY = 800;

@@ -7,13 +7,14 @@ import { EXIT_CODES } from "../../shared/errors/codes.js";
 import { failureOf, hasCode, invalidRequest, isJobError, toError, toFailure } from "../../shared/errors/errors.js";
 import { NO_SUCH_BUCKET } from "../../shared/jobs/bucket.js";
 import { IDLE_TIMEOUT_MS, openStore } from "../../shared/jobs/store.js";
+import { wayToRunAfresh } from "../../shared/jobs/variables.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Connection } from "../connection.js";
 import { type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
 import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { prepareForOutput, refuseOtherJob } from "../show/batch.js";
+import { noteHowToGoOn, prepareForOutput, refuseOtherJob } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
 import { note, print, printJson } from "../show/terminal.js";
 import { printVerdict, printWarnings } from "../show/verdict.js";
@@ -27,7 +28,7 @@ const CANCEL_TIMEOUT_MS = 10_000;
 
 /** `gridfan run`: starts a job, follows it, and shows its result. Ctrl-C cancels the job. */
 export const run = withPrograms(async (choice, { operands, flags }) => {
-  const { label, include, exclude, chunks, concurrency, detach } = flags;
+  const { label, into, limit, include, exclude, chunks, concurrency, detach } = flags;
   const signal = interruption();
   try {
     const settings = {
@@ -35,6 +36,8 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
       program: flags.program && choice.name,
       options: pairsOf("option", flags),
       label,
+      into,
+      limit,
       include,
       exclude,
       chunks,
@@ -47,7 +50,7 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
     if (detach && (flags.report || flags.draw)) {
       throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
     }
-    const { target, onlyJobId, isLocal } = prepareForOutput(choice, "paths" in input ? input.paths : undefined, flags);
+    const { target, onlyJobAt, isLocal } = prepareForOutput(choice, "paths" in input ? input.paths : undefined, flags);
 
     const exitCode = await withClient(target, { modules: choice.modules, purpose: "run jobs" }, async (connection) => {
       const { client, backend, display } = connection;
@@ -57,6 +60,7 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
         );
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
+      const onlyJobId = await onlyJobAt(connection);
       const job = await start(connection, input, { ...settings, onlyJobId }, signal).catch(async (error) => {
         refuseOtherJob(error, flags, onlyJobId);
         throw await explainMissingBucket(connection, input, error);
@@ -78,7 +82,9 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
         .catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
       await noteIfReused(connection, result);
       const saving = isLocal ? "always" : "if asked";
-      return showJob(connection, result, flags, { choice, saving: signal.aborted ? "never" : saving });
+      const shown = await showJob(connection, result, flags, { choice, saving: signal.aborted ? "never" : saving });
+      if (!flags.json) noteHowToGoOn(result);
+      return shown;
     });
     return signal.aborted ? EXIT_CODES.interrupted : exitCode;
   } catch (error) {
@@ -122,13 +128,14 @@ async function explainMissingBucket({ backend }: Connection, input: NamedInput, 
 /** Says so if the job had succeeded before this command asked for it, since its answer is then an old one. */
 async function noteIfReused(
   { backend, display }: Connection,
-  { jobId, reused }: Pick<Result, "jobId" | "reused">,
+  { jobId, reused, into }: Pick<Result, "jobId" | "reused" | "into">,
 ): Promise<void> {
   if (!reused) return;
   const { updatedAt } = await findJob(openStore(backend.bucket(), { ...backend, onOutage: display.onOutage }), jobId);
   display.stop();
   const when = `${new Date(updatedAt).toISOString().slice(0, 19)}Z`;
-  note(`this is the result that was stored at ${when}; to run the job afresh, give a new --label`, "yellow");
+  const remedy = `to run the job afresh, give ${wayToRunAfresh({ into })}`;
+  note(`this is the result that was stored at ${when}; ${remedy}`, "yellow");
 }
 
 function dollarsOf(text: string | undefined): number | undefined {

@@ -5,14 +5,16 @@ import type { Arguments, Flags } from "../flags/arguments.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
-import { checkOutFolder, describeItems, saveOutputOfExpiredJob } from "../show/batch.js";
+import { checkOutFolder, describeItems, findSubject } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
 import { columns, note, print, printJson } from "../show/terminal.js";
 import { printVerdict } from "../show/verdict.js";
 import { withClient } from "../target.js";
 
 /** `gridfan status`: lists the jobs, or shows one. */
-export function status({ operands: [id], flags }: Arguments): Promise<number> {
+export function status({ operands: [jobId], flags }: Arguments): Promise<number> {
+  if (jobId && flags.into) throw invalidRequest("--into names a job by its output; give either that or JOB");
+  const id = jobId ?? flags.into;
   if (flags.report && !id) throw invalidRequest("a report is of one job: gridfan status JOB --report FILE.html");
   if (flags.wait && !id) throw invalidRequest("--wait follows one job: gridfan status JOB --wait");
   if (flags.out && !id) throw invalidRequest("--out fetches the output of one job: gridfan status JOB --out DIR");
@@ -26,10 +28,10 @@ async function showStatus(id: string | undefined, flags: Flags, choice: ProgramC
     return await withClient(flags, { modules: choice.modules, purpose: "read jobs" }, async (connection) => {
       const { client, display } = connection;
       if (!id) return printList(await client.jobs(), flags.json);
-      const ofExpired = await saveOutputOfExpiredJob(connection, id, flags);
-      if (ofExpired) return printVerdict(ofExpired, flags.json);
-      if (flags.wait) await client.job(id).wait({ onProgress: display.onProgress, signal });
-      const job = await client.job(id).status();
+      const subject = await findSubject(connection, id, flags);
+      if ("ofExpired" in subject) return printVerdict(subject.ofExpired, flags.json);
+      if (flags.wait) await client.job(subject.jobId).wait({ onProgress: display.onProgress, signal });
+      const job = await client.job(subject.jobId).status();
       if (job.status === "running" && flags.out) throw invalidRequest(`job ${job.jobId} is still running; add --wait`);
       if (job.status === "running" && !flags.json) print(describeState(job));
       return showJob(connection, job, flags, { choice, saving: "if asked" });
@@ -50,8 +52,11 @@ function printList(jobs: Status[], json?: boolean): number {
 }
 
 function rowOf(job: Status): string[] {
-  const { jobId, puzzle: program, label, input, stats, startedAt } = job;
-  const source = (input.glob ?? input.key) + (label === undefined ? "" : ` (label ${label})`);
+  const { jobId, puzzle: program, label, into, limit, input, stats, startedAt } = job;
+  const settings = Object.entries({ label, into, limit }).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name} ${value}`,
+  );
+  const source = (input.glob ?? input.key) + (settings.length > 0 ? ` (${settings.join(", ")})` : "");
   const [ofStage] = describeItems(job.progress);
   const state = describeState(job) + (ofStage && job.status !== "succeeded" ? `, ${ofStage}` : "");
   return [jobId, state, program, `${startedAt.slice(0, 19)}Z`, formatDuration(stats.durationMs), source];

@@ -45,6 +45,8 @@ export function parseArguments(command: CommandName, args: string[]): Arguments 
     if (token.kind !== "option") continue;
     const name = token.rawName === "-h" ? "help" : token.name;
     const flag = known.get(name);
+    if (name === "into" && command === "solve")
+      throw invalidRequest("solve keeps nothing, so it cannot go on with an output; for --into, use gridfan run");
     if (!flag) throw invalidRequest(`unknown flag ${quote(token.rawName)}; ${seeHelp}`);
     // In `--report --json`, the second flag is not the first one's value.
     const tookNextFlag = !token.inlineValue && token.value?.startsWith("--");

@@ -1,6 +1,7 @@
 import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { resolve, sep } from "node:path";
 import { invalidRequest } from "../../shared/errors/errors.js";
+import { checkItemSettings, factsOf } from "../../shared/kinds/catalog.js";
 import { STANDARD_INPUT } from "../../shared/reading/sources/whole-file.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Flags } from "./arguments.js";
@@ -15,7 +16,9 @@ export function refuseToOverwrite(file: string, report: string | undefined): voi
 }
 
 /** Call it for a program that is no batch. */
-export function refuseOutputFlags({ out, overwrite }: Flags, name: string): void {
+export function refuseOutputFlags(flags: Flags, name: string): void {
+  const { out, overwrite } = flags;
+  checkItemSettings(name, factsOf(undefined), flags);
   if (out || overwrite)
     throw invalidRequest(`--${out ? "out" : "overwrite"} is for the output of a batch, and ${name} is none`);
 }

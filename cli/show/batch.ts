@@ -1,22 +1,32 @@
 /** What `run` and `status` add for a batch: they say how its items stand, and save its output in a folder. */
 
-import { download, type Output, openOutput } from "../../client/follow/output.js";
+import { claimOf, download, type Output, outputByName, outputOfJob } from "../../client/follow/output.js";
 import type { Progress } from "../../client/public-types.js";
+import type { BatchAnswer } from "../../shared/contract/items.js";
 import type { ListSection } from "../../shared/contract/list-section.js";
 import type { Result } from "../../shared/contract/result.js";
 import { failureOf, hasCode, invalidRequest } from "../../shared/errors/errors.js";
 import { readRecord } from "../../shared/jobs/job-record.js";
 import { isJobId } from "../../shared/jobs/keys.js";
+import { parseRequest } from "../../shared/jobs/request.js";
 import { openStore } from "../../shared/jobs/store.js";
 import { factsOf } from "../../shared/kinds/catalog.js";
 import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
-import { checkOutputFolder, defaultOutputFolder, heldByOtherJob } from "../../shared/stages/items/in-folder/folder.js";
-import { countItems, firstErrorsOf, sectionOnItems } from "../../shared/stages/items/wording.js";
+import { outputNameOf, resolveOutputName } from "../../shared/stages/items/in-bucket/names.js";
+import type { OutputMarker } from "../../shared/stages/items/in-folder/folder.js";
+import {
+  checkOutputFolder,
+  defaultOutputFolder,
+  heldByOtherJob,
+  onlyJobFor,
+} from "../../shared/stages/items/in-folder/folder.js";
+import { countItems, describeSkipped, firstErrorsOf, sectionOnItems } from "../../shared/stages/items/wording.js";
 import type { Connection } from "../connection.js";
 import type { Flags } from "../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
 import { DEFAULT_DATA_DIR } from "../flags/syntax.js";
+import { commandAgain } from "./command-line.js";
 import { note } from "./terminal.js";
 import type { Verdict } from "./verdict.js";
 
@@ -28,12 +38,12 @@ interface Preparation {
   /** The flags that say where the job runs. */
   target: Flags;
   isLocal: boolean;
-  /** If `--out` holds a job's output, no other job may start. */
-  onlyJobId?: string;
+  /** If `--out` holds an output, no job may start that could not refresh it. This gives the one job that may, if only one. */
+  onlyJobAt(connection: Connection): Promise<string | undefined>;
 }
 
-/** Throws unless `--out` may be written. Returns the id of the job whose output it holds, if it holds one. */
-export function checkOutFolder({ out, overwrite }: Flags): string | undefined {
+/** Throws unless `--out` may be written. Returns the marker of the output that it holds, if it holds one. */
+export function checkOutFolder({ out, overwrite }: Flags): OutputMarker | undefined {
   return out === undefined ? undefined : checkOutputFolder(out, { overwrite });
 }
 
@@ -53,7 +63,9 @@ export function prepareForOutput(
   refuseOutputOverInput(paths ?? [], flags, choice.name);
   const owner = checkOutFolder(flags);
   const isLocal = !flags.stack && !flags.endpoint;
-  const preparation = { target: flags, isLocal, onlyJobId: overwrite ? undefined : owner };
+  const onlyJobAt: Preparation["onlyJobAt"] = async (connection) =>
+    out && owner && !overwrite ? onlyJobToRefresh(connection, out, owner, flags.into) : undefined;
+  const preparation = { target: flags, isLocal, onlyJobAt };
   if (!writesOutput || !isLocal || detach || flags["data-dir"]) return preparation;
 
   // A temporary bucket would leave a rerun nothing to resume, so it would call every item again.
@@ -63,26 +75,52 @@ export function prepareForOutput(
   return { ...preparation, target: { ...flags, "data-dir": DEFAULT_DATA_DIR } };
 }
 
+async function onlyJobToRefresh(
+  { backend }: Connection,
+  dir: string,
+  marker: OutputMarker,
+  into: string | undefined,
+): Promise<string | undefined> {
+  if (into === undefined) return marker.jobId;
+  const store = openStore(backend.bucket(), backend);
+  const { state } = await new OutputLog(store, await resolveOutputName(store, checkedOutputName(into))).catchUp();
+  if (state.basis && state.basis.id === marker.output?.id) return undefined;
+  if (onlyJobFor(marker) === undefined) throw heldByOtherJob(dir, marker.jobId);
+  return marker.jobId;
+}
+
 /** If a start was refused because `--out` holds another job's output, this says so. */
 export function refuseOtherJob(error: unknown, { out }: Flags, onlyJobId: string | undefined): void {
   if (out && onlyJobId && hasCode(error, "OtherJob")) throw heldByOtherJob(out, onlyJobId);
 }
 
-/** An output outlasts its job's record. If that is gone, this saves the output alone, and returns the verdict on it. */
-export async function saveOutputOfExpiredJob(
+/**
+ * Finds what `status` is to show: a job by its id, or with `--into` the latest of an output. An output outlasts its jobs'
+ * records. If the record is gone, this saves the output alone, and gives the verdict on it.
+ */
+export async function findSubject(
   { backend }: Connection,
-  id: string,
-  { out, overwrite }: Flags,
-): Promise<Verdict | undefined> {
+  operand: string,
+  { into, out, overwrite }: Flags,
+): Promise<{ jobId: string } | { ofExpired: Verdict }> {
+  if (into === undefined && (out === undefined || !isJobId(operand))) return { jobId: operand };
   const store = openStore(backend.bucket(), backend);
-  if (out === undefined || !isJobId(id) || (await readRecord(store, id))) return undefined;
-  const output = await openOutput(store, id, undefined);
-  const saved = await saveInto(out, output, overwrite, [
-    `the record of job ${id} has expired, so only its output is known`,
-  ]);
-  if (output.status === "succeeded") return { status: "succeeded", answer: output.log.tally.counts, ...saved };
+  if (into === undefined && (await readRecord(store, operand))) return { jobId: operand };
+  const name = into === undefined ? operand : await resolveOutputName(store, checkedOutputName(into));
+  const output = await outputByName(store, name);
+  const { jobId, status, log } = output;
+  if (await readRecord(store, jobId)) return { jobId };
+  const warnings = [`the record of job ${jobId} has expired, so only its output is known`];
+  const saved = out === undefined ? { warnings } : await saveInto(out, output, overwrite, warnings);
+  const { state } = log;
+  const answer = state.latest ? state.standingOf(state.latest).counts : state.tally.counts;
   const error = failureOf("ItemsFailed", "the job has failed or unstarted items; run it again to go on");
-  return { status: "failed", error, ...saved };
+  return { ofExpired: { status, ...(status === "succeeded" ? { answer } : { error }), ...saved } };
+}
+
+function checkedOutputName(into: string): string {
+  parseRequest({ prefix: "", into });
+  return into;
 }
 
 /** What the saving of an output adds to a verdict. */
@@ -95,6 +133,8 @@ async function saveInto(
   warnings?: string[],
 ): Promise<Saved> {
   const refusal = await download(output, dir, overwrite);
+  // Exit code 0 says that the folder is up to date.
+  if (refusal && output.status === "succeeded") throw invalidRequest(refusal);
   return refusal ? { warnings: [...(warnings ?? []), refusal] } : { warnings, out: dir };
 }
 
@@ -130,11 +170,30 @@ export async function outputOf(
       // A job that was refused has no output either, and its own error says more.
       if (!output && status === "succeeded") refuseOutputFlags(flags, program);
       if (!items || !isWanted) return {};
-      const dir = out ?? defaultOutputFolder(program, { jobId, overwrite });
-      return saveInto(dir, await openOutput(store, jobId, result), overwrite, warnings);
+      const stored = await outputOfJob(store, result);
+      return saveInto(out ?? defaultOutputFolder(program, claimOf(stored, overwrite)), stored, overwrite, warnings);
     },
-    fetchList: async () => items && sectionOnItems((await new OutputLog(store, jobId).catchUp()).tally),
+    async fetchList() {
+      if (!items) return undefined;
+      const { failed } = (await outputOfJob(store, result)).log.state.tally;
+      const { into, limit } = result;
+      return sectionOnItems({ done: items.done, skipped: items.skipped?.items, failed, into, limit });
+    },
   };
+}
+
+/** For `run`: the command that goes on where a job has left items undone. */
+export function noteHowToGoOn(result: Omit<Result, "program">): void {
+  const isLimited = (result.answer as BatchAnswer | undefined)?.limited === true;
+  if (!result.output || !(isLimited || hasCode(result.error, "ItemsFailed"))) return;
+  const without = isLimited ? ["--into", "--limit"] : ["--into"];
+  const command = commandAgain({ without, more: ["--into", outputNameOf(result)] });
+  note(`${isLimited ? "to do the rest" : "to go on, also after an edit"}: ${command}`);
+}
+
+/** What a job says before its first item, if anything. */
+export function describeStart({ items }: Pick<Progress, "items">): string | undefined {
+  return items?.skipped && describeSkipped(items.skipped);
 }
 
 /** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */

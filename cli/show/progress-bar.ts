@@ -4,7 +4,7 @@ import { isTerminal } from "./terminal.js";
 export interface ProgressBar {
   /** Draws the bar. `share` is from 0 to 1. */
   show(share: number, detail: string): void;
-  /** Clears the bar. */
+  /** Clears the bar, until it is shown again. */
   stop(): void;
 }
 
@@ -23,6 +23,9 @@ export async function openProgressBar(): Promise<ProgressBar | undefined> {
       }
       bar.update(share, { detail });
     },
-    stop: () => bar?.stop(),
+    stop() {
+      bar?.stop();
+      bar = undefined;
+    },
   };
 }

@@ -4,7 +4,7 @@ import type { Service } from "../../shared/errors/errors.js";
 import { formatCountOf } from "../../shared/wording/counts.js";
 import { printable } from "../../shared/wording/printable.js";
 import type { Display } from "../connection.js";
-import { describeItems } from "./batch.js";
+import { describeItems, describeStart } from "./batch.js";
 import { openProgressBar } from "./progress-bar.js";
 import { note } from "./terminal.js";
 
@@ -21,8 +21,15 @@ export async function startDisplay(): Promise<Display> {
     note(`waiting for ${service}: ${detail}`, "yellow");
     announced = service;
   };
+  let hasToldOfStart = false;
   return {
     onProgress(progress) {
+      const start = !hasToldOfStart && describeStart(progress);
+      if (start) {
+        bar?.stop();
+        note(start);
+        hasToldOfStart = true;
+      }
       if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress));
       else announce(progress.stats && progress.waitingFor);
       isBarShown = bar !== undefined;

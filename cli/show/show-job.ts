@@ -11,7 +11,7 @@ import { readHistory } from "../../shared/jobs/checkpoints.js";
 import { readRecord } from "../../shared/jobs/job-record.js";
 import { fileNameOf } from "../../shared/jobs/keys.js";
 import { openStore } from "../../shared/jobs/store.js";
-import { select, stagesOf } from "../../shared/kinds/catalog.js";
+import { chunkStageOf, select } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import type { Picture } from "../../shared/stages/chunks.js";
@@ -96,7 +96,7 @@ async function pictureOfJob(backend: Backend, result: Result, selection?: Select
     note("the job's input has been overwritten or deleted, so there is no map", "yellow");
     return undefined;
   }
-  const workload = await stagesOf(selection)[0].plan({ files: filesInMemory({ input: input.body }), warn() {} });
+  const workload = await chunkStageOf(selection).plan({ files: filesInMemory({ input: input.body }), warn() {} });
   return workload.picture?.();
 }
 

@@ -7,15 +7,16 @@ import type { Result } from "../../shared/contract/result.js";
 import { invalidRequest, JobError } from "../../shared/errors/errors.js";
 import type { ListedObject } from "../../shared/jobs/bucket.js";
 import type { JobRecord } from "../../shared/jobs/job-record.js";
-import { jobKeys, outputKeys } from "../../shared/jobs/keys.js";
+import { isJobId, jobKeys, outputKeys } from "../../shared/jobs/keys.js";
 import type { Store } from "../../shared/jobs/store.js";
-import { readStored } from "../../shared/jobs/stored.js";
 import { tellOfIncompleteInput } from "../../shared/reading/choosing/outputs.js";
 import type { ByteStream } from "../../shared/reading/sources/input-file.js";
-import { ManifestSchema } from "../../shared/stages/items/in-bucket/conclude.js";
-import type { AcceptedPart } from "../../shared/stages/items/in-bucket/log.js";
+import { readManifest } from "../../shared/stages/items/in-bucket/conclude.js";
 import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
+import { outputNameOf } from "../../shared/stages/items/in-bucket/names.js";
 import { withOutputDraft } from "../../shared/stages/items/in-folder/draft.js";
+import type { FolderClaim } from "../../shared/stages/items/in-folder/folder.js";
+import type { AcceptedPart } from "../../shared/stages/items/memory/change.js";
 import { failedLines } from "../../shared/stages/items/tally.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Status } from "../public-types.js";
@@ -26,24 +27,47 @@ const FILES_AT_ONCE = 16;
 export interface Output {
   store: Store;
   log: OutputLog;
+  /** The job by which it was asked for, and how that has ended. */
+  jobId: string;
   status: Result["status"];
-  /** How many files it must have at least. */
-  files: number;
   hadIncompleteInput: boolean;
 }
 
-/** `result` is how the job has ended. Its record may have expired, and there is then none. */
-export async function openOutput(store: Store, jobId: string, result: Result | undefined): Promise<Output> {
-  if (result && !result.output)
-    throw invalidRequest(`job ${jobId} is of ${result.program}, which is no batch and has no output`);
-  const log = await new OutputLog(store, jobId).catchUp();
-  if (!result && log.length === 0)
-    throw invalidRequest(`there is no job ${quote(jobId)}; gridfan status lists the jobs`);
-  if (result?.status === "succeeded" && log.length === 0) throw lost(outputKeys.log(jobId));
-  const manifest = result ? undefined : await readStored(store, outputKeys.manifest(jobId), ManifestSchema);
-  const status = result?.status ?? (manifest ? "succeeded" : "failed");
-  const hadIncompleteInput = manifest?.value.hadIncompleteInput ?? tellOfIncompleteInput(result?.warnings);
-  return { store, log, status, files: log.tally.counts.files, hadIncompleteInput };
+/** The output of a job that has ended with this result. */
+export async function outputOfJob(store: Store, result: Result): Promise<Output> {
+  const { jobId, program, status, output, warnings } = result;
+  if (!output) throw invalidRequest(`job ${jobId} is of ${program}, which is no batch and has no output`);
+  const log = await new OutputLog(store, outputNameOf(result)).catchUp();
+  if (status === "succeeded" && log.length === 0) throw lost(outputKeys.log(log.name));
+  return {
+    store,
+    log,
+    jobId,
+    status,
+    hadIncompleteInput: log.state.hadIncompleteInput || tellOfIncompleteInput(warnings),
+  };
+}
+
+/** An output outlasts the records of its jobs, and then tells by itself how the latest has ended. */
+export async function outputByName(store: Store, name: string): Promise<Output> {
+  const log = await new OutputLog(store, name).catchUp();
+  if (log.length === 0)
+    throw invalidRequest(
+      `there is no ${isJobId(name) ? "job" : "output"} ${quote(name)}; gridfan status lists the jobs`,
+    );
+  const { state, latestJobId: jobId } = log;
+  const manifest = await readManifest(store, name);
+  const status = manifest?.answer ? "succeeded" : "failed";
+  return { store, log, jobId, status, hadIncompleteInput: manifest?.hadIncompleteInput ?? state.hadIncompleteInput };
+}
+
+/** What a folder must suit to be refreshed from an output. */
+export function claimOf(
+  { log: { state, length }, jobId }: Output,
+  overwrite: boolean | undefined,
+): FolderClaim & { jobId: string } {
+  const { basis, latest } = state;
+  return { jobId, overwrite, output: basis && latest && { id: basis.id, logLength: length, jobs: latest.number } };
 }
 
 export async function* recordsOf(output: Output): AsyncGenerator<unknown> {
@@ -55,19 +79,21 @@ export async function* recordsOf(output: Output): AsyncGenerator<unknown> {
 }
 
 export function failuresOf({ log }: Output): ItemFailure[] {
-  return failedLines(log.tally.failed).map((line) => parseExactly(line) as ItemFailure);
+  return failedLines(log.state.tally.failed).map((line) => parseExactly(line) as ItemFailure);
 }
 
-/** If the folder has more of the job's output than this, it stays as it is, and the reason is returned. */
+/** If the folder has more of the output than this, it stays as it is, and the reason is returned. */
 export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<string | undefined> {
   const { store, log, status, hadIncompleteInput } = output;
-  const { jobId, extension = "jsonl" } = log;
-  return withOutputDraft(dir, { jobId, overwrite, extension }, async (draft) => {
-    const ending = { status, tally: log.tally, hadIncompleteInput };
+  const { state, name, extension } = log;
+  const { tally, latest } = state;
+  return withOutputDraft(dir, { ...claimOf(output, overwrite), extension }, async (draft) => {
+    const whatIsLeft = latest && { complete: state.isComplete, filesUndone: state.otherFilesUndone.length };
+    const ending = { status, tally, ...whatIsLeft, hadIncompleteInput };
     const refusal = draft.reasonToKeepEarlier(ending);
     if (refusal) return refusal;
     for await (const part of partsOf(output)) draft.appendRecords(part);
-    const prefix = outputKeys.files(jobId);
+    const prefix = outputKeys.files(name);
     let found = 0;
     for await (const { objects } of store.pages(prefix)) {
       const errors: unknown[] = [];
@@ -82,7 +108,7 @@ export function download(output: Output, dir: string, overwrite: boolean | undef
       if (errors.length > 0) throw errors[0];
       found += objects.length;
     }
-    if (found < output.files) throw lost(prefix);
+    if (found < tally.counts.files) throw lost(prefix);
     draft.commit(ending);
     return undefined;
   });
@@ -90,15 +116,15 @@ export function download(output: Output, dir: string, overwrite: boolean | undef
 
 function partsOf({ store, log }: Output): AsyncIterable<Uint8Array> {
   async function fetchPart({ name, staged, bytes }: AcceptedPart): Promise<Uint8Array> {
-    const key = outputKeys.records(log.jobId) + name;
+    const key = outputKeys.records(log.name) + name;
     // A job that was cancelled or replaced may have accepted a part, and not yet have put it in place.
-    for (const place of [key, jobKeys.stagedPart(log.jobId, staged)]) {
+    for (const place of [key, jobKeys.stagedPart(log.latestJobId, staged)]) {
       const stored = await store.get(place);
       if (stored?.body.length === bytes) return stored.body;
     }
     throw lost(key);
   }
-  return pMapIterable(log.parts, fetchPart, { concurrency: PARTS_FETCHED_AHEAD });
+  return pMapIterable(log.state.parts, fetchPart, { concurrency: PARTS_FETCHED_AHEAD });
 }
 
 async function* bytesOf(store: Store, { key, etag, size }: ListedObject): ByteStream {
@@ -106,7 +132,7 @@ async function* bytesOf(store: Store, { key, etag, size }: ListedObject): ByteSt
 }
 
 function lost(key: string): JobError {
-  const message = `the output at ${quote(key, 200)} has been removed or changed; run the batch afresh with a new --label`;
+  const message = `the output at ${quote(key, 200)} has been removed or changed; run the batch afresh with a new --label, or with a new --into if it has one`;
   return new JobError({ code: "Expired", message });
 }
 

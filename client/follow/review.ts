@@ -8,10 +8,9 @@
 import pMap from "p-map";
 import { within } from "../../shared/clock.js";
 import type { JobRecord } from "../../shared/jobs/job-record.js";
-import { endJob, isRunning, mayGoOn, readRecord } from "../../shared/jobs/job-record.js";
+import { endJob, isRunning, isStalled, mayGoOn, readRecord } from "../../shared/jobs/job-record.js";
 import type { Review } from "../../shared/jobs/request.js";
 import type { CallContext } from "../backend.js";
-import { isStalled } from "./stored-jobs.js";
 
 const REVIEW_TIMEOUT_MS = 5000;
 

@@ -2,16 +2,13 @@
 
 import type { Result } from "../../shared/contract/result.js";
 import { invalidRequest, JobError } from "../../shared/errors/errors.js";
-import { findRecords, type JobRecord, readRecord } from "../../shared/jobs/job-record.js";
+import { findRecords, isStalled, type JobRecord, readRecord } from "../../shared/jobs/job-record.js";
 import { JOB_ID_LENGTH } from "../../shared/jobs/keys.js";
 import { wholeResult } from "../../shared/jobs/result.js";
 import type { Store } from "../../shared/jobs/store.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { Status } from "../public-types.js";
 import { activityOfBatch } from "./output.js";
-
-/** A job that was just started or handed over has no owner yet. It counts as stalled only after this long. */
-const HANDOVER_GRACE_MS = 10_000;
 
 /** Throws unless exactly one job has an id that begins like this. */
 export async function findJob(store: Store, idPrefix: string): Promise<JobRecord> {
@@ -33,11 +30,6 @@ export async function withAnswer(store: Store, result: Result): Promise<Result> 
   const whole = await wholeResult(store, result);
   if (!whole) throw new JobError({ code: "Expired", message: "the job's stored answer has expired; run it again" });
   return whole;
-}
-
-/** To users a job is "stalled" while it has no owner. That is not the record's count of `stalls`. */
-export function isStalled({ result, updatedAt, leaseMs }: JobRecord, now: number): boolean {
-  return result.status === "running" && now >= updatedAt + leaseMs + HANDOVER_GRACE_MS;
 }
 
 /** `now` is the time by S3's clock. */

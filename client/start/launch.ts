@@ -62,7 +62,7 @@ export async function launch(
   });
   const { jobId, status, error } = result;
   if (error && jobId === NO_JOB) throw toError(error);
-  if (status === "running") await wake(context, jobId, request);
+  if (status === "running") await wake(context, jobId, { ...request, into: result.into });
   return result;
 }
 
@@ -99,9 +99,11 @@ function parseStartReply(reply: Outcome<string>): Outcome<Result> {
 
 /** The stored jobs of the request's input that may be the request's own. */
 async function findJobsOf({ store }: CallContext, request: JobRequest, idPrefix: string): Promise<JobRecord[]> {
-  const matchesRequest = ({ result: { puzzle, options, label } }: JobRecord): boolean =>
+  const matchesRequest = ({ result: { puzzle, options, label, into, limit } }: JobRecord): boolean =>
     puzzle === request.puzzle &&
     label === request.label &&
+    into === request.into &&
+    limit === request.limit &&
     Object.entries(request.options ?? {}).every(([name, value]) => options[name] === value);
   return (await findRecords(store, idPrefix)).filter(matchesRequest);
 }

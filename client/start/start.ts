@@ -41,11 +41,13 @@ export async function startJob(context: CallContext, input: Input, settings: Own
 
 async function launchOn(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Launched> {
   const program = programIn(settings);
-  const { options, label, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
+  const { options, label, into, limit, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
   const wanted = {
     puzzle: typeof program === "object" ? program.name : program,
     options: Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)),
     label,
+    into,
+    limit,
     chunks,
     concurrency,
     maxCostUsd,
@@ -59,7 +61,7 @@ async function launchOn(context: CallContext, input: Input, settings: OwnStartSe
     const checked = parseRequest({ key: "not uploaded yet", options: selection?.options ?? options, ...others });
     const request = { ...checked, puzzle };
 
-    const { key, etag, warnings } = await uploadInput(context, here, { request, selection, choice });
+    const { key, etag, warnings, ...resolved } = await uploadInput(context, here, { request, selection, choice });
 
     context.report(STARTING);
     // A file's key depends on the options, but a folder's does not. Without the program, the client does not know the
@@ -67,7 +69,7 @@ async function launchOn(context: CallContext, input: Input, settings: OwnStartSe
     const canRecognizeJob = selection !== undefined || !isFolderKey(key);
     const idPrefix = jobIdPrefix({ bucket: context.store.bucket, key, etag });
     const ownUpload = { idPrefix, canRecognizeJob };
-    return { result: await launch(context, { ...request, key }, { ownUpload, onlyJobId }), warnings };
+    return { result: await launch(context, { ...request, ...resolved, key }, { ownUpload, onlyJobId }), warnings };
   }
 
   if (isContent(input)) return upload(input);

@@ -7,12 +7,11 @@ import { stringifyExactly } from "../../shared/contract/exact-json.js";
 import { checkRecord } from "../../shared/contract/partial-result.js";
 import { invalidRequest, messageOf } from "../../shared/errors/errors.js";
 import type { PinnedFile } from "../../shared/jobs/file-list.js";
-import { digestOfListing, fileListJson } from "../../shared/jobs/file-list.js";
+import { digestOfListing, fileListJson, writeFolderPath } from "../../shared/jobs/file-list.js";
 import { dataKeys, INPUTS } from "../../shared/jobs/keys.js";
-import type { JobSettings } from "../../shared/jobs/request.js";
+import type { JobRequest, JobSettings } from "../../shared/jobs/request.js";
 import { toMetadata } from "../../shared/jobs/request.js";
-import type { ProgramFacts } from "../../shared/kinds/catalog.js";
-import { factsOf } from "../../shared/kinds/catalog.js";
+import { checkItemSettings, factsOf } from "../../shared/kinds/catalog.js";
 import type { Selection } from "../../shared/kinds/kind.js";
 import type { FileChoice } from "../../shared/reading/choosing/filter.js";
 import type { FileContent } from "../../shared/reading/sources/in-memory.js";
@@ -21,6 +20,7 @@ import type { InputFile } from "../../shared/reading/sources/input-file.js";
 import { inNameOrder, totalSize } from "../../shared/reading/sources/input-file.js";
 import type { LocalInput } from "../../shared/reading/sources/local-files.js";
 import { withLocalInput } from "../../shared/reading/sources/local-input.js";
+import { resolveOutputName } from "../../shared/stages/items/in-bucket/names.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { CallContext } from "../backend.js";
 import { checkModule } from "./check-module.js";
@@ -42,7 +42,10 @@ export function isContent(input: unknown): input is FileContent {
   return typeof input === "string" || input instanceof Uint8Array;
 }
 
-/** `selection` is missing if the program is only deployed. The warnings are what the client has noticed on the way. */
+/** `into` is the request's, spelled out. The warnings are what the client has noticed on the way. */
+type UploadedInput = Uploaded & { into?: string; warnings: string[] };
+
+/** `selection` is missing if the program is only deployed. */
 export async function uploadInput(
   context: CallContext,
   input: InputHere,
@@ -50,21 +53,25 @@ export async function uploadInput(
     request,
     selection,
     choice,
-  }: { request: JobSettings & { puzzle: string }; selection?: Selection; choice: FileChoice },
-): Promise<Uploaded & { warnings: string[] }> {
+  }: { request: JobRequest & { puzzle: string }; selection?: Selection; choice: FileChoice },
+): Promise<UploadedInput> {
   const { puzzle: name } = request;
   const facts = selection ? factsOf(selection.program) : factsIn(await deployedEnvironmentOf(context), name);
+  // A deployment whose settings cannot be read may have the batch all the same, and then judges this itself.
+  if (selection) checkItemSettings(name, facts, request);
+  const into = request.into && (await resolveOutputName(context.store, request.into));
+  const writesOutput = facts.writesOutput || into !== undefined || request.limit !== undefined;
 
-  async function upload({ files, folderName, warnings }: LocalInput): Promise<Uploaded & { warnings: string[] }> {
+  async function upload({ files, folderName, path, warnings }: LocalInput): Promise<UploadedInput> {
     selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
     const aboutModule = await checkModule(context, name, files);
-    if (folderName === undefined && !facts.writesOutput) {
+    if (folderName === undefined && !writesOutput) {
       // A single file is uploaded without a file list, which is where a folder's warnings are kept.
       return { ...(await uploadFile(context, files[0], request)), warnings: [...aboutModule, ...warnings] };
     }
     // A batch's single file is uploaded as a folder of one. So no upload's event can start the batch a second time.
-    const folder = { files, folderName: folderName ?? files[0].name, warnings };
-    return { ...(await uploadFolder(context, folder, facts)), warnings: aboutModule };
+    const folder = { files, folderName: folderName ?? files[0].name, path, warnings };
+    return { ...(await uploadFolder(context, folder, { writesOutput, into })), into, warnings: aboutModule };
   }
 
   if (isContent(input)) return upload({ files: filesInMemory({ "input.txt": input }), warnings: [] });
@@ -103,8 +110,8 @@ export function uploadFile(
 /** A folder's files go under `data/`, where they start no jobs. The job's input is then a stored list of them. */
 export async function uploadFolder(
   context: CallContext,
-  { files, folderName, warnings }: Required<LocalInput>,
-  facts: Pick<ProgramFacts, "writesOutput">,
+  { files, folderName, path, warnings }: LocalInput & { folderName: string },
+  { writesOutput, into }: { writesOutput: boolean; into?: string },
 ): Promise<Uploaded> {
   const onSent = progressCounter(context, totalSize(files));
   const uploadAll = (some: readonly InputFile[], concurrency: number): Promise<PinnedFile[]> => {
@@ -126,12 +133,13 @@ export async function uploadFolder(
   );
 
   const listing = { files: inNameOrder([...small, ...large]), warnings };
-  const key = dataKeys.folder(
-    digestOfListing(listing, { isHarmlessToRepeat: !facts.writesOutput }),
-    shortened(folderName),
-  );
+  const digest = digestOfListing(listing, { isHarmlessToRepeat: !writesOutput });
+  // To an output with a name, the same files in another place are other files.
+  const ofPlace = into === undefined ? digest : sha256(JSON.stringify([digest, path])).slice(0, digest.length);
+  const key = dataKeys.folder(ofPlace, shortened(folderName));
+  if (writesOutput && path !== undefined) await writeFolderPath(context.store, key, path);
   // A batch's list may be there with other warnings. Replacing it would give it a new ETag, and so make a new job.
-  const existing = facts.writesOutput && (await context.store.head(key));
+  const existing = writesOutput && (await context.store.head(key));
   if (existing && !existing.isArchived) return { key, etag: existing.etag };
   const [list] = filesInMemory({ list: fileListJson(listing) });
   return uploadObject(context, list, { keyOf: () => key, uploadsAtOnce: 1, onSent: () => {} });

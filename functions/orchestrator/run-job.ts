@@ -155,7 +155,9 @@ async function onWork(invocation: Invocation, { trigger, job, lease }: StateName
 async function onPublish(invocation: Invocation, { trigger, job, result }: StateNamed<"publish">): Promise<State> {
   const decision = decideAfterEnding(trigger, result.error);
   // Only one object is looked at again. A prefix would take another listing, and has no published result that could be stale.
-  const mayBeBack = decision === "run again if the input is back" && job.listing === undefined;
+  // Nor has a job with `into`, which only a request may set running, since other jobs may have its output by now.
+  const isOneObjectsOwn = job.listing === undefined && result.into === undefined;
+  const mayBeBack = decision === "run again if the input is back" && isOneObjectsOwn;
   if (mayBeBack && (await resolvesTo(invocation, trigger.request, job))) {
     return { name: "claim", trigger: asRerun(trigger), job };
   }

@@ -55,7 +55,8 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
     Bucket: store.bucket,
     Key: key,
     Metadata: metadata,
-    IfNoneMatch: onlyIf && "*",
+    IfMatch: typeof onlyIf === "object" ? `"${onlyIf.etag}"` : undefined,
+    IfNoneMatch: onlyIf === "absent" ? "*" : undefined,
     Body: Readable.from(pieces, { objectMode: false }),
   };
   // lib-storage uses only these two members of a client.

@@ -93,11 +93,12 @@ export function bucketOn(client: S3Client, name: string, advise: Advise): Bucket
       return (await send("write", toKey, () => client.send(command, { abortSignal }))) !== undefined;
     },
 
-    async list({ prefix, delimiter, token }, abortSignal) {
+    async list({ prefix, delimiter, startAfter, token }, abortSignal) {
       const command = new ListObjectsV2Command({
         Bucket: name,
         Prefix: prefix,
         Delimiter: delimiter,
+        StartAfter: startAfter,
         ContinuationToken: token,
         // A directory bucket has no archive classes, and does not support this attribute.
         OptionalObjectAttributes: name.endsWith("--x-s3") ? undefined : ["RestoreStatus"],

@@ -1,5 +1,7 @@
 /** A job's work is a row of numbered units, and a chunk is a range of them. */
 
+import { firstIndexWhere } from "./search.js";
+
 /** The units of work from `start` up to, but not including, `end`. */
 export interface Chunk {
   /** The chunk's first unit. A job's units count from 0. */
@@ -65,4 +67,27 @@ export function joinTouching(ranges: readonly Chunk[]): Chunk[] {
     else joined.push({ start, end });
   }
   return joined;
+}
+
+/** The units that lie in both lists. Each list must be in order, and must not overlap itself. */
+export function intersect(some: readonly Chunk[], others: readonly Chunk[]): Chunk[] {
+  const shared: Chunk[] = [];
+  for (let [one, other] = [0, 0]; one < some.length && other < others.length; ) {
+    const start = Math.max(some[one].start, others[other].start);
+    const end = Math.min(some[one].end, others[other].end);
+    if (start < end) shared.push({ start, end });
+    if (some[one].end === end) one++;
+    else other++;
+  }
+  return shared;
+}
+
+/** The range that holds a unit, if any does. The ranges must be in order, and must not overlap. */
+export function rangeAt<Range extends Chunk>(ranges: readonly Range[], position: number): Range | undefined {
+  const range = ranges[firstIndexWhere(ranges.length, (index) => ranges[index].end > position)];
+  return range?.start <= position ? range : undefined;
+}
+
+export function unitsIn(ranges: readonly Chunk[]): number {
+  return ranges.reduce((sum, range) => sum + sizeOf(range), 0);
 }

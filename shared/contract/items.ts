@@ -24,14 +24,20 @@ export interface ItemProgress {
   failed: number;
   /** The first few of those in the order of the input. */
   firstErrors: Pick<ItemFailure, "file" | "byte" | "error">[];
+  /** The files and the items of the input that the output had before this job, if it had any. */
+  skipped?: { files: number; items: number };
 }
 
 /** The answer of a batch. */
 export interface BatchAnswer {
-  /** How many items the input has. */
+  /** How many items the job has done. Unless it has skipped or left any, these are all of its input. */
   items: number;
   /** How many of them gave a record. */
   records: number;
   /** How many files they wrote. */
   files: number;
+  /** How many items of the input the output had already. It is there if the job was given `into`. */
+  skipped?: number;
+  /** The job's `limit` has left some of its input undone. */
+  limited?: true;
 }

@@ -63,6 +63,10 @@ export interface Result {
   options: Record<string, string>;
   /** The job's label, if it was given one. */
   label?: string;
+  /** The name of the output that a batch was told to go on with. A job's id is given in full. */
+  into?: string;
+  /** The most items that a batch was to call. */
+  limit?: number;
   /** The exact input that the job ran on. */
   input: InputVersion;
   /** What the puzzle or the scan made of the input. For a batch it has the counts of its items, records and files. */

@@ -31,6 +31,7 @@ export const ERROR_CODES = {
   CodeChanged: { exitCode: failed, retry: "after a handover" },
 
   ItemsFailed: { exitCode: failed, retry: "no" },
+  OutputBusy: { exitCode: failed, retry: "no" },
   InvalidOutput: { exitCode: failed, retry: "no" },
   ItemTimedOut: { exitCode: failed, retry: "no" },
   ItemCrashed: { exitCode: failed, retry: "no" },

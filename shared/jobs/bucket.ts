@@ -54,6 +54,8 @@ export interface ListedObject extends ObjectStorage {
 export interface ListQuery {
   prefix: string;
   delimiter?: string;
+  /** Only keys that sort after this one are listed. */
+  startAfter?: string;
   token?: string;
 }
 

@@ -17,7 +17,7 @@ export const FetchedSchema = v.object({ requests: v.number(), bytes: v.number(),
 /** One attempt to solve a chunk: one invoke of a solver, or the orchestrator solving the chunk itself. */
 const AttemptSchema = v.object({
   ...ChunkSchema.entries,
-  /** The sort of its stage, unless that is the first. Each stage has units of its own. */
+  /** It is "items", or the name of a subset of the job's files that is surveyed. Each has units of its own. */
   stage: v.optional(v.string()),
   startedAt: v.number(),
   durationMs: v.number(),
@@ -40,6 +40,8 @@ const AttemptSchema = v.object({
 /** A chunk that has its partial result. */
 export const SolvedSchema = v.object({
   ...ChunkSchema.entries,
+  /** If the units are those of only some of the job's files, the name of that subset. */
+  subset: v.optional(v.string()),
   /** The size of the partial result as JSON. */
   bytes: v.number(),
   /** The partial result itself. A large one is left out here, and is an object of its own under `parts/`. */
@@ -93,10 +95,14 @@ export async function readHistory(
   // At a takeover two orchestrators work at once for a moment, and may split the job differently. So a chunk counts
   // only if it overlaps none before it, and if its partial result has not expired.
   const solved: Solved[] = [];
+  const reached = new Map<string | undefined, number>();
   for (const chunk of inOrder(checkpoints.flatMap((checkpoint) => checkpoint.solved))) {
     const hasPart = chunk.part !== undefined || keys.has(jobKeys.part(jobId, chunk));
-    const overlaps = chunk.start < (solved.at(-1)?.end ?? 0);
-    if (hasPart && !overlaps) solved.push(chunk);
+    const overlaps = chunk.start < (reached.get(chunk.subset) ?? 0);
+    if (hasPart && !overlaps) {
+      solved.push(chunk);
+      reached.set(chunk.subset, chunk.end);
+    }
   }
   const solvedWith = checkpoints.filter((checkpoint) => checkpoint.solved.length > 0).map(({ variables }) => variables);
   return { solved, solvedWith, attempts: checkpoints.flatMap((checkpoint) => checkpoint.attempts) };

@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { sha256 } from "../contract/digest.js";
 import { inputChanged } from "../errors/errors.js";
 import type { ByteStream, InputFile } from "../reading/sources/input-file.js";
-import { digestOfUploadedFile, jobKeys } from "./keys.js";
+import { dataKeys, digestOfUploadedFile, isFolderKey, jobKeys } from "./keys.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
@@ -88,4 +88,21 @@ class FileInStore implements InputFile {
     if (!object) throw inputChanged();
     return object.body;
   }
+}
+
+const FolderPathSchema = v.object({ version: v.literal(VERSION), path: v.string() });
+
+/**
+ * An output knows an uploaded file by its path. That is kept beside the list, whose version is part of a job's id, so
+ * that the same files in another place are the same job. The first path stands, since that job goes by it.
+ */
+export async function writeFolderPath(store: Store, listKey: string, path: string): Promise<void> {
+  await store.put(dataKeys.path(listKey), JSON.stringify({ version: VERSION, path }), { onlyIf: "absent" });
+}
+
+/** There is none for standard input or an array. */
+export async function readFolderPath(store: Store, listKey: string): Promise<string | undefined> {
+  return isFolderKey(listKey)
+    ? (await readStored(store, dataKeys.path(listKey), FolderPathSchema))?.value.path
+    : undefined;
 }

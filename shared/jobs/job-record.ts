@@ -20,6 +20,7 @@ const ItemProgressSchema = v.object({
   done: v.number(),
   failed: v.number(),
   firstErrors: v.array(v.object({ file: v.string(), byte: v.number(), error: FailureSchema })),
+  skipped: v.optional(v.object({ files: v.number(), items: v.number() })),
 });
 
 const RecordSchema = v.object({
@@ -103,12 +104,25 @@ export function lacksOwner(record: JobRecord, now: number): boolean {
   return state === "released" || state === "abandoned";
 }
 
+/** A job that was just started or handed over has no owner yet. It counts as stalled only after this long. */
+const HANDOVER_GRACE_MS = 10_000;
+
+/** Whether no orchestrator has had the job for longer than a handover takes. */
+export function isDeserted({ updatedAt, leaseMs }: JobRecord, now: number): boolean {
+  return now >= updatedAt + leaseMs + HANDOVER_GRACE_MS;
+}
+
+/** To users a job is "stalled" while it has no owner. That is not the record's count of `stalls`. */
+export function isStalled(record: JobRecord, now: number): boolean {
+  return isRunning(record) && isDeserted(record, now);
+}
+
 /** The request that leads to a stored job again. */
 export function requestOf({ result, concurrency, maxCostUsd }: JobRecord): JobRequest {
-  const { input, puzzle, options, label } = result;
+  const { input, puzzle, options, label, into, limit } = result;
   const { bucket, key, prefix, glob, include, exclude } = input;
   const source = prefix === undefined ? { key } : { prefix, glob, include, exclude };
-  return { bucket, ...source, puzzle, options, label, concurrency, maxCostUsd };
+  return { bucket, ...source, puzzle, options, label, into, limit, concurrency, maxCostUsd };
 }
 
 export interface StoredRecord {

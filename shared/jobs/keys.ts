@@ -28,6 +28,8 @@ export const dataKeys = {
   input: (digest: string, name: string): string => `${DATA}inputs/${digest}/${name}`,
   /** The list of a folder's files. */
   folder: (digest: string, name: string): string => `${DATA}folders/${digest}/${name}`,
+  /** Where on the user's disk the folder lay whose list has this key. */
+  path: (listKey: string): string => `${DATA}paths/${sha256(listKey)}`,
 };
 
 /** The name that an object goes by as a file, which is what follows the last slash of its key. */
@@ -47,10 +49,15 @@ export function digestOfUploadedFile(key: string): string | undefined {
 
 /** The folder that holds an object which gridfan itself has written. Users may keep their own data beside these. */
 export function folderOfOwnObject(key: string): string | undefined {
-  const uploadedByClient = /^(data\/(?:files|inputs|folders)\/)[0-9a-f]{12,64}(?:\/|$)/;
+  const uploadedByClient = /^(data\/(?:files|inputs|folders|paths)\/)[0-9a-f]{12,64}(?:\/|$)/;
   const madeByBatch = /^(outputs\/)[0-9a-f]{28}\//;
   const match = uploadedByClient.exec(key) ?? madeByBatch.exec(key);
   return [JOBS, RESULTS].find((folder) => key.startsWith(folder)) ?? match?.[1];
+}
+
+/** If a key is that of the first entry in an output's log, this gives the output's folder. */
+export function outputBegunBy(key: string): string | undefined {
+  return /^(outputs\/[^/]+\/)\.log\/0{8}\.json$/.exec(key)?.[1];
 }
 
 /** Where the result for this input is published. Only inputs under `inputs/` have such a place. */
@@ -84,10 +91,10 @@ export function isJobId(text: string): boolean {
   return text.length === JOB_ID_LENGTH && /^[0-9a-f]+$/.test(text);
 }
 
-/** The same input version, program, options, code and label always make the same job. */
+/** The same input version, program, options, code, label, output and limit always make the same job. */
 export function jobIdOf(
   input: InputVersion,
-  work: [programName: string, options: object, codeDigest: string, label: string | undefined],
+  work: [programName: string, options: object, codeDigest: string, label: string | undefined, ...more: unknown[]],
 ): string {
   return (jobIdPrefix(input) + sha256(JSON.stringify(work))).slice(0, JOB_ID_LENGTH);
 }
@@ -102,20 +109,24 @@ export const jobKeys = {
   storageClasses: (jobId: string): string => `${JOBS}${jobId}/storage-classes.json`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
-  part: (jobId: string, chunk: Chunk): string => `${jobKeys.parts(jobId)}${chunkName(chunk)}.json`,
+  part: (jobId: string, chunk: Chunk & { subset?: string }): string =>
+    `${jobKeys.parts(jobId)}${chunk.subset ? `${chunk.subset}-` : ""}${chunkName(chunk)}.json`,
   /** Records that a batch's solver has made, until the orchestrator accepts them and copies them to the output. */
   stagedPart: (jobId: string, name: string): string => `${jobKeys.parts(jobId)}${name}.records`,
 };
 
+/** An output's name is the id of its first job, unless that job was given one. */
 export const outputKeys = {
-  folder: (jobId: string): string => `${OUTPUTS}${jobId}/`,
-  records: (jobId: string): string => `${OUTPUTS}${jobId}/records/`,
-  files: (jobId: string): string => `${OUTPUTS}${jobId}/files/`,
-  failed: (jobId: string): string => `${OUTPUTS}${jobId}/failed.jsonl`,
-  manifest: (jobId: string): string => `${OUTPUTS}${jobId}/manifest.json`,
-  log: (jobId: string): string => `${OUTPUTS}${jobId}/.log/`,
-  logEntry: (jobId: string, number: number): string =>
-    `${outputKeys.log(jobId)}${String(number).padStart(8, "0")}.json`,
+  folder: (name: string): string => `${OUTPUTS}${name}/`,
+  records: (name: string): string => `${OUTPUTS}${name}/records/`,
+  files: (name: string): string => `${OUTPUTS}${name}/files/`,
+  failed: (name: string): string => `${OUTPUTS}${name}/failed.jsonl`,
+  manifest: (name: string): string => `${OUTPUTS}${name}/manifest.json`,
+  log: (name: string): string => `${OUTPUTS}${name}/.log/`,
+  logEntry: (name: string, number: number): string => `${outputKeys.log(name)}${String(number).padStart(8, "0")}.json`,
+  // The dots make these two sort before the entries, so that a listing of those can leave them out.
+  logSummary: (name: string): string => `${outputKeys.log(name)}.summary.json`,
+  keyFile: (name: string, file: string): string => `${outputKeys.log(name)}.keys/${file}`,
 };
 
 /** The receipt of one start of a job on a prefix. */

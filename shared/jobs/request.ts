@@ -24,6 +24,8 @@ const KEY_RULE = `at most ${MAX_KEY_BYTES} bytes`;
 const COST_RULE = "a number of dollars above 0";
 const GLOBS_RULE = `a list of at most ${MAX_GLOBS} globs`;
 const LABEL_RULE = `text of 1 to ${MAX_LABEL_BYTES} bytes`;
+const INTO_RULE = "a name of up to 64 lower-case letters, digits, - and _";
+const LIMIT_RULE = "a whole number from 1";
 const glob = v.pipe(v.string(GLOBS_RULE), v.nonEmpty(GLOBS_RULE), v.maxBytes(MAX_KEY_BYTES, GLOBS_RULE));
 const globs = v.optional(v.pipe(v.array(glob, GLOBS_RULE), v.maxLength(MAX_GLOBS, GLOBS_RULE)));
 const optionValue = v.pipe(v.union([v.string(), v.number(), v.boolean()], OPTIONS_RULE), v.transform(String));
@@ -40,6 +42,8 @@ const FIELDS = {
   puzzle: v.optional(text),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
   label: v.optional(v.pipe(v.string(LABEL_RULE), v.nonEmpty(LABEL_RULE), v.maxBytes(MAX_LABEL_BYTES, LABEL_RULE))),
+  into: v.optional(v.pipe(v.string(INTO_RULE), v.regex(/^[a-z0-9_-]{1,64}$/, INTO_RULE))),
+  limit: v.optional(v.pipe(v.number(LIMIT_RULE), v.safeInteger(LIMIT_RULE), v.minValue(1, LIMIT_RULE))),
   chunks: count(MAX_CHUNKS),
   concurrency: count(MAX_CONCURRENCY),
   maxCostUsd: v.optional(v.pipe(v.number(COST_RULE), v.finite(COST_RULE), v.gtValue(0, COST_RULE))),

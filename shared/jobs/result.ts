@@ -46,6 +46,8 @@ const StoredResultSchema = v.looseObject({
   puzzle: v.string(),
   options: v.record(v.string(), v.string()),
   label: v.optional(v.string()),
+  into: v.optional(v.string()),
+  limit: v.optional(v.number()),
   input: InputVersionSchema,
   answer: v.optional(v.unknown()),
   resultKey: v.optional(v.string()),

@@ -1,7 +1,6 @@
 /** What the orchestrator and a solver say to each other. Both are deployed together, so this is no public format. */
 
 import * as v from "valibot";
-import type { Chunk } from "../contract/chunks.js";
 import { ChunkSchema, FetchedSchema, type Solved, SolvedSchema } from "./checkpoints.js";
 import { PinnedFileSchema } from "./file-list.js";
 import { jobKeys } from "./keys.js";
@@ -31,11 +30,14 @@ export const SolverRequestSchema = v.object({
     bucket: v.string(),
     /** The files that the chunk needs, or the key and the ETag of a stored list of all the job's files. */
     files: v.union([v.array(PinnedFileSchema), v.object({ key: v.string(), etag: v.string() })]),
+    /** With a stored list, the indexes of the chunk's own files, if its units are not those of all files. */
+    indexes: v.optional(v.array(v.number())),
     /** True if the one file is a packed form of the job's input. */
     packed: v.boolean(),
   }),
   /** With the chunk's own files, the byte of the first one at which the chunk begins. */
   startInFirstFile: v.optional(v.number()),
+  subset: SolvedSchema.entries.subset,
 });
 
 export const FailureReplySchema = v.object({ error: FailureSchema });
@@ -59,7 +61,12 @@ export type SolverReply = v.InferOutput<typeof SolverReplySchema>;
 export const MAX_INLINE_PART_BYTES = 256 * 1024;
 
 /** Keeps a small partial result inline, and puts a large one in the bucket. */
-export async function deliverPart(store: Store, jobId: string, chunk: Chunk, part: unknown): Promise<Solved> {
+export async function deliverPart(
+  store: Store,
+  jobId: string,
+  chunk: Pick<Solved, "start" | "end" | "subset">,
+  part: unknown,
+): Promise<Solved> {
   const json = JSON.stringify(part);
   const bytes = Buffer.byteLength(json);
   if (bytes <= MAX_INLINE_PART_BYTES) return { ...chunk, bytes, part };

@@ -3,7 +3,7 @@
 import { TIMED_OUT, within } from "../clock.js";
 import { hasCode, isJobError, JobError, messageOf, toError } from "../errors/errors.js";
 import { quote } from "../wording/printable.js";
-import type { Bucket, Download, Head, ListQuery, ObjectRange, Page, PutOptions } from "./bucket.js";
+import type { Bucket, Download, Head, ListQuery, ObjectRange, Page, Precondition, PutOptions } from "./bucket.js";
 import { SlowDown } from "./bucket.js";
 import type { Retrier, RetryPolicy } from "./retry.js";
 import { startRetrier } from "./retry.js";
@@ -33,7 +33,7 @@ export interface Store {
   /** Lists a user's objects, page by page. `tookMs` is how long S3 took over the page, without any failed tries. */
   pages(prefix: string): AsyncGenerator<Page & { tookMs: number }>;
   /** Lists the keys of gridfan's own under a prefix, or with a delimiter the folders. */
-  list(prefix: string, delimiter?: string): Promise<string[]>;
+  list(prefix: string, delimiter?: string, startAfter?: string): Promise<string[]>;
 }
 
 /** An object that is uploaded in parts. */
@@ -43,8 +43,8 @@ export interface LargeUpload {
   /** Without it, the object may have up to 80 GB. */
   size?: number;
   metadata: Record<string, string>;
-  /** With "absent", an object that is there by the time the upload ends stays as it is. */
-  onlyIf?: "absent";
+  /** If this does not hold by the time the upload ends, the object that is there stays as it is. */
+  onlyIf?: Precondition;
   /** How many uploads like this one may be sharing the network. It is 1 by default. */
   uploadsAtOnce?: number;
   /** Is called with the number of bytes that have been sent in all. */
@@ -241,9 +241,9 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
 
     pages: (prefix) => pagesOf({ prefix }, MAX_PAGE_TIMEOUT_MS),
 
-    async list(prefix, delimiter) {
+    async list(prefix, delimiter, startAfter) {
       const found: string[] = [];
-      for await (const { folders, objects } of pagesOf({ prefix, delimiter }, idleTimeoutMs)) {
+      for await (const { folders, objects } of pagesOf({ prefix, delimiter, startAfter }, idleTimeoutMs)) {
         found.push(...(delimiter ? folders : objects.map(({ key }) => key)));
       }
       return found;

@@ -5,6 +5,7 @@
 
 import * as v from "valibot";
 import { sha256 } from "../contract/digest.js";
+import type { Result } from "../contract/result.js";
 
 /** It is enough to notice a change, and too little to recover a token from. */
 const DIGEST_LENGTH = 8;
@@ -20,16 +21,25 @@ export function variablesOf(environment: Readonly<Record<string, string>>, jobId
   return digests.length > 0 ? Object.fromEntries(digests) : undefined;
 }
 
+type Afresh = Pick<Result, "into">;
+
+/** In an output that a job has named, a new label repeats nothing. */
+export function wayToRunAfresh({ into }: Afresh): string {
+  return into === undefined ? "a new --label" : "a new --into";
+}
+
 /** A warning if a stored result was made with other variables than the present ones. */
-export function warningsAboutStoredResult(stored: Variables, present: Variables): string[] {
+export function warningsAboutStoredResult(stored: Variables, present: Variables, job: Afresh): string[] {
   const differing = describeDiffering([stored], present);
-  return differing ? [`this stored result was made with ${differing}; to run the job afresh, give a new --label`] : [];
+  return differing
+    ? [`this stored result was made with ${differing}; to run the job afresh, give ${wayToRunAfresh(job)}`]
+    : [];
 }
 
 /** The same for a job that goes on from work that is stored. */
-export function warningsAboutStoredWork(stored: readonly Variables[], present: Variables): string[] {
+export function warningsAboutStoredWork(stored: readonly Variables[], present: Variables, job: Afresh = {}): string[] {
   const differing = describeDiffering(stored, present);
-  const remedy = "to do all of it afresh, give a new --label";
+  const remedy = `to do all of it afresh, give ${wayToRunAfresh(job)}`;
   return differing ? [`this job has kept work that was done with ${differing}; ${remedy}`] : [];
 }
 

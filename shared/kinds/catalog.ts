@@ -2,8 +2,9 @@
 
 import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors/errors.js";
+import type { ChunkStage } from "../stages/chunks.js";
 import type { ItemStage } from "../stages/items/stage.js";
-import type { Stages } from "../stages/stage.js";
+import type { Stage } from "../stages/stage.js";
 import { quote } from "../wording/printable.js";
 import { BUILT_IN_PUZZLES } from "./built-in.js";
 import type { Selection } from "./kind.js";
@@ -40,13 +41,18 @@ export function select<P extends Program>(program: P, given: GivenOptions = {}):
   return { kind: kindOf(program), program, options };
 }
 
-export function stagesOf(selection: Selection): Stages {
-  return selection.kind.stages(selection);
+export function stageOf(selection: Selection): Stage {
+  return selection.kind.stage(selection);
 }
 
-/** Call it only for a job whose driver has come to such a stage. */
+/** Call it only for a program that is known to have such a stage. */
+export function chunkStageOf(selection: Selection): ChunkStage {
+  return stageOf(selection) as ChunkStage;
+}
+
+/** Likewise. */
 export function itemStageOf(selection: Selection): ItemStage {
-  return stagesOf(selection).find((stage) => stage.sort === "items") as ItemStage;
+  return stageOf(selection) as ItemStage;
 }
 
 /** What a client must know of a program before it uploads an input. Without the code, it reads the deployment's settings. */
@@ -56,6 +62,16 @@ export interface ProgramFacts {
 }
 
 export function factsOf(program: Program | undefined): ProgramFacts {
-  const items = program && stagesOf(select(program)).find((stage) => stage.sort === "items");
-  return { writesOutput: items !== undefined, takesList: items?.takesList ?? false };
+  const stage = program && stageOf(select(program));
+  return { writesOutput: stage?.sort === "items", takesList: stage?.sort === "items" && stage.takesList };
+}
+
+/** Throws if a program that is no batch has been given a setting that only a batch has. */
+export function checkItemSettings(
+  name: string,
+  { writesOutput }: ProgramFacts,
+  settings: { into?: string; limit?: number },
+): void {
+  const given = (["into", "limit"] as const).find((setting) => settings[setting] !== undefined);
+  if (given && !writesOutput) throw invalidRequest(`"${given}" is a setting for a batch, and ${name} is none`);
 }

@@ -11,11 +11,12 @@ import { filesInMemory } from "../reading/sources/in-memory.js";
 import type { InputFile } from "../reading/sources/input-file.js";
 import { totalSize } from "../reading/sources/input-file.js";
 import { OutputInMemory, solverInMemory } from "../stages/items/in-memory.js";
-import { workThroughItems } from "../stages/items/in-process.js";
-import type { Stages } from "../stages/stage.js";
-import { runStages } from "../stages/stage.js";
+import { planAfresh, workThroughItems } from "../stages/items/in-process.js";
+import { answerOf } from "../stages/items/tally.js";
+import type { Stage } from "../stages/stage.js";
+import { runStage } from "../stages/stage.js";
 import { quote } from "../wording/printable.js";
-import { select, stagesOf } from "./catalog.js";
+import { select, stageOf } from "./catalog.js";
 
 const RANDOM_ROUNDS = 30;
 const MOST_RANDOM_CUTS = 7;
@@ -46,7 +47,7 @@ export async function checkCuts(
   if (files.length === 0) throw invalidRequest("the input has no files");
   kind.checkInput?.(program, { size: totalSize(files), isFolder: files.length > 1 });
 
-  const job = { stages: stagesOf(selection), files };
+  const job = { stage: stageOf(selection), files };
   const uncut: Cut = (range) => splitEvenly(range, 1);
   const expected = await outcomeOf(job, uncut);
   if (kind.loadsWholeInput) checkModelStays(program.name, await outcomeOf(job, uncut, { sharesModel: true }), expected);
@@ -66,7 +67,7 @@ type Cut = (range: Chunk) => Chunk[];
 /** What came of one way to cut a job. `lines` has the answer, or the records and files. */
 interface Outcome {
   what: "answer" | "output";
-  /** The chunks of the last stage. */
+  /** The chunks that the answer or the output was made in. */
   chunks: Chunk[];
   lines: string[];
 }
@@ -107,18 +108,18 @@ function waysToCut(random: Random): Cut[] {
 }
 
 async function outcomeOf(
-  { stages, files }: { stages: Stages; files: readonly InputFile[] },
+  { stage, files }: { stage: Stage; files: readonly InputFile[] },
   cut: Cut,
   { sharesModel = false } = {},
 ): Promise<Outcome> {
   let chunks: Chunk[] = [];
   let output: OutputInMemory | undefined;
-  const answer = await runStages(stages, {
+  const answer = await runStage(stage, {
     files,
     warn() {},
 
     // As a solver might, this reads the input for itself, and takes the chunks out of order.
-    async solveChunks(stage, workload) {
+    async solveChunks(_stage, workload) {
       chunks = cut({ start: 0, end: workload.size });
       const isSplit = chunks.length > 1;
       const packed = isSplit ? workload.pack?.() : undefined;
@@ -133,12 +134,13 @@ async function outcomeOf(
       return parts;
     },
 
-    async callItems(stage, plan) {
+    async callItems(itemStage, planItems) {
+      const plan = await planAfresh(planItems, files);
       chunks = cut({ start: 0, end: plan.size });
       output = new OutputInMemory();
-      const { tally } = await workThroughItems(plan, chunks.toReversed(), solverInMemory(stage, files, output));
+      const { standing } = await workThroughItems(plan, chunks.toReversed(), solverInMemory(itemStage, files, output));
       // Outputs that lack the same failed items would prove little, so a failed item fails the check.
-      return tally.answer(plan.size, "checkCuts needs an input on which every item succeeds");
+      return answerOf(standing, "checkCuts needs an input on which every item succeeds");
     },
   });
   return output

@@ -1,7 +1,7 @@
 /** The one interface between a kind of program and the rest of gridfan. */
 
 import type { Options, Program } from "../contract/program.js";
-import type { Stages } from "../stages/stage.js";
+import type { Stage } from "../stages/stage.js";
 
 /** A program, with a value for each of its options, and the kind that knows how to run it. */
 export interface Selection<P extends Program = Program> {
@@ -23,8 +23,8 @@ export interface Kind<P extends Program = Program> {
   recognizes(exported: object): boolean;
   /** Throws an `InvalidRequest` that says what is wrong, unless the value is a well-formed program of this kind. */
   checkDefinition(value: unknown): void;
-  /** The stages of a job. Listing them runs none of the user's code. */
-  stages(selection: Selection<P>): Stages;
+  /** A job's work. Making it runs none of the user's code. */
+  stage(selection: Selection<P>): Stage;
 
   /** Refuses an input that the program cannot take, before any of it is read or uploaded. */
   checkInput?(program: P, input: { size: number; isFolder: boolean }): void;

@@ -29,6 +29,13 @@ export interface SolverInput {
 export interface Workload extends Plan {
   /** The unit that progress is shown in. Without one, the units mean nothing to people, and they see a percentage. */
   unit?: "bytes";
+  /**
+   * If the units are those of only some of the job's files, these are their indexes. A job may solve several such
+   * workloads, so each has a name, which its stored work goes by.
+   */
+  subset?: { name: string; indexes: readonly number[] };
+  /** Throws if the partial results so far, by their size as JSON, show that the job cannot succeed. */
+  checkParts?(bytes: number): void;
   /** Makes a compact form of the input, which solvers can read in its place. */
   pack?(): Uint8Array;
   /** Splits a range into about `count` chunks. It gives the range itself if no cut would spread the work. */

@@ -5,6 +5,7 @@
  *     flaky      throws at its first call  hog       uses up the memory        loop    never returns
  *     stubborn   throws at its first three calls                               crash   ends its solver
  *     unlucky    ends its solver at its first call
+ *     buggy      writes its file and then throws, in the first version of the code
  */
 import { gzipSync } from "node:zlib";
 import { sleep } from "../../shared/clock.js";
@@ -13,7 +14,8 @@ import { InputError } from "../../shared/errors/errors.js";
 export const CALLS_THAT_THROW = { flaky: 1, stubborn: 3 };
 
 /** The items of an input. One in five gives no record. */
-export const itemsIn = ({ value, size, ms, flaws = {}, writes, computeMs, streamsAt, padFirst }) =>
+export const itemsIn = ({ items, value, size, ms, flaws = {}, writes, computeMs, streamsAt, padFirst }) =>
+  items ??
   Array.from({ length: size }, (_, unit) => ({
     name: `${value}-${unit}`,
     ms,
@@ -45,7 +47,7 @@ async function* longStreamOf(text) {
 
 /** The world emits "item" for each call, and "itemDone" if that is about to return. */
 export function batchAt(world, code) {
-  const { split = "jsonl", ...settings } = world.plan.batch ?? {};
+  const { split = "jsonl", hasKey, ...settings } = world.plan.batch ?? {};
   world.callsByItem ??= new Map();
 
   async function work(item, { id, options, write, signal }, process) {
@@ -70,6 +72,7 @@ export function batchAt(world, code) {
     if (computeMs) process.compute(computeMs);
     if (computeMs) world.count("an item that keeps the thread");
     if (writes) await write(name, streams ? longStreamOf(`${name} by ${code}`) : `${name} by ${code}`);
+    if (flaw === "buggy" && code === 1) throw new InputError("a bug");
     if (process.time === Infinity) return new Promise(() => {});
     world.emit("itemDone", { name, shift });
     // The number of the call makes the records of two attempts differ, as a real service's may.
@@ -86,6 +89,7 @@ export function batchAt(world, code) {
     split,
     skip: 1,
     ...(split === "csv" && { header: false, columns: ["item", "note"], delimiter: "," }),
+    ...(hasKey && { key: (item) => (parse ? parse(item).name : item.name) }),
     ...settings,
     each(item, context) {
       const process = world.timeline.current;

@@ -1,7 +1,8 @@
 /**
  * `npm run simulate -- [--seeds N] [--from N] [--stop-after N]` runs the scripted races, many seeds on all cores, and the
- * sweeps. `--scripts 0` leaves only the seeds, and `--batches 1` only those of batches. `--seed N` replays one seed with
- * its trace. `--terabytes N` runs one large scan, and prints what it took.
+ * sweeps. `--scripts 0` leaves only the seeds, and `--batches 1` only those of batches. With `--series 1`, each seed is
+ * a series of jobs into one output. `--seed N` replays one seed with its trace.
+ * `--terabytes N` runs one large scan, and prints what it took.
  */
 import { fork } from "node:child_process";
 import { once } from "node:events";
@@ -11,6 +12,7 @@ import { figuresOf, largeScan } from "./large-scan.js";
 import { BATCH_EVERY, planOf } from "./plan.js";
 import { RACES } from "./races.js";
 import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
+import { seriesPlanOf } from "./series/plan.js";
 import { firstViolationIn, STORIES } from "./sweeps.js";
 import { World } from "./world.js";
 
@@ -21,6 +23,7 @@ const FLAGS = [
   "stop-after",
   "scripts",
   "batches",
+  "series",
   "terabytes",
   "concurrency",
   "cores",
@@ -31,6 +34,8 @@ if (Object.values(values).some((value) => !/^\d+$/.test(value))) throw new Error
 const flag = (name, otherwise) => (values[name] === undefined ? otherwise : Number(values[name]));
 const cores = flag("cores", availableParallelism());
 const onlyBatches = flag("batches", 0) > 0;
+const isOfSeries = flag("series", 0) > 0;
+const planFor = isOfSeries ? seriesPlanOf : planOf;
 /** Each core stops once it has met this many failures. */
 const mostFailures = flag("stop-after", 10);
 
@@ -40,7 +45,7 @@ else if (values.share) await runShare(flag("share"));
 else await runAll();
 
 async function replay(seed) {
-  const plan = planOf(seed);
+  const plan = planFor(seed);
   console.log({ ...plan, files: JSON.stringify(plan.files), actions: plan.actions.length });
   conclude((await new World(plan, console.log).run()).violations);
 }
@@ -65,7 +70,7 @@ async function runShare(share) {
   const tally = { passed: 0, failed: 0 };
   for (let number = first + share; number < first + count && tally.failed < mostFailures; number += cores) {
     const seed = onlyBatches ? number * BATCH_EVERY : number;
-    const { violations, counts } = await new World(planOf(seed)).run();
+    const { violations, counts } = await new World(planFor(seed)).run();
     tally[violations.length > 0 ? "failed" : "passed"]++;
     if (violations.length > 0) console.log(`seed ${seed}: ${violations[0].slice(0, 300)}`);
     addCounts(tally, counts);
@@ -101,7 +106,7 @@ async function runSweeps() {
 }
 
 async function runAll() {
-  const hasScripts = flag("scripts", 1) > 0;
+  const hasScripts = flag("scripts", isOfSeries ? 0 : 1) > 0;
   const total = { passed: 0, failed: hasScripts ? await runRaces() : 0 };
   if (total.failed < mostFailures) {
     const shares = Array.from({ length: cores }, (_, share) =>
@@ -112,10 +117,10 @@ async function runAll() {
   if (hasScripts && total.failed < mostFailures) total.failed += await runSweeps();
   const { passed, failed, ...counts } = total;
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(10)}  ${name}`);
-  const missed = passed >= SEEDS_TO_REACH_ALL && !onlyBatches ? neverReached(counts) : [];
+  const missed = passed >= SEEDS_TO_REACH_ALL && !onlyBatches && !isOfSeries ? neverReached(counts) : [];
   for (const name of missed) console.log(`never reached: ${name}`);
   console.log(
-    `${passed} passed, ${failed} failed${failed > 0 ? "; replay one with: npm run simulate -- --seed N" : ""}`,
+    `${passed} passed, ${failed} failed${failed > 0 ? `; replay one with: npm run simulate -- ${isOfSeries ? "--series 1 " : ""}--seed N` : ""}`,
   );
   process.exitCode = Number(failed > 0 || missed.length > 0);
 }

@@ -64,7 +64,7 @@ export class MemoryS3 {
   }
 
   /** The keys must be ASCII, whose order as strings is also their order as bytes. */
-  list({ prefix, delimiter, token = "" }) {
+  list({ prefix, delimiter, startAfter = "", token = startAfter }) {
     this.#sortedKeys ??= [...this.objects.keys()].sort();
     const names = [];
     for (const key of this.#sortedKeys) {

@@ -99,7 +99,7 @@ export class Model {
       world.trace(() => `${request.process.name} writes ${key}: ${object.body.subarray(0, 600)}`);
     } else if (key.includes("/parts/")) {
       world.count("a stored part");
-    } else if (request.process.role === "user" && !key.startsWith("data/folders/")) {
+    } else if (request.process.role === "user" && !/^data\/(folders|paths)\//.test(key)) {
       const { etag, metadata, storageClass, body } = object;
       if (!this.versions.has(key)) this.versions.set(key, []);
       this.versions.get(key).push({ etag, metadata, storageClass, input: inputIn(body), at: this.now });

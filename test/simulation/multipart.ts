@@ -34,7 +34,7 @@ export function uploadInPartsFor(world, process) {
 
 function carryOut(world, process, command) {
   const { s3, weather } = world;
-  const { Key, Metadata, UploadId, PartNumber, Body, IfNoneMatch } = command.input;
+  const { Key, Metadata, UploadId, PartNumber, Body, IfMatch, IfNoneMatch } = command.input;
   world.uploads ??= [];
   if (command instanceof CreateMultipartUploadCommand) {
     return { UploadId: String(world.uploads.push({ metadata: Metadata }) - 1) };
@@ -61,7 +61,8 @@ function carryOut(world, process, command) {
       world.object(`${process.name} asks again to join the parts of ${Key}`);
     return refusal(409, "ConditionalRequestConflict");
   }
-  const etag = s3.put(Key, upload.text, { onlyIf: IfNoneMatch && "absent", metadata: upload.metadata });
+  const onlyIf = IfMatch ? { etag: JSON.parse(IfMatch) } : IfNoneMatch && "absent";
+  const etag = s3.put(Key, upload.text, { onlyIf, metadata: upload.metadata });
   if (!etag) return refusal(412, "PreconditionFailed");
   world.uploads[UploadId] = undefined;
   world.count("a file that is uploaded in parts");

@@ -25,14 +25,14 @@ function backendFor(world, process) {
 }
 
 /** Uploads a folder as the client does one on a disk. `folder` has an input for each file's name. */
-async function uploaded(backend, folder, puzzle) {
+async function uploaded(backend, folder, puzzle, { path, settings } = {}) {
   const context = { ...backend, store: openStore(backend.bucket(), backend), signal: new AbortController().signal };
   const contents = Object.entries(folder).map(([name, input]) => [name, contentOf(input, "scan")]);
   const files = filesInMemory(Object.fromEntries(contents));
   const { key } = await uploadFolder(
     { ...context, report() {} },
-    { files, folderName: "folder", warnings: [] },
-    { writesOutput: puzzle === "batch" },
+    { files, folderName: "folder", path, warnings: [] },
+    { writesOutput: puzzle === "batch", into: settings?.into },
   );
   return { key };
 }
@@ -48,6 +48,22 @@ const hasHung = ({ role, busyUntil }) => role === "orchestrator" && busyUntil ==
 const readerOfFiles = ({ plan }) => (plan.puzzle === "batch" ? "batch" : "scan");
 
 export const ACTIONS = {
+  /** One user's steps, each begun when the one before it has ended. A list of steps is begun all at once. */
+  async series(world, process, { steps }) {
+    async function take(step) {
+      await sleep(process.clock, step.afterMs ?? 0);
+      world.trace(() => `${process.name}: ${JSON.stringify(step)}`);
+      world.emit("asked", step);
+      await ACTIONS[step.kind](world, process, step).then(
+        (result) => Object.assign(step, { result }),
+        (error) => Object.assign(step, { error }),
+      );
+      world.trace(() => `${process.name} gets ${step.error?.stack ?? JSON.stringify(step.result)?.slice(0, 900)}`);
+      world.emit("answered", step);
+    }
+    for (const step of steps) await Promise.all([step].flat().map(take));
+  },
+
   /** Under `inputs/` it starts a job. Elsewhere it adds a file to a prefix, or overwrites one. */
   async upload(world, process, { key, input, settings = {}, storageClass, size }) {
     const content = contentOf(input, key.startsWith("inputs/sum/") ? "sum" : "scan");
@@ -73,7 +89,9 @@ export const ACTIONS = {
     const { input, key, prefix, folder, settings, detach, onProgress } = action;
     const puzzle = prefix || folder ? readerOfFiles(world) : (world.plan.puzzle ?? "sum");
     const backend = backendFor(world, process);
-    const inBucket = folder ? await uploaded(backend, folder, puzzle) : (key ?? prefix) && inPlace(world, action);
+    const inBucket = folder
+      ? await uploaded(backend, folder, puzzle, action)
+      : (key ?? prefix) && inPlace(world, action);
     const job = await createClient(backend).start(inBucket ?? contentOf(input, puzzle), {
       puzzle,
       ...settings,

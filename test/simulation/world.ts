@@ -13,7 +13,7 @@ import { EPOCH, Process, Timeline } from "./time.js";
 import { ACTIONS } from "./users.js";
 import { weatherOf } from "./weather.js";
 
-const MOST_MS = 12 * 3_600_000;
+const MOST_MS = 24 * 3_600_000;
 /** It bounds the real time of a seed to a few seconds, whatever bug it meets. */
 const MOST_STEPS = 1_000_000;
 /** The last look at the jobs comes this long after all else, when any lease has run out. */

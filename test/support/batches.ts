@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { select } from "../../shared/kinds/catalog.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import { OutputInMemory, solverInMemory } from "../../shared/stages/items/in-memory.js";
-import { workThroughItems } from "../../shared/stages/items/in-process.js";
+import { planAfresh, workThroughItems } from "../../shared/stages/items/in-process.js";
 import { gridfanJson } from "./command.js";
 import { tempDir } from "./files.js";
 import { solveHere } from "./solve-here.js";
@@ -12,14 +12,16 @@ export const linesIn = (file) => (existsSync(file) ? readFileSync(file, "utf8").
 export const numbers = (count) => Array.from({ length: count }, (_, index) => String(index));
 
 /** Runs a batch in this thread. `cut` makes the chunks of its items from the range of all its units. */
-export async function runHere(batch, contents, { cut = (range) => [range], options } = {}) {
+export async function runHere(batch, contents, { cut = (range) => [range], options, limit } = {}) {
   const selection = select({ name: "test", ...batch }, options);
   const files = filesInMemory(typeof contents === "string" ? { "input.txt": contents } : contents);
   const output = new OutputInMemory();
-  const callItems = (stage, plan) =>
-    workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(stage, files, output));
+  const callItems = async (stage, planItems) => {
+    const plan = await planAfresh(planItems, files, limit);
+    return workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(stage, files, output));
+  };
   const { answer: worked, warnings: aboutProgram } = await solveHere(selection, files, { callItems });
-  const { tally } = worked;
+  const { standing } = worked;
   const warnings = [...aboutProgram, ...worked.warnings];
   const linesOf = (what) => output.lines.filter((line) => line.startsWith(what)).map((line) => line.slice(what.length));
   const lines = linesOf("the record ");
@@ -27,8 +29,8 @@ export async function runHere(batch, contents, { cut = (range) => [range], optio
     lines,
     records: batch.output === "text" ? lines : lines.map((line) => JSON.parse(line)),
     files: linesOf("the file "),
-    failed: tally.failed,
-    counts: tally.counts,
+    failed: standing.failed,
+    counts: standing.counts,
     warnings,
   };
 }

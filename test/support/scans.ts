@@ -1,5 +1,5 @@
 import { splitAt, splitEvenly } from "../../shared/contract/chunks.js";
-import { select, stagesOf } from "../../shared/kinds/catalog.js";
+import { select, stageOf } from "../../shared/kinds/catalog.js";
 import { defineScan } from "../../shared/library.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 
@@ -30,7 +30,7 @@ export async function scanInChunks(scan, contents, { cuts = 1, at, pieceBytes = 
   }));
   const selection = select(scan);
   const warnings = [];
-  const workload = await stagesOf(selection)[0].plan({ files, warn: (more) => warnings.push(...more) });
+  const workload = await stageOf(selection).plan({ files, warn: (more) => warnings.push(...more) });
   const { size } = workload;
   const positions = at ?? (Array.isArray(cuts) ? cuts.map((share) => Math.floor(share * size)) : undefined);
   const everything = { start: 0, end: size };

@@ -1,11 +1,11 @@
 import { asReceived } from "../../shared/contract/partial-result.js";
-import { stagesOf } from "../../shared/kinds/catalog.js";
-import { runStages } from "../../shared/stages/stage.js";
+import { stageOf } from "../../shared/kinds/catalog.js";
+import { runStage } from "../../shared/stages/stage.js";
 
-/** Runs a job of any kind in this thread, with one chunk for each stage. A batch needs `callItems` in `executor`. */
+/** Runs a job of any kind in this thread, with one chunk. A batch needs `callItems` in `executor`. */
 export async function solveHere(selection, files, executor = {}) {
   const warnings = [];
-  const answer = await runStages(stagesOf(selection), {
+  const answer = await runStage(stageOf(selection), {
     files,
     warn: (more) => warnings.push(...more),
     async solveChunks(_stage, { size, solveChunk }) {

@@ -3,7 +3,7 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type Failure, toError, toFailure } from "../../../shared/errors/errors.js";
 import { BUILT_IN_PUZZLES } from "../../../shared/kinds/built-in.js";
-import { findProgram, select, stagesOf } from "../../../shared/kinds/catalog.js";
+import { chunkStageOf, findProgram, select, stageOf } from "../../../shared/kinds/catalog.js";
 import { loadModules } from "../../../shared/modules/load.js";
 import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
 import { openShared } from "../../../shared/reading/sources/shared-file.js";
@@ -27,11 +27,10 @@ async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Pro
   const files = modules.map(({ file }) => file);
   const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
   const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);
-  const [stage] = stagesOf(selection);
   // A puzzle is planned here too, so that its model is the main thread's even if its `plan` changes it.
   const solveChunk = selection.kind.loadsWholeInput
-    ? (await stage.plan({ files: wholeInput.map(openShared), warn() {} })).solveChunk
-    : await stage.prepareSolver({ files: [], packed: false });
+    ? (await chunkStageOf(selection).plan({ files: wholeInput.map(openShared), warn() {} })).solveChunk
+    : await stageOf(selection).prepareSolver({ files: [], packed: false });
   return solverInThisThread(selection, solveChunk);
 }
 

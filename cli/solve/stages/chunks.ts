@@ -26,7 +26,7 @@ function chunksOf({ size, chunkSize, split }: Workload): Chunk[] {
 export async function* partsInOrder(
   { selection, pool, progress }: LocalJob,
   workload: Workload,
-  isLastStage: boolean,
+  makesAnswer: boolean,
 ): AsyncGenerator<unknown> {
   const { size, unit } = workload;
   const chunks = chunksOf(workload);
@@ -88,5 +88,5 @@ export async function* partsInOrder(
     giveBack();
   }
   // The last step may need the threads' memory.
-  if (isLastStage) pool.end();
+  if (makesAnswer) pool.end();
 }

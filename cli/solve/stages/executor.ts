@@ -2,13 +2,14 @@
 
 import type { ListSection } from "../../../shared/contract/list-section.js";
 import { toFailure } from "../../../shared/errors/errors.js";
-import { factsOf, stagesOf } from "../../../shared/kinds/catalog.js";
+import { factsOf, stageOf } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
-import { shareFile } from "../../../shared/reading/sources/input-file.js";
+import { shareFile, totalSize } from "../../../shared/reading/sources/input-file.js";
 import type { Workload } from "../../../shared/stages/chunks.js";
+import { answerOf } from "../../../shared/stages/items/tally.js";
 import { sectionOnItems } from "../../../shared/stages/items/wording.js";
 import type { Executor } from "../../../shared/stages/stage.js";
-import { runStages } from "../../../shared/stages/stage.js";
+import { runStage } from "../../../shared/stages/stage.js";
 import type { Flags } from "../../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../../flags/overwrite.js";
 import type { Verdict } from "../../show/verdict.js";
@@ -52,31 +53,33 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
   const startedAt = Date.now();
   const warnings: string[] = [];
   const shown: Pick<Solved, "picture" | "list" | "out"> = {};
+  const openPool = (work: Pick<Workload, "solveChunk" | "size" | "unit">): void =>
+    pool.open(solverInThisThread(selection, work.solveChunk), whenToStartThreads(work, Date.now() - startedAt));
 
   const executor: Executor = {
     files,
     warn: (more) => warnings.push(...more),
 
-    async solveChunks(_stage, workload, isLastStage) {
+    async solveChunks({ sort }, workload) {
       shown.picture = workload.picture;
-      pool.open(
-        solverInThisThread(selection, workload.solveChunk),
-        whenToStartThreads(workload, Date.now() - startedAt),
-      );
-      return partsInOrder(atWork, workload, isLastStage);
+      if (sort === "chunks") openPool(workload);
+      return partsInOrder(atWork, workload, sort === "chunks");
     },
 
-    async callItems(_stage, plan) {
+    async callItems(stage, planItems) {
       const { solveItems, RERUN } = await import("./items.js");
-      const { tally, out, warnings: aboutItems } = await solveItems(atWork, plan);
+      const solveChunk = await stage.prepareSolver({ files: [], packed: false });
+      openPool({ solveChunk, size: totalSize(files), unit: "bytes" });
+      const { standing, out, warnings: aboutItems } = await solveItems(atWork, planItems);
       warnings.push(...aboutItems);
-      Object.assign(shown, { list: sectionOnItems(tally), out });
-      return tally.answer(plan.size, RERUN);
+      const list = sectionOnItems({ done: standing.counts.items, failed: standing.failed, limit: flags.limit });
+      Object.assign(shown, { list, out });
+      return answerOf(standing, RERUN);
     },
   };
 
   try {
-    return { status: "succeeded", answer: await runStages(stagesOf(selection), executor), warnings, ...shown };
+    return { status: "succeeded", answer: await runStage(stageOf(selection), executor), warnings, ...shown };
   } catch (error) {
     // Failed items leave an output, which the verdict must name.
     if (shown.list) return { status: "failed", error: toFailure(error), warnings, ...shown };
@@ -88,7 +91,7 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
   }
 }
 
-function whenToStartThreads({ size, unit }: Workload, planningMs: number): ThreadStart {
+function whenToStartThreads({ size, unit }: Pick<Workload, "size" | "unit">, planningMs: number): ThreadStart {
   if (unit === "bytes" && size >= LARGE_INPUT_BYTES) return "at once";
   // A thread must parse the input again, so it takes as long to start as planning did.
   return { afterMs: Math.max(THREAD_START_MS, planningMs) };

@@ -1,6 +1,7 @@
 /** Works on a batch's items in a pool, and writes their output to a folder. */
 
 import { digestOfBundle, installedPackages } from "../../../bundling/packages/graph.js";
+import { unitsIn } from "../../../shared/contract/chunks.js";
 import { sha256 } from "../../../shared/contract/digest.js";
 import { JOB_ID_LENGTH } from "../../../shared/jobs/keys.js";
 import { afterStrayRejections } from "../../../shared/modules/supervise.js";
@@ -8,13 +9,14 @@ import { tellOfIncompleteInput } from "../../../shared/reading/choosing/outputs.
 import type { OutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { withOutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/folder.js";
-import type { ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
-import { workThroughItems } from "../../../shared/stages/items/in-process.js";
+import type { FreshPlan, ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
+import { planAfresh, workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { Delivery } from "../../../shared/stages/items/order.js";
 import { sliceAfter } from "../../../shared/stages/items/slices.js";
-import type { FileOrigin, ItemPlan } from "../../../shared/stages/items/stage.js";
+import type { FileOrigin, PlanItems } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
-import type { ItemTally } from "../../../shared/stages/items/tally.js";
+import type { Standing } from "../../../shared/stages/items/tally.js";
+import { hasSucceeded, progressOf } from "../../../shared/stages/items/tally.js";
 import { countItems } from "../../../shared/stages/items/wording.js";
 import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
@@ -27,19 +29,21 @@ export const RERUN = "solve keeps nothing, so it would call every item again; ru
 /** `out` is the folder. It is missing if an earlier output there was the better one to keep. */
 export async function solveItems(
   job: LocalJob,
-  plan: ItemPlan,
-): Promise<{ tally: ItemTally; warnings: string[]; out?: string }> {
+  planItems: PlanItems,
+): Promise<{ standing: Standing; warnings: string[]; out?: string }> {
   const { selection, modules, files, aboutFiles, pool } = job;
-  const { out, overwrite } = job.flags;
+  const { out, overwrite, limit } = job.flags;
+  const plan = await planAfresh(planItems, files, limit);
+  const { isLimited } = plan.visit;
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
-  const work = [code, selection.options, files.map((file) => [file.name, file.contentId()])];
+  const work = [code, selection.options, files.map((file) => [file.name, file.contentId()]), ...(limit ? [limit] : [])];
   const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), overwrite };
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
   return withOutputDraft(dir, { ...claim, extension: plan.extension }, async (draft) => {
     const solvers = solversFor(job, plan, draft);
-    const { tally, warnings } = await workThroughItems(plan, [{ start: 0, end: plan.size }], solvers).catch(
+    const { tally, standing, warnings } = await workThroughItems(plan, [{ start: 0, end: plan.size }], solvers).catch(
       async (error) => {
         // No thread may write into the draft while it is removed.
         await pool.stop(error);
@@ -48,17 +52,20 @@ export async function solveItems(
     );
     // An item may have left a rejected promise behind, which must fail the command before there is an output.
     await afterStrayRejections();
-    const status = tally.hasSucceeded(plan.size) ? "succeeded" : "failed";
-    const summary = { status, tally, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) } as const;
+    if (isLimited)
+      warnings.push("the limit has left items undone; solve keeps nothing, so without --limit it calls every item");
+    const status = hasSucceeded(standing) ? "succeeded" : "failed";
+    const complete = hasSucceeded(standing) && !isLimited;
+    const summary = { status, tally, complete, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) } as const;
     const kept = draft.reasonToKeepEarlier(summary);
-    if (kept) return { tally, warnings: [...warnings, kept] };
+    if (kept) return { standing, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
     draft.commit(summary);
-    return { tally, warnings, out: dir };
+    return { standing, warnings, out: dir };
   });
 }
 
-function solversFor({ files, pool, progress }: LocalJob, plan: ItemPlan, draft: OutputDraft): ItemSolvers {
+function solversFor({ files, pool, progress }: LocalJob, plan: FreshPlan, draft: OutputDraft): ItemSolvers {
   const { staging } = draft;
   const placeFile = placeInto(draft);
   const workingOn =
@@ -73,7 +80,10 @@ function solversFor({ files, pool, progress }: LocalJob, plan: ItemPlan, draft: 
     concurrency: pool.concurrency,
     run: (work) => pool.run((solver) => work(workingOn(solver))),
     sliceMs: () => sliceAfter(Date.now() - startedAt, MIN_SLICE_MS),
-    onProgress: (tally) => progress.update(tally.settledUnits / plan.size, () => countItems(tally.progress)),
+    onProgress(tally) {
+      const standing = tally.standingIn(plan.visit.wanted);
+      progress.update(1 - unitsIn(standing.unstarted) / plan.size, () => countItems(progressOf(standing)));
+    },
   };
 }
 

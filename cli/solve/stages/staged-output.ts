@@ -17,7 +17,7 @@ export type PlaceFile = (file: StagedFile) => Promise<FileOutcome>;
 export function stagedOutput(staging: Staging, placeFile: PlaceFile): ItemOutput {
   return {
     storePart: (_range, bytes) => stage(staging, bytes),
-    async storeFile(name, body, position) {
+    async storeFile(name, body, { position }) {
       const hash = createHash("sha256");
       async function* hashed(): ByteStream {
         for await (const piece of body instanceof Uint8Array ? [body] : body) {
@@ -26,7 +26,7 @@ export function stagedOutput(staging: Staging, placeFile: PlaceFile): ItemOutput
         }
       }
       const staged = await stage(staging, hashed());
-      return placeFile({ name, staged, position, digest: hash.digest("hex") });
+      return placeFile({ name, staged, item: position, digest: hash.digest("hex") });
     },
   };
 }

@@ -1,4 +1,4 @@
-/** Works out which job a request means. There is one job for each input version, program, options, code and label. */
+/** Works out which job a request means. There is one job for each input version, program, options, code, label, output and limit. */
 
 import type { Program } from "../../../shared/contract/program.js";
 import type { Result } from "../../../shared/contract/result.js";
@@ -15,7 +15,7 @@ import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { type Variables, variablesOf } from "../../../shared/jobs/variables.js";
 import { BUILT_IN_PUZZLES, DEFAULT_PROGRAM } from "../../../shared/kinds/built-in.js";
-import { findProgram, select } from "../../../shared/kinds/catalog.js";
+import { checkItemSettings, factsOf, findProgram, select } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { kindOf } from "../../../shared/kinds/registry.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
@@ -23,7 +23,7 @@ import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import { quote } from "../../../shared/wording/printable.js";
 import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
-import { effectsOfProgram } from "../stages/effects.js";
+import { effectsOfProgram, withOutputResolved } from "../stages/effects.js";
 import { archivedFailure } from "./archived.js";
 import { listChosen } from "./listing.js";
 
@@ -72,18 +72,20 @@ export interface ListingSettings {
 
 export async function identify(
   invocation: Invocation,
-  given: JobRequest,
+  asked: JobRequest,
   { jobId, onListed }: ListingSettings = {},
 ): Promise<Identified> {
   // This result has the request's defaults filled in. For a prefix, its `key` is the prefix.
-  const jobless = resultWithoutJob(invocation, given);
+  const jobless = resultWithoutJob(invocation, asked);
   const { program: programName } = jobless;
   const { bucket, key } = jobless.input;
   const store = storeOf(invocation);
   const inputStore = bucket === store.bucket ? store : storeOf(invocation, bucket);
   const program = invocation.deployed.programs.find(({ name }) => name === programName);
+  let given: JobRequest;
   let facts: InputFacts;
   try {
+    given = await withOutputResolved(store, asked);
     if (given.prefix === undefined) {
       facts = await lookAtObject(inputStore, key, program);
     } else {
@@ -106,9 +108,17 @@ export async function identify(
   // A request may be refused for a setting that is no part of an id, such as its chunks. Its id is then made from the
   // failure, so that it does not take the place of the valid job with the same options.
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
-  const id = jobIdOf(input, [programName, optionsOrFailure, invocation.deployed.digestOf(programName), request.label]);
-  const places = admission.status === "accepted" ? effectsOfProgram(program).placesOf(store, id) : {};
-  const initialResult = newResult({ jobId: id, program: programName, options, label: request.label, input, ...places });
+  const { label, into, limit } = request;
+  const ofBatch = into === undefined && limit === undefined ? [] : [into, limit];
+  const id = jobIdOf(input, [
+    programName,
+    optionsOrFailure,
+    invocation.deployed.digestOf(programName),
+    label,
+    ...ofBatch,
+  ]);
+  const places = admission.status === "accepted" ? effectsOfProgram(program).placesOf(store, { jobId: id, into }) : {};
+  const initialResult = newResult({ jobId: id, program: programName, options, label, into, limit, input, ...places });
   const { size: inputSize, writtenAt, listing, storageClasses } = facts;
   const archived = admission.status === "accepted" ? facts.archived : undefined;
   const ofInput = { inputStore, inputSize, writtenAt, listing, storageClasses, archived };
@@ -131,10 +141,10 @@ export async function resolvesTo(invocation: Invocation, request: JobRequest, jo
   return identified.found && identified.job.id === job.id;
 }
 
-/** Whether two jobs are of the same version of an input, and of the same program, options and label. */
+/** Whether two jobs are of the same version of an input, and of the same program, options, label, output and limit. */
 export function differsOnlyInCode(one: Result, other: Result): boolean {
-  const workOf = ({ input, program, options, label }: Result): string =>
-    JSON.stringify([jobIdPrefix(input), program, Object.entries(options).sort(), label]);
+  const workOf = ({ input, program, options, label, into, limit }: Result): string =>
+    JSON.stringify([jobIdPrefix(input), program, Object.entries(options).sort(), label, into, limit]);
   return workOf(one) === workOf(other);
 }
 
@@ -180,6 +190,7 @@ function admit({ deployed }: Invocation, request: JobRequest & { puzzle: string 
       throw invalidRequest(`the result's key would pass S3's limit of ${MAX_KEY_BYTES} bytes; use a shorter input key`);
     }
     const selection = select(findProgram(request.puzzle, deployed.programs), request.options);
+    checkItemSettings(request.puzzle, factsOf(selection.program), request);
     const isFolder = request.key === undefined || isFolderKey(request.key);
     selection.kind.checkInput?.(selection.program, { size: inputSize, isFolder });
     return { status: "accepted", selection };

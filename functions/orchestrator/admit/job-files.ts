@@ -60,9 +60,13 @@ export async function prepareSources(
     : await storePreparedInput(job, () => fileListJson({ files, warnings: [] }));
   return (chunk) => {
     const spans = workload.spansOf(chunk);
-    const filesOfChunk = spans.map(({ index }) => files[index]);
-    if (storedList && !fitsRequest(filesOfChunk)) return { source: { bucket, files: storedList, packed: false } };
-    return { source: { bucket, files: filesOfChunk, packed: false }, startInFirstFile: spans[0].start };
+    const indexes = spans.map(({ index }) => workload.subset?.indexes[index] ?? index);
+    const filesOfChunk = indexes.map((index) => files[index]);
+    const startInFirstFile = spans[0].start;
+    if (!storedList || fitsRequest(filesOfChunk))
+      return { source: { bucket, files: filesOfChunk, packed: false }, startInFirstFile };
+    const source = { bucket, files: storedList, packed: false };
+    return workload.subset ? { source: { ...source, indexes }, startInFirstFile } : { source };
   };
 }
 

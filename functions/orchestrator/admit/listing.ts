@@ -3,7 +3,7 @@
 import { type Failure, isJobError, JobError, Outage } from "../../../shared/errors/errors.js";
 import type { ListedObject } from "../../../shared/jobs/bucket.js";
 import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
-import { folderOfOwnObject } from "../../../shared/jobs/keys.js";
+import { folderOfOwnObject, OUTPUTS, outputBegunBy } from "../../../shared/jobs/keys.js";
 import type { JobRequest } from "../../../shared/jobs/request.js";
 import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Store } from "../../../shared/jobs/store.js";
@@ -15,9 +15,11 @@ import { checkFileCount, inNameOrder } from "../../../shared/reading/sources/inp
 import { formatCount } from "../../../shared/wording/counts.js";
 import { quote } from "../../../shared/wording/printable.js";
 import type { Invocation } from "../invocation.js";
+import { storeOf } from "../invocation.js";
+import { objectsToRead } from "../stages/effects.js";
 import { archivedFailure } from "./archived.js";
 
-type PrefixRequest = Pick<JobRequest, "glob" | "include" | "exclude"> & { prefix: string };
+type PrefixRequest = Pick<JobRequest, "glob" | "include" | "exclude" | "into"> & { prefix: string };
 
 export interface Listing {
   listing: PinnedList;
@@ -33,14 +35,17 @@ export async function listChosen(
   onListed?: (files: number) => void,
 ): Promise<Listing> {
   const isOwnBucket = inputStore.bucket === invocation.settings.bucket;
-  const { prefix, glob } = request;
+  const { prefix, glob, into } = request;
   const folderLength = prefix.lastIndexOf("/") + 1;
   const matchesGlob = glob === undefined ? () => true : matcherFor(glob.slice(folderLength));
   const filter = filterFor(request);
   // What gridfan writes is no part of a scan of its bucket, unless the prefix leads into it.
+  // Only its log tells an output with a name from a user's own folder beside it.
+  const ownOutputs = new Set<string>();
   const isOwnObject = (key: string): boolean => {
-    const folder = isOwnBucket ? folderOfOwnObject(key) : undefined;
-    return folder !== undefined && !prefix.startsWith(folder);
+    const isOfOutput = key.startsWith(OUTPUTS) && ownOutputs.has(key.slice(0, key.indexOf("/", OUTPUTS.length) + 1));
+    const folder = isOfOutput ? OUTPUTS : folderOfOwnObject(key);
+    return isOwnBucket && folder !== undefined && !prefix.startsWith(folder);
   };
   const isAskedFor = (key: string): boolean => {
     const name = key.slice(folderLength);
@@ -56,6 +61,8 @@ export async function listChosen(
     for (const object of objects) {
       const { key, size } = object;
       if (mayTellOfOutput(key)) signsOfOutputs.add(key);
+      const begun = outputBegunBy(key);
+      if (begun) ownOutputs.add(begun);
       const name = key.slice(folderLength);
       // S3's console makes a folder by writing an empty object whose key ends in a slash.
       const isFolderMarker = size === 0 && key.endsWith("/");
@@ -71,8 +78,13 @@ export async function listChosen(
   const hasByListing = async (key: string): Promise<boolean> =>
     key.startsWith(prefix) ? signsOfOutputs.has(key) : has(key);
   const keys = new Set(chosen.map(({ key }) => key));
-  await outputs.lookAround([...keys], { has: hasByListing, textOf });
-  const data = chosen.filter(({ key, size }) => !outputs.isLeftOut(key) && !outputs.isEmptyRecords(key, size));
+  await outputs.lookAround(
+    [...keys].filter((key) => !isOwnObject(key)),
+    { has: hasByListing, textOf },
+  );
+  const data = chosen.filter(
+    ({ key, size }) => !isOwnObject(key) && !outputs.isLeftOut(key) && !outputs.isEmptyRecords(key, size),
+  );
   const isEmptyOutput =
     chosen.some(({ key, size }) => outputs.isEmptyRecords(key, size)) ||
     (glob === undefined && !request.include?.length && outputs.mayBeEmpty(prefix));
@@ -87,7 +99,10 @@ export async function listChosen(
   const warnings = [...aboutChoice, ...outputs.warnings(read, isMissing)];
   const files = data.map(({ name, key, size, etag }) => ({ name, key, size, etag }));
   const storageClasses = new Map(data.flatMap(({ key, storageClass }) => (storageClass ? [[key, storageClass]] : [])));
-  const archivedNames = data.filter(({ isArchived, size }) => isArchived && size > 0).map(({ name }) => name);
+  let archived = data.filter(({ isArchived, size }) => isArchived && size > 0);
+  if (archived.length > 0 && into !== undefined)
+    archived = await objectsToRead(storeOf(invocation), into, inputStore, archived);
+  const archivedNames = archived.map(({ name }) => name);
   // Some kinds of bucket list in no order.
   const sorted = inNameOrder(files);
   const listing = { files: glob === undefined ? sorted : relativeToCommonFolder(sorted), warnings };

@@ -1,7 +1,7 @@
 /** Who may take a job, and with what settings. These functions only decide. `claim.ts` and `run-job.ts` do the I/O. */
 
 import type { Failure } from "../../../shared/errors/errors.js";
-import { hasCode } from "../../../shared/errors/errors.js";
+import { failureOf, hasCode } from "../../../shared/errors/errors.js";
 import type { JobRecord } from "../../../shared/jobs/job-record.js";
 import { stateOf } from "../../../shared/jobs/job-record.js";
 import type { Job } from "../admit/identify.js";
@@ -16,6 +16,8 @@ export interface ClaimFacts extends Pick<Trigger, "caller" | "restart" | "startI
   ownerSeenAlive: boolean;
   /** True if the job has succeeded, but its answer was stored apart from the record and has expired. */
   answerExpired: boolean;
+  /** True if the job has succeeded, and other jobs have worked in its output since. */
+  isOutdated?: boolean;
   /** True if this invocation is too near its timeout to begin any work. */
   outOfTime: boolean;
 }
@@ -45,7 +47,7 @@ export function decideClaim(facts: ClaimFacts): ClaimDecision {
     case "abandoned":
       return "continue the run";
     case "succeeded":
-      return facts.answerExpired ? "start a new run" : "reply with the record";
+      return facts.answerExpired || (facts.isOutdated && restarts) ? "start a new run" : "reply with the record";
     case "paused by an outage":
       if (restarts) return "start a new run";
       // Each of Lambda's tries of an event looks whether the outage has ended.
@@ -109,6 +111,12 @@ export function settingsOfContinuedRun(trigger: Pick<Trigger, "request" | "calle
   };
 }
 
+/** How a stalled job ends when another takes over its output. */
+export const TAKEN_OVER = failureOf(
+  "Superseded",
+  "the job had stalled, and another has taken over its output; to go on with it, run it again",
+);
+
 export type EndingDecision =
   | "publish"
   /** Publish, and then throw. Lambda tries the event twice more, and after that puts it in the failure queue. */
@@ -118,7 +126,8 @@ export type EndingDecision =
 
 /** What to do with a job that has ended. */
 export function decideAfterEnding(trigger: Pick<Trigger, "caller" | "hasRerun">, error?: Failure): EndingDecision {
-  if (hasCode(error, "InputChanged", "Superseded") && !trigger.hasRerun) return "run again if the input is back";
+  const wasReplaced = hasCode(error, "InputChanged", "Superseded") && error?.message !== TAKEN_OVER.message;
+  if (wasReplaced && !trigger.hasRerun) return "run again if the input is back";
   if (hasCode(error, "Unavailable") && trigger.caller === "event") return "publish, and fail the event";
   return "publish";
 }

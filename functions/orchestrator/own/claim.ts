@@ -45,6 +45,7 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
     const stored = await readRecord(job.store, job.id);
     const result = stored?.value.result ?? job.initialResult;
     const answerExpired = await hasAnswerExpired(job, result);
+    const isOutdated = result.status === "succeeded" && (await effectsOf(result).isOutdated(job.store, result));
     const now = clock.now();
     const decision = decideClaim({
       record: stored?.value,
@@ -54,6 +55,7 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
       now,
       ownerSeenAlive: etagWhenWaitBegan !== undefined && stored?.etag !== etagWhenWaitBegan,
       answerExpired,
+      isOutdated,
       outOfTime: now >= deadlines.startAttemptsUntil,
     });
 
@@ -81,7 +83,7 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
 }
 
 function asReused({ result: { stats, ...result }, variables }: JobRecord, job: Job): Result {
-  const warnings = [...(result.warnings ?? []), ...warningsAboutStoredResult(variables, job.variables)];
+  const warnings = [...(result.warnings ?? []), ...warningsAboutStoredResult(variables, job.variables, result)];
   return { ...result, reused: true, warnings: warnings.length > 0 ? warnings : undefined, stats };
 }
 

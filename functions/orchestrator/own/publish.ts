@@ -57,12 +57,12 @@ export async function publishReplaced(invocation: Invocation, result: Result): P
 
 /** A shift sums up the output of a job that it ends itself. After any other ending, such as a cancel, this does. */
 async function concludeIfEndedFromOutside(invocation: Invocation, result: Result): Promise<void> {
-  const { jobId, status, error } = result;
+  const { status, error } = result;
   const isFromOutside = status === "cancelled" || hasCode(error, "Superseded", "NoProgress", "RecursiveInvocation");
-  if (isFromOutside) await effectsOf(result).conclude?.(storeOf(invocation), jobId);
+  if (isFromOutside) await effectsOf(result).conclude?.(storeOf(invocation), result);
 }
 
-async function publishById(invocation: Invocation, result: Result): Promise<void> {
+export async function publishById(invocation: Invocation, result: Result): Promise<void> {
   const place = { store: storeOf(invocation), key: keyOfResultById(result.jobId), isForThisJob: async () => true };
   await publishAt(invocation, place, result);
 }

@@ -11,6 +11,7 @@ import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { type Lease, leaseMsAfter } from "../own/lease.js";
 import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
+import type { Effects } from "../stages/effects.js";
 import { MAX_PARTS_BYTES, tooManyPartBytes } from "./parts-limit.js";
 import { StatsCounter } from "./stats.js";
 
@@ -23,6 +24,8 @@ export interface StageAccount {
   readonly hasProgressed?: boolean;
   /** Stores what the checkpoints do not hold. Returns false if this shift may store no more. */
   save?(): Promise<boolean>;
+  /** Sums up what the job leaves behind, with less to read than anyone else would have. */
+  conclude?: Effects["conclude"];
 }
 
 export class Journal {
@@ -35,7 +38,7 @@ export class Journal {
   stage: StageAccount | undefined;
   /** Into how many chunks the job is split at first. */
   initialChunks: number | undefined;
-  /** What earlier shifts have stored, once `loadHistory` has read it. */
+  /** What earlier shifts have stored, once `loadHistory` has read it, and the chunks that this one has solved. */
   earlier: StoredHistory = { solved: [], solvedWith: [], attempts: [] };
   readonly warnings: string[] = [];
   /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
@@ -53,6 +56,7 @@ export class Journal {
   /** The latest heartbeat, which may still be writing. */
   #lastBeat: Promise<void> = Promise.resolve();
   #isReducing = false;
+  #hasLoadedHistory = false;
   #checkpointCount = 0;
   #hasSolvedChunk = false;
   readonly #parts = { count: 0, bytes: 0 };
@@ -79,7 +83,8 @@ export class Journal {
   }
 
   async loadHistory(): Promise<void> {
-    if (!this.lease.hasHistory) return;
+    if (!this.lease.hasHistory || this.#hasLoadedHistory) return;
+    this.#hasLoadedHistory = true;
     this.earlier = await readHistory(this.job.store, this.job.id, this.claimed);
     this.#countParts(this.earlier.solved);
   }
@@ -101,6 +106,7 @@ export class Journal {
 
   addSolved(chunk: Solved): void {
     this.#unsaved.solved.push(chunk);
+    this.earlier.solved.push(chunk);
     this.#hasSolvedChunk = true;
     this.#countParts([chunk]);
   }

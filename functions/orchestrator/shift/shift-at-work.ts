@@ -12,7 +12,7 @@ export interface Shift {
   selection: Selection;
   journal: Journal;
   files: PinnedFile[];
-  /** It is known once a stage of chunks is planned, and holds for the stages after it. */
+  /** It is known once the job's work is. */
   feeOf: FeeOf;
 }
 

@@ -7,9 +7,9 @@ import type { Failure } from "../../../shared/errors/errors.js";
 import { isJobError, JobError, Outage, toError, toFailure } from "../../../shared/errors/errors.js";
 import { NO_LEASE } from "../../../shared/jobs/job-record.js";
 import { jobKeys } from "../../../shared/jobs/keys.js";
-import { stagesOf } from "../../../shared/kinds/catalog.js";
+import { stageOf } from "../../../shared/kinds/catalog.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
-import { runStages } from "../../../shared/stages/stage.js";
+import { runStage } from "../../../shared/stages/stage.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
 import { MAX_HANDOVERS } from "../own/hand-over.js";
@@ -78,17 +78,14 @@ function endingAfterError(error: unknown): ShiftEnding {
 
 /** A job's output is summed up before its record says that it has ended, so that whoever sees that finds it all. */
 async function withOutputConcluded(
-  { store, id, initialResult }: Job,
-  { warnings }: Journal,
+  { store, initialResult }: Job,
+  { stage }: Journal,
   ending: ShiftEnding,
 ): Promise<ShiftEnding> {
   if (ending.status === "running") return ending;
+  const conclude = stage?.conclude ?? effectsOf(initialResult).conclude;
   try {
-    await effectsOf(initialResult).conclude?.(
-      store,
-      id,
-      ending.status === "succeeded" ? { answer: ending.answer, warnings } : {},
-    );
+    await conclude?.(store, initialResult, ending.status === "succeeded" ? ending.answer : undefined);
     return ending;
   } catch (error) {
     const failed = endingAfterError(error);
@@ -110,7 +107,7 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
   const beganTooLate = invocation.clock.now() >= effectsOf(job.initialResult).startAttemptsUntil(invocation);
   try {
     const executor = await executorFor({ invocation, job, selection, journal });
-    return { status: "succeeded", answer: await runStages(stagesOf(selection), executor) };
+    return { status: "succeeded", answer: await runStage(stageOf(selection), executor) };
   } catch (error) {
     const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
     if (nextShiftMayDoBetter && mayHandOver) {

@@ -1,5 +1,5 @@
 /**
- * The pipeline's executor, which spreads a stage's work over solvers. Every shift walks the job's stages from the first.
+ * The pipeline's executor, which spreads a stage's work over solvers. Every shift begins the stage anew.
  * Work that an earlier shift has stored is not done again, but planning and reducing are.
  */
 
@@ -22,7 +22,7 @@ export async function executorFor(begun: Omit<Shift, "files" | "feeOf">): Promis
     files: filesInStore(job.inputStore, files),
     warn: (more) => journal.warn(more),
     supervise: invocation.deployed.supervise,
-    solveChunks: (_stage, workload, isLastStage) => solveChunks(shift, workload, isLastStage),
+    solveChunks: ({ sort }, workload) => solveChunks(shift, workload, sort === "chunks"),
     callItems: (_stage, plan) => callItems(shift, plan),
   };
 }

@@ -4,7 +4,7 @@ import type { PinnedFile } from "../../../shared/jobs/file-list.js";
 import { filesInStore, readFileList } from "../../../shared/jobs/file-list.js";
 import type { SolverReply, SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { deliverPart } from "../../../shared/jobs/solver-messages.js";
-import { stagesOf } from "../../../shared/kinds/catalog.js";
+import { stageOf } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import type { ChunkSolver } from "../../../shared/stages/chunks.js";
 import type { Services } from "../../services.js";
@@ -19,7 +19,7 @@ export interface Kept {
 export async function attemptChunk(
   services: Services,
   selection: Selection,
-  { jobId, puzzle, options, bucket, source, chunk, startInFirstFile }: SolverRequest,
+  { jobId, puzzle, options, bucket, source, chunk, startInFirstFile, subset }: SolverRequest,
   { remainingMs, kept }: { remainingMs: number; kept: Kept },
 ): Promise<SolverReply> {
   const storeOn = storesForChunk(services, remainingMs);
@@ -28,15 +28,16 @@ export async function attemptChunk(
   if (kept.prepared?.id !== id) {
     // The last job's data is let go first, because two of the largest inputs would not fit in memory together.
     kept.prepared = undefined;
-    const { files: listed, packed } = source;
-    const files = Array.isArray(listed) ? listed : (await readFileList(own, listed.key, listed.etag)).files;
-    const solveChunk = await stagesOf(selection)[0].prepareSolver({ files: filesInStore(input, files), packed });
+    const { files: listed, indexes, packed } = source;
+    const all = Array.isArray(listed) ? listed : (await readFileList(own, listed.key, listed.etag)).files;
+    const files = indexes?.map((index) => all[index]) ?? all;
+    const solveChunk = await stageOf(selection).prepareSolver({ files: filesInStore(input, files), packed });
     kept.prepared = { id, files, solveChunk };
   }
 
   const { files, solveChunk } = kept.prepared;
   const { part, idle } = await solveChunk(chunk, { files: filesInStore(input, files), startInFirstFile });
-  const solved = await deliverPart(own, jobId, chunk, part);
+  const solved = await deliverPart(own, jobId, { ...chunk, subset }, part);
   const fetched = { requests: input.requests.reads, bytes: input.bytesRead, writes: own.requests.writes };
   return { solved, idle, fetched };
 }

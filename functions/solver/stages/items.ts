@@ -15,14 +15,14 @@ import { SlowDowns } from "./slow-downs.js";
 export async function attemptItems(
   services: Services,
   selection: Selection,
-  { jobId, bucket, source, items: { order, limitMs } }: ItemsRequest,
+  { jobId, bucket, source, output, items: { order, limitMs } }: ItemsRequest,
   control: Pick<ItemWorkContext, "callUserCode" | "signal">,
 ): Promise<ItemsReply> {
   const { clock, random, filesAtOnce } = services;
   const slowDowns = new SlowDowns(services, limitMs);
   const storeOn = storesForChunk(services, limitMs, (refusals, cause) => slowDowns.wait(refusals, cause));
   const [own, input] = [storeOn(bucket), storeOn(source.bucket)];
-  const io = { files: filesInStore(input, source.files), output: outputInStore(own, jobId, services) };
+  const io = { files: filesInStore(input, source.files), output: outputInStore(own, { jobId, output }, services) };
   const context = { ...io, ...control, filesAtOnce, clock, random, limitMs };
   const report = slowDowns.excuse(await itemStageOf(selection).workOn(order, context), order);
   const requests = input.requests.reads + own.requests.reads;

@@ -27,13 +27,13 @@ export interface FileItem {
 
 /** What `each` gets beside its item. */
 export interface ItemContext<Spec extends OptionSpec = OptionSpec> {
-  /** It is the same for every try of this item, and for every version of your code. Use it as an idempotency key. */
+  /** It is the same for every try of this item, in every job of its output. Use it as an idempotency key. */
   readonly id: string;
   /** The value of each of the batch's options. */
   readonly options: Options<Spec>;
   /**
-   * Stores a whole file of the output. If this item has written the name before, the first file stands. If another item
-   * has, this one fails. The item ends when its writes have, and fails if one does.
+   * Stores a whole file of the output. If this item has written the name before in this job, the first file stands. If
+   * another item has, this one fails. The item ends when its writes have, and fails if one does.
    */
   readonly write: (name: string, body: string | Uint8Array | AsyncIterable<Uint8Array | string>) => Promise<void>;
   /** Aborts when the solver's time is nearly up. Pass it to `fetch`, or to whatever else may take long. */
@@ -68,6 +68,11 @@ export interface Batch<
   /** With "text", each record is a string without a line feed, and is written as it is. The default is "jsonl". */
   readonly output?: "jsonl" | "text";
   /**
+   * Gives what stands for an item, such as an order's number. Keys are compared as text, and no two items of a job may
+   * share one. An item whose key is done in the output is not called, in whatever file it lies.
+   */
+  key?(item: ItemFor<SplitAs, Column, Json>): string | number | bigint;
+  /**
    * Works on one item. What it returns is one record of the output, and `undefined` is none. After a fault or a cancel
    * it may be called again for the same item, but only one of its records counts.
    */
@@ -78,7 +83,7 @@ export interface Batch<
 export type AnyBatch = Batch<unknown, OptionSpec, Split>;
 
 /** The fields of a batch besides its name, its options and how it reads. */
-export const BATCH_FIELDS = ["each", "atOnce", "retries", "output"];
+export const BATCH_FIELDS = ["each", "key", "atOnce", "retries", "output"];
 
 const MAX_AT_ONCE = 1000;
 const MAX_RETRIES = 10;
@@ -108,6 +113,7 @@ export function checkBatch(value: unknown): void {
     const isInRange = typeof count === "number" && Number.isInteger(count) && least <= count && count <= most;
     check(name, isInRange, `a whole number from ${least} to ${most}`);
   };
+  check("key", typeof value.key === "function", "a function, such as (row) => row.order");
   checkCount("atOnce", 1, MAX_AT_ONCE);
   checkCount("retries", 0, MAX_RETRIES);
   check("output", value.output === "jsonl" || value.output === "text", '"jsonl" or "text"');

@@ -1,7 +1,7 @@
 /**
  * Makes an order's delivery from the outcomes of its items, which it gets in the order of the input. It gathers their
  * records in parts, and stores each part when it ends. That is at an item that has no success, at the end of a range
- * with no bridge to the next, and when the part is large. So a failed item's record can later take its place between two parts.
+ * that neither touches the next nor has a bridge to it, and when the part is large. So a failed item's record can later take its place between two parts.
  */
 
 import type { Chunk } from "../../contract/chunks.js";
@@ -46,7 +46,7 @@ export class DeliveryBuilder {
     private readonly failures: FailedItems,
     private readonly listener: { onStored(): void; onFault(error: unknown): void },
   ) {
-    this.#ranges = joinTouching(stretches.flatMap(({ ranges }) => ranges)).reverse();
+    this.#ranges = stretches.flatMap(({ ranges }) => joinTouching(ranges)).reverse();
     this.#bridges = new Set(bridges);
     this.#open = { start: 0, end: 0 };
   }
@@ -95,7 +95,8 @@ export class DeliveryBuilder {
   #advanceTo(position: number): void {
     while (position >= this.#open.end) {
       const next = this.#ranges.pop();
-      if (next && this.#bridges.has(next.start)) this.#endDoneRange(this.#open.end);
+      // The output counts the items of each file, so a range ends with its file even if its part goes on.
+      if (next && (next.start === this.#open.end || this.#bridges.has(next.start))) this.#endDoneRange(this.#open.end);
       else this.#endPartAt(this.#open.end);
       if (!next) return;
       this.#open = { ...next };

@@ -4,6 +4,7 @@ import type { Clock } from "../../clock.js";
 import { sha256 } from "../../contract/digest.js";
 import type { Options } from "../../contract/program.js";
 import type { Random } from "../../random.js";
+import type { ItemOrder } from "../../stages/items/order.js";
 import type { AnyBatch, ItemContext } from "./definition.js";
 import type { Item } from "./items.js";
 import type { WriteSetup } from "./writes.js";
@@ -16,7 +17,10 @@ export interface CallSetup extends WriteSetup, Required<Pick<AnyBatch, "name" | 
   each(item: unknown, context: ItemContext): unknown;
   format: NonNullable<AnyBatch["output"]>;
   options: Options;
-  label?: string;
+  /** The options and the label of the output's first job. */
+  idsFrom: NonNullable<ItemOrder["idsFrom"]>;
+  /** It is there if the batch has a key. */
+  keyOf?(item: unknown): string;
   clock: Clock;
   random: Random;
   /** When the items' signals will abort. */
@@ -24,10 +28,13 @@ export interface CallSetup extends WriteSetup, Required<Pick<AnyBatch, "name" | 
   callUserCode<T>(step: () => T): T;
 }
 
-export function idOf({ name, options, label }: CallSetup, item: Item): string {
+export function idOf({ name, idsFrom: { options, label }, keyOf }: CallSetup, item: Item): string {
   // The options are sorted, so that the order in which a version of the code declares them makes no difference.
-  const about = [name, Object.entries(options).sort(), label ?? null, item.file, item.byte];
-  return sha256(JSON.stringify(about), item.content()).slice(0, ID_LENGTH);
+  const about = [name, Object.entries(options).sort(), label ?? null];
+  const digest = keyOf
+    ? sha256(JSON.stringify([...about, keyOf(item.value())]))
+    : sha256(JSON.stringify([...about, item.seenAs, item.byte]), item.content());
+  return digest.slice(0, ID_LENGTH);
 }
 
 /** One try at an item. It makes each member of the context only when it is asked for, as that costs more than a cheap item. */
@@ -53,16 +60,19 @@ export class Try implements ItemContext {
     return this.#id;
   }
 
+  get position(): number {
+    return this.call.item.position;
+  }
+
   get signal(): AbortSignal {
     return this.call.signal;
   }
 
   get write(): ItemContext["write"] {
     return (name, body) => {
-      const { setup, item } = this.call;
       if (this.#hasEnded)
         return Promise.reject(invalidOutput("write was called after its item had ended; await the work"));
-      this.writes ??= new Writes(setup, item.position);
+      this.writes ??= new Writes(this.call.setup, this);
       return this.writes.start(name, body);
     };
   }

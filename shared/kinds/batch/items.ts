@@ -1,7 +1,12 @@
 /** Reads the items of an order. */
 
+import pLimit from "p-limit";
+import { firstIndexWhere } from "../../contract/search.js";
 import type { SpanToRead } from "../../reading/chunk-reader.js";
 import { ChunkReader } from "../../reading/chunk-reader.js";
+import type { LentBlock } from "../../reading/lent-block.js";
+import { Notes } from "../../reading/notes.js";
+import type { ReadSettings } from "../../reading/settings.js";
 import type { InputFile } from "../../reading/sources/input-file.js";
 import type { RecordList } from "../../reading/splitters/splitter.js";
 import type { Stretch } from "../../stages/items/order.js";
@@ -10,11 +15,14 @@ import { fileItemOf } from "./file-item.js";
 
 /** The strings of a small block die young, which is cheap. */
 const BLOCK_BYTES = 2 ** 16;
+const EVERYWHERE = [{ start: 0, end: Number.POSITIVE_INFINITY }];
 
 export interface Item {
   readonly position: number;
   /** The name of its file. */
   readonly file: string;
+  /** The name under which the output first saw that file. */
+  readonly seenAs: string;
   /** Its offset in that file's text. */
   readonly byte: number;
   /** Makes what `each` gets, anew for each try. It throws if the item cannot be parsed. */
@@ -30,13 +38,19 @@ export function itemsOf(
   reading: ItemReading,
 ): AsyncIterable<Item[]> | Iterable<Item[]> {
   if (reading.settings.split !== "files") return recordsOf(stretches, files, reading);
-  return [stretches.map(({ file, base }) => wholeFile(files[file], base, reading))];
+  return [stretches.map(({ file, base, seenAs }) => wholeFile(files[file], base, reading, seenAs))];
 }
 
-function wholeFile(file: InputFile, position: number, reading: ItemReading): Item {
+/** How items are read while a job is planned. What is odd about them is noted when they are worked on. */
+export function readingInPlan(settings: ReadSettings): ItemReading {
+  return { settings, notes: new Notes(), turns: { inTurn: pLimit(1), itemsAtOnce: 1 }, onFault() {} };
+}
+
+export function wholeFile(file: InputFile, position: number, reading: ItemReading, seenAs = file.name): Item {
   return {
     position,
     file: file.name,
+    seenAs,
     byte: 0,
     value: () => fileItemOf(file, reading),
     content: () => file.contentId(),
@@ -50,21 +64,29 @@ async function* recordsOf(
 ): AsyncGenerator<Item[]> {
   const reader = new ChunkReader(settings, BLOCK_BYTES, notes);
   for await (const { span, block } of reader.blocks(stretches.map((stretch) => spanOf(stretch, files[stretch.file])))) {
-    const { base, ranges } = span.stretch;
-    const records = block.keepRecords();
-    const items: Item[] = [];
-    let range = 0;
-    for (let index = 0; index < records.count; index++) {
-      const byte = block.offset + records.startOf(index);
-      while (range < ranges.length && ranges[range].end <= base + byte) range++;
-      if (range === ranges.length) break;
-      // Lists of lines leave out blank ones by themselves, but a pattern may make a record of them.
-      const isBlank = settings.split instanceof RegExp && records.textAt(index).trim() === "";
-      if (base + byte < ranges[range].start || isBlank) continue;
-      items.push(new RecordItem(base + byte, span.file.name, byte, records, index));
-    }
-    yield items;
+    yield itemsInBlock(settings, block, { ...span.stretch, name: span.file.name });
   }
+}
+
+/** The items of a block of the file that has this name. With `ranges`, it gives only those that begin in one. */
+export function itemsInBlock(
+  { split }: ReadSettings,
+  block: LentBlock,
+  { name, base, seenAs = name, ranges = EVERYWHERE }: { name: string; base: number } & Partial<Stretch>,
+): Item[] {
+  const records = block.keepRecords();
+  const items: Item[] = [];
+  let range = firstIndexWhere(ranges.length, (index) => ranges[index].end > base + block.offset);
+  for (let index = 0; index < records.count; index++) {
+    const byte = block.offset + records.startOf(index);
+    while (range < ranges.length && ranges[range].end <= base + byte) range++;
+    if (range === ranges.length) break;
+    // Lists of lines leave out blank ones by themselves, but a pattern may make a record of them.
+    const isBlank = split instanceof RegExp && records.textAt(index).trim() === "";
+    if (base + byte < ranges[range].start || isBlank) continue;
+    items.push(new RecordItem(base + byte, name, seenAs, byte, records, index));
+  }
+  return items;
 }
 
 function spanOf(stretch: Stretch, file: InputFile): SpanToRead & { stretch: Stretch } {
@@ -79,6 +101,7 @@ class RecordItem implements Item {
   constructor(
     readonly position: number,
     readonly file: string,
+    readonly seenAs: string,
     readonly byte: number,
     private readonly records: RecordList,
     private readonly index: number,

@@ -22,6 +22,7 @@ import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
+import { keyOf } from "./key.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
@@ -78,7 +79,8 @@ export class OrderAtWork {
     this.#setup = {
       ...ofBatch,
       options,
-      label: order.label,
+      idsFrom: order.idsFrom ?? { options },
+      keyOf: batch.key && ((item) => keyOf(batch, item)),
       output,
       notes: this.#notes,
       clock,

@@ -4,7 +4,7 @@ import { JobError } from "../../errors/errors.js";
 import type { Notes } from "../../reading/notes.js";
 import type { ByteStream } from "../../reading/sources/input-file.js";
 import { faultOfFileName } from "../../stages/items/file-names.js";
-import type { FileOutcome, ItemOutput } from "../../stages/items/stage.js";
+import type { FileOutcome, ItemOutput, Writer } from "../../stages/items/stage.js";
 import { quote } from "../../wording/printable.js";
 
 export interface WriteSetup {
@@ -21,7 +21,7 @@ export class Writes {
 
   constructor(
     private readonly setup: WriteSetup,
-    private readonly position: number,
+    private readonly item: Writer,
   ) {}
 
   get count(): number {
@@ -60,7 +60,7 @@ export class Writes {
     const content = contentOf(body, errorsOfBody);
     let outcome: FileOutcome;
     try {
-      outcome = await this.setup.output.storeFile(name, content, this.position);
+      outcome = await this.setup.output.storeFile(name, content, this.item);
     } catch (error) {
       if (errorsOfBody.length > 0) throw errorsOfBody[0];
       this.setup.onFault(error);

@@ -38,16 +38,14 @@ export const puzzleKind: Kind<Puzzle> = {
 
   canDraw: (puzzle) => Boolean(puzzle.draw),
 
-  stages: (selection) => [
-    {
-      sort: "chunks",
-      plan: (input) => planPuzzle(selection, input),
-      async prepareSolver({ files: [file], packed }) {
-        const bytes = await file.readAll();
-        return solverOn(selection, packed ? unpackModel(selection, bytes) : parseInput(selection, bytes).model);
-      },
+  stage: (selection) => ({
+    sort: "chunks",
+    plan: (input) => planPuzzle(selection, input),
+    async prepareSolver({ files: [file], packed }) {
+      const bytes = await file.readAll();
+      return solverOn(selection, packed ? unpackModel(selection, bytes) : parseInput(selection, bytes).model);
     },
-  ],
+  }),
 };
 
 async function planPuzzle(selection: Selection<Puzzle>, { files: [file], warn }: StageInput): Promise<Workload> {

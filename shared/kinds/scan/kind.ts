@@ -14,7 +14,7 @@ export const scanKind: Kind<AnyScan> = {
   loadsWholeInput: false,
   recognizes: (exported) => "map" in exported || "merge" in exported,
   checkDefinition: checkScan,
-  stages: (selection) => [scanStage(selection)],
+  stage: scanStage,
 };
 
 function scanStage(selection: Selection<AnyScan>): ChunkStage {

@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { quote } from "../../wording/printable.js";
 import { checkFileCount, inNameOrder } from "../sources/input-file.js";
 import { cannotRead, orCannotRead } from "../sources/whole-file.js";
@@ -17,6 +17,8 @@ export interface LocalListing {
   files: { path: string; name: string }[];
   /** The name of the folder that was searched. */
   folderName: string;
+  /** The path from the working directory that the names count from. It is empty, or ends in a slash. */
+  path: string;
   /** What was left out, and which globs have matched nothing. */
   aboutChoice: string[];
   /** Whether an output that is read is incomplete. */
@@ -57,7 +59,9 @@ export async function listLocalFiles(paths: readonly string[], given: FileChoice
       search.leftOut,
     );
   }
+  const base = isOneFolder ? root : root + commonFolderOf(found.map(({ name }) => name));
   return {
+    path: relative(".", base).split(sep).join("/").replace(/.$/s, "$&/"),
     files: inNameOrder(isOneFolder ? found : relativeToCommonFolder(found)),
     folderName: basename(root) || "files",
     aboutChoice: [...search.leftOut.warnings(), ...filter.warnings()],

@@ -17,7 +17,9 @@ const FAILED = "failed.jsonl";
 const BOOKKEEPING = /^(\.log\/|\.gridfan-draft-[^/]+\/|(\.gridfan-output\.json|manifest\.json|failed\.jsonl)$)/;
 const RECORDS = /^records(\/|\.(jsonl|txt)$)/;
 const FILES = /^files\//;
-const TOP_IN_BUCKET = /(^|\/)outputs\/[0-9a-f]{28}\/$/;
+const PART = /\/records\/\d{16}-\d+\.\w+$/;
+const TOP_IN_BUCKET = /(^|\/)outputs\/[a-z0-9_-]{1,64}\/$/;
+const TOP_OF_ONE_JOB = /(^|\/)outputs\/[0-9a-f]{28}\/$/;
 
 /** Each warning about an incomplete output ends with this. */
 const CONSEQUENCE = "so the answer may lack some of its data; complete that output, and run this job again";
@@ -53,7 +55,7 @@ interface Place {
 
 /** What an output's marker or manifest says of it. */
 interface Summary {
-  hasSucceeded: boolean;
+  isComplete: boolean;
   hadIncompleteInput: boolean;
   /** The files with data that it should have, as paths from its top. */
   files: string[];
@@ -114,8 +116,15 @@ export class Outputs {
    */
   warnings(read: readonly string[], isMissing: (path: string) => boolean = () => false): string[] {
     if (read.length > 0 && read.every((path) => BOOKKEEPING.test(this.#placeOf(path)?.rest ?? ""))) return [];
+    // A job may have begun to add parts after the manifest was read.
+    const hasGrown = ({ files }: Summary, top: string): boolean => {
+      const listed = new Set(files);
+      return read.some(
+        (path) => path.startsWith(`${top}records/`) && PART.test(path) && !listed.has(path.slice(top.length)),
+      );
+    };
     const faults: [string, (summary: Summary, top: string) => boolean][] = [
-      ["had items undone", ({ hasSucceeded }) => !hasSucceeded],
+      ["had items undone", (summary, top) => !summary.isComplete || hasGrown(summary, top)],
       ["had lost files", ({ files }, top) => files.some((file) => isMissing(top + file))],
       ["had itself been made from an incomplete output", ({ hadIncompleteInput }) => hadIncompleteInput],
     ];
@@ -140,19 +149,28 @@ export class Outputs {
 
 async function summaryOf(top: string, { has, textOf }: Peek): Promise<Summary | undefined> {
   if (await has(top + OUTPUT_MARKER)) {
-    const { status, hadIncompleteInput, files } = fieldsOf(await textOf(top + OUTPUT_MARKER));
+    const { status, hadIncompleteInput, files, ...marker } = fieldsOf(await textOf(top + OUTPUT_MARKER));
     const data = listOf(files).filter((file) => typeof file === "string" && file !== FAILED) as string[];
-    return { hasSucceeded: status === "succeeded", hadIncompleteInput: hadIncompleteInput === true, files: data };
+    return {
+      isComplete: status === "succeeded" && leavesNothing(marker),
+      hadIncompleteInput: hadIncompleteInput === true,
+      files: data,
+    };
   }
   // A job that has ended before its first item leaves no log.
-  const isOutput = (await has(top + FIRST_LOG_ENTRY)) || (TOP_IN_BUCKET.test(top) && (await has(top + FAILED)));
+  const isOutput = (await has(top + FIRST_LOG_ENTRY)) || (TOP_OF_ONE_JOB.test(top) && (await has(top + FAILED)));
   if (!isOutput) return undefined;
-  const hasSucceeded = await has(top + MANIFEST);
-  const { hadIncompleteInput, parts } = fieldsOf(hasSucceeded ? await textOf(top + MANIFEST) : undefined);
+  const hasManifest = await has(top + MANIFEST);
+  const { hadIncompleteInput, parts, ...manifest } = fieldsOf(hasManifest ? await textOf(top + MANIFEST) : undefined);
   const files = listOf(parts)
     .map((part) => Object(part) as Record<string, unknown>)
     .flatMap(({ key, bytes }) => (bytes ? `records/${String(key).split("/").at(-1)}` : []));
-  return { hasSucceeded, hadIncompleteInput: hadIncompleteInput === true, files };
+  return { isComplete: hasManifest && leavesNothing(manifest), hadIncompleteInput: hadIncompleteInput === true, files };
+}
+
+/** A manifest or a marker without these fields is of an output that has only ever had one job, with no limit. */
+function leavesNothing({ complete, filesUndone }: Record<string, unknown>): boolean {
+  return complete !== false && !filesUndone;
 }
 
 /** A file that is missing or damaged has no fields. */

@@ -15,6 +15,8 @@ export interface LocalInput {
   files: readonly InputFile[];
   /** The name of the folder that the files were found in. A single file that was given by its own name has none. */
   folderName?: string;
+  /** For files on a disk, the path from the working directory that their names count from. */
+  path?: string;
   /** What was left out, and what an output among the files lacks. */
   warnings: string[];
 }
@@ -35,9 +37,9 @@ export async function withLocalFiles<T>(
     return withSpool(path, (file) => use({ files: [file], warnings: [] }), signal);
   }
 
-  const { files, folderName, aboutChoice, aboutOutputs } = await listLocalFiles(paths, choice);
+  const { files, folderName, path: base, aboutChoice, aboutOutputs } = await listLocalFiles(paths, choice);
   const onDisk = files.map(({ path, name }) => new DiskFile(path, name));
   const isSingleFile = paths.length === 1 && stats?.isFile();
-  if (isSingleFile) return use({ files: onDisk, warnings: aboutOutputs });
-  return use({ files: onDisk, folderName, warnings: [...aboutChoice, ...aboutOutputs] });
+  if (isSingleFile) return use({ files: onDisk, path: base, warnings: aboutOutputs });
+  return use({ files: onDisk, folderName, path: base, warnings: [...aboutChoice, ...aboutOutputs] });
 }

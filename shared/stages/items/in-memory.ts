@@ -4,7 +4,7 @@ import { systemClock } from "../../clock.js";
 import { sha256OfAll } from "../../contract/digest.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
 import type { ItemSolvers, WorkOnOrder } from "./in-process.js";
-import type { FileOrigin, FileOutcome, ItemOutput, ItemStage } from "./stage.js";
+import type { FileOrigin, FileOutcome, ItemOutput, ItemStage, Writer } from "./stage.js";
 import { outcomeOfWrite } from "./stage.js";
 
 export class OutputInMemory implements ItemOutput {
@@ -26,10 +26,10 @@ export class OutputInMemory implements ItemOutput {
     return "memory";
   }
 
-  async storeFile(name: string, body: Uint8Array | ByteStream, position: number): Promise<FileOutcome> {
+  async storeFile(name: string, body: Uint8Array | ByteStream, item: Writer): Promise<FileOutcome> {
     const pieces: Uint8Array[] = [];
     for await (const piece of body instanceof Uint8Array ? [body] : body) pieces.push(piece);
-    const written = { position, digest: sha256OfAll(pieces) };
+    const written = { item: item.position, digest: sha256OfAll(pieces) };
     const stored = this.#files.get(name) ?? written;
     this.#files.set(name, stored);
     return outcomeOfWrite(stored, written);

@@ -4,13 +4,22 @@
  */
 
 import type { Chunk } from "../../contract/chunks.js";
+import { unitsIn } from "../../contract/chunks.js";
 import type { Note } from "../../reading/notes.js";
+import { Notes } from "../../reading/notes.js";
+import type { FileInfo } from "../../reading/sources/input-file.js";
+import { KeyIndex } from "./memory/key-index.js";
+import { OutputState } from "./memory/state.js";
 import type { Delivery, ItemOrder } from "./order.js";
-import type { ItemPlan } from "./stage.js";
+import type { ItemPlan, PlanItems } from "./stage.js";
+import type { Standing } from "./tally.js";
 import { ItemTally, MAX_NEW_FAILURES } from "./tally.js";
 
 /** Works on an order. `files` are the indexes, among the job's files, of those that the order refers to. */
 export type WorkOnOrder = (order: ItemOrder, files: number[]) => Promise<Delivery>;
+
+/** In a new output, a job's units are all those before `size`. */
+export type FreshPlan = ItemPlan & { size: number };
 
 export interface ItemSolvers {
   /** How many of them work at once. */
@@ -22,12 +31,20 @@ export interface ItemSolvers {
   onProgress?(tally: ItemTally): void;
 }
 
+/** Plans a job whose output is new, and is kept by nobody. */
+export async function planAfresh(plan: PlanItems, files: readonly FileInfo[], limit?: number): Promise<FreshPlan> {
+  const state = new OutputState();
+  const sources = files.map(({ name }) => ({ origin: name, version: "" }));
+  const planned = await plan({ jobId: "", outputId: "", limit, state, keys: new KeyIndex(state), sources });
+  return { ...planned, size: unitsIn(planned.visit.wanted) };
+}
+
 /** The chunks are worked on one after the other. Together they must hold all of the plan's units. */
 export async function workThroughItems(
-  plan: ItemPlan,
+  plan: FreshPlan,
   chunks: readonly Chunk[],
   solvers: ItemSolvers,
-): Promise<{ tally: ItemTally; warnings: string[] }> {
+): Promise<{ tally: ItemTally; standing: Standing; warnings: string[] }> {
   const picked = plan.pick([{ start: 0, end: plan.size }]);
   const tally = new ItemTally();
   const deliveries: Delivery[] = [];
@@ -70,7 +87,9 @@ export async function workThroughItems(
   const [fault] = faults.sort((a, b) => a.position - b.position);
   if (fault && fault.position <= lastFailure) throw fault.error;
   const { tally: upToLimit, notes } = upTo(lastFailure, deliveries);
-  return { tally: upToLimit, warnings: plan.warnings(notes) };
+  const { wanted, isLimited } = plan.visit;
+  const standing = upToLimit.standingIn(wanted, { ...upToLimit.counts, ...(isLimited && { limited: true }) });
+  return { tally: upToLimit, standing, warnings: joinNotes(plan.opening.notes ?? [], notes).warnings() };
 }
 
 /** Adds up the deliveries as far as a position. One thread would have stopped there, whatever several have done beyond. */
@@ -84,4 +103,12 @@ function upTo(last: number, deliveries: readonly Delivery[]): { tally: ItemTally
     });
   }
   return { tally, notes: inOrder.flatMap(({ notes }) => notes) };
+}
+
+/** What the survey has counted is met again when the items are read, and must not count twice. */
+function joinNotes(ofSurvey: readonly Note[], ofItems: readonly Note[]): Notes {
+  const joined = new Notes();
+  for (const note of ofSurvey) joined.add(note);
+  for (const note of ofItems.filter((note) => !joined.has(note))) joined.add(note);
+  return joined;
 }

@@ -1,7 +1,7 @@
 /**
  * A solver gets an order for some items, and answers with a delivery. The output's log stores pieces of these.
  *
- * Each item has a position among the job's units: that of its first byte in the files' texts, laid end to end, or with
+ * Each item has a position among the output's units: that of its first byte in the files' texts, laid end to end, or with
  * `split: "files"` the number of its file. A solver may deliver less than was ordered:
  *
  *     order      ├────────────────────────────────────────────────────────┤
@@ -21,6 +21,8 @@ const StretchSchema = v.object({
   file: v.number(),
   /** The position of the file's first unit. */
   base: v.number(),
+  /** The name that goes into the ids of the file's items, if the output first saw the file under another. */
+  seenAs: v.optional(v.string()),
   /** They are in order. */
   ranges: v.array(ChunkSchema),
   /** The offset in the file's text of a record that is not after the first range, if the survey has found one. */
@@ -38,7 +40,8 @@ export const ItemOrderSchema = v.object({
   bridges: v.optional(v.array(v.number())),
   /** Those of its items that earlier attempts have deferred. */
   deferred: v.optional(v.array(DeferredItemSchema)),
-  label: v.optional(v.string()),
+  /** What goes into the items' ids. Without it, that is the job's own options and no label. */
+  idsFrom: v.optional(v.object({ options: v.record(v.string(), v.string()), label: v.optional(v.string()) })),
   /** No item starts later than this long after the first. Without it, the solver goes on to the end. */
   sliceMs: v.optional(v.number()),
   /** No item starts once this many have failed. */
@@ -59,7 +62,7 @@ export const StagedPartSchema = v.object({
   end: v.optional(v.number()),
 });
 
-/** A range in which every item has succeeded. */
+/** A range in which every item has succeeded. A solver delivers none that spans two files. */
 export const DoneRangeSchema = v.object({
   ...ChunkSchema.entries,
   items: v.number(),

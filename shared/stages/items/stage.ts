@@ -9,32 +9,64 @@
 import type { Clock } from "../../clock.js";
 import type { Chunk } from "../../contract/chunks.js";
 import type { Random } from "../../random.js";
-import type { Note } from "../../reading/notes.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
+import type { ChunkStage, Workload } from "../chunks.js";
 import type { StageInput } from "../stage-input.js";
+import type { Change, Extension, Visit } from "./memory/change.js";
+import type { KeyIndex } from "./memory/key-index.js";
+import type { FileSource } from "./memory/known-files.js";
+import type { OutputState } from "./memory/state.js";
 import type { Delivery, ItemOrder, Stretch } from "./order.js";
 
-export interface ItemStage {
+export interface ItemStage extends Pick<ChunkStage, "prepareSolver"> {
   readonly sort: "items";
   /** Whether the items are JSON values, so that a list of values can be the input. */
   readonly takesList: boolean;
-  plan(input: StageInput): ItemPlan;
+  /** Finds the items that the output does not have yet. It throws if the job does not suit the output. */
+  plan(input: ItemStageInput, request: PlanRequest): Promise<ItemPlan>;
   /** Calls the user's code for the items of an order. It rejects only for a fault that is no item's own. */
   workOn(order: ItemOrder, context: ItemWorkContext): Promise<Delivery>;
 }
 
-/** Where a job's items lie, as its survey has found. */
+export interface ItemStageInput extends StageInput {
+  /** Has the executor solve the chunks of a survey, and gives what its `reduce` makes of them. */
+  solve(survey: Workload): Promise<unknown>;
+  /** Runs a step that calls the user's code. */
+  supervise<T>(step: () => Promise<T>): Promise<T>;
+}
+
+/** A job, and the output that it comes to. */
+export interface PlanRequest {
+  jobId: string;
+  label?: string;
+  into?: string;
+  limit?: number;
+  /** The id that the output gets if this is its first job. */
+  outputId: string;
+  /** What the output has. Planning adds the job to it. */
+  state: OutputState;
+  keys: KeyIndex;
+  /** How the output knows each of the job's files. */
+  sources: readonly FileSource[];
+  /** True if the job is the output's latest, and goes on with the plan that it has made before. */
+  goesOn?: boolean;
+  /** Is called during long work, and throws if that must stop. */
+  checkTime?(): void;
+}
+
+export type PlanItems = (request: PlanRequest) => Promise<ItemPlan>;
+
+/** Where a job's items lie among the units of its output. */
 export interface ItemPlan {
-  /** How many units the items are spread over. */
-  size: number;
+  visit: Visit;
+  /** What planning has added to the output's state. It is not in the log yet. */
+  opening: Change;
   /** Without it, a unit is a file. */
   unit?: "bytes";
   /** The extension of the files of records, without its dot. */
-  extension: "jsonl" | "txt";
+  extension: Extension;
   /** Picks the units that are to be worked on. The ranges must be in order, and must not overlap. */
   pick(ranges: readonly Chunk[]): ItemRanges;
-  /** The warnings about the input, given what was noticed while the items were read. */
-  warnings(notes: readonly Note[]): string[];
 }
 
 /** Some of a job's units. A chunk stands for those of them that it holds. */
@@ -53,8 +85,14 @@ export interface ItemRanges {
 export interface ItemOutput {
   /** Stores the records of a range, and returns where. The calls for one order come in the order of their ranges. */
   storePart(range: Chunk, bytes: Uint8Array): Promise<string>;
-  /** Stores a whole file for the item at `position`, unless one of that name exists. */
-  storeFile(name: string, body: Uint8Array | ByteStream, position: number): Promise<FileOutcome>;
+  /** Stores a whole file for an item. If this job or another item has written the name, that file stands. */
+  storeFile(name: string, body: Uint8Array | ByteStream, item: Writer): Promise<FileOutcome>;
+}
+
+/** The item that writes a file. Its position tells it from the others of its job, and its id from those of any job. */
+export interface Writer {
+  readonly position: number;
+  readonly id: string;
 }
 
 /** What lies under a name after a write. With "other content", the same item has written the name before. */
@@ -62,12 +100,12 @@ export type FileOutcome = "as written" | "other content" | "another item's";
 
 /** Who has written a file, and the SHA-256 of its content if that is known. */
 export interface FileOrigin {
-  position: number;
+  item: number | string;
   digest?: string;
 }
 
 export function outcomeOfWrite(stored: FileOrigin, written: FileOrigin): FileOutcome {
-  if (stored.position !== written.position) return "another item's";
+  if (stored.item !== written.item) return "another item's";
   return stored.digest === written.digest ? "as written" : "other content";
 }
 

@@ -1,7 +1,7 @@
 /** Adds up what has become of a batch's items, wherever they ran. */
 
 import type { Chunk } from "../../contract/chunks.js";
-import { gaps, inOrder, joinTouching, sizeOf } from "../../contract/chunks.js";
+import { gaps, inOrder, intersect, joinTouching, rangeAt } from "../../contract/chunks.js";
 import type { BatchAnswer, ItemProgress } from "../../contract/items.js";
 import { JobError } from "../../errors/errors.js";
 import { formatCount, formatCountOf } from "../../wording/counts.js";
@@ -12,36 +12,71 @@ import type { DoneRange, FailedItem, StagedPart } from "./order.js";
 export const MAX_NEW_FAILURES = 1000;
 const FIRST_ERRORS = 3;
 
+/** How the items of one job stand. */
+export interface Standing {
+  /** What those that have succeeded add up to. */
+  counts: BatchAnswer;
+  failed: FailedItem[];
+  /** The units that are neither done nor failed. */
+  unstarted: Chunk[];
+}
+
 export class ItemTally<Part extends StagedPart = StagedPart> {
-  #done: DoneRange<Part>[] = [];
+  /** The ranges whose records are known to be in place, in order. */
+  #settled: DoneRange<Part>[] = [];
+  #recent: DoneRange<Part>[] = [];
   readonly #failed = new Map<number, FailedItem>();
 
-  /** The ranges that are done, in the order of the input. */
+  /** The ranges that are done, in the order of the output. */
   get done(): DoneRange<Part>[] {
-    return inOrder(this.#done);
+    return inOrder(this.#settled.concat(this.#recent));
   }
 
-  /** The items that have failed and have not succeeded since, in the order of the input. */
+  /** The items that have failed and have not succeeded since, in the order of the output. */
   get failed(): FailedItem[] {
     return [...this.#failed.values()].sort((a, b) => a.position - b.position);
   }
 
+  /** The parts that have been added since the last `settle`. */
+  get recentParts(): Part[] {
+    return this.#recent.flatMap(({ part }) => part ?? []);
+  }
+
   add({ done, failed }: { done: readonly DoneRange<Part>[]; failed: readonly FailedItem[] }): void {
     for (const range of done) {
-      this.#done.push(range);
+      this.#recent.push(range);
       // A range that is tried again holds nothing but items that have failed.
       for (let position = range.start; position < range.end && this.#failed.delete(position); ) position++;
     }
     for (const item of failed) this.#failed.set(item.position, item);
   }
 
-  /** Takes back all that some parts reach over, so that the items there count as unstarted. */
-  withdraw(isLost: (part: Part) => boolean): void {
+  /** The ranges must be in order. */
+  forgetFailuresIn(ranges: readonly Chunk[]): void {
+    for (const position of this.#failed.keys()) if (rangeAt(ranges, position)) this.#failed.delete(position);
+  }
+
+  /** Takes back the recent ranges that some parts reach over, so that their items count as unstarted, and returns them. */
+  withdraw(isLost: (part: Part) => boolean): DoneRange<Part>[] {
+    const [kept, lost]: DoneRange<Part>[][] = [[], []];
     let lostUntil = 0;
-    this.#done = this.done.filter(({ start, end, part }) => {
-      if (part && isLost(part)) lostUntil = part.end ?? end;
-      return start >= lostUntil;
-    });
+    for (const range of inOrder(this.#recent)) {
+      if (range.part && isLost(range.part)) lostUntil = range.part.end ?? range.end;
+      (range.start < lostUntil ? lost : kept).push(range);
+    }
+    this.#recent = kept;
+    return lost;
+  }
+
+  /** Makes all that is done final. Ranges are then joined, so that their number follows that of the parts and the gaps. */
+  settle(): void {
+    const joined: DoneRange<Part>[] = [];
+    for (const range of this.done) {
+      const last = joined.at(-1);
+      if (last?.end !== range.start || range.part) joined.push({ ...range });
+      else Object.assign(last, { end: range.end, items: last.items + range.items, files: last.files + range.files });
+    }
+    [this.#settled, this.#recent] = [joined, []];
   }
 
   /** The ranges that are done and in which no part begins, with those that touch joined. */
@@ -49,55 +84,58 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
     return joinTouching(this.done.filter(({ part }) => !part));
   }
 
-  /** The units of a job of this size that are neither done nor failed. It throws if any unit has been counted twice. */
-  unstarted(size: number): Chunk[] {
-    return gaps(size, [...this.#done, ...[...this.#failed.keys()].map(unitAt)]);
+  /** The units of some ranges that are not done. The ranges must be in order. */
+  undoneIn(ranges: readonly Chunk[]): Chunk[] {
+    return intersect(ranges, gaps(Number.MAX_SAFE_INTEGER, this.done));
   }
 
-  /** How many units are done or failed. */
-  get settledUnits(): number {
-    return this.#done.reduce((sum, range) => sum + sizeOf(range), this.#failed.size);
-  }
-
-  get progress(): ItemProgress {
-    const firstErrors = this.failed
-      .slice(0, FIRST_ERRORS)
-      .map(({ file, byte, error: { code, message } }) => ({ file, byte, error: { code, message } }));
-    return { done: this.counts.items, failed: this.#failed.size, firstErrors };
-  }
-
-  /** Whether every item of a job of this size has succeeded. */
-  hasSucceeded(size: number): boolean {
-    return this.#failed.size === 0 && this.unstarted(size).length === 0;
-  }
-
-  /**
-   * The answer of a job of this size. It throws `ItemsFailed` if any item has failed. `rerun` is a sentence on what
-   * running the batch again would do.
-   */
-  answer(size: number, rerun: string): BatchAnswer {
-    if (this.hasSucceeded(size)) return this.counts;
-    const [first] = this.failed;
-    if (!first) throw new Error("the ranges that are done do not cover the job");
-    const isComplete = this.unstarted(size).length === 0;
-    const failed = this.#failed.size;
-    const count = isComplete
-      ? `${formatCount(failed)} of ${formatCountOf(failed + this.counts.items, "item", "items")} failed`
-      : `${formatCount(failed)} items failed, and the rest were not started, since a run starts no more once ${formatCount(MAX_NEW_FAILURES)} have failed`;
-    const message = `${count}; the first is at ${placeOfItem(first)}: ${quote(first.error.message, 600)}. ${rerun}`;
-    throw new JobError({ code: "ItemsFailed", message, stack: first.error.stack });
+  /** How the items in some ranges stand. It throws if any unit has been counted twice. */
+  standingIn(ranges: readonly Chunk[], counts = this.counts): Standing {
+    const { done, failed } = this;
+    const untouched = gaps(Number.MAX_SAFE_INTEGER, [...done, ...failed.map(({ position }) => unitAt(position))]);
+    const unstarted = intersect(ranges, untouched);
+    return { counts, failed: failed.filter(({ position }) => rangeAt(ranges, position)), unstarted };
   }
 
   /** What the items that have succeeded add up to. */
   get counts(): BatchAnswer {
-    const counts = { items: 0, records: 0, files: 0 };
-    for (const { items, files, part } of this.#done) {
-      counts.items += items;
-      counts.records += part?.records ?? 0;
-      counts.files += files;
-    }
-    return counts;
+    return countsOf(this.#settled.concat(this.#recent));
   }
+}
+
+export function countsOf(done: readonly DoneRange[]): BatchAnswer {
+  const counts = { items: 0, records: 0, files: 0 };
+  for (const { items, files, part } of done) {
+    counts.items += items;
+    counts.records += part?.records ?? 0;
+    counts.files += files;
+  }
+  return counts;
+}
+
+export function hasSucceeded({ failed, unstarted }: Standing): boolean {
+  return failed.length === 0 && unstarted.length === 0;
+}
+
+export function progressOf({ counts, failed }: Standing): ItemProgress {
+  const firstErrors = failed
+    .slice(0, FIRST_ERRORS)
+    .map(({ file, byte, error: { code, message } }) => ({ file, byte, error: { code, message } }));
+  return { done: counts.items, failed: failed.length, firstErrors };
+}
+
+/** A job's answer. It throws `ItemsFailed` if any item has failed. `rerun` is a sentence on how to go on. */
+export function answerOf(standing: Standing, rerun: string): BatchAnswer {
+  const { counts, failed, unstarted } = standing;
+  if (hasSucceeded(standing)) return counts;
+  const [first] = failed;
+  if (!first) throw new Error("the ranges that are done do not cover the job");
+  const count =
+    unstarted.length === 0
+      ? `${formatCount(failed.length)} of ${formatCountOf(failed.length + counts.items, "item", "items")} failed`
+      : `${formatCount(failed.length)} items failed, and the rest were not started, since a run starts no more once ${formatCount(MAX_NEW_FAILURES)} have failed`;
+  const message = `${count}; the first is at ${placeOfItem(first)}: ${quote(first.error.message, 600)}. ${rerun}`;
+  throw new JobError({ code: "ItemsFailed", message, stack: first.error.stack });
 }
 
 /** The range that holds only the item at a position. */

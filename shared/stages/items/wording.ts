@@ -2,9 +2,11 @@
 
 import type { ItemProgress } from "../../contract/items.js";
 import type { ListSection } from "../../contract/list-section.js";
+import type { Result } from "../../contract/result.js";
 import { formatCount, formatCountOf } from "../../wording/counts.js";
 import { printable, shortened } from "../../wording/printable.js";
-import { type ItemTally, placeOfItem } from "./tally.js";
+import type { FailedItem } from "./order.js";
+import { placeOfItem } from "./tally.js";
 
 const MAX_LISTED = 100;
 const MAX_ITEM_CHARACTERS = 300;
@@ -13,12 +15,25 @@ export function countItems({ done, failed }: ItemProgress): string {
   return `${formatCountOf(done, "item", "items")} done${failed > 0 ? `, ${formatCount(failed)} failed` : ""}`;
 }
 
+/** What a job says before its first item. */
+export function describeSkipped({ files, items }: NonNullable<ItemProgress["skipped"]>): string {
+  const ofFiles = files > 0 ? `, with all of ${formatCountOf(files, "file", "files")}` : "";
+  return `skipping ${formatCountOf(items, "item", "items")} that the output has already${ofFiles}`;
+}
+
 export function firstErrorsOf({ firstErrors }: ItemProgress): string[] {
   return firstErrors.map((item) => `${placeOfItem(item)}: ${item.error.message}`);
 }
 
+/** What a report shows of a job's items. The failed ones are those of its whole output. */
+interface ItemsToReport extends Pick<Result, "into" | "limit"> {
+  done: number;
+  skipped?: number;
+  failed: readonly FailedItem[];
+}
+
 /** The section of a report. */
-export function sectionOnItems({ counts, failed }: ItemTally): ListSection {
+export function sectionOnItems({ done, skipped, failed, into, limit }: ItemsToReport): ListSection {
   const entries = failed.slice(0, MAX_LISTED).map((failure) => ({
     place: placeOfItem(failure),
     code: failure.itemJson && printable(shortened(failure.itemJson, MAX_ITEM_CHARACTERS)),
@@ -29,8 +44,10 @@ export function sectionOnItems({ counts, failed }: ItemTally): ListSection {
       ? `These are the first ${entries.length} of the ${formatCount(failed.length)} failed items. failed.jsonl in the output has them all.`
       : "These are the failed items, which failed.jsonl in the output has too.";
   const figures: ListSection["figures"] = [
-    ["done", formatCount(counts.items)],
+    ["done", formatCount(done)],
     ["failed", formatCount(failed.length)],
   ];
-  return { title: "Items", figures, caption, entries };
+  if (skipped !== undefined) figures.push(["skipped", formatCount(skipped)]);
+  if (limit !== undefined) figures.push(["limit", formatCount(limit)]);
+  return { title: into === undefined ? "Items" : `Items of the output ${into}`, figures, caption, entries };
 }

@@ -26,7 +26,7 @@ test("after a fault an order ends only once its running items have, so that the 
     clock: systemClock,
   };
   const working = selection.kind
-    .stages(selection)[1]
+    .stage(selection)
     .workOn(order, context)
     .catch(({ message }) => events.push(message));
   for (let turn = 0; turn < 20; turn++) await setImmediate();

@@ -26,7 +26,7 @@ test("the marker names the job and its files, and the same job may write again",
   const { [MARKER]: marker, ...rest } = contentsOf(dir);
   expect(rest).toEqual({ "records.jsonl": "2\n", "failed.jsonl": "", "files/a": "3", "files/<b>&.txt": "4" });
   expect(JSON.parse(marker)).toEqual({
-    version: 1,
+    version: 2,
     jobId: "one",
     status: "succeeded",
     files: ["records.jsonl", "failed.jsonl", "files/<b>&.txt", "files/a"],

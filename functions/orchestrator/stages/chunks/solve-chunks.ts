@@ -2,7 +2,7 @@
 
 import pMap from "p-map";
 import type { Chunk } from "../../../../shared/contract/chunks.js";
-import { gaps, inOrder, sizeOf } from "../../../../shared/contract/chunks.js";
+import { gaps, inOrder, sizeOf, unitsIn } from "../../../../shared/contract/chunks.js";
 import type { Solved } from "../../../../shared/jobs/checkpoints.js";
 import { filesInStore } from "../../../../shared/jobs/file-list.js";
 import { deliverPart } from "../../../../shared/jobs/solver-messages.js";
@@ -17,7 +17,7 @@ import { chunksThatOverran, tasksLeft } from "../../scheduling/tasks.js";
 import type { Work } from "../../scheduling/work.js";
 import type { Shift } from "../../shift/shift-at-work.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
-import { feesFor } from "../retrieval-fees.js";
+import { feesOfChunks } from "../retrieval-fees.js";
 import type { OwnAttempt } from "../self-solve.js";
 import { attemptInOwnThread } from "../self-solve.js";
 import { commonRequestOf, solveStage } from "../solvers.js";
@@ -25,26 +25,30 @@ import { fetchParts } from "./fetch-parts.js";
 
 const EXAMINED_AT_ONCE = 16;
 
-export async function solveChunks(shift: Shift, workload: Workload, isLastStage: boolean): Promise<Parts> {
+/** The chunks either make the answer, or are a survey. */
+export async function solveChunks(shift: Shift, workload: Workload, makesAnswer: boolean): Promise<Parts> {
   const { job, journal } = shift;
   const { size, unit, chunkSize } = workload;
   await journal.loadHistory();
   const { solvedWith, attempts } = journal.earlier;
-  const solved = [...journal.earlier.solved];
-  const overran = chunksThatOverran(attempts.filter(({ stage }) => stage === undefined));
+  const subset = workload.subset?.name;
+  const solved = journal.earlier.solved.filter((chunk) => chunk.subset === subset);
+  const overran = chunksThatOverran(attempts.filter(({ stage }) => stage === subset));
   await pMap(overran, (chunk) => examine(workload, chunk), { concurrency: EXAMINED_AT_ONCE });
-  // A number of chunks that a job is asked for is meant for its last stage, which does its real work.
+  // A number of chunks that a job is asked for is meant for its real work, and not for a survey.
   const byPlan = Math.min(MAX_CHUNKS, Math.ceil(size / chunkSize));
-  if (isLastStage) journal.initialChunks ??= byPlan;
-  const tasks = tasksLeft(workload, (isLastStage && journal.initialChunks) || byPlan, solved, overran);
+  if (makesAnswer) journal.initialChunks ??= byPlan;
+  const tasks = tasksLeft(workload, (makesAnswer && journal.initialChunks) || byPlan, solved, overran);
   journal.addChunks(solved.length + tasks.length);
 
-  let done = solved.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
-  // Passing through this stage again is no step back for a job that has got to its items.
-  if (!journal.claimed.progress.items) journal.stage = { progress: () => ({ done, size, unit }) };
+  let done = unitsIn(solved);
+  let bytes = solved.reduce((sum, chunk) => sum + chunk.bytes, 0);
+  workload.checkParts?.(bytes);
+  journal.stage = { progress: () => ({ done, size, unit }) };
 
-  shift.feeOf = await feesFor(shift, workload, solved);
+  if (makesAnswer) shift.feeOf = await feesOfChunks(shift, workload, solved);
   const ending = await solveStage<Solved>(shift, {
+    stage: subset,
     tasks,
     ...(await attemptsAt(shift, workload)),
     split: workload.split,
@@ -54,6 +58,8 @@ export async function solveChunks(shift: Shift, workload: Workload, isLastStage:
       solved.push(chunk);
       done += sizeOf(chunk);
       journal.addSolved(chunk);
+      bytes += chunk.bytes;
+      workload.checkParts?.(bytes);
     },
   });
   if (ending !== "solved") throw new ShiftIsOver();
@@ -61,8 +67,8 @@ export async function solveChunks(shift: Shift, workload: Workload, isLastStage:
   // A partial sum must never pass for an answer, so this does not take the scheduler's word for it.
   if (gaps(size, solved).length > 0) throw new Error("the solved chunks do not cover the job");
   // Reducing may keep the thread or end the process, so the last chunks and the solvers' stats are stored first.
-  await journal.flush({ isMakingAnswer: isLastStage });
-  if (isLastStage) journal.warn(warningsAboutStoredWork(solvedWith, job.variables));
+  await journal.flush({ isMakingAnswer: makesAnswer });
+  if (makesAnswer) journal.warn(warningsAboutStoredWork(solvedWith, job.variables));
   return fetchParts(shift, inOrder(solved));
 }
 
@@ -72,7 +78,8 @@ async function attemptsAt(
   workload: Workload,
 ): Promise<Pick<Work<Solved>, "solveOnSolver" | "solveWithoutSolver">> {
   const { invocation, job, files } = shift;
-  const request = commonRequestOf(shift);
+  const subset = workload.subset?.name;
+  const request = { ...commonRequestOf(shift), subset };
   const sourceOf = await prepareSources(job, files, workload);
   /** The scheduler splits a chunk that was too much for its solver, so first the stage may look at how to do that. */
   const examinedAfter = async (chunk: Chunk, replying: Promise<Reply<Solved>>): Promise<Reply<Solved>> => {
@@ -84,9 +91,13 @@ async function attemptsAt(
   const inOwnThread = (chunk: Chunk): OwnAttempt<ChunkSolution, Solved> => ({
     solve(limitMs, callUserCode) {
       const store = storesForChunk(invocation, limitMs)(job.inputStore.bucket);
-      return workload.solveChunk(chunk, { files: filesInStore(store, files), callUserCode });
+      const itsFiles = workload.subset?.indexes.map((index) => files[index]) ?? files;
+      return workload.solveChunk(chunk, { files: filesInStore(store, itsFiles), callUserCode });
     },
-    deliver: async ({ part }) => ({ kind: "ok", value: await deliverPart(job.store, job.id, chunk, part) }),
+    deliver: async ({ part }) => ({
+      kind: "ok",
+      value: await deliverPart(job.store, job.id, { ...chunk, subset }, part),
+    }),
   });
 
   return {

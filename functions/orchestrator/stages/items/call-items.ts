@@ -1,39 +1,70 @@
 /** Spreads a batch's items over solvers: first those that have never started, and then those that earlier runs failed on. */
 
 import type { BatchAnswer } from "../../../../shared/contract/items.js";
+import type { Result } from "../../../../shared/contract/result.js";
 import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
-import type { ItemPlan } from "../../../../shared/stages/items/stage.js";
-import { unitAt } from "../../../../shared/stages/items/tally.js";
+import { announceWork } from "../../../../shared/stages/items/in-bucket/conclude.js";
+import { describeOrigin } from "../../../../shared/stages/items/memory/known-files.js";
+import type { PlanItems } from "../../../../shared/stages/items/stage.js";
+import { answerOf, unitAt } from "../../../../shared/stages/items/tally.js";
+import { formatCountOf } from "../../../../shared/wording/counts.js";
+import { quote } from "../../../../shared/wording/printable.js";
 import type { Shift } from "../../shift/shift-at-work.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
 import { Ledger } from "./ledger.js";
+import type { OpenOutput } from "./open-output.js";
+import { openOutputFor } from "./open-output.js";
 import type { PassEnding } from "./pass.js";
 import { Pass } from "./pass.js";
 
-const RERUN =
-  "Run the same job again to call only the failed and unstarted items. Other input, options or code make a new job, which calls every item";
-
-export async function callItems(shift: Shift, plan: ItemPlan): Promise<BatchAnswer> {
+export async function callItems(shift: Shift, planItems: PlanItems): Promise<BatchAnswer> {
   const { job, journal } = shift;
-  // Opening the log would shut out the orchestrator that has the job now.
-  if (journal.signal.aborted) throw new ShiftIsOver();
-  const ledger = new Ledger(job, journal.claimed, plan);
-  await ledger.open();
+  await journal.loadHistory();
+  const output = await openOutputFor(shift, planItems);
+  const { log, plan, own } = output;
+  await announceWork(job.store, log);
+  const ledger = new Ledger(job.store, journal.claimed, output);
   journal.stage = ledger;
+  // Whoever follows the job is told what it skips before its first item.
+  if (plan.visit.skipped.items > 0) await journal.flush({ isMakingAnswer: false });
 
-  const { tally, notes, doneWith } = ledger.log;
-  const aboutVariables = warningsAboutStoredWork(doneWith, job.variables);
+  const aboutVariables = warningsAboutStoredWork(own.doneWith, job.variables, job.initialResult);
   let ending: PassEnding;
   let isInPlace: boolean;
   try {
-    ending = await new Pass(shift, plan, ledger, { ranges: tally.unstarted(plan.size), areNew: true }).run();
+    ending = await new Pass(shift, ledger, { ranges: ledger.standing.unstarted, areNew: true }).run();
     const failedEarlier = { ranges: ledger.failedEarlier.map(unitAt), areNew: false };
-    if (ending === "solved") ending = await new Pass(shift, plan, ledger, failedEarlier).run();
+    if (ending === "solved") ending = await new Pass(shift, ledger, failedEarlier).run();
   } finally {
-    journal.warn([...plan.warnings(notes.all), ...aboutVariables]);
-    isInPlace = await ledger.close();
+    journal.warn([...own.notes.warnings(), ...aboutVariables]);
+    isInPlace = await ledger.flush();
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");
-  if (!hasEnded) throw new ShiftIsOver();
-  return tally.answer(plan.size, RERUN);
+  if (!hasEnded || !(await ledger.close())) throw new ShiftIsOver();
+  journal.warn(warningsAboutRest(output));
+  return answerOf(ledger.standing, howToGoOn(job.initialResult));
+}
+
+function howToGoOn({ jobId, into }: Result): string {
+  return into === undefined
+    ? `Run the same job again to call only the failed and unstarted items. An edit makes a new job, which calls every item unless you add --into ${jobId}`
+    : `Run it again with --into ${into}, also after an edit, to call only the failed and unstarted items`;
+}
+
+/** Says what the output lacks even if the job has succeeded. */
+function warningsAboutRest({ log, plan }: OpenOutput): string[] {
+  const warnings: string[] = [];
+  if (plan.visit.isLimited) {
+    warnings.push(`the limit has left items undone; to go on, run the job with --into ${log.name} and no --limit`);
+  }
+  const [first, ...more] = log.state.otherFilesUndone;
+  if (first) {
+    const which =
+      quote(describeOrigin(first), 200) +
+      (more.length > 0 ? ` and ${formatCountOf(more.length, "more file", "more files")}` : "");
+    warnings.push(
+      `the output has items undone in ${which}, outside this job's input; only a job on that input calls them`,
+    );
+  }
+  return warnings;
 }

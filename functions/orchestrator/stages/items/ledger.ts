@@ -9,29 +9,33 @@
  */
 
 import pLimit from "p-limit";
-import pMap from "p-map";
 import type { Chunk } from "../../../../shared/contract/chunks.js";
+import { unitsIn } from "../../../../shared/contract/chunks.js";
 import type { JobRecord } from "../../../../shared/jobs/job-record.js";
-import { jobKeys, outputKeys } from "../../../../shared/jobs/keys.js";
-import type { AcceptedPart, LogEntry } from "../../../../shared/stages/items/in-bucket/log.js";
-import { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
+import type { Store } from "../../../../shared/jobs/store.js";
+import { concludeOutput } from "../../../../shared/stages/items/in-bucket/conclude.js";
+import type { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
+import type { AcceptedPart, Change } from "../../../../shared/stages/items/memory/change.js";
 import type { DeferredItem, Delivery } from "../../../../shared/stages/items/order.js";
-import type { ItemPlan } from "../../../../shared/stages/items/stage.js";
-import type { Job } from "../../admit/identify.js";
+import type { Standing } from "../../../../shared/stages/items/tally.js";
+import { progressOf } from "../../../../shared/stages/items/tally.js";
 import type { StageAccount } from "../../shift/journal.js";
+import type { OpenOutput } from "./open-output.js";
+import { COPIES_AT_ONCE, placePart } from "./parts.js";
 
-const COPIES_AT_ONCE = 24;
 /** With this many digits, the names of parts sort as their positions do. */
 const POSITION_DIGITS = 16;
+
+type Outcomes = Required<Pick<Change, "done" | "failed" | "deferred" | "notes">>;
 
 export class Ledger implements StageAccount {
   readonly log: OutputLog;
   hasProgressed = false;
   /** How many items have failed for the first time in this run. */
-  newFailures = 0;
-  #unsaved: LogEntry;
+  newFailures: number;
+  #unsaved = noOutcomes();
   /** The number of this shift's first entry. It is part of each part's name, which no other shift can then use. */
-  #firstEntry = 0;
+  readonly #firstEntry: number;
   /** The latest save. Once one has failed or was refused, so is each that follows, as its entry's number is spent. */
   #lastSave = Promise.resolve(true);
   readonly #inTurn = pLimit(COPIES_AT_ONCE);
@@ -39,57 +43,48 @@ export class Ledger implements StageAccount {
   #hasLostPart = false;
   /** The error of the first copy that has failed. No more are made after it. */
   #failedCopy: { error: unknown } | undefined;
+  conclude: StageAccount["conclude"];
 
   constructor(
-    private readonly job: Job,
+    private readonly store: Store,
     private readonly claimed: JobRecord,
-    private readonly plan: ItemPlan,
+    readonly output: OpenOutput,
   ) {
-    this.log = new OutputLog(job.store, job.id);
-    this.#unsaved = this.#emptyEntry();
+    const { log } = output;
+    this.log = log;
+    this.#firstEntry = log.length - 1;
+    this.newFailures = [...log.state.failedInRuns.values()].filter(({ first }) => first === claimed.startedAt).length;
   }
 
-  /**
-   * Reads the log, finishes what earlier orchestrators have left undone, and makes an entry. From then on, an earlier
-   * one that is still at work can make none.
-   */
-  async open(): Promise<void> {
-    const { log } = this;
-    for (let isOpen = false; !isOpen; ) {
-      await log.catchUp();
-      const entry = { ...this.#emptyEntry(), withdrawn: await this.#placeEarlierParts() };
-      this.#firstEntry = log.length;
-      isOpen = await log.append(entry);
-      if (isOpen) log.apply(entry);
-    }
-    this.newFailures = [...log.failedInRuns.values()].filter(({ first }) => first === this.claimed.startedAt).length;
+  get standing(): Standing {
+    return this.log.state.standingOf(this.output.own);
   }
 
   /** The positions of the items that have failed, and that this run has not tried yet. */
   get failedEarlier(): number[] {
-    const positions = this.log.tally.failed.map(({ position }) => position);
-    return positions.filter((position) => this.log.failedInRuns.get(position)?.last !== this.claimed.startedAt);
+    const positions = this.standing.failed.map(({ position }) => position);
+    return positions.filter((position) => this.log.state.failedInRuns.get(position)?.last !== this.claimed.startedAt);
   }
 
   /** The items of a chunk that have thrown in this run, and have tries left. */
   deferredIn({ start, end }: Chunk): DeferredItem[] {
-    return [...this.log.deferred]
+    return [...this.log.state.deferred]
       .filter(([position, { run }]) => run === this.claimed.startedAt && start <= position && position < end)
       .map(([position, { throws }]) => ({ position, throws }));
   }
 
   /** The delivery counts at once, and is saved later. If that is refused, the shift ends, and its counts go with it. */
   add(delivery: Delivery): void {
-    const { log } = this;
+    const { state, extension } = this.log;
     const done = delivery.done.map(({ part, ...range }) => {
-      const name = `${String(range.start).padStart(POSITION_DIGITS, "0")}-${this.#firstEntry}.${this.plan.extension}`;
+      const name = `${String(range.start).padStart(POSITION_DIGITS, "0")}-${this.#firstEntry}.${extension}`;
       return { ...range, part: part && { ...part, name } };
     });
     const { failed, deferred } = delivery;
-    const notes = delivery.notes.filter((note) => !log.notes.has(note));
-    this.newFailures += failed.filter(({ position }) => !log.failedInRuns.has(position)).length;
+    const notes = delivery.notes.filter((note) => !this.output.own.notes.has(note));
+    this.newFailures += failed.filter(({ position }) => !state.failedInRuns.has(position)).length;
     this.hasProgressed ||= done.length + failed.length + deferred.length > 0;
-    log.apply({ ...this.#emptyEntry(), done, failed, deferred, notes });
+    state.apply(this.#changeOf({ done, failed, deferred, notes }));
     this.#unsaved.done.push(...done);
     this.#unsaved.failed.push(...failed);
     this.#unsaved.deferred.push(...deferred);
@@ -97,8 +92,11 @@ export class Ledger implements StageAccount {
   }
 
   progress(): JobRecord["progress"] {
-    const { tally } = this.log;
-    return { done: tally.settledUnits, size: this.plan.size, unit: this.plan.unit, items: tally.progress };
+    const { standing } = this;
+    const { visit, unit } = this.output.plan;
+    const { unitsToDo: size, skipped } = visit;
+    const items = { ...progressOf(standing), ...(skipped.items > 0 && { skipped }) };
+    return { done: size - unitsIn(standing.unstarted), size, unit, items };
   }
 
   /** It does not wait for the copies, so that they cannot hold up the heartbeat. */
@@ -108,20 +106,34 @@ export class Ledger implements StageAccount {
   }
 
   /** Saves, and waits for the copies. Returns whether all that was added is now in place. */
-  async close(): Promise<boolean> {
+  async flush(): Promise<boolean> {
     const isSaved = await this.save().finally(() => Promise.all(this.#copies));
     if (this.#failedCopy) throw this.#failedCopy.error;
     return isSaved && !this.#hasLostPart;
+  }
+
+  /** Call it after `flush`, once the job has been through its items. Returns false if another orchestrator has the log. */
+  async close(): Promise<boolean> {
+    const { log, keys } = this.output;
+    const { state } = log;
+    // An item that is undone in another file may have a key that this job has done.
+    const skipped = state.keyFiles.length > 0 ? (await keys.match(state.otherFilesUndone)).skipped : undefined;
+    const closing = this.#changeOf({ skipped, phase: "closing" });
+    if (!(await log.append(this.claimed.owner, closing))) return false;
+    state.apply(closing);
+    await log.summarizeIfDue();
+    this.conclude = (store, job, answer) => concludeOutput(store, job, answer, log);
+    return true;
   }
 
   async #appendUnsaved(): Promise<boolean> {
     if (this.#failedCopy) throw this.#failedCopy.error;
     const entry = this.#unsaved;
     if (entry.done.length + entry.failed.length + entry.deferred.length === 0) return true;
-    this.#unsaved = this.#emptyEntry();
+    this.#unsaved = noOutcomes();
     // An overlap could never be taken out of `records/` again, so this does not take the scheduler's word for it.
-    this.log.tally.unstarted(this.plan.size);
-    if (!(await this.log.append(entry))) return false;
+    this.log.state.tally.standingIn([]);
+    if (!(await this.log.append(this.claimed.owner, this.#changeOf(entry)))) return false;
     for (const { part } of entry.done) if (part) this.#copies.push(this.#inTurn(() => this.#copy(part)));
     return true;
   }
@@ -129,40 +141,17 @@ export class Ledger implements StageAccount {
   async #copy(part: AcceptedPart): Promise<void> {
     if (this.#failedCopy) return;
     try {
-      if (!(await this.#place(part))) this.#hasLostPart = true;
+      if (!(await placePart(this.store, this.log, part))) this.#hasLostPart = true;
     } catch (error) {
       this.#failedCopy ??= { error };
     }
   }
 
-  /** Returns the names of the accepted parts that are lost. */
-  async #placeEarlierParts(): Promise<string[]> {
-    const { parts } = this.log;
-    const prefix = outputKeys.records(this.job.id);
-    const inPlace = new Set<string>();
-    for await (const { objects } of parts.length > 0 ? this.job.store.pages(prefix) : []) {
-      for (const { key, size } of objects) if (size > 0) inPlace.add(key.slice(prefix.length));
-    }
-    const missing = parts.filter(({ name }) => !inPlace.has(name));
-    const placed = await pMap(missing, (part) => this.#place(part), { concurrency: COPIES_AT_ONCE });
-    return missing.filter((_, index) => !placed[index]).map(({ name }) => name);
+  #changeOf(change: Change): Change {
+    return { run: this.claimed.startedAt, variables: this.claimed.variables, ...change };
   }
+}
 
-  /**
-   * Returns false if the staged part has expired. An empty file then takes its name, so that a copy which another
-   * orchestrator has under way cannot land beside the part that will replace it.
-   */
-  async #place({ staged, name, bytes }: AcceptedPart): Promise<boolean> {
-    const { store, id } = this.job;
-    const key = outputKeys.records(id) + name;
-    if (await store.copy(jobKeys.stagedPart(id, staged), key, bytes)) return true;
-    await store.put(key, new Uint8Array(), { onlyIf: "absent" });
-    return (await store.head(key))?.size === bytes;
-  }
-
-  #emptyEntry(): LogEntry {
-    const { owner, startedAt: run, variables } = this.claimed;
-    const { extension } = this.plan;
-    return { owner, run, variables, extension, withdrawn: [], done: [], failed: [], deferred: [], notes: [] };
-  }
+function noOutcomes(): Outcomes {
+  return { done: [], failed: [], deferred: [], notes: [] };
 }

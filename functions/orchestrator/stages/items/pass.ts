@@ -11,8 +11,9 @@ import { parseOutcome } from "../../../../shared/jobs/invoke.js";
 import { NAMES_OF_PROPS } from "../../../../shared/jobs/setting-names.js";
 import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/in-bucket/messages.js";
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
+import type { Basis } from "../../../../shared/stages/items/memory/change.js";
 import type { Delivery, Stretch } from "../../../../shared/stages/items/order.js";
-import type { ItemPlan, ItemRanges } from "../../../../shared/stages/items/stage.js";
+import type { ItemRanges } from "../../../../shared/stages/items/stage.js";
 import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/tally.js";
 import { attemptItems } from "../../../solver/stages/items.js";
 import type { Reply } from "../../scheduling/reply.js";
@@ -39,12 +40,11 @@ export class Pass {
   /** Only the failures of items that `areNew` count towards the limit of a run. */
   constructor(
     private readonly shift: Shift,
-    private readonly plan: ItemPlan,
     private readonly ledger: Ledger,
     { ranges, areNew }: { ranges: readonly Chunk[]; areNew: boolean },
   ) {
-    this.#picked = plan.pick(ranges);
-    this.#bridgeFrom = new Map(ledger.log.tally.withoutParts.map(({ start, end }) => [start, end]));
+    this.#picked = ledger.output.plan.pick(ranges);
+    this.#bridgeFrom = new Map(ledger.log.state.tally.withoutParts.map(({ start, end }) => [start, end]));
     this.#areNew = areNew;
     this.#beganAt = shift.invocation.clock.now();
   }
@@ -74,7 +74,7 @@ export class Pass {
 
   /** A chunk begins wherever one has overrun in an earlier shift, so that the search can go on there. */
   #firstTasks(overruns: readonly Attempt[]): ItemTask[] {
-    const { size } = this.plan;
+    const { size } = this.ledger.log.state.files;
     const count = this.shift.journal.claimed.chunks ?? concurrencyOf(this.shift);
     const starts = overruns.map(({ start }) => start);
     const chunks = size > 0 ? this.#picked.split({ start: 0, end: size }, count) : [];
@@ -107,19 +107,21 @@ export class Pass {
     const failuresLeft = MAX_NEW_FAILURES - ledger.newFailures - this.#failuresReserved;
     const mostFailures = this.#areNew ? Math.max(1, Math.floor(failuresLeft / concurrencyOf(shift))) : MAX_NEW_FAILURES;
     const { files, stretches } = this.#picked.stretchesOf(chunk);
-    const { label } = job.initialResult;
+    const { name, state } = ledger.log;
+    const { options, label } = state.basis as Basis;
     const order = {
       stretches,
       bridges: this.#bridgesIn(stretches),
       deferred: ledger.deferredIn(chunk),
-      label,
+      idsFrom: { options, label },
       sliceMs,
       mostFailures,
       mostItems: search?.mostItems,
       verdict: verdict && withRemedy(verdict, shift.invocation.settings.settingNames),
     };
     const source = { bucket: job.inputStore.bucket, files: files.map((index) => shift.files[index]) };
-    return { ...commonRequestOf(shift), chunk, source, items: { order, limitMs } };
+    const output = { name, jobNumber: ledger.output.own.number };
+    return { ...commonRequestOf(shift), chunk, source, output, items: { order, limitMs } };
   }
 
   #bridgesIn(stretches: readonly Stretch[]): number[] {

@@ -13,9 +13,11 @@ import type { ByteStream } from "../../../reading/sources/input-file.js";
 import { quote } from "../../../wording/printable.js";
 import type { ItemOutput } from "../stage.js";
 import { outcomeOfWrite } from "../stage.js";
+import type { ItemsRequest } from "./messages.js";
 
-/** The metadata of a file that has the position of the item that wrote it. */
-const WRITTEN_BY = "gridfan-item";
+/** The metadata of a file has the id of the item that wrote it, and the number of that item's job within the output. */
+const WRITTEN_BY = "gridfan-id";
+const JOB_NUMBER = "gridfan-job";
 /** A stream that is longer than this is uploaded in parts, so that it is never all in memory. */
 const MAX_WHOLE_STREAM_BYTES = 8 * 2 ** 20;
 
@@ -28,7 +30,7 @@ export interface OutputServices {
 
 export function outputInStore(
   store: Store,
-  jobId: string,
+  { jobId, output }: Pick<ItemsRequest, "jobId" | "output">,
   { uploadInParts, random, filesAtOnce }: OutputServices,
 ): ItemOutput {
   // A request keeps its turn while it waits to be sent again, so an S3 that asks to slow down gets fewer of them.
@@ -43,21 +45,38 @@ export function outputInStore(
       return staged;
     },
 
-    async storeFile(name, body, position) {
-      const key = outputKeys.files(jobId) + name;
+    async storeFile(name, body, { id }) {
+      const key = outputKeys.files(output.name) + name;
       const content = body instanceof Uint8Array ? body : await wholeIfShort(body);
       // A long stream's digest is not known until its upload has ended, which is too late for the metadata.
       const digest = content instanceof Uint8Array ? sha256(content) : undefined;
-      const metadata = { [WRITTEN_BY]: String(position), ...(digest && { sha256: digest }) };
+      const metadata = { [WRITTEN_BY]: id, [JOB_NUMBER]: String(output.jobNumber), ...(digest && { sha256: digest }) };
+      const look = (): Promise<Head | undefined> => inTurn(() => headIfThere(store, key));
+      /** The item is being called, so it is not done, and what an earlier job wrote for it is left over from a failure. */
+      const isLeftOver = (found: Head | undefined): boolean =>
+        found?.metadata[WRITTEN_BY] === id && Number(found.metadata[JOB_NUMBER]) < output.jobNumber;
+
+      let found: Head | undefined;
       if (content instanceof Uint8Array) {
-        if (await inTurn(() => store.put(key, content, { onlyIf: "absent", metadata }))) return "as written";
+        do {
+          const onlyIf = found ?? "absent";
+          if (await inTurn(() => store.put(key, content, { onlyIf, metadata }))) return "as written";
+          found = await look();
+        } while (isLeftOver(found));
       } else {
-        await uploadInParts(takingTurns, { key, pieces: content, onlyIf: "absent", metadata });
+        const before = output.jobNumber > 1 ? await look() : undefined;
+        await uploadInParts(takingTurns, {
+          key,
+          pieces: content,
+          onlyIf: before && isLeftOver(before) ? before : "absent",
+          metadata,
+        });
+        found = await look();
       }
-      const stored = (await inTurn(() => headIfThere(store, key)))?.metadata;
+      const stored = isLeftOver(found) ? undefined : found?.metadata;
       // A stream cannot be read twice, so the upload can begin again only in a new attempt. That is no fault of the item.
       if (!stored) throw new Outage("S3", store.now(), `it has dropped the upload of ${quote(key, 200)}`);
-      return outcomeOfWrite({ position: Number(stored[WRITTEN_BY]), digest: stored.sha256 }, { position, digest });
+      return outcomeOfWrite({ item: stored[WRITTEN_BY], digest: stored.sha256 }, { item: id, digest });
     },
   };
 }

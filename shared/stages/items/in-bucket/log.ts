@@ -1,8 +1,9 @@
 /**
- * A batch's log says which of its items are done, and which have failed. It lies with the output, and so outlasts `jobs/`.
+ * An output's log says which files it has seen, which of their items are done, and which have failed. It lies with the
+ * output, and so outlasts `jobs/`.
  *
  * Its entries are numbered, and each is made by a conditional create of the next number. So whoever makes one has seen
- * all before it, and no two entries accept the same item, however many orchestrators believe that the job is theirs.
+ * all before it, and no two entries accept the same item, however many orchestrators believe that the output is theirs.
  */
 
 import pMap from "p-map";
@@ -10,109 +11,126 @@ import * as v from "valibot";
 import { JobError } from "../../../errors/errors.js";
 import { outputKeys } from "../../../jobs/keys.js";
 import type { Store } from "../../../jobs/store.js";
-import { readStored, VERSION } from "../../../jobs/stored.js";
-import { type Variables, VariablesSchema } from "../../../jobs/variables.js";
-import { Notes } from "../../../reading/notes.js";
-import { DeferredItemSchema, DoneRangeSchema, FailedItemSchema, NoteSchema, StagedPartSchema } from "../order.js";
-import { ItemTally } from "../tally.js";
+import { readStored } from "../../../jobs/stored.js";
+import { type Random, randomName } from "../../../random.js";
+import { type Change, ChangeSchema, type Extension, ExtensionSchema } from "../memory/change.js";
+import type { KeyStore } from "../memory/key-index.js";
+import { BYTES_PER_KEY } from "../memory/key-list.js";
+import { OutputState } from "../memory/state.js";
+import { SummarySchema, stateFrom, summaryOf } from "../memory/summary.js";
 
-const AcceptedPartSchema = v.object({
-  ...StagedPartSchema.entries,
-  /** Its name under `records/`. */
-  name: v.string(),
-});
+const LOG_VERSION = 2;
+/** A job rewrites the summary once this many entries follow it. */
+const ENTRIES_PER_SUMMARY = 12;
 
-const EntrySchema = v.object({
-  version: v.literal(VERSION),
-  /** The name of the orchestrator that made the entry, as in the job's record. */
-  owner: v.string(),
-  /** When that orchestrator's run began, which tells one run from another. */
-  run: v.number(),
-  /** The user's environment variables, with which the entry's items were called. */
-  variables: VariablesSchema,
-  /** The extension of the files of records. */
-  extension: v.picklist(["jsonl", "txt"]),
-  /** The names of accepted parts that were lost before they were put in place. Their items count as unstarted again. */
-  withdrawn: v.array(v.string()),
-  done: v.array(v.object({ ...DoneRangeSchema.entries, part: v.optional(AcceptedPartSchema) })),
-  failed: v.array(FailedItemSchema),
-  deferred: v.array(DeferredItemSchema),
-  notes: v.array(NoteSchema),
-});
+/** `owner` is the name of the orchestrator that made the entry, as in its job's record. */
+const EntrySchema = v.variant("version", [
+  v.object({ version: v.literal(LOG_VERSION), owner: v.string(), ...ChangeSchema.entries }),
+  // Version 1 has only the outcomes of one job's items, which read as they are, and has the extension in each entry.
+  v.object({ version: v.literal(1), owner: v.string(), ...ChangeSchema.entries, extension: ExtensionSchema }),
+]);
 
-export type AcceptedPart = v.InferOutput<typeof AcceptedPartSchema>;
-export type LogEntry = Omit<v.InferOutput<typeof EntrySchema>, "version">;
+/** `length` is how many entries it sums up. */
+const StoredSummarySchema = v.object({ version: v.literal(LOG_VERSION), length: v.number(), ...SummarySchema.entries });
 
-/** What a log's entries add up to. */
 export class OutputLog {
-  readonly tally = new ItemTally<AcceptedPart>();
-  readonly notes = new Notes();
-  /** The names of withdrawn parts. Each is an empty file under `records/`. */
-  readonly withdrawn: string[] = [];
-  /** For each item that has ever failed, by its position: the runs in which it did so first and last. */
-  readonly failedInRuns = new Map<number, { first: number; last: number }>();
-  /** For each item that was ever deferred, by its position: the last run that did so, and its throws in that run. */
-  readonly deferred = new Map<number, { run: number; throws: number }>();
-  /** The variables of each entry in which an item has succeeded. */
-  readonly doneWith: Variables[] = [];
-  /** It is undefined until an orchestrator has begun to work on the items. */
-  extension: LogEntry["extension"] | undefined;
+  /** What the entries add up to. Whoever appends an entry applies it too. */
+  state = new OutputState();
   /** How many entries have been read or written. */
   length = 0;
+  #summarized = 0;
+  #extensionOfVersion1: Extension | undefined;
 
   constructor(
     private readonly store: Store,
-    readonly jobId: string,
+    /** The output's name. */
+    readonly name: string,
   ) {}
 
-  /** The accepted parts, in the order of the input. */
-  get parts(): AcceptedPart[] {
-    return this.tally.done.flatMap(({ part }) => part ?? []);
+  /** A log of version 1 does not say which files its items are of, so no job can go on with it. */
+  get isOfVersion1(): boolean {
+    return this.#extensionOfVersion1 !== undefined;
+  }
+
+  get extension(): Extension {
+    return this.state.basis?.extension ?? this.#extensionOfVersion1 ?? "jsonl";
+  }
+
+  /** The job whose solvers have staged the parts that may not be in place yet. */
+  get latestJobId(): string {
+    return this.state.latest?.visit.jobId ?? this.name;
   }
 
   /** Reads the entries that have not been read yet. */
   async catchUp(): Promise<this> {
-    const count = (await this.store.list(outputKeys.log(this.jobId))).length;
-    const numbers = Array.from({ length: count - this.length }, (_, index) => this.length + index);
+    const { store, name } = this;
+    if (this.length === 0) await this.#readSummary();
+    const startAfter = outputKeys.logEntry(name, this.length).replace(/\.json$/, "");
+    const unread = await store.list(outputKeys.log(name), undefined, startAfter);
+    const numbers = unread.map((_, index) => this.length + index);
     for (const entry of await pMap(numbers, (number) => this.#read(number), { concurrency: 16 })) {
-      this.apply(entry);
+      if (entry.version === 1) this.#extensionOfVersion1 = entry.extension;
+      this.state.apply(entry);
       this.length++;
     }
     return this;
   }
 
-  /** Counts an entry, or a piece of one that is yet to be appended. */
-  apply({ run, variables, extension, withdrawn, done, failed, deferred, notes }: LogEntry): void {
-    if (done.some(({ items }) => items > 0)) this.doneWith.push(variables);
-    this.extension = extension;
-    if (withdrawn.length > 0) {
-      const names = new Set(withdrawn);
-      this.tally.withdraw(({ name }) => names.has(name));
-      for (const name of names) this.withdrawn.push(name);
-    }
-    this.tally.add({ done, failed });
-    for (const { position } of failed) {
-      this.failedInRuns.set(position, { first: this.failedInRuns.get(position)?.first ?? run, last: run });
-    }
-    for (const { position, throws } of deferred) this.deferred.set(position, { run, throws });
-    for (const note of notes) this.notes.add(note);
-  }
-
   /** Stores the next entry, without applying it. Returns false if another orchestrator has made that entry. */
-  async append(entry: LogEntry): Promise<boolean> {
-    const key = outputKeys.logEntry(this.jobId, this.length);
-    const etag = await this.store.put(key, JSON.stringify({ version: VERSION, ...entry }), { onlyIf: "absent" });
+  async append(owner: string, change: Change): Promise<boolean> {
+    const key = outputKeys.logEntry(this.name, this.length);
+    const etag = await this.store.put(key, JSON.stringify({ version: LOG_VERSION, owner, ...change }), {
+      onlyIf: "absent",
+    });
     // If the write worked but its reply was lost, the store has sent it again, and S3 has refused that.
-    const isOurs = etag !== undefined || (await this.#read(this.length)).owner === entry.owner;
+    const isOurs = etag !== undefined || (await this.#read(this.length)).owner === owner;
     if (isOurs) this.length++;
     return isOurs;
   }
 
-  async #read(number: number): Promise<LogEntry> {
-    const key = outputKeys.logEntry(this.jobId, number);
-    const entry = await readStored(this.store, key, EntrySchema);
-    if (entry) return entry.value;
-    const message = `${key} is missing, so the output cannot be trusted; run the batch afresh with a new --label`;
-    throw new JobError({ code: "UnreadableRecord", message });
+  /** Call it just after an entry that closes the log. Any summary is right, so a late write only makes readers slower. */
+  async summarizeIfDue(): Promise<void> {
+    const { length } = this;
+    if (length - this.#summarized < ENTRIES_PER_SUMMARY) return;
+    const summary = { version: LOG_VERSION, length, ...summaryOf(this.state) };
+    await this.store.put(outputKeys.logSummary(this.name), JSON.stringify(summary));
+    this.#summarized = length;
   }
+
+  keyStore(random: Random): KeyStore {
+    const { store, name } = this;
+    return {
+      async read(file) {
+        const key = outputKeys.keyFile(name, file.name);
+        const stored = await store.get(key);
+        if (stored?.body.length !== file.count * BYTES_PER_KEY) throw damaged(key);
+        return stored.body;
+      },
+      async write(bytes) {
+        const file = randomName(random);
+        await store.put(outputKeys.keyFile(name, file), bytes);
+        return file;
+      },
+    };
+  }
+
+  async #readSummary(): Promise<void> {
+    const stored = await readStored(this.store, outputKeys.logSummary(this.name), StoredSummarySchema, LOG_VERSION);
+    if (!stored) return;
+    this.state = stateFrom(stored.value);
+    this.length = stored.value.length;
+    this.#summarized = this.length;
+  }
+
+  async #read(number: number): Promise<v.InferOutput<typeof EntrySchema>> {
+    const key = outputKeys.logEntry(this.name, number);
+    const entry = await readStored(this.store, key, EntrySchema, LOG_VERSION);
+    if (!entry) throw damaged(key);
+    return entry.value;
+  }
+}
+
+function damaged(key: string): JobError {
+  const message = `${key} is missing or damaged, so the output cannot be trusted; run the batch afresh with a new --into`;
+  return new JobError({ code: "UnreadableRecord", message });
 }

@@ -7,8 +7,9 @@ import { DeliverySchema, ItemOrderSchema } from "../order.js";
 
 /** The request for a chunk of a batch's items. It always names its files. */
 export const ItemsRequestSchema = v.object({
-  ...v.omit(SolverRequestSchema, ["startInFirstFile"]).entries,
+  ...v.omit(SolverRequestSchema, ["startInFirstFile", "subset"]).entries,
   source: v.object({ bucket: v.string(), files: v.array(PinnedFileSchema) }),
+  output: v.object({ name: v.string(), jobNumber: v.number() }),
   /** The solver must reply within `limitMs`, which is less than its timeout near the end of a shift. */
   items: v.object({ order: ItemOrderSchema, limitMs: v.number() }),
 });

@@ -28,6 +28,7 @@ import {
   DRAFT_PREFIX,
   FAILED_FILE,
   FILES_FOLDER,
+  isOfSameOutput,
   leavesOf,
   readMarker,
   recordsFile,
@@ -52,7 +53,7 @@ export async function withOutputDraft<T>(
 }
 
 /** How a batch has ended. */
-export interface Ending {
+export interface Ending extends Pick<OutputMarker, "complete" | "filesUndone"> {
   status: string;
   tally: Pick<ItemTally, "done" | "failed">;
   hadIncompleteInput: boolean;
@@ -117,18 +118,23 @@ export class OutputDraft {
    */
   reasonToKeepEarlier({ status, tally }: Ending): string | undefined {
     const earlier = readMarker(this.dir);
-    if (!earlier || status === "succeeded" || this.claim.overwrite) return undefined;
+    const { output, overwrite } = this.claim;
+    if (!earlier?.files.length || overwrite) return undefined;
     const keeps = (what: string): string => `${quote(this.dir, 200)} keeps ${what}; --overwrite would replace it`;
+    if (output && isOfSameOutput(earlier, this.claim)) {
+      return output.logLength < (earlier.output?.logLength ?? 0) ? keeps("a later state of this output") : undefined;
+    }
+    if (status === "succeeded") return undefined;
     if (earlier.status === "succeeded") return keeps("the complete output that this job had earlier");
     const done = joinTouching(tally.done);
     const isDoneAgain = ({ start, end }: Chunk): boolean =>
       done.some((range) => range.start <= start && end <= range.end);
-    if ((earlier.done ?? []).every(isDoneAgain)) return undefined;
+    if (this.#isOfOneJob && (earlier.done ?? []).every(isDoneAgain)) return undefined;
     return keeps("the output that this job had earlier, which has items that are not done now");
   }
 
   /** Replaces what gridfan has written in the folder with the draft. */
-  commit({ status, tally, hadIncompleteInput }: Ending): void {
+  commit({ status, tally, complete, filesUndone, hadIncompleteInput }: Ending): void {
     const { dir } = this;
     this.#onDisk(() => {
       const failed = failedLines(tally.failed).map((line) => Buffer.from(line));
@@ -141,7 +147,9 @@ export class OutputDraft {
       const markerMeanwhile = this.#draftMarker({ status: "incomplete", files: [...new Set([...earlier, ...paths])] });
       const finalMarker = this.#draftMarker({
         status,
-        done: status === "succeeded" ? undefined : joinTouching(tally.done),
+        complete,
+        filesUndone,
+        done: status === "succeeded" || !this.#isOfOneJob ? undefined : joinTouching(tally.done),
         hadIncompleteInput: hadIncompleteInput || undefined,
         files: paths,
       });
@@ -160,9 +168,15 @@ export class OutputDraft {
     if (this.#hasMadeFolder && readdirSync(this.dir).length === 0) rmdirSync(this.dir);
   }
 
+  /** Two outputs give their items the same positions only if the same job has made all of each. */
+  get #isOfOneJob(): boolean {
+    return (this.claim.output?.jobs ?? 1) === 1;
+  }
+
   /** Writes a marker within the draft, and returns its path. */
-  #draftMarker(fields: Omit<OutputMarker, "version" | "jobId">): string {
-    const marker: OutputMarker = { version: 1, jobId: this.claim.jobId, ...fields };
+  #draftMarker(fields: Omit<OutputMarker, "version" | "jobId" | "output">): string {
+    const { jobId, output } = this.claim;
+    const marker: OutputMarker = { version: 2, jobId, output, ...fields };
     const path = join(this.#path, `marker-${this.#markerCount++}`);
     writeFileSync(path, `${JSON.stringify(marker)}\n`);
     return path;

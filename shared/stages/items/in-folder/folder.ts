@@ -22,11 +22,17 @@ const TOP_FILES = [FAILED_FILE, recordsFile("jsonl"), recordsFile("txt")];
 export const DRAFT_PREFIX = ".gridfan-draft-";
 
 export interface OutputMarker {
-  version: 1;
+  /** Version 1 lacks `output`, `complete` and `filesUndone`, and reads as it is. */
+  version: 1 | 2;
   jobId: string;
   /** How the job had ended, or "incomplete" while the folder is being written. */
   status: string;
-  /** If the job had not succeeded, the ranges of its units that were done. */
+  /** The output in a bucket that the folder is a copy of. After `solve` there is none. */
+  output?: OutputVersion;
+  /** These two are as in a manifest. */
+  complete?: boolean;
+  filesUndone?: number;
+  /** If the job had not succeeded and was its output's only one, the ranges of its units that were done. */
   done?: Chunk[];
   /** Whether the job had read an output that was incomplete. */
   hadIncompleteInput?: true;
@@ -34,16 +40,26 @@ export interface OutputMarker {
   files: string[];
 }
 
+/** A point in the life of an output. */
+export interface OutputVersion {
+  id: string;
+  /** How many entries its log had. */
+  logLength: number;
+  /** How many jobs had been at it. */
+  jobs: number;
+}
+
 /** Which job's output is to go into a folder. */
 export interface FolderClaim {
   /** It is left out if it is not known yet. */
   jobId?: string;
+  output?: OutputVersion;
   /** Allows a folder that holds another job's output, or files that are not gridfan's. */
   overwrite?: boolean;
 }
 
-/** Throws unless the claim allows it to use the folder. It returns the id of the job whose output is there, if any. */
-export function checkOutputFolder(dir: string, { jobId, overwrite }: FolderClaim): string | undefined {
+/** Throws unless the claim allows it to use the folder. It returns the marker of the output that is there, if any. */
+export function checkOutputFolder(dir: string, claim: FolderClaim): OutputMarker | undefined {
   const { owner, foreign, isInUse } = inspect(dir);
   const refuse = (problem: string, remedy = "give another folder"): never => {
     throw invalidRequest(`the output folder ${quote(dir, 200)} ${problem}; ${remedy}`);
@@ -51,14 +67,24 @@ export function checkOutputFolder(dir: string, { jobId, overwrite }: FolderClaim
   if (isInUse) refuse("is being written by another gridfan command");
   const inTheWay = foreign.find((path) => [OUTPUT_MARKER, FILES_FOLDER, ...TOP_FILES].includes(path));
   if (inTheWay) refuse(`holds ${quote(inTheWay)}, which gridfan did not write and so will not replace`);
-  if (overwrite) return owner;
+  if (claim.overwrite) return owner;
   if (foreign.length > 0)
     refuse(
       `holds ${quote(foreign[0], 200)}, which is not gridfan's`,
       "give another folder, or --overwrite to write beside it",
     );
-  if (owner !== undefined && jobId !== undefined && owner !== jobId) throw heldByOtherJob(dir, owner);
+  if (owner && claim.jobId !== undefined && !isOfSameOutput(owner, claim) && onlyJobFor(owner) !== claim.jobId)
+    throw heldByOtherJob(dir, owner.jobId);
   return owner;
+}
+
+export function isOfSameOutput(marker: OutputMarker, { output }: Pick<FolderClaim, "output">): boolean {
+  return output !== undefined && marker.output?.id === output.id;
+}
+
+/** The job that could make all of a folder's content again. There is none if that is the work of several. */
+export function onlyJobFor({ jobId, output }: OutputMarker): string | undefined {
+  return output && output.jobs > 1 ? undefined : jobId;
 }
 
 export function heldByOtherJob(dir: string, owner: string): Error {
@@ -66,15 +92,15 @@ export function heldByOtherJob(dir: string, owner: string): Error {
   return invalidRequest(`${problem}; give another folder, or --overwrite to replace that output`);
 }
 
-/** The first of `<name>-output`, `<name>-output-2` and so on that is free, or is this job's. */
-export function defaultOutputFolder(name: string, { jobId, overwrite }: FolderClaim): string {
+/** The first of `<name>-output`, `<name>-output-2` and so on that is free, or is this job's or this output's. */
+export function defaultOutputFolder(name: string, claim: FolderClaim): string {
   for (let number = 1; ; number++) {
     const dir = `${name}-output${number > 1 ? `-${number}` : ""}`;
     const stats = statsOf(dir);
     if (!stats) return dir;
     try {
       if (!stats.isDirectory()) continue;
-      checkOutputFolder(dir, { jobId, overwrite });
+      checkOutputFolder(dir, claim);
       return dir;
     } catch {
       // The folder is taken.
@@ -91,7 +117,7 @@ export function readMarker(dir: string): OutputMarker | undefined {
     const isOwnPath = (file: string): boolean =>
       TOP_FILES.includes(file) ||
       (file.startsWith(`${FILES_FOLDER}/`) && !faultOfFileName(file.slice(FILES_FOLDER.length + 1)));
-    return marker.version === 1 && typeof marker.jobId === "string" && marker.files.every(isOwnPath)
+    return [1, 2].includes(marker.version) && typeof marker.jobId === "string" && marker.files.every(isOwnPath)
       ? marker
       : undefined;
   } catch {
@@ -116,7 +142,7 @@ export function statsOf(path: string): Stats | undefined {
   }
 }
 
-function inspect(dir: string): { owner?: string; foreign: string[]; isInUse: boolean } {
+function inspect(dir: string): { owner?: OutputMarker; foreign: string[]; isInUse: boolean } {
   try {
     if (!statsOf(dir)) return { foreign: [], isInUse: false };
     const names = readdirSync(dir);
@@ -132,7 +158,7 @@ function inspect(dir: string): { owner?: string; foreign: string[]; isInUse: boo
       .filter(isForeign)
       .map(({ path }) => path);
     // A marker that lists nothing was left by a command that ended before it had any output.
-    const owner = marker?.files.length ? marker.jobId : undefined;
+    const owner = marker?.files.length ? marker : undefined;
     return { owner, foreign, isInUse: names.some((name) => makerOf(name, DRAFT_PREFIX) === "alive") };
   } catch (error) {
     const cause = systemCode(error) === "ENOTDIR" ? "it is no folder" : messageOf(error);

@@ -1,0 +1,23 @@
+/** Words a command for the user to copy, from the one that is running. */
+
+/** The value of such a variable is not repeated, since the line may end up in a log. */
+const SECRET = /^((?:--env=)?[^=]*(?:token|secret|passw|credential|auth|key)[^=]*=).*$/is;
+
+/** The running command, without some flags and their values, and with some more words at its end. */
+export function commandAgain({ without, more }: { without: readonly string[]; more: readonly string[] }): string {
+  const given = process.argv.slice(2);
+  const endOfFlags = given.includes("--") ? given.indexOf("--") : given.length;
+  const flags = given.slice(0, endOfFlags).flatMap((word, index) => {
+    const isLeftOut = without.some((flag) => word === flag || word.startsWith(`${flag}=`) || given[index - 1] === flag);
+    if (isLeftOut) return [];
+    const secret = (given[index - 1] === "--env" || word.startsWith("--env=")) && SECRET.exec(word);
+    // A shell refuses this placeholder, and so cannot take it for the value.
+    return secret ? `${forShell(secret[1])}(VALUE)` : forShell(word);
+  });
+  const program = process.env.npm_command === "exec" ? "npx gridfan" : "gridfan";
+  return [program, ...flags, ...more, ...given.slice(endOfFlags).map(forShell)].join(" ");
+}
+
+function forShell(word: string): string {
+  return /^[\w./:@=,+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

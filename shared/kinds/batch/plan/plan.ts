@@ -1,0 +1,92 @@
+/**
+ * Works out what a job has to do in its output. All of it happens in memory, so a job that is refused leaves no trace.
+ *
+ *     refuse what does not suit the output ──► survey new files ──► skip by key ──► find the limit's end ──► visit
+ */
+
+import type { Chunk } from "../../../contract/chunks.js";
+import { inOrder, joinTouching, unitsIn } from "../../../contract/chunks.js";
+import type { Change, Cut, Visit } from "../../../stages/items/memory/change.js";
+import type { ItemPlan, ItemStageInput, PlanRequest } from "../../../stages/items/stage.js";
+import { quote } from "../../../wording/printable.js";
+import { refuseHeadersInParts } from "../../byte-chunks.js";
+import type { Selection } from "../../kind.js";
+import { warningsAboutFields } from "../../unknown-fields.js";
+import { type AnyBatch, BATCH_FIELDS } from "../definition.js";
+import { Intake } from "./intake.js";
+import { refuseOtherKeys } from "./keys.js";
+import type { PlacedFile } from "./layout.js";
+import { PickedRanges } from "./layout.js";
+import { filesToDo, findCut } from "./limit.js";
+import { refuseChangedFiles, refuseOtherSettings, settingsOf } from "./refusals.js";
+
+export async function planItems(
+  { program: batch, options }: Selection<AnyBatch>,
+  input: ItemStageInput,
+  request: PlanRequest,
+): Promise<ItemPlan> {
+  refuseHeadersInParts(batch, input.files);
+  input.warn(warningsAboutFields(batch, BATCH_FIELDS));
+  const { state, outputId: id, label, goesOn } = request;
+  const extension = batch.output === "text" ? "txt" : "jsonl";
+  const intake = new Intake(batch, input, request);
+  let visit = goesOn ? state.latest?.visit : undefined;
+  let opening: Change = {};
+  if (!visit) {
+    const basis = state.basis ? undefined : ({ id, extension, settings: settingsOf(batch), options, label } as const);
+    await refuseIfUnsuited(batch, input, request);
+    visit = await planVisit(intake);
+    opening = { ...intake.change, basis, visit };
+    state.apply({ basis, visit, notes: opening.notes });
+  }
+  const files = inOrder(intake.placed().filter(({ start, end }) => start < end));
+  const unit = batch.split === "files" ? undefined : "bytes";
+  return { visit, opening, unit, extension, pick: (ranges) => new PickedRanges(files, ranges) };
+}
+
+async function refuseIfUnsuited(batch: AnyBatch, input: ItemStageInput, request: PlanRequest): Promise<void> {
+  const { state, sources, jobId, into = jobId } = request;
+  if (!state.basis) return;
+  const output = `the output ${quote(into, 200)}`;
+  refuseOtherSettings(batch, state.basis, output);
+  if (batch.key) await input.supervise(async () => refuseOtherKeys(batch, state.samples, output));
+  else refuseChangedFiles(state, { files: input.files, sources }, output);
+}
+
+async function planVisit(intake: Intake): Promise<Visit> {
+  const { state, jobId, into, limit } = intake.request;
+  // A job that has been here before means the same items as it did then.
+  const cut = limit === undefined ? undefined : (state.cuts.get(jobId) ?? (await findCut(intake, limit)));
+  const end = cut ? cut.file + Math.sign(cut.byte) : intake.input.files.length;
+  if (intake.count < end) await intake.takeUpTo(end);
+
+  const placed = intake.placed();
+  const { undone } = state;
+  const wanted = joined(cut ? placed.map((file) => partBefore(cut, file)) : placed);
+  const skipped = {
+    files: placed.filter(({ known }) => known.items > 0 && !undone.has(known)).length,
+    items: placed.reduce((sum, { known }) => sum + known.items, 0),
+  };
+  const own = joined(placed);
+  const unitsToDo = unitsIn(state.tally.undoneIn(wanted));
+  const leavesUnits = unitsToDo < unitsIn(state.tally.undoneIn(own));
+  const leavesFiles = filesToDo(intake, end, { mostFiles: 1 }).length > 0;
+  return {
+    jobId,
+    isByName: into !== undefined,
+    own,
+    wanted,
+    unitsToDo,
+    skipped,
+    cut,
+    isLimited: leavesUnits || leavesFiles,
+  };
+}
+
+function partBefore(cut: Cut, { index, start, end }: PlacedFile): Chunk {
+  return { start, end: index < cut.file ? end : start + (index === cut.file ? cut.byte : 0) };
+}
+
+function joined(ranges: readonly Chunk[]): Chunk[] {
+  return joinTouching(inOrder(ranges.filter(({ start, end }) => start < end)));
+}

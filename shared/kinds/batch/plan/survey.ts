@@ -1,0 +1,171 @@
+/**
+ * Before any item starts, a survey finds where the items lie. It is a job like a scan, over the files that the output
+ * has not seen. Of the user's code it runs only `key`.
+ *
+ * It reads all of a CSV file, since only that tells for sure where its rows begin, and all of a file that cannot be cut,
+ * since only that tells how long its text is. So it also finds any damage in those. Of any other file it reads the head,
+ * unless it needs the keys.
+ */
+
+import type { Chunk } from "../../../contract/chunks.js";
+import { sha256 } from "../../../contract/digest.js";
+import { MAX_KEYS } from "../../../limits.js";
+import type { SpanToRead } from "../../../reading/chunk-reader.js";
+import { ChunkReader } from "../../../reading/chunk-reader.js";
+import { Cuts } from "../../../reading/cuts.js";
+import type { ChunkReading } from "../../../reading/guessed-chunks.js";
+import { confirmedReadings, readChunk } from "../../../reading/guessed-chunks.js";
+import { Notes } from "../../../reading/notes.js";
+import type { FileInfo, InputFile } from "../../../reading/sources/input-file.js";
+import { JoinedFiles } from "../../../reading/sources/joined-files.js";
+import { guessWhyReadWhole } from "../../../reading/text/open-text.js";
+import type { ChunkContext, ChunkSolver, Parts } from "../../../stages/chunks.js";
+import type { Sample } from "../../../stages/items/memory/change.js";
+import { BYTES_PER_KEY, KeyList } from "../../../stages/items/memory/key-list.js";
+import type { ItemStageInput } from "../../../stages/items/stage.js";
+import { chunksOfBytes, solverOfBytes, spansToRead } from "../../byte-chunks.js";
+import type { AnyBatch } from "../definition.js";
+import { itemsInBlock, readingInPlan, wholeFile } from "../items.js";
+import { fewOf, KeyFinder, tooManyKeys } from "./keys.js";
+
+const HEAD_BYTES = 2 ** 16;
+/** The survey notes where a record begins about this often. A solver reads up to this much to get to its first item. */
+const LANDMARK_BYTES = 2 ** 20;
+/** Partial results of this size have far more keys than an output may. They are still within the limit of a job. */
+const TOO_MANY_KEYS_BYTES = 2 * MAX_KEYS * BYTES_PER_KEY;
+
+/** What the survey has found in a file, or in one chunk of it. A file without records has none. */
+export interface FileSurvey<Keys = KeyList> {
+  name: string;
+  /** If the file must be read from its first byte, the length of its text. */
+  textLength?: number;
+  /** The offsets in its text of some records, in order. The first is that of the first record. */
+  landmarks: number[];
+  /** How many items a byte holds, going by the first block. */
+  itemsPerByte: number;
+  /** The keys of its items, with their offsets. */
+  keys: Keys[];
+}
+
+export interface Survey {
+  /** By the file's name. */
+  files: Map<string, FileSurvey>;
+  notes: Notes;
+  samples: Sample[];
+}
+
+/** In a partial result, a list of keys is in base64. */
+type ChunkSurvey = FileSurvey<string> & Pick<Survey, "samples">;
+
+/** Surveys the files that have these indexes. */
+export async function surveyFiles(batch: AnyBatch, input: ItemStageInput, indexes: readonly number[]): Promise<Survey> {
+  const files = indexes.map((index) => input.files[index]);
+  if (batch.split === "files") return input.supervise(async () => surveyOfWholeFiles(batch, files));
+  const joined = new JoinedFiles(files);
+  if (joined.size === 0) return emptySurvey();
+  const chunks = chunksOfBytes(joined, batch, bytesToSurvey(files, batch));
+  const betweenFiles = new Cuts(joined, { split: "files" });
+  const subset =
+    files.length < input.files.length ? { name: `survey-${sha256(String(indexes)).slice(0, 12)}`, indexes } : undefined;
+  const survey = await input.solve({
+    ...chunks,
+    subset,
+    split: (range, count) => (surveysEveryByte(batch) ? chunks : betweenFiles).split(range, count),
+    solveChunk: surveySolver(batch),
+    checkParts(bytes) {
+      if (batch.key && bytes > TOO_MANY_KEYS_BYTES) throw tooManyKeys();
+    },
+    reduce: (parts) => finishSurvey(batch, files, parts),
+  });
+  return survey as Survey;
+}
+
+export function surveySolver(batch: AnyBatch): ChunkSolver {
+  return solverOfBytes((chunk, context) => surveyChunk(batch, chunk, context));
+}
+
+/** Whether the chunks of a survey may begin in the middle of a file. */
+export function surveysEveryByte({ split, key }: AnyBatch): boolean {
+  return split === "csv" || key !== undefined;
+}
+
+function emptySurvey(): Survey {
+  return { files: new Map(), notes: new Notes(), samples: [] };
+}
+
+/** Where each file is one item, there is nothing to find but its key, and nothing is read for that. */
+function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[]): Survey {
+  const survey = emptySurvey();
+  const finder = new KeyFinder(batch);
+  for (const file of batch.key ? files : []) {
+    const keys = new KeyList(1);
+    finder.add(keys, wholeFile(file, 0, readingInPlan(batch)));
+    survey.files.set(file.name, { name: file.name, landmarks: [], itemsPerByte: 0, keys: [keys] });
+  }
+  return { ...survey, samples: finder.samples };
+}
+
+/** About how many bytes the survey reads of some files. */
+function bytesToSurvey(files: readonly FileInfo[], batch: AnyBatch): number {
+  const bytesOf = ({ name, size }: FileInfo): number =>
+    surveysEveryByte(batch) || guessWhyReadWhole(name, batch) ? size : Math.min(size, HEAD_BYTES);
+  return files.reduce((sum, file) => sum + bytesOf(file), 0);
+}
+
+/** Give `knownStart` to survey a chunk again without a guess. */
+function surveyChunk(
+  batch: AnyBatch,
+  chunk: Chunk,
+  context: ChunkContext,
+  knownStart?: number,
+): Promise<ChunkReading<ChunkSurvey[]>> {
+  const { blockBytes = LANDMARK_BYTES, callUserCode = (step) => step() } = context;
+  const reader = new ChunkReader(batch, blockBytes);
+  const spans = spansToRead(chunk, context, knownStart);
+  return readChunk(reader, { chunk, isConfirmedSoon: context.isReducedSoon }, async () => {
+    const found: ChunkSurvey[] = [];
+    const finder = new KeyFinder(batch);
+    for await (const { span, block } of reader.blocks(surveysEveryByte(batch) ? spans : headsOf(spans))) {
+      const { name } = span.file;
+      if (found.at(-1)?.name !== name) {
+        const itemsPerByte = block.keepRecords().count / (block.end - block.offset);
+        found.push({ name, landmarks: [], itemsPerByte, keys: [], samples: found.length === 0 ? finder.samples : [] });
+      }
+      const file = found[found.length - 1];
+      file.landmarks.push(block.offset);
+      if (!block.text.allowsMidFileStart) file.textLength = block.end;
+      if (!batch.key) continue;
+      const keys = new KeyList();
+      callUserCode(() => {
+        for (const item of itemsInBlock(batch, block, { name, base: 0 })) finder.add(keys, item);
+      });
+      file.keys.push(Buffer.from(keys.bytes()).toString("base64"));
+    }
+    return found;
+  });
+}
+
+/** A reader goes past the end of such a span if the file turns out to be one that cannot be cut. */
+function headsOf(spans: readonly SpanToRead[]): SpanToRead[] {
+  return spans
+    .filter(({ start }) => start === 0)
+    .map((span) => ({ ...span, end: Math.min(span.file.size, HEAD_BYTES) }));
+}
+
+/** Joins the chunks' findings, which come in the order of the chunks. */
+async function finishSurvey(batch: AnyBatch, files: readonly InputFile[], parts: Parts): Promise<Survey> {
+  const survey = emptySurvey();
+  const surveyAgain = (chunk: Chunk, knownStart: number): Promise<ChunkReading<ChunkSurvey[]>> =>
+    surveyChunk(batch, chunk, { files }, knownStart);
+  for await (const { total, notes } of confirmedReadings(parts, surveyAgain)) {
+    for (const note of notes) survey.notes.add(note);
+    for (const { landmarks, keys, samples, ...about } of total) {
+      const file: FileSurvey = survey.files.get(about.name) ?? { ...about, landmarks: [], keys: [] };
+      survey.files.set(about.name, file);
+      for (const landmark of landmarks) file.landmarks.push(landmark);
+      for (const list of keys) file.keys.push(KeyList.fromBytes(Buffer.from(list, "base64")));
+      survey.samples = fewOf([...survey.samples, ...samples]);
+    }
+  }
+  return survey;
+}
