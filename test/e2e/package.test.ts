@@ -82,8 +82,18 @@ test("the batches in docs/batches.md and the README type-check and run", async (
   const [, fromReadme] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
   writeFileSync(join(cwd, "errors.ts"), fromReadme);
   await sh(
-    "npx tsc --noEmit --strict --types node --module nodenext --target es2022 batch.ts lookup.ts pack.ts errors.ts",
+    "npx tsc --noEmit --strict --types node --module nodenext --target es2022 batch.ts load.ts lookup.ts pack.ts errors.ts",
   );
+  // Each line that the page shows below a command must be among those that the command prints.
+  const [, session] = /```console\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/batches.md"), "utf8"));
+  for (const [command, ...shown] of session
+    .split(/^\$ /m)
+    .slice(1)
+    .map((step) => step.trim().split("\n"))) {
+    const printed = await sh(`(${command}\n) 2>&1 || true`);
+    for (const line of shown) expect(printed, command).toContain(line.replace(/ …$/, ""));
+  }
+  expect(await sh("wc -l < load-output/records.jsonl")).toMatch(/^ *6\n/);
   await sh(
     "npx tsx check.ts && npx gridfan solve logs --program ./errors.ts && npx gridfan run logs --program ./pack.ts",
   );
