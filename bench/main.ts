@@ -18,6 +18,7 @@ import {
   benchScaling,
   benchSmall,
 } from "./kernels.js";
+import { benchOutputHistory, benchOutputKeys } from "./outputs.js";
 import { benchHuge, benchStartUp, benchThreads } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
@@ -53,6 +54,8 @@ const ALL_SECTIONS: Sections = {
   "batch-spread": benchBatchSpread,
   "batch-filter": benchBatchFilter,
   "batch-files": benchBatchFiles,
+  "output-history": benchOutputHistory,
+  "output-keys": benchOutputKeys,
   terabytes: benchTerabytes,
   huge: benchHuge,
 };

@@ -71,7 +71,7 @@ export async function runInProcesses(
 }
 
 /** The highest peak memory among a function's processes. They are still warm, so /proc still has them. */
-function peakMbOf(role: string): number {
+export function peakMbOf(role: string): number {
   const children = readdirSync("/proc/self/task").flatMap((task) =>
     readFileSync(`/proc/self/task/${task}/children`, "utf8").split(" "),
   );

@@ -8,8 +8,9 @@ export async function solveHere(selection, files, executor = {}) {
   const answer = await runStage(stageOf(selection), {
     files,
     warn: (more) => warnings.push(...more),
-    async solveChunks(_stage, { size, solveChunk }) {
-      return size > 0 ? [asReceived((await solveChunk({ start: 0, end: size }, { files })).part)] : [];
+    async solveChunks(_stage, { size, solveChunk, subset }) {
+      const context = { files: subset?.indexes.map((index) => files[index]) ?? files };
+      return size > 0 ? [asReceived((await solveChunk({ start: 0, end: size }, context)).part)] : [];
     },
     ...executor,
   });
