@@ -50,7 +50,11 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
     if (detach && (flags.report || flags.draw)) {
       throw invalidRequest("--detach leaves before there is anything to draw; use gridfan status JOB --wait --report");
     }
-    const { target, onlyJobAt, isLocal } = prepareForOutput(choice, "paths" in input ? input.paths : undefined, flags);
+    const { target, checkOutputAt, isLocal } = prepareForOutput(
+      choice,
+      "paths" in input ? input.paths : undefined,
+      flags,
+    );
 
     const exitCode = await withClient(target, { modules: choice.modules, purpose: "run jobs" }, async (connection) => {
       const { client, backend, display } = connection;
@@ -60,7 +64,7 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
         );
       }
       signal.addEventListener("abort", () => setTimeout(client.close, CANCEL_TIMEOUT_MS).unref());
-      const onlyJobId = await onlyJobAt(connection);
+      const onlyJobId = await checkOutputAt(connection);
       const job = await start(connection, input, { ...settings, onlyJobId }, signal).catch(async (error) => {
         refuseOtherJob(error, flags, onlyJobId);
         throw await explainMissingBucket(connection, input, error);
@@ -128,13 +132,16 @@ async function explainMissingBucket({ backend }: Connection, input: NamedInput, 
 /** Says so if the job had succeeded before this command asked for it, since its answer is then an old one. */
 async function noteIfReused(
   { backend, display }: Connection,
-  { jobId, reused, into }: Pick<Result, "jobId" | "reused" | "into">,
+  { jobId, reused, into, limit }: Pick<Result, "jobId" | "reused" | "into" | "limit">,
 ): Promise<void> {
   if (!reused) return;
   const { updatedAt } = await findJob(openStore(backend.bucket(), { ...backend, onOutage: display.onOutage }), jobId);
   display.stop();
   const when = `${new Date(updatedAt).toISOString().slice(0, 19)}Z`;
-  const remedy = `to run the job afresh, give ${wayToRunAfresh({ into })}`;
+  const remedy =
+    into && limit
+      ? `for the next ${limit}, give a new --label`
+      : `to run the job afresh, give ${wayToRunAfresh({ into })}`;
   note(`this is the result that was stored at ${when}; ${remedy}`, "yellow");
 }
 

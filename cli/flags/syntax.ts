@@ -26,7 +26,7 @@ export const FLAGS = {
   include: { value: "GLOB", repeats: true, help: "read only the files that match, such as '*.csv'; may repeat" },
   exclude: { value: "GLOB", repeats: true, help: "leave out the files that match; may repeat" },
   label: { value: "TEXT", help: "part of the job's id: a new label runs a finished job afresh" },
-  into: { value: "NAME|JOB", help: "a batch's output, which remembers: only the items that it lacks are called" },
+  into: { value: "NAME|JOB", help: "a batch's output, by name: a run calls only the items that it does not have yet" },
   limit: { value: "N", range: [1, Number.MAX_SAFE_INTEGER], help: "call only the first N items that are not done" },
   out: { value: "DIR", help: "the folder for a batch's output (default for a local job: NAME-output)" },
   overwrite: { help: "let that folder hold other things, and replace what gridfan wrote there" },

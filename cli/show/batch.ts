@@ -7,7 +7,7 @@ import type { ListSection } from "../../shared/contract/list-section.js";
 import type { Result } from "../../shared/contract/result.js";
 import { failureOf, hasCode, invalidRequest } from "../../shared/errors/errors.js";
 import { readRecord } from "../../shared/jobs/job-record.js";
-import { isJobId } from "../../shared/jobs/keys.js";
+import { isJobId, outputKeys } from "../../shared/jobs/keys.js";
 import { parseRequest } from "../../shared/jobs/request.js";
 import { openStore } from "../../shared/jobs/store.js";
 import { factsOf } from "../../shared/kinds/catalog.js";
@@ -38,8 +38,8 @@ interface Preparation {
   /** The flags that say where the job runs. */
   target: Flags;
   isLocal: boolean;
-  /** If `--out` holds an output, no job may start that could not refresh it. This gives the one job that may, if only one. */
-  onlyJobAt(connection: Connection): Promise<string | undefined>;
+  /** Says which output `--into` means. If `--out` holds what only one job could refresh, this gives that job's id. */
+  checkOutputAt(connection: Connection): Promise<string | undefined>;
 }
 
 /** Throws unless `--out` may be written. Returns the marker of the output that it holds, if it holds one. */
@@ -63,9 +63,11 @@ export function prepareForOutput(
   refuseOutputOverInput(paths ?? [], flags, choice.name);
   const owner = checkOutFolder(flags);
   const isLocal = !flags.stack && !flags.endpoint;
-  const onlyJobAt: Preparation["onlyJobAt"] = async (connection) =>
-    out && owner && !overwrite ? onlyJobToRefresh(connection, out, owner, flags.into) : undefined;
-  const preparation = { target: flags, isLocal, onlyJobAt };
+  const checkOutputAt: Preparation["checkOutputAt"] = async (connection) => {
+    const log = flags.into === undefined ? undefined : await findOutput(connection, flags.into);
+    return out && owner && !overwrite ? onlyJobToRefresh(out, owner, log) : undefined;
+  };
+  const preparation = { target: flags, isLocal, checkOutputAt };
   if (!writesOutput || !isLocal || detach || flags["data-dir"]) return preparation;
 
   // A temporary bucket would leave a rerun nothing to resume, so it would call every item again.
@@ -75,15 +77,22 @@ export function prepareForOutput(
   return { ...preparation, target: { ...flags, "data-dir": DEFAULT_DATA_DIR } };
 }
 
+/** A mistyped name, or a command in the wrong folder, would call every item again. So this says if the output is new. */
+async function findOutput({ backend, display }: Connection, into: string): Promise<OutputLog> {
+  const store = openStore(backend.bucket(), { ...backend, onOutage: display.onOutage });
+  const name = await resolveOutputName(store, checkedOutputName(into));
+  if (name !== into) note(`--into ${into} is taken for a job's id, and means the output ${name}`, "yellow");
+  if (!(await store.head(outputKeys.logEntry(name, 0)))) note(`the output ${name} is new, so no item is skipped`);
+  return new OutputLog(store, name);
+}
+
 async function onlyJobToRefresh(
-  { backend }: Connection,
   dir: string,
   marker: OutputMarker,
-  into: string | undefined,
+  log: OutputLog | undefined,
 ): Promise<string | undefined> {
-  if (into === undefined) return marker.jobId;
-  const store = openStore(backend.bucket(), backend);
-  const { state } = await new OutputLog(store, await resolveOutputName(store, checkedOutputName(into))).catchUp();
+  if (!log) return marker.jobId;
+  const { state } = await log.catchUp();
   if (state.basis && state.basis.id === marker.output?.id) return undefined;
   if (onlyJobFor(marker) === undefined) throw heldByOtherJob(dir, marker.jobId);
   return marker.jobId;
@@ -185,7 +194,7 @@ export async function outputOf(
 /** For `run`: the command that goes on where a job has left items undone. */
 export function noteHowToGoOn(result: Omit<Result, "program">): void {
   const isLimited = (result.answer as BatchAnswer | undefined)?.limited === true;
-  if (!result.output || !(isLimited || hasCode(result.error, "ItemsFailed"))) return;
+  if (!result.output || !(isLimited || result.status === "cancelled" || hasCode(result.error, "ItemsFailed"))) return;
   const without = isLimited ? ["--into", "--limit"] : ["--into"];
   const command = commandAgain({ without, more: ["--into", outputNameOf(result)] });
   note(`${isLimited ? "to do the rest" : "to go on, also after an edit"}: ${command}`);

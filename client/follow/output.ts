@@ -88,7 +88,7 @@ export function download(output: Output, dir: string, overwrite: boolean | undef
   const { state, name, extension } = log;
   const { tally, latest } = state;
   return withOutputDraft(dir, { ...claimOf(output, overwrite), extension }, async (draft) => {
-    const whatIsLeft = latest && { complete: state.isComplete, filesUndone: state.otherFilesUndone.length };
+    const whatIsLeft = latest && { complete: state.isComplete, filesUndone: state.otherOriginsUndone.length };
     const ending = { status, tally, ...whatIsLeft, hadIncompleteInput };
     const refusal = draft.reasonToKeepEarlier(ending);
     if (refusal) return refusal;

@@ -137,7 +137,7 @@ export async function uploadFolder(
   // To an output with a name, the same files in another place are other files.
   const ofPlace = into === undefined ? digest : sha256(JSON.stringify([digest, path])).slice(0, digest.length);
   const key = dataKeys.folder(ofPlace, shortened(folderName));
-  if (writesOutput && path !== undefined) await writeFolderPath(context.store, key, path);
+  if (writesOutput) await writeFolderPath(context.store, key, path);
   // A batch's list may be there with other warnings. Replacing it would give it a new ETag, and so make a new job.
   const existing = writesOutput && (await context.store.head(key));
   if (existing && !existing.isArchived) return { key, etag: existing.etag };

@@ -90,19 +90,17 @@ class FileInStore implements InputFile {
   }
 }
 
-const FolderPathSchema = v.object({ version: v.literal(VERSION), path: v.string() });
+const FolderPathSchema = v.object({ version: v.literal(VERSION), path: v.optional(v.string()) });
 
 /**
- * An output knows an uploaded file by its path. That is kept beside the list, whose version is part of a job's id, so
- * that the same files in another place are the same job. The first path stands, since that job goes by it.
+ * An output knows an uploaded file by its path, which standard input and an array lack. Each upload writes it anew. It
+ * lies beside the list, whose version is part of a job's id, so that the same files in another place are the same job.
  */
-export async function writeFolderPath(store: Store, listKey: string, path: string): Promise<void> {
-  await store.put(dataKeys.path(listKey), JSON.stringify({ version: VERSION, path }), { onlyIf: "absent" });
+export async function writeFolderPath(store: Store, listKey: string, path: string | undefined): Promise<void> {
+  await store.put(dataKeys.path(listKey), JSON.stringify({ version: VERSION, path }));
 }
 
-/** There is none for standard input or an array. */
 export async function readFolderPath(store: Store, listKey: string): Promise<string | undefined> {
-  return isFolderKey(listKey)
-    ? (await readStored(store, dataKeys.path(listKey), FolderPathSchema))?.value.path
-    : undefined;
+  if (!isFolderKey(listKey)) return undefined;
+  return (await readStored(store, dataKeys.path(listKey), FolderPathSchema))?.value.path;
 }

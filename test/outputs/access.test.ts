@@ -208,3 +208,13 @@ test("a folder is refreshed from its own output alone, and never from an earlier
   await first.job.download(dir, { overwrite: true });
   expect(inFolder()).toEqual(["1"]);
 });
+
+test("a folder is complete if its output is, by whichever job it was fetched", async () => {
+  const { start, edit } = stackInMemory();
+  const { job } = await start("bad\n");
+  edit({ each: (item) => item });
+  await start("bad\n");
+  const path = join(tempDir(), "out");
+  await job.download(path);
+  expect(await start({ path }, { into: "next" })).not.toHaveProperty("warnings");
+});

@@ -188,3 +188,35 @@ test("a job's start reads no more of the log after many jobs, and the summary lo
   remove("outputs/out/.log/.summary");
   expect(await run({ exclude: ["5"], label: "again" })).toMatchObject({ called: [], answer: { skipped: 41 } });
 });
+
+test("a mended file replaces what its failed version wrote, and not what another file's did", async () => {
+  const each = async (file, { write }) => {
+    const text = await file.text();
+    await write("copy", text);
+    if (text === "damaged") throw new Error(text);
+  };
+  const { put, run, s3, failures } = stackInMemory({ split: "files", each });
+  put({ a: "damaged", b: "other" });
+  await run({ key: "in/a" });
+  await run({ key: "in/b" });
+  put({ a: "mended" });
+  await run({ key: "in/a" });
+  expect([String(s3.objects.get("outputs/out/files/copy").body), failures()]).toMatchObject([
+    "mended",
+    [{ file: "b" }],
+  ]);
+});
+
+test("a job with no name has its files' present path, and goes on from any other", async () => {
+  const { start, edit } = stackInMemory();
+  const dir = folderOf({ "old/day/a.txt": "1\nbad\n" });
+  const [old, present] = [{ path: join(dir, "old/day") }, { path: join(dir, "day") }];
+  await start(old, { into: undefined });
+  renameSync(old.path, present.path);
+  expect((await start(present, { into: undefined })).called).toEqual(["bad"]);
+  edit();
+  const { jobId } = await start(present, { into: undefined });
+  expect((await start(present, { into: jobId })).called).toEqual(["bad"]);
+  writeFileSync(join(present.path, "a.txt"), "1\ngood\n");
+  expect((await start(present, { into: jobId })).error.code).toBe("InputChanged");
+});

@@ -164,5 +164,71 @@ test("a list of keys keeps positions beyond 32 bits through its stored form, and
   const shifted = new KeyList();
   shifted.addFrom(KeyList.fromBytes(list.bytes(4000)), { shift: 2 ** 32 - 1 });
   const table = new KeyTable(list);
-  expect([table.twins, table.find(shifted, 7), shifted.positionAt(7)]).toEqual([undefined, 4007, 4009 * 2 ** 31]);
+  expect([table.size, table.find(shifted, 7), shifted.positionAt(7)]).toEqual([5002, 4007, 4009 * 2 ** 31]);
+});
+
+test("files may overlap in keys that are done, but one file may not have a key twice", async () => {
+  const { put, run } = stackInMemory(ORDERS);
+  put({ a: csv("1,x") });
+  await run();
+  put({ b: csv("1,x", "2,x"), c: csv("3,x", "1,x") });
+  expect(await run()).toMatchObject({ called: ["2", "3"], answer: { skipped: 3 } });
+  put({ d: csv("1,x", "1,y") });
+  expect((await run()).error.message).toContain('the same key, "1"; remove one');
+});
+
+test("a key that takes in a new column is another key, and with no header the columns go by their places", async () => {
+  const { put, run, edit } = stackInMemory({ ...ORDERS, columns: ["order"] });
+  put({ a: csv("1,x") });
+  await run();
+  edit({ columns: ["order", "note"], key: ({ order, note }) => order + note });
+  expect((await run()).error.message).toContain('gives "1<note>"');
+
+  put({ a: "1,x\n2,y\n" });
+  edit({ header: false, key: ({ order }) => order });
+  await run({ into: "plain" });
+  edit({ columns: ["note", "order"] });
+  expect((await run({ into: "plain" })).error.code).toBe("InvalidRequest");
+  edit({ columns: ["number", "note"], key: ({ number }) => number });
+  expect((await run({ into: "plain" })).answer).toMatchObject({ items: 0, skipped: 2 });
+});
+
+test("after an edit, the keys of a known file's undone items are found again before any call", async () => {
+  const { put, run, edit, keysUnder } = stackInMemory(ORDERS);
+  put({ a: csv("1,x", "2,x", "3,x") });
+  await run({ limit: 1 });
+  const keyFiles = keysUnder("outputs/out/.log/.keys/");
+  await run({ limit: 1, label: "next" });
+  expect(keysUnder("outputs/out/.log/.keys/")).toEqual(keyFiles);
+  edit({ key: ({ order }) => (order === "3" ? undefined : order) });
+  expect(await run()).toMatchObject({ called: [], error: { message: expect.stringContaining('"a", byte 19') } });
+  edit({ key: ({ order }) => (order === "3" ? "three" : order) });
+  await run();
+  put({ b: csv("3,again") });
+  expect((await run()).called).toEqual([]);
+});
+
+test("a whole file keeps its key when other files change what its name counts from", async () => {
+  const { put, run, edit, ids } = stackInMemory({ split: "files", key: ({ name }) => name });
+  put({ "monday/bad": "1" });
+  await run({ glob: "in/*/*" });
+  put({ "tuesday/other": "2" });
+  edit({ each() {} });
+  await run({ glob: "in/*/*" });
+  expect(ids.get("monday/bad")).toEqual(ids.get("bad"));
+});
+
+test("new rows among done ones take few solvers and make few parts", async () => {
+  const { put, run, keysUnder } = stackInMemory({ key: (line) => line });
+  put({
+    a: numbers(6000)
+      .filter((line) => line % 2)
+      .join("\n"),
+  });
+  await run();
+  put({ a: numbers(6000).join("\n") });
+  const { answer, stats } = await run();
+  expect([answer.items, answer.skipped, stats.invocations, keysUnder("outputs/out/records/").length]).toEqual([
+    3000, 3000, 4, 6,
+  ]);
 });

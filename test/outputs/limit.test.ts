@@ -70,3 +70,26 @@ test("with no name, a limited output is never called complete, and its job's id 
   expect((await run({ into: jobId.slice(0, 9) })).called).toEqual(["c"]);
   expect([records(jobId), manifest(jobId).complete]).toEqual([["a", "b", "c"], true]);
 });
+
+test("the files that a limit has not reached count as undone until a job has seen them, unless they are empty", async () => {
+  const { put, run, manifest } = stackInMemory();
+  put({ "x/a": "1\n", "x/b": "2\n", "x/c": "", y: "3\n" });
+  await run({ prefix: "in/x/", limit: 1 });
+  expect(manifest()).toMatchObject({ complete: false, filesUndone: 0 });
+  expect((await run({ key: "in/y" })).warnings).toEqual([expect.stringContaining("in/x/b")]);
+  expect(manifest()).toMatchObject({ complete: true, filesUndone: 1 });
+  expect((await run({ prefix: "in/x/", limit: 1, label: "next" })).answer.limited).toBe(undefined);
+  await run({ key: "in/y" });
+  expect(manifest()).toMatchObject({ complete: true, filesUndone: 0 });
+});
+
+test("many files whose keys are done take few rounds of surveys", async () => {
+  const { put, run } = stackInMemory({ key: (line) => line });
+  put({ all: numbers(60).join("\n") });
+  await run();
+  put({ "new/0": "a\nb\nc\n", "new/z": "d\ne\n" });
+  for (const line of numbers(60)) put({ [`new/done-${line}`]: `${line}\n` });
+  const { called, stats } = await run({ prefix: "in/new/", limit: 4 });
+  expect(called).toEqual(["a", "b", "c", "d"]);
+  expect(stats.invocations).toBeLessThan(10);
+});

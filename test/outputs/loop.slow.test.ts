@@ -81,6 +81,7 @@ test("the commands that run prints go on when they are pasted, whatever the inpu
   };
   const trial = await gridfan(["run", "batch.ts", name, "--limit=1", "--env", "MODE=a b"], { cwd });
   const rest = await paste(trial);
+  expect(rest.stderr).not.toContain("is new");
   expect([trial.code, rest.code, rest.stderr]).toEqual([
     0,
     1,
@@ -92,6 +93,7 @@ test("the commands that run prints go on when they are pasted, whatever the inpu
   const { stderr } = await gridfan(["run", "batch.ts", name, "--limit", 1, "--into=x", "--env", "API_TOKEN=hunter2"], {
     cwd,
   });
+  expect(stderr).toContain("the output x is new");
   expect([stderr.includes("hunter2"), /do the rest: .*/.exec(stderr)[0]]).toEqual([
     false,
     expect.stringMatching(/--env API_TOKEN=\(VALUE\) --into x$/),
@@ -110,7 +112,7 @@ test("a job says what it skips while its first item is still at work, and anothe
   await until(
     () =>
       calls().includes("b") &&
-      second.output.stderr.includes("skipping 1 item that the output has already, with all of 1 file"),
+      second.output.stderr.includes("skipping 1 item that the output has already; 1 file is done"),
   );
   expect(await run("b.txt")).toMatchObject({ code: 1, stderr: expect.stringContaining("is busy with job") });
   mend();

@@ -28,7 +28,7 @@ export function stackInMemory(fields = {}) {
     telemetry: { logger: { info: quiet, warn: quiet, error: quiet }, measure: quiet },
     deployed: { programs, digestOf: () => String(stack.code), supervise: (work) => work() },
   };
-  const solve = createSolver(services);
+  let solve = createSolver(services);
 
   async function invoke({ name, payload, type, clientContext }) {
     const event = JSON.parse(JSON.stringify(payload));
@@ -70,6 +70,7 @@ export function stackInMemory(fields = {}) {
         return each(item, context);
       };
       programs.splice(0, 1, { name: "mine", retries: 0, ...fields, each: counted });
+      solve = createSolver(services);
       stack.code++;
     },
     put(files) {

@@ -5,6 +5,7 @@ import { sha256 } from "../../contract/digest.js";
 import type { Options } from "../../contract/program.js";
 import type { Random } from "../../random.js";
 import type { ItemOrder } from "../../stages/items/order.js";
+import type { Writer } from "../../stages/items/stage.js";
 import type { AnyBatch, ItemContext } from "./definition.js";
 import type { Item } from "./items.js";
 import type { WriteSetup } from "./writes.js";
@@ -20,7 +21,7 @@ export interface CallSetup extends WriteSetup, Required<Pick<AnyBatch, "name" | 
   /** The options and the label of the output's first job. */
   idsFrom: NonNullable<ItemOrder["idsFrom"]>;
   /** It is there if the batch has a key. */
-  keyOf?(item: unknown): string;
+  keyOf?(item: Item): string;
   clock: Clock;
   random: Random;
   /** When the items' signals will abort. */
@@ -32,7 +33,7 @@ export function idOf({ name, idsFrom: { options, label }, keyOf }: CallSetup, it
   // The options are sorted, so that the order in which a version of the code declares them makes no difference.
   const about = [name, Object.entries(options).sort(), label ?? null];
   const digest = keyOf
-    ? sha256(JSON.stringify([...about, keyOf(item.value())]))
+    ? sha256(JSON.stringify([...about, keyOf(item)]))
     : sha256(JSON.stringify([...about, item.seenAs, item.byte]), item.content());
   return digest.slice(0, ID_LENGTH);
 }
@@ -62,6 +63,11 @@ export class Try implements ItemContext {
 
   get position(): number {
     return this.call.item.position;
+  }
+
+  get place(): Writer["place"] {
+    const { setup, item } = this.call;
+    return setup.keyOf ? undefined : { file: item.seenAs, base: item.position - item.byte };
   }
 
   get signal(): AbortSignal {

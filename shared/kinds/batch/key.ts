@@ -2,7 +2,13 @@
 
 import { stepError } from "../../contract/program.js";
 import { InputError } from "../../errors/errors.js";
-import type { AnyBatch } from "./definition.js";
+import type { AnyBatch, FileItem } from "./definition.js";
+import type { Item } from "./items.js";
+
+/** What `key` gets. A file's name depends on what else is in a job's input, so here it has the name that it had first. */
+export function valueForKey({ split }: AnyBatch, item: Item): unknown {
+  return split === "files" ? { ...(item.value() as FileItem), name: item.seenAs } : item.value();
+}
 
 /** Throws if the item has no key. */
 export function keyOf(batch: AnyBatch, item: unknown): string {

@@ -22,7 +22,7 @@ import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
-import { keyOf } from "./key.js";
+import { keyOf, valueForKey } from "./key.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
@@ -80,7 +80,7 @@ export class OrderAtWork {
       ...ofBatch,
       options,
       idsFrom: order.idsFrom ?? { options },
-      keyOf: batch.key && ((item) => keyOf(batch, item)),
+      keyOf: batch.key && ((item) => keyOf(batch, valueForKey(batch, item))),
       output,
       notes: this.#notes,
       clock,

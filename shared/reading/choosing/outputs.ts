@@ -152,7 +152,7 @@ async function summaryOf(top: string, { has, textOf }: Peek): Promise<Summary | 
     const { status, hadIncompleteInput, files, ...marker } = fieldsOf(await textOf(top + OUTPUT_MARKER));
     const data = listOf(files).filter((file) => typeof file === "string" && file !== FAILED) as string[];
     return {
-      isComplete: status === "succeeded" && leavesNothing(marker),
+      isComplete: leavesNothing({ complete: status === "succeeded", ...marker }),
       hadIncompleteInput: hadIncompleteInput === true,
       files: data,
     };

@@ -48,6 +48,8 @@ export interface PlanRequest {
   keys: KeyIndex;
   /** How the output knows each of the job's files. */
   sources: readonly FileSource[];
+  /** The path that went into those, if any did. */
+  folder?: string;
   /** True if the job is the output's latest, and goes on with the plan that it has made before. */
   goesOn?: boolean;
   /** Is called during long work, and throws if that must stop. */
@@ -93,6 +95,8 @@ export interface ItemOutput {
 export interface Writer {
   readonly position: number;
   readonly id: string;
+  /** For an item that has no key: the output's name for its file, and the position at which this version of that begins. */
+  readonly place?: { file: string; base: number };
 }
 
 /** What lies under a name after a write. With "other content", the same item has written the name before. */

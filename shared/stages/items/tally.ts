@@ -53,6 +53,7 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
 
   /** The ranges must be in order. */
   forgetFailuresIn(ranges: readonly Chunk[]): void {
+    if (ranges.length === 0) return;
     for (const position of this.#failed.keys()) if (rangeAt(ranges, position)) this.#failed.delete(position);
   }
 
@@ -89,12 +90,19 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
     return intersect(ranges, gaps(Number.MAX_SAFE_INTEGER, this.done));
   }
 
-  /** How the items in some ranges stand. It throws if any unit has been counted twice. */
+  /** How the items in some ranges stand. */
   standingIn(ranges: readonly Chunk[], counts = this.counts): Standing {
-    const { done, failed } = this;
-    const untouched = gaps(Number.MAX_SAFE_INTEGER, [...done, ...failed.map(({ position }) => unitAt(position))]);
-    const unstarted = intersect(ranges, untouched);
-    return { counts, failed: failed.filter(({ position }) => rangeAt(ranges, position)), unstarted };
+    const failed = this.failed.filter(({ position }) => rangeAt(ranges, position));
+    return { counts, failed, unstarted: intersect(ranges, this.#untouched()) };
+  }
+
+  /** Throws if any unit has been counted twice. */
+  checkNoOverlap(): void {
+    this.#untouched();
+  }
+
+  #untouched(): Chunk[] {
+    return gaps(Number.MAX_SAFE_INTEGER, [...this.#settled, ...this.#recent, ...[...this.#failed.keys()].map(unitAt)]);
   }
 
   /** What the items that have succeeded add up to. */

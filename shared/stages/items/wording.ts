@@ -17,7 +17,7 @@ export function countItems({ done, failed }: ItemProgress): string {
 
 /** What a job says before its first item. */
 export function describeSkipped({ files, items }: NonNullable<ItemProgress["skipped"]>): string {
-  const ofFiles = files > 0 ? `, with all of ${formatCountOf(files, "file", "files")}` : "";
+  const ofFiles = files > 0 ? `; ${formatCountOf(files, "file is", "files are")} done, and not read again` : "";
   return `skipping ${formatCountOf(items, "item", "items")} that the output has already${ofFiles}`;
 }
 

@@ -217,13 +217,9 @@ function theLoopEnds(world) {
     if (isRefusal(result.error) && result.error.code !== "OutputBusy") return;
     const object = (what) => world.object(`after the last job, ${what}`);
     const { items } = model.jobs.get(result.jobId);
-    // Without a key, a mended row is another item, and so may not replace the file that the old row wrote.
-    const isStuck = ({ name }) =>
-      series.failures.some(({ id, error }) => series.nameOfId(id) === name && error.code === "InvalidOutput");
     const lacking = series.lacking(items);
     if (result.status !== "succeeded" && result.error.code !== "ItemsFailed") return object(result.error.message);
-    if (lacking.some((item) => item.flaw !== "bad" && (world.plan.batch.hasKey || !isStuck(item))))
-      object(`${namesOf(lacking)} are undone`);
+    if (lacking.some(({ flaw }) => flaw !== "bad")) object(`${namesOf(lacking)} are undone`);
     const failed = series.failures.map(({ id }) => series.nameOfId(id));
     if (lacking.some(({ name }) => !failed.includes(name))) object(`failed.jsonl has only ${failed}`);
     if (failed.some((name) => series.doneAt.has(name))) object(`failed.jsonl has ${failed}, of which one is done`);

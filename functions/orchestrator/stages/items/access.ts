@@ -58,7 +58,8 @@ function isAtWork(record: JobRecord, now: number): boolean {
 }
 
 function busy(name: string, jobId: string): JobError {
-  const ways = `wait for it with gridfan status ${jobId} --wait, or stop it with gridfan cancel, and then run this job again`;
+  const ways =
+    "wait for that job or cancel it, and then run this one again. If it has died, the output is free within a minute";
   return new JobError({ code: "OutputBusy", message: `the output "${name}" is busy with job ${jobId}; ${ways}` });
 }
 

@@ -6,7 +6,7 @@ import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
 import { announceWork } from "../../../../shared/stages/items/in-bucket/conclude.js";
 import { describeOrigin } from "../../../../shared/stages/items/memory/known-files.js";
 import type { PlanItems } from "../../../../shared/stages/items/stage.js";
-import { answerOf, unitAt } from "../../../../shared/stages/items/tally.js";
+import { answerOf, hasSucceeded, unitAt } from "../../../../shared/stages/items/tally.js";
 import { formatCountOf } from "../../../../shared/wording/counts.js";
 import { quote } from "../../../../shared/wording/printable.js";
 import type { Shift } from "../../shift/shift-at-work.js";
@@ -41,7 +41,7 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");
   if (!hasEnded || !(await ledger.close())) throw new ShiftIsOver();
-  journal.warn(warningsAboutRest(output));
+  journal.warn(warningsAboutRest(output, hasSucceeded(ledger.standing)));
   return answerOf(ledger.standing, howToGoOn(job.initialResult));
 }
 
@@ -52,12 +52,12 @@ function howToGoOn({ jobId, into }: Result): string {
 }
 
 /** Says what the output lacks even if the job has succeeded. */
-function warningsAboutRest({ log, plan }: OpenOutput): string[] {
+function warningsAboutRest({ log, plan }: OpenOutput, isSuccess: boolean): string[] {
   const warnings: string[] = [];
-  if (plan.visit.isLimited) {
+  if (isSuccess && plan.visit.isLimited) {
     warnings.push(`the limit has left items undone; to go on, run the job with --into ${log.name} and no --limit`);
   }
-  const [first, ...more] = log.state.otherFilesUndone;
+  const [first, ...more] = log.state.otherOriginsUndone;
   if (first) {
     const which =
       quote(describeOrigin(first), 200) +

@@ -117,7 +117,7 @@ export class Ledger implements StageAccount {
     const { log, keys } = this.output;
     const { state } = log;
     // An item that is undone in another file may have a key that this job has done.
-    const skipped = state.keyFiles.length > 0 ? (await keys.match(state.otherFilesUndone)).skipped : undefined;
+    const skipped = await keys.doneByKeyIn(state.otherFilesUndone);
     const closing = this.#changeOf({ skipped, phase: "closing" });
     if (!(await log.append(this.claimed.owner, closing))) return false;
     state.apply(closing);
@@ -132,7 +132,7 @@ export class Ledger implements StageAccount {
     if (entry.done.length + entry.failed.length + entry.deferred.length === 0) return true;
     this.#unsaved = noOutcomes();
     // An overlap could never be taken out of `records/` again, so this does not take the scheduler's word for it.
-    this.log.state.tally.standingIn([]);
+    this.log.state.tally.checkNoOverlap();
     if (!(await this.log.append(this.claimed.owner, this.#changeOf(entry)))) return false;
     for (const { part } of entry.done) if (part) this.#copies.push(this.#inTurn(() => this.#copy(part)));
     return true;

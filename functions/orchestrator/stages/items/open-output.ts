@@ -3,13 +3,14 @@
  * still at work can make none. If one gets its entry in first, the plan is out of date, and is made again.
  */
 
+import { unitsIn } from "../../../../shared/contract/chunks.js";
 import { filesInStore, readFolderPath } from "../../../../shared/jobs/file-list.js";
 import { randomName } from "../../../../shared/random.js";
 import { tellOfIncompleteInput } from "../../../../shared/reading/choosing/outputs.js";
 import { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
 import { outputNameOf } from "../../../../shared/stages/items/in-bucket/names.js";
+import type { Visit } from "../../../../shared/stages/items/memory/change.js";
 import { KeyIndex } from "../../../../shared/stages/items/memory/key-index.js";
-import type { FileSource } from "../../../../shared/stages/items/memory/known-files.js";
 import { sourceOf } from "../../../../shared/stages/items/memory/known-files.js";
 import type { LatestJob, OutputState } from "../../../../shared/stages/items/memory/state.js";
 import type { ItemPlan, PlanItems } from "../../../../shared/stages/items/stage.js";
@@ -34,28 +35,24 @@ export async function openOutputFor(shift: Shift, planItems: PlanItems): Promise
   const { job, files } = shift;
   const name = outputNameOf(job.initialResult);
   refuseInputInOutput(job, name, files);
-  const folder = await readFolderPath(job.inputStore, job.initialResult.input.key);
-  const sources = filesInStore(job.inputStore, files).map((file) => sourceOf(file, folder));
   for (;;) {
-    const opened = await tryToOpen(shift, await new OutputLog(job.store, name).catchUp(), sources, planItems);
+    const opened = await tryToOpen(shift, await new OutputLog(job.store, name).catchUp(), planItems);
     if (opened) return opened;
   }
 }
 
-async function tryToOpen(
-  shift: Shift,
-  log: OutputLog,
-  sources: readonly FileSource[],
-  planItems: PlanItems,
-): Promise<OpenOutput | undefined> {
+async function tryToOpen(shift: Shift, log: OutputLog, planItems: PlanItems): Promise<OpenOutput | undefined> {
   const { invocation, job, journal } = shift;
   const { clock, random, deadlines } = invocation;
   const { state } = log;
   const { owner, startedAt: run } = journal.claimed;
-  const { label, into, limit } = job.initialResult;
+  const { label, into, limit, input } = job.initialResult;
   await checkAccess(job, log);
   const otherJobId = otherJobAt(job, log);
   const goesOn = state.latest !== undefined && otherJobId === undefined && !isAskedForAgain(state, state.latest, run);
+  // The same job may be asked for from another place, and its files must stay the ones that the output knows.
+  const folder = goesOn ? state.latest?.visit.folder : await readFolderPath(job.inputStore, input.key);
+  const sources = filesInStore(job.inputStore, shift.files).map((file) => sourceOf(file, folder));
   const withdrawn = await placeEarlierParts(job.store, log);
   state.apply({ withdrawn });
   shift.feeOf = await feesOfItems(shift, filesToRead(state, sources, shift.files), !goesOn && limit === undefined);
@@ -74,6 +71,7 @@ async function tryToOpen(
     state,
     keys,
     sources,
+    folder,
     goesOn,
     checkTime,
   });
@@ -83,8 +81,8 @@ async function tryToOpen(
   if (journal.signal.aborted) throw new ShiftIsOver();
   const ended = otherJobId && (await takeOver(job, log.name, otherJobId));
   if (ended) await publishById(invocation, ended.result);
-  const hasOtherFiles = state.files.current.length > sources.length;
-  const hadIncompleteInput = tellOfIncompleteInput(journal.warnings) || (state.hadIncompleteInput && hasOtherFiles);
+  const hadIncompleteInput =
+    tellOfIncompleteInput(journal.warnings) || (state.hadIncompleteInput && !isWholeOutput(state, plan.visit));
   const rest = { run, keyFiles: await keys.save(), hadIncompleteInput, phase: "opening" } as const;
   state.apply(rest);
   if (!(await log.append(owner, { withdrawn, ...plan.opening, ...rest }))) return undefined;
@@ -95,4 +93,9 @@ async function tryToOpen(
 function isAskedForAgain(state: OutputState, latest: LatestJob, run: number): boolean {
   const hasEndedEarlier = latest.closedBy !== undefined && latest.closedBy !== run;
   return latest.visit.isByName && hasEndedEarlier && hasSucceeded(state.standingOf(latest));
+}
+
+/** A job that reads all of an output's files, and finds their source complete, shows that nothing is missing any more. */
+function isWholeOutput(state: OutputState, { wanted }: Visit): boolean {
+  return unitsIn(wanted) === unitsIn(state.files.current);
 }

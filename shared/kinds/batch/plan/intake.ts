@@ -5,14 +5,14 @@ import { MAX_KEYS } from "../../../limits.js";
 import { Notes } from "../../../reading/notes.js";
 import type { Change, SeenFile, SkippedRange } from "../../../stages/items/memory/change.js";
 import type { KeyList } from "../../../stages/items/memory/key-list.js";
-import type { KnownFile } from "../../../stages/items/memory/known-files.js";
+import type { FileSource, KnownFile } from "../../../stages/items/memory/known-files.js";
 import type { ItemStageInput, PlanRequest } from "../../../stages/items/stage.js";
 import { placeOfItem, unitAt } from "../../../stages/items/tally.js";
 import { quote } from "../../../wording/printable.js";
 import type { AnyBatch } from "../definition.js";
 import type { Item } from "../items.js";
 import { itemsOf, readingInPlan } from "../items.js";
-import { keyOf } from "../key.js";
+import { keyOf, valueForKey } from "../key.js";
 import { fewOf, tooManyKeys } from "./keys.js";
 import { asUnits, type FilePiece, type PlacedFile, stretchesFor } from "./layout.js";
 import { surveyFiles } from "./survey.js";
@@ -48,12 +48,24 @@ export class Intake {
     return placed;
   }
 
+  /** The indexes of the files that may have items to do, from this one on. */
+  filesToDo(from: number): number[] {
+    const { state, sources } = this.request;
+    const isDone = state.testOfDoneFiles();
+    const mayHaveItems = (index: number): boolean => this.batch.split === "files" || this.input.files[index].size > 0;
+    return range(from, sources.length).filter((index) => mayHaveItems(index) && !isDone(sources[index]));
+  }
+
   /** Takes in the files before this index. */
   async takeUpTo(end: number): Promise<void> {
     const { state, sources } = this.request;
-    const indexes = Array.from({ length: end - this.count }, (_, offset) => this.count + offset);
-    await this.#addFiles(indexes.filter((index) => !state.files.find(sources[index])));
+    const isDone = state.testOfDoneFiles();
+    // The code may have changed, so the keys of a file that is known are found again unless it is done.
+    const needsSurvey = (source: FileSource): boolean => (this.batch.key ? !isDone(source) : !state.files.find(source));
+    const indexes = range(this.count, end).filter((index) => needsSurvey(sources[index]));
     this.count = end;
+    if (indexes.length === 0) return;
+    await this.#survey(indexes);
     if (this.batch.key) await this.#skipByKey(this.placed(0, end));
   }
 
@@ -64,18 +76,22 @@ export class Intake {
     yield* itemsOf(stretches, toRead, readingInPlan(this.batch));
   }
 
-  async #addFiles(indexes: readonly number[]): Promise<void> {
-    if (indexes.length === 0) return;
+  async #survey(indexes: readonly number[]): Promise<void> {
     const { batch, input } = this;
     const { state, sources, keys } = this.request;
-    const survey = await surveyFiles(batch, input, indexes);
-    const namesTaken = new Set(state.files.all.map(({ name }) => name));
-    const files = indexes.map((index) => {
-      const [file, source] = [input.files[index], sources[index]];
-      // Two files of one name, as from two folders, must not give their items the same ids.
-      const name = state.files.latestOf(source)?.name ?? (namesTaken.has(file.name) ? source.origin : file.name);
-      return { ...source, name, ...asUnits(file, survey.files.get(file.name), batch) };
-    });
+    const namesTaken = new Set(batch.key ? [] : state.files.all.map(({ name }) => name));
+    const seenAs = (index: number): string => {
+      const [{ name }, source] = [input.files[index], sources[index]];
+      // With no key, two files of one name, as from two folders, must not give their items the same ids.
+      return state.files.latestOf(source)?.name ?? (namesTaken.has(name) ? source.origin : name);
+    };
+    const survey = await surveyFiles(batch, input, indexes, seenAs);
+    const files = indexes
+      .filter((index) => !state.files.find(sources[index]))
+      .map((index) => {
+        const file = input.files[index];
+        return { ...sources[index], name: seenAs(index), ...asUnits(file, survey.files.get(file.name), batch) };
+      });
     const samples = fewOf([...state.samples, ...survey.samples]);
     this.#hasNewSamples ||= samples.length > state.samples.length;
     state.apply({ files, samples });
@@ -91,7 +107,7 @@ export class Intake {
 
   async #skipByKey(files: readonly PlacedFile[]): Promise<void> {
     const { state, keys } = this.request;
-    const { twins, skipped, total } = await keys.match(files.map(({ known }) => known));
+    const { twins, skipped, total } = await keys.matchAdded(files.map(({ known }) => known));
     if (twins) throw await this.#sharedKey(twins, files);
     if (total > MAX_KEYS) throw tooManyKeys();
     state.apply({ skipped });
@@ -106,10 +122,17 @@ export class Intake {
     }));
     let key = "";
     for await (const [item] of this.itemsIn(pieces.slice(-1))) {
-      if (item) key = await this.input.supervise(async () => keyOf(this.batch, item.value()));
+      if (item) key = await this.input.supervise(async () => keyOf(this.batch, valueForKey(this.batch, item)));
     }
     const [one, other] = pieces.map(({ file, start }) => placeOfItem({ file: file.name, byte: start - file.start }));
-    const remedy = "remove one of them, leave its file out with --exclude, or give a key that tells them apart";
+    const remedy =
+      pieces[0].file === pieces[1].file
+        ? "remove one of them, or give a key that tells them apart"
+        : "if they are one item, first run the job without one of the two files, and then with both";
     return new InputError(`the items at ${one} and at ${other} have the same key, ${quote(key, 200)}; ${remedy}`);
   }
+}
+
+function range(start: number, end: number): number[] {
+  return Array.from({ length: end - start }, (_, offset) => start + offset);
 }

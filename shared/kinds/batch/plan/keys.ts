@@ -10,7 +10,7 @@ import { formatCount } from "../../../wording/counts.js";
 import { printable, quote, shortened } from "../../../wording/printable.js";
 import type { AnyBatch } from "../definition.js";
 import type { Item } from "../items.js";
-import { keyOf } from "../key.js";
+import { keyOf, valueForKey } from "../key.js";
 
 const MAX_SAMPLES = 16;
 /** The first sample is kept whatever its size. */
@@ -28,11 +28,11 @@ export class KeyFinder {
   add(keys: KeyList, item: Item): void {
     if (++this.#count > MAX_KEYS) throw tooManyKeys();
     // An item that cannot be parsed has no key either, and that error has its place already.
-    const key = this.#keyAt(item, item.value());
+    const key = this.#keyAt(item, valueForKey(this.batch, item));
     keys.add(key, item.byte);
     if (this.#count < this.#nextSample) return;
     this.#nextSample *= 4;
-    const sample = { itemJson: stringifyExactly(item.value()), key };
+    const sample = { itemJson: stringifyExactly(valueForKey(this.batch, item)), key };
     if (isWorthKeeping(sample, this.samples.length)) this.samples.push(sample);
   }
 
@@ -78,14 +78,19 @@ function keyIfAny(batch: AnyBatch, item: unknown): string | undefined {
   }
 }
 
-/** A row as the batch would get it now. Its columns may be others than when it was kept, or be spelled in another way. */
-function withColumns(item: unknown, { split, columns }: AnyBatch): unknown {
+/**
+ * A row as the batch would get it now. Its columns may be others than when it was kept, or be spelled in another way.
+ * A column that it lacks gets a value which shows in any key that is made from it.
+ */
+function withColumns(item: unknown, { split, columns, header }: AnyBatch): unknown {
   if (split !== "csv" || !columns) return item;
-  const row = item as Record<string, string>;
+  const fields = Object.entries(item as Record<string, string>);
   const folded = (name: string): string => name.trim().normalize().toLowerCase();
-  const byFolded = new Map(Object.entries(row).map(([name, field]) => [folded(name), field]));
-  const fieldOf = (name: string): string => (Object.hasOwn(row, name) ? row[name] : (byFolded.get(folded(name)) ?? ""));
-  return Object.fromEntries(columns.map((name) => [name, fieldOf(name)]));
+  const fieldOf = (name: string, index: number): [string, string] | undefined =>
+    header === false
+      ? fields[index]
+      : (fields.find(([old]) => old === name) ?? fields.find(([old]) => folded(old) === folded(name)));
+  return Object.fromEntries(columns.map((name, index) => [name, fieldOf(name, index)?.[1] ?? `<${name}>`]));
 }
 
 export function tooManyKeys(): JobError {

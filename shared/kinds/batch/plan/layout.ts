@@ -15,8 +15,9 @@ import type { AnyBatch } from "../definition.js";
 import type { FileSurvey } from "./survey.js";
 import { surveysEveryByte } from "./survey.js";
 
-/** It keeps an order and its delivery small. A solver hands back whatever lies beyond. */
-const MAX_RANGES_PER_ORDER = FILES_PER_CHUNK;
+/** These keep an order and its delivery within Lambda's limit. A solver hands back whatever lies beyond. */
+const MAX_RANGES_PER_ORDER = 10_000;
+const MAX_STRETCHES_PER_ORDER = FILES_PER_CHUNK;
 /** Reading through a gap of this size is quicker than a new request. */
 const MAX_GAP_TO_READ_THROUGH = 2 ** 20;
 
@@ -51,7 +52,10 @@ export interface FilePiece extends Chunk {
 }
 
 /** What a solver is to read for some pieces. `files` are indexes in the job's input. */
-export function stretchesFor(pieces: readonly FilePiece[]): { files: number[]; stretches: Stretch[] } {
+export function stretchesFor(
+  pieces: readonly FilePiece[],
+  mostStretches = Number.POSITIVE_INFINITY,
+): { files: number[]; stretches: Stretch[] } {
   const files: number[] = [];
   const stretches: Stretch[] = [];
   for (const { file, start, end } of pieces) {
@@ -61,6 +65,7 @@ export function stretchesFor(pieces: readonly FilePiece[]): { files: number[]; s
       earlier.push({ start, end });
       continue;
     }
+    if (stretches.length === mostStretches) break;
     if (!earlier) files.push(file.index);
     const landmarksBefore = firstIndexWhere(landmarks.length, (index) => file.start + landmarks[index] > start);
     stretches.push({
@@ -117,6 +122,7 @@ export class PickedRanges implements ItemRanges {
         start: Math.max(start, chunk.start),
         end: Math.min(end, chunk.end),
       })),
+      MAX_STRETCHES_PER_ORDER,
     );
   }
 

@@ -1,5 +1,6 @@
 /** Finds where the first so many items that are not done end. It takes in no more files than those are likely to need. */
 
+import type { FileInfo } from "../../../reading/sources/input-file.js";
 import { totalSize } from "../../../reading/sources/input-file.js";
 import type { Cut } from "../../../stages/items/memory/change.js";
 import type { Intake } from "./intake.js";
@@ -11,13 +12,13 @@ const GROWTH = 4;
 export async function findCut(intake: Intake, limit: number): Promise<Cut> {
   const { files } = intake.input;
   const { state, checkTime } = intake.request;
-  const seen = { items: 0, bytes: 0 };
-  for (let mostFiles = 1; seen.items < limit && intake.count < files.length; mostFiles *= GROWTH) {
-    const from = intake.count;
-    const bytesNeeded = seen.items > 0 ? ((limit - seen.items) * seen.bytes) / seen.items : Number.POSITIVE_INFINITY;
-    const round = filesToDo(intake, from, { mostFiles, mostBytes: bytesNeeded });
+  let found = 0;
+  /** About how many more bytes hold the items that are missing, going by the last round. */
+  let bytesNeeded = Number.POSITIVE_INFINITY;
+  for (let mostFiles = 1; found < limit && intake.count < files.length; mostFiles *= GROWTH) {
+    const [from, foundBefore] = [intake.count, found];
+    const round = within(bytesNeeded, files, intake.filesToDo(from).slice(0, mostFiles));
     await intake.takeUpTo(round.length > 0 ? round[round.length - 1] + 1 : files.length);
-    seen.bytes += totalSize(round.map((index) => files[index]));
 
     const { undone } = state;
     const placed = intake.placed(from, intake.count);
@@ -26,31 +27,24 @@ export async function findCut(intake: Intake, limit: number): Promise<Cut> {
     );
     for await (const items of intake.itemsIn(pieces)) {
       checkTime?.();
-      const firstLeft = items[limit - seen.items];
+      const firstLeft = items[limit - found];
       if (firstLeft) {
         const file = placed.find(({ name }) => name === firstLeft.file) as PlacedFile;
         return { file: file.index, byte: firstLeft.byte };
       }
-      seen.items += items.length;
+      found += items.length;
     }
+    const itemsPerByte = (found - foundBefore) / Math.max(1, totalSize(round.map((index) => files[index])));
+    bytesNeeded = (limit - found) / itemsPerByte;
   }
   return { file: intake.count, byte: 0 };
 }
 
-/** The indexes of the next files that may have items to do. It gives at least one, if there is any. */
-export function filesToDo(
-  { input: { files }, request: { state, sources } }: Intake,
-  from: number,
-  { mostFiles, mostBytes = Number.POSITIVE_INFINITY }: { mostFiles: number; mostBytes?: number },
-): number[] {
-  const isDone = state.testOfDoneFiles();
-  const found: number[] = [];
+/** The first of some files, and those after it that fit within so many bytes. */
+function within(mostBytes: number, files: readonly FileInfo[], indexes: readonly number[]): number[] {
   let bytes = 0;
-  for (let index = from; index < files.length && found.length < mostFiles; index++) {
-    if (isDone(sources[index])) continue;
+  return indexes.filter((index, at) => {
     bytes += files[index].size;
-    if (found.length > 0 && bytes > mostBytes) break;
-    found.push(index);
-  }
-  return found;
+    return at === 0 || bytes <= mostBytes;
+  });
 }

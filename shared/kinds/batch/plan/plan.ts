@@ -7,6 +7,7 @@
 import type { Chunk } from "../../../contract/chunks.js";
 import { inOrder, joinTouching, unitsIn } from "../../../contract/chunks.js";
 import type { Change, Cut, Visit } from "../../../stages/items/memory/change.js";
+import type { LatestJob } from "../../../stages/items/memory/state.js";
 import type { ItemPlan, ItemStageInput, PlanRequest } from "../../../stages/items/stage.js";
 import { quote } from "../../../wording/printable.js";
 import { refuseHeadersInParts } from "../../byte-chunks.js";
@@ -17,7 +18,7 @@ import { Intake } from "./intake.js";
 import { refuseOtherKeys } from "./keys.js";
 import type { PlacedFile } from "./layout.js";
 import { PickedRanges } from "./layout.js";
-import { filesToDo, findCut } from "./limit.js";
+import { findCut } from "./limit.js";
 import { refuseChangedFiles, refuseOtherSettings, settingsOf } from "./refusals.js";
 
 export async function planItems(
@@ -30,15 +31,15 @@ export async function planItems(
   const { state, outputId: id, label, goesOn } = request;
   const extension = batch.output === "text" ? "txt" : "jsonl";
   const intake = new Intake(batch, input, request);
-  let visit = goesOn ? state.latest?.visit : undefined;
   let opening: Change = {};
-  if (!visit) {
+  if (!goesOn) {
     const basis = state.basis ? undefined : ({ id, extension, settings: settingsOf(batch), options, label } as const);
     await refuseIfUnsuited(batch, input, request);
-    visit = await planVisit(intake);
-    opening = { ...intake.change, basis, visit };
-    state.apply({ basis, visit, notes: opening.notes });
+    const { visit, unseen } = await planVisit(intake);
+    opening = { ...intake.change, basis, visit, unseen };
+    state.apply({ basis, visit, unseen, notes: opening.notes });
   }
+  const { visit } = state.latest as LatestJob;
   const files = inOrder(intake.placed().filter(({ start, end }) => start < end));
   const unit = batch.split === "files" ? undefined : "bytes";
   return { visit, opening, unit, extension, pick: (ranges) => new PickedRanges(files, ranges) };
@@ -53,8 +54,8 @@ async function refuseIfUnsuited(batch: AnyBatch, input: ItemStageInput, request:
   else refuseChangedFiles(state, { files: input.files, sources }, output);
 }
 
-async function planVisit(intake: Intake): Promise<Visit> {
-  const { state, jobId, into, limit } = intake.request;
+async function planVisit(intake: Intake): Promise<{ visit: Visit; unseen: string[] }> {
+  const { state, jobId, into, limit, sources, folder } = intake.request;
   // A job that has been here before means the same items as it did then.
   const cut = limit === undefined ? undefined : (state.cuts.get(jobId) ?? (await findCut(intake, limit)));
   const end = cut ? cut.file + Math.sign(cut.byte) : intake.input.files.length;
@@ -69,18 +70,13 @@ async function planVisit(intake: Intake): Promise<Visit> {
   };
   const own = joined(placed);
   const unitsToDo = unitsIn(state.tally.undoneIn(wanted));
-  const leavesUnits = unitsToDo < unitsIn(state.tally.undoneIn(own));
-  const leavesFiles = filesToDo(intake, end, { mostFiles: 1 }).length > 0;
-  return {
-    jobId,
-    isByName: into !== undefined,
-    own,
-    wanted,
-    unitsToDo,
-    skipped,
-    cut,
-    isLimited: leavesUnits || leavesFiles,
-  };
+  const unseen = intake
+    .filesToDo(end)
+    .map((index) => sources[index])
+    .flatMap((source) => (state.files.find(source) ? [] : source.origin));
+  const isLimited = unseen.length > 0 || unitsToDo < unitsIn(state.tally.undoneIn(own));
+  const isByName = into !== undefined;
+  return { visit: { jobId, isByName, folder, own, wanted, unitsToDo, skipped, cut, isLimited }, unseen };
 }
 
 function partBefore(cut: Cut, { index, start, end }: PlacedFile): Chunk {

@@ -1,6 +1,7 @@
 /** A job may go on with an output only if it means the same items as the jobs before it. Each refusal names the ways on. */
 
 import { invalidRequest, JobError } from "../../../errors/errors.js";
+import type { ReadSettings } from "../../../reading/settings.js";
 import type { FileInfo } from "../../../reading/sources/input-file.js";
 import type { Basis } from "../../../stages/items/memory/change.js";
 import { describeOrigin, type FileSource, isInS3 } from "../../../stages/items/memory/known-files.js";
@@ -11,18 +12,21 @@ import type { AnyBatch } from "../definition.js";
 
 const MAX_FILES_NAMED = 100;
 
+type FixedField = Exclude<keyof ReadSettings, "columns"> | "name" | "output" | "key";
+
 /** The fields that say what an item and a record are. One that has its default is left out, whether or not it is given. */
 export function settingsOf(batch: AnyBatch): Basis["settings"] {
   const { name, split, skip, header, delimiter, quote: hasQuotes, encoding, output, key } = batch;
   const isCsv = split === "csv";
-  const settings = {
+  const encodingName = encoding === "binary" ? encoding : new TextDecoder(encoding).encoding;
+  const settings: Record<FixedField, unknown> = {
     name,
     split: split === "lines" ? undefined : split,
     skip: skip || undefined,
     header: header === isCsv ? undefined : header,
     delimiter: isCsv ? delimiter : undefined,
     quote: isCsv && hasQuotes === false ? false : undefined,
-    encoding: encoding === undefined || encoding === "binary" ? encoding : new TextDecoder(encoding).encoding,
+    encoding: encodingName === "utf-8" ? undefined : encodingName,
     output: output === "jsonl" ? undefined : output,
     key: key && true,
   };
@@ -67,14 +71,14 @@ export function refuseChangedFiles(
     if (state.files.latestOf(source)?.items) return `${name} has changed since some of its items were done`;
     const twin = isInS3(source) ? undefined : absentByContent.get(source.version);
     if (!twin) return [];
-    return `${name}, at ${quote(describeOrigin(source), 200)}, has the content of ${quote(describeOrigin(twin), 200)} and may have been moved`;
+    return `${name}, at ${quote(describeOrigin(source.origin), 200)}, has the content of ${quote(describeOrigin(twin.origin), 200)} and may have been moved`;
   });
   if (faults.length === 0) return;
   const more =
     faults.length > MAX_FILES_NAMED ? [`so have ${formatCount(faults.length - MAX_FILES_NAMED)} more files`] : [];
   const problem = [...faults.slice(0, MAX_FILES_NAMED), ...more].join("; ");
   const them = faults.length > 1 ? "them" : "it";
-  const remedy = `Restore ${them}, or leave ${them} out with --exclude, or put the corrected rows in a file of their own, or begin a new output with a key`;
+  const remedy = `Restore ${them}, with the same path from the working directory, or leave ${them} out with --exclude, or put the corrected rows in a file of their own, or begin a new output with a key`;
   const message = `${problem}. Without a key, ${output} cannot tell which items it has. ${remedy}`;
   throw new JobError({ code: "InputChanged", message });
 }

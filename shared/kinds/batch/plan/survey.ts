@@ -1,6 +1,6 @@
 /**
- * Before any item starts, a survey finds where the items lie. It is a job like a scan, over the files that the output
- * has not seen. Of the user's code it runs only `key`.
+ * Before any item starts, a survey finds where the items lie. It is a job like a scan, over the files that are new
+ * to the output, or whose keys are needed. Of the user's code it runs only `key`.
  *
  * It reads all of a CSV file, since only that tells for sure where its rows begin, and all of a file that cannot be cut,
  * since only that tells how long its text is. So it also finds any damage in those. Of any other file it reads the head,
@@ -57,10 +57,16 @@ export interface Survey {
 /** In a partial result, a list of keys is in base64. */
 type ChunkSurvey = FileSurvey<string> & Pick<Survey, "samples">;
 
-/** Surveys the files that have these indexes. */
-export async function surveyFiles(batch: AnyBatch, input: ItemStageInput, indexes: readonly number[]): Promise<Survey> {
+/** Surveys the files that have these indexes. `seenAs` gives the name under which the output first saw one. */
+export async function surveyFiles(
+  batch: AnyBatch,
+  input: ItemStageInput,
+  indexes: readonly number[],
+  seenAs: (index: number) => string,
+): Promise<Survey> {
   const files = indexes.map((index) => input.files[index]);
-  if (batch.split === "files") return input.supervise(async () => surveyOfWholeFiles(batch, files));
+  if (batch.split === "files")
+    return input.supervise(async () => surveyOfWholeFiles(batch, files, indexes.map(seenAs)));
   const joined = new JoinedFiles(files);
   if (joined.size === 0) return emptySurvey();
   const chunks = chunksOfBytes(joined, batch, bytesToSurvey(files, batch));
@@ -94,12 +100,12 @@ function emptySurvey(): Survey {
 }
 
 /** Where each file is one item, there is nothing to find but its key, and nothing is read for that. */
-function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[]): Survey {
+function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[], seenAs: readonly string[]): Survey {
   const survey = emptySurvey();
   const finder = new KeyFinder(batch);
-  for (const file of batch.key ? files : []) {
+  for (const [index, file] of batch.key ? files.entries() : []) {
     const keys = new KeyList(1);
-    finder.add(keys, wholeFile(file, 0, readingInPlan(batch)));
+    finder.add(keys, wholeFile(file, 0, readingInPlan(batch), seenAs[index]));
     survey.files.set(file.name, { name: file.name, landmarks: [], itemsPerByte: 0, keys: [keys] });
   }
   return { ...survey, samples: finder.samples };

@@ -78,6 +78,6 @@ function manifestOf(log: OutputLog): string {
   const hadIncompleteInput = state.hadIncompleteInput || undefined;
   if (!isMadeInSteps(log)) return JSON.stringify({ version: 1, jobId, answer, hadIncompleteInput, parts });
   // With the log's length, a manifest never gets an earlier one's ETag back, which a late write might be waiting for.
-  const stage = { complete: state.isComplete, filesUndone: state.otherFilesUndone.length, logLength: log.length };
+  const stage = { complete: state.isComplete, filesUndone: state.otherOriginsUndone.length, logLength: log.length };
   return JSON.stringify({ version: MANIFEST_VERSION, jobId, answer, ...stage, hadIncompleteInput, parts });
 }

@@ -11,13 +11,15 @@ import type { Random } from "../../../random.js";
 import { randomName } from "../../../random.js";
 import type { ByteStream } from "../../../reading/sources/input-file.js";
 import { quote } from "../../../wording/printable.js";
-import type { ItemOutput } from "../stage.js";
+import type { ItemOutput, Writer } from "../stage.js";
 import { outcomeOfWrite } from "../stage.js";
 import type { ItemsRequest } from "./messages.js";
 
 /** The metadata of a file has the id of the item that wrote it, and the number of that item's job within the output. */
 const WRITTEN_BY = "gridfan-id";
 const JOB_NUMBER = "gridfan-job";
+/** With no key, it also has a digest of the name of the item's file, and the position at which that version begins. */
+const SOURCE = "gridfan-source";
 /** A stream that is longer than this is uploaded in parts, so that it is never all in memory. */
 const MAX_WHOLE_STREAM_BYTES = 8 * 2 ** 20;
 
@@ -45,16 +47,15 @@ export function outputInStore(
       return staged;
     },
 
-    async storeFile(name, body, { id }) {
+    async storeFile(name, body, item) {
       const key = outputKeys.files(output.name) + name;
       const content = body instanceof Uint8Array ? body : await wholeIfShort(body);
       // A long stream's digest is not known until its upload has ended, which is too late for the metadata.
       const digest = content instanceof Uint8Array ? sha256(content) : undefined;
-      const metadata = { [WRITTEN_BY]: id, [JOB_NUMBER]: String(output.jobNumber), ...(digest && { sha256: digest }) };
+      const metadata = { ...metadataOf(item, output.jobNumber), ...(digest && { sha256: digest }) };
       const look = (): Promise<Head | undefined> => inTurn(() => headIfThere(store, key));
-      /** The item is being called, so it is not done, and what an earlier job wrote for it is left over from a failure. */
       const isLeftOver = (found: Head | undefined): boolean =>
-        found?.metadata[WRITTEN_BY] === id && Number(found.metadata[JOB_NUMBER]) < output.jobNumber;
+        found !== undefined && isLeftOverFor(metadata, found.metadata);
 
       let found: Head | undefined;
       if (content instanceof Uint8Array) {
@@ -76,9 +77,24 @@ export function outputInStore(
       const stored = isLeftOver(found) ? undefined : found?.metadata;
       // A stream cannot be read twice, so the upload can begin again only in a new attempt. That is no fault of the item.
       if (!stored) throw new Outage("S3", store.now(), `it has dropped the upload of ${quote(key, 200)}`);
-      return outcomeOfWrite({ item: stored[WRITTEN_BY], digest: stored.sha256 }, { item: id, digest });
+      return outcomeOfWrite({ item: stored[WRITTEN_BY], digest: stored.sha256 }, { item: item.id, digest });
     },
   };
+}
+
+function metadataOf({ id, place }: Writer, jobNumber: number): Head["metadata"] {
+  const source = place && { [SOURCE]: `${sha256(place.file).slice(0, 32)}-${place.base}` };
+  return { [WRITTEN_BY]: id, [JOB_NUMBER]: String(jobNumber), ...source };
+}
+
+/**
+ * Whether an earlier job wrote a file for this item, which is not done since it is being called. With no key, a mended
+ * item has a new id. But a file gets a new version only if none of its items was done, so all that it wrote is left over.
+ */
+function isLeftOverFor(own: Head["metadata"], stored: Head["metadata"]): boolean {
+  const [[file, base], [storedFile, storedBase]] = [own, stored].map((metadata) => metadata[SOURCE]?.split("-") ?? []);
+  const isOfSameItem = stored[WRITTEN_BY] === own[WRITTEN_BY] || (file === storedFile && base !== storedBase);
+  return isOfSameItem && Number(stored[JOB_NUMBER]) < Number(own[JOB_NUMBER]);
 }
 
 /** A solver may not list its bucket, and to such a caller S3 says "access denied" in place of "no such key". */

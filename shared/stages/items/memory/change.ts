@@ -49,6 +49,8 @@ export const VisitSchema = v.object({
   jobId: v.string(),
   /** True if the job was given the output's name. */
   isByName: v.boolean(),
+  /** If the job's files were uploaded from a disk, the path that their names count from. */
+  folder: v.optional(v.string()),
   /** The units of those of the job's files that the output has seen. */
   own: v.array(ChunkSchema),
   /** Those of them that the job must see done. They are fewer only if it has a limit. */
@@ -94,6 +96,8 @@ export const ChangeSchema = v.partial(
     keyFiles: v.array(KeyFileSchema),
     samples: v.array(SampleSchema),
     visit: VisitSchema,
+    /** The origins of the job's files that lie beyond its limit, and that the output has therefore not seen. */
+    unseen: v.array(v.string()),
     /** True if a file of the output came from an output that was incomplete. */
     hadIncompleteInput: v.boolean(),
     /**

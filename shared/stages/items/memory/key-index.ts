@@ -23,7 +23,7 @@ export interface KeyStore {
 
 /** How the keys of some items that are not done compare with each other, and with those of the output. */
 export interface KeyMatch {
-  /** The positions of two of the items that have the same key, if any have. */
+  /** The positions of two of the items that have the same key, unless that key is done and they lie in two files. */
   twins?: number[];
   /** The ranges of the items whose keys are done. */
   skipped: SkippedRange[];
@@ -33,8 +33,10 @@ export interface KeyMatch {
 
 export class KeyIndex {
   readonly #stored = new Map<string, Promise<KeyList>>();
-  /** The keys of the files that the output has just seen. */
+  /** The keys that the job's survey has found for items that are not done. */
   #added = new KeyList();
+  /** The positions among those that the index has already, with the same key. */
+  #indexed: Float64Array = new Float64Array();
 
   constructor(
     private readonly state: OutputState,
@@ -42,48 +44,37 @@ export class KeyIndex {
     private readonly store?: KeyStore,
   ) {}
 
-  /** Adds the keys of new files. Each list has its items' offsets in their file, which begins at `start`. */
+  /** Adds the keys of some files. Each list has its items' offsets in their file, which begins at `start`. */
   add(found: readonly { keys: KeyList; start: number }[]): void {
+    const { isDone } = this.#tests();
     const added = new KeyList(found.reduce((sum, { keys }) => sum + keys.length, this.#added.length));
     added.addFrom(this.#added);
-    for (const { keys, start } of found) added.addFrom(keys, { shift: start });
+    for (const { keys, start } of found) added.addFrom(keys, { shift: start, keeps: (position) => !isDone(position) });
     this.#added = added;
   }
 
-  /** Compares the keys that have been added, and those of the items that are not done in some files. */
-  async match(files: readonly KnownFile[]): Promise<KeyMatch> {
-    const { undone } = this.state;
-    const ranges = inOrder(files.flatMap((file) => undone.get(file) ?? []));
-    if (ranges.length === 0) return { skipped: [], total: 0 };
-    const stored = await this.#lists();
-    const own = new KeyList(this.#added.length);
-    for (const list of stored) own.addFrom(list, { keeps: (position) => rangeAt(ranges, position) !== undefined });
-    own.addFrom(this.#added);
+  /** Compares the keys that have been added, which are those of these files. */
+  async matchAdded(files: readonly KnownFile[]): Promise<KeyMatch> {
+    const { indexed, ...match } = this.#match(this.#added, this.#undoneIn(files), await this.#lists());
+    this.#indexed = indexed;
+    return match;
+  }
 
-    const table = new KeyTable(own);
-    const { isDone, counts } = this.#tests();
-    const hasDoneKey = new Uint8Array(own.length);
-    let total = own.length;
-    for (const list of stored) {
-      for (let index = 0; index < list.length; index++) {
-        const found = table.find(list, index);
-        if (found >= 0 && isDone(list.positionAt(index))) hasDoneKey[found] = 1;
-        if (found < 0 && counts(list.positionAt(index))) total++;
-      }
-    }
-    const twins = table.twins?.map((index) => own.positionAt(index));
-    if (!hasDoneKey.includes(1)) return { twins, skipped: [], total };
-    const positions = Float64Array.from({ length: own.length }, (_, index) => own.positionAt(index));
-    const done = positions.filter((_, index) => hasDoneKey[table.find(own, index)]);
-    return { twins, skipped: rangesOf(done.sort(), positions.sort(), ranges), total };
+  /** The ranges in some files whose keys are done, going by the index alone. */
+  async doneByKeyIn(files: readonly KnownFile[]): Promise<SkippedRange[]> {
+    if (files.length === 0 || this.state.keyFiles.length === 0) return [];
+    const [ranges, stored, own] = [this.#undoneIn(files), await this.#lists(), new KeyList()];
+    for (const list of stored) own.addFrom(list, { keeps: (position) => rangeAt(ranges, position) !== undefined });
+    return this.#match(own, ranges, stored).skipped;
   }
 
   /** Stores the keys that have been added, and returns all files of keys that the output is to have from now on. */
   async save(): Promise<KeyFile[] | undefined> {
     const { isDone, counts } = this.#tests();
     const fresh = new KeyList(this.#added.length);
-    // An item that is done already was skipped, so its key is in the index.
-    fresh.addFrom(this.#added, { keeps: (position) => !isDone(position) });
+    const isIndexed = (position: number): boolean => this.#indexed[firstFrom(this.#indexed, position)] === position;
+    // An item that is done by now was skipped, so its key is in the index too.
+    fresh.addFrom(this.#added, { keeps: (position) => !isDone(position) && !isIndexed(position) });
     this.#added = new KeyList();
     if (!this.store || fresh.length === 0) return undefined;
 
@@ -103,6 +94,39 @@ export class KeyIndex {
       files.push({ name: await this.store.write(fresh.bytes(start, end)), count: end - start });
     }
     return files;
+  }
+
+  #undoneIn(files: readonly KnownFile[]): Chunk[] {
+    const { undone } = this.state;
+    return inOrder(files.flatMap((file) => undone.get(file) ?? []));
+  }
+
+  /** `own` has the keys of the items in `ranges`. */
+  #match(own: KeyList, ranges: readonly Chunk[], stored: readonly KeyList[]): KeyMatch & { indexed: Float64Array } {
+    const table = new KeyTable(own);
+    const { isDone, counts } = this.#tests();
+    // Each of these two has a flag for the first entry with each key.
+    const [hasDoneKey, isIndexed] = [new Uint8Array(own.length), new Uint8Array(own.length)];
+    let total = table.size;
+    for (const list of stored) {
+      for (let index = 0; index < list.length; index++) {
+        const [found, position] = [table.find(list, index), list.positionAt(index)];
+        if (found < 0) total += Number(counts(position));
+        else if (isDone(position)) hasDoneKey[found] = 1;
+        else if (position === own.positionAt(found)) isIndexed[found] = 1;
+      }
+    }
+    const positions = Float64Array.from({ length: own.length }, (_, index) => own.positionAt(index));
+    const firstOf = (index: number): number => (table.size === own.length ? index : table.find(own, index));
+    const { files } = this.state;
+    const later = positions.findIndex((position, index) => {
+      const first = firstOf(index);
+      return first !== index && (!hasDoneKey[first] || files.at(position) === files.at(positions[first]));
+    });
+    const twins = later < 0 ? undefined : [positions[firstOf(later)], positions[later]];
+    const indexed = positions.filter((_, index) => isIndexed[index]).sort();
+    const done = positions.filter((_, index) => hasDoneKey[firstOf(index)]).sort();
+    return { twins, total, indexed, skipped: done.length > 0 ? rangesOf(done, positions.sort(), ranges) : [] };
   }
 
   #lists(): Promise<KeyList[]> {
@@ -133,8 +157,6 @@ function holdsAny(list: KeyList, accepts: (position: number) => boolean): boolea
 /** The parts of some ranges that the `chosen` among `all` of their items take up. An item reaches up to the next. */
 function rangesOf(chosen: Float64Array, all: Float64Array, ranges: readonly Chunk[]): SkippedRange[] {
   const found: SkippedRange[] = [];
-  const firstFrom = (list: Float64Array, position: number): number =>
-    firstIndexWhere(list.length, (index) => list[index] >= position);
   for (const range of ranges) {
     const [first, end] = [firstFrom(all, range.start), firstFrom(all, range.end)];
     let next = firstFrom(chosen, range.start);
@@ -154,4 +176,9 @@ function rangesOf(chosen: Float64Array, all: Float64Array, ranges: readonly Chun
     }
   }
   return found;
+}
+
+/** The index of the first position in a sorted list that is not before this one. */
+function firstFrom(list: Float64Array, position: number): number {
+  return firstIndexWhere(list.length, (index) => list[index] >= position);
 }

@@ -81,15 +81,16 @@ export class KeyList {
 export class KeyTable {
   /** The index of an entry plus 1, or 0 for a free slot. */
   readonly #slots: Uint32Array;
-  /** The indexes of the first two entries that have the same key, if any have. */
-  readonly twins: [number, number] | undefined;
+  /** How many different keys the list has. */
+  readonly size: number = 0;
 
   constructor(private readonly list: KeyList) {
     this.#slots = new Uint32Array(2 ** Math.ceil(Math.log2(1.5 * list.length + 2)));
     for (let index = 0; index < list.length; index++) {
       const slot = this.#slotOf(list, index);
-      if (this.#slots[slot] === 0) this.#slots[slot] = index + 1;
-      else this.twins ??= [this.#slots[slot] - 1, index];
+      if (this.#slots[slot] !== 0) continue;
+      this.#slots[slot] = index + 1;
+      this.size++;
     }
   }
 

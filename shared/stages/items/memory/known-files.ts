@@ -34,7 +34,7 @@ export function isInS3({ origin }: FileSource): boolean {
 }
 
 /** How a message names a file that may be no part of the job's input. */
-export function describeOrigin({ origin }: FileSource): string {
+export function describeOrigin(origin: string): string {
   return origin.replace(/^(file:|content:\w+\/)/, "");
 }
 

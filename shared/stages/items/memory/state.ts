@@ -36,6 +36,8 @@ export class OutputState {
   hadIncompleteInput = false;
   /** Where the limit of each job that had one has ended, by the job's id. */
   readonly cuts = new Map<string, Cut>();
+  /** For each file that a limit has left unseen, by its origin: the number of the last job that had it in its input. */
+  readonly unseen = new Map<string, number>();
   /** For each item that has failed, by its position: the runs in which it did so first and last. */
   readonly failedInRuns = new Map<number, { first: number; last: number }>();
   /** For each item that was deferred, by its position: the last run that did so, and its throws in that run. */
@@ -52,7 +54,8 @@ export class OutputState {
     this.#countInFiles(doneByKey, 1);
     this.keyFiles = change.keyFiles ?? this.keyFiles;
     this.samples = change.samples ?? this.samples;
-    if (visit) this.#begin(visit);
+    for (const { origin } of files) this.unseen.delete(origin);
+    if (visit) this.#begin(visit, change.unseen);
     this.hadIncompleteInput = change.hadIncompleteInput ?? this.hadIncompleteInput;
     if (phase) this.tally.settle();
     if (phase && this.latest) this.latest.closedBy = phase === "closing" ? run : undefined;
@@ -98,6 +101,12 @@ export class OutputState {
     return [...new Set(Array.from(pieces, ({ file }) => file))].filter((file) => this.files.isCurrent(file));
   }
 
+  /** The origins of those, and of the files that earlier jobs have left unseen and that are no part of it either. */
+  get otherOriginsUndone(): string[] {
+    const unseen = [...this.unseen].filter(([, number]) => number !== this.latest?.number).map(([origin]) => origin);
+    return [...new Set([...this.otherFilesUndone.map(({ origin }) => origin), ...unseen])];
+  }
+
   /** Whether the latest job has left none of its own input undone, and all of its records are in place. */
   get isComplete(): boolean {
     if (!this.latest || this.tally.recentParts.length > 0) return false;
@@ -105,9 +114,10 @@ export class OutputState {
     return !isLimited && this.tally.undoneIn(own).length === 0;
   }
 
-  #begin(visit: Visit): void {
+  #begin(visit: Visit, unseen: readonly string[] = []): void {
     const number = (this.latest?.number ?? 0) + 1;
     this.latest = { visit, number, counts: countsOf([]), notes: new Notes(), doneWith: [] };
+    for (const origin of unseen) this.unseen.set(origin, number);
     if (visit.cut) this.cuts.set(visit.jobId, visit.cut);
   }
 

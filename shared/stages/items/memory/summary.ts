@@ -41,6 +41,7 @@ export const SummarySchema = v.object({
   samples: v.array(SampleSchema),
   hadIncompleteInput: v.boolean(),
   cuts: v.array(v.tuple([v.string(), CutSchema])),
+  unseen: v.array(v.tuple([v.string(), v.number()])),
 });
 
 export type Summary = v.InferOutput<typeof SummarySchema>;
@@ -60,6 +61,7 @@ export function summaryOf(state: OutputState): Summary {
     samples,
     hadIncompleteInput,
     cuts: [...state.cuts],
+    unseen: [...state.unseen],
   };
 }
 
@@ -73,6 +75,7 @@ export function stateFrom(summary: Summary): OutputState {
   state.tally.settle();
   for (const { item, runs } of failed) if (runs) state.failedInRuns.set(item.position, runs);
   for (const [jobId, cut] of summary.cuts) state.cuts.set(jobId, cut);
+  for (const [origin, number] of summary.unseen) state.unseen.set(origin, number);
   if (!latest) return state;
   const notes = new Notes();
   for (const note of latest.notes) notes.add(note);
