@@ -3,11 +3,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { GUARDS } from "../simulation/guards.js";
+import { GUARDS, GUARDS_OF_SERIES } from "../simulation/guards.js";
 import { start } from "../support/command.js";
 import { ROOT, tempDir } from "../support/files.js";
 
-test.each(GUARDS)("the simulation fails without %s", async (_name, file, right, wrong) => {
+/** Returns a function that runs the simulation with a bug in it. */
+async function simulationWith(file, right, wrong) {
   const source = readFileSync(join(ROOT, file), "utf8");
   expect(source).toContain(right);
   const plant = ({ path }) =>
@@ -23,9 +24,19 @@ test.each(GUARDS)("the simulation fails without %s", async (_name, file, right, 
     outfile,
     plugins,
   });
-  const simulate = (...flags) => start(process.execPath, [outfile, "--stop-after", 1, "--cores", 1, ...flags]);
+  return (...flags) => start(process.execPath, [outfile, "--stop-after", 1, "--cores", 1, ...flags]);
+}
+
+test.each(GUARDS)("the simulation fails without %s", async (_name, file, right, wrong) => {
+  const simulate = await simulationWith(file, right, wrong);
   // The first few seeds notice most, and take far less time than the scripts.
   const quick = await simulate("--scripts", 0, "--seeds", 80);
   const { code, stdout } = quick.code === 0 ? await simulate() : quick;
   expect([code, stdout]).toEqual([1, expect.stringMatching(/^(seed \d+|when [^:]+): /)]);
+});
+
+test.each(GUARDS_OF_SERIES)("a series of jobs fails without %s", async (_name, file, right, wrong) => {
+  const simulate = await simulationWith(file, right, wrong);
+  const { code, stdout } = await simulate("--series", 1, "--seeds", 400);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/^seed \d+: /)]);
 });

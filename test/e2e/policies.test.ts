@@ -13,7 +13,8 @@ import { environmentOf, grantsOf, needsOf, permits } from "../support/template.j
 test("the policies allow every call of full jobs, and every grant on S3 and Lambda is used", async () => {
   // Both items write one long stream's name, so that the second upload is aborted.
   const body = "async function* () { for (let n = 0; n < 9; n++) yield Buffer.alloc(2 ** 20); }()";
-  const batch = project(`each: (line, { write }) => write("a", ${body}).then(() => line)`, { "list.txt": "a\nb\n" });
+  const each = `each: (line, { write }) => write("a", ${body}).then(() => line)`;
+  const batch = project(`key: (line) => line, ${each}`, { "list.txt": "a\nb\n" });
   const template = synth(() => ({ programs: [batch.module] }));
   const { endpoint, lambda, store, result, record, calls } = await startPipeline({
     functionTimeoutSeconds: 6,
@@ -31,10 +32,14 @@ test("the policies allow every call of full jobs, and every grant on S3 and Lamb
       ...place,
     ]),
   ).toMatchObject({ code: 0 });
-  const { error, out } = await gridfanJson(["run", "list.txt", "--program=mine", "--out=out", ...place], {
+  const { error, out, jobId } = await gridfanJson(["run", "list.txt", "--program=mine", "--out=out", ...place], {
     cwd: batch.cwd,
   });
   expect([error.code, out]).toEqual(["ItemsFailed", "out"]);
+  for (const into of [jobId.slice(0, 24), "named"]) {
+    const args = ["run", "list.txt", "--program=mine", "--into", into, "--limit=2", ...place];
+    expect((await gridfanJson(args, { cwd: batch.cwd })).error.code).toBe("ItemsFailed");
+  }
   expect(await gridfanJson(["doctor", ...place])).toMatchObject({ code: 0 });
   // With a batch loaded, an orchestrator has 18 s. A call with a qualifier hands over too.
   await store.put("data/qualified", probe({ size: 90, msPerUnit: 200 }).input);

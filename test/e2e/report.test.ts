@@ -209,6 +209,19 @@ test.each(["solve", "run"])(
   },
 );
 
+test("the report of a job with --into names its output, and counts what it skips", async () => {
+  const { module, path } = project("each: (line) => line");
+  const args = ["run", "-", "--program", module, "--into=orders", "--out", path("out"), "--data-dir", path("data")];
+  await open([...args, "--limit=1"], "a\nb\nc\nd\n");
+  const { text, page } = await open([...args, "--limit=2"], "a\nb\nc\nd\n");
+  const section = 'section:has(h2:text("Items of the output orders"))';
+  expect(await page.locator(section).isVisible()).toBe(true);
+  expect([await text(`${section} dt`), await text(`${section} dd`)]).toEqual([
+    ["done", "failed", "skipped", "limit"],
+    ["2", "0", "1", "2"],
+  ]);
+});
+
 test("while the walk plays, the map is painted anew", async () => {
   const { page, map } = await open(["solve", "-"], weaveGrid(40));
   await page.getByRole("button", { name: "Play the walk" }).click();

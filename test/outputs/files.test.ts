@@ -3,6 +3,7 @@ import { renameSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import storedOutput from "../fixtures/output-v2.json" with { type: "json" };
 import { numbers } from "../support/batches.js";
 import { folderOf } from "../support/files.js";
 import { stackInMemory } from "../support/stack-in-memory.js";
@@ -219,4 +220,30 @@ test("a job with no name has its files' present path, and goes on from any other
   expect((await start(present, { into: jobId })).called).toEqual(["bad"]);
   writeFileSync(join(present.path, "a.txt"), "1\ngood\n");
   expect((await start(present, { into: jobId })).error.code).toBe("InputChanged");
+});
+
+test("new files are surveyed rightly when their list is too long for a request", async () => {
+  const { put, run, requests } = stackInMemory({ split: "csv" });
+  put({ "0 done": "n\nfirst\n" });
+  await run();
+  put({ "1 large": `n,pad\nlarge,${"x".repeat(100_000)}\n` });
+  for (const n of numbers(700)) put({ [`2 ${n} ${"x".repeat(900)}`]: `n\n${n}\n` });
+  requests.length = 0;
+  expect((await run()).called).toEqual([...numbers(700), "large"].sort());
+  const keysRead = requests.filter(({ verb }) => verb === "get").map(({ key }) => key);
+  expect([keysRead.includes("in/0 done"), keysRead.some((key) => key.endsWith("/model.bin"))]).toEqual([false, true]);
+});
+
+test("an output with a log of version 2, a summary and keys goes on", async () => {
+  const { s3, put, run, ids, records, failures } = stackInMemory({ split: "csv", key: (row) => row.order });
+  for (const [key, body] of Object.entries(storedOutput))
+    s3.put(key, Buffer.from(body, key.includes("/.keys/") ? "base64" : "utf8"));
+  const [{ id }] = failures();
+  put({ today: "order,note\n4,again\n0,mended\n9,new\n1,again\n" });
+  expect((await run()).called).toEqual(["0", "9"]);
+  expect([records().map(({ order }) => order), failures(), ids.get("0")]).toEqual([
+    ["1", "2", "3", "4", "0", "9"],
+    [],
+    [id],
+  ]);
 });

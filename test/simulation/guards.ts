@@ -7,6 +7,7 @@
 const ORCHESTRATOR = "functions/orchestrator";
 const SCHEDULING = "functions/orchestrator/scheduling";
 const LEDGER = "functions/orchestrator/stages/items/ledger.ts";
+const ITEMS = "functions/orchestrator/stages/items";
 const BATCH = "shared/kinds/batch";
 const RECORD = "shared/jobs/job-record.ts";
 
@@ -61,17 +62,17 @@ export const GUARDS = [
   ["the sign of life for the stand-in", `${ORCHESTRATOR}/own/lease.ts`, "() => this.#tellStandIn()", "() => {}"],
   ["telling one failure from the next", `${ORCHESTRATOR}/own/publish.ts`, " && latest.error?.message === result.error?.message", ""],
   ["the review of stalled jobs", "client/follow/review.ts", "if (stalled.size === 0)", "if (true)"],
-  ["the condition on a log's entry", "shared/stages/items/in-bucket/log.ts", ', { onlyIf: "absent" }', ""],
-  ["knowing one's own entry", "shared/stages/items/in-bucket/log.ts", ".owner === entry.owner", ".owner === undefined"],
-  ["copying only what the log has accepted", LEDGER, "if (!(await this.log.append(entry))) return false;", "await this.log.append(entry);"],
-  ["making an earlier orchestrator's copies", LEDGER, "parts.filter(({ name }) => !inPlace.has(name))", "parts.slice(0, 0)"],
-  ["withdrawing a lost part", LEDGER, "(_, index) => !placed[index]", "() => false"],
+  ["the condition on a log's entry", "shared/stages/items/in-bucket/log.ts", 'onlyIf: "absent"', ""],
+  ["knowing one's own entry", "shared/stages/items/in-bucket/log.ts", ".owner === owner", ".owner === undefined"],
+  ["copying only what the log has accepted", LEDGER, "if (!(await this.log.append(this.claimed.owner, this.#changeOf(entry)))) return false;", "await this.log.append(this.claimed.owner, this.#changeOf(entry));"],
+  ["making an earlier orchestrator's copies", `${ITEMS}/parts.ts`, "parts.filter(({ name }) => !inPlace.has(name))", "parts.slice(0, 0)"],
+  ["withdrawing a lost part", `${ITEMS}/parts.ts`, "(_, index) => !placed[index]", "() => false"],
   ["waiting for the copies", LEDGER, "Promise.all(this.#copies)", "undefined"],
   ["names of parts that sort", LEDGER, 'String(range.start).padStart(POSITION_DIGITS, "0")', "range.start"],
   ["trying a failed item once in a run", LEDGER, "?.last !== this.claimed.startedAt", "?.last !== 0"],
   ["the condition on the list of failed items", "shared/stages/items/in-bucket/conclude.ts", ', { onlyIf: earlier ?? "absent" }', ""],
   ["a name of its own for each staged part", "shared/stages/items/in-bucket/item-output.ts", "`${chunkName(range)}-${randomName(random)}`", "String(range.start)"],
-  ["an item's right to its own file", "shared/stages/items/in-bucket/item-output.ts", "Number(stored[WRITTEN_BY])", "-1"],
+  ["an item's right to its own file", "shared/stages/items/in-bucket/item-output.ts", "item: stored[WRITTEN_BY]", "item: -1"],
   ["checking a delivery against its order", "functions/orchestrator/stages/items/read-reply.ts", "!answersOrder(delivery, order)", "false"],
   ["no duplicates for items", `${SCHEDULING}/scheduler.ts`, "this.work.hasSideEffects", "false"],
   ["running a suspect alone", `${BATCH}/work.ts`, "started === mostItems || ", ""],
@@ -86,4 +87,17 @@ export const GUARDS = [
   ["not taking a busy thread for silence", "shared/jobs/store.ts", "(clock.busyMs?.() ?? 0)", "0"],
   ["beginning an upload again after a conflict", "shared/aws/multipart.ts", "httpStatus(error) === CONFLICT", "false"],
   ["a denied look at a dropped upload", "shared/stages/items/in-bucket/item-output.ts", 'hasCode(error, "AccessDenied") ?', "false ?"],
+];
+
+/** The same for the guards that only a series of jobs into one output can miss. */
+// biome-ignore format: one guard to a line
+export const GUARDS_OF_SERIES = [
+  ["the manifest before the first item", `${ITEMS}/call-items.ts`, "await announceWork(job.store, log);", ""],
+  ["the first job's options in ids", `${ITEMS}/pass.ts`, "state.basis as Basis", "job.initialResult"],
+  ["refusing a changed file", `${BATCH}/plan/refusals.ts`, "if (faults.length === 0) return;", "return;"],
+  ["skipping by key", "shared/stages/items/memory/key-index.ts", "hasDoneKey[found] = 1", "hasDoneKey[found] = 0"],
+  ["choosing a limit's items once", `${BATCH}/plan/plan.ts`, "state.cuts.get(jobId) ??", ""],
+  ["complete only with all items done", "shared/stages/items/memory/state.ts", "!isLimited && ", ""],
+  ["a name for each survey's stored work", `${BATCH}/plan/survey.ts`, "sha256(String(indexes))", '""'],
+  ["running again after another job", `${ORCHESTRATOR}/own/claim-rules.ts`, "facts.isOutdated && restarts", "false"],
 ];
