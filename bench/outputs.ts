@@ -100,9 +100,15 @@ export async function benchOutputKeys(): Promise<void> {
     print(`${formatCount(count)} rows, without a key`, `${(withoutKey.ms / 1000).toFixed(1)} s`);
 
     const stack = await Stack.start(true);
-    async function measure(label: string, key: string, inFile: readonly number[], items: number): Promise<void> {
+    async function measure(
+      label: string,
+      key: string,
+      inFile: readonly number[],
+      items: number,
+      into = "orders",
+    ): Promise<void> {
       await stack.put(key, inFile);
-      const { ms } = await stack.run({ key, into: "orders" }, items);
+      const { ms } = await stack.run({ key, into }, items);
       const memory = `orchestrator ${peakMbOf("orchestrator")} MB, solver ${peakMbOf("solver")} MB`;
       print(`  ${label}`, `${(ms / 1000).toFixed(1)} s`, `${(ms / withoutKey.ms).toPrecision(3)} × that; ${memory}`);
     }
@@ -113,6 +119,11 @@ export async function benchOutputKeys(): Promise<void> {
       order % step === 0 && order < 1000 * step ? [order, 2 * count + order] : order,
     );
     await measure("then the first file, with 1,000 rows mixed in", "orders.csv", mixed, 1000);
+    // This is the worst case, since each new row is a range of its own.
+    const odd = orders.filter((order) => order % 2 === 1);
+    await stack.put("odd.csv", odd);
+    await stack.run({ key: "odd.csv", into: "halves" }, odd.length);
+    await measure("a file in which every other row is done", "all.csv", orders, odd.length, "halves");
     await stack.runtime.close();
   }
 }

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { decideAfterEnding, TAKEN_OVER } from "../../functions/orchestrator/own/claim-rules.js";
 import { linesIn } from "../support/batches.js";
 import { tempDir, until } from "../support/files.js";
 import { stackInMemory } from "../support/stack-in-memory.js";
@@ -30,6 +31,11 @@ test.each([
 });
 
 test("a setting that is spelled out with its default is no change", async () => {
+  const plain = stackInMemory();
+  plain.put({ a: "1\n" });
+  await plain.run();
+  plain.edit({ split: "lines", header: false, encoding: "utf8" });
+  expect((await plain.run()).status).toBe("succeeded");
   const { put, run, edit } = stackInMemory({ split: "csv", encoding: "latin1" });
   put({ a: "n\n1\n" });
   await run();
@@ -217,4 +223,128 @@ test("a folder is complete if its output is, by whichever job it was fetched", a
   const path = join(tempDir(), "out");
   await job.download(path);
   expect(await start({ path }, { into: "next" })).not.toHaveProperty("warnings");
+});
+
+test.each([
+  ["is between two shifts", { status: "running" }, 9000, "OutputBusy", undefined],
+  ["has stalled", { status: "running" }, 11_000, undefined, "Superseded"],
+  [
+    "is between two chains of handovers",
+    { status: "failed", code: "HandoverLimit" },
+    9000,
+    "OutputBusy",
+    "HandoverLimit",
+  ],
+  ["was left after a chain of handovers", { status: "failed", code: "HandoverLimit" }, 11_000, undefined, "Superseded"],
+  ["was paused by an outage", { status: "failed", code: "Unavailable" }, 0, undefined, "Superseded"],
+  ["has reached its cost limit", { status: "failed", code: "CostLimit" }, 0, undefined, "CostLimit"],
+  ["was cancelled", { status: "cancelled" }, 0, undefined, undefined],
+])("a job meets one that %s", async (_name, { status, code }, agoMs, ownCode, othersCode) => {
+  const { s3, put, run } = stackInMemory();
+  put({ a: "bad\n", b: "1\n" });
+  const key = `jobs/${(await run({ key: "in/a" })).jobId}/job.json`;
+  const record = s3.json(key);
+  const result = { ...record.result, status, error: code && { code, message: "as it happens" } };
+  s3.put(key, JSON.stringify({ ...record, result, updatedAt: Date.now() - agoMs }));
+  expect([(await run({ key: "in/b" })).error?.code, s3.json(key).result.error?.code]).toEqual([ownCode, othersCode]);
+});
+
+test("a job that is refused ends no stalled job, and one that is revived meanwhile keeps its output", async () => {
+  const stack = stackInMemory();
+  const { s3, put, run, snapshot } = stack;
+  put({ a: "1\nbad\n", b: "2\n" });
+  const key = `jobs/${(await run({ key: "in/a" })).jobId}/job.json`;
+  const record = s3.json(key);
+  const setRunning = (updatedAt) =>
+    s3.put(
+      key,
+      JSON.stringify({ ...record, result: { ...record.result, status: "running", error: undefined }, updatedAt }),
+    );
+  setRunning(Date.now() - 60_000);
+  const before = snapshot();
+  put({ a: "changed\n" });
+  expect([(await run()).error.code, s3.json(key).result.status]).toEqual(["InputChanged", "running"]);
+  stack.beforeRequest = (request) => request.key === "in/b" && request.verb === "get" && setRunning(Date.now());
+  expect([(await run({ key: "in/b" })).error.code, snapshot()]).toEqual(["OutputBusy", before]);
+});
+
+test("a job with no name is not run again by itself once its output is taken over", () => {
+  expect(decideAfterEnding({ caller: "event" }, TAKEN_OVER)).toBe("publish");
+});
+
+test("a late event does not run a job again that others have followed", async () => {
+  const { put, run, invoke, manifest, s3 } = stackInMemory();
+  put({ a: "1\n", b: "2\n" });
+  const { jobId, answer } = await run({ key: "in/a" });
+  const later = await run({ key: "in/b" });
+  await invoke({ payload: { handover: { jobId, depth: 0 }, request: { key: "in/a", program: "mine", into: "out" } } });
+  expect([s3.json(`jobs/${jobId}/job.json`).result.answer, manifest().jobId]).toEqual([answer, later.jobId]);
+});
+
+test("a job with no name that comes back after others says what they have left, and what it skips", async () => {
+  const { put, run, remove, manifest } = stackInMemory();
+  put({ a: "1\n", b: "bad\n" });
+  const plain = { key: "in/a", into: undefined };
+  const { jobId, answer } = await run(plain);
+  expect([answer, manifest(jobId)]).toEqual([
+    { items: 1, records: 1, files: 0 },
+    { version: 1, jobId, answer, parts: [expect.anything()] },
+  ]);
+  await run({ key: "in/b", into: jobId });
+  expect((await run(plain)).reused).toBe(true);
+  remove("jobs/");
+  expect((await run(plain)).answer).toEqual({ items: 0, records: 0, files: 0, skipped: 1 });
+  expect(manifest(jobId)).toMatchObject({ version: 2, jobId, complete: true, filesUndone: 1 });
+});
+
+test("a job that has ended before its first item has an output to go on with", async () => {
+  const { put, run } = stackInMemory({ split: "csv" });
+  put({ a: 'n\n"damaged\n' });
+  const { jobId } = await run({ into: undefined });
+  put({ a: "n\n1\n" });
+  expect((await run({ into: jobId })).called).toEqual(["1"]);
+});
+
+test("an output whose name begins another's, or that lies in another bucket, is no input within that one", async () => {
+  const { put, run } = stackInMemory();
+  put({ a: "1\n" });
+  await run({ into: "out-1" });
+  expect((await run({ prefix: "outputs/out-1/" })).status).toBe("succeeded");
+  expect((await run({ prefix: "outputs/out/", bucket: "theirs" })).status).toBe("succeeded");
+});
+
+test("the word that an input was incomplete stays until a job has read all of it complete", async () => {
+  const { put, run, manifest } = stackInMemory();
+  put({ a: "1\n2\n", b: "3\n" });
+  await run({ key: "in/a", limit: 1 });
+  await run({ prefix: "outputs/out/", into: "next" });
+  await run({ key: "in/b", into: "next" });
+  expect(manifest("next").hadIncompleteInput).toBe(true);
+});
+
+test("a slow write of the manifest cannot replace a later job's", async () => {
+  const stack = stackInMemory();
+  const { put, run, manifest, failures } = stack;
+  const [released, release] = gate();
+  put({ a: "1\n", b: "bad\n" });
+  const held = [];
+  stack.beforeRequest = ({ key, body }) =>
+    /"complete":true/.test(body) && key.endsWith("manifest.json") && held.push(key) === 1 && released;
+  const first = run({ key: "in/a" });
+  await until(() => held.length > 0);
+  await stack.client.job(manifest().jobId).cancel();
+  const second = await run({ key: "in/b" });
+  release();
+  await first;
+  expect([manifest().jobId, manifest().complete, failures().length]).toEqual([second.jobId, false, 1]);
+});
+
+test("a folder with one job's work is refreshed by a complete run of that job in a new output", async () => {
+  const { start, remove } = stackInMemory({ split: "jsonl" });
+  const dir = join(tempDir(), "out");
+  await (await start([1])).job.download(dir);
+  remove("");
+  const { job } = await start([1]);
+  for (const _time of ["first", "second"]) await job.download(dir);
+  expect(linesIn(join(dir, "records.jsonl"))).toEqual(["1"]);
 });

@@ -120,6 +120,81 @@ test("a local file is known by its path, and one that may have moved is refused"
   expect((await start({ path: join(dir, "day") })).error.message).toContain('"b.txt" has changed');
 });
 
+test.each(["1\nbad\n", "bad\n"])(
+  "a local file that has moved is refused, also with items undone: %j",
+  async (content) => {
+    const { start } = stackInMemory();
+    const path = folderOf({ "a.txt": content });
+    await start({ path });
+    renameSync(join(path, "a.txt"), join(path, "b.txt"));
+    expect(await start({ path })).toMatchObject({ called: [], error: { code: "InputChanged" } });
+  },
+);
+
+test("the same files in another folder are another job, and two arrays give their items other ids", async () => {
+  const { start, ids } = stackInMemory({ split: "jsonl" });
+  const dir = folderOf({ "one/day/a.txt": '"x"\n', "two/day/a.txt": '"x"\n' });
+  await start({ path: join(dir, "one/day") });
+  expect((await start({ path: join(dir, "two/day") })).error.code).toBe("InputChanged");
+  await start(["y", "1"]);
+  await start(["y", "2"]);
+  expect(ids.get("y")).toHaveLength(2);
+});
+
+test("one object is not taken for a local file, nor for one of the same key in another bucket", async () => {
+  const { put, run } = stackInMemory();
+  put({ a: "1\n" });
+  await run();
+  expect((await run({ bucket: "theirs" })).called).toEqual(["1"]);
+});
+
+test("only a file with all of its items done counts as skipped, and progress counts only what is to do", async () => {
+  const { put, run, client } = stackInMemory();
+  put({ a: "1\n", b: "2\nbad\n", c: "\n" });
+  await run();
+  put({ d: "3\n" });
+  const { progress } = await client.job((await run()).jobId).status();
+  expect(progress).toMatchObject({ done: 3, size: 3, items: { done: 1, failed: 1, skipped: { files: 1, items: 2 } } });
+});
+
+test("a job's failures are those of its own input, and its fees those of the files that it reads", async () => {
+  const { s3, put, run } = stackInMemory();
+  put({ a: "bad 1\n", b: "2\nbad 3\n" });
+  await run({ key: "in/a" });
+  expect((await run({ key: "in/b" })).error.message).toMatch(/^1 of 2 items failed; the first is at "b", byte 2/);
+  s3.put("cold/a", "x\n".padEnd(2e6, "\n"), { storageClass: "GLACIER_IR" });
+  const cheaply = { prefix: "cold/", maxCostUsd: 0.00005 };
+  expect((await run(cheaply)).error.message).toContain("to retrieve the input");
+  await run({ prefix: "cold/" });
+  expect((await run({ ...cheaply, label: "again" })).status).toBe("succeeded");
+});
+
+test("a warning about a file comes with the job that reads it, and not with later ones", async () => {
+  const { put, run } = stackInMemory({ split: "csv" });
+  put({ a: "n,m\n1,x\n,\n" });
+  expect((await run()).warnings).toEqual([expect.stringContaining("1 row of nothing but delimiters")]);
+  put({ b: "n,m\n2,x\n" });
+  expect((await run()).warnings).toBe(undefined);
+});
+
+test("an item does not replace a failed neighbour's file, with or without a key", async () => {
+  for (const key of [undefined, (line) => line]) {
+    const writing =
+      (only) =>
+      async (line, { write }) => {
+        if (line === only) await write("shared", line);
+        if (line === "a" || only === "a") throw new Error("no");
+      };
+    const { put, run, edit, s3 } = stackInMemory({ key, each: writing("a") });
+    put({ x: "a\nb\n" });
+    await run();
+    if (key) put({ x: "b\na\n" });
+    edit({ each: writing("b") });
+    await run();
+    expect(String(s3.objects.get("outputs/out/files/shared").body)).toBe("a");
+  }
+});
+
 test("in S3 a new object is new, whatever its content", async () => {
   const { put, run } = stackInMemory();
   put({ a: "1\n", b: "1\n" });

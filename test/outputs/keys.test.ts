@@ -232,3 +232,24 @@ test("new rows among done ones take few solvers and make few parts", async () =>
     3000, 3000, 4, 6,
   ]);
 });
+
+test("a key that differs only for a later kind of item is noticed, in any job's file", async () => {
+  const { put, run, edit } = stackInMemory({ key: (line) => line });
+  put({ a: numbers(20).join("\n") });
+  await run();
+  put({ b: "Upper\n" });
+  await run();
+  for (const key of [(line) => line.toLowerCase(), (line) => line.slice(0, 1)]) {
+    edit({ key });
+    expect((await run()).error.code).toBe("InvalidRequest");
+  }
+});
+
+test("keys in a file of many blocks are skipped at their own places", async () => {
+  const { put, run } = stackInMemory({ key: (line) => line.trim(), each() {} });
+  const linesOf = (list) => list.map((line) => line.padEnd(1000)).join("\n");
+  put({ a: linesOf(numbers(6000).filter((line) => line % 1000 !== 999)) });
+  await run();
+  put({ b: linesOf(numbers(6000)) });
+  expect((await run()).called.map(Number)).toEqual([1999, 2999, 3999, 4999, 5999, 999]);
+});

@@ -93,3 +93,26 @@ test("many files whose keys are done take few rounds of surveys", async () => {
   expect(called).toEqual(["a", "b", "c", "d"]);
   expect(stats.invocations).toBeLessThan(10);
 });
+
+test("a limited job that comes back means the same items, also if its limit ends within its last file", async () => {
+  const { put, run } = stackInMemory({ key: (line) => line });
+  put({ a: "1\nbad\n3\n4\n" });
+  await run({ limit: 2 });
+  put({ a: "other\n" });
+  await run();
+  put({ a: "1\nbad\n3\n4\n" });
+  expect(await run({ limit: 2 })).toMatchObject({ called: ["bad"], error: { code: "ItemsFailed" } });
+});
+
+test("a limit that takes the last items to do leaves nothing, whatever files follow that are done", async () => {
+  const { put, run, manifest } = stackInMemory();
+  put({ z: "1\n" });
+  await run();
+  put({ a: "2\n" });
+  const { answer, warnings } = await run({ limit: 1 });
+  expect([answer, warnings, manifest().complete]).toEqual([
+    { items: 1, records: 1, files: 0, skipped: 1 },
+    undefined,
+    true,
+  ]);
+});

@@ -94,6 +94,8 @@ test("the commands that run prints go on when they are pasted, whatever the inpu
     cwd,
   });
   expect(stderr).toContain("the output x is new");
+  const again = await gridfan(["run", "batch.ts", name, "--into", "x", "--limit", 1], { cwd });
+  expect(again.stderr).toMatch(/for the next 1, give a new --label.*to do the rest: .*\.txt' --into x\n/s);
   expect([stderr.includes("hunter2"), /do the rest: .*/.exec(stderr)[0]]).toEqual([
     false,
     expect.stringMatching(/--env API_TOKEN=\(VALUE\) --into x$/),
@@ -117,6 +119,22 @@ test("a job says what it skips while its first item is still at work, and anothe
   expect(await run("b.txt")).toMatchObject({ code: 1, stderr: expect.stringContaining("is busy with job") });
   mend();
   expect([(await second).code, calls()]).toEqual([0, ["a", "b"]]);
+});
+
+test("after a failure the command keeps its limit, and status shows a failed output whose record has expired", async () => {
+  const { cwd, module, path } = project('each() { throw new InputError("no"); }', { "a.txt": "a\nb\n" });
+  const { endpoint } = await serve(["--data-dir", path("data"), "--program", module]);
+  const { stderr } = await gridfan(["run", "batch.ts", "a.txt", "--into=out", "--limit=1", "--endpoint", endpoint], {
+    cwd,
+  });
+  expect(stderr).toContain(`gridfan run batch.ts a.txt --limit=1 --endpoint ${endpoint} --into out\n`);
+  expect(stderr).not.toContain("no --limit");
+  const { store, s3 } = connect(endpoint);
+  for (const Key of await store.list("jobs/")) await s3.send(new DeleteObjectCommand({ Bucket: "gridfan", Key }));
+  expect(await gridfanJson(["status", "--into=out", "--endpoint", endpoint])).toMatchObject({
+    code: 1,
+    status: "failed",
+  });
 });
 
 test("a folder of another output is refused before any call", async () => {

@@ -57,6 +57,7 @@ export function stackInMemory(fields = {}) {
   const keysUnder = (prefix) => [...s3.objects.keys()].filter((key) => key.startsWith(prefix)).sort();
   Object.assign(stack, {
     client,
+    invoke,
     deployed: programs,
     keysUnder,
     /** Deploys other code, with these fields changed. */
