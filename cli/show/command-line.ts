@@ -1,7 +1,7 @@
 /** Words a command for the user to copy, from the one that is running. */
 
-/** The value of such a variable is not repeated, since the line may end up in a log. */
-const SECRET = /^((?:--env=)?[^=]*(?:token|secret|passw|credential|auth|key)[^=]*=).*$/is;
+/** A variable with such a name, or with a password in a URL, is not repeated, since the line may end up in a log. */
+const SECRET = /^[^=]*(token|secret|passw|credential|auth|key)|:\/\/[^/]*@/i;
 
 /** The running command, without some flags and their values, and with some more words at its end. */
 export function commandAgain({ without, more }: { without: readonly string[]; more: readonly string[] }): string {
@@ -10,9 +10,10 @@ export function commandAgain({ without, more }: { without: readonly string[]; mo
   const flags = given.slice(0, endOfFlags).flatMap((word, index) => {
     const isLeftOut = without.some((flag) => word === flag || word.startsWith(`${flag}=`) || given[index - 1] === flag);
     if (isLeftOut) return [];
-    const secret = (given[index - 1] === "--env" || word.startsWith("--env=")) && SECRET.exec(word);
+    const variable = given[index - 1] === "--env" ? word : /^--env=(.*)/s.exec(word)?.[1];
+    if (!variable || !SECRET.test(variable)) return forShell(word);
     // A shell refuses this placeholder, and so cannot take it for the value.
-    return secret ? `${forShell(secret[1])}(VALUE)` : forShell(word);
+    return `${forShell(word.slice(0, word.length - variable.length + variable.indexOf("=") + 1))}(VALUE)`;
   });
   const program = process.env.npm_command === "exec" ? "npx gridfan" : "gridfan";
   return [program, ...flags, ...more, ...given.slice(endOfFlags).map(forShell)].join(" ");

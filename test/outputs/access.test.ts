@@ -348,3 +348,21 @@ test("a folder with one job's work is refreshed by a complete run of that job in
   for (const _time of ["first", "second"]) await job.download(dir);
   expect(linesIn(join(dir, "records.jsonl"))).toEqual(["1"]);
 });
+
+test("a folder is not refreshed from an earlier point of the same job either", async () => {
+  const { s3, start, remove, calls } = stackInMemory({
+    each(item) {
+      if (item === "2" && calls.length < 3) throw new Error("not yet");
+      return item;
+    },
+  });
+  const dir = join(tempDir(), "out");
+  const { job } = await start("1\n2\n");
+  const earlier = new Map(s3.objects);
+  await start("1\n2\n");
+  await job.download(dir);
+  remove("");
+  for (const [key, { body }] of earlier) s3.put(key, body);
+  await expect(job.download(dir)).rejects.toThrow("a later state of this output");
+  expect(linesIn(join(dir, "records.jsonl"))).toEqual(['"1"', '"2"']);
+});

@@ -90,15 +90,28 @@ test("the commands that run prints go on when they are pasted, whatever the inpu
   writeModule(each(""));
   expect([(await paste(rest)).code, calls().sort(), records()]).toEqual([0, ["a", "b", "c", "c"], ["a", "b", "c"]]);
 
-  const { stderr } = await gridfan(["run", "batch.ts", name, "--limit", 1, "--into=x", "--env", "API_TOKEN=hunter2"], {
-    cwd,
-  });
+  const { stderr } = await gridfan(
+    [
+      "run",
+      "batch.ts",
+      name,
+      "--limit",
+      1,
+      "--into=x",
+      "--env",
+      "API_TOKEN=hunter2",
+      "--env=DB=pg://me:hunter2@host/x",
+    ],
+    {
+      cwd,
+    },
+  );
   expect(stderr).toContain("the output x is new");
   const again = await gridfan(["run", "batch.ts", name, "--into", "x", "--limit", 1], { cwd });
   expect(again.stderr).toMatch(/for the next 1, give a new --label.*to do the rest: .*\.txt' --into x\n/s);
   expect([stderr.includes("hunter2"), /do the rest: .*/.exec(stderr)[0]]).toEqual([
     false,
-    expect.stringMatching(/--env API_TOKEN=\(VALUE\) --into x$/),
+    expect.stringMatching(/--env API_TOKEN=\(VALUE\) --env=DB=\(VALUE\) --into x$/),
   ]);
 });
 
