@@ -62,7 +62,7 @@ export const GUARDS = [
   ["the sign of life for the stand-in", `${ORCHESTRATOR}/own/lease.ts`, "() => this.#tellStandIn()", "() => {}"],
   ["telling one failure from the next", `${ORCHESTRATOR}/own/publish.ts`, " && latest.error?.message === result.error?.message", ""],
   ["the review of stalled jobs", "client/follow/review.ts", "if (stalled.size === 0)", "if (true)"],
-  ["the condition on a log's entry", "shared/stages/items/in-bucket/log.ts", 'onlyIf: "absent"', ""],
+  ["the condition on a log's entry", "shared/stages/items/in-bucket/log.ts", 'onlyIf: "absent",', ""],
   ["knowing one's own entry", "shared/stages/items/in-bucket/log.ts", ".owner === owner", ".owner === undefined"],
   ["copying only what the log has accepted", LEDGER, "if (!(await this.log.append(this.claimed.owner, this.#changeOf(entry)))) return false;", "await this.log.append(this.claimed.owner, this.#changeOf(entry));"],
   ["making an earlier orchestrator's copies", `${ITEMS}/parts.ts`, "parts.filter(({ name }) => !inPlace.has(name))", "parts.slice(0, 0)"],
