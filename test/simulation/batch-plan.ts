@@ -81,7 +81,13 @@ export function batchPlanOf(number) {
     puzzle: "batch",
     batch: { split, atOnce: pick([1, 1, 3]), retries: pick([0, 2, 2]), ...strain.batch },
     files: logs,
-    actions: [...(isOfKey ? [upload()] : []), { ...first, at: 1 }, ...actions, ...(chance(0.3) ? afterExpiry : [])],
+    actions: [
+      ...(isOfKey ? [upload()] : []),
+      { ...first, at: 1 },
+      ...actions,
+      ...lossOfParts(number),
+      ...(chance(0.3) ? afterExpiry : []),
+    ],
   };
 }
 
@@ -111,4 +117,10 @@ function strainOf(number, { solverTimeoutSeconds, spanMs }) {
       rates: { "dropped upload": 0.3 * random(), "conflict on joining parts": 0.5 * random() },
     },
   ]);
+}
+
+/** A part is staged for a second at most, so a deletion at any time seldom meets one. One batch in thirty aims at that. */
+function lossOfParts(number) {
+  const times = diceOf(2 ** 27 + number).chance(1 / 30) ? 20 : 0;
+  return Array.from({ length: times }, (_, time) => ({ kind: "delete", keys: /\.records$/, at: 500 + 75 * time }));
 }
