@@ -116,6 +116,19 @@ export const RACES = {
     { ...BATCH, actions: [upload(0, { ...ITEMS, size: 30 }, SERIAL, BATCH_KEY)] },
   ],
 
+  "a batch's items keep the thread while their files are on their way": () => [
+    {
+      ...BATCH,
+      batch: { ...BATCH.batch, atOnce: 24 },
+      solverTimeoutSeconds: 120,
+      concurrency: 1,
+      filesAreLarge: true,
+      actions: [
+        upload(0, { split: "jsonl", value: 1, size: 48, ms: 20, writes: true, computeMs: 3000 }, {}, BATCH_KEY),
+      ],
+    },
+  ],
+
   "a deploy meets a batch that an upload has started": withSeeds(() => ({
     ...BATCH,
     actions: [upload(0, ITEMS, SERIAL, BATCH_KEY), { kind: "deploy", at: 4000, code: 2, gapMs: 100 }],
