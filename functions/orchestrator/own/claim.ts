@@ -40,7 +40,7 @@ export type Claim =
 export async function claim(invocation: Invocation, job: Job, trigger: Trigger): Promise<Claim> {
   const { clock, deadlines } = invocation;
   let { restart } = trigger;
-  let etagWhenWaitBegan: string | undefined;
+  let waitBegan: { at: number; etag?: string } | undefined;
   for (let pollMs = FIRST_POLL_MS; ; pollMs = Math.min(MAX_POLL_MS, pollMs * 1.5)) {
     const stored = await readRecord(job.store, job.id);
     const result = stored?.value.result ?? job.initialResult;
@@ -53,7 +53,9 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
       restart,
       startId: trigger.startId,
       now,
-      ownerSeenAlive: etagWhenWaitBegan !== undefined && stored?.etag !== etagWhenWaitBegan,
+      // A write that S3 has held up may arrive after its owner has ended, so it must also have been made since then.
+      ownerSeenAlive:
+        !!waitBegan && !!stored && stored.etag !== waitBegan.etag && stored.value.updatedAt > waitBegan.at,
       answerExpired,
       isOutdated,
       outOfTime: now >= deadlines.startAttemptsUntil,
@@ -67,7 +69,7 @@ export async function claim(invocation: Invocation, job: Job, trigger: Trigger):
       case "hand over the wait":
         return { outcome: "needs an event", result };
       case "wait for the owner":
-        etagWhenWaitBegan ??= stored?.etag;
+        waitBegan ??= { at: now, etag: stored?.etag };
         await sleep(clock, pollMs);
         break;
       case "start a new run":
