@@ -1,7 +1,7 @@
 /** Creates one of the pipeline's two Lambda functions, with its log group, role and code. */
 import { Duration, RemovalPolicy } from "aws-cdk-lib";
 import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
-import { Architecture, Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
+import { Architecture, Code, Function as LambdaFunction, type RecursiveLoop, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
 import type { ModuleFolder } from "../bundling/write.js";
@@ -16,6 +16,7 @@ interface FunctionSpec {
   environment: Record<string, string>;
   userCode: ModuleFolder;
   logRetention: RetentionDays;
+  recursiveLoop?: RecursiveLoop;
 }
 
 /**
@@ -41,6 +42,7 @@ export function createFunction(scope: Construct, id: string, spec: FunctionSpec)
     memorySize: spec.memoryMb,
     timeout: Duration.seconds(spec.timeoutSeconds),
     environment: environmentOf(spec),
+    recursiveLoop: spec.recursiveLoop,
     logGroup,
     role,
   });

@@ -1,10 +1,10 @@
 /** The entry point "gridfan/cdk", which has the construct that deploys the pipeline. */
 
-import { CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
-import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
+import { type Function as LambdaFunction, RecursiveLoop } from "aws-cdk-lib/aws-lambda";
 import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } from "aws-cdk-lib/aws-s3";
@@ -76,6 +76,7 @@ export class Gridfan extends Construct {
     const modules = compileModules(programsIn(props) ?? []);
     const programs = modules.map(({ program }) => program);
     const moduleFiles = modules.map(puzzleFileName);
+    const variables = Object.keys(props.solverEnvironment ?? {});
     const userCode = planUserCode(this, modules);
 
     this.bucket = props.bucket ? adoptBucket(this, props.bucket, props.encryptionKey) : this.createBucket(props);
@@ -91,7 +92,7 @@ export class Gridfan extends Construct {
       role: "solver",
       memoryMb: solverMemoryMb,
       timeoutSeconds: solverTimeoutSeconds,
-      environment: { ...props.solverEnvironment, ...solverEnvironment({ moduleFiles }) },
+      environment: { ...props.solverEnvironment, ...solverEnvironment({ moduleFiles, variables }) },
       userCode,
       logRetention,
     });
@@ -111,12 +112,14 @@ export class Gridfan extends Construct {
           solverTimeoutSeconds,
           concurrency,
           maxCostUsd: props.maxCostUsd,
-          variables: Object.keys(props.solverEnvironment ?? {}),
+          maxDurationSeconds: props.maxDuration?.toSeconds(),
+          variables,
           moduleFiles,
         }),
       },
       userCode,
       logRetention,
+      recursiveLoop: props.maxDuration && RecursiveLoop.ALLOW,
     });
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
     grantSolver(this, this.key);
@@ -130,6 +133,12 @@ export class Gridfan extends Construct {
       notifyOfResults(
         { scope: this, bucket: this.bucket, declaredBucket: props.bucket ?? this.bucket },
         props.onResult,
+      );
+    }
+    if (props.onResult && props.maxDuration) {
+      Annotations.of(this).addWarningV2(
+        "gridfan:loopOfJobs",
+        "maxDuration switches off Lambda's detection of recursive loops, so if the target of onResult starts jobs, nothing would stop a loop of them. Make sure that such a chain ends.",
       );
     }
     acknowledgeNotificationHandler(Stack.of(this));

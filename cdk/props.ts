@@ -20,6 +20,7 @@ const MIN_MEMORY_MB = 128;
 const MAX_MEMORY_MB = 10_240;
 
 const MAX_RETENTION_DAYS = 36_500;
+const SECONDS_PER_DAY = 86_400;
 
 /** A bucket, or a prefix in one, whose objects jobs may read in place. It is an entry of the `readFrom` prop. */
 export interface ReadableData {
@@ -119,6 +120,12 @@ export interface GridfanProps {
    * @default Duration.days(30)
    */
   readonly jobRetention?: Duration;
+  /**
+   * For how long a job may go on when nobody waits for it. It must be less than `jobRetention`. This switches off Lambda's
+   * detection of recursive loops for the orchestrator, which then counts its own handovers.
+   * @default - a job stops after twelve handovers, or about three hours, unless a client is waiting for it
+   */
+  readonly maxDuration?: Duration;
 }
 
 /** Throws if a prop is out of range, or if two props cannot be used together. */
@@ -136,7 +143,8 @@ export function checkProps(props: GridfanProps): void {
       `logRetention is ${props.logRetention}; give a number of days that CloudWatch knows, such as 7 or 30`,
     );
   }
-  checkEnvironment(props.solverEnvironment);
+  checkEnvironment(props.solverEnvironment, "on a stack");
+  checkMaxDuration(props);
   if (props.encryptionKey && !props.bucket)
     throw new Error("encryptionKey is the key of your own bucket; give bucket too");
   if (props.bucket && props.jobRetention) {
@@ -144,6 +152,18 @@ export function checkProps(props: GridfanProps): void {
       "jobRetention is for the construct's own bucket; on yours, add a rule that expires the prefix jobs/",
     );
   }
+}
+
+/** A job that outlasted its retention would lose its list of files and its checkpoints while it ran. */
+function checkMaxDuration({ maxDuration, jobRetention, bucket }: GridfanProps): void {
+  if (!maxDuration) return;
+  const seconds = maxDuration.toSeconds({ integral: false });
+  checkRange("maxDuration, in seconds,", seconds, 1, MAX_RETENTION_DAYS * SECONDS_PER_DAY);
+  const retentionDays = jobRetention?.toDays() ?? DEFAULT_JOB_RETENTION_DAYS;
+  if (bucket || seconds < retentionDays * SECONDS_PER_DAY) return;
+  throw new RangeError(
+    `maxDuration is ${maxDuration.toHumanString()}, and must be less than jobRetention, which is ${retentionDays} in days; lower the one or raise the other`,
+  );
 }
 
 function checkRange(name: string, value: number | undefined, min: number, max: number): void {

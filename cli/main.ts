@@ -34,6 +34,8 @@ async function main([first, ...rest]: string[]): Promise<number> {
     );
   }
   const args = parseArguments(first, rest);
+  // A title takes the place of the command line in a list of processes.
+  if (args.flags.env?.some((given) => given.includes("="))) process.title = `gridfan ${first}`;
   if (args.flags.help) return show(commandHelp(first));
   if (first === "solve") return solve(args);
   return first === "generate" ? generate(args) : (await pipeline())[first](args);

@@ -5,13 +5,13 @@
 
 import { Console } from "node:console";
 import { compileModulesInThisThread } from "../bundling/compile.js";
-import { checkEnvironment } from "../shared/aws/deployment.js";
 import { EXIT_CODES } from "../shared/errors/codes.js";
 import { toFailure } from "../shared/errors/errors.js";
+import { keepSecret } from "../shared/errors/secrets.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { exitedEarly, failedOutsideSteps, neverSettled } from "../shared/modules/supervise.js";
 import type { Flags } from "./flags/arguments.js";
-import { pairsOf } from "./flags/arguments.js";
+import { variablesOf } from "./flags/variables.js";
 import { hasPrinted, isTerminal } from "./show/terminal.js";
 import { printVerdict } from "./show/verdict.js";
 
@@ -24,8 +24,8 @@ export async function runWithModules(
   flags: Flags,
   command: (modules: UserModule[]) => Promise<number>,
 ): Promise<number> {
-  const variables = pairsOf("env", flags);
-  checkEnvironment(variables);
+  const variables = variablesOf(flags);
+  keepSecret(variables);
   Object.assign(process.env, variables);
   sendLogsToStandardError();
 

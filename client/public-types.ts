@@ -57,6 +57,8 @@ export interface Progress {
   items?: ItemProgress;
   /** A batch's input is being read to find its items, and none has started. */
   findingItems?: true;
+  /** A batch starts no call until this time, in ISO 8601, because its code has thrown `RetryAfter`. */
+  waitingUntil?: string;
   /** The job's stats so far. */
   stats?: Stats;
   /** The service whose outage holds things up. */
@@ -123,6 +125,8 @@ export type Status<Answer = unknown> = Result<Answer> & {
   progress: Pick<Progress, "done" | "size" | "unit" | "items">;
   /** A batch's input is being read to find its items, and none has started. */
   findingItems?: true;
+  /** A batch starts no call until this time, in ISO 8601, because its code has thrown `RetryAfter`. */
+  waitingUntil?: string;
   /** When the job began, in ISO 8601. */
   startedAt: string;
   /** The service whose outage holds the job up. */

@@ -27,12 +27,29 @@ export function awsEnvironment(accessKeyId: string): Record<string, string> {
 }
 
 /**
+ * The AWS settings that the user's code finds in a local function. As on a stack, they lead to the function's own bucket,
+ * unless the user's variables say who else the code is.
+ */
+export function awsEnvironmentBeside(
+  variables: Record<string, string>,
+  name: string,
+  endpoint: string,
+): Record<string, string> {
+  const local = awsEnvironment(name);
+  const { AWS_REGION, AWS_EC2_METADATA_DISABLED } = local;
+  if (variables.AWS_PROFILE) return { AWS_EC2_METADATA_DISABLED };
+  return variables.AWS_ACCESS_KEY_ID
+    ? { AWS_REGION, AWS_EC2_METADATA_DISABLED }
+    : { ...local, AWS_ENDPOINT_URL: endpoint };
+}
+
+/**
  * Isolates an SDK client from the user's AWS settings where the environment is not ours to change. It gives a value for
  * each setting that the SDK would otherwise look up.
  */
-export function isolatedSdkConfig(): object {
+export function isolatedSdkConfig(accessKeyId = "gridfan-client"): object {
   return {
-    credentials: { accessKeyId: "gridfan-client", secretAccessKey: "local" },
+    credentials: { accessKeyId, secretAccessKey: "local" },
     region: REGION,
     authSchemePreference: [],
     defaultsMode: "standard",

@@ -10,6 +10,7 @@ import {
   DEFAULTS,
   type FunctionRole,
   orchestratorEnvironment,
+  type SolverSettings,
   solverEnvironment,
 } from "../shared/aws/deployment.js";
 import { factsEnvironment, orchestratorTimeoutFor, sourcesEnvironment } from "../shared/aws/programs.js";
@@ -19,7 +20,7 @@ import { invalidRequest, messageOf } from "../shared/errors/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
 import type { SettingNames } from "../shared/jobs/setting-names.js";
 import type { Faults } from "./faults.js";
-import { BUCKET, FUNCTION_NAMES, HOST } from "./identity.js";
+import { awsEnvironmentBeside, BUCKET, FUNCTION_NAMES, HOST, isolatedSdkConfig } from "./identity.js";
 import { Account } from "./lambda/account.js";
 import { isLambdaRequest, serveLambda } from "./lambda/api.js";
 import type { FunctionConfig } from "./lambda/environment.js";
@@ -43,6 +44,8 @@ export interface RuntimeOptions extends StorageOptions {
   functionMemoryMb?: number;
   /** Environment variables for the user's own code. Both functions get them. */
   environment?: Record<string, string>;
+  /** For how long a job may go on from handover to handover. By default it ends after twelve. */
+  maxDurationSeconds?: number;
   /** If true, each write gets a random ETag in place of its MD5, as in a bucket that is encrypted with SSE-KMS. */
   kms?: boolean;
   /** The waits before an event's second and third try. By default they are one and two minutes, as on AWS. */
@@ -72,6 +75,10 @@ const ANY_FREE_PORT = 0;
 const CLOSE_POLL_MS = 10;
 /** This process has a socket and a file open for each transfer of every solver, and on loopback a few are as quick as many. */
 const FILES_AT_ONCE = 4;
+const CHECKSUMS_AS_ON_LAMBDA = {
+  requestChecksumCalculation: "WHEN_SUPPORTED",
+  responseChecksumValidation: "WHEN_SUPPORTED",
+};
 const NAMES_OF_FLAGS: SettingNames = {
   solverTimeout: "--function-timeout",
   solverMemory: "--function-memory",
@@ -80,7 +87,7 @@ const NAMES_OF_FLAGS: SettingNames = {
 
 /** Starts listening, locks the data folder and sets up the services. Call `close` on the result when done. */
 export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtime> {
-  checkEnvironment(options.environment);
+  checkEnvironment(options.environment, "on this machine");
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 });
   try {
     await once(server.listen({ host: HOST, port: options.port ?? ANY_FREE_PORT, backlog: 1024 }), "listening");
@@ -162,31 +169,36 @@ function configureFunctions(
   moduleFiles: string[],
   concurrency: number,
 ): FunctionConfig[] {
+  const { modules = [], environment = {}, maxDurationSeconds } = options;
+  const settingsOf = (role: FunctionRole): SolverSettings => ({
+    moduleFiles,
+    filesAtOnce: FILES_AT_ONCE,
+    variables: Object.keys(environment),
+    sdkConfig: { ...isolatedSdkConfig(FUNCTION_NAMES[role]), ...CHECKSUMS_AS_ON_LAMBDA, endpoint },
+  });
   const configure = (role: FunctionRole, variables: Record<string, string>): FunctionConfig => ({
     role,
     name: FUNCTION_NAMES[role],
     memoryMb: options.functionMemoryMb ?? DEFAULTS[role].memoryMb,
     timeoutSeconds: timeoutOf(role, options),
     variables: {
-      ...options.environment,
+      ...awsEnvironmentBeside(environment, FUNCTION_NAMES[role], endpoint),
+      ...environment,
       ...variables,
       [VERSION_VARIABLE]: packageVersion(),
-      AWS_ENDPOINT_URL: endpoint,
     },
     hasOwnProcess: moduleFiles.length > 0 || options.functionMemoryMb !== undefined,
   });
-  const ofBoth = { moduleFiles, filesAtOnce: FILES_AT_ONCE };
-  const solver = configure("solver", solverEnvironment(ofBoth));
-  const { modules = [], environment = {} } = options;
+  const solver = configure("solver", solverEnvironment(settingsOf("solver")));
   const orchestrator = configure("orchestrator", {
     ...orchestratorEnvironment({
-      ...ofBoth,
+      ...settingsOf("orchestrator"),
       bucket: BUCKET,
       solver: solver.name,
       solverMemoryMb: solver.memoryMb,
       solverTimeoutSeconds: solver.timeoutSeconds,
       concurrency,
-      variables: Object.keys(environment),
+      maxDurationSeconds,
       settingNames: NAMES_OF_FLAGS,
     }),
     ...factsEnvironment(modules.map(({ program }) => program)),

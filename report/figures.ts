@@ -4,6 +4,7 @@ import { formatCount } from "../shared/wording/counts.js";
 
 export function formatDuration(ms: number): string {
   if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (ms >= 7_200_000) return `${Number((ms / 3_600_000).toFixed(1))} h`;
   return ms < 120_000 ? `${Number((ms / 1000).toFixed(1))} s` : `${Number((ms / 60_000).toFixed(1))} min`;
 }
 

@@ -21,7 +21,15 @@ export type { Drawing, Explanation, Point } from "./contract/drawing.js";
 export type { Stats } from "./contract/result.js";
 export type { Failure } from "./errors/errors.js";
 export { InputError } from "./errors/errors.js";
-export { type Batch, defineBatch, type FileItem, type ItemContext } from "./kinds/batch/definition.js";
+export {
+  type Batch,
+  defineBatch,
+  type FileItem,
+  type GroupBatch,
+  type GroupContext,
+  type ItemContext,
+} from "./kinds/batch/definition.js";
+export { RetryAfter } from "./kinds/batch/retry-after.js";
 export { checkCuts } from "./kinds/check-cuts.js";
 export { defineScan, type Scan } from "./kinds/scan/definition.js";
 export { definePuzzle, type Puzzle } from "./puzzles/definition.js";

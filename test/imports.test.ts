@@ -197,6 +197,7 @@ test.each(["shared/library", "client/index"])("the types of %s need no other pac
 test("the public surface is what it is meant to be", async () => {
   expect(Object.keys(await import("gridfan")).sort()).toEqual([
     "InputError",
+    "RetryAfter",
     "checkCuts",
     "defineBatch",
     "definePuzzle",

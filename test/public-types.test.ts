@@ -83,3 +83,46 @@ test("a block's records are typed by split and columns", async () => {
   const faulty = (await typeErrorsIn(file)).flatMap((error) => /records\.ts\((\d+),/.exec(error)?.[1] ?? []);
   expect(faulty).toEqual(["6", "7", "8"]);
 });
+
+test("a batch's types refuse a wrong mix of settings, and follow its records to the client", async () => {
+  const file = join(tempDirInCheckout(), "batches.ts");
+  const batchOf = (fields) => `defineBatch({ name: "a", ${fields} })`;
+  const recordsAre = (fields, type) => `is<${type}>()(records(${batchOf(fields)}));`;
+  const right = [
+    recordsAre("each: (line) => line.length", "number"),
+    recordsAre('output: "text", each: async (line) => (line ? line : undefined)', "string"),
+    recordsAre("*each(_, { file }) { yield file; }", "string"),
+    recordsAre("lineNumbers: true, async *each(_, { line }) { yield line; }", "number"),
+    recordsAre('output: "csv", fields: ["a"], each: (_, { byte }) => ({ a: byte })', "Record<string, string>"),
+    recordsAre(
+      'groupSize: 2, eachGroup: (lines) => lines.map((line) => (line ? { n: 1 } : new Error("")))',
+      "{ n: number }",
+    ),
+    batchOf(
+      'split: "csv", columns: ["a"], key: (row) => row.a, groupSize: 2, async eachGroup(rows, { ids }) { rows[0].a + ids[0]; }',
+    ),
+    batchOf('split: "jsonl", groupSize: 2, eachGroup: (rows: { n: number }[]) => rows.map(({ n }) => n)'),
+    // Tests that were written before an item had a place still compile.
+    `${batchOf("each: (line, context: ItemContext) => line + context.id")}.each("", { id: "", options: {}, write: async () => {}, signal: AbortSignal.abort() });`,
+    `${batchOf("each: (line) => line")} satisfies Batch<string, {}>;`,
+  ];
+  const wrong = [
+    "groupSize: 2, each: () => 1",
+    "eachGroup() {}",
+    "groupSize: 2, eachGroup() {}, each: () => 1",
+    "groupSize: 2, eachGroup: () => 1",
+    "groupSize: 2, eachGroup(_, { write }) { write; }",
+    "each: (_, { line }) => line",
+    'output: "csv", each: () => ({ a: 1 })',
+    'output: "csv", fields: ["b"], each: (line) => ({ a: line })',
+    'output: "csv", fields: ["a"], each: (line) => line',
+    'fields: ["a"], each: () => ({ a: 1 })',
+    "escapeFormulas: false, each: () => 1",
+  ].map(batchOf);
+  const preamble = `import { type Batch, defineBatch, type ItemContext } from "gridfan"; import type { Client } from "gridfan/client"; declare const client: Client;
+    const records = async <const P extends { name: string }>(program: P) => (await client.start("", { program })).records();
+    const is = <Wanted>() => <Found>(_: Promise<AsyncIterable<Found>>, ..._same: [Found, Wanted] extends [Wanted, Found] ? [] : [never]) => {};`;
+  writeFileSync(file, [preamble.replaceAll("\n", ""), ...right, ...wrong].join("\n"));
+  const faulty = (await typeErrorsIn(file)).flatMap((error) => /batches\.ts\((\d+),/.exec(error)?.[1] ?? []);
+  expect([...new Set(faulty)].map(Number)).toEqual(wrong.map((_, index) => 2 + right.length + index));
+});

@@ -7,6 +7,7 @@ import { withPrograms } from "../flags/program.js";
 import { interruption } from "../interruption.js";
 import { checkOutFolder, describeItems, findSubject } from "../show/batch.js";
 import { showJob } from "../show/show-job.js";
+import { describeWait } from "../show/speed.js";
 import { columns, note, print, printJson } from "../show/terminal.js";
 import { printVerdict } from "../show/verdict.js";
 import { withClient } from "../target.js";
@@ -63,12 +64,13 @@ function rowOf(job: Status): string[] {
 }
 
 function describeState(job: Status): string {
-  const { status, progress, stalled, waitingFor, reducing } = job;
+  const { status, progress, stalled, waitingFor, waitingUntil, reducing } = job;
   if (status !== "running") return status;
   const share = `${Math.floor((100 * progress.done) / (progress.size || 1))}%`;
   if (stalled) return `stalled at ${share}; run it again to resume`;
   if (reducing) return "running, merging the partial results";
-  const [activity] = describeItems(job);
+  if (waitingUntil) return `running, ${share}, ${describeWait(Date.parse(waitingUntil), Date.now())}`;
+  const [activity] = describeItems({ ...job, done: progress.done, size: progress.size });
   if (activity && !waitingFor) return `running, ${activity}`;
   return waitingFor ? `running, ${share}, waiting for ${waitingFor}` : `running, ${share}`;
 }

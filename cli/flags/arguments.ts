@@ -94,7 +94,7 @@ function checkedValue(name: string, { value, range }: Flag, given: string | unde
 }
 
 /** The values of a repeated `KEY=VALUE` flag. */
-export function pairsOf(name: "option" | "fault" | "env", flags: Flags): Record<string, string> {
+export function pairsOf(name: "option" | "fault", flags: Flags): Record<string, string> {
   const pairs = (flags[name] ?? []).map((pair) => {
     const at = pair.indexOf("=");
     if (at < 1) throw invalidRequest(`--${name} takes ${FLAGS[name].value}, not ${quote(pair)}`);

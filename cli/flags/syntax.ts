@@ -63,7 +63,17 @@ export const FLAGS = {
   "account-concurrency": { value: "N", range: [1, 1000], help: "throttle above N invocations at once" },
   "function-timeout": { value: "SECONDS", range: [1, MAX_TIMEOUT_SECONDS], help: "the timeout of the functions" },
   "function-memory": { value: "MB", range: [128, 10_240], help: "the memory of both functions" },
-  env: { value: "KEY=VALUE", repeats: true, help: "an environment variable for your own code; may repeat" },
+  env: {
+    value: "NAME[=VALUE]",
+    repeats: true,
+    help: "a variable for your own code, with this shell's value if none is given; may repeat",
+  },
+  "env-file": { value: "FILE", repeats: true, help: "the variables of a .env file; may repeat" },
+  "max-duration": {
+    value: "SECONDS",
+    range: [1, 365 * 86_400],
+    help: "let a job that nobody waits for go on this long, past twelve handovers",
+  },
   size: { value: "N", range: [MIN_WEAVE_SIDE, MAX_SIDE], help: "cells a side (default: 130)" },
   seed: { value: "N", range: SEEDS, help: "the same seed gives the same map (default: 1)" },
   kind: { value: "weave|scatter", help: "a very long path, or obstacles strewn as in a real input (default: weave)" },
@@ -96,6 +106,7 @@ export const RUNTIME_FLAGS = [
   "function-timeout",
   "function-memory",
   "env",
+  "env-file",
 ] as const;
 
 export type CommandName = "run" | "solve" | "explain" | "serve" | "status" | "cancel" | "doctor" | "generate";
@@ -134,7 +145,7 @@ export const COMMANDS: Record<CommandName, Command> = {
     operand: "FILE...",
     takesModule: true,
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
-    flags: [...ANSWER, ...FILES, ...OUTPUT, "limit", "concurrency", "env"],
+    flags: [...ANSWER, ...FILES, ...OUTPUT, "limit", "concurrency", "env", "env-file"],
     examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --program antennas < day8.txt"],
   },
   explain: {
@@ -150,7 +161,7 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   serve: {
     summary: `Keep the local runtime up for the AWS CLI or any SDK, with its data in ${DEFAULT_DATA_DIR}`,
-    flags: ["port", "data-dir", "program", "verbose", ...RUNTIME_FLAGS],
+    flags: ["port", "data-dir", "program", "verbose", "max-duration", ...RUNTIME_FLAGS],
     examples: ["serve", "serve --program ./my-puzzle.ts --account-concurrency 10"],
   },
   status: {

@@ -27,6 +27,7 @@ import { refuseOutputFlags, refuseOutputOverInput } from "../flags/overwrite.js"
 import type { ProgramChoice } from "../flags/program.js";
 import { DEFAULT_DATA_DIR } from "../flags/syntax.js";
 import { commandAgain } from "./command-line.js";
+import { Speed } from "./speed.js";
 import { note } from "./terminal.js";
 import type { Verdict } from "./verdict.js";
 
@@ -194,7 +195,11 @@ export async function outputOf(
 /** For `run`: the command that goes on where a job has left items undone. */
 export function noteHowToGoOn(result: Omit<Result, "program">): void {
   const isLimited = (result.answer as BatchAnswer | undefined)?.limited === true;
-  if (!result.output || !(isLimited || result.status === "cancelled" || hasCode(result.error, "ItemsFailed"))) return;
+  if (
+    !result.output ||
+    !(isLimited || result.status === "cancelled" || hasCode(result.error, "ItemsFailed", "Throttled"))
+  )
+    return;
   const without = isLimited ? ["--into", "--limit"] : ["--into"];
   const command = commandAgain({ without, more: ["--into", outputNameOf(result)] });
   note(`${isLimited ? "to do the rest" : "to go on, also after an edit"}: ${command}`);
@@ -213,8 +218,18 @@ function targetIn(flags: Flags): string[] {
   });
 }
 
-/** How far a job has got with its items, and then the first error among them. It is empty for a job without items. */
-export function describeItems({ items, findingItems }: Pick<Progress, "items" | "findingItems">): string[] {
+/**
+ * How far a job has got with its items, and then the first error among them. It is empty for a job without items. With
+ * `speed`, which must get all of a job's progress, it has the rate and the time left too.
+ */
+export function describeItems(
+  progress: Pick<Progress, "items" | "findingItems" | "waitingUntil" | "done" | "size">,
+  speed = new Speed(),
+): string[] {
+  const { items, findingItems, waitingUntil, done, size } = progress;
   if (findingItems) return ["finding the items"];
-  return items ? [countItems(items), ...firstErrorsOf(items).slice(0, 1)] : [];
+  if (!items) return [];
+  const waitUntil = waitingUntil === undefined ? undefined : Date.parse(waitingUntil);
+  const outlook = speed.describe({ ended: items.done + items.failed, share: done / size, waitUntil }, Date.now());
+  return [[countItems(items), ...outlook].join(", "), ...firstErrorsOf(items).slice(0, 1)];
 }

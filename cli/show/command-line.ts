@@ -1,7 +1,9 @@
 /** Words a command for the user to copy, from the one that is running. */
 
-/** A variable with such a name, or with a password in a URL, is not repeated, since the line may end up in a log. */
-const SECRET = /^[^=]*(token|secret|passw|credential|auth|key)|:\/\/[^/]*@/i;
+import { mayBeSecret } from "../../shared/errors/secrets.js";
+
+/** The line may end up in a log. So it has no value that may be a secret, and under such a name, not even a short one. */
+const NAME_OF_A_SECRET = /token|secret|passw|credential|auth|key/i;
 
 /** The running command, without some flags and their values, and with some more words at its end. */
 export function commandAgain({ without, more }: { without: readonly string[]; more: readonly string[] }): string {
@@ -11,9 +13,10 @@ export function commandAgain({ without, more }: { without: readonly string[]; mo
     const isLeftOut = without.some((flag) => word === flag || word.startsWith(`${flag}=`) || given[index - 1] === flag);
     if (isLeftOut) return [];
     const variable = given[index - 1] === "--env" ? word : /^--env=(.*)/s.exec(word)?.[1];
-    if (!variable || !SECRET.test(variable)) return forShell(word);
+    const [, name, value] = /^([^=]+)=(.*)/s.exec(variable ?? "") ?? [];
+    if (!name || !(mayBeSecret(name, value) || NAME_OF_A_SECRET.test(name))) return forShell(word);
     // A shell refuses this placeholder, and so cannot take it for the value.
-    return `${forShell(word.slice(0, word.length - variable.length + variable.indexOf("=") + 1))}(VALUE)`;
+    return `${forShell(word.slice(0, word.length - value.length))}(VALUE)`;
   });
   const program = process.env.npm_command === "exec" ? "npx gridfan" : "gridfan";
   return [program, ...flags, ...more, ...given.slice(endOfFlags).map(forShell)].join(" ");

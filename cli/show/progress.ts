@@ -6,12 +6,13 @@ import { printable } from "../../shared/wording/printable.js";
 import type { Display } from "../connection.js";
 import { describeItems, describeStart } from "./batch.js";
 import { openProgressBar } from "./progress-bar.js";
+import { describeWait, Speed } from "./speed.js";
 import { note } from "./terminal.js";
 
 /** An outage that is shorter than this is not mentioned. */
 const QUIET_OUTAGE_MS = 2000;
 
-/** On a terminal it shows a progress bar. Anywhere else it only writes a line when an outage holds things up. */
+/** On a terminal it shows a progress bar. Anywhere else it only writes a line when something holds things up. */
 export async function startDisplay(): Promise<Display> {
   const bar = await openProgressBar();
   let isBarShown = false;
@@ -22,6 +23,8 @@ export async function startDisplay(): Promise<Display> {
     announced = service;
   };
   let hasToldOfStart = false;
+  let hasToldOfWait = false;
+  const speed = new Speed();
   return {
     onProgress(progress) {
       const start = !hasToldOfStart && describeStart(progress);
@@ -30,8 +33,15 @@ export async function startDisplay(): Promise<Display> {
         note(start);
         hasToldOfStart = true;
       }
-      if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress));
+      if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress, speed));
       else announce(progress.stats && progress.waitingFor);
+      if (!bar && progress.waitingUntil && !hasToldOfWait) {
+        note(
+          `${describeWait(Date.parse(progress.waitingUntil), Date.now())}; any later waits are not mentioned`,
+          "yellow",
+        );
+        hasToldOfWait = true;
+      }
       isBarShown = bar !== undefined;
     },
     onOutage(outage) {
@@ -41,7 +51,7 @@ export async function startDisplay(): Promise<Display> {
   };
 }
 
-function detailOf(progress: Progress): string {
+function detailOf(progress: Progress, speed: Speed): string {
   const { phase, done, size, unit, stats, waitingFor, filesListed, reducing } = progress;
   if (waitingFor) return `waiting for ${waitingFor}`;
   const bytes = unit && `${formatBytes(done)} of ${formatBytes(size)}`;
@@ -49,7 +59,7 @@ function detailOf(progress: Progress): string {
   if (filesListed !== undefined) return `listing, ${formatCountOf(filesListed, "file", "files")} so far`;
   if (!stats) return "starting";
   if (reducing) return "merging the partial results";
-  const [ofStage, ...errors] = describeItems(progress);
+  const [ofStage, ...errors] = describeItems(progress, speed);
   if (ofStage) return printable([`${ofStage}, ${formatDuration(stats.durationMs)}`, ...errors].join("; "));
   return `${bytes ? `${bytes}, ` : ""}${stats.invocations} invocations, ${stats.retries} retries, ${formatDuration(stats.durationMs)}`;
 }

@@ -15,7 +15,7 @@ import { readManifest } from "../../shared/stages/items/in-bucket/conclude.js";
 import { OutputLog } from "../../shared/stages/items/in-bucket/log.js";
 import { outputNameOf } from "../../shared/stages/items/in-bucket/names.js";
 import { withOutputDraft } from "../../shared/stages/items/in-folder/draft.js";
-import type { FolderClaim } from "../../shared/stages/items/in-folder/folder.js";
+import type { FullClaim } from "../../shared/stages/items/in-folder/folder.js";
 import type { AcceptedPart } from "../../shared/stages/items/memory/change.js";
 import { failedLines } from "../../shared/stages/items/tally.js";
 import { quote } from "../../shared/wording/printable.js";
@@ -62,20 +62,29 @@ export async function outputByName(store: Store, name: string): Promise<Output> 
 }
 
 /** What a folder must suit to be refreshed from an output. */
-export function claimOf(
-  { log: { state, length }, jobId }: Output,
-  overwrite: boolean | undefined,
-): FolderClaim & { jobId: string } {
+export function claimOf({ log: { state, length, records }, jobId }: Output, overwrite: boolean | undefined): FullClaim {
   const { basis, latest } = state;
-  return { jobId, overwrite, output: basis && latest && { id: basis.id, logLength: length, jobs: latest.number } };
+  return {
+    jobId,
+    overwrite,
+    records,
+    output: basis && latest && { id: basis.id, logLength: length, jobs: latest.number },
+  };
 }
 
 export async function* recordsOf(output: Output): AsyncGenerator<unknown> {
-  const parse = output.log.extension === "txt" ? (line: string) => line : parseExactly;
+  const { extension } = output.log.records;
   for await (const part of partsOf(output)) {
-    const lines = Buffer.from(part.buffer, part.byteOffset, part.length).toString().split("\n");
-    for (const line of lines.slice(0, -1)) yield parse(line);
+    const text = Buffer.from(part.buffer, part.byteOffset, part.length).toString();
+    if (extension === "csv") yield* await rowsIn(text);
+    else for (const line of text.split("\n").slice(0, -1)) yield extension === "txt" ? line : parseExactly(line);
   }
+}
+
+/** gridfan's own reader is for files as people keep them, and would leave out an empty row or one like the header. */
+async function rowsIn(csv: string): Promise<Record<string, string>[]> {
+  const [fields, ...rows] = (await import("csv-parse/sync")).parse(csv);
+  return rows.map((row) => Object.fromEntries(fields.map((field, index) => [field, row[index]])));
 }
 
 export function failuresOf({ log }: Output): ItemFailure[] {
@@ -85,9 +94,9 @@ export function failuresOf({ log }: Output): ItemFailure[] {
 /** If the folder has more of the output than this, it stays as it is, and the reason is returned. */
 export function download(output: Output, dir: string, overwrite: boolean | undefined): Promise<string | undefined> {
   const { store, log, status, hadIncompleteInput } = output;
-  const { state, name, extension } = log;
+  const { state, name } = log;
   const { tally, latest } = state;
-  return withOutputDraft(dir, { ...claimOf(output, overwrite), extension }, async (draft) => {
+  return withOutputDraft(dir, claimOf(output, overwrite), async (draft) => {
     const whatIsLeft = latest && { complete: state.isComplete, filesUndone: state.otherOriginsUndone.length };
     const ending = { status, tally, ...whatIsLeft, hadIncompleteInput };
     const refusal = draft.reasonToKeepEarlier(ending);
@@ -137,6 +146,8 @@ function lost(key: string): JobError {
 }
 
 /** A running batch that has no count of its items yet is still at its survey. */
-export function activityOfBatch({ result, progress }: JobRecord): Pick<Status, "findingItems"> {
+export function activityOfBatch(record: JobRecord): Pick<Status, "findingItems" | "waitingUntil"> {
+  const { result, progress, pace: { waitUntil = 0 } = {}, updatedAt } = record;
+  if (waitUntil > updatedAt) return { waitingUntil: new Date(waitUntil).toISOString() };
   return result.output && !progress.items ? { findingItems: true } : {};
 }

@@ -47,7 +47,9 @@ export function statusOf(record: JobRecord, now: number): Status {
 }
 
 /** What a running job is doing, if that is anything but solving chunks. */
-export function activityOf(record: JobRecord): Pick<Status, "waitingFor" | "reducing" | "findingItems"> {
+export function activityOf(
+  record: JobRecord,
+): Pick<Status, "waitingFor" | "reducing" | "findingItems" | "waitingUntil"> {
   const { result, waiting, reducing } = record;
   if (result.status !== "running") return {};
   return {

@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Context } from "aws-lambda";
-import { readOrchestratorSettings, STAND_IN_BUNDLE } from "../../shared/aws/deployment.js";
+import { readOrchestratorSettings, STAND_IN_BUNDLE, usersVariablesIn } from "../../shared/aws/deployment.js";
 import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { Result } from "../../shared/contract/result.js";
+import { keepSecret } from "../../shared/errors/secrets.js";
 import type { UploadInParts } from "../../shared/jobs/store.js";
 import { timeLimit } from "../../shared/modules/time-limit.js";
 import { adviseOrchestrator } from "../advice.js";
@@ -15,10 +16,11 @@ import { deadlinesOf } from "./deadlines.js";
 import { orchestrate } from "./orchestrate.js";
 import type { TellStandIn } from "./own/stand-in.js";
 
-const [s3, lambda] = [createS3Client(), createLambdaClient()];
-const { moduleFiles, filesAtOnce, variables = [], ...settings } = readOrchestratorSettings(process.env);
+const { moduleFiles, filesAtOnce, sdkConfig, ...settings } = readOrchestratorSettings(process.env);
+const [s3, lambda] = [createS3Client(sdkConfig), createLambdaClient(sdkConfig)];
 // The values are read before the user's modules are loaded, which may change them.
-const environment = Object.fromEntries(variables.map((name) => [name, process.env[name] ?? ""]));
+const environment = usersVariablesIn(process.env);
+keepSecret(environment);
 const advise = adviseOrchestrator(settings.bucket);
 const telemetry = createTelemetry("orchestrator");
 
@@ -26,7 +28,10 @@ let standIn: Worker | undefined;
 /** The thread is started for the first shift, and serves all later ones in this process. */
 const tellStandIn: TellStandIn = (news) => {
   if (!standIn) {
-    standIn = new Worker(join(import.meta.dirname, STAND_IN_BUNDLE), { workerData: settings.bucket, execArgv: [] });
+    standIn = new Worker(join(import.meta.dirname, STAND_IN_BUNDLE), {
+      workerData: { bucketName: settings.bucket, sdkConfig },
+      execArgv: [],
+    });
     standIn.on("error", (error) => {
       telemetry.logger.warn("the stand-in has failed", { error });
       standIn = undefined;

@@ -11,7 +11,7 @@ import type { TellStandIn } from "./own/stand-in.js";
 /** All that one invocation of the orchestrator has to work with. */
 export interface Invocation extends Services {
   invoke: Invoke;
-  settings: Omit<OrchestratorSettings, keyof SolverSettings | "variables">;
+  settings: Omit<OrchestratorSettings, keyof SolverSettings>;
   /** The environment variables that the user has given their own code. */
   environment?: Readonly<Record<string, string>>;
   deadlines: Deadlines;

@@ -144,7 +144,7 @@ async function onClaim(invocation: Invocation, { trigger, job }: StateNamed<"cla
 }
 
 async function onWork(invocation: Invocation, { trigger, job, lease }: StateNamed<"work">): Promise<State> {
-  const result = await takeShift(invocation, job, lease, trigger.handovers).finally(() => lease.letGo());
+  const result = await takeShift(invocation, job, lease, trigger).finally(() => lease.letGo());
   // The job was cancelled or taken over. This invocation reports what becomes of it, and must not restart it.
   if (result === "lease lost") return { name: "claim", trigger: { ...trigger, restart: "never" }, job };
   if (result.status !== "running") return { name: "publish", trigger, job, result };
@@ -218,9 +218,12 @@ function asRerun(trigger: Trigger): Trigger {
 }
 
 /** A trigger for whatever job the object under the request's key asks for now, as if S3 had announced it again. */
-function asFreshUploadEvent({ request: { bucket, key }, handovers }: Trigger, identified: Identified): Trigger {
+function asFreshUploadEvent(
+  { request: { bucket, key }, handovers, chainBeganAt }: Trigger,
+  identified: Identified,
+): Trigger {
   // After a rollback that job may be an old one, and a failure from before the upload is no answer to it.
   const uploadedAt = identified.found ? identified.job.writtenAt : undefined;
   const restart = uploadedAt === undefined ? "never" : { ifEndedBefore: uploadedAt };
-  return { request: { bucket, key }, caller: "event", restart, handovers };
+  return { request: { bucket, key }, caller: "event", restart, handovers, chainBeganAt };
 }

@@ -5,7 +5,7 @@ import type { Bucket } from "../../shared/jobs/bucket.js";
 import { openStore } from "../../shared/jobs/store.js";
 import { createStandIn } from "./own/stand-in.js";
 
-const bucketName: string = workerData;
+const { bucketName, sdkConfig }: { bucketName: string; sdkConfig: object } = workerData;
 let bucket: Promise<Bucket> | undefined;
 
 /** The SDK takes longer to load than a small job takes to run, so it is loaded only when it is needed. */
@@ -15,7 +15,7 @@ async function connect(): Promise<Bucket> {
   // A kept connection could die while Lambda freezes the process, and finding that out would take longer than a lease.
   const agent = { keepAlive: false };
   const requestHandler = new ConnectionPool({ httpAgent: agent, httpsAgent: agent });
-  return bucketOn(createS3Client({ requestHandler }), bucketName, (refusal) => refusal);
+  return bucketOn(createS3Client({ ...sdkConfig, requestHandler }), bucketName, (refusal) => refusal);
 }
 
 const tell = createStandIn({

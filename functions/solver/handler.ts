@@ -1,8 +1,9 @@
 import type { Context } from "aws-lambda";
 import { ConnectionPool } from "../../shared/aws/connection-pool.js";
-import { readSolverSettings } from "../../shared/aws/deployment.js";
+import { readSolverSettings, usersVariablesIn } from "../../shared/aws/deployment.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
+import { keepSecret } from "../../shared/errors/secrets.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
 import { adviseSolver } from "../advice.js";
 import { loadDeployedCode } from "../deployed.js";
@@ -10,10 +11,14 @@ import { createTelemetry } from "../telemetry.js";
 import { createSolver } from "./solver.js";
 import type { StageReply } from "./stages/attempt.js";
 
+const { moduleFiles, filesAtOnce, sdkConfig } = readSolverSettings(process.env);
+keepSecret(usersVariablesIn(process.env));
 // Items that run at once may each stream a file, and past its 50 sockets the SDK would queue them in silence.
 const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
-const s3 = createS3Client({ requestHandler: new ConnectionPool({ httpAgent: agent, httpsAgent: agent }) });
-const { moduleFiles, filesAtOnce } = readSolverSettings(process.env);
+const s3 = createS3Client({
+  ...sdkConfig,
+  requestHandler: new ConnectionPool({ httpAgent: agent, httpsAgent: agent }),
+});
 const solve = createSolver({
   bucket: (name) => bucketOn(s3, name, adviseSolver),
   uploadInParts: async (...args) =>

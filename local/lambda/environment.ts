@@ -2,7 +2,7 @@
 import { EventEmitter, once } from "node:events";
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
-import { awsEnvironment, functionArn } from "../identity.js";
+import { functionArn } from "../identity.js";
 import { functionError, type InvocationResult, type Sandbox, startProcess, startThread } from "./sandbox.js";
 
 export interface FunctionConfig {
@@ -52,7 +52,7 @@ export class Environment {
         functionVersion: "$LATEST",
         memoryLimitInMB: String(memoryMb),
       },
-      env: { TZ: "UTC", ...awsEnvironment(name), ...variables, AWS_LAMBDA_FUNCTION_NAME: name },
+      env: { TZ: "UTC", ...variables, AWS_LAMBDA_FUNCTION_NAME: name },
       memoryMb,
     };
     const startSandbox = hasOwnProcess ? startProcess : startThread;

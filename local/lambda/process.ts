@@ -6,7 +6,7 @@ import { type FromWorker, runtimeExitError, type SandboxSetup, startThread } fro
 
 const WATCH_INTERVAL_MS = 50;
 
-const setup: SandboxSetup = JSON.parse(process.argv[2]);
+const setup: SandboxSetup = { ...JSON.parse(process.argv[2]), env: { ...process.env } };
 const send = (message: FromWorker): void => void process.send?.(message, () => {});
 const killSelf = (): void => void process.kill(process.pid, "SIGKILL");
 

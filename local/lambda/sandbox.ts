@@ -63,10 +63,11 @@ export function startThread(setup: SandboxSetup, onMessage: (message: FromWorker
   return { send: (message) => worker.postMessage(message), stop: () => void worker.terminate() };
 }
 
-export function startProcess(setup: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
+/** The variables are kept out of the arguments, which any user of the machine can read. */
+export function startProcess({ env, ...setup }: SandboxSetup, onMessage: (message: FromWorker) => void): Sandbox {
   // The child is detached so that Ctrl-C reaches only the command, which then ends its job in good order.
   const child = fork(distPath("process.cjs"), [JSON.stringify(setup)], {
-    env: setup.env,
+    env,
     execArgv: [],
     detached: true,
     stdio: ["ignore", "ignore", "pipe", "ipc"],

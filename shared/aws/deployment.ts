@@ -26,14 +26,16 @@ export interface SolverSettings {
   moduleFiles: string[];
   /** How many files a batch's items may fetch at once, and how many they may store. The default suits Lambda. */
   filesAtOnce?: number;
+  /** The names of the environment variables that the user has given their own code. */
+  variables?: string[];
+  /** Settings for gridfan's own SDK clients. Without them, those go by the environment, as the user's do. */
+  sdkConfig?: object;
 }
 
 /** With this many, a solver fills its link to S3, and leaves most of Lambda's 1,024 file descriptors to the user's code. */
 const FILES_AT_ONCE = 32;
 
 export interface OrchestratorSettings extends SolverSettings {
-  /** The names of the environment variables that the user has given their own code. */
-  variables?: string[];
   /** The name of the stack's bucket. */
   bucket: string;
   /** The name of the solver function. */
@@ -44,14 +46,23 @@ export interface OrchestratorSettings extends SolverSettings {
   concurrency: number;
   /** The cost limit of a job that has none of its own. */
   maxCostUsd?: number;
+  /** For how long a job may go on from handover to handover, if Lambda's limit on that is switched off. */
+  maxDurationSeconds?: number;
   /** The default is the names of the construct's props. */
   settingNames?: SettingNames;
 }
 
-export function solverEnvironment({ moduleFiles, filesAtOnce }: SolverSettings): Record<string, string> {
+export function solverEnvironment({
+  moduleFiles,
+  filesAtOnce,
+  variables,
+  sdkConfig,
+}: SolverSettings): Record<string, string> {
   return {
     GRIDFAN_PUZZLES: JSON.stringify(moduleFiles),
     ...(filesAtOnce && { GRIDFAN_FILES_AT_ONCE: String(filesAtOnce) }),
+    ...(variables?.length && { GRIDFAN_VARIABLES: JSON.stringify(variables) }),
+    ...(sdkConfig && { GRIDFAN_SDK_CONFIG: JSON.stringify(sdkConfig) }),
   };
 }
 
@@ -64,14 +75,20 @@ export function orchestratorEnvironment(settings: OrchestratorSettings): Record<
     GRIDFAN_SOLVER_TIMEOUT_SECONDS: String(settings.solverTimeoutSeconds),
     GRIDFAN_CONCURRENCY: String(settings.concurrency),
     GRIDFAN_MAX_COST_USD: String(settings.maxCostUsd ?? "none"),
-    ...(settings.variables?.length && { GRIDFAN_VARIABLES: JSON.stringify(settings.variables) }),
+    ...(settings.maxDurationSeconds && { GRIDFAN_MAX_DURATION_SECONDS: String(settings.maxDurationSeconds) }),
     ...(settings.settingNames && { GRIDFAN_SETTING_NAMES: JSON.stringify(settings.settingNames) }),
   };
 }
 
+/** On a stack, the user's code shares the functions' roles. On this machine it may have AWS settings of its own. */
+const TAKEN_NAMES = { "on a stack": /^(GRIDFAN|AWS)_/, "on this machine": /^(GRIDFAN|AWS_LAMBDA)_/ };
+
 /** Refuses variables for a user's own code whose names would clash with gridfan's or AWS's, and a mistyped time zone. */
-export function checkEnvironment(variables: Readonly<Record<string, string>> = {}): void {
-  const taken = Object.keys(variables).find((name) => /^(GRIDFAN|AWS)_/.test(name));
+export function checkEnvironment(
+  variables: Readonly<Record<string, string>> = {},
+  where: keyof typeof TAKEN_NAMES,
+): void {
+  const taken = Object.keys(variables).find((name) => TAKEN_NAMES[where].test(name));
   if (taken) throw invalidRequest(`the variable ${taken} has a name that gridfan or AWS uses; choose another`);
   if (variables.TZ && !isTimeZone(variables.TZ)) {
     throw invalidRequest(
@@ -86,14 +103,15 @@ export function readSolverSettings(environment: Environment): Required<SolverSet
   return {
     moduleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")),
     filesAtOnce: Number(environment.GRIDFAN_FILES_AT_ONCE ?? FILES_AT_ONCE),
+    variables: JSON.parse(environment.GRIDFAN_VARIABLES ?? "[]"),
+    sdkConfig: JSON.parse(environment.GRIDFAN_SDK_CONFIG ?? "{}"),
   };
 }
 
 export function readOrchestratorSettings(environment: Environment): OrchestratorSettings & Required<SolverSettings> {
-  const { GRIDFAN_VARIABLES = "[]", GRIDFAN_SETTING_NAMES } = environment;
+  const { GRIDFAN_SETTING_NAMES } = environment;
   return {
     ...readSolverSettings(environment),
-    variables: JSON.parse(GRIDFAN_VARIABLES),
     settingNames: GRIDFAN_SETTING_NAMES ? JSON.parse(GRIDFAN_SETTING_NAMES) : undefined,
     bucket: variable(environment, "GRIDFAN_BUCKET"),
     solver: variable(environment, "GRIDFAN_SOLVER"),
@@ -101,7 +119,13 @@ export function readOrchestratorSettings(environment: Environment): Orchestrator
     solverTimeoutSeconds: Number(variable(environment, "GRIDFAN_SOLVER_TIMEOUT_SECONDS")),
     concurrency: Number(variable(environment, "GRIDFAN_CONCURRENCY")),
     maxCostUsd: Number(environment.GRIDFAN_MAX_COST_USD) || undefined,
+    maxDurationSeconds: Number(environment.GRIDFAN_MAX_DURATION_SECONDS) || undefined,
   };
+}
+
+/** The variables that the user has given their own code. */
+export function usersVariablesIn(environment: Environment): Record<string, string> {
+  return Object.fromEntries(readSolverSettings(environment).variables.map((name) => [name, environment[name] ?? ""]));
 }
 
 function variable(environment: Environment, name: string): string {

@@ -1,6 +1,7 @@
 /** What every kind of job asks of the code that a user writes for it. */
 
 import { invalidRequest, isJobError, JobError, messageOf, systemCode, userStackOf } from "../errors/errors.js";
+import { withoutSecrets } from "../errors/secrets.js";
 import type { BatchAnswer } from "./items.js";
 
 /** For each option, its allowed values with the default first, or the default alone if any text will do. */
@@ -29,14 +30,43 @@ export type AnswerOfProgram<P> = P extends { reduce(...args: never[]): infer Ans
   ? Answer
   : P extends { finish?(...args: never[]): infer Answer; merge: unknown }
     ? Awaited<Answer>
-    : P extends { each: unknown }
+    : P extends { each: unknown } | { eachGroup: unknown }
       ? BatchAnswer
       : unknown;
 
-/** The type of the records of a batch. */
-export type RecordOfProgram<P> = P extends { each(...args: never[]): infer Returned }
-  ? Exclude<Awaited<Returned>, undefined>
+/** The type of the records of a batch. Rows of CSV are read back as strings. */
+export type RecordOfProgram<P> = P extends { readonly name: string; readonly output?: infer Format }
+  ? [Format] extends ["csv"]
+    ? Record<string, string>
+    : RecordOfStep<P>
   : unknown;
+
+type RecordOfStep<P> = P extends { each(...args: never[]): infer Returned }
+  ? RecordOfEach<Awaited<Returned>>
+  : P extends { eachGroup(...args: never[]): infer Returned }
+    ? RecordOfGroup<Awaited<Returned>>
+    : unknown;
+
+/** The type of the records, by what `each` returns. */
+export type RecordOfEach<Returned> = Exclude<
+  Returned extends Iterator<infer Yielded>
+    ? Yielded
+    : Returned extends AsyncIterator<infer Yielded>
+      ? Yielded
+      : Returned,
+  undefined
+>;
+
+/** The same for `eachGroup`. An entry that is an `Error` has a `stack`, which tells it from a record with a `message`. */
+export type RecordOfGroup<Returned> = Returned extends readonly (infer Entry)[] ? WithoutErrors<Entry> : unknown;
+
+type WithoutErrors<Entry> = Entry extends undefined
+  ? never
+  : keyof Error extends keyof Entry
+    ? Entry extends Error
+      ? never
+      : Entry
+    : Entry;
 
 // Names travel as folders and as S3 metadata, which is lower case.
 const NAME = /^[a-z][a-z0-9-]*$/;
@@ -67,10 +97,10 @@ export function checkSteps(program: Record<string, unknown>, steps: readonly str
   if (missing) throw invalidRequest(`${program.name}'s "${missing}" must be a function`);
 }
 
-/** The error to give when a step of a program throws. An `InputError`, and any other with a code, stays as it is. */
+/** The error to give when a step of a program throws. An `InputError`, and any other with a code, keeps that. */
 export function stepError({ name }: Pick<Program, "name">, step: string, thrown: unknown): JobError {
-  if (isJobError(thrown)) return thrown;
-  const message = `${name}'s ${step} failed: ${messageOf(thrown)}${causeOf(thrown)}`;
+  if (isJobError(thrown)) return Object.assign(thrown, { message: withoutSecrets(thrown.message) });
+  const message = `${name}'s ${step} failed: ${withoutSecrets(messageOf(thrown) + causeOf(thrown))}`;
   return new JobError({ code: "PuzzleError", message, stack: userStackOf(thrown) }, { cause: thrown });
 }
 

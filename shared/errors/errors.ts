@@ -1,5 +1,7 @@
 /** An error has two forms: a `JobError` or an `Outage` while it is thrown, and a `Failure` when it is stored or sent. */
+
 import type { ErrorCode } from "./codes.js";
+import { withoutSecrets } from "./secrets.js";
 
 /** A place in the input. Both numbers count from 1. */
 export interface Place {
@@ -31,7 +33,8 @@ const IS_JOB_ERROR = Symbol.for("gridfan.error");
 export const USER_STACK = Symbol.for("gridfan.stack");
 
 export function userStackOf(error: unknown): string | undefined {
-  return error instanceof Error ? Reflect.get(error, USER_STACK) : undefined;
+  const stack: string | undefined = error instanceof Error ? Reflect.get(error, USER_STACK) : undefined;
+  return stack && withoutSecrets(stack);
 }
 
 /** An error whose cause is known, as opposed to a bug or a fault of the network. */

@@ -27,6 +27,8 @@ const AttemptSchema = v.object({
   outcome: v.picklist(["ok", "failed", "timeout", "throttled", "unused"]),
   /** True if it used up the solver's time or memory, or an item ended it. Later shifts go on from there. */
   overrun: v.optional(v.boolean()),
+  /** True if it was at items, and its solver died with no word of why. Later shifts go on from there too. */
+  crashed: v.optional(v.boolean()),
   /** How many items it could start, if it was searching for one that ends its solver. */
   mostItems: v.optional(v.number()),
   /** True if it failed in an outage before any solver ran, and so cost nothing. */
@@ -65,13 +67,23 @@ export type History = Omit<v.InferOutput<typeof CheckpointSchema>, "version" | "
 /** `solvedWith` has the variables with which the chunks were solved. */
 export type StoredHistory = History & { solvedWith: Variables[] };
 
+/** Whether an attempt has brought the job nearer to the unit that is too much for a solver. */
+export function narrowsDown({ overrun, crashed }: Attempt): boolean {
+  return overrun === true || crashed === true;
+}
+
+/** The end of the name of a checkpoint that no shift needs. A batch that runs all night makes thousands of those. */
+const FOR_REPORTS_ONLY = ".attempts.json";
+
 export async function writeCheckpoint(
   store: Store,
   jobId: string,
   name: string,
   entries: History & Pick<JobRecord, "generation" | "variables">,
 ): Promise<void> {
-  await store.put(`${jobKeys.checkpoints(jobId)}${name}.json`, JSON.stringify({ version: VERSION, ...entries }));
+  const isForResuming = entries.solved.length > 0 || entries.attempts.some(narrowsDown);
+  const ending = isForResuming ? ".json" : FOR_REPORTS_ONLY;
+  await store.put(`${jobKeys.checkpoints(jobId)}${name}${ending}`, JSON.stringify({ version: VERSION, ...entries }));
 }
 
 /** Reads every chunk that any run of the record's generation has solved, and the attempts of the record's own run. */
@@ -79,6 +91,7 @@ export async function readHistory(
   store: Store,
   jobId: string,
   { startedAt, generation = 0 }: Pick<JobRecord, "startedAt" | "generation">,
+  purpose: "to resume" | "to report" = "to report",
 ): Promise<StoredHistory> {
   const keys = new Set(await store.list(jobKeys.folder(jobId)));
   const readCheckpoint = async (key: string): Promise<History & { variables: Variables }> => {
@@ -89,7 +102,9 @@ export async function readHistory(
       attempts: checkpoint?.attempts.filter((attempt) => attempt.startedAt >= startedAt) ?? [],
     };
   };
-  const checkpointKeys = [...keys].filter((key) => key.startsWith(jobKeys.checkpoints(jobId)));
+  const checkpointKeys = [...keys].filter(
+    (key) => key.startsWith(jobKeys.checkpoints(jobId)) && (purpose === "to report" || !key.endsWith(FOR_REPORTS_ONLY)),
+  );
   const checkpoints = await pMap(checkpointKeys, readCheckpoint, { concurrency: 16 });
 
   // At a takeover two orchestrators work at once for a moment, and may split the job differently. So a chunk counts

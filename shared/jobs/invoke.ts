@@ -1,5 +1,7 @@
 /** Invoking a Lambda function, and what can come of it. */
+
 import { type Failure, failureOf, messageOf, type Service } from "../errors/errors.js";
+import { withoutSecrets } from "../errors/secrets.js";
 
 /** How an invoke ended. The kinds differ in what the caller should do next. */
 export type Outcome<T> =
@@ -57,7 +59,7 @@ export function functionError(text: string): Outcome<never> {
   } catch {
     // The text itself is then the best account of the error.
   }
-  const cause = `${type}: ${message.slice(0, 300)}`;
+  const cause = `${type}: ${withoutSecrets(message).slice(0, 300)}`;
   if (WILL_REPEAT.test(type)) return { kind: "fatal", failure: failureOf("FunctionError", cause) };
   if (type === "Sandbox.Timedout" || /Task timed out after/.test(message)) return { kind: "timeout", cause };
   return { kind: OUT_OF_MEMORY.test(cause) ? "memory" : "failed", cause };

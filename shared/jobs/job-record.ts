@@ -19,7 +19,9 @@ import { VariablesSchema } from "./variables.js";
 const ItemProgressSchema = v.object({
   done: v.number(),
   failed: v.number(),
-  firstErrors: v.array(v.object({ file: v.string(), byte: v.number(), error: FailureSchema })),
+  firstErrors: v.array(
+    v.object({ file: v.string(), byte: v.number(), line: v.optional(v.number()), error: FailureSchema }),
+  ),
   skipped: v.optional(v.object({ files: v.number(), items: v.number() })),
 });
 
@@ -64,6 +66,8 @@ const RecordSchema = v.object({
   generation: v.optional(v.number()),
   /** The outage that holds the job up. */
   waiting: v.optional(v.object({ service: v.picklist(["S3", "Lambda"]), since: v.number() })),
+  /** For a batch: the latest turn that a call has taken, and the end of the latest wait that a service has asked for. */
+  pace: v.optional(v.object({ lastTurnAt: v.optional(v.number()), waitUntil: v.optional(v.number()) })),
 });
 
 export type JobRecord = v.InferOutput<typeof RecordSchema>;

@@ -166,6 +166,8 @@ export const HandoverSchema = v.object({
     jobId: v.optional(v.string()),
     /** How many handovers have led to this one. Lambda limits the length of such a chain. */
     depth: v.number(),
+    /** When the first invocation of that chain began. */
+    since: v.optional(v.number()),
     /** When S3's outage began, if that is why the job was handed over. */
     waitingSince: v.optional(v.number()),
     /** If the job failed or was cancelled before this time, it is to be run again. */

@@ -135,10 +135,16 @@ async function outcomeOf(
     },
 
     async callItems(itemStage, planItems) {
-      const plan = await planAfresh(planItems, files);
+      // A check calls a mock, which needs no limit on the rate.
+      const plan = { ...(await planAfresh(planItems, files)), perSecond: undefined };
       chunks = cut({ start: 0, end: plan.size });
-      output = new OutputInMemory();
-      const { standing } = await workThroughItems(plan, chunks.toReversed(), solverInMemory(itemStage, files, output));
+      output = new OutputInMemory(plan.records.header);
+      const { standing, pace } = await workThroughItems(
+        plan,
+        chunks.toReversed(),
+        solverInMemory(itemStage, files, output),
+      );
+      pace.throwIfRefused("checkCuts needs a mock that lets every item succeed");
       // Outputs that lack the same failed items would prove little, so a failed item fails the check.
       return answerOf(standing, "checkCuts needs an input on which every item succeeds");
     },

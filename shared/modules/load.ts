@@ -3,6 +3,7 @@
 import { compileFunction } from "node:vm";
 import type { Program } from "../contract/program.js";
 import { isJobError, JobError, messageOf, USER_STACK, userStackOf } from "../errors/errors.js";
+import { withoutSecrets } from "../errors/secrets.js";
 import { BUILT_IN_PUZZLES } from "../kinds/built-in.js";
 import { kindOf } from "../kinds/registry.js";
 import type { Bundle } from "./bundle.js";
@@ -44,7 +45,7 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
         userStackOf: (error) => userStackOf(addStack(error)),
       };
     } catch (error) {
-      const message = `cannot load the program ${file}: ${messageOf(error)}`;
+      const message = `cannot load the program ${file}: ${withoutSecrets(messageOf(error))}`;
       throw new JobError({ code: "InvalidRequest", message, stack: userStackOf(addStack(error)) });
     }
   });
@@ -65,6 +66,8 @@ function mapErrors(program: Program, map: (error: unknown) => unknown): Program 
     (...args: unknown[]): unknown => {
       try {
         const result = step.apply(program, args);
+        // A generator's body runs only when it is asked for its next value.
+        if (isGenerator(result)) result.next = wrap(result.next.bind(result) as () => unknown) as Generator["next"];
         return result instanceof Promise ? result.catch((error) => Promise.reject(map(error))) : result;
       } catch (error) {
         throw map(error);
@@ -83,4 +86,9 @@ function mapErrors(program: Program, map: (error: unknown) => unknown): Program 
       return typeof value === "function" ? wrap(value) : value;
     },
   });
+}
+
+function isGenerator(value: unknown): value is Generator {
+  const tag = (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag];
+  return tag === "Generator" || tag === "AsyncGenerator";
 }

@@ -1,6 +1,7 @@
 /** Besides returning and throwing, a user's code can end in three ways that leave its caller with no outcome at all. */
 
 import { JobError, messageOf } from "../errors/errors.js";
+import { withoutSecrets } from "../errors/secrets.js";
 import type { UserModule } from "./load.js";
 
 /** One of the three ways. An error that a step of the user's code has thrown is not one. */
@@ -21,7 +22,7 @@ export function neverSettled(): Crash {
 /** For an exception in a timer or a listener, or a rejection that nobody awaits. */
 export function failedOutsideSteps(error: unknown, modules: readonly UserModule[]): Crash {
   const stack = modules.map((module) => module.userStackOf(error)).find(Boolean);
-  return new Crash(`your code failed outside its steps: ${messageOf(error)}`, stack);
+  return new Crash(`your code failed outside its steps: ${withoutSecrets(messageOf(error))}`, stack);
 }
 
 function withoutAnswer(deed: string): Crash {

@@ -46,7 +46,13 @@ test.each(["orchestrator", "solver"])(
     expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
     const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
     const readByClients = ["GRIDFAN_VERSION", "GRIDFAN_SOURCES"];
-    const withDefault = ["GRIDFAN_FILES_AT_ONCE", "GRIDFAN_SETTING_NAMES", "GRIDFAN_VARIABLES"];
+    const withDefault = [
+      "GRIDFAN_FILES_AT_ONCE",
+      "GRIDFAN_MAX_DURATION_SECONDS",
+      "GRIDFAN_SDK_CONFIG",
+      "GRIDFAN_SETTING_NAMES",
+      "GRIDFAN_VARIABLES",
+    ];
     expect(new Set(Object.keys(environmentOf(template, role)).filter((name) => !readByClients.includes(name)))).toEqual(
       new Set(read.filter((name) => !withDefault.includes(name))),
     );

@@ -81,8 +81,10 @@ test("the batches in docs/batches.md and the README type-check and run", async (
   expect(await sh(commands)).toBe("items:   2\nrecords: 1\nfiles:   0\na ERROR b\n");
   const [, fromReadme] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
   writeFileSync(join(cwd, "errors.ts"), fromReadme);
+  const [, ofServices] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/services.md"), "utf8"));
+  writeFileSync(join(cwd, "bulk.ts"), ofServices);
   await sh(
-    "npx tsc --noEmit --strict --types node --module nodenext --target es2022 batch.ts load.ts lookup.ts pack.ts errors.ts",
+    "npx tsc --noEmit --strict --types node --module nodenext --target es2022 batch.ts load.ts lookup.ts todos.ts pack.ts errors.ts bulk.ts",
   );
   // Each line that the page shows below a command must be among those that the command prints.
   const [, session] = /```console\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/batches.md"), "utf8"));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { numbers, project } from "../support/batches.js";
 import { GRIDFAN, succeed } from "../support/command.js";
-import { PROBE, probe, tempFile } from "../support/files.js";
+import { PROBE, probe, tempFile, until } from "../support/files.js";
 
 test.each([
   ["", true],
@@ -36,4 +36,20 @@ test("a long solve shows a bar, and a quick one does not", async () => {
   };
   expect(await screenOf(250)).toMatch(/█+░+ [1-9]\d% +\d/);
   expect(await screenOf(0)).not.toContain("░");
+});
+
+test.each(["run", "solve"])("the bar of %s shows the rate, the time left and a service's wait", async (name) => {
+  const each =
+    'perSecond: 10, each(line) { if (line === "30" && isBroken()) { log("waits"); throw new RetryAfter(3); } }';
+  const { cwd, module, calls, mend } = project(each, { "list.txt": numbers(40).join("\n") });
+  const command = `"${process.execPath}" "${GRIDFAN}" ${name} "${module}" list.txt --concurrency 1`;
+  const showing = succeed("script", ["-qec", `stty cols 160; ${command}`, "/dev/null"], {
+    cwd,
+    env: { TERM: "xterm" },
+  });
+  await until(() => calls().length > 0);
+  mend();
+  const screen = await showing;
+  expect(screen).toMatch(/items done, [\d.]+ a second, about [\d.]+ s left/);
+  expect(screen).toMatch(/30 items done, waiting \d s as a service has asked/);
 });

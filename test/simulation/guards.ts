@@ -9,6 +9,7 @@ const SCHEDULING = "functions/orchestrator/scheduling";
 const LEDGER = "functions/orchestrator/stages/items/ledger.ts";
 const ITEMS = "functions/orchestrator/stages/items";
 const BATCH = "shared/kinds/batch";
+const PACE = "shared/stages/items/pace.ts";
 const RECORD = "shared/jobs/job-record.ts";
 
 // biome-ignore format: one guard to a line
@@ -73,12 +74,12 @@ export const GUARDS = [
   ["the condition on the list of failed items", "shared/stages/items/in-bucket/conclude.ts", ', { onlyIf: earlier ?? "absent" }', ""],
   ["a name of its own for each staged part", "shared/stages/items/in-bucket/item-output.ts", "`${chunkName(range)}-${randomName(random)}`", "String(range.start)"],
   ["an item's right to its own file", "shared/stages/items/in-bucket/item-output.ts", "item: stored[WRITTEN_BY]", "item: -1"],
-  ["checking a delivery against its order", "functions/orchestrator/stages/items/read-reply.ts", "!answersOrder(delivery, order)", "false"],
+  ["checking a delivery against its order", "functions/orchestrator/stages/items/read-reply.ts", "!answersOrder(report, order)", "false"],
   ["no duplicates for items", `${SCHEDULING}/scheduler.ts`, "this.work.hasSideEffects", "false"],
   ["running a suspect alone", `${BATCH}/work.ts`, "started === mostItems || ", ""],
   ["ending an attempt before the handover", "functions/orchestrator/stages/items/timing.ts", "awaitAttemptsUntil - leastMs", "awaitAttemptsUntil"],
   ["the slice of an attempt", `${BATCH}/work.ts`, "return this.#now < this.#startUntil;", "return true;"],
-  ["the count of a deferred item's throws", `${BATCH}/work.ts`, "this.#earlierThrows.get(item.position) ?? 0", "0"],
+  ["the count of a deferred item's throws", `${BATCH}/work.ts`, "this.#deferred.get(item.position) ?? NO_SETBACKS", "NO_SETBACKS"],
   ["the checksum before a small file's items", "shared/reading/sources/fetch.ts", "file.size > MAX_BYTES_CHECKED_FIRST", "true"],
   ["not starting a batch after a deploy", `${ORCHESTRATOR}/run-job.ts`, " && effectsOf(ended).isHarmlessToRepeat", ""],
   ["knowing an upload whose batch has run", `${ORCHESTRATOR}/run-job.ts`, "if (served)", "if (false)"],
@@ -100,4 +101,16 @@ export const GUARDS_OF_SERIES = [
   ["complete only with all items done", "shared/stages/items/memory/state.ts", "!isLimited && ", ""],
   ["a name for each survey's stored work", `${BATCH}/plan/survey.ts`, "sha256(String(indexes))", '""'],
   ["running again after another job", `${ORCHESTRATOR}/own/claim-rules.ts`, "facts.isOutdated && restarts", "false"],
+];
+
+/** The same for the guards that only a batch which calls a service can miss. */
+// biome-ignore format: one guard to a line
+export const GUARDS_OF_SERVICES = [
+  ["one solver to a lane", PACE, "if (lane) this.#held.add(lane);", ""],
+  ["the time between a lane's turns", `${BATCH}/gate.ts`, "turnAt + this.#lane.everyMs", "turnAt + this.#lane.everyMs / 4"],
+  ["a turn for each retry", `${BATCH}/item-call.ts`, "await gate.atNextTurn(tryAgain)", "(tryAgain(), true)"],
+  ["a solver's own wait", `${BATCH}/item-call.ts`, "gate.closeFor(waitMs);", ""],
+  ["the orchestrator's wait", PACE, "if (this.perSecond === undefined) return waitUntil;", "if (this.perSecond === undefined) return now;"],
+  ["letting a bad row fail alone", `${BATCH}/item-call.ts`, "else if (!isShared)", "else"],
+  ["the units between deferred items", "shared/stages/items/deferred.ts", "!rangeAt(again, start)", "true"],
 ];

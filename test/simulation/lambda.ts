@@ -41,6 +41,7 @@ export class Lambda {
       solverTimeoutSeconds,
       concurrency,
       maxCostUsd,
+      maxDurationSeconds: world.plan.maxDurationSeconds,
     };
   }
 

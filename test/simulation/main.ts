@@ -1,9 +1,10 @@
 /**
  * `npm run simulate -- [--seeds N] [--from N] [--stop-after N]` runs the scripted races, many seeds on all cores, and the
  * sweeps. `--scripts 0` leaves only the seeds, and `--batches 1` only those of batches. With `--series 1`, each seed is
- * a series of jobs into one output. `--seed N` replays one seed with its trace.
+ * a series of jobs into one output, and with `--services 1` a batch that calls a service. `--seed N` replays one seed with its trace.
  * `--terabytes N` runs one large scan, and prints what it took.
  */
+
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
@@ -13,6 +14,7 @@ import { BATCH_EVERY, planOf } from "./plan.js";
 import { RACES } from "./races.js";
 import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
 import { seriesPlanOf } from "./series/plan.js";
+import { servicePlanOf } from "./service-plan.js";
 import { firstViolationIn, STORIES } from "./sweeps.js";
 import { World } from "./world.js";
 
@@ -24,6 +26,7 @@ const FLAGS = [
   "scripts",
   "batches",
   "series",
+  "services",
   "terabytes",
   "concurrency",
   "cores",
@@ -34,8 +37,9 @@ if (Object.values(values).some((value) => !/^\d+$/.test(value))) throw new Error
 const flag = (name, otherwise) => (values[name] === undefined ? otherwise : Number(values[name]));
 const cores = flag("cores", availableParallelism());
 const onlyBatches = flag("batches", 0) > 0;
-const isOfSeries = flag("series", 0) > 0;
-const planFor = isOfSeries ? seriesPlanOf : planOf;
+const PLANS_BY_FLAG = { series: seriesPlanOf, services: servicePlanOf };
+const family = Object.keys(PLANS_BY_FLAG).find((name) => flag(name, 0) > 0);
+const planFor = PLANS_BY_FLAG[family] ?? planOf;
 /** Each core stops once it has met this many failures. */
 const mostFailures = flag("stop-after", 10);
 
@@ -106,7 +110,7 @@ async function runSweeps() {
 }
 
 async function runAll() {
-  const hasScripts = flag("scripts", isOfSeries ? 0 : 1) > 0;
+  const hasScripts = flag("scripts", family ? 0 : 1) > 0;
   const total = { passed: 0, failed: hasScripts ? await runRaces() : 0 };
   if (total.failed < mostFailures) {
     const shares = Array.from({ length: cores }, (_, share) =>
@@ -117,10 +121,10 @@ async function runAll() {
   if (hasScripts && total.failed < mostFailures) total.failed += await runSweeps();
   const { passed, failed, ...counts } = total;
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(10)}  ${name}`);
-  const missed = passed >= SEEDS_TO_REACH_ALL && !onlyBatches && !isOfSeries ? neverReached(counts) : [];
+  const missed = passed >= SEEDS_TO_REACH_ALL && !onlyBatches && !family ? neverReached(counts) : [];
   for (const name of missed) console.log(`never reached: ${name}`);
   console.log(
-    `${passed} passed, ${failed} failed${failed > 0 ? `; replay one with: npm run simulate -- ${isOfSeries ? "--series 1 " : ""}--seed N` : ""}`,
+    `${passed} passed, ${failed} failed${failed > 0 ? `; replay one with: npm run simulate -- ${family ? `--${family} 1 ` : ""}--seed N` : ""}`,
   );
   process.exitCode = Number(failed > 0 || missed.length > 0);
 }

@@ -190,6 +190,7 @@ export class Model {
         to: caller.time,
         isSolved: outcome?.kind === "ok" && !call.isGarbled && outcome.value.startsWith('{"solved"'),
       });
+      call.isDelivered = outcome?.kind === "ok" && !call.isGarbled && outcome.value.startsWith('{"report"');
       call.hasOverrun = /^(timeout|memory)$/.test(outcome?.kind);
       shift.ended.push(call);
       this.world.emit("callEnded", call, shift);

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { formatOf } from "../../shared/kinds/batch/record-formats.js";
 import { select } from "../../shared/kinds/catalog.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import { OutputInMemory, solverInMemory } from "../../shared/stages/items/in-memory.js";
@@ -15,7 +16,7 @@ export const numbers = (count) => Array.from({ length: count }, (_, index) => St
 export async function runHere(batch, contents, { cut = (range) => [range], options, limit } = {}) {
   const selection = select({ name: "test", ...batch }, options);
   const files = filesInMemory(typeof contents === "string" ? { "input.txt": contents } : contents);
-  const output = new OutputInMemory();
+  const output = new OutputInMemory(formatOf(selection.program).header);
   const callItems = async (stage, planItems) => {
     const plan = await planAfresh(planItems, files, limit);
     return workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(stage, files, output));
@@ -27,10 +28,11 @@ export async function runHere(batch, contents, { cut = (range) => [range], optio
   const lines = linesOf("the record ");
   return {
     lines,
-    records: batch.output === "text" ? lines : lines.map((line) => JSON.parse(line)),
+    records: ["text", "csv"].includes(batch.output) ? lines : lines.map((line) => JSON.parse(line)),
     files: linesOf("the file "),
     failed: standing.failed,
     counts: standing.counts,
+    pace: worked.pace,
     warnings,
   };
 }
@@ -47,7 +49,7 @@ export function project(fields, files = {}) {
     writeFileSync(
       module,
       `import { appendFileSync, existsSync } from "node:fs";
-      import { defineBatch, InputError } from "gridfan";
+      import { defineBatch, InputError, RetryAfter } from "gridfan";
       const log = (text) => appendFileSync(${JSON.stringify(callsFile)}, text + "\\n");
       const isBroken = () => !existsSync(${JSON.stringify(mendedFile)});
       const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -10,6 +10,8 @@ export interface ThreadSetup {
   name: string;
   options: Options;
   modules: (Bundle & { file: string })[];
+  /** The variables that the user has given their own code. */
+  variables: Record<string, string>;
   /** It is empty unless the program's kind loads its whole input. */
   wholeInput: SharedFile[];
 }

@@ -2,6 +2,7 @@
 
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type Failure, toError, toFailure } from "../../../shared/errors/errors.js";
+import { keepSecret } from "../../../shared/errors/secrets.js";
 import { BUILT_IN_PUZZLES } from "../../../shared/kinds/built-in.js";
 import { chunkStageOf, findProgram, select, stageOf } from "../../../shared/kinds/catalog.js";
 import { loadModules } from "../../../shared/modules/load.js";
@@ -23,7 +24,8 @@ const awaitingAnswer: ((answer: string | Failure) => void)[] = [];
 let unreportedBytes = 0;
 let isAtWork = false;
 
-async function prepare({ name, options, modules, wholeInput }: ThreadSetup): Promise<Solver> {
+async function prepare({ name, options, modules, variables, wholeInput }: ThreadSetup): Promise<Solver> {
+  keepSecret(variables);
   const files = modules.map(({ file }) => file);
   const own = loadModules(files, (_, index) => modules[index]).map(({ program }) => program);
   const selection = select(findProgram(name, [...BUILT_IN_PUZZLES, ...own]), options);

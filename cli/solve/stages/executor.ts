@@ -12,6 +12,7 @@ import type { Executor } from "../../../shared/stages/stage.js";
 import { runStage } from "../../../shared/stages/stage.js";
 import type { Flags } from "../../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../../flags/overwrite.js";
+import { variablesOf } from "../../flags/variables.js";
 import type { Verdict } from "../../show/verdict.js";
 import type { ThreadStart } from "../pool/pool.js";
 import { Pool } from "../pool/pool.js";
@@ -44,7 +45,13 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
 
   const bundles = modules.map(({ file, code, packages }) => ({ file, code, packages }));
   const pool = new Pool({
-    setup: { name: program.name, options, modules: bundles, wholeInput },
+    setup: {
+      name: program.name,
+      options,
+      modules: bundles,
+      variables: isUsersOwn ? variablesOf(flags) : {},
+      wholeInput,
+    },
     modules,
     concurrency: flags.concurrency,
   });
@@ -70,10 +77,11 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
       const { solveItems, RERUN } = await import("./items.js");
       const solveChunk = await stage.prepareSolver({ files: [], packed: false });
       openPool({ solveChunk, size: totalSize(files), unit: "bytes" });
-      const { standing, out, warnings: aboutItems } = await solveItems(atWork, planItems);
+      const { standing, pace, out, warnings: aboutItems } = await solveItems(atWork, planItems);
       warnings.push(...aboutItems);
       const list = sectionOnItems({ done: standing.counts.items, failed: standing.failed, limit: flags.limit });
       Object.assign(shown, { list, out });
+      pace.throwIfRefused(RERUN);
       return answerOf(standing, RERUN);
     },
   };

@@ -1,6 +1,7 @@
 /** Works on a batch's items in a pool, and writes their output to a folder. */
 
 import { digestOfBundle, installedPackages } from "../../../bundling/packages/graph.js";
+import { systemClock } from "../../../shared/clock.js";
 import { unitsIn } from "../../../shared/contract/chunks.js";
 import { sha256 } from "../../../shared/contract/digest.js";
 import { JOB_ID_LENGTH } from "../../../shared/jobs/keys.js";
@@ -12,12 +13,14 @@ import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/fold
 import type { FreshPlan, ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
 import { planAfresh, workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { Delivery } from "../../../shared/stages/items/order.js";
+import type { Pace } from "../../../shared/stages/items/pace.js";
 import { sliceAfter } from "../../../shared/stages/items/slices.js";
 import type { FileOrigin, PlanItems } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
 import type { Standing } from "../../../shared/stages/items/tally.js";
 import { hasSucceeded, progressOf } from "../../../shared/stages/items/tally.js";
 import { countItems } from "../../../shared/stages/items/wording.js";
+import { Speed } from "../../show/speed.js";
 import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
 import type { Solver } from "./task.js";
@@ -30,7 +33,7 @@ export const RERUN = "solve keeps nothing, so it would call every item again; ru
 export async function solveItems(
   job: LocalJob,
   planItems: PlanItems,
-): Promise<{ standing: Standing; warnings: string[]; out?: string }> {
+): Promise<{ standing: Standing; pace: Pace; warnings: string[]; out?: string }> {
   const { selection, modules, files, aboutFiles, pool } = job;
   const { out, overwrite, limit } = job.flags;
   const plan = await planAfresh(planItems, files, limit);
@@ -38,18 +41,20 @@ export async function solveItems(
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
   const work = [code, selection.options, files.map((file) => [file.name, file.contentId()]), ...(limit ? [limit] : [])];
-  const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), overwrite };
+  const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), records: plan.records, overwrite };
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
-  return withOutputDraft(dir, { ...claim, extension: plan.extension }, async (draft) => {
+  return withOutputDraft(dir, claim, async (draft) => {
     const solvers = solversFor(job, plan, draft);
-    const { tally, standing, warnings } = await workThroughItems(plan, [{ start: 0, end: plan.size }], solvers).catch(
-      async (error) => {
-        // No thread may write into the draft while it is removed.
-        await pool.stop(error);
-        throw error;
-      },
-    );
+    const { tally, standing, pace, warnings } = await workThroughItems(
+      plan,
+      [{ start: 0, end: plan.size }],
+      solvers,
+    ).catch(async (error) => {
+      // No thread may write into the draft while it is removed.
+      await pool.stop(error);
+      throw error;
+    });
     // An item may have left a rejected promise behind, which must fail the command before there is an output.
     await afterStrayRejections();
     if (isLimited)
@@ -58,10 +63,10 @@ export async function solveItems(
     const complete = hasSucceeded(standing) && !isLimited;
     const summary = { status, tally, complete, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) } as const;
     const kept = draft.reasonToKeepEarlier(summary);
-    if (kept) return { standing, warnings: [...warnings, kept] };
+    if (kept) return { standing, pace, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
     draft.commit(summary);
-    return { standing, warnings, out: dir };
+    return { standing, pace, warnings, out: dir };
   });
 }
 
@@ -76,13 +81,17 @@ function solversFor({ files, pool, progress }: LocalJob, plan: FreshPlan, draft:
       return (await solver.run(task, itsFiles, { ask: placeFile })) as Delivery;
     };
   const startedAt = Date.now();
+  const speed = new Speed();
   return {
     concurrency: pool.concurrency,
+    clock: systemClock,
     run: (work) => pool.run((solver) => work(workingOn(solver))),
     sliceMs: () => sliceAfter(Date.now() - startedAt, MIN_SLICE_MS),
-    onProgress(tally) {
+    onProgress(tally, waitUntil) {
       const standing = tally.standingIn(plan.visit.wanted);
-      progress.update(1 - unitsIn(standing.unstarted) / plan.size, () => countItems(progressOf(standing)));
+      const [items, share] = [progressOf(standing), 1 - unitsIn(standing.unstarted) / plan.size];
+      const outlook = speed.describe({ ended: items.done + items.failed, share, waitUntil }, Date.now());
+      progress.update(share, () => [countItems(items), ...outlook].join(", "));
     },
   };
 }

@@ -30,6 +30,8 @@ export interface Trigger {
   restart: RestartPolicy;
   /** How many handovers have led to this invocation. */
   handovers: number;
+  /** When the first invocation of their chain began, if there were any. */
+  chainBeganAt?: number;
   /** The id of the job that is to be carried on. The request may mean another job by now. */
   jobId?: string;
   /** If the request means any other job than this one, it is to be refused. */
@@ -72,26 +74,34 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
 
 /** The event that makes the next invocation go on where this trigger, which came at `invokedAt`, leaves off. */
 export function handoverOf(
-  { request, restart, handovers, jobId, uploadedEtag, s3OutageSince }: Trigger,
+  { request, restart, handovers, chainBeganAt, jobId, uploadedEtag, s3OutageSince }: Trigger,
   invokedAt: number,
 ): Handover {
   // An event may come late or twice, and "always" must not undo a cancel that was made after the request.
   const policy = restart === "always" ? { ifEndedBefore: invokedAt } : restart;
   const restartIfEndedBefore = typeof policy === "object" ? policy.ifEndedBefore : undefined;
   return {
-    handover: { jobId, depth: handovers + 1, waitingSince: s3OutageSince, restartIfEndedBefore, uploadedEtag },
+    handover: {
+      jobId,
+      depth: handovers + 1,
+      since: chainBeganAt ?? invokedAt,
+      waitingSince: s3OutageSince,
+      restartIfEndedBefore,
+      uploadedEtag,
+    },
     request,
   };
 }
 
 function triggerOfHandover({ handover, request }: Handover): Trigger {
-  const { jobId, depth: handovers, waitingSince, restartIfEndedBefore, uploadedEtag } = handover;
+  const { jobId, depth: handovers, since, waitingSince, restartIfEndedBefore, uploadedEtag } = handover;
   const restart = restartIfEndedBefore === undefined ? "never" : { ifEndedBefore: restartIfEndedBefore };
   return {
     request: parseRequest(request),
     caller: "event",
     restart,
     handovers,
+    chainBeganAt: since,
     jobId,
     uploadedEtag,
     s3OutageSince: waitingSince,

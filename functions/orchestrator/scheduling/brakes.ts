@@ -1,4 +1,4 @@
-/** The five things that can hold back a new attempt while there is still time for one. */
+/** The six things that can hold back a new attempt while there is still time for one. */
 
 export type Brake =
   /** As many attempts are running as the job may have, or as a throttling account lets through: `ThrottleLimiter`. */
@@ -7,6 +7,8 @@ export type Brake =
   | "timeouts"
   /** S3 or Lambda is out, and it is not yet time to try whether it is back: `CircuitBreaker`. */
   | "outage"
+  /** The stage keeps to a rate, or a service has asked it to wait. */
+  | "pace"
   /** The job has reached its cost limit. Unlike the others, this brake never comes off. */
   | "cost limit"
   /** The heartbeat has not renewed the lease in time, so the job may have another owner by now. */
@@ -24,6 +26,8 @@ export interface BrakeReadings {
   timeoutLimit: number;
   /** The time from which the circuit breaker lets the next attempt through. */
   nextTryAt: number;
+  /** The time from which the stage lets the next attempt start, if it knows one. */
+  paceAllowsAt: number | undefined;
   /** The estimated cost of the run, with that of the running attempts. */
   costUsd: number;
   maxCostUsd?: number;
@@ -35,6 +39,7 @@ export function brakeOn(readings: BrakeReadings): Brake | undefined {
   if (readings.running + 1 > readings.throttleLimit) return "concurrency";
   if (readings.runningSinceTimeout + 1 > readings.timeoutLimit) return "timeouts";
   if (readings.now < readings.nextTryAt) return "outage";
+  if (readings.paceAllowsAt === undefined || readings.now < readings.paceAllowsAt) return "pace";
   if (hasReachedCostLimit(readings)) return "cost limit";
   if (readings.now >= readings.leaseHeldUntil) return "lease";
   return undefined;

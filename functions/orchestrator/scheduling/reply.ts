@@ -13,7 +13,7 @@ import type { Task } from "./tasks.js";
  *     AttemptEnding   the coarser form that a checkpoint stores
  */
 export type Reply<T> = Outcome<T> &
-  Pick<Attempt, "cold" | "fetched"> & {
+  Pick<Attempt, "cold" | "fetched" | "crashed"> & {
     /** True if the chunk held no work. Its time then says nothing about other chunks. */
     idle?: boolean;
     /** True if the solver has found that the user's code ran out of time, or would have ended it. */
@@ -46,6 +46,6 @@ export function endingOf(reply: Reply<unknown>): AttemptEnding {
       return { outcome: "timeout", cause: reply.cause };
     case "memory":
     case "failed":
-      return { outcome: "failed", cause: reply.cause };
+      return { outcome: "failed", cause: reply.cause, ...(reply.crashed && { crashed: true }) };
   }
 }

@@ -108,9 +108,11 @@ class Scheduler<T> {
   }
 
   #setTimer(now: number, isMidBurst: boolean): void {
-    const { clock, breaker, awaitAttemptsUntil } = this.work;
+    const { clock, breaker, pace, awaitAttemptsUntil } = this.work;
     const tickMs = isMidBurst ? BURST_GAP_MS : Math.max(MIN_TICK_MS, (now - this.#lastReplyAt) / 8);
-    const comingTimes = [awaitAttemptsUntil, breaker.nextTryAt(now)].filter((time) => time > now);
+    const comingTimes = [awaitAttemptsUntil, breaker.nextTryAt(now), pace?.nextStartAt(now) ?? now].filter(
+      (time) => time > now,
+    );
     const delayMs = Math.min(tickMs, MAX_TICK_MS, ...comingTimes.map((time) => time - now));
     this.#cancelTick = clock.after(delayMs, () => this.update(() => this.#giveUpSilentAttempts()));
   }
@@ -142,7 +144,7 @@ class Scheduler<T> {
   }
 
   #readBrakes(now: number): BrakeReadings {
-    const { breaker, maxCostUsd, leaseHeldUntil } = this.work;
+    const { breaker, pace, maxCostUsd, leaseHeldUntil } = this.work;
     return {
       now,
       running: this.#running.size,
@@ -151,6 +153,7 @@ class Scheduler<T> {
         .length,
       timeoutLimit: this.#timeoutLimiter.limit,
       nextTryAt: breaker.nextTryAt(now),
+      paceAllowsAt: pace ? pace.nextStartAt(now) : now,
       costUsd: this.#costUsd(now),
       maxCostUsd,
       leaseHeldUntil: leaseHeldUntil(),
@@ -299,7 +302,11 @@ class Scheduler<T> {
   }
 
   #takeBack(handBack: (idleSolvers: number) => Task[], now: number): void {
-    const tasks = handBack(Math.floor(this.#throttleLimiter.limitAt(now)) - this.#unsolved - 1);
+    const solvers = Math.min(
+      Math.floor(this.#throttleLimiter.limitAt(now)),
+      this.work.pace?.solvers ?? this.work.concurrency,
+    );
+    const tasks = handBack(solvers - this.#unsolved - 1);
     if (tasks.some(({ overruns }) => overruns > 0)) this.#timeoutLimiter.onTimeout(now);
     for (const task of tasks) this.#queue.putBack([task]);
     this.#unsolved += tasks.length;

@@ -5,7 +5,7 @@
 
 import { backgroundClock, sleep } from "../../../shared/clock.js";
 import type { Attempt, Solved, StoredHistory } from "../../../shared/jobs/checkpoints.js";
-import { type History, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
+import { type History, narrowsDown, readHistory, writeCheckpoint } from "../../../shared/jobs/checkpoints.js";
 import type { JobRecord } from "../../../shared/jobs/job-record.js";
 import type { Job } from "../admit/identify.js";
 import type { Invocation } from "../invocation.js";
@@ -22,6 +22,8 @@ export interface StageAccount {
   progress(): JobRecord["progress"];
   /** Whether it has got anywhere in this shift, other than by solving a chunk. */
   readonly hasProgressed?: boolean;
+  /** What holds its calls back, which the record keeps for `status` and for the next shift. */
+  readonly pace?: { readonly stored: JobRecord["pace"] };
   /** Stores what the checkpoints do not hold. Returns false if this shift may store no more. */
   save?(): Promise<boolean>;
   /** Sums up what the job leaves behind, with less to read than anyone else would have. */
@@ -41,8 +43,8 @@ export class Journal {
   /** What earlier shifts have stored, once `loadHistory` has read it, and the chunks that this one has solved. */
   earlier: StoredHistory = { solved: [], solvedWith: [], attempts: [] };
   readonly warnings: string[] = [];
-  /** Whether a chunk has overrun in this shift. The job is then nearer to its end, even if nothing was solved. */
-  sawOverrun = false;
+  /** Whether the job gets nearer to its end even if this shift solves nothing, as it does when a chunk overruns. */
+  hasExcuse = false;
 
   readonly #stopWork = new AbortController();
   readonly #stopHeartbeat = new AbortController();
@@ -85,7 +87,7 @@ export class Journal {
   async loadHistory(): Promise<void> {
     if (!this.lease.hasHistory || this.#hasLoadedHistory) return;
     this.#hasLoadedHistory = true;
-    this.earlier = await readHistory(this.job.store, this.job.id, this.claimed);
+    this.earlier = await readHistory(this.job.store, this.job.id, this.claimed, "to resume");
     this.#countParts(this.earlier.solved);
   }
 
@@ -100,7 +102,7 @@ export class Journal {
   /** `feeUsd` is the fee for reading the chunk's bytes. */
   addAttempt(attempt: Attempt, feeUsd: number): void {
     this.stats.add(attempt, feeUsd);
-    if (attempt.overrun) this.sawOverrun = true;
+    if (narrowsDown(attempt)) this.hasExcuse = true;
     this.#unsaved.attempts.push(attempt);
   }
 
@@ -112,7 +114,7 @@ export class Journal {
   }
 
   /** The current value of each field of the record that a shift keeps up to date. */
-  snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting" | "generation"> {
+  snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting" | "pace" | "generation"> {
     // The stats are taken out and put back so that they come last in the result's JSON.
     const { stats: earlier, ...result } = this.claimed.result;
     const stats = { ...this.stats.current(), chunks: this.#chunks ?? earlier.chunks };
@@ -121,6 +123,7 @@ export class Journal {
       progress: this.stage?.progress() ?? this.claimed.progress,
       chunks: this.initialChunks,
       waiting: this.breaker.outage,
+      pace: this.stage?.pace ? structuredClone(this.stage.pace.stored) : this.claimed.pace,
       stalls: this.hasProgressed ? 0 : this.claimed.stalls,
       // Partial results that pass the limit would fail every later run too, however few chunks it had. So they are discarded.
       generation: this.#parts.bytes > MAX_PARTS_BYTES ? (this.claimed.generation ?? 0) + 1 : this.claimed.generation,

@@ -11,8 +11,9 @@ import { stageOf } from "../../../shared/kinds/catalog.js";
 import { MAX_PAYLOAD_BYTES } from "../../../shared/limits.js";
 import { runStage } from "../../../shared/stages/stage.js";
 import type { Job } from "../admit/identify.js";
+import type { Trigger } from "../admit/triggers.js";
 import type { Invocation } from "../invocation.js";
-import { MAX_HANDOVERS } from "../own/hand-over.js";
+import { refusalOfHandover } from "../own/hand-over.js";
 import type { Lease } from "../own/lease.js";
 import { writeToInputBucket } from "../own/publish.js";
 import { effectsOf } from "../stages/effects.js";
@@ -41,7 +42,7 @@ export async function takeShift(
   invocation: Invocation,
   job: Job,
   lease: Lease,
-  handovers: number,
+  trigger: Trigger,
 ): Promise<Result | "lease lost"> {
   const { logger } = invocation.telemetry;
   const { puzzle, input } = job.initialResult;
@@ -52,7 +53,7 @@ export async function takeShift(
   });
 
   const journal = new Journal(invocation, job, lease);
-  const ending = await work(invocation, job, journal, handovers)
+  const ending = await work(invocation, job, journal, trigger)
     .finally(() => journal.close())
     .catch(endingAfterError)
     .then((worked) => withOutputConcluded(job, journal, worked));
@@ -94,7 +95,7 @@ async function withOutputConcluded(
   }
 }
 
-async function work(invocation: Invocation, job: Job, journal: Journal, handovers: number): Promise<ShiftEnding> {
+async function work(invocation: Invocation, job: Job, journal: Journal, trigger: Trigger): Promise<ShiftEnding> {
   const { admission } = job;
   if (admission.status === "refused") throw toError(admission.failure);
   if (journal.claimed.stalls >= MAX_STALLS) {
@@ -102,7 +103,6 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
     throw new JobError({ code: "NoProgress", message });
   }
 
-  const mayHandOver = handovers < MAX_HANDOVERS;
   const { selection } = admission;
   const beganTooLate = invocation.clock.now() >= effectsOf(job.initialResult).startAttemptsUntil(invocation);
   try {
@@ -110,19 +110,16 @@ async function work(invocation: Invocation, job: Job, journal: Journal, handover
     return { status: "succeeded", answer: await runStage(stageOf(selection), executor) };
   } catch (error) {
     const nextShiftMayDoBetter = isJobError(error) && ruleFor(error).retry === "after a handover";
-    if (nextShiftMayDoBetter && mayHandOver) {
-      await waitForDeploy(invocation, handovers, journal.signal);
+    if (nextShiftMayDoBetter && !refusalOfHandover(invocation, trigger)) {
+      await waitForDeploy(invocation, trigger.handovers, journal.signal);
       return { status: "running", isStall: false };
     }
     if (!(error instanceof ShiftIsOver)) throw error;
   }
-  if (!mayHandOver) {
-    const message = `the job is unfinished after ${handovers} handovers, near Lambda's recursion limit; run it again to resume it`;
-    throw new JobError({ code: "HandoverLimit", message });
-  }
+  const refusal = refusalOfHandover(invocation, trigger);
+  if (refusal) throw refusal;
   // A shift whose time went on an outage, or on waiting for another owner, shows nothing about the job's code.
-  // An overrun is progress of a sort, since its chunk gets split.
-  const isExcused = beganTooLate || journal.sawOverrun || journal.breaker.outage !== undefined;
+  const isExcused = beganTooLate || journal.hasExcuse || journal.breaker.outage !== undefined;
   return { status: "running", isStall: !journal.hasProgressed && !isExcused };
 }
 

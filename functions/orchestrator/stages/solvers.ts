@@ -11,7 +11,7 @@ import type { Work } from "../scheduling/work.js";
 import type { Shift } from "../shift/shift-at-work.js";
 
 type OfTheChunks = "tasks" | "split" | "describeWholeFile" | "nameOf" | "hasSideEffects";
-type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved" | "decide" | "isStopped";
+type OfTheAttempts = "solveOnSolver" | "solveWithoutSolver" | "onSolved" | "decide" | "isStopped" | "pace";
 
 /** Some chunks, and how to solve one. */
 export interface StageWork<T> extends Pick<Work<T>, OfTheChunks | OfTheAttempts>, Pick<Attempt, "stage"> {

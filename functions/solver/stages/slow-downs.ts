@@ -47,8 +47,8 @@ export class SlowDowns {
     const hasGotNowhere =
       abandoned.length > 0 ? !hasFinishedAnItem : done.length + failed.length + deferred.length === 0;
     if (hasGotNowhere) throw this.#outage();
-    const earlier = new Map(order.deferred?.map(({ position, throws }) => [position, throws]));
-    const heldUp = abandoned.map((position) => ({ position, throws: earlier.get(position) ?? 0 }));
+    const earlier = new Map(order.deferred?.map((item) => [item.position, item]));
+    const heldUp = abandoned.map((position) => earlier.get(position) ?? { position, throws: 0 });
     return { ...delivery, abandoned: [], deferred: [...deferred, ...heldUp] };
   }
 

@@ -1,8 +1,6 @@
-import type { OptionSpec, Options } from "../../contract/program.js";
-import { checkProgram, checkSteps } from "../../contract/program.js";
-import { invalidRequest } from "../../errors/errors.js";
+import type { OptionSpec, Options, RecordOfEach, RecordOfGroup } from "../../contract/program.js";
 import type { ReadSettings, Split } from "../../reading/settings.js";
-import { checkReadSettings } from "../../reading/settings.js";
+import { checkBatch } from "./check-definition.js";
 
 /** A `Buffer`. These declarations must also compile without the types of Node.js, and it is then a `Uint8Array`. */
 type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer Allocated } } ? Allocated : Uint8Array;
@@ -25,8 +23,18 @@ export interface FileItem {
   stream(): AsyncIterable<Uint8Array>;
 }
 
-/** What `each` gets beside its item. */
-export interface ItemContext<Spec extends OptionSpec = OptionSpec> {
+/** Where an item lies. */
+interface ItemPlace {
+  /** The name of the item's file, within the folder or the prefix. */
+  readonly file: string;
+  /** Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. */
+  readonly byte: number;
+  /** The line on which it begins, counted from 1. It needs `lineNumbers: true`. */
+  readonly line: number;
+}
+
+/** What `each` gets beside its item. gridfan always gives `file` and `byte`, and a test that calls `each` need not. */
+export interface ItemContext<Spec extends OptionSpec = OptionSpec> extends Partial<ItemPlace> {
   /** It is the same for every try of this item, in every job of its output. Use it as an idempotency key. */
   readonly id: string;
   /** The value of each of the batch's options. */
@@ -40,6 +48,13 @@ export interface ItemContext<Spec extends OptionSpec = OptionSpec> {
   readonly signal: AbortSignal;
 }
 
+/** What `eachGroup` gets beside its items. */
+export interface GroupContext<Spec extends OptionSpec = OptionSpec>
+  extends Pick<ItemContext<Spec>, "options" | "signal"> {
+  /** The `id` of each item, in the same order. An item keeps its own in whatever group it is tried. */
+  readonly ids: readonly string[];
+}
+
 /** The type of the items that the settings `split` and `columns` lead to. */
 export type ItemFor<SplitAs extends Split, Column extends string, Json = unknown> = SplitAs extends "csv"
   ? Record<Column, string>
@@ -49,6 +64,39 @@ export type ItemFor<SplitAs extends Split, Column extends string, Json = unknown
       ? FileItem
       : string;
 
+type Output = "jsonl" | "text" | "csv";
+
+/** The settings that a batch may have, whether it works on single items or on groups. */
+interface BatchSettings<Spec extends OptionSpec, SplitAs extends Split, Column extends string, Json>
+  extends ReadSettings<boolean, SplitAs, Column> {
+  /** Lower-case letters, digits and hyphens. It is also the batch's folder under `inputs/`. */
+  readonly name: string;
+  /** For each option, its allowed values with the default first, or the default alone if any text will do. */
+  readonly options?: Spec;
+  /** How many calls run together in one solver, from 1 to 1,000. The default is 1. */
+  readonly atOnce?: number;
+  /** How many calls the whole job may start in a second, retries included. It may be a fraction. The default is no limit. */
+  readonly perSecond?: number;
+  /** How often an item that throws is tried again, from 0 to 10. The default is 2. An `InputError` is never retried. */
+  readonly retries?: number;
+  /** Gives `each` its item's `line`, and adds that to the item's errors. It may cost a pass over the input. */
+  readonly lineNumbers?: boolean;
+  /**
+   * With "text", each record is a string without a line feed, and is written as it is. With "csv", it is an object whose
+   * `fields` make a row. The default is "jsonl".
+   */
+  readonly output?: Output;
+  /** The columns of CSV output, in order. */
+  readonly fields?: readonly string[];
+  /** In CSV output, a string that a spreadsheet would take for a formula gets an apostrophe, unless this is false. */
+  readonly escapeFormulas?: boolean;
+  /**
+   * Gives what stands for an item, such as an order's number. Keys are compared as text, and no two items of a job may
+   * share one. An item whose key is done in the output is not called, in whatever file it lies.
+   */
+  key?(item: ItemFor<SplitAs, Column, Json>): string | number | bigint;
+}
+
 /** A job that calls your code once for each item of its input, and makes records and files. */
 export interface Batch<
   Returned = unknown,
@@ -56,65 +104,99 @@ export interface Batch<
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
-> extends ReadSettings<boolean, SplitAs, Column> {
-  /** Lower-case letters, digits and hyphens. It is also the batch's folder under `inputs/`. */
-  readonly name: string;
-  /** For each option, its allowed values with the default first, or the default alone if any text will do. */
-  readonly options?: Spec;
-  /** How many items run together in one solver, from 1 to 1,000. The default is 1. */
-  readonly atOnce?: number;
-  /** How often an item that throws is tried again, from 0 to 10. The default is 2. An `InputError` is never retried. */
-  readonly retries?: number;
-  /** With "text", each record is a string without a line feed, and is written as it is. The default is "jsonl". */
-  readonly output?: "jsonl" | "text";
-  /**
-   * Gives what stands for an item, such as an order's number. Keys are compared as text, and no two items of a job may
-   * share one. An item whose key is done in the output is not called, in whatever file it lies.
-   */
-  key?(item: ItemFor<SplitAs, Column, Json>): string | number | bigint;
-  /**
-   * Works on one item. What it returns is one record of the output, and `undefined` is none. After a fault or a cancel
-   * it may be called again for the same item, but only one of its records counts.
-   */
+> extends BatchSettings<Spec, SplitAs, Column, Json> {
+  /** Works on one item. `defineBatch` says what it may return. */
   each(item: ItemFor<SplitAs, Column, Json>, context: ItemContext<Spec>): Returned | Promise<Returned>;
 }
 
+/** What `eachGroup` may return. */
+// biome-ignore lint/suspicious/noConfusingVoidType: it is the type of a function that has no return statement
+type Entries = void | readonly unknown[];
+
+/** A batch that calls your code for several items at a time, as a service's bulk call needs. */
+export interface GroupBatch<
+  Returned extends Entries = Entries,
+  Spec extends OptionSpec = OptionSpec,
+  SplitAs extends Split = "lines",
+  Column extends string = string,
+  Json = unknown,
+> extends BatchSettings<Spec, SplitAs, Column, Json> {
+  /** The most items that one call gets. */
+  readonly groupSize: number;
+  /**
+   * Works on some items, which are in the order of the input. It returns nothing, or an entry for each item: a record,
+   * `undefined` for none, or an `Error` if that item is to be tried again or fail. If it throws, all are tried again
+   * together, and in the end each by itself, so that a bad one fails alone.
+   */
+  eachGroup(items: ItemFor<SplitAs, Column, Json>[], context: GroupContext<Spec>): Returned | Promise<Returned>;
+}
+
 /** A batch with any settings. */
-export type AnyBatch = Batch<unknown, OptionSpec, Split>;
+export type AnyBatch = BatchSettings<OptionSpec, Split, string, unknown> &
+  Partial<Batch<unknown, OptionSpec, Split> & GroupBatch<Entries, OptionSpec, Split>>;
 
-/** The fields of a batch besides its name, its options and how it reads. */
-export const BATCH_FIELDS = ["each", "key", "atOnce", "retries", "output"];
+/** The names of a record's fields, as far as its type tells them. */
+type FieldOf<Record> = unknown extends Record
+  ? string
+  : Record extends object
+    ? `${keyof Record & (string | number)}`
+    : never;
 
-const MAX_AT_ONCE = 1000;
-const MAX_RETRIES = 10;
+/** `fields` and `escapeFormulas` go with CSV, and only with that. */
+type OutputSettings<Format extends Output, Record> = { readonly output?: Format } & (
+  | { readonly output: "csv"; readonly fields: readonly NoInfer<FieldOf<Record>>[] }
+  | { readonly output?: "jsonl" | "text"; readonly fields?: never; readonly escapeFormulas?: never }
+);
 
-/** Checks that a batch is well formed, and infers the types of `each`. Make the result your module's default export. */
+/** `each` as gridfan calls it, with the item's place. */
+interface EachStep<Item, Returned, Spec extends OptionSpec, LineNumbers extends boolean> {
+  readonly lineNumbers?: LineNumbers;
+  readonly groupSize?: never;
+  readonly eachGroup?: never;
+  /**
+   * Works on one item. What it returns is one record of the output, and `undefined` is none. A generator yields any
+   * number of records. After a fault or a cancel it may be called again for the same item, but only one call's records
+   * count.
+   */
+  each(
+    item: Item,
+    context: Omit<ItemContext<Spec>, keyof ItemPlace> &
+      (LineNumbers extends true ? ItemPlace : Omit<ItemPlace, "line">),
+  ): Returned | Promise<Returned>;
+}
+
+/** Checks that a batch of groups is well formed, and infers the types of `eachGroup`. Make it your default export. */
+export function defineBatch<
+  Returned extends Entries,
+  const Spec extends OptionSpec = Record<never, never>,
+  SplitAs extends Split = "lines",
+  Column extends string = string,
+  Json = unknown,
+  Format extends Output = Output,
+>(
+  batch: GroupBatch<Returned, Spec, SplitAs, Column, Json> & { readonly each?: never } & OutputSettings<
+      Format,
+      RecordOfGroup<Returned>
+    >,
+): GroupBatch<Returned, Spec, SplitAs, Column, Json> & { readonly output?: Format };
+/**
+ * Checks that a batch is well formed, and infers the types of `each`, which returns a record or `undefined`, or is a
+ * generator of records. Make the result your module's default export.
+ */
 export function defineBatch<
   Returned,
   const Spec extends OptionSpec = Record<never, never>,
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
->(batch: Batch<Returned, Spec, SplitAs, Column, Json>): Batch<Returned, Spec, SplitAs, Column, Json> {
+  Format extends Output = Output,
+  LineNumbers extends boolean = false,
+>(
+  batch: BatchSettings<Spec, SplitAs, Column, Json> &
+    EachStep<ItemFor<SplitAs, Column, Json>, Returned, Spec, LineNumbers> &
+    OutputSettings<Format, RecordOfEach<Returned>>,
+): Batch<Returned, Spec, SplitAs, Column, Json> & { readonly output?: Format };
+export function defineBatch(batch: object): object {
   checkBatch(batch);
   return batch;
-}
-
-/** Throws an `InvalidRequest` that says what is wrong, unless the value is a well-formed batch. */
-export function checkBatch(value: unknown): void {
-  checkProgram(value);
-  checkSteps(value, ["each"]);
-  checkReadSettings(value, "a batch");
-  const check = (name: string, isValid: boolean, rule: string): void => {
-    if (value[name] !== undefined && !isValid) throw invalidRequest(`a batch's "${name}" must be ${rule}`);
-  };
-  const checkCount = (name: string, least: number, most: number): void => {
-    const count = value[name];
-    const isInRange = typeof count === "number" && Number.isInteger(count) && least <= count && count <= most;
-    check(name, isInRange, `a whole number from ${least} to ${most}`);
-  };
-  check("key", typeof value.key === "function", "a function, such as (row) => row.order");
-  checkCount("atOnce", 1, MAX_AT_ONCE);
-  checkCount("retries", 0, MAX_RETRIES);
-  check("output", value.output === "jsonl" || value.output === "text", '"jsonl" or "text"');
 }

@@ -7,21 +7,18 @@
 import type { Chunk } from "../../contract/chunks.js";
 import { joinTouching } from "../../contract/chunks.js";
 import type { Delivery, DoneRange, ItemOrder } from "../../stages/items/order.js";
-import type { ItemOutput } from "../../stages/items/stage.js";
 import type { FailedItems } from "./failed-item.js";
 import type { ItemOutcome } from "./item-call.js";
+import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
+import { Records } from "./records.js";
 
 const PART_BYTES = 16 * 2 ** 20;
-/** Records become bytes this many characters at a time, which frees the blocks that their strings were cut from. */
-const PIECE_CHARACTERS = 2 ** 16;
 const MAX_PARTS_IN_FLIGHT = 16;
 
 /** The part that is being filled. */
 interface OpenPart {
-  pieces: Uint8Array[];
-  records: number;
-  bytes: number;
+  records: Records;
   /** The range that has its first record, once that range has ended. */
   first?: DoneRange;
 }
@@ -34,15 +31,14 @@ export class DeliveryBuilder {
   #open: Chunk;
   readonly #bridges: ReadonlySet<number>;
   #counts = { items: 0, files: 0 };
-  #part: OpenPart = { pieces: [], records: 0, bytes: 0 };
-  #text = "";
+  #part: OpenPart = { records: new Records() };
   readonly #storing = new Set<Promise<void>>();
   #bytesInFlight = 0;
 
   /** `onStored` is called when a part has been stored, and `onFault` if one cannot be. */
   constructor(
     { stretches, bridges }: ItemOrder,
-    private readonly output: ItemOutput,
+    private readonly setup: Pick<CallSetup, "output" | "format">,
     private readonly failures: FailedItems,
     private readonly listener: { onStored(): void; onFault(error: unknown): void },
   ) {
@@ -53,29 +49,27 @@ export class DeliveryBuilder {
 
   /** Whether so much is on its way to the output that no more items should start for now. */
   get isBehind(): boolean {
-    const isNextPartFull = this.#part.bytes >= PART_BYTES / 2 && this.#bytesInFlight >= PART_BYTES;
+    const isNextPartFull = this.#part.records.size >= PART_BYTES / 2 && this.#bytesInFlight >= PART_BYTES;
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
   add(item: Item, outcome: ItemOutcome): void {
     const { position } = item;
-    if (outcome.status === "succeeded") return void this.#addSuccess(position, outcome.record, outcome.files);
+    if (outcome.status === "succeeded") return void this.#addSuccess(position, outcome.records, outcome.files);
     this.#advanceTo(position);
     this.#endPartAt(position);
     this.#open.start = position + 1;
     if (outcome.status === "failed") this.#delivery.failed.push(this.failures.describe(item, outcome.error));
-    else if (outcome.status === "deferred") this.#delivery.deferred.push({ position, throws: outcome.throws });
+    else if (outcome.status === "deferred")
+      this.#delivery.deferred.push({ position, throws: outcome.throws, putOffs: outcome.putOffs || undefined });
     else this.#delivery.abandoned.push(position);
   }
 
-  #addSuccess(position: number, record: string | undefined, files: number): void {
-    if (position >= this.#open.end || this.#part.bytes >= PART_BYTES) this.#cutFor(position);
+  #addSuccess(position: number, records: Records | undefined, files: number): void {
+    if (position >= this.#open.end || this.#part.records.size >= PART_BYTES) this.#cutFor(position);
     this.#counts.items++;
     this.#counts.files += files;
-    if (record === undefined) return;
-    this.#part.records++;
-    this.#text += `${record}\n`;
-    if (this.#text.length >= PIECE_CHARACTERS) this.#encodeText();
+    if (records) this.#part.records.addAll(records);
   }
 
   /** Ends the delivery before a position, and waits until its parts are stored. */
@@ -88,7 +82,7 @@ export class DeliveryBuilder {
 
   #cutFor(position: number): void {
     this.#advanceTo(position);
-    if (this.#part.bytes >= PART_BYTES) this.#endPartAt(position);
+    if (this.#part.records.size >= PART_BYTES) this.#endPartAt(position);
   }
 
   /** Passes the ranges that end at or before a position. */
@@ -108,7 +102,7 @@ export class DeliveryBuilder {
     if (range.end <= range.start) return;
     const done = { ...range, ...this.#counts };
     this.#delivery.done.push(done);
-    if (this.#part.records > 0) this.#part.first ??= done;
+    if (this.#part.records.count > 0) this.#part.first ??= done;
     this.#open.start = range.end;
     this.#counts = { items: 0, files: 0 };
   }
@@ -116,24 +110,22 @@ export class DeliveryBuilder {
   #endPartAt(position: number): void {
     this.#endDoneRange(position);
     if (!this.#part.first) return;
-    this.#encodeText();
-    this.#store(this.#part.first, this.#part);
-    this.#part = { pieces: [], records: 0, bytes: 0 };
+    this.#store(this.#part.first, this.#part.records);
+    this.#part = { records: new Records() };
   }
 
-  #encodeText(): void {
-    const piece = Buffer.from(this.#text);
-    this.#part.pieces.push(piece);
-    this.#part.bytes += piece.length;
-    this.#text = "";
-  }
-
-  #store(first: DoneRange, { pieces, records, bytes }: OpenPart): void {
+  #store(first: DoneRange, records: Records): void {
+    const content = records.toBytes(this.setup.format.header);
+    const counts = {
+      bytes: content.length,
+      records: records.count,
+      ...(records.escaped > 0 && { escaped: records.escaped }),
+    };
     const { end } = this.#delivery.done.at(-1) ?? first;
-    this.#bytesInFlight += bytes;
-    const storing = this.output.storePart({ start: first.start, end }, Buffer.concat(pieces)).then((staged) => {
-      first.part = { staged, bytes, records, ...(end > first.end && { end }) };
-      this.#bytesInFlight -= bytes;
+    this.#bytesInFlight += counts.bytes;
+    const storing = this.setup.output.storePart({ start: first.start, end }, content).then((staged) => {
+      first.part = { staged, ...counts, ...(end > first.end && { end }) };
+      this.#bytesInFlight -= counts.bytes;
       this.#storing.delete(storing);
       this.listener.onStored();
     });

@@ -10,10 +10,11 @@ import type { Item } from "./items.js";
 
 const MAX_ITEM_BYTES = 2 ** 16;
 const MAX_MESSAGE_CHARACTERS = 500;
+const BRIEF_MESSAGE_CHARACTERS = 100;
 const MAX_STACK_CHARACTERS = 4000;
 /** A solver starts no more items once its failed ones take this much. */
 const ENOUGH_BYTES = 2 ** 20;
-/** The items that are running by then may fail too. Past this size, they are described without their values. */
+/** The items that are running by then may fail too. Past this size, they are described briefly, without their values. */
 const MAX_BYTES = 3 * 2 ** 20;
 
 export class FailedItems {
@@ -28,15 +29,16 @@ export class FailedItems {
 
   describe(item: Item, { code, message, stack }: Failure): FailedItem {
     const json = jsonOf(item);
-    const fits = Buffer.byteLength(json) <= MAX_ITEM_BYTES && this.#bytes < MAX_BYTES;
+    const hasRoom = this.#bytes < MAX_BYTES;
+    const fits = hasRoom && Buffer.byteLength(json) <= MAX_ITEM_BYTES;
     const error = {
       code,
-      message: shortened(message, MAX_MESSAGE_CHARACTERS),
+      message: shortened(message, hasRoom ? MAX_MESSAGE_CHARACTERS : BRIEF_MESSAGE_CHARACTERS),
       // Only the stack of a job's first failure is ever shown.
       stack: this.count === 0 ? stack?.slice(0, MAX_STACK_CHARACTERS) : undefined,
     };
-    const { position, file, byte } = item;
-    const failed = { position, id: idOf(this.setup, item), file, byte, itemJson: fits ? json : undefined, error };
+    const { position, file, byte, line } = item;
+    const failed = { position, id: idOf(this.setup, item), file, byte, line, itemJson: fits ? json : undefined, error };
     this.count++;
     this.#bytes += Buffer.byteLength(JSON.stringify(failed));
     return failed;

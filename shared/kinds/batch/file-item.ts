@@ -4,12 +4,12 @@ import { ChunkReader } from "../../reading/chunk-reader.js";
 import type { Notes } from "../../reading/notes.js";
 import type { ReadSettings } from "../../reading/settings.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
-import type { FileItem } from "./definition.js";
+import type { AnyBatch, FileItem } from "./definition.js";
 import type { FileTurns } from "./file-turns.js";
 import { streamInTurns } from "./file-turns.js";
 
 export interface ItemReading {
-  settings: ReadSettings;
+  settings: ReadSettings & Pick<AnyBatch, "lineNumbers">;
   /** Gets what is noticed about the files. */
   notes: Notes;
   turns: FileTurns;

@@ -1,39 +1,60 @@
-/** Calls `each` for one item, and again if it throws, until the item has succeeded or failed. */
+/**
+ * Calls the user's code for an item or a group, and again for those that throw, until each has an outcome.
+ *
+ * A group that throws does not say which of its items is at fault. So its items do not fail when their retries are used
+ * up. They go on with more throws than there are retries, and such an item is called by itself, for the last time.
+ */
 
 import { sleep } from "../../clock.js";
-import { stringifyExactly } from "../../contract/exact-json.js";
-import { checkRecord } from "../../contract/partial-result.js";
 import { stepError } from "../../contract/program.js";
 import type { Failure } from "../../errors/errors.js";
-import { hasCode, messageOf, toFailure } from "../../errors/errors.js";
+import { failureOf, hasCode, messageOf, toFailure } from "../../errors/errors.js";
+import type { Setbacks } from "../../stages/items/order.js";
 import type { CallSetup } from "./item-context.js";
-import { Try } from "./item-context.js";
 import type { Item } from "./items.js";
-import { invalidOutput } from "./writes.js";
+import { waitAskedBy } from "./retry-after.js";
+import type { Step, StepInput, Tried } from "./steps.js";
 
 const FIRST_RETRY_WAIT_MS = 400;
 const MAX_RETRY_WAIT_MS = 8000;
 /** A retry starts only if there is time for it to take this much longer than the try before it. */
 const ROOM_FOR_A_RETRY = 1.5;
+const MAX_PUT_OFFS = 20;
 
 export type ItemOutcome =
-  /** `record` is a line without its end. */
-  | { status: "succeeded"; record: string | undefined; files: number }
-  | { status: "failed"; error: Failure }
-  /** It has thrown, and its next try is left to another attempt. */
-  | { status: "deferred"; throws: number }
+  | Exclude<Tried, { status: "threw" }>
+  /** Its next try is left to another attempt. */
+  | ({ status: "deferred" } & Setbacks)
   /** The solver's time was up, which says nothing yet about the item. */
   | { status: "abandoned" };
 
 export const ABANDONED: ItemOutcome = { status: "abandoned" };
 
+/** An item that has started, and is not in the delivery yet. */
+export interface Started extends Required<Setbacks> {
+  readonly item: Item;
+  outcome: ItemOutcome | undefined;
+  /** The item that has started after it. */
+  next: Started | undefined;
+}
+
 export class ItemCall {
   #aborter: AbortController | undefined;
+  /** The items that are still to be called. */
+  #waiting: Started[];
+  #tookMs = 0;
+  /** How often an item of the latest try has thrown, if it is to be retried. */
+  #throwsBeforeRetry: number | undefined;
 
+  /** `settle` is called once for each item. */
   constructor(
-    readonly setup: CallSetup,
-    readonly item: Item,
-  ) {}
+    private readonly setup: CallSetup,
+    private readonly step: Step,
+    items: Started[],
+    private readonly settle: (started: Started, outcome: ItemOutcome) => void,
+  ) {
+    this.#waiting = items;
+  }
 
   /** It is made only when it is asked for, since that takes longer than a cheap item does. */
   get signal(): AbortSignal {
@@ -41,87 +62,112 @@ export class ItemCall {
     return this.#aborter.signal;
   }
 
-  /** Asks the user's code to stop. The item is not tried again, and may yet succeed. */
+  /** Asks the user's code to stop. No item is tried again, and those under way may yet succeed. */
   abort(reason: Error): void {
     this.#aborter ??= new AbortController();
     this.#aborter.abort(reason);
+    this.#deferWaiting();
   }
 
-  /**
-   * `throws` is how often the item has thrown before. This never throws or rejects. If the user's code neither waits nor
-   * writes, it gives the outcome at once.
-   */
-  run(throws: number, startedAt: number): ItemOutcome | Promise<ItemOutcome> {
-    let value: unknown;
+  /** Makes the first try at once. It returns a promise unless that has settled every item. */
+  run(now: number): Promise<void> | undefined {
+    const trying = this.#try(now);
+    return trying || this.#waiting.length > 0 ? this.#goOn(trying) : undefined;
+  }
+
+  async #goOn(firstTry: Promise<void> | undefined): Promise<void> {
+    const { clock, gate, callUserCode } = this.setup;
+    let trying = firstTry;
+    const tryAgain = (): void => {
+      trying = callUserCode(() => this.#try(clock.now()));
+    };
+    for (await trying; this.#waiting.length > 0; await trying) {
+      if (!(await this.#backOff()) || !(await gate.atNextTurn(tryAgain))) this.#deferWaiting();
+    }
+  }
+
+  /** Returns whether there is time for another try. */
+  async #backOff(): Promise<boolean> {
+    const { clock, random, gate, windDownAt } = this.setup;
+    const throws = this.#throwsBeforeRetry;
+    // A call that was put off, or was for a whole group, says nothing about how long the next will take.
+    if (throws === undefined) return !this.signal.aborted && gate.hasTimeFor(clock.now());
+    const waitMs = Math.min(MAX_RETRY_WAIT_MS, FIRST_RETRY_WAIT_MS * 2 ** (throws - 1)) * (0.5 + random() / 2);
+    await gate.whileAtWork(sleep(clock, waitMs, this.signal));
+    return !this.signal.aborted && clock.now() + ROOM_FOR_A_RETRY * this.#tookMs < windDownAt;
+  }
+
+  #deferWaiting(): void {
+    for (const started of this.#waiting.splice(0)) {
+      this.settle(started, { status: "deferred", throws: started.throws, putOffs: started.putOffs });
+    }
+  }
+
+  #try(now: number): Promise<void> | undefined {
+    const { setup } = this;
+    const input: StepInput = { items: [], values: [], aborter: this };
+    const called = this.#takeNext().filter((started) => this.#parseInto(input, started));
+    this.#throwsBeforeRetry = undefined;
+    if (called.length === 0) return undefined;
+    const tried = this.step(input);
+    if (!(tried instanceof Promise)) return void this.#take(called, tried);
+    return setup.gate.whileAtWork(tried).then((settled) => {
+      this.#tookMs = setup.clock.now() - now;
+      this.#take(called, settled);
+    });
+  }
+
+  /** The items of the next call, in the order of the input. */
+  #takeNext(): Started[] {
+    const waiting = this.#waiting;
+    if (waiting.length === 1) {
+      this.#waiting = [];
+      return waiting;
+    }
+    waiting.sort((a, b) => a.item.position - b.item.position);
+    const alone = waiting.findIndex(({ throws }) => throws > this.setup.retries);
+    return alone < 0 ? waiting.splice(0) : waiting.splice(alone, 1);
+  }
+
+  /** An item that cannot be parsed fails without a call. */
+  #parseInto({ items, values }: StepInput, started: Started): boolean {
     try {
-      value = this.item.value();
+      values.push(started.item.value());
+      items.push(started.item);
+      return true;
     } catch (error) {
-      return { status: "failed", error: toFailure(error) };
-    }
-    const attempt = new Try(this);
-    let returned: unknown;
-    try {
-      returned = this.setup.each(value, attempt.context);
-    } catch (error) {
-      returned = Promise.reject(error);
-    }
-    if (isPromiseLike(returned) || attempt.writes) return this.#await(returned, attempt, throws, startedAt);
-    return this.#succeeded(returned, attempt);
-  }
-
-  async #await(returned: unknown, attempt: Try, throws: number, startedAt: number): Promise<ItemOutcome> {
-    try {
-      const value = await returned;
-      if (attempt.writes) await attempt.writes.settled();
-      return this.#succeeded(value, attempt);
-    } catch (thrown) {
-      // A write of this try must not cross one of the next.
-      await attempt.writes?.settled().catch(() => {});
-      attempt.end();
-      return this.#afterThrow(thrown, throws + 1, this.setup.clock.now() - startedAt);
+      this.settle(started, { status: "failed", error: toFailure(error) });
+      return false;
     }
   }
 
-  async #afterThrow(thrown: unknown, throws: number, tookMs: number): Promise<ItemOutcome> {
-    const { retries, clock, random, windDownAt, callUserCode, onFault } = this.setup;
+  #take(called: readonly Started[], tried: readonly Tried[]): void {
+    for (let index = 0; index < called.length; index++) {
+      const result = tried[index];
+      const outcome = result.status === "threw" ? this.#afterThrow(called[index], result) : result;
+      if (outcome) this.settle(called[index], outcome);
+      else this.#waiting.push(called[index]);
+    }
+  }
+
+  /** Returns nothing if the item is to be called again. */
+  #afterThrow(started: Started, { thrown, isShared }: Tried & { status: "threw" }): ItemOutcome | undefined {
+    const { retries, gate, stepName } = this.setup;
+    const waitMs = waitAskedBy(thrown);
+    if (waitMs !== undefined) {
+      gate.closeFor(waitMs);
+      return ++started.putOffs < MAX_PUT_OFFS ? undefined : { status: "failed", error: keptWaiting(thrown) };
+    }
     if (this.signal.aborted) return ABANDONED;
     const willRepeat = hasCode(thrown, "InvalidInput", "LimitExceeded", "InvalidOutput") && thrown instanceof Error;
-    if (willRepeat || throws > retries)
-      return { status: "failed", error: toFailure(stepError(this.setup, "each", thrown)) };
-    const waitMs = Math.min(MAX_RETRY_WAIT_MS, FIRST_RETRY_WAIT_MS * 2 ** (throws - 1)) * (0.5 + random() / 2);
-    await sleep(clock, waitMs, this.signal);
-    const now = clock.now();
-    if (this.signal.aborted || now + ROOM_FOR_A_RETRY * tookMs >= windDownAt) return { status: "deferred", throws };
-    try {
-      return await callUserCode(() => this.run(throws, now));
-    } catch (error) {
-      onFault(error);
-      return ABANDONED;
-    }
-  }
-
-  #succeeded(returned: unknown, attempt: Try): ItemOutcome {
-    attempt.end();
-    try {
-      const record = returned === undefined ? undefined : lineOf(returned, this.setup.format);
-      return { status: "succeeded", record, files: attempt.writes?.count ?? 0 };
-    } catch (error) {
-      const refusal = invalidOutput(`${this.setup.name}'s each returned what cannot be a record: ${messageOf(error)}`);
-      return { status: "failed", error: toFailure(refusal) };
-    }
+    started.throws = willRepeat ? retries + 1 : started.throws + 1;
+    if (started.throws <= retries) this.#throwsBeforeRetry = started.throws;
+    else if (!isShared) return { status: "failed", error: toFailure(stepError(this.setup, stepName, thrown)) };
+    return undefined;
   }
 }
 
-function isPromiseLike(value: unknown): boolean {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
-}
-
-function lineOf(record: unknown, format: CallSetup["format"]): string {
-  if (format === "jsonl") {
-    checkRecord(record);
-    return stringifyExactly(record);
-  }
-  if (typeof record !== "string") throw new Error('it is no string, and output is "text"');
-  if (record.includes("\n")) throw new Error('it has a line feed, and output is "text"');
-  return record;
+function keptWaiting(retryAfter: unknown): Failure {
+  const problem = `the item was put off ${MAX_PUT_OFFS} times, and the last time ${messageOf(retryAfter)}`;
+  return failureOf("Throttled", `${problem}; set perSecond, or lower it`);
 }

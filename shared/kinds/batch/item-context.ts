@@ -7,7 +7,9 @@ import type { Random } from "../../random.js";
 import type { ItemOrder } from "../../stages/items/order.js";
 import type { Writer } from "../../stages/items/stage.js";
 import type { AnyBatch, ItemContext } from "./definition.js";
+import type { Gate } from "./gate.js";
 import type { Item } from "./items.js";
+import type { RecordFormat } from "./record-formats.js";
 import type { WriteSetup } from "./writes.js";
 import { invalidOutput, Writes } from "./writes.js";
 
@@ -15,8 +17,9 @@ const ID_LENGTH = 32;
 
 /** What all calls of one order share. The batch's fields are read once, since each look at a module's has a cost. */
 export interface CallSetup extends WriteSetup, Required<Pick<AnyBatch, "name" | "retries">> {
-  each(item: unknown, context: ItemContext): unknown;
-  format: NonNullable<AnyBatch["output"]>;
+  stepName: "each" | "eachGroup";
+  format: RecordFormat;
+  gate: Gate;
   options: Options;
   /** The options and the label of the output's first job. */
   idsFrom: NonNullable<ItemOrder["idsFrom"]>;
@@ -45,7 +48,11 @@ export class Try implements ItemContext {
   #id: string | undefined;
   #hasEnded = false;
 
-  constructor(private readonly call: { setup: CallSetup; item: Item; signal: AbortSignal }) {}
+  constructor(
+    private readonly setup: CallSetup,
+    private readonly item: Item,
+    private readonly aborter: { readonly signal: AbortSignal },
+  ) {}
 
   /** The view for the user's code. */
   get context(): ItemContext {
@@ -53,32 +60,50 @@ export class Try implements ItemContext {
   }
 
   get options(): Options {
-    return this.call.setup.options;
+    return this.setup.options;
   }
 
   get id(): string {
-    this.#id ??= idOf(this.call.setup, this.call.item);
+    this.#id ??= idOf(this.setup, this.item);
     return this.#id;
   }
 
+  get file(): string {
+    return this.item.file;
+  }
+
+  get byte(): number {
+    return this.item.byte;
+  }
+
+  /** Without line numbers this throws, since `undefined` would go into a record unnoticed. */
+  get line(): number {
+    if (this.item.line !== undefined) return this.item.line;
+    throw invalidOutput(`${this.setup.name}'s each asked for its item's line; set lineNumbers: true`);
+  }
+
+  get members(): readonly string[] {
+    return this.item.line === undefined ? MEMBERS : [...MEMBERS, "line"];
+  }
+
   get position(): number {
-    return this.call.item.position;
+    return this.item.position;
   }
 
   get place(): Writer["place"] {
-    const { setup, item } = this.call;
+    const { setup, item } = this;
     return setup.keyOf ? undefined : { file: item.seenAs, base: item.position - item.byte };
   }
 
   get signal(): AbortSignal {
-    return this.call.signal;
+    return this.aborter.signal;
   }
 
   get write(): ItemContext["write"] {
     return (name, body) => {
       if (this.#hasEnded)
         return Promise.reject(invalidOutput("write was called after its item had ended; await the work"));
-      this.writes ??= new Writes(this.call.setup, this);
+      this.writes ??= new Writes(this.setup, this);
       return this.writes.start(name, body);
     };
   }
@@ -88,14 +113,14 @@ export class Try implements ItemContext {
   }
 }
 
-const MEMBERS: (keyof ItemContext)[] = ["id", "options", "write", "signal"];
+const MEMBERS: (keyof ItemContext)[] = ["id", "options", "write", "signal", "file", "byte"];
 
 /** Shows the getters as fields of the context's own. Otherwise `{ ...context }` would lose them in silence. */
 const AS_PLAIN_OBJECT: ProxyHandler<Try> = {
   get: (attempt, name) => attempt[name as keyof ItemContext],
-  ownKeys: () => MEMBERS,
+  ownKeys: ({ members }) => members,
   getOwnPropertyDescriptor: (attempt, name) =>
-    MEMBERS.some((member) => member === name)
+    attempt.members.some((member) => member === name)
       ? { get: () => attempt[name as keyof ItemContext], enumerable: true, configurable: true }
       : undefined,
 };

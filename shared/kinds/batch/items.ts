@@ -25,6 +25,8 @@ export interface Item {
   readonly seenAs: string;
   /** Its offset in that file's text. */
   readonly byte: number;
+  /** The line on which it begins, if the batch has line numbers. */
+  readonly line: number | undefined;
   /** Makes what `each` gets, anew for each try. It throws if the item cannot be parsed. */
   value(): unknown;
   /** A text that differs for an item with other content. */
@@ -42,7 +44,7 @@ export function itemsOf(
 }
 
 /** How items are read while a job is planned. What is odd about them is noted when they are worked on. */
-export function readingInPlan(settings: ReadSettings): ItemReading {
+export function readingInPlan(settings: ItemReading["settings"]): ItemReading {
   return { settings, notes: new Notes(), turns: { inTurn: pLimit(1), itemsAtOnce: 1 }, onFault() {} };
 }
 
@@ -52,6 +54,7 @@ export function wholeFile(file: InputFile, position: number, reading: ItemReadin
     file: file.name,
     seenAs,
     byte: 0,
+    line: reading.settings.lineNumbers ? 1 : undefined,
     value: () => fileItemOf(file, reading),
     content: () => file.contentId(),
   };
@@ -64,18 +67,27 @@ async function* recordsOf(
 ): AsyncGenerator<Item[]> {
   const reader = new ChunkReader(settings, BLOCK_BYTES, notes);
   for await (const { span, block } of reader.blocks(stretches.map((stretch) => spanOf(stretch, files[stretch.file])))) {
-    yield itemsInBlock(settings, block, { ...span.stretch, name: span.file.name });
+    const line = settings.lineNumbers ? span.line : undefined;
+    if (line !== undefined) span.line = line + block.linesBetween();
+    yield itemsInBlock(settings, block, { ...span.stretch, name: span.file.name, line });
   }
 }
 
-/** The items of a block of the file that has this name. With `ranges`, it gives only those that begin in one. */
+/** The items of a block of the file that has this name. With `ranges`, it gives only those that begin in one. `line` is the block's first. */
 export function itemsInBlock(
   { split }: ReadSettings,
   block: LentBlock,
-  { name, base, seenAs = name, ranges = EVERYWHERE }: { name: string; base: number } & Partial<Stretch>,
+  {
+    name,
+    base,
+    seenAs = name,
+    ranges = EVERYWHERE,
+    line,
+  }: { name: string; base: number; line?: number } & Partial<Stretch>,
 ): Item[] {
   const records = block.keepRecords();
   const items: Item[] = [];
+  let counted = block.offset;
   let range = firstIndexWhere(ranges.length, (index) => ranges[index].end > base + block.offset);
   for (let index = 0; index < records.count; index++) {
     const byte = block.offset + records.startOf(index);
@@ -84,16 +96,19 @@ export function itemsInBlock(
     // Lists of lines leave out blank ones by themselves, but a pattern may make a record of them.
     const isBlank = split instanceof RegExp && records.textAt(index).trim() === "";
     if (base + byte < ranges[range].start || isBlank) continue;
-    items.push(new RecordItem(base + byte, name, seenAs, byte, records, index));
+    if (line !== undefined) line += block.linesBetween(counted, byte);
+    counted = byte;
+    items.push(new RecordItem(base + byte, name, seenAs, byte, line, records, index));
   }
   return items;
 }
 
-function spanOf(stretch: Stretch, file: InputFile): SpanToRead & { stretch: Stretch } {
+/** `line` is that of the span's next block. */
+function spanOf(stretch: Stretch, file: InputFile): SpanToRead & { stretch: Stretch; line?: number } {
   const { base, ranges, knownStart, isReadWhole } = stretch;
   const [start, end] = [ranges[0].start - base, ranges[ranges.length - 1].end - base];
   const place = isReadWhole ? { start: 0, end: file.size, textEnd: end } : { start, end };
-  return { stretch, file, index: stretch.file, knownStart, ...place };
+  return { stretch, file, index: stretch.file, knownStart, line: stretch.knownLine, ...place };
 }
 
 /** A batch may have millions of these. Instances of a class share their methods, which is cheap. */
@@ -103,6 +118,7 @@ class RecordItem implements Item {
     readonly file: string,
     readonly seenAs: string,
     readonly byte: number,
+    readonly line: number | undefined,
     private readonly records: RecordList,
     private readonly index: number,
   ) {}

@@ -2,8 +2,8 @@
 
 import type { ItemStage } from "../../stages/items/stage.js";
 import type { Kind, Selection } from "../kind.js";
+import { checkBatch } from "./check-definition.js";
 import type { AnyBatch } from "./definition.js";
-import { checkBatch } from "./definition.js";
 import { planItems } from "./plan/plan.js";
 import { surveySolver } from "./plan/survey.js";
 import { OrderAtWork } from "./work.js";
@@ -11,7 +11,7 @@ import { OrderAtWork } from "./work.js";
 export const batchKind: Kind<AnyBatch> = {
   name: "batch",
   loadsWholeInput: false,
-  recognizes: (exported) => "each" in exported,
+  recognizes: (exported) => "each" in exported || "eachGroup" in exported,
   checkDefinition: checkBatch,
   stage: itemStage,
 };

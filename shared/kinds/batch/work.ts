@@ -1,5 +1,5 @@
 /**
- * Works through the items of one order, `atOnce` at a time, and delivers before the solver's time is up.
+ * Works through the items of one order, with `atOnce` calls at a time, and delivers before the solver's time is up.
  *
  *     first item        no more        `signal`      running items    the solver's
  *     starts            items start    aborts        are abandoned    timeout
@@ -11,18 +11,21 @@ import pLimit from "p-limit";
 import { backgroundClock } from "../../clock.js";
 import { hasCode } from "../../errors/errors.js";
 import { Notes } from "../../reading/notes.js";
-import type { Delivery, ItemOrder } from "../../stages/items/order.js";
+import type { Delivery, ItemOrder, Setbacks } from "../../stages/items/order.js";
 import type { ItemWorkContext } from "../../stages/items/stage.js";
 import type { Selection } from "../kind.js";
 import type { AnyBatch } from "./definition.js";
 import { DeliveryBuilder } from "./delivery-builder.js";
 import { FailedItems } from "./failed-item.js";
-import type { ItemOutcome } from "./item-call.js";
+import { Gate } from "./gate.js";
+import type { ItemOutcome, Started } from "./item-call.js";
 import { ABANDONED, ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
 import { keyOf, valueForKey } from "./key.js";
+import { formatOf } from "./record-formats.js";
+import { type Step, stepOf } from "./steps.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
@@ -30,30 +33,27 @@ const MAX_RESERVE_MS = 5000;
 const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
 /** Outcomes wait for those of earlier items. No item starts while this many are waiting, or their records are this long. */
 const MAX_WAITING = 50_000;
-const MAX_WAITING_CHARACTERS = 8 * 2 ** 20;
-
-/** An item that has started, and is not in the delivery yet. */
-interface Started {
-  call: ItemCall;
-  outcome?: ItemOutcome;
-  next?: Started;
-}
+const MAX_WAITING_BYTES = 8 * 2 ** 20;
+const NO_SETBACKS: Setbacks = { throws: 0 };
 
 export class OrderAtWork {
   readonly #setup: CallSetup;
+  readonly #step: Step;
   readonly #atOnce: number;
+  readonly #groupSize: number;
   readonly #delivery: DeliveryBuilder;
   readonly #failed: FailedItems;
   readonly #notes = new Notes();
   readonly #beganAt: number;
-  /** How often the items that were deferred have thrown, by their positions. */
-  readonly #earlierThrows: ReadonlyMap<number, number>;
+  /** The items that earlier attempts have deferred, by their positions. */
+  readonly #deferred: ReadonlyMap<number, Setbacks>;
+  readonly #running = new Set<ItemCall>();
   /** The time, as it was read before the latest item started. */
   #now: number;
   /** The items that have started and are not in the delivery yet, as a list in the order of the input. */
   #oldest: Started | undefined;
   #newest: Started | undefined;
-  readonly #counts = { started: 0, running: 0, waiting: 0, waitingCharacters: 0, failures: 0 };
+  readonly #counts = { started: 0, waiting: 0, waitingBytes: 0, failures: 0 };
   #startUntil = Number.POSITIVE_INFINITY;
   /** Every item before this position has started. */
   #reached: number;
@@ -69,9 +69,14 @@ export class OrderAtWork {
   ) {
     const { program: batch, options } = selection;
     const { output, clock, random, limitMs, callUserCode = (step) => step() } = context;
-    const { name, each, atOnce = 1, retries = 2, output: format = "jsonl" } = batch;
+    const { name, atOnce = 1, groupSize = 1, retries = 2 } = batch;
     const onFault = (error: unknown): void => this.#onFault(error);
-    const ofBatch = { name, retries, format, each: (each as CallSetup["each"]).bind(batch) };
+    const ofBatch = {
+      name,
+      retries,
+      format: formatOf(batch),
+      stepName: batch.eachGroup ? "eachGroup" : "each",
+    } as const;
     this.#beganAt = clock.now();
     this.#now = this.#beganAt;
     const windDownAt =
@@ -85,14 +90,17 @@ export class OrderAtWork {
       notes: this.#notes,
       clock,
       random,
+      gate: new Gate(clock, order.lane, limitMs),
       windDownAt,
       callUserCode,
       onFault,
     };
-    this.#earlierThrows = new Map(order.deferred?.map(({ position, throws }) => [position, throws]));
+    this.#step = stepOf(batch, this.#setup);
+    this.#deferred = new Map(order.deferred?.map((item) => [item.position, item]));
+    this.#groupSize = groupSize;
     this.#atOnce = atOnce;
     this.#failed = new FailedItems(this.#setup);
-    this.#delivery = new DeliveryBuilder(order, output, this.#failed, { onStored: () => this.#wake(), onFault });
+    this.#delivery = new DeliveryBuilder(order, this.#setup, this.#failed, { onStored: () => this.#wake(), onFault });
     this.#reached = order.stretches[0].ranges[0].start;
   }
 
@@ -115,39 +123,57 @@ export class OrderAtWork {
     if (!this.#fault) this.#abandonRunning();
     this.#state = "over";
     if (this.#fault) throw this.#fault.error;
-    return { ...(await this.#delivery.finish(this.#reached)), notes: this.#notes.all };
+    const ofGate = this.#setup.gate.report(this.#atOnce);
+    return { ...(await this.#delivery.finish(this.#reached)), notes: this.#notes.all, ...ofGate };
   }
 
   /** It never rejects. Even after a fault it waits for the running items, which would otherwise meet the next order's. */
   async #startAndAwaitAll(): Promise<void> {
     await this.#startAll().catch((error) => this.#onReadError(error));
-    while (this.#counts.running > 0) await this.#nextChange();
+    while (this.#running.size > 0) await this.#nextChange();
   }
 
   async #startAll(): Promise<void> {
-    const { stretches } = this.order;
+    const { stretches, hasMore } = this.order;
     const turns = { inTurn: pLimit(this.context.filesAtOnce), itemsAtOnce: this.#atOnce };
     const reading = { settings: this.selection.program, notes: this.#notes, turns, onFault: this.#setup.onFault };
+    /** The items that are too few for a group so far. */
+    let left: readonly Item[] | undefined = [];
     for await (const items of itemsOf(stretches, this.context.files, reading)) {
-      for (let next = 0; next < items.length; ) {
-        if (!this.#mayGoOn()) return this.#reach(items[next].position);
-        if (this.#hasRoom()) next = this.#startSome(items, next);
-        else await this.#nextChange();
-      }
+      left = await this.#startCalls(left.length > 0 ? left.concat(items) : items, this.#groupSize);
       // A long run of units without items must not outlast the solver either.
-      if (this.#state !== "working") return;
+      if (!left || this.#state !== "working") return;
     }
+    if (hasMore && left.length > 0 && this.#counts.started > 0) return this.#reach(left[0].position);
     const { ranges } = stretches[stretches.length - 1];
-    this.#reach(ranges[ranges.length - 1].end);
+    if (await this.#startCalls(left, 1)) this.#reach(ranges[ranges.length - 1].end);
   }
 
-  /** Starts at least one item, and returns the index of the next. Code that never waits gets through many in one call. */
-  #startSome(items: readonly Item[], from: number): number {
+  /** Starts calls while at least so many items are left, and returns the others. It returns nothing if it must stop. */
+  async #startCalls(items: readonly Item[], leastItems: number): Promise<readonly Item[] | undefined> {
+    const { gate } = this.#setup;
+    let next = 0;
+    const startSome = (): void => {
+      next = this.#startSome(items, next, leastItems);
+    };
+    while (items.length - next >= leastItems) {
+      if (!this.#mayGoOn()) return void this.#reach(items[next].position);
+      if (!this.#hasRoom()) await this.#nextChange();
+      else if (this.order.verdict || gate.isOpen(this.#now)) startSome();
+      else if (!(await gate.atNextTurn(startSome))) return void this.#reach(items[next].position);
+    }
+    return items.slice(next);
+  }
+
+  /** Starts at least one call, and returns the index of the next item. Code that never waits gets through many at a go. */
+  #startSome(items: readonly Item[], from: number, leastItems: number): number {
+    const { clock, gate, callUserCode } = this.#setup;
     let next = from;
+    this.#now = clock.now();
     try {
-      this.#setup.callUserCode(() => {
-        do this.#start(items[next++]);
-        while (next < items.length && this.#hasRoom() && this.#mayGoOn());
+      callUserCode(() => {
+        do next = this.#startCall(items, next);
+        while (items.length - next >= leastItems && this.#hasRoom() && this.#mayGoOn() && gate.isOpen(this.#now));
       });
     } catch (error) {
       this.#onFault(error);
@@ -166,39 +192,49 @@ export class OrderAtWork {
   }
 
   #hasRoom(): boolean {
-    const { running, waiting, waitingCharacters } = this.#counts;
-    const isHeldUp = waiting >= MAX_WAITING || waitingCharacters >= MAX_WAITING_CHARACTERS;
-    return running < this.#atOnce && !isHeldUp && !this.#delivery.isBehind;
+    const { waiting, waitingBytes } = this.#counts;
+    const isHeldUp = waiting >= MAX_WAITING || waitingBytes >= MAX_WAITING_BYTES;
+    return this.#running.size < this.#atOnce && !isHeldUp && !this.#delivery.isBehind;
   }
 
-  #start(item: Item): void {
-    if (this.#counts.started++ === 0) this.#startUntil = this.#endOfSlice();
-    this.#reached = item.position + 1;
-    const { verdict } = this.order;
-    const call = new ItemCall(this.#setup, item);
-    const outcome = verdict
-      ? ({ status: "failed", error: verdict } as const)
-      : call.run(this.#earlierThrows.get(item.position) ?? 0, this.#now);
-    const started: Started = { call, outcome: undefined, next: undefined };
+  /** Returns the index of the first item that is no part of the call. */
+  #startCall(items: readonly Item[], from: number): number {
+    const { verdict, mostItems = Number.POSITIVE_INFINITY } = this.order;
+    if (this.#counts.started === 0) this.#startUntil = this.#endOfSlice();
+    if (verdict) {
+      this.#settle(this.#enlist(items[from]), { status: "failed", error: verdict });
+      return from + 1;
+    }
+    const end = Math.min(items.length, from + this.#groupSize, from + mostItems - this.#counts.started);
+    const group = [this.#enlist(items[from])];
+    for (let index = from + 1; index < end; index++) group.push(this.#enlist(items[index]));
+    const call = new ItemCall(this.#setup, this.#step, group, this.#settle);
+    const running = call.run(this.#now);
+    if (running) void this.#follow(call, running);
+    return end;
+  }
+
+  #enlist(item: Item): Started {
+    const { throws = 0, putOffs = 0 } = this.#deferred.get(item.position) ?? NO_SETBACKS;
+    const started: Started = { item, throws, putOffs, outcome: undefined, next: undefined };
     if (this.#newest) this.#newest.next = started;
     else this.#oldest = started;
     this.#newest = started;
-    if (outcome instanceof Promise) this.#follow(started, outcome);
-    else this.#onOutcome(started, outcome);
+    this.#counts.started++;
+    this.#reached = item.position + 1;
+    return started;
   }
 
-  #follow(started: Started, outcome: Promise<ItemOutcome>): void {
-    this.#counts.running++;
-    outcome.then((settled) => {
-      this.#counts.running--;
-      try {
-        if (this.#state !== "over" && !this.#fault) this.#onOutcome(started, settled);
-      } catch (error) {
-        this.#onFault(error);
-      }
-      this.#wake();
-    });
+  async #follow(call: ItemCall, running: Promise<void>): Promise<void> {
+    this.#running.add(call);
+    await running.catch(this.#setup.onFault);
+    this.#running.delete(call);
+    this.#wake();
   }
+
+  readonly #settle = (started: Started, outcome: ItemOutcome): void => {
+    if (this.#state !== "over" && !this.#fault) this.#onOutcome(started, outcome);
+  };
 
   /** In a gzip file it may take long to reach the first item. The slice is then longer, to make that worth its time. */
   #endOfSlice(): number {
@@ -213,13 +249,13 @@ export class OrderAtWork {
     const counts = this.#counts;
     started.outcome = outcome;
     counts.waiting++;
-    counts.waitingCharacters += lengthOf(outcome);
+    counts.waitingBytes += sizeOf(outcome);
     if (outcome.status === "failed") counts.failures++;
     while (this.#oldest?.outcome) {
-      const { call, outcome: oldest, next } = this.#oldest;
+      const { item, outcome: oldest, next } = this.#oldest;
       counts.waiting--;
-      counts.waitingCharacters -= lengthOf(oldest);
-      this.#delivery.add(call.item, oldest);
+      counts.waitingBytes -= sizeOf(oldest);
+      this.#delivery.add(item, oldest);
       this.#oldest = next;
     }
     if (!this.#oldest) this.#newest = undefined;
@@ -249,7 +285,8 @@ export class OrderAtWork {
   #windDown(reason: Error): void {
     if (this.#state !== "working") return;
     this.#state = "winding down";
-    for (let started = this.#oldest; started; started = started.next) if (!started.outcome) started.call.abort(reason);
+    this.#setup.gate.shut();
+    for (const call of this.#running) call.abort(reason);
     this.#wake();
   }
 
@@ -262,6 +299,6 @@ function reserveOf(limitMs: number): number {
   return Math.min(MAX_RESERVE_MS, limitMs * RESERVE_SHARE);
 }
 
-function lengthOf(outcome: ItemOutcome): number {
-  return outcome.status === "succeeded" ? (outcome.record?.length ?? 0) : 0;
+function sizeOf(outcome: ItemOutcome): number {
+  return outcome.status === "succeeded" ? (outcome.records?.size ?? 0) : 0;
 }

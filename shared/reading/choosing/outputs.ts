@@ -15,7 +15,7 @@ const MANIFEST = "manifest.json";
 const FAILED = "failed.jsonl";
 
 const BOOKKEEPING = /^(\.log\/|\.gridfan-draft-[^/]+\/|(\.gridfan-output\.json|manifest\.json|failed\.jsonl)$)/;
-const RECORDS = /^records(\/|\.(jsonl|txt)$)/;
+const RECORDS = /^records(\/|\.(jsonl|txt|csv)$)/;
 const FILES = /^files\//;
 const PART = /\/records\/\d{16}-\d+\.\w+$/;
 const TOP_IN_BUCKET = /(^|\/)outputs\/[a-z0-9_-]{1,64}\/$/;

@@ -22,6 +22,8 @@ export class Cursor {
   bytes: Buffer;
   /** Whether the stream has nothing after `bytes`. That is found out only by a `fill` that asks for more. */
   ended = false;
+  /** Is told of all bytes that the cursor moves past. */
+  onTake: ((bytes: Buffer) => void) | undefined;
   readonly #pieces: AsyncIterator<Uint8Array>;
   #restOfPiece: Uint8Array = NO_BYTES;
 
@@ -70,6 +72,7 @@ export class Cursor {
     const taken = this.bytes.subarray(0, length);
     this.bytes = this.bytes.subarray(length);
     this.offset += length;
+    this.onTake?.(taken);
     return taken;
   }
 

@@ -92,6 +92,15 @@ export function lineStartFinder(
   };
 }
 
+/** How many lines end in some bytes, which must not end between a CR and its LF. */
+export function countLineEnds(bytes: Buffer, { crEndsLines }: Pick<TextFile, "crEndsLines">): number {
+  let count = 0;
+  for (let end = findLineEnd(bytes, 0, crEndsLines, true); end !== NOT_FOUND; count++) {
+    end = findLineEnd(bytes, end, crEndsLines, true);
+  }
+  return count;
+}
+
 /** The error for a line, a row or another record that is too long. `offset` is where it begins. */
 export function tooLong(what: string, offset: number, text: TextFile, advice = ""): InputError {
   const reason = `the ${what} is longer than ${MAX_RECORD_BYTES / 2 ** 20} MiB, which is the limit${advice}`;

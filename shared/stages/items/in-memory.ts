@@ -11,7 +11,10 @@ export class OutputInMemory implements ItemOutput {
   readonly #parts: { start: number; text: string }[] = [];
   readonly #files = new Map<string, FileOrigin>();
 
-  /** Each record, and then each file with the digest of its content. */
+  /** `header` is the line with which each part begins. */
+  constructor(private readonly header = "") {}
+
+  /** Each line of the records, and then each file with the digest of its content. */
   get lines(): string[] {
     const parts = this.#parts.toSorted((a, b) => a.start - b.start);
     const records = parts.flatMap(({ text }) => text.split("\n").slice(0, -1));
@@ -22,7 +25,7 @@ export class OutputInMemory implements ItemOutput {
   }
 
   async storePart({ start }: { start: number }, bytes: Uint8Array): Promise<string> {
-    this.#parts.push({ start, text: Buffer.from(bytes).toString() });
+    this.#parts.push({ start, text: Buffer.from(bytes).toString().slice(this.header.length) });
     return "memory";
   }
 
@@ -41,5 +44,5 @@ export function solverInMemory(stage: ItemStage, files: readonly InputFile[], ou
   const context = { output, filesAtOnce: Number.POSITIVE_INFINITY, clock: systemClock, random: Math.random };
   const workOn: WorkOnOrder = (order, indexes) =>
     stage.workOn(order, { ...context, files: indexes.map((index) => files[index]) });
-  return { concurrency: 1, run: (work) => work(workOn) };
+  return { concurrency: 1, clock: systemClock, run: (work) => work(workOn) };
 }

@@ -27,15 +27,42 @@ const StretchSchema = v.object({
   ranges: v.array(ChunkSchema),
   /** The offset in the file's text of a record that is not after the first range, if the survey has found one. */
   knownStart: v.optional(v.number()),
+  /** If the batch has line numbers, that of the record at `knownStart`. */
+  knownLine: v.optional(v.number()),
   /** True if the file must be read from its first byte. */
   isReadWhole: v.optional(v.boolean()),
 });
 
-/** An item that has thrown, and whose next try did not fit in its solver's time. `throws` counts within this run. */
-export const DeferredItemSchema = v.object({ position: v.number(), throws: v.number() });
+/** An item whose next try its solver had no time for. It counts its errors and its `RetryAfter`s within this run. */
+export const DeferredItemSchema = v.object({
+  position: v.number(),
+  throws: v.number(),
+  putOffs: v.optional(v.number()),
+});
+
+/** A solver's share of a job's rate: the times at which it may start a call. `pace.ts` has a picture. */
+const LaneSchema = v.object({
+  /** Its first turn that nobody has taken, in milliseconds since 1970. */
+  nextAt: v.number(),
+  everyMs: v.number(),
+  /** True if the job has no other lane. */
+  isAlone: v.boolean(),
+});
+
+/** What a solver has made of its lane. */
+const TurnsSchema = v.object({
+  /** When it was ready for its first call. */
+  readyAt: v.number(),
+  count: v.number(),
+  lastAt: v.optional(v.number()),
+  /** How long the calls would have taken it with no limit on the rate. */
+  workMs: v.number(),
+});
 
 export const ItemOrderSchema = v.object({
   stretches: v.array(StretchSchema),
+  /** True if the chunk goes on beyond these, so that a last group which is not full should be handed back. */
+  hasMore: v.optional(v.boolean()),
   /** The starts of those ranges whose records may go on in the part of the range before, as none can come between. */
   bridges: v.optional(v.array(v.number())),
   /** Those of its items that earlier attempts have deferred. */
@@ -44,6 +71,8 @@ export const ItemOrderSchema = v.object({
   idsFrom: v.optional(v.object({ options: v.record(v.string(), v.string()), label: v.optional(v.string()) })),
   /** No item starts later than this long after the first. Without it, the solver goes on to the end. */
   sliceMs: v.optional(v.number()),
+  /** It is there if the batch has a rate. */
+  lane: v.optional(LaneSchema),
   /** No item starts once this many have failed. */
   mostFailures: v.number(),
   /** No more items start than this. If it is 1, whatever ends the solver is that item's doing. */
@@ -58,6 +87,8 @@ export const StagedPartSchema = v.object({
   staged: v.string(),
   bytes: v.number(),
   records: v.number(),
+  /** How many of its strings got an apostrophe, if any did. */
+  escaped: v.optional(v.number()),
   /** If it goes on over bridges, and so has the records of later ranges too, this is where the last of them ends. */
   end: v.optional(v.number()),
 });
@@ -78,6 +109,8 @@ export const FailedItemSchema = v.object({
   file: v.string(),
   /** The offset of the item in its file's text. */
   byte: v.number(),
+  /** It is there if the batch has line numbers. */
+  line: v.optional(v.number()),
   /** The item as JSON. It is missing if it is too large. */
   itemJson: v.optional(v.string()),
   error: FailureSchema,
@@ -100,10 +133,16 @@ export const DeliverySchema = v.object({
   stoppedAt: v.number(),
   /** What was noticed while the items were read. */
   notes: v.array(NoteSchema),
+  /** How much was left of a wait that a service had asked for. */
+  waitMs: v.optional(v.number()),
+  /** It is there if the order had a lane, and the solver has got as far as an item. */
+  turns: v.optional(TurnsSchema),
 });
 
 export type Stretch = v.InferOutput<typeof StretchSchema>;
 export type DeferredItem = v.InferOutput<typeof DeferredItemSchema>;
+export type Setbacks = Omit<DeferredItem, "position">;
+export type Lane = v.InferOutput<typeof LaneSchema>;
 export type ItemOrder = v.InferOutput<typeof ItemOrderSchema>;
 export type StagedPart = v.InferOutput<typeof StagedPartSchema>;
 export type DoneRange<Part = StagedPart> = Omit<v.InferOutput<typeof DoneRangeSchema>, "part"> & { part?: Part };

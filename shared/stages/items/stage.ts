@@ -12,11 +12,11 @@ import type { Random } from "../../random.js";
 import type { ByteStream, InputFile } from "../../reading/sources/input-file.js";
 import type { ChunkStage, Workload } from "../chunks.js";
 import type { StageInput } from "../stage-input.js";
-import type { Change, Extension, Visit } from "./memory/change.js";
+import type { Change, RecordsFile, Visit } from "./memory/change.js";
 import type { KeyIndex } from "./memory/key-index.js";
 import type { FileSource } from "./memory/known-files.js";
 import type { OutputState } from "./memory/state.js";
-import type { Delivery, ItemOrder, Stretch } from "./order.js";
+import type { Delivery, ItemOrder } from "./order.js";
 
 export interface ItemStage extends Pick<ChunkStage, "prepareSolver"> {
   readonly sort: "items";
@@ -65,8 +65,9 @@ export interface ItemPlan {
   opening: Change;
   /** Without it, a unit is a file. */
   unit?: "bytes";
-  /** The extension of the files of records, without its dot. */
-  extension: Extension;
+  records: RecordsFile;
+  /** How many calls may start in a second, if there is a limit. */
+  perSecond?: number;
   /** Picks the units that are to be worked on. The ranges must be in order, and must not overlap. */
   pick(ranges: readonly Chunk[]): ItemRanges;
 }
@@ -78,7 +79,7 @@ export interface ItemRanges {
   /** Splits a range into at most `count` chunks with about as many items each. It gives none if the range holds nothing. */
   split(range: Chunk, count: number): Chunk[];
   /** What a solver is to read for a chunk, or for its beginning if it has very many files. `files` are indexes. */
-  stretchesOf(chunk: Chunk): { files: number[]; stretches: Stretch[] };
+  stretchesOf(chunk: Chunk): { files: number[] } & Pick<ItemOrder, "stretches" | "hasMore">;
   /** How an error message names a chunk. */
   nameOf(chunk: Chunk): string;
 }

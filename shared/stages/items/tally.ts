@@ -128,7 +128,7 @@ export function hasSucceeded({ failed, unstarted }: Standing): boolean {
 export function progressOf({ counts, failed }: Standing): ItemProgress {
   const firstErrors = failed
     .slice(0, FIRST_ERRORS)
-    .map(({ file, byte, error: { code, message } }) => ({ file, byte, error: { code, message } }));
+    .map(({ error: { code, message }, ...item }) => ({ ...placeIn(item), error: { code, message } }));
   return { done: counts.items, failed: failed.length, firstErrors };
 }
 
@@ -151,14 +151,20 @@ export function unitAt(position: number): Chunk {
   return { start: position, end: position + 1 };
 }
 
-export function placeOfItem({ file, byte }: Pick<FailedItem, "file" | "byte">): string {
-  return `${quote(file, 200)}, byte ${formatCount(byte)}`;
+type Place = Pick<FailedItem, "file" | "byte" | "line">;
+
+function placeIn({ file, byte, line }: Place): Place {
+  return line === undefined ? { file, byte } : { file, byte, line };
+}
+
+export function placeOfItem({ file, byte, line }: Place): string {
+  return `${quote(file, 200)}, ${line === undefined ? `byte ${formatCount(byte)}` : `line ${line}`}`;
 }
 
 /** The lines of `failed.jsonl`. */
 export function failedLines(failed: readonly FailedItem[]): string[] {
-  return failed.map(({ id, file, byte, itemJson, error: { code, message } }) => {
-    const place = JSON.stringify({ id, file, byte }).slice(1, -1);
+  return failed.map(({ id, itemJson, error: { code, message }, ...rest }) => {
+    const place = JSON.stringify({ id, ...placeIn(rest) }).slice(1, -1);
     // The item is JSON already. Parsing it to write it again would round a large whole number.
     const item = itemJson === undefined ? "" : `"item":${itemJson},`;
     return `{${place},${item}"error":${JSON.stringify({ code, message })}}\n`;

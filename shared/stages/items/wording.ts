@@ -6,7 +6,7 @@ import type { Result } from "../../contract/result.js";
 import { formatCount, formatCountOf } from "../../wording/counts.js";
 import { printable, shortened } from "../../wording/printable.js";
 import type { FailedItem } from "./order.js";
-import { placeOfItem } from "./tally.js";
+import { type ItemTally, placeOfItem } from "./tally.js";
 
 const MAX_LISTED = 100;
 const MAX_ITEM_CHARACTERS = 300;
@@ -23,6 +23,16 @@ export function describeSkipped({ files, items }: NonNullable<ItemProgress["skip
 
 export function firstErrorsOf({ firstErrors }: ItemProgress): string[] {
   return firstErrors.map((item) => `${placeOfItem(item)}: ${item.error.message}`);
+}
+
+/** The warning about the strings of a whole output that got an apostrophe. */
+export function warningsAboutFormulas({ done }: Pick<ItemTally, "done">): string[] {
+  const count = done.reduce((sum, { part }) => sum + (part?.escaped ?? 0), 0);
+  if (count === 0) return [];
+  const strings = formatCountOf(count, "string in the output has", "strings in the output have");
+  return [
+    `${strings} got an apostrophe, so that no spreadsheet takes it for a formula; escapeFormulas: false keeps strings exact`,
+  ];
 }
 
 /** What a report shows of a job's items. The failed ones are those of its whole output. */

@@ -19,7 +19,20 @@ test.each([
   [{ atOnce: 0 }, /"atOnce" must be a whole number from 1 to 1000/],
   [{ atOnce: 1001 }, /"atOnce"/],
   [{ retries: 1.5 }, /"retries" must be a whole number from 0 to 10/],
-  [{ output: "csv" }, /"output" must be "jsonl" or "text"/],
+  [{ output: "tsv" }, /"output" must be "jsonl", "text" or "csv"/],
+  [{ output: "csv" }, /needs "fields"; list the columns/],
+  [{ output: "csv", fields: ["a", "a"] }, /"fields" must be a list of different names/],
+  [{ output: "csv", fields: [] }, /"fields" must be/],
+  [{ fields: ["a"] }, /"fields" is for CSV; add output: "csv"/],
+  [{ output: "text", escapeFormulas: false }, /"escapeFormulas" is for CSV/],
+  [{ groupSize: 2 }, /"groupSize" is for "eachGroup"; write eachGroup/],
+  [{ eachGroup: echo, groupSize: 2 }, /and not both; remove one/],
+  [{ each: undefined, eachGroup: echo }, /needs "groupSize"/],
+  [{ each: undefined, eachGroup: echo, groupSize: 0 }, /"groupSize" must be a whole number from 1/],
+  [{ each: undefined, eachGroup: echo, groupSize: 2501, atOnce: 2 }, /at most 5,000; lower one/],
+  [{ perSecond: 0 }, /"perSecond" must be a number above 0/],
+  [{ perSecond: "20" }, /"perSecond"/],
+  [{ lineNumbers: 1 }, /"lineNumbers" must be true or false/],
   [{ split: "rows" }, /a batch's "split"/],
 ])("%j is refused", (fields, message) => {
   expect(() => defineBatch({ name: "a", each: echo, ...fields })).toThrow(message);
@@ -112,7 +125,9 @@ test("an id rests on the name, the options, and the item's file, place and conte
 
 test("the context survives being spread", async () => {
   const each = (_, { options: __, ...rest }) => Object.entries(rest).map(([name, value]) => `${name} ${typeof value}`);
-  expect((await runHere({ each }, "a")).records).toEqual([["id string", "write function", "signal object"]]);
+  expect((await runHere({ each }, "a")).records).toEqual([
+    ["id string", "write function", "signal object", "file string", "byte number"],
+  ]);
 });
 
 test("a whole file is an item even if it is empty, and only text() unpacks and decodes it", async () => {

@@ -5,7 +5,7 @@ import { withOutputDraft } from "../../../shared/stages/items/in-folder/draft.js
 import { folderOf, tempDir } from "../../support/files.js";
 
 function save(dir, files, { jobId = "one", overwrite, records = "1\n" } = {}) {
-  return withOutputDraft(dir, { jobId, overwrite, extension: "jsonl" }, async (draft) => {
+  return withOutputDraft(dir, { jobId, overwrite, records: { extension: "jsonl" } }, async (draft) => {
     draft.appendRecords(Buffer.from(records));
     for (const [name, content] of Object.entries(files)) await draft.addFile(name, Buffer.from(content));
     draft.commit({ status: "succeeded", tally: { done: [], failed: [] }, hadIncompleteInput: false });
@@ -113,7 +113,7 @@ test.each([
 test("a draft that is not committed leaves nothing, and keeps other writers out meanwhile", async () => {
   const parent = tempDir();
   const dir = join(parent, "out");
-  await withOutputDraft(dir, { jobId: "one", extension: "txt" }, () =>
+  await withOutputDraft(dir, { jobId: "one", records: { extension: "txt" } }, () =>
     expect(save(dir, {})).rejects.toThrow("is being written"),
   );
   expect(readdirSync(parent)).toEqual([]);

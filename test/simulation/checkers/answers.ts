@@ -2,11 +2,11 @@ import { isDeepStrictEqual } from "node:util";
 import { itemsIn } from "../batch.js";
 import { rightSum } from "../puzzles.js";
 
-function rightAnswer(puzzle, files, code, note) {
+function rightAnswer(puzzle, files, code, note, { batch }) {
   if (puzzle === "batch") {
     const items = files.flatMap(({ input }) => itemsIn(input));
     const count = (field) => items.filter((item) => item[field]).length;
-    return { items: items.length, records: count("hasRecord"), files: count("writes") };
+    return { items: items.length, records: count("hasRecord") * (batch.yields ? 2 : 1), files: count("writes") };
   }
   const stretches = files.map(({ name, input }) => ({
     file: name,
@@ -29,7 +29,9 @@ export function answersAreExact(world) {
     const job = model.jobs.get(jobId);
     const lists = model.filesOf(job);
     if (lists[0]?.length > 1) world.count(job.prefix ? "a prefix of several files" : "a folder");
-    const right = lists.map((files) => (world.plan.rightAnswer ?? rightAnswer)(puzzle, files, job.code, options.note));
+    const right = lists.map((files) =>
+      (world.plan.rightAnswer ?? rightAnswer)(puzzle, files, job.code, options.note, world.plan),
+    );
     if (!right.some((one) => isDeepStrictEqual(one, withoutFiller))) {
       world.object(`job ${jobId} has the answer ${shown(answer)}, not ${shown(right[0])}`);
     }

@@ -46,6 +46,7 @@ function reasonsFor(world, job) {
     LimitExceeded: sum(files.map(({ input }) => input.padBytes ?? 0)) * solvers.length >= 256 * 2 ** 20,
     ChunkFailed: isFaulty || crashes.length + (world.counts["fault: garbled reply"] ?? 0) >= 10,
     NoProgress: (setbacks.length >= 4 && !hasJustProgressed) || isTooSlowToReduce || hasLoopedItself,
+    Throttled: job.runs.at(-1).longestWaitSeconds > 15 * 60,
     HandoverLimit: longestChain >= 12,
     CodeChanged: longestChain >= 12 && model.wasReplaced(job),
     Unavailable: hasLongOutage(world),

@@ -1,4 +1,5 @@
 /** One checker for each promise. Each listens to the world, and objects when the promise is broken. */
+
 import { answersAreExact, usersGetTheirOwnJob } from "./answers.js";
 import { capsHold, statsAreHonest } from "./caps.js";
 import { jobsSucceed, nothingIsGivenUp, orchestratorsEndInTime, usersAreServed } from "./endings.js";
@@ -7,6 +8,7 @@ import { failuresAreListed, outputIsWhole, recordsHaveEachItemOnce } from "./out
 import { chainsStayShort, deadOwnersAreReplaced, oneOwnerAtATime } from "./owners.js";
 import { aRequestBeginsOneRun, aStartListsOnce, cancelsHold, endedJobsStay } from "./requests.js";
 import { endedJobsArePublished, resultsAreOfTheNewestInput } from "./results.js";
+import { groupsAreInOrder, theRateHolds, waitsAreKept } from "./services.js";
 import { reducingRunsOnce, savedWorkIsSpared } from "./work.js";
 
 export const CHECKERS = [
@@ -36,4 +38,7 @@ export const CHECKERS = [
   doneItemsAreSpared,
   itemsKeepTheirIds,
   aDeployStartsNoBatch,
+  theRateHolds,
+  waitsAreKept,
+  groupsAreInOrder,
 ];

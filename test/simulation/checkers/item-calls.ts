@@ -19,7 +19,10 @@ export function itemsAreCalledOnce(world) {
     const calls = run.calls.set(name, (run.calls.get(name) ?? 0) + 1).get(name);
     const item = itemsOf(world, job).find((item) => item.name === name);
     if (!item) return world.object(`job ${job.id} calls an item ${name}, which its input does not have`);
-    const mostCalls = item.flaw in CALLS_THAT_THROW ? 1 + plan.batch.retries : 1;
+    const { retries, failsWhole } = plan.batch;
+    // If a group fails as a whole, any of its items may be tried as often as the group, and then once by itself.
+    const hasFlawedGroup = failsWhole && itemsOf(world, job).some(({ flaw }) => flaw);
+    const mostCalls = hasFlawedGroup ? 2 + retries : item.flaw in CALLS_THAT_THROW ? 1 + retries : 1;
     const isRepeat = succeeded.has(`${job.id} ${name}`) || calls > mostCalls;
     if (isRepeat && isUndisturbed(job)) world.object(`job ${job.id} calls its item ${name} again, with no fault`);
     if (isRepeat) world.count("an item that is called again after a fault");

@@ -3,6 +3,9 @@ import { CALLS_THAT_THROW } from "../batch.js";
 import { failuresOf, itemsOf, keysUnder, linesIn, onBatchEnding, recordsOf } from "./batch-facts.js";
 
 const namesOf = (list) => list.map(({ name }) => name);
+/** The name of each record that some items give. */
+const recordNamesOf = ({ plan }, items) =>
+  items.flatMap(({ name, hasRecord }) => (hasRecord ? Array(plan.batch.yields ? 2 : 1).fill(name) : []));
 
 /** At every moment, each item is in `records/` at most once, in the order of the input, and nothing else is there. */
 export function recordsHaveEachItemOnce(world) {
@@ -20,7 +23,10 @@ export function recordsHaveEachItemOnce(world) {
 
     const job = world.model.jobs.get(jobId);
     const found = namesOf(recordsOf(world, job));
-    const right = namesOf(itemsOf(world, job).filter(({ name, hasRecord }) => hasRecord && found.includes(name)));
+    const right = recordNamesOf(
+      world,
+      itemsOf(world, job).filter(({ name }) => found.includes(name)),
+    );
     if (!isDeepStrictEqual(found, right)) world.object(`job ${jobId} has the records ${found}`);
     const isOfThisJob = ({ code, note }) => code === job.code && note === job.record.result.options.note;
     if (!linesIn(object).every(isOfThisJob)) world.object(`${key} is of other code or options`);
@@ -39,8 +45,7 @@ export function outputIsWhole(world) {
     const failed = namesOf(failuresOf(world, job) ?? []);
     const done = itemsOf(world, job).filter(({ name }) => !failed.includes(name));
     const found = namesOf(recordsOf(world, job));
-    if (!isDeepStrictEqual(found, namesOf(done.filter(({ hasRecord }) => hasRecord))))
-      object(`has the records ${found}`);
+    if (!isDeepStrictEqual(found, recordNamesOf(world, done))) object(`has the records ${found}`);
     for (const { name } of done.filter(({ writes }) => writes)) {
       if (String(s3.objects.get(`${folder}files/${name}`)?.body) !== `${name} by ${job.code}`)
         object(`lacks the file ${name}`);
@@ -108,7 +113,8 @@ export function failuresAreListed(world) {
       // An orchestrator that can get no solver makes attempts too, and there the upload of the item's own file counts.
       const inOrchestrators = silentForOrchestrators.filter((key) => key === `outputs/${job.id}/files/${name}`);
       const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators.length >= 2;
-      const isExplained = code === CODES[flaw] || isBadLuck || isHeldUp;
+      const isPutOff = code === "Throttled" && job.putOffs?.get(name) >= 20;
+      const isExplained = code === "Throttled" ? isPutOff : code === CODES[flaw] || isBadLuck || isHeldUp;
       if (code ? !isExplained : !mayHaveSucceeded)
         object(`its item ${name}, which is ${flaw ?? "fine"}, has the error ${code}`);
     }

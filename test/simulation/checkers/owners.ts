@@ -41,7 +41,7 @@ export function deadOwnersAreReplaced(world) {
 
 export function chainsStayShort(world) {
   world.on("solverCall", ({ caller }) => {
-    if (caller.depth + 2 >= LONGEST_CHAIN)
+    if (caller.depth + 2 >= LONGEST_CHAIN && !world.plan.maxDurationSeconds)
       world.object(`${caller.name} makes a chain of ${caller.depth + 2} invocations`);
   });
 }

@@ -5,17 +5,21 @@ import type { Result } from "../../../../shared/contract/result.js";
 import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
 import { announceWork } from "../../../../shared/stages/items/in-bucket/conclude.js";
 import { describeOrigin } from "../../../../shared/stages/items/memory/known-files.js";
+import { Pace } from "../../../../shared/stages/items/pace.js";
 import type { PlanItems } from "../../../../shared/stages/items/stage.js";
 import { answerOf, hasSucceeded, unitAt } from "../../../../shared/stages/items/tally.js";
+import { warningsAboutFormulas } from "../../../../shared/stages/items/wording.js";
 import { formatCountOf } from "../../../../shared/wording/counts.js";
 import { quote } from "../../../../shared/wording/printable.js";
 import type { Shift } from "../../shift/shift-at-work.js";
 import { ShiftIsOver } from "../../shift/shift-at-work.js";
+import { concurrencyOf } from "../solvers.js";
 import { Ledger } from "./ledger.js";
 import type { OpenOutput } from "./open-output.js";
 import { openOutputFor } from "./open-output.js";
 import type { PassEnding } from "./pass.js";
 import { Pass } from "./pass.js";
+import { startItemsUntil } from "./timing.js";
 
 export async function callItems(shift: Shift, planItems: PlanItems): Promise<BatchAnswer> {
   const { job, journal } = shift;
@@ -23,12 +27,15 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
   const output = await openOutputFor(shift, planItems);
   const { log, plan, own } = output;
   await announceWork(job.store, log);
-  const ledger = new Ledger(job.store, journal.claimed, output);
+  const pace = new Pace(plan.perSecond, concurrencyOf(shift), journal.claimed.pace);
+  const ledger = new Ledger(job.store, journal.claimed, output, pace);
   journal.stage = ledger;
   // Whoever follows the job is told what it skips before its first item.
   if (plan.visit.skipped.items > 0) await journal.flush({ isMakingAnswer: false });
 
   const aboutVariables = warningsAboutStoredWork(own.doneWith, job.variables, job.initialResult);
+  // A shift may have to wait from its start to its end, which shows nothing about the job's code.
+  journal.hasExcuse ||= (pace.nextStartAt(shift.invocation.clock.now()) ?? 0) >= startItemsUntil(shift.invocation);
   let ending: PassEnding;
   let isInPlace: boolean;
   try {
@@ -36,11 +43,12 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
     const failedEarlier = { ranges: ledger.failedEarlier.map(unitAt), areNew: false };
     if (ending === "solved") ending = await new Pass(shift, ledger, failedEarlier).run();
   } finally {
-    journal.warn([...own.notes.warnings(), ...aboutVariables]);
+    journal.warn([...own.notes.warnings(), ...warningsAboutFormulas(log.state.tally), ...aboutVariables]);
     isInPlace = await ledger.flush();
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");
   if (!hasEnded || !(await ledger.close())) throw new ShiftIsOver();
+  pace.throwIfRefused(howToGoOn(job.initialResult));
   journal.warn(warningsAboutRest(output, hasSucceeded(ledger.standing)));
   return answerOf(ledger.standing, howToGoOn(job.initialResult));
 }

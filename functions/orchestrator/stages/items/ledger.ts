@@ -17,6 +17,7 @@ import { concludeOutput } from "../../../../shared/stages/items/in-bucket/conclu
 import type { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
 import type { AcceptedPart, Change } from "../../../../shared/stages/items/memory/change.js";
 import type { DeferredItem, Delivery } from "../../../../shared/stages/items/order.js";
+import type { Pace } from "../../../../shared/stages/items/pace.js";
 import type { Standing } from "../../../../shared/stages/items/tally.js";
 import { progressOf } from "../../../../shared/stages/items/tally.js";
 import type { StageAccount } from "../../shift/journal.js";
@@ -49,6 +50,7 @@ export class Ledger implements StageAccount {
     private readonly store: Store,
     private readonly claimed: JobRecord,
     readonly output: OpenOutput,
+    readonly pace: Pace,
   ) {
     const { log } = output;
     this.log = log;
@@ -66,18 +68,18 @@ export class Ledger implements StageAccount {
     return positions.filter((position) => this.log.state.failedInRuns.get(position)?.last !== this.claimed.startedAt);
   }
 
-  /** The items of a chunk that have thrown in this run, and have tries left. */
+  /** The items of a chunk that this run has deferred. */
   deferredIn({ start, end }: Chunk): DeferredItem[] {
-    return [...this.log.state.deferred]
-      .filter(([position, { run }]) => run === this.claimed.startedAt && start <= position && position < end)
-      .map(([position, { throws }]) => ({ position, throws }));
+    return [...this.log.state.deferred.values()]
+      .filter(({ run, item }) => run === this.claimed.startedAt && start <= item.position && item.position < end)
+      .map(({ item }) => item);
   }
 
   /** The delivery counts at once, and is saved later. If that is refused, the shift ends, and its counts go with it. */
   add(delivery: Delivery): void {
-    const { state, extension } = this.log;
+    const { state, records } = this.log;
     const done = delivery.done.map(({ part, ...range }) => {
-      const name = `${String(range.start).padStart(POSITION_DIGITS, "0")}-${this.#firstEntry}.${extension}`;
+      const name = `${String(range.start).padStart(POSITION_DIGITS, "0")}-${this.#firstEntry}.${records.extension}`;
       return { ...range, part: part && { ...part, name } };
     });
     const { failed, deferred } = delivery;

@@ -86,6 +86,8 @@ async function tryToOpen(shift: Shift, log: OutputLog, planItems: PlanItems): Pr
   const rest = { run, keyFiles: await keys.save(), hadIncompleteInput, phase: "opening" } as const;
   state.apply(rest);
   if (!(await log.append(owner, { withdrawn, ...plan.opening, ...rest }))) return undefined;
+  // Without this, each shift of a long job would read the entries of all shifts before it.
+  if (goesOn) await log.summarizeIfDue();
   return { log, plan, keys, own: state.latest as LatestJob };
 }
 

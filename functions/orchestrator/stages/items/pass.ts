@@ -5,7 +5,7 @@ import type { Chunk } from "../../../../shared/contract/chunks.js";
 import { splitAt } from "../../../../shared/contract/chunks.js";
 import type { Failure } from "../../../../shared/errors/errors.js";
 import { hasCode } from "../../../../shared/errors/errors.js";
-import type { Attempt } from "../../../../shared/jobs/checkpoints.js";
+import { type Attempt, narrowsDown } from "../../../../shared/jobs/checkpoints.js";
 import type { Outcome } from "../../../../shared/jobs/invoke.js";
 import { parseOutcome } from "../../../../shared/jobs/invoke.js";
 import { NAMES_OF_PROPS } from "../../../../shared/jobs/setting-names.js";
@@ -13,6 +13,7 @@ import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/i
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
 import type { Basis } from "../../../../shared/stages/items/memory/change.js";
 import type { Delivery, Stretch } from "../../../../shared/stages/items/order.js";
+import type { Permit } from "../../../../shared/stages/items/pace.js";
 import type { ItemRanges } from "../../../../shared/stages/items/stage.js";
 import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/tally.js";
 import { attemptItems } from "../../../solver/stages/items.js";
@@ -53,68 +54,76 @@ export class Pass {
     const { shift, ledger } = this;
     const { invocation, journal } = shift;
     const attempts = journal.earlier.attempts.filter(({ stage }) => stage === "items");
-    const tasks = this.#firstTasks(attempts.filter(({ overrun }) => overrun).sort((a, b) => a.startedAt - b.startedAt));
+    const tasks = this.#firstTasks(attempts.filter(narrowsDown).sort((a, b) => a.startedAt - b.startedAt));
     journal.addChunks(tasks.length);
     return solveStage<Delivery>(shift, {
       stage: "items",
       tasks,
       startAttemptsUntil: startItemsUntil(invocation),
       hasSideEffects: true,
-      isStopped: () => ledger.newFailures >= MAX_NEW_FAILURES,
+      isStopped: () => ledger.newFailures >= MAX_NEW_FAILURES || ledger.pace.isRefused,
+      pace: ledger.pace,
       decide: decideForItems,
       // A solver hands back what is too much for it, so the scheduler has no reason to split a chunk.
       split: (chunk) => [chunk],
       nameOf: (chunk) => this.#picked.nameOf(chunk),
-      solveOnSolver: (_chunk, signal, task) => this.#attempt(task, (request) => this.#onSolver(request, signal)),
+      solveOnSolver: (_chunk, signal, task) =>
+        this.#attempt(task, (request) => this.#onSolver(request, signal), signal),
       solveWithoutSolver: (_chunk, task) => this.#attempt(task, (request) => this.#inOwnThread(request)),
       factsToStore: ({ search }: ItemTask) => ({ mostItems: search?.mostItems }),
       onSolved: (delivery) => ledger.add(delivery),
     });
   }
 
-  /** A chunk begins wherever one has overrun in an earlier shift, so that the search can go on there. */
-  #firstTasks(overruns: readonly Attempt[]): ItemTask[] {
+  /** A chunk begins wherever a solver has died in an earlier shift, so that the search can go on there. */
+  #firstTasks(deaths: readonly Attempt[]): ItemTask[] {
     const { size } = this.ledger.log.state.files;
-    const count = this.shift.journal.claimed.chunks ?? concurrencyOf(this.shift);
-    const starts = overruns.map(({ start }) => start);
+    const count = this.shift.journal.claimed.chunks ?? this.ledger.pace.solvers;
+    const starts = deaths.map(({ start }) => start);
     const chunks = size > 0 ? this.#picked.split({ start: 0, end: size }, count) : [];
     return chunks
       .flatMap((chunk) => splitAt(chunk, starts))
       .flatMap((chunk) => this.#picked.split(chunk, 1))
-      .map((chunk) => resumeSearch(chunk, overruns));
+      .map((chunk) => resumeSearch(chunk, deaths));
   }
 
   async #attempt(
     task: ItemTask,
     send: (request: ItemsRequest) => Promise<Outcome<ItemsReply>>,
+    givenUp?: AbortSignal,
   ): Promise<Reply<Delivery>> {
     const { clock } = this.shift.invocation;
     const startedAt = clock.now();
-    const request = this.#requestFor(task);
+    const permit = this.ledger.pace.start(startedAt);
+    givenUp?.addEventListener("abort", () => permit.end(clock.now(), "unknown"));
+    const request = this.#requestFor(task, permit);
     const { order } = request.items;
     this.#failuresReserved += order.mostFailures;
     const outcome = await send(request).finally(() => {
       this.#failuresReserved -= order.mostFailures;
     });
-    if (outcome.kind !== "ok") return outcome;
+    permit.end(clock.now(), useOfPermit(outcome));
+    if (outcome.kind !== "ok") return outcome.kind === "failed" ? { ...outcome, crashed: true } : outcome;
     return readItemsReply(outcome.value, { task, picked: this.#picked, order, durationMs: clock.now() - startedAt });
   }
 
-  #requestFor({ chunk, search, verdict }: ItemTask): ItemsRequest {
+  #requestFor({ chunk, search, verdict }: ItemTask, permit: Permit): ItemsRequest {
     const { shift, ledger } = this;
     const { job } = shift;
     const { limitMs, sliceMs } = timesOfAttempt(shift.invocation, this.#beganAt);
     const failuresLeft = MAX_NEW_FAILURES - ledger.newFailures - this.#failuresReserved;
     const mostFailures = this.#areNew ? Math.max(1, Math.floor(failuresLeft / concurrencyOf(shift))) : MAX_NEW_FAILURES;
-    const { files, stretches } = this.#picked.stretchesOf(chunk);
+    const { files, stretches, hasMore } = this.#picked.stretchesOf(chunk);
     const { name, state } = ledger.log;
     const { options, label } = state.basis as Basis;
     const order = {
       stretches,
+      hasMore,
       bridges: this.#bridgesIn(stretches),
       deferred: ledger.deferredIn(chunk),
       idsFrom: { options, label },
-      sliceMs,
+      sliceMs: Math.min(sliceMs, permit.sliceMs ?? sliceMs),
+      lane: permit.lane,
       mostFailures,
       mostItems: search?.mostItems,
       verdict: verdict && withRemedy(verdict, shift.invocation.settings.settingNames),
@@ -143,6 +152,12 @@ export class Pass {
       deliver: (value) => ({ kind: "ok", value }),
     });
   }
+}
+
+function useOfPermit(outcome: Outcome<ItemsReply>): Parameters<Permit["end"]>[1] {
+  if (outcome.kind === "ok" && "report" in outcome.value) return outcome.value.report;
+  const hasNotRun = outcome.kind === "throttled" || (outcome.kind === "unavailable" && !outcome.mayHaveRun);
+  return hasNotRun ? {} : "unknown";
 }
 
 function withRemedy(verdict: Failure, { solverTimeout } = NAMES_OF_PROPS): Failure {

@@ -1,6 +1,7 @@
 /** Turns what a solver says of a chunk of items into the reply that the scheduler goes by. */
 
 import { inOrder, joinTouching, sizeOf } from "../../../../shared/contract/chunks.js";
+import { takeOutDeferred } from "../../../../shared/stages/items/deferred.js";
 import type { ItemsReply } from "../../../../shared/stages/items/in-bucket/messages.js";
 import type { Delivery, ItemOrder } from "../../../../shared/stages/items/order.js";
 import type { ItemRanges } from "../../../../shared/stages/items/stage.js";
@@ -28,10 +29,16 @@ export function readItemsReply(reply: ItemsReply, asked: Asked): Reply<Delivery>
   const { chunk } = task;
   if ("error" in reply) return replyForFailure(reply.error);
   if ("crash" in reply) return { kind: "failed", cause: reply.crash, overran: true };
-  const { report: delivery, cold, fetched } = reply;
-  if (!answersOrder(delivery, order)) return { kind: "failed", cause: "malformed reply: it is for other units" };
+  const { report, cold, fetched } = reply;
+  if (!answersOrder(report, order)) return { kind: "failed", cause: "malformed reply: it is for other units" };
 
-  const { abandoned, stoppedAt } = delivery;
+  const { delivery, again } = takeOutDeferred(report);
+  const { abandoned, stoppedAt, turns } = delivery;
+  if (turns?.count === 0) {
+    // The solver was too early or too late for its turn, which says nothing about the task.
+    const same = { ...task, chunk: { start: stoppedAt, end: chunk.end }, running: 0, solved: false };
+    return { kind: "ok", value: delivery, cold, fetched, idle: true, handBack: () => [same] };
+  }
   const hasGotNowhere = stoppedAt === chunk.start || (sizeOf(chunk) === 1 && abandoned.length > 0);
   if (hasGotNowhere)
     return { kind: "timeout", cause: `no outcome in ${Math.round(durationMs / 1000)} s`, overran: true };
@@ -39,7 +46,7 @@ export function readItemsReply(reply: ItemsReply, asked: Asked): Reply<Delivery>
   const overran = abandoned.length > 0 && itemsStarted(delivery) === abandoned.length;
   const handBack = (idleSolvers: number): Task[] => [
     ...tasksForRest(delivery, asked, idleSolvers),
-    ...delivery.deferred.map(({ position }) => newTask(unitAt(position))),
+    ...again.map((range) => newTask(range)),
     ...abandoned.map((position) => newTask(unitAt(position), { overruns: 1, tried: true, overranWhole: true })),
   ];
   return { kind: "ok", value: delivery, cold, fetched, overran, handBack };

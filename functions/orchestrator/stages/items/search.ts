@@ -79,22 +79,19 @@ export function searchAfterSuccess({ mostItems, suspects }: Search): Search | un
   return left > 0 ? { mostItems: Math.min(mostItems, Math.ceil(left / 2)), suspects: left } : undefined;
 }
 
-/** Each overrun may end a shift, so a task takes up the search where the earlier shifts' overruns at its start left it. */
-export function resumeSearch(chunk: Chunk, overruns: readonly Attempt[]): ItemTask {
+/**
+ * A shift may end after any death, if that took minutes or the batch has a low rate. So a task takes up the search where
+ * the earlier shifts' deaths at its start left it.
+ */
+export function resumeSearch(chunk: Chunk, deaths: readonly Attempt[]): ItemTask {
   let task: ItemTask = newTask(chunk);
-  for (const { start, end, mostItems, outcome, cause = "no outcome in its solver's time" } of overruns) {
+  for (const { start, end, mostItems, outcome, overrun = false, cause = "no outcome in its solver's time" } of deaths) {
     if (start !== chunk.start || task.verdict) continue;
     // Whether an item ran alone goes by the chunk of that attempt, which this shift may have cut differently.
     const dead = { ...task, chunk: { start, end }, search: mostItems === undefined ? undefined : { mostItems } };
-    const death = { isTimeout: outcome !== "failed", cause, overrun: true };
-    const aloneAgain = {
-      ...dead,
-      search: { mostItems: 1 },
-      tried: true,
-      overruns: dead.overruns + 1,
-      overranWhole: true,
-    };
-    task = taskAfter(dead, death) ?? aloneAgain;
+    const setback = overrun ? { overruns: dead.overruns + 1, overranWhole: true } : { failures: dead.failures + 1 };
+    const aloneAgain = { ...dead, search: { mostItems: 1 }, tried: true, ...setback };
+    task = taskAfter(dead, { isTimeout: outcome !== "failed", cause, overrun }) ?? aloneAgain;
   }
   return { ...task, chunk };
 }

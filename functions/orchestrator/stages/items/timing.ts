@@ -1,6 +1,6 @@
 /** With no fault, no item may be cut short by a timeout or a handover, since it would then be called a second time. */
 
-import { sliceAfter } from "../../../../shared/stages/items/slices.js";
+import { SLICE_SHARE_OF_LIMIT, sliceAfter } from "../../../../shared/stages/items/slices.js";
 import type { Invocation } from "../../invocation.js";
 
 /** An attempt starts only if it has a solver's whole time, or at least this share of a shift. */
@@ -9,8 +9,6 @@ const LEAST_SHARE_OF_A_SHIFT = 0.6;
 const TRAVEL_SHARE = 0.05;
 
 const MIN_SLICE_MS = 1000;
-/** An item that starts at the end of a slice still has nearly all of the solver's time. */
-const SLICE_SHARE_OF_LIMIT = 1 / 8;
 
 /** The time after which no attempt at items starts. */
 export function startItemsUntil({ deadlines, settings }: Invocation): number {

@@ -22,6 +22,7 @@ export class Intake {
   count = 0;
   readonly #notes = new Notes();
   #files: SeenFile[] = [];
+  #guides: NonNullable<Change["guides"]> = [];
   #skipped: SkippedRange[] = [];
   #hasNewSamples = false;
 
@@ -34,7 +35,8 @@ export class Intake {
   /** All that the state has gained. */
   get change(): Change {
     const samples = this.#hasNewSamples ? this.request.state.samples : undefined;
-    return { files: this.#files, skipped: this.#skipped, samples, notes: this.#notes.all };
+    const guides = this.#guides.length > 0 ? this.#guides : undefined;
+    return { files: this.#files, guides, skipped: this.#skipped, samples, notes: this.#notes.all };
   }
 
   /** Those of the input's files within a range of indexes that the output has, in the order of the input. */
@@ -61,7 +63,10 @@ export class Intake {
     const { state, sources } = this.request;
     const isDone = state.testOfDoneFiles();
     // The code may have changed, so the keys of a file that is known are found again unless it is done.
-    const needsSurvey = (source: FileSource): boolean => (this.batch.key ? !isDone(source) : !state.files.find(source));
+    const needsSurvey = (source: FileSource): boolean => {
+      const known = state.files.find(source);
+      return !known || (!isDone(source) && (this.batch.key !== undefined || this.#lacksLines(known)));
+    };
     const indexes = range(this.count, end).filter((index) => needsSurvey(sources[index]));
     this.count = end;
     if (indexes.length === 0) return;
@@ -76,6 +81,11 @@ export class Intake {
     yield* itemsOf(stretches, toRead, readingInPlan(this.batch));
   }
 
+  /** Whether the file was surveyed by an earlier version of the code, which had no line numbers. */
+  #lacksLines({ guide }: KnownFile): boolean {
+    return this.batch.lineNumbers === true && this.batch.split !== "files" && !guide?.lines;
+  }
+
   async #survey(indexes: readonly number[]): Promise<void> {
     const { batch, input } = this;
     const { state, sources, keys } = this.request;
@@ -86,15 +96,18 @@ export class Intake {
       return state.files.latestOf(source)?.name ?? (namesTaken.has(name) ? source.origin : name);
     };
     const survey = await surveyFiles(batch, input, indexes, seenAs);
-    const files = indexes
-      .filter((index) => !state.files.find(sources[index]))
-      .map((index) => {
-        const file = input.files[index];
-        return { ...sources[index], name: seenAs(index), ...asUnits(file, survey.files.get(file.name), batch) };
-      });
+    const files: SeenFile[] = [];
+    const guides: Change["guides"] = [];
+    for (const index of indexes) {
+      const [file, known] = [input.files[index], state.files.find(sources[index])];
+      const { units, guide } = asUnits(file, survey.files.get(file.name), batch);
+      if (!known) files.push({ ...sources[index], name: seenAs(index), units, guide });
+      else if (this.#lacksLines(known)) guides.push([known.start, guide]);
+    }
     const samples = fewOf([...state.samples, ...survey.samples]);
     this.#hasNewSamples ||= samples.length > state.samples.length;
-    state.apply({ files, samples });
+    state.apply({ files, guides, samples });
+    this.#guides = this.#guides.concat(guides);
     this.#files = this.#files.concat(files);
     for (const note of survey.notes.all) this.#notes.add(note);
 

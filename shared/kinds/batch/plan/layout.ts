@@ -20,6 +20,8 @@ const MAX_RANGES_PER_ORDER = 10_000;
 const MAX_STRETCHES_PER_ORDER = FILES_PER_CHUNK;
 /** Reading through a gap of this size is quicker than a new request. */
 const MAX_GAP_TO_READ_THROUGH = 2 ** 20;
+/** The last group of a chunk is seldom full, so a chunk has at least about this many. */
+const GROUPS_PER_CHUNK = 12;
 
 /** A file of the job's input, in its place in the output. */
 export interface PlacedFile extends Chunk {
@@ -38,12 +40,21 @@ export function asUnits(
   batch: AnyBatch,
 ): Pick<SeenFile, "units" | "guide"> {
   if (batch.split === "files") return { units: 1, guide: { ...NO_GUIDE, itemsPerUnit: 1 } };
-  const { textLength, landmarks = [], itemsPerByte: itemsPerUnit = 0 } = survey ?? {};
+  const { textLength, landmarks = [], lineCounts = [], itemsPerByte: itemsPerUnit = 0 } = survey ?? {};
   const isReadWhole = textLength !== undefined;
   const needsLandmarks = isReadWhole || surveysEveryByte(batch);
   // A CSV file in which the survey has found nothing takes up no units, and so is never read on a guess.
   const units = needsLandmarks && landmarks.length === 0 ? 0 : (textLength ?? size);
-  return { units, guide: { itemsPerUnit, isReadWhole, landmarks: needsLandmarks ? landmarks : [] } };
+  const lines = batch.lineNumbers ? { lines: linesAtLandmarks(lineCounts) } : {};
+  return { units, guide: { itemsPerUnit, isReadWhole, landmarks: needsLandmarks ? landmarks : [], ...lines } };
+}
+
+function linesAtLandmarks(lineCounts: readonly number[]): number[] {
+  let line = 1;
+  return lineCounts.slice(0, -1).map((count) => {
+    line += count;
+    return line;
+  });
 }
 
 /** A range that lies within one file. */
@@ -59,7 +70,7 @@ export function stretchesFor(
   const files: number[] = [];
   const stretches: Stretch[] = [];
   for (const { file, start, end } of pieces) {
-    const { isReadWhole, landmarks } = file.known.guide ?? NO_GUIDE;
+    const { isReadWhole, landmarks, lines } = file.known.guide ?? NO_GUIDE;
     const earlier = files.at(-1) === file.index ? stretches[stretches.length - 1].ranges : undefined;
     if (earlier && (isReadWhole || start - earlier[earlier.length - 1].end <= MAX_GAP_TO_READ_THROUGH)) {
       earlier.push({ start, end });
@@ -68,11 +79,13 @@ export function stretchesFor(
     if (stretches.length === mostStretches) break;
     if (!earlier) files.push(file.index);
     const landmarksBefore = firstIndexWhere(landmarks.length, (index) => file.start + landmarks[index] > start);
+    const landmark = Math.max(0, landmarksBefore - 1);
     stretches.push({
       file: files.length - 1,
       base: file.start,
       ranges: [{ start, end }],
-      knownStart: landmarks.at(Math.max(0, landmarksBefore - 1)),
+      knownStart: landmarks.at(landmark),
+      ...(lines && { knownLine: lines[landmark] }),
       ...(isReadWhole && { isReadWhole }),
       ...(file.known.name !== file.name && { seenAs: file.known.name }),
     });
@@ -90,7 +103,11 @@ export class PickedRanges implements ItemRanges {
   readonly #pieces: Piece[] = [];
 
   /** Both lists must be in the order of the units. */
-  constructor(files: readonly PlacedFile[], ranges: readonly Chunk[]) {
+  constructor(
+    files: readonly PlacedFile[],
+    ranges: readonly Chunk[],
+    private readonly groupSize = 1,
+  ) {
     let itemsBefore = 0;
     for (const { file, start, end } of piecesIn(files, ranges)) {
       // Even a piece that seems to hold no item must be read, and one that has failed before holds exactly one.
@@ -106,17 +123,19 @@ export class PickedRanges implements ItemRanges {
 
   split(range: Chunk, count: number): Chunk[] {
     const [before, items] = [this.#itemsBefore(range.start), this.itemsIn(range)];
-    const chunks = Math.max(1, Math.min(count, Math.round(items)));
+    const worthChunks =
+      this.groupSize > 1 ? Math.floor(items / (GROUPS_PER_CHUNK * this.groupSize)) : Math.round(items);
+    const chunks = Math.max(1, Math.min(count, worthChunks));
     const cuts = Array.from({ length: chunks - 1 }, (_, cut) =>
       this.#positionAfter(before + ((cut + 1) * items) / chunks),
     );
     return splitAt(range, cuts).flatMap((chunk) => this.#trimmed(chunk));
   }
 
-  stretchesOf(chunk: Chunk): { files: number[]; stretches: Stretch[] } {
+  stretchesOf(chunk: Chunk): ReturnType<ItemRanges["stretchesOf"]> {
     const [first, end] = this.#piecesOf(chunk);
     const pieces = this.#pieces.slice(first, Math.min(end, first + MAX_RANGES_PER_ORDER));
-    return stretchesFor(
+    const { files, stretches } = stretchesFor(
       pieces.map(({ file, start, end }) => ({
         file,
         start: Math.max(start, chunk.start),
@@ -124,6 +143,8 @@ export class PickedRanges implements ItemRanges {
       })),
       MAX_STRETCHES_PER_ORDER,
     );
+    const ranges = stretches.reduce((count, stretch) => count + stretch.ranges.length, 0);
+    return { files, stretches, ...(first + ranges < end && { hasMore: true }) };
   }
 
   nameOf(chunk: Chunk): string {

@@ -13,7 +13,9 @@ import { quote } from "../../../wording/printable.js";
 import { refuseHeadersInParts } from "../../byte-chunks.js";
 import type { Selection } from "../../kind.js";
 import { warningsAboutFields } from "../../unknown-fields.js";
-import { type AnyBatch, BATCH_FIELDS } from "../definition.js";
+import { BATCH_FIELDS } from "../check-definition.js";
+import type { AnyBatch } from "../definition.js";
+import { formatOf } from "../record-formats.js";
 import { Intake } from "./intake.js";
 import { refuseOtherKeys } from "./keys.js";
 import type { PlacedFile } from "./layout.js";
@@ -29,11 +31,11 @@ export async function planItems(
   refuseHeadersInParts(batch, input.files);
   input.warn(warningsAboutFields(batch, BATCH_FIELDS));
   const { state, outputId: id, label, goesOn } = request;
-  const extension = batch.output === "text" ? "txt" : "jsonl";
+  const { extension, header } = formatOf(batch);
   const intake = new Intake(batch, input, request);
   let opening: Change = {};
   if (!goesOn) {
-    const basis = state.basis ? undefined : ({ id, extension, settings: settingsOf(batch), options, label } as const);
+    const basis = state.basis ? undefined : { id, extension, header, settings: settingsOf(batch), options, label };
     await refuseIfUnsuited(batch, input, request);
     const { visit, unseen } = await planVisit(intake);
     opening = { ...intake.change, basis, visit, unseen };
@@ -42,7 +44,9 @@ export async function planItems(
   const { visit } = state.latest as LatestJob;
   const files = inOrder(intake.placed().filter(({ start, end }) => start < end));
   const unit = batch.split === "files" ? undefined : "bytes";
-  return { visit, opening, unit, extension, pick: (ranges) => new PickedRanges(files, ranges) };
+  const { perSecond, groupSize } = batch;
+  const pick: ItemPlan["pick"] = (ranges) => new PickedRanges(files, ranges, groupSize);
+  return { visit, opening, unit, records: { extension, header }, perSecond, pick };
 }
 
 async function refuseIfUnsuited(batch: AnyBatch, input: ItemStageInput, request: PlanRequest): Promise<void> {

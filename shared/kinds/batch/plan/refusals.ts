@@ -12,11 +12,11 @@ import type { AnyBatch } from "../definition.js";
 
 const MAX_FILES_NAMED = 100;
 
-type FixedField = Exclude<keyof ReadSettings, "columns"> | "name" | "output" | "key";
+type FixedField = Exclude<keyof ReadSettings, "columns"> | "name" | "output" | "fields" | "key";
 
 /** The fields that say what an item and a record are. One that has its default is left out, whether or not it is given. */
 export function settingsOf(batch: AnyBatch): Basis["settings"] {
-  const { name, split, skip, header, delimiter, quote: hasQuotes, encoding, output, key } = batch;
+  const { name, split, skip, header, delimiter, quote: hasQuotes, encoding, output, fields, key } = batch;
   const isCsv = split === "csv";
   const encodingName = encoding === "binary" ? encoding : new TextDecoder(encoding).encoding;
   const settings: Record<FixedField, unknown> = {
@@ -28,11 +28,12 @@ export function settingsOf(batch: AnyBatch): Basis["settings"] {
     quote: isCsv && hasQuotes === false ? false : undefined,
     encoding: encodingName === "utf-8" ? undefined : encodingName,
     output: output === "jsonl" ? undefined : output,
+    fields,
     key: key && true,
   };
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
   return Object.fromEntries(
-    given.map(([field, value]) => [field, typeof value === "string" ? JSON.stringify(value) : String(value)]),
+    given.map(([field, value]) => [field, value instanceof RegExp ? String(value) : JSON.stringify(value)]),
   );
 }
 

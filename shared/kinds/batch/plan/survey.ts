@@ -4,7 +4,7 @@
  *
  * It reads all of a CSV file, since only that tells for sure where its rows begin, and all of a file that cannot be cut,
  * since only that tells how long its text is. So it also finds any damage in those. Of any other file it reads the head,
- * unless it needs the keys.
+ * unless it needs the keys or the line numbers.
  */
 
 import type { Chunk } from "../../../contract/chunks.js";
@@ -41,6 +41,8 @@ export interface FileSurvey<Keys = KeyList> {
   textLength?: number;
   /** The offsets in its text of some records, in order. The first is that of the first record. */
   landmarks: number[];
+  /** If the batch has line numbers: how many lines lie before the first landmark, and then from each to the next. */
+  lineCounts: number[];
   /** How many items a byte holds, going by the first block. */
   itemsPerByte: number;
   /** The keys of its items, with their offsets. */
@@ -91,8 +93,8 @@ export function surveySolver(batch: AnyBatch): ChunkSolver {
 }
 
 /** Whether the chunks of a survey may begin in the middle of a file. */
-export function surveysEveryByte({ split, key }: AnyBatch): boolean {
-  return split === "csv" || key !== undefined;
+export function surveysEveryByte({ split, key, lineNumbers }: AnyBatch): boolean {
+  return split === "csv" || key !== undefined || lineNumbers === true;
 }
 
 function emptySurvey(): Survey {
@@ -106,7 +108,7 @@ function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[], seenAs
   for (const [index, file] of batch.key ? files.entries() : []) {
     const keys = new KeyList(1);
     finder.add(keys, wholeFile(file, 0, readingInPlan(batch), seenAs[index]));
-    survey.files.set(file.name, { name: file.name, landmarks: [], itemsPerByte: 0, keys: [keys] });
+    survey.files.set(file.name, { name: file.name, landmarks: [], lineCounts: [], itemsPerByte: 0, keys: [keys] });
   }
   return { ...survey, samples: finder.samples };
 }
@@ -135,10 +137,19 @@ function surveyChunk(
       const { name } = span.file;
       if (found.at(-1)?.name !== name) {
         const itemsPerByte = block.keepRecords().count / (block.end - block.offset);
-        found.push({ name, landmarks: [], itemsPerByte, keys: [], samples: found.length === 0 ? finder.samples : [] });
+        const lineCounts = batch.lineNumbers ? [reader.linesInHead] : [];
+        found.push({
+          name,
+          landmarks: [],
+          lineCounts,
+          itemsPerByte,
+          keys: [],
+          samples: found.length === 0 ? finder.samples : [],
+        });
       }
       const file = found[found.length - 1];
       file.landmarks.push(block.offset);
+      if (batch.lineNumbers) file.lineCounts.push(block.linesBetween());
       if (!block.text.allowsMidFileStart) file.textLength = block.end;
       if (!batch.key) continue;
       const keys = new KeyList();
@@ -165,10 +176,16 @@ async function finishSurvey(batch: AnyBatch, files: readonly InputFile[], parts:
     surveyChunk(batch, chunk, { files }, knownStart);
   for await (const { total, notes } of confirmedReadings(parts, surveyAgain)) {
     for (const note of notes) survey.notes.add(note);
-    for (const { landmarks, keys, samples, ...about } of total) {
-      const file: FileSurvey = survey.files.get(about.name) ?? { ...about, landmarks: [], keys: [] };
+    for (const { landmarks, lineCounts, keys, samples, ...about } of total) {
+      const file: FileSurvey = survey.files.get(about.name) ?? {
+        ...about,
+        landmarks: [],
+        lineCounts: lineCounts.slice(0, 1),
+        keys: [],
+      };
       survey.files.set(about.name, file);
       for (const landmark of landmarks) file.landmarks.push(landmark);
+      for (const count of lineCounts.slice(1)) file.lineCounts.push(count);
       for (const list of keys) file.keys.push(KeyList.fromBytes(Buffer.from(list, "base64")));
       survey.samples = fewOf([...survey.samples, ...samples]);
     }

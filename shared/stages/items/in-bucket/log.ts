@@ -13,7 +13,7 @@ import { outputKeys } from "../../../jobs/keys.js";
 import type { Store } from "../../../jobs/store.js";
 import { readStored } from "../../../jobs/stored.js";
 import { type Random, randomName } from "../../../random.js";
-import { type Change, ChangeSchema, type Extension, ExtensionSchema } from "../memory/change.js";
+import { type Change, ChangeSchema, type Extension, ExtensionSchema, type RecordsFile } from "../memory/change.js";
 import type { KeyStore } from "../memory/key-index.js";
 import { BYTES_PER_KEY } from "../memory/key-list.js";
 import { OutputState } from "../memory/state.js";
@@ -52,8 +52,9 @@ export class OutputLog {
     return this.#extensionOfVersion1 !== undefined;
   }
 
-  get extension(): Extension {
-    return this.state.basis?.extension ?? this.#extensionOfVersion1 ?? "jsonl";
+  get records(): RecordsFile {
+    const { extension = this.#extensionOfVersion1 ?? "jsonl", header } = this.state.basis ?? {};
+    return { extension, header };
   }
 
   /** The job whose solvers have staged the parts that may not be in place yet. */
@@ -88,7 +89,7 @@ export class OutputLog {
     return isOurs;
   }
 
-  /** Call it just after an entry that closes the log. Any summary is right, so a late write only makes readers slower. */
+  /** Call it just after an entry that opens or closes the log. Any summary is right, so a late write only makes readers slower. */
   async summarizeIfDue(): Promise<void> {
     const { length } = this;
     if (length - this.#summarized < ENTRIES_PER_SUMMARY) return;

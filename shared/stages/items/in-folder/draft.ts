@@ -22,7 +22,7 @@ import type { ByteStream } from "../../../reading/sources/input-file.js";
 import { quote } from "../../../wording/printable.js";
 import { faultOfFileName } from "../file-names.js";
 import { failedLines, type ItemTally } from "../tally.js";
-import type { FolderClaim, OutputMarker } from "./folder.js";
+import type { FullClaim, OutputMarker } from "./folder.js";
 import {
   checkOutputFolder,
   DRAFT_PREFIX,
@@ -39,11 +39,11 @@ import { inOutputFolder, type Staging, stage } from "./staging.js";
 /** Opens a draft, and removes it once `use` has ended. Unless `use` commits it, the folder is then as it was. */
 export async function withOutputDraft<T>(
   dir: string,
-  claim: FolderClaim & { jobId: string; extension: string },
+  claim: FullClaim,
   use: (draft: OutputDraft) => Promise<T>,
 ): Promise<T> {
   checkOutputFolder(dir, claim);
-  const draft = new OutputDraft(dir, claim, recordsFile(claim.extension));
+  const draft = new OutputDraft(dir, claim);
   try {
     draft.open();
     return await use(draft);
@@ -68,9 +68,12 @@ export class OutputDraft {
 
   constructor(
     private readonly dir: string,
-    private readonly claim: FolderClaim & { jobId: string },
-    private readonly recordsName: string,
+    private readonly claim: FullClaim,
   ) {}
+
+  get #recordsName(): string {
+    return recordsFile(this.claim.records.extension);
+  }
 
   open(): void {
     this.#onDisk(() => {
@@ -79,7 +82,7 @@ export class OutputDraft {
         if (makerOf(name, DRAFT_PREFIX) === "dead") removeFolder(join(this.dir, name));
       this.#path = makeOwnFolder(this.dir, DRAFT_PREFIX);
       mkdirSync(join(this.#path, FILES_FOLDER));
-      writeFileSync(join(this.#path, this.recordsName), "");
+      writeFileSync(join(this.#path, this.#recordsName), this.claim.records.header ?? "");
       // The marker keeps a job that reads the folder above from taking the draft for data.
       if (readMarker(this.dir)) return;
       renameSync(this.#draftMarker({ status: "incomplete", files: [] }), join(this.dir, OUTPUT_MARKER));
@@ -90,8 +93,10 @@ export class OutputDraft {
     return { dir: this.dir, path: this.#path };
   }
 
-  appendRecords(bytes: Uint8Array): void {
-    this.#onDisk(() => appendFileSync(join(this.#path, this.recordsName), bytes));
+  /** Each part begins with the header, if there is one, and the folder's file has it once. */
+  appendRecords(part: Uint8Array): void {
+    const records = part.subarray(Buffer.byteLength(this.claim.records.header ?? ""));
+    this.#onDisk(() => appendFileSync(join(this.#path, this.#recordsName), records));
   }
 
   appendStagedRecords(staged: string): void {
@@ -139,7 +144,7 @@ export class OutputDraft {
     this.#onDisk(() => {
       const failed = failedLines(tally.failed).map((line) => Buffer.from(line));
       writeFileSync(join(this.#path, FAILED_FILE), Buffer.concat(failed));
-      const topFiles = [this.recordsName, FAILED_FILE];
+      const topFiles = [this.#recordsName, FAILED_FILE];
       const paths = [...topFiles, ...[...this.#names].sort().map((name) => `${FILES_FOLDER}/${name}`)];
       const earlier = new Set(readMarker(dir)?.files);
       for (const path of statsOf(join(dir, FILES_FOLDER)) ? paths : topFiles) refuseIfInTheWay(dir, path, earlier);

@@ -1,7 +1,7 @@
 /**
  * Says whose a folder is, before a batch's output goes into it. gridfan replaces only what its marker there lists:
  *
- *     .gridfan-output.json   records.jsonl or records.txt   failed.jsonl   files/…
+ *     .gridfan-output.json   records.jsonl, .txt or .csv   failed.jsonl   files/…
  */
 
 import { lstatSync, readdirSync, readFileSync, type Stats } from "node:fs";
@@ -12,11 +12,14 @@ import { invalidRequest, messageOf, systemCode } from "../../../errors/errors.js
 import { isClutter, OUTPUT_MARKER } from "../../../reading/choosing/clutter.js";
 import { quote } from "../../../wording/printable.js";
 import { faultOfFileName } from "../file-names.js";
+import type { RecordsFile } from "../memory/change.js";
 
 export const FILES_FOLDER = "files";
 export const FAILED_FILE = "failed.jsonl";
 export const recordsFile = (extension: string): string => `records.${extension}`;
-const TOP_FILES = [FAILED_FILE, recordsFile("jsonl"), recordsFile("txt")];
+const RESERVED_FILES = [FAILED_FILE, recordsFile("jsonl"), recordsFile("txt")];
+/** A user's own `records.csv` is in the way only of an output that is CSV. */
+const TOP_FILES = [...RESERVED_FILES, recordsFile("csv")];
 
 /** A draft is a folder in which a process gathers an output. */
 export const DRAFT_PREFIX = ".gridfan-draft-";
@@ -51,12 +54,15 @@ export interface OutputVersion {
 
 /** Which job's output is to go into a folder. */
 export interface FolderClaim {
-  /** It is left out if it is not known yet. */
+  /** These two are left out if they are not known yet. */
   jobId?: string;
+  records?: RecordsFile;
   output?: OutputVersion;
   /** Allows a folder that holds another job's output, or files that are not gridfan's. */
   overwrite?: boolean;
 }
+
+export type FullClaim = FolderClaim & Required<Pick<FolderClaim, "jobId" | "records">>;
 
 /** Throws unless the claim allows it to use the folder. It returns the marker of the output that is there, if any. */
 export function checkOutputFolder(dir: string, claim: FolderClaim): OutputMarker | undefined {
@@ -65,7 +71,8 @@ export function checkOutputFolder(dir: string, claim: FolderClaim): OutputMarker
     throw invalidRequest(`the output folder ${quote(dir, 200)} ${problem}; ${remedy}`);
   };
   if (isInUse) refuse("is being written by another gridfan command");
-  const inTheWay = foreign.find((path) => [OUTPUT_MARKER, FILES_FOLDER, ...TOP_FILES].includes(path));
+  const taken = [OUTPUT_MARKER, FILES_FOLDER, ...RESERVED_FILES, claim.records && recordsFile(claim.records.extension)];
+  const inTheWay = foreign.find((path) => taken.includes(path));
   if (inTheWay) refuse(`holds ${quote(inTheWay)}, which gridfan did not write and so will not replace`);
   if (claim.overwrite) return owner;
   if (foreign.length > 0)

@@ -5,7 +5,7 @@ import { ChunkSchema } from "../../../jobs/checkpoints.js";
 import { VariablesSchema } from "../../../jobs/variables.js";
 import { DeferredItemSchema, DoneRangeSchema, FailedItemSchema, NoteSchema, StagedPartSchema } from "../order.js";
 
-export const ExtensionSchema = v.picklist(["jsonl", "txt"]);
+export const ExtensionSchema = v.picklist(["jsonl", "txt", "csv"]);
 
 /** What an output's first job fixes for all that follow. */
 export const BasisSchema = v.object({
@@ -13,6 +13,8 @@ export const BasisSchema = v.object({
   id: v.string(),
   /** The extension of the files of records. */
   extension: ExtensionSchema,
+  /** The line with which each of them begins, if they are CSV. */
+  header: v.optional(v.string()),
   /** The fields of the batch that say what an item and a record are, as text. Those with their default are left out. */
   settings: v.record(v.string(), v.string()),
   /** These two go into the id of each item. */
@@ -27,6 +29,8 @@ export const GuideSchema = v.object({
   isReadWhole: v.boolean(),
   /** If there are any, reading must begin at one of them. */
   landmarks: v.array(v.number()),
+  /** The number of the line at each landmark, once a batch with line numbers has surveyed the file. */
+  lines: v.optional(v.array(v.number())),
 });
 
 /** One version of a file. Its units follow those of all files that the output has seen before. */
@@ -90,6 +94,8 @@ export const ChangeSchema = v.partial(
     basis: BasisSchema,
     /** Each takes the place of any other version of its file. */
     files: v.array(SeenFileSchema),
+    /** New guides for files that were known before, each after the position of its file. */
+    guides: v.array(v.tuple([v.number(), GuideSchema])),
     /** Ranges whose items are done because their keys are: the start, the end and the number of items of each. */
     skipped: v.array(v.tuple([v.number(), v.number(), v.number()])),
     /** All that the output has from now on. */
@@ -114,6 +120,8 @@ export const ChangeSchema = v.partial(
 
 export type Extension = v.InferOutput<typeof ExtensionSchema>;
 export type Basis = v.InferOutput<typeof BasisSchema>;
+/** What the files of an output's records look like. */
+export type RecordsFile = Pick<Basis, "extension" | "header">;
 export type Guide = v.InferOutput<typeof GuideSchema>;
 export type SeenFile = v.InferOutput<typeof SeenFileSchema>;
 export type Cut = v.InferOutput<typeof CutSchema>;

@@ -1,11 +1,11 @@
 /** What an output remembers: the sum of the changes in its log. */
 
 import type { Chunk } from "../../../contract/chunks.js";
-import { gaps, inOrder, intersect } from "../../../contract/chunks.js";
+import { gaps, inOrder, intersect, rangeAt } from "../../../contract/chunks.js";
 import type { BatchAnswer } from "../../../contract/items.js";
 import type { Variables } from "../../../jobs/variables.js";
 import { Notes } from "../../../reading/notes.js";
-import type { DoneRange } from "../order.js";
+import type { DeferredItem, DoneRange } from "../order.js";
 import { countsOf, ItemTally, type Standing } from "../tally.js";
 import type { AcceptedPart, Basis, Change, Cut, KeyFile, Sample, Visit } from "./change.js";
 import type { FileSource } from "./known-files.js";
@@ -18,7 +18,7 @@ export interface LatestJob {
   number: number;
   counts: BatchAnswer;
   notes: Notes;
-  /** The variables of each change in which an item has succeeded. */
+  /** Each set of variables with which an item has succeeded. */
   doneWith: Variables[];
   /** The run that has closed the log, if none has opened it since. */
   closedBy?: number;
@@ -40,14 +40,15 @@ export class OutputState {
   readonly unseen = new Map<string, number>();
   /** For each item that has failed, by its position: the runs in which it did so first and last. */
   readonly failedInRuns = new Map<number, { first: number; last: number }>();
-  /** For each item that was deferred, by its position: the last run that did so, and its throws in that run. */
-  readonly deferred = new Map<number, { run: number; throws: number }>();
+  /** Each item that was deferred, by its position, with the last run that did so. */
+  readonly deferred = new Map<number, { run: number; item: DeferredItem }>();
 
   apply(change: Change): void {
     const { withdrawn = [], files = [], skipped = [], visit, phase, run } = change;
     this.#withdraw(withdrawn);
     this.basis ??= change.basis;
     this.tally.forgetFailuresIn(inOrder(files.flatMap((file) => this.files.add(file) ?? [])));
+    for (const [position, guide] of change.guides ?? []) (this.files.at(position) as KnownFile).guide = guide;
     const doneByKey = inOrder(skipped.map(([start, end, items]) => ({ start, end, items, files: 0 })));
     this.tally.forgetFailuresIn(doneByKey);
     this.tally.add({ done: doneByKey, failed: [] });
@@ -57,7 +58,7 @@ export class OutputState {
     for (const { origin } of files) this.unseen.delete(origin);
     if (visit) this.#begin(visit, change.unseen);
     this.hadIncompleteInput = change.hadIncompleteInput ?? this.hadIncompleteInput;
-    if (phase) this.tally.settle();
+    if (phase) this.#settle();
     if (phase && this.latest) this.latest.closedBy = phase === "closing" ? run : undefined;
     this.#addOutcomes(change);
   }
@@ -121,6 +122,12 @@ export class OutputState {
     if (visit.cut) this.cuts.set(visit.jobId, visit.cut);
   }
 
+  #settle(): void {
+    this.tally.settle();
+    const done = this.deferred.size > 0 ? this.tally.done : [];
+    for (const position of this.deferred.keys()) if (rangeAt(done, position)) this.deferred.delete(position);
+  }
+
   #withdraw(names: readonly string[]): void {
     if (names.length === 0) return;
     const lost = new Set(names);
@@ -134,11 +141,13 @@ export class OutputState {
   #addOutcomes({ run = 0, variables, done = [], failed = [], deferred = [], notes = [] }: Change): void {
     this.tally.add({ done, failed });
     this.#count(done, 1);
-    if (done.some(({ items }) => items > 0)) this.latest?.doneWith.push(variables);
+    const doneWith = this.latest?.doneWith ?? [];
+    const isKnown = doneWith.some((earlier) => JSON.stringify(earlier) === JSON.stringify(variables));
+    if (!isKnown && done.some(({ items }) => items > 0)) doneWith.push(variables);
     for (const { position } of failed) {
       this.failedInRuns.set(position, { first: this.failedInRuns.get(position)?.first ?? run, last: run });
     }
-    for (const { position, throws } of deferred) this.deferred.set(position, { run, throws });
+    for (const item of deferred) this.deferred.set(item.position, { run, item });
     for (const note of notes) this.latest?.notes.add(note);
   }
 

@@ -3,7 +3,7 @@
 import * as v from "valibot";
 import { VariablesSchema } from "../../../jobs/variables.js";
 import { Notes } from "../../../reading/notes.js";
-import { FailedItemSchema, NoteSchema } from "../order.js";
+import { DeferredItemSchema, FailedItemSchema, NoteSchema } from "../order.js";
 import {
   AcceptedRangeSchema,
   BasisSchema,
@@ -36,6 +36,7 @@ export const SummarySchema = v.object({
   failed: v.array(
     v.object({ item: FailedItemSchema, runs: v.optional(v.object({ first: v.number(), last: v.number() })) }),
   ),
+  deferred: v.optional(v.array(v.object({ run: v.number(), item: DeferredItemSchema })), []),
   withdrawn: v.array(v.string()),
   keyFiles: v.array(KeyFileSchema),
   samples: v.array(SampleSchema),
@@ -46,7 +47,7 @@ export const SummarySchema = v.object({
 
 export type Summary = v.InferOutput<typeof SummarySchema>;
 
-/** The state must be that of a closed log, since a summary takes all parts to be in place. */
+/** The log must just have been opened or closed, since a summary takes all parts to be in place. */
 export function summaryOf(state: OutputState): Summary {
   const { basis, latest, files, tally, undone, withdrawn, keyFiles, samples, hadIncompleteInput } = state;
   return {
@@ -56,6 +57,7 @@ export function summaryOf(state: OutputState): Summary {
     guides: files.all.flatMap((file, index) => (file.guide && undone.has(file) ? [[index, file.guide]] : [])),
     done: tally.done,
     failed: tally.failed.map((item) => ({ item, runs: state.failedInRuns.get(item.position) })),
+    deferred: [...state.deferred.values()],
     withdrawn,
     keyFiles,
     samples,
@@ -74,6 +76,7 @@ export function stateFrom(summary: Summary): OutputState {
   state.tally.add({ done, failed: failed.map(({ item }) => item) });
   state.tally.settle();
   for (const { item, runs } of failed) if (runs) state.failedInRuns.set(item.position, runs);
+  for (const deferred of summary.deferred) state.deferred.set(deferred.item.position, deferred);
   for (const [jobId, cut] of summary.cuts) state.cuts.set(jobId, cut);
   for (const [origin, number] of summary.unseen) state.unseen.set(origin, number);
   if (!latest) return state;

@@ -1,0 +1,170 @@
+/** Makes one call of `each` or `eachGroup`, and says what has come of it for each item. */
+
+import type { Failure } from "../../errors/errors.js";
+import { messageOf, toFailure } from "../../errors/errors.js";
+import { formatCountOf } from "../../wording/counts.js";
+import type { AnyBatch, GroupContext, ItemContext } from "./definition.js";
+import type { CallSetup } from "./item-context.js";
+import { idOf, Try } from "./item-context.js";
+import type { Item } from "./items.js";
+import { Records } from "./records.js";
+import { invalidOutput } from "./writes.js";
+
+const MAX_BYTES_OF_AN_ITEM = 64 * 2 ** 20;
+/** A generator that yields nothing but `undefined` adds no bytes. It is stopped after this many in a row. */
+const MAX_EMPTY_YIELDS = 10_000_000;
+
+export type Tried =
+  | { status: "succeeded"; records: Records | undefined; files: number }
+  /** Another try would end in the same way. */
+  | { status: "failed"; error: Failure }
+  /** The error `isShared` if it came from a call for several items, and so may be the doing of another. */
+  | { status: "threw"; thrown: unknown; isShared?: boolean };
+
+/** The items of one call, with what the user's code gets for each. */
+export interface StepInput {
+  items: Item[];
+  values: unknown[];
+  aborter: { readonly signal: AbortSignal };
+}
+
+/** It never throws or rejects. If the user's code neither waits nor writes, it answers at once. */
+export type Step = (input: StepInput) => Tried[] | Promise<Tried[]>;
+
+export function stepOf(batch: AnyBatch, setup: CallSetup): Step {
+  const step = (batch[setup.stepName] as Each & EachGroup).bind(batch) as Each & EachGroup;
+  return setup.stepName === "each"
+    ? (input) => callEach(step, setup, input)
+    : (input) => callEachGroup(step, setup, input);
+}
+
+type Each = (item: unknown, context: ItemContext) => unknown;
+type EachGroup = (items: unknown[], context: GroupContext) => unknown;
+
+function callEach(each: Each, setup: CallSetup, { items, values, aborter }: StepInput): Tried[] | Promise<Tried[]> {
+  const attempt = new Try(setup, items[0], aborter);
+  let records: RecordsOfItem;
+  try {
+    records = recordsFrom(each(values[0], attempt.context), setup, attempt);
+  } catch (error) {
+    records = Promise.reject(error);
+  }
+  if (records instanceof Promise || attempt.writes) return awaitEach(records, attempt);
+  attempt.end();
+  return [{ status: "succeeded", records, files: 0 }];
+}
+
+async function awaitEach(making: RecordsOfItem, attempt: Try): Promise<Tried[]> {
+  try {
+    const records = await making;
+    if (attempt.writes) await attempt.writes.settled();
+    return [{ status: "succeeded", records, files: attempt.writes?.count ?? 0 }];
+  } catch (thrown) {
+    // A write of this try must not cross one of the next.
+    await attempt.writes?.settled().catch(() => {});
+    return [{ status: "threw", thrown }];
+  } finally {
+    attempt.end();
+  }
+}
+
+type RecordsOfItem = Records | undefined | Promise<Records | undefined>;
+
+function recordsFrom(returned: unknown, setup: CallSetup, attempt: Try): RecordsOfItem {
+  if (typeof returned !== "object" || returned === null) return oneRecord(returned, setup);
+  if (isPromiseLike(returned)) return Promise.resolve(returned).then((value) => recordsFrom(value, setup, attempt));
+  if (typeof (returned as Iterator<unknown>).next !== "function") return oneRecord(returned, setup);
+  if (Symbol.asyncIterator in returned) return new Yields(setup).takeAsync(returned as AsyncGenerator, attempt.signal);
+  return Symbol.iterator in returned ? new Yields(setup).take(returned as Generator) : oneRecord(returned, setup);
+}
+
+function isPromiseLike(value: object): boolean {
+  return typeof (value as PromiseLike<unknown>).then === "function";
+}
+
+function oneRecord(record: unknown, setup: CallSetup): Records | undefined {
+  return record === undefined ? undefined : addRecord(new Records(), record, setup, "returned");
+}
+
+function addRecord(records: Records, record: unknown, { name, stepName, format }: CallSetup, verb: string): Records {
+  try {
+    records.add(record, format);
+    return records;
+  } catch (error) {
+    throw invalidOutput(`${name}'s ${stepName} ${verb} what cannot be a record: ${messageOf(error)}`);
+  }
+}
+
+/** Gathers what a generator yields. One that is stopped early gets to run its `finally` blocks. */
+class Yields {
+  readonly #records = new Records();
+  #emptyInARow = 0;
+
+  constructor(private readonly setup: CallSetup) {}
+
+  take(generator: Iterator<unknown>): Records {
+    try {
+      while (this.#add(generator.next()));
+      return this.#records;
+    } finally {
+      generator.return?.();
+    }
+  }
+
+  async takeAsync(generator: AsyncIterator<unknown>, signal: AbortSignal): Promise<Records> {
+    try {
+      while (this.#add(await generator.next())) signal.throwIfAborted();
+      return this.#records;
+    } finally {
+      await generator.return?.();
+    }
+  }
+
+  /** Returns whether the generator goes on. */
+  #add({ done, value }: IteratorResult<unknown>): boolean {
+    const { setup } = this;
+    if (done && value !== undefined) throw this.#refusal("is a generator and returned a value; yield each record");
+    if (done) return false;
+    this.#emptyInARow = value === undefined ? this.#emptyInARow + 1 : 0;
+    if (this.#emptyInARow > MAX_EMPTY_YIELDS) throw this.#refusal("yields undefined without end");
+    if (value !== undefined && addRecord(this.#records, value, setup, "yielded").size > MAX_BYTES_OF_AN_ITEM) {
+      const limit = `${MAX_BYTES_OF_AN_ITEM / 2 ** 20} MiB of records for one item, which is the limit`;
+      throw this.#refusal(`yielded more than ${limit}; for more, use write`);
+    }
+    return true;
+  }
+
+  #refusal(deed: string): Error {
+    return invalidOutput(`${this.setup.name}'s each ${deed}`);
+  }
+}
+
+async function callEachGroup(eachGroup: EachGroup, setup: CallSetup, input: StepInput): Promise<Tried[]> {
+  const { items, values, aborter } = input;
+  // A group may pass its signal to a request for each item, and Node.js would warn of a leak from the eleventh on.
+  process.getBuiltinModule("node:events").setMaxListeners(0, aborter.signal);
+  let entries: unknown;
+  try {
+    const ids = items.map((item) => idOf(setup, item));
+    entries = await eachGroup(values, { ids, options: setup.options, signal: aborter.signal });
+  } catch (thrown) {
+    return items.map(() => ({ status: "threw", thrown, isShared: items.length > 1 }));
+  }
+  if (entries === undefined) return items.map(() => triedOfEntry(undefined, setup));
+  if (Array.isArray(entries) && entries.length === items.length)
+    return Array.from(entries, (entry) => triedOfEntry(entry, setup));
+
+  const what = Array.isArray(entries) ? formatCountOf(entries.length, "entry", "entries") : "no array";
+  const problem = `${setup.name}'s eachGroup returned ${what} for ${formatCountOf(items.length, "item", "items")}`;
+  const remedy = "return nothing, or for each item a record, undefined or an Error";
+  return items.map(() => ({ status: "failed", error: toFailure(invalidOutput(`${problem}; ${remedy}`)) }));
+}
+
+function triedOfEntry(entry: unknown, setup: CallSetup): Tried {
+  if (entry instanceof Error) return { status: "threw", thrown: entry };
+  try {
+    return { status: "succeeded", records: oneRecord(entry, setup), files: 0 };
+  } catch (error) {
+    return { status: "failed", error: toFailure(error) };
+  }
+}
