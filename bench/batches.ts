@@ -17,7 +17,7 @@ const FILTER = distPath("..", "examples", "filter", "batch.ts");
 const countsOf = ({ answer }: Result): BatchAnswer => answer as BatchAnswer;
 
 /** Runs a batch with a bucket and an output folder of its own, and removes both. */
-function runAfresh(input: string, module: string, ...flags: string[]): Result {
+export function runAfresh(input: string, module: string, ...flags: string[]): Result {
   const dir = inputFolder(randomUUID());
   try {
     return gridfan(

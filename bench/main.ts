@@ -4,6 +4,7 @@
  *     npm run bench -- [SECTION…] [--input FILE]… [--antennas FILE] [--peer COMMAND]… [--scan-peer COMMAND]…
  *                      [--log FILE]… [--csv FILE]… [--csv-peer COMMAND]…
  */
+
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchBatchFiles, benchBatchFilter, benchBatchSpread } from "./batches.js";
@@ -23,6 +24,7 @@ import { benchHuge, benchStartUp, benchThreads } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchCsv, benchLogs, benchStations } from "./scans.js";
+import { benchGroups, benchRate } from "./services.js";
 import { benchScanCpu, benchSlowLink } from "./solver-reads.js";
 import { benchTerabytes } from "./terabytes.js";
 import { benchWords } from "./words.js";
@@ -54,6 +56,8 @@ const ALL_SECTIONS: Sections = {
   "batch-spread": benchBatchSpread,
   "batch-filter": benchBatchFilter,
   "batch-files": benchBatchFiles,
+  "batch-rate": benchRate,
+  "batch-groups": benchGroups,
   "output-history": benchOutputHistory,
   "output-keys": benchOutputKeys,
   terabytes: benchTerabytes,
