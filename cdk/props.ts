@@ -121,7 +121,7 @@ export interface GridfanProps {
    */
   readonly jobRetention?: Duration;
   /**
-   * For how long a job may go on when nobody waits for it. It must be less than `jobRetention`. This switches off Lambda's
+   * For how long a job may go on past twelve handovers when nobody waits for it, counted from its start. It must be less than `jobRetention`. This switches off Lambda's
    * detection of recursive loops for the orchestrator, which then counts its own handovers.
    * @default - a job stops after twelve handovers, or about three hours, unless a client is waiting for it
    */

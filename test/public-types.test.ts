@@ -102,6 +102,12 @@ test("a batch's types refuse a wrong mix of settings, and follow its records to 
       'split: "csv", columns: ["a"], key: (row) => row.a, groupSize: 2, async eachGroup(rows, { ids }) { rows[0].a + ids[0]; }',
     ),
     batchOf('split: "jsonl", groupSize: 2, eachGroup: (rows: { n: number }[]) => rows.map(({ n }) => n)'),
+    // A batch may be made from another.
+    `defineBatch({ ...${batchOf("each: (line) => ({ line })")}, name: "b", atOnce: 4 });`,
+    "function wrap<R>(batch: Batch<R>): Batch<R> { return defineBatch({ ...defineBatch(batch), retries: 5 }); }",
+    `(output: Batch["output"]): "jsonl" | "text" | undefined => ${batchOf("output, each: (line) => line")}.output;`,
+    'defineBatch<number, {}, "jsonl", string, { n: number }>({ name: "a", split: "jsonl", each: ({ n }) => n });',
+    `defineBatch({ ...${batchOf("groupSize: 2, eachGroup() {}")}, groupSize: 3 });`,
     // Tests that were written before an item had a place still compile.
     `${batchOf("each: (line, context: ItemContext) => line + context.id")}.each("", { id: "", options: {}, write: async () => {}, signal: AbortSignal.abort() });`,
     `${batchOf("each: (line) => line")} satisfies Batch<string, {}>;`,

@@ -1,6 +1,6 @@
 /** The variables that `--env` and `--env-file` give the user's own code. No error here quotes a value. */
 
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { checkEnvironment } from "../../shared/aws/deployment.js";
 import { invalidRequest, systemCode } from "../../shared/errors/errors.js";
@@ -18,14 +18,9 @@ const USUAL_NAME = /^[A-Z][A-Z_]*\d?$/;
 const ENTRY =
   /[ \t]*(?:export +)?([\w.-]+ *= *(?:"[^"]*"|'[^']*'|`[^`]*`|(?![ "'`])[^\n#]*))?[ \t]*(?:(?<![^\s"'`])#.*)?(?:\n|$)/y;
 
-/** A file may be a pipe, which can be read only once. */
-const variablesOfFiles = new WeakMap<object, Variables>();
-
 /** A later flag wins over an earlier one, and `--env` over any file. */
-export function variablesOf({ env = [], "env-file": files }: Flags): Variables {
-  const ofFiles = files && (variablesOfFiles.get(files) ?? Object.assign({}, ...files.map(readVariables)));
-  if (files) variablesOfFiles.set(files, ofFiles);
-  const variables = { ...ofFiles, ...Object.fromEntries(env.map(variableOf)) };
+export function variablesOf({ env = [], "env-file": files = [] }: Flags): Variables {
+  const variables: Variables = Object.assign({}, ...files.map(readVariables), Object.fromEntries(env.map(variableOf)));
   checkEnvironment(variables, "on this machine");
   return variables;
 }
@@ -41,6 +36,10 @@ function variableOf(given: string, index: number): [name: string, value: string]
 
 function readVariables(path: string): Variables {
   const refusal = (problem: string): Error => invalidRequest(`the --env-file ${quote(path, 200)} ${problem}`);
+  // Node.js looks into the file of this flag too, and has emptied a pipe by now.
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isFIFO() || stats?.isSocket())
+    throw refusal("is a pipe; give a file, or export each variable and give --env NAME");
   let text: string;
   try {
     // The decoder drops a byte-order mark, which would otherwise be part of the first name.

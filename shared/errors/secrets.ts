@@ -7,8 +7,8 @@
 const LEAST_CHARACTERS = 8;
 const IS_NO_SECRET = /^(TZ|LANG|LC_\w+|\w*REGION)$/;
 
-/** Each form of each value with its variable's name, the longest first. */
-let secrets: [text: string, name: string][] = [];
+/** The longest value comes first, since it may hold another. */
+let secrets: { name: string; pattern: RegExp }[] = [];
 
 export function mayBeSecret(name: string, value: string): boolean {
   return value.length >= LEAST_CHARACTERS && !IS_NO_SECRET.test(name);
@@ -18,16 +18,25 @@ export function mayBeSecret(name: string, value: string): boolean {
 export function keepSecret(variables: Readonly<Record<string, string>>): void {
   secrets = Object.entries(variables)
     .filter(([name, value]) => mayBeSecret(name, value))
-    .flatMap(([name, value]) => formsOf(value).map((text): [string, string] => [text, name]))
-    .sort(([a], [b]) => b.length - a.length);
+    .sort(([, a], [, b]) => b.length - a.length)
+    .map(([name, value]) => ({ name, pattern: new RegExp([...value].map(patternOf).join(""), "gu") }));
 }
 
 /** Puts `[NAME]` in the place of each variable's value. */
 export function withoutSecrets(text: string): string {
-  return secrets.reduce((hidden, [secret, name]) => hidden.replaceAll(secret, () => `[${name}]`), text);
+  return secrets.reduce((hidden, { name, pattern }) => hidden.replace(pattern, () => `[${name}]`), text);
 }
 
-/** A value as it is, in a URL and in JSON. */
-function formsOf(value: string): string[] {
-  return [...new Set([value, encodeURIComponent(value), JSON.stringify(value).slice(1, -1)])];
+/** Matches a character as it is, in JSON, and in a URL, whose encoders differ in which characters they leave alone. */
+function patternOf(character: string): string {
+  if (/\w/.test(character)) return character;
+  const inUrl = Buffer.from(character).toString("hex").replace(/../g, "%$&");
+  const forms = [
+    inUrl,
+    inUrl.toUpperCase(),
+    JSON.stringify(character).slice(1, -1),
+    character,
+    character === " " ? "+" : character,
+  ];
+  return `(?:${[...new Set(forms)].map((form) => form.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")).join("|")})`;
 }

@@ -1,6 +1,6 @@
 /** A mistyped setting, such as `headers`, would otherwise be ignored in silence, and change the answer. */
 
-import { closest } from "fastest-levenshtein";
+import { closest, distance } from "fastest-levenshtein";
 import type { Program } from "../contract/program.js";
 import type { ReadSettings } from "../reading/settings.js";
 import { CSV_SETTINGS, READ_SETTINGS } from "../reading/settings.js";
@@ -11,12 +11,14 @@ export function warningsAboutFields(program: Program & ReadSettings, ownFields: 
   const known = ["name", "options", ...ownFields, ...READ_SETTINGS];
   const unknown = Object.keys(program)
     .filter((field) => !known.includes(field))
-    .map(
-      (field) =>
-        `gridfan does not know ${program.name}'s field ${quote(field)}; did you mean "${closest(field, known)}"?`,
-    );
+    .map((field) => `gridfan does not know ${program.name}'s field ${quote(field)}; ${hintFor(field, known)}`);
   const forCsvOnly = CSV_SETTINGS.filter((field) => program.split !== "csv" && program[field] !== undefined).map(
     (field) => `${program.name}'s field "${field}" has no effect without split: "csv"`,
   );
   return [...unknown, ...forCsvOnly];
+}
+
+function hintFor(field: string, known: readonly string[]): string {
+  const nearest = closest(field, known);
+  return distance(field, nearest) <= field.length / 2 ? `did you mean "${nearest}"?` : `it knows ${known.join(", ")}`;
 }

@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { project } from "../support/batches.js";
-import { gridfan, gridfanJson } from "../support/command.js";
+import { GRIDFAN, gridfan, gridfanJson, start } from "../support/command.js";
 import { ROOT, tempFile } from "../support/files.js";
 
 test.each(["solve", "run"])("%s takes variables from the shell and from files, and --env wins", async (command) => {
@@ -90,4 +90,11 @@ test("the user's SDK gets its own credentials and endpoint, and none of gridfan'
   const { cwd, records } = project(each, { "list.txt": "a", vars: variables });
   expect(await gridfanJson(["run", "batch.ts", "list.txt", "--env-file", "vars"], { cwd })).toMatchObject({ code: 0 });
   expect([records(), seen]).toEqual([["theirs"], [["/mine/a", "dummy", "eu-west-1"]]]);
+});
+
+test("a pipe is refused, since Node.js has emptied it", async () => {
+  const { cwd } = project("each() {}", { "list.txt": "a" });
+  const command = '"$0" "$1" solve batch.ts list.txt --env-file <(echo A=1)';
+  const { code, stderr } = await start("bash", ["-c", command, process.execPath, GRIDFAN], { cwd });
+  expect([code, stderr]).toEqual([2, expect.stringContaining("is a pipe; give a file")]);
 });

@@ -70,7 +70,6 @@ test.each([
   [{ runningSinceTimeout: 2 }, "timeouts"],
   [{ nextTryAt: 1001 }, "outage"],
   [{ paceAllowsAt: 1001 }, "pace"],
-  [{ paceAllowsAt: undefined }, "pace"],
   [{ costUsd: 1 }, "cost limit"],
   [{ costUsd: 1e6, maxCostUsd: undefined }, undefined],
   [{ leaseHeldUntil: 1000 }, "lease"],

@@ -45,13 +45,20 @@ test.each([
   expect(rowOf(value)).toBe(`${cell},1\r\n`);
 });
 
-test.each([[{ a: {} }], [{ a: [] }], [{ a: new Date() }], [{ a: Number.NaN }], ["a"], [["a"]], [null], [new Map()]])(
-  "%o fails its item",
-  async (record) => {
-    const { failed } = await runHere({ output: "csv", fields: ["a"], each: () => record }, "x");
-    expect(failed.map(({ error }) => error.code)).toEqual(["InvalidOutput"]);
-  },
-);
+test.each([
+  [{ b: 1 }],
+  [{ a: {} }],
+  [{ a: [] }],
+  [{ a: new Date() }],
+  [{ a: Number.NaN }],
+  ["a"],
+  [["a"]],
+  [null],
+  [new Map()],
+])("%o fails its item", async (record) => {
+  const { failed } = await runHere({ output: "csv", fields: ["a"], each: () => record }, "x");
+  expect(failed.map(({ error }) => error.code)).toEqual(["InvalidOutput"]);
+});
 
 test("each part has the header, the folder has it once, and the client gives rows", async () => {
   const each = (item) => ({ n: item, note: item === "7" ? "=a,\nb" : null, other: {} });
@@ -59,7 +66,10 @@ test("each part has the header, the folder has it once, and the client gives row
   const input = numbers(9).join("\n");
   await stack.start(input, { limit: 4 });
   const { job, warnings } = await stack.start(input);
-  expect(warnings).toEqual([expect.stringMatching(/^1 string in the output has got an apostrophe/)]);
+  expect(warnings).toEqual([
+    'no record has the field "constructor", so its column is empty',
+    expect.stringMatching(/^1 string in the output has got an apostrophe/),
+  ]);
   const parts = stack
     .keysUnder("outputs/out/records/")
     .map((key) => [key.slice(-4), String(stack.s3.objects.get(key).body).split("\r\n")[0]]);
@@ -94,4 +104,14 @@ test("with no records the file has its header, and a user's records.csv is in th
   await expect(job.download(own, { overwrite: true })).rejects.toThrow("gridfan did not write");
   await (await stackInMemory().start("x")).job.download(own, { overwrite: true });
   expect([dir, own].map((folder) => readFileSync(join(folder, "records.csv"), "utf8"))).toEqual(["a\r\n", "mine"]);
+});
+
+test("a field that only one record of many parts has gets no warning", async () => {
+  const stack = stackInMemory({
+    output: "csv",
+    fields: ["n", "rare"],
+    each: (n) => (n === "8" ? { n, rare: 1 } : { n }),
+  });
+  const { answer, warnings } = await stack.start(numbers(9).join("\n"));
+  expect([answer.records, warnings]).toEqual([9, undefined]);
 });

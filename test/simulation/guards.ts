@@ -79,7 +79,7 @@ export const GUARDS = [
   ["running a suspect alone", `${BATCH}/work.ts`, "started === mostItems || ", ""],
   ["ending an attempt before the handover", "functions/orchestrator/stages/items/timing.ts", "awaitAttemptsUntil - leastMs", "awaitAttemptsUntil"],
   ["the slice of an attempt", `${BATCH}/work.ts`, "return this.#now < this.#startUntil;", "return true;"],
-  ["the count of a deferred item's throws", `${BATCH}/work.ts`, "this.#deferred.get(item.position) ?? NO_SETBACKS", "NO_SETBACKS"],
+  ["the count of a deferred item's throws", `${BATCH}/work.ts`, "this.#deferred?.get(item.position)", "undefined"],
   ["the checksum before a small file's items", "shared/reading/sources/fetch.ts", "file.size > MAX_BYTES_CHECKED_FIRST", "true"],
   ["not starting a batch after a deploy", `${ORCHESTRATOR}/run-job.ts`, " && effectsOf(ended).isHarmlessToRepeat", ""],
   ["knowing an upload whose batch has run", `${ORCHESTRATOR}/run-job.ts`, "if (served)", "if (false)"],
@@ -106,10 +106,10 @@ export const GUARDS_OF_SERIES = [
 /** The same for the guards that only a batch which calls a service can miss. */
 // biome-ignore format: one guard to a line
 export const GUARDS_OF_SERVICES = [
-  ["one solver to a lane", PACE, "if (lane) this.#held.add(lane);", ""],
+  ["one solver to a lane", PACE, "this.#held.set(lane, given);", ""],
   ["the time between a lane's turns", `${BATCH}/gate.ts`, "turnAt + this.#lane.everyMs", "turnAt + this.#lane.everyMs / 4"],
   ["a turn for each retry", `${BATCH}/item-call.ts`, "await gate.atNextTurn(tryAgain)", "(tryAgain(), true)"],
-  ["a solver's own wait", `${BATCH}/item-call.ts`, "gate.closeFor(waitMs);", ""],
+  ["a solver's own wait", `${BATCH}/item-call.ts`, "Math.max(waitMs, ", "Math.max(0, "],
   ["the orchestrator's wait", PACE, "if (this.perSecond === undefined) return waitUntil;", "if (this.perSecond === undefined) return now;"],
   ["letting a bad row fail alone", `${BATCH}/item-call.ts`, "else if (!isShared)", "else"],
   ["the units between deferred items", "shared/stages/items/deferred.ts", "!rangeAt(again, start)", "true"],

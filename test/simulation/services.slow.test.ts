@@ -67,7 +67,7 @@ test("a job of twelve hours succeeds with nobody waiting, and no shift reads mor
 
 test.each([
   [undefined, 2.4, 3.2, /near Lambda's recursion limit.*set maxDuration/],
-  [4 * 3600, 4, 4.25, /all that maxDuration allows/],
+  [4 * 3600, 4, 4.25, /past maxDuration/],
 ])(
   "with a maxDuration of %o s, a longer job stops after %d to %d hours",
   async (maxDurationSeconds, least, most, message) => {
@@ -86,14 +86,16 @@ test.each([
   { perSecond: 200, ms: 20, size: 8000, mostSolvers: 7 },
   { perSecond: 20, ms: 300, size: 1500, mostSolvers: 9 },
   { perSecond: 20, ms: 300, atOnce: 10, size: 1500, mostSolvers: 1.1 },
+  { perSecond: 10, ms: 5000, atOnce: 100, size: 4000, mostSolvers: 2, least: 0.75 },
+  { perSecond: 0.2, ms: 20_000, size: 100, mostSolvers: 6 },
   { perSecond: 2, ms: 5000, size: 400, mostSolvers: 14 },
   { perSecond: 0.1, ms: 100, size: 30, mostSolvers: 0.05 },
   { perSecond: 5, ms: 500, size: 400, input: { gzip: true }, mostSolvers: 5 },
 ])(
-  "$perSecond calls a second of $ms ms reach nine tenths of that, on $mostSolvers solvers of 100",
-  async ({ perSecond, atOnce = 1, mostSolvers, ...plan }) => {
+  "$perSecond calls a second of $ms ms reach most of that, on $mostSolvers solvers of 100",
+  async ({ perSecond, atOnce = 1, mostSolvers, least = 0.9, ...plan }) => {
     const { rate, meanSolvers } = await simulate({ batch: { perSecond, atOnce }, ...plan });
-    expect(rate / perSecond).toBeGreaterThan(0.9);
+    expect(rate / perSecond).toBeGreaterThan(least);
     expect(meanSolvers).toBeLessThan(mostSolvers);
   },
 );
@@ -136,4 +138,10 @@ test("a longer wait fails the job, and running it again resumes it", async () =>
     ["running", "Throttled", "running", "succeeded"],
     4,
   ]);
+});
+
+test("an item that hangs keeps a job's only lane for a slice of time, and not until it is given up", async () => {
+  const { calls } = await simulate({ batch: { perSecond: 2 }, size: 60, ms: 20, input: { flaws: { 5: "hang" } } });
+  // Its solver keeps its own third of the items meanwhile.
+  expect(calls[40].at).toBeLessThan(40_000);
 });

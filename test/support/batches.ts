@@ -13,13 +13,14 @@ export const linesIn = (file) => (existsSync(file) ? readFileSync(file, "utf8").
 export const numbers = (count) => Array.from({ length: count }, (_, index) => String(index));
 
 /** Runs a batch in this thread. `cut` makes the chunks of its items from the range of all its units. */
-export async function runHere(batch, contents, { cut = (range) => [range], options, limit } = {}) {
+export async function runHere(batch, contents, { cut = (range) => [range], options, limit, clock } = {}) {
   const selection = select({ name: "test", ...batch }, options);
   const files = filesInMemory(typeof contents === "string" ? { "input.txt": contents } : contents);
   const output = new OutputInMemory(formatOf(selection.program).header);
   const callItems = async (stage, planItems) => {
     const plan = await planAfresh(planItems, files, limit);
-    return workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(stage, files, output));
+    const onClock = clock ? { workOn: (order, context) => stage.workOn(order, { ...context, clock }) } : stage;
+    return workThroughItems(plan, cut({ start: 0, end: plan.size }), solverInMemory(onClock, files, output));
   };
   const { answer: worked, warnings: aboutProgram } = await solveHere(selection, files, { callItems });
   const { standing } = worked;

@@ -30,7 +30,7 @@ export function refusalOfHandover(
   const { maxDurationSeconds } = invocation.settings;
   const hasTime = invocation.clock.now() < chainBeganAt + 1000 * (maxDurationSeconds ?? 0);
   if (handovers < (hasTime ? mostHandovers(invocation) : MAX_HANDOVERS)) return undefined;
-  const why = maxDurationSeconds ? "which is all that maxDuration allows" : "near Lambda's recursion limit";
+  const why = maxDurationSeconds ? "and is past maxDuration" : "near Lambda's recursion limit";
   const remedy = `run it again to resume it, or ${maxDurationSeconds ? "raise" : "set"} maxDuration`;
   return new JobError({
     code: "HandoverLimit",

@@ -26,8 +26,8 @@ export interface BrakeReadings {
   timeoutLimit: number;
   /** The time from which the circuit breaker lets the next attempt through. */
   nextTryAt: number;
-  /** The time from which the stage lets the next attempt start, if it knows one. */
-  paceAllowsAt: number | undefined;
+  /** The time from which the stage lets the next attempt start. */
+  paceAllowsAt: number;
   /** The estimated cost of the run, with that of the running attempts. */
   costUsd: number;
   maxCostUsd?: number;
@@ -39,7 +39,7 @@ export function brakeOn(readings: BrakeReadings): Brake | undefined {
   if (readings.running + 1 > readings.throttleLimit) return "concurrency";
   if (readings.runningSinceTimeout + 1 > readings.timeoutLimit) return "timeouts";
   if (readings.now < readings.nextTryAt) return "outage";
-  if (readings.paceAllowsAt === undefined || readings.now < readings.paceAllowsAt) return "pace";
+  if (readings.now < readings.paceAllowsAt) return "pace";
   if (hasReachedCostLimit(readings)) return "cost limit";
   if (readings.now >= readings.leaseHeldUntil) return "lease";
   return undefined;

@@ -153,7 +153,7 @@ class Scheduler<T> {
         .length,
       timeoutLimit: this.#timeoutLimiter.limit,
       nextTryAt: breaker.nextTryAt(now),
-      paceAllowsAt: pace ? pace.nextStartAt(now) : now,
+      paceAllowsAt: pace?.nextStartAt(now) ?? now,
       costUsd: this.#costUsd(now),
       maxCostUsd,
       leaseHeldUntil: leaseHeldUntil(),
@@ -304,7 +304,7 @@ class Scheduler<T> {
   #takeBack(handBack: (idleSolvers: number) => Task[], now: number): void {
     const solvers = Math.min(
       Math.floor(this.#throttleLimiter.limitAt(now)),
-      this.work.pace?.solvers ?? this.work.concurrency,
+      this.work.pace?.chunks ?? this.work.concurrency,
     );
     const tasks = handBack(solvers - this.#unsolved - 1);
     if (tasks.some(({ overruns }) => overruns > 0)) this.#timeoutLimiter.onTimeout(now);

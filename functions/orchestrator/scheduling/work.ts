@@ -41,8 +41,8 @@ export interface Work<T> {
   hasSideEffects?: boolean;
   /** Whether no more attempts may start. */
   isStopped?(): boolean;
-  /** A limit of the stage's own on when attempts start. `nextStartAt` is undefined while one must end first. */
-  pace?: { readonly solvers: number; nextStartAt(now: number): number | undefined };
+  /** A limit of the stage's own on when attempts start. `chunks` is how many it has use for. */
+  pace?: { readonly chunks: number; nextStartAt(now: number): number };
   /** A stage with rules of its own has this in place of `decideNextStep`. */
   decide?: typeof decideNextStep<T>;
 

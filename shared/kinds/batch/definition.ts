@@ -64,11 +64,17 @@ export type ItemFor<SplitAs extends Split, Column extends string, Json = unknown
       ? FileItem
       : string;
 
-type Output = "jsonl" | "text" | "csv";
+type Lines = "jsonl" | "text";
+type Output = Lines | "csv";
 
 /** The settings that a batch may have, whether it works on single items or on groups. */
-interface BatchSettings<Spec extends OptionSpec, SplitAs extends Split, Column extends string, Json>
-  extends ReadSettings<boolean, SplitAs, Column> {
+interface BatchSettings<
+  Spec extends OptionSpec,
+  SplitAs extends Split,
+  Column extends string,
+  Json,
+  Format extends Output,
+> extends ReadSettings<boolean, SplitAs, Column> {
   /** Lower-case letters, digits and hyphens. It is also the batch's folder under `inputs/`. */
   readonly name: string;
   /** For each option, its allowed values with the default first, or the default alone if any text will do. */
@@ -85,11 +91,11 @@ interface BatchSettings<Spec extends OptionSpec, SplitAs extends Split, Column e
    * With "text", each record is a string without a line feed, and is written as it is. With "csv", it is an object whose
    * `fields` make a row. The default is "jsonl".
    */
-  readonly output?: Output;
+  readonly output?: Format;
   /** The columns of CSV output, in order. */
-  readonly fields?: readonly string[];
+  readonly fields?: Format extends "csv" ? readonly string[] : never;
   /** In CSV output, a string that a spreadsheet would take for a formula gets an apostrophe, unless this is false. */
-  readonly escapeFormulas?: boolean;
+  readonly escapeFormulas?: Format extends "csv" ? boolean : never;
   /**
    * Gives what stands for an item, such as an order's number. Keys are compared as text, and no two items of a job may
    * share one. An item whose key is done in the output is not called, in whatever file it lies.
@@ -104,7 +110,8 @@ export interface Batch<
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
-> extends BatchSettings<Spec, SplitAs, Column, Json> {
+  Format extends Output = Lines,
+> extends BatchSettings<Spec, SplitAs, Column, Json, Format> {
   /** Works on one item. `defineBatch` says what it may return. */
   each(item: ItemFor<SplitAs, Column, Json>, context: ItemContext<Spec>): Returned | Promise<Returned>;
 }
@@ -120,7 +127,8 @@ export interface GroupBatch<
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
-> extends BatchSettings<Spec, SplitAs, Column, Json> {
+  Format extends Output = Lines,
+> extends BatchSettings<Spec, SplitAs, Column, Json, Format> {
   /** The most items that one call gets. */
   readonly groupSize: number;
   /**
@@ -132,8 +140,11 @@ export interface GroupBatch<
 }
 
 /** A batch with any settings. */
-export type AnyBatch = BatchSettings<OptionSpec, Split, string, unknown> &
-  Partial<Batch<unknown, OptionSpec, Split> & GroupBatch<Entries, OptionSpec, Split>>;
+export type AnyBatch = BatchSettings<OptionSpec, Split, string, unknown, Output> &
+  Partial<
+    Pick<Batch<unknown, OptionSpec, Split>, "each"> &
+      Pick<GroupBatch<Entries, OptionSpec, Split>, "eachGroup" | "groupSize">
+  >;
 
 /** The names of a record's fields, as far as its type tells them. */
 type FieldOf<Record> = unknown extends Record
@@ -142,11 +153,10 @@ type FieldOf<Record> = unknown extends Record
     ? `${keyof Record & (string | number)}`
     : never;
 
-/** `fields` and `escapeFormulas` go with CSV, and only with that. */
-type OutputSettings<Format extends Output, Record> = { readonly output?: Format } & (
-  | { readonly output: "csv"; readonly fields: readonly NoInfer<FieldOf<Record>>[] }
-  | { readonly output?: "jsonl" | "text"; readonly fields?: never; readonly escapeFormulas?: never }
-);
+/** CSV needs `fields`, which must be those of the records. */
+type FieldsFor<Format, Record> = NoInfer<
+  [Format] extends ["csv"] ? { readonly fields: readonly FieldOf<Record>[] } : unknown
+>;
 
 /** `each` as gridfan calls it, with the item's place. */
 interface EachStep<Item, Returned, Spec extends OptionSpec, LineNumbers extends boolean> {
@@ -172,13 +182,13 @@ export function defineBatch<
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
-  Format extends Output = Output,
+  Format extends Output = Lines,
 >(
-  batch: GroupBatch<Returned, Spec, SplitAs, Column, Json> & { readonly each?: never } & OutputSettings<
+  batch: GroupBatch<Returned, Spec, SplitAs, Column, Json, Format> & { readonly each?: never } & FieldsFor<
       Format,
       RecordOfGroup<Returned>
     >,
-): GroupBatch<Returned, Spec, SplitAs, Column, Json> & { readonly output?: Format };
+): GroupBatch<Returned, Spec, SplitAs, Column, Json, Format>;
 /**
  * Checks that a batch is well formed, and infers the types of `each`, which returns a record or `undefined`, or is a
  * generator of records. Make the result your module's default export.
@@ -189,13 +199,13 @@ export function defineBatch<
   SplitAs extends Split = "lines",
   Column extends string = string,
   Json = unknown,
-  Format extends Output = Output,
+  Format extends Output = Lines,
   LineNumbers extends boolean = false,
 >(
-  batch: BatchSettings<Spec, SplitAs, Column, Json> &
+  batch: BatchSettings<Spec, SplitAs, Column, Json, Format> &
     EachStep<ItemFor<SplitAs, Column, Json>, Returned, Spec, LineNumbers> &
-    OutputSettings<Format, RecordOfEach<Returned>>,
-): Batch<Returned, Spec, SplitAs, Column, Json> & { readonly output?: Format };
+    FieldsFor<Format, RecordOfEach<Returned>>,
+): Batch<Returned, Spec, SplitAs, Column, Json, Format>;
 export function defineBatch(batch: object): object {
   checkBatch(batch);
   return batch;

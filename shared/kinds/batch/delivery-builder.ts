@@ -8,10 +8,10 @@ import type { Chunk } from "../../contract/chunks.js";
 import { joinTouching } from "../../contract/chunks.js";
 import type { Delivery, DoneRange, ItemOrder } from "../../stages/items/order.js";
 import type { FailedItems } from "./failed-item.js";
-import type { ItemOutcome } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { Records } from "./records.js";
+import type { ItemOutcome } from "./started-items.js";
 
 const PART_BYTES = 16 * 2 ** 20;
 const MAX_PARTS_IN_FLIGHT = 16;
@@ -115,11 +115,13 @@ export class DeliveryBuilder {
   }
 
   #store(first: DoneRange, records: Records): void {
-    const content = records.toBytes(this.setup.format.header);
+    const { header, fieldsUnseen } = this.setup.format;
+    const content = records.toBytes(header);
     const counts = {
       bytes: content.length,
       records: records.count,
       ...(records.escaped > 0 && { escaped: records.escaped }),
+      ...(fieldsUnseen?.size && { fieldsUnseen: [...fieldsUnseen] }),
     };
     const { end } = this.#delivery.done.at(-1) ?? first;
     this.#bytesInFlight += counts.bytes;

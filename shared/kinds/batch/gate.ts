@@ -55,6 +55,7 @@ export class Gate {
         const now = this.clock.now();
         const earliest = Math.max(now - MAX_LATENESS_MS, this.#closedUntil ?? 0);
         const turnAt = this.#lane ? firstTurnFrom(this.#lane, earliest) : earliest;
+        if (this.#lane && turnAt >= this.#lane.heldUntil) break;
         if (turnAt <= now) {
           this.#use(turnAt);
           start();

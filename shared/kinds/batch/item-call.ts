@@ -9,34 +9,18 @@ import { sleep } from "../../clock.js";
 import { stepError } from "../../contract/program.js";
 import type { Failure } from "../../errors/errors.js";
 import { failureOf, hasCode, messageOf, toFailure } from "../../errors/errors.js";
-import type { Setbacks } from "../../stages/items/order.js";
 import type { CallSetup } from "./item-context.js";
-import type { Item } from "./items.js";
 import { waitAskedBy } from "./retry-after.js";
-import type { Step, StepInput, Tried } from "./steps.js";
+import { ABANDONED, type ItemOutcome, type Started } from "./started-items.js";
+import type { Step, Tried } from "./steps.js";
 
 const FIRST_RETRY_WAIT_MS = 400;
 const MAX_RETRY_WAIT_MS = 8000;
 /** A retry starts only if there is time for it to take this much longer than the try before it. */
 const ROOM_FOR_A_RETRY = 1.5;
 const MAX_PUT_OFFS = 20;
-
-export type ItemOutcome =
-  | Exclude<Tried, { status: "threw" }>
-  /** Its next try is left to another attempt. */
-  | ({ status: "deferred" } & Setbacks)
-  /** The solver's time was up, which says nothing yet about the item. */
-  | { status: "abandoned" };
-
-export const ABANDONED: ItemOutcome = { status: "abandoned" };
-
-/** An item that has started, and is not in the delivery yet. */
-export interface Started extends Required<Setbacks> {
-  readonly item: Item;
-  outcome: ItemOutcome | undefined;
-  /** The item that has started after it. */
-  next: Started | undefined;
-}
+/** A date that has just passed asks for no wait. So that an item does not fail in an instant, a least wait doubles from one of these to the other. */
+const LEAST_WAIT_MS = { first: 50, last: 1000 };
 
 export class ItemCall {
   #aborter: AbortController | undefined;
@@ -105,11 +89,11 @@ export class ItemCall {
 
   #try(now: number): Promise<void> | undefined {
     const { setup } = this;
-    const input: StepInput = { items: [], values: [], aborter: this };
-    const called = this.#takeNext().filter((started) => this.#parseInto(input, started));
+    const called = this.#takeNext();
+    const values = this.#parse(called);
     this.#throwsBeforeRetry = undefined;
     if (called.length === 0) return undefined;
-    const tried = this.step(input);
+    const tried = this.step(called, values, this);
     if (!(tried instanceof Promise)) return void this.#take(called, tried);
     return setup.gate.whileAtWork(tried).then((settled) => {
       this.#tookMs = setup.clock.now() - now;
@@ -129,16 +113,19 @@ export class ItemCall {
     return alone < 0 ? waiting.splice(0) : waiting.splice(alone, 1);
   }
 
-  /** An item that cannot be parsed fails without a call. */
-  #parseInto({ items, values }: StepInput, started: Started): boolean {
-    try {
-      values.push(started.item.value());
-      items.push(started.item);
-      return true;
-    } catch (error) {
-      this.settle(started, { status: "failed", error: toFailure(error) });
-      return false;
+  /** Makes what the user's code gets. An item that cannot be parsed fails without a call, and is taken off the list. */
+  #parse(called: Started[]): unknown[] {
+    const values = new Array(called.length);
+    for (let index = 0; index < called.length; ) {
+      try {
+        values[index] = called[index].item.value();
+        index++;
+      } catch (error) {
+        this.settle(called.splice(index, 1)[0], { status: "failed", error: toFailure(error) });
+        values.pop();
+      }
     }
+    return values;
   }
 
   #take(called: readonly Started[], tried: readonly Tried[]): void {
@@ -155,7 +142,7 @@ export class ItemCall {
     const { retries, gate, stepName } = this.setup;
     const waitMs = waitAskedBy(thrown);
     if (waitMs !== undefined) {
-      gate.closeFor(waitMs);
+      gate.closeFor(Math.max(waitMs, Math.min(LEAST_WAIT_MS.last, LEAST_WAIT_MS.first * 2 ** started.putOffs)));
       return ++started.putOffs < MAX_PUT_OFFS ? undefined : { status: "failed", error: keptWaiting(thrown) };
     }
     if (this.signal.aborted) return ABANDONED;

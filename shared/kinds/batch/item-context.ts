@@ -6,7 +6,7 @@ import type { Options } from "../../contract/program.js";
 import type { Random } from "../../random.js";
 import type { ItemOrder } from "../../stages/items/order.js";
 import type { Writer } from "../../stages/items/stage.js";
-import type { AnyBatch, ItemContext } from "./definition.js";
+import type { AnyBatch, GroupContext, ItemContext } from "./definition.js";
 import type { Gate } from "./gate.js";
 import type { Item } from "./items.js";
 import type { RecordFormat } from "./record-formats.js";
@@ -124,3 +124,14 @@ const AS_PLAIN_OBJECT: ProxyHandler<Try> = {
       ? { get: () => attempt[name as keyof ItemContext], enumerable: true, configurable: true }
       : undefined,
 };
+
+/** What only `each` gets throws here, since a request would otherwise go out without its `id` unnoticed. */
+export function groupContextOf(context: GroupContext): GroupContext {
+  for (const name of ["id", "write", "file", "byte", "line"]) {
+    const get = (): never => {
+      throw invalidOutput(`eachGroup gets no ${name}; it has ids, options and signal`);
+    };
+    Object.defineProperty(context, name, { get });
+  }
+  return context;
+}

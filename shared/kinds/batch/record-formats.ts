@@ -7,6 +7,8 @@ import { quote } from "../../wording/printable.js";
 import type { AnyBatch } from "./definition.js";
 
 export interface RecordFormat extends RecordsFile {
+  /** For CSV, the fields that no record has had so far. */
+  fieldsUnseen?: ReadonlySet<string>;
   /** Gives a record's line, with its end, and counts the strings that it escapes. It throws if the record does not suit. */
   lineOf(record: unknown, counts: { escaped: number }): string;
 }
@@ -34,14 +36,19 @@ function lineOfText(record: unknown): string {
 }
 
 function csvFormat(fields: readonly string[], escapeFormulas: boolean): RecordFormat {
+  const fieldsUnseen = new Set(fields);
   return {
     extension: "csv",
+    fieldsUnseen,
     header: rowOf(fields),
     lineOf(record, counts) {
       if (!hasFields(record)) throw new Error('it is no object with fields, and output is "csv"');
+      const [other] = fields.some((field) => has(record, field)) ? [] : Object.keys(record);
+      if (other !== undefined) throw new Error(`it has ${quote(other)}, and none of the batch's fields`);
       const cells = fields.map((field) => {
-        // A field such as "constructor" must not be found among what every object inherits.
-        const value = field in Object.prototype && !Object.hasOwn(record, field) ? undefined : record[field];
+        if (!has(record, field)) return "";
+        fieldsUnseen.delete(field);
+        const value = record[field];
         if (typeof value !== "string") return textOf(value, field);
         if (!escapeFormulas || !FORMULA.test(value) || PLAIN_NUMBER.test(value)) return value;
         counts.escaped++;
@@ -55,6 +62,11 @@ function csvFormat(fields: readonly string[], escapeFormulas: boolean): RecordFo
 /** An array, a `Map` or a promise has none of its content in fields, and would give an empty row. */
 function hasFields(record: unknown): record is Record<string, unknown> {
   return Object.prototype.toString.call(record) === "[object Object]";
+}
+
+/** A field such as "constructor" must not be found among what every object inherits. */
+function has(record: object, field: string): boolean {
+  return field in Object.prototype ? Object.hasOwn(record, field) : field in record;
 }
 
 function textOf(value: unknown, field: string): string {

@@ -2,10 +2,11 @@
 
 import type { Failure } from "../../errors/errors.js";
 import { messageOf, toFailure } from "../../errors/errors.js";
+import { withoutSecrets } from "../../errors/secrets.js";
 import { formatCountOf } from "../../wording/counts.js";
 import type { AnyBatch, GroupContext, ItemContext } from "./definition.js";
 import type { CallSetup } from "./item-context.js";
-import { idOf, Try } from "./item-context.js";
+import { groupContextOf, idOf, Try } from "./item-context.js";
 import type { Item } from "./items.js";
 import { Records } from "./records.js";
 import { invalidOutput } from "./writes.js";
@@ -21,31 +22,30 @@ export type Tried =
   /** The error `isShared` if it came from a call for several items, and so may be the doing of another. */
   | { status: "threw"; thrown: unknown; isShared?: boolean };
 
-/** The items of one call, with what the user's code gets for each. */
-export interface StepInput {
-  items: Item[];
-  values: unknown[];
-  aborter: { readonly signal: AbortSignal };
-}
+type Called = readonly { readonly item: Item }[];
+type Aborter = { readonly signal: AbortSignal };
 
-/** It never throws or rejects. If the user's code neither waits nor writes, it answers at once. */
-export type Step = (input: StepInput) => Tried[] | Promise<Tried[]>;
+/**
+ * `values` are what the user's code gets for the items. It never throws or rejects, and if that code neither waits nor
+ * writes, it answers at once.
+ */
+export type Step = (called: Called, values: unknown[], aborter: Aborter) => Tried[] | Promise<Tried[]>;
 
 export function stepOf(batch: AnyBatch, setup: CallSetup): Step {
   const step = (batch[setup.stepName] as Each & EachGroup).bind(batch) as Each & EachGroup;
-  return setup.stepName === "each"
-    ? (input) => callEach(step, setup, input)
-    : (input) => callEachGroup(step, setup, input);
+  if (setup.stepName === "each")
+    return (called, values, aborter) => callEach(step, values[0], new Try(setup, called[0].item, aborter), setup);
+  return (called, values, aborter) =>
+    callEachGroup(step, values, { items: called.map(({ item }) => item), aborter }, setup);
 }
 
 type Each = (item: unknown, context: ItemContext) => unknown;
 type EachGroup = (items: unknown[], context: GroupContext) => unknown;
 
-function callEach(each: Each, setup: CallSetup, { items, values, aborter }: StepInput): Tried[] | Promise<Tried[]> {
-  const attempt = new Try(setup, items[0], aborter);
+function callEach(each: Each, value: unknown, attempt: Try, setup: CallSetup): Tried[] | Promise<Tried[]> {
   let records: RecordsOfItem;
   try {
-    records = recordsFrom(each(values[0], attempt.context), setup, attempt);
+    records = recordsFrom(each(value, attempt.context), setup, attempt);
   } catch (error) {
     records = Promise.reject(error);
   }
@@ -91,8 +91,16 @@ function addRecord(records: Records, record: unknown, { name, stepName, format }
     records.add(record, format);
     return records;
   } catch (error) {
-    throw invalidOutput(`${name}'s ${stepName} ${verb} what cannot be a record: ${messageOf(error)}`);
+    throw invalidOutput(
+      `${name}'s ${stepName} ${verb} what cannot be a record: ${withoutSecrets(messageOf(error))}${remedyFor(record)}`,
+    );
   }
+}
+
+function remedyFor(record: unknown): string {
+  if (record instanceof Error) return "; to fail the item, throw it";
+  if (record instanceof Promise) return "; await it, as with Promise.all";
+  return Array.isArray(record) ? "; for several records, make each a generator, and yield them" : "";
 }
 
 /** Gathers what a generator yields. One that is stopped early gets to run its `finally` blocks. */
@@ -139,14 +147,18 @@ class Yields {
   }
 }
 
-async function callEachGroup(eachGroup: EachGroup, setup: CallSetup, input: StepInput): Promise<Tried[]> {
-  const { items, values, aborter } = input;
+async function callEachGroup(
+  eachGroup: EachGroup,
+  values: unknown[],
+  { items, aborter }: { items: Item[]; aborter: Aborter },
+  setup: CallSetup,
+): Promise<Tried[]> {
   // A group may pass its signal to a request for each item, and Node.js would warn of a leak from the eleventh on.
   process.getBuiltinModule("node:events").setMaxListeners(0, aborter.signal);
   let entries: unknown;
   try {
     const ids = items.map((item) => idOf(setup, item));
-    entries = await eachGroup(values, { ids, options: setup.options, signal: aborter.signal });
+    entries = await eachGroup(values, groupContextOf({ ids, options: setup.options, signal: aborter.signal }));
   } catch (thrown) {
     return items.map(() => ({ status: "threw", thrown, isShared: items.length > 1 }));
   }

@@ -18,23 +18,19 @@ import type { AnyBatch } from "./definition.js";
 import { DeliveryBuilder } from "./delivery-builder.js";
 import { FailedItems } from "./failed-item.js";
 import { Gate } from "./gate.js";
-import type { ItemOutcome, Started } from "./item-call.js";
-import { ABANDONED, ItemCall } from "./item-call.js";
+import { ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
 import { keyOf, valueForKey } from "./key.js";
 import { formatOf } from "./record-formats.js";
+import { type ItemOutcome, type Started, StartedItems } from "./started-items.js";
 import { type Step, stepOf } from "./steps.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
 /** However long it took to reach the first item, a second starts only if it has this share of the solver's time. */
 const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
-/** Outcomes wait for those of earlier items. No item starts while this many are waiting, or their records are this long. */
-const MAX_WAITING = 50_000;
-const MAX_WAITING_BYTES = 8 * 2 ** 20;
-const NO_SETBACKS: Setbacks = { throws: 0 };
 
 export class OrderAtWork {
   readonly #setup: CallSetup;
@@ -46,14 +42,11 @@ export class OrderAtWork {
   readonly #notes = new Notes();
   readonly #beganAt: number;
   /** The items that earlier attempts have deferred, by their positions. */
-  readonly #deferred: ReadonlyMap<number, Setbacks>;
+  readonly #deferred: ReadonlyMap<number, Setbacks> | undefined;
   readonly #running = new Set<ItemCall>();
   /** The time, as it was read before the latest item started. */
   #now: number;
-  /** The items that have started and are not in the delivery yet, as a list in the order of the input. */
-  #oldest: Started | undefined;
-  #newest: Started | undefined;
-  readonly #counts = { started: 0, waiting: 0, waitingBytes: 0, failures: 0 };
+  readonly #started: StartedItems;
   #startUntil = Number.POSITIVE_INFINITY;
   /** Every item before this position has started. */
   #reached: number;
@@ -96,11 +89,12 @@ export class OrderAtWork {
       onFault,
     };
     this.#step = stepOf(batch, this.#setup);
-    this.#deferred = new Map(order.deferred?.map((item) => [item.position, item]));
+    this.#deferred = order.deferred?.length ? new Map(order.deferred.map((item) => [item.position, item])) : undefined;
     this.#groupSize = groupSize;
     this.#atOnce = atOnce;
     this.#failed = new FailedItems(this.#setup);
     this.#delivery = new DeliveryBuilder(order, this.#setup, this.#failed, { onStored: () => this.#wake(), onFault });
+    this.#started = new StartedItems(this.#delivery);
     this.#reached = order.stretches[0].ranges[0].start;
   }
 
@@ -120,7 +114,7 @@ export class OrderAtWork {
       );
     });
     for (const cancel of cancelTimers) cancel();
-    if (!this.#fault) this.#abandonRunning();
+    if (!this.#fault) this.#started.abandonRest();
     this.#state = "over";
     if (this.#fault) throw this.#fault.error;
     const ofGate = this.#setup.gate.report(this.#atOnce);
@@ -144,7 +138,7 @@ export class OrderAtWork {
       // A long run of units without items must not outlast the solver either.
       if (!left || this.#state !== "working") return;
     }
-    if (hasMore && left.length > 0 && this.#counts.started > 0) return this.#reach(left[0].position);
+    if (hasMore && left.length > 0 && this.#started.count > 0) return this.#reach(left[0].position);
     const { ranges } = stretches[stretches.length - 1];
     if (await this.#startCalls(left, 1)) this.#reach(ranges[ranges.length - 1].end);
   }
@@ -183,7 +177,7 @@ export class OrderAtWork {
 
   #mayGoOn(): boolean {
     const { mostItems, verdict, mostFailures } = this.order;
-    const { started, failures } = this.#counts;
+    const { count: started, failures } = this.#started;
     if (this.#state !== "working") return false;
     this.#now = this.context.clock.now();
     if (started === 0) return true;
@@ -192,20 +186,18 @@ export class OrderAtWork {
   }
 
   #hasRoom(): boolean {
-    const { waiting, waitingBytes } = this.#counts;
-    const isHeldUp = waiting >= MAX_WAITING || waitingBytes >= MAX_WAITING_BYTES;
-    return this.#running.size < this.#atOnce && !isHeldUp && !this.#delivery.isBehind;
+    return this.#running.size < this.#atOnce && !this.#started.isHeldUp && !this.#delivery.isBehind;
   }
 
   /** Returns the index of the first item that is no part of the call. */
   #startCall(items: readonly Item[], from: number): number {
     const { verdict, mostItems = Number.POSITIVE_INFINITY } = this.order;
-    if (this.#counts.started === 0) this.#startUntil = this.#endOfSlice();
+    if (this.#started.count === 0) this.#startUntil = this.#endOfSlice();
     if (verdict) {
       this.#settle(this.#enlist(items[from]), { status: "failed", error: verdict });
       return from + 1;
     }
-    const end = Math.min(items.length, from + this.#groupSize, from + mostItems - this.#counts.started);
+    const end = Math.min(items.length, from + this.#groupSize, from + mostItems - this.#started.count);
     const group = [this.#enlist(items[from])];
     for (let index = from + 1; index < end; index++) group.push(this.#enlist(items[index]));
     const call = new ItemCall(this.#setup, this.#step, group, this.#settle);
@@ -215,14 +207,8 @@ export class OrderAtWork {
   }
 
   #enlist(item: Item): Started {
-    const { throws = 0, putOffs = 0 } = this.#deferred.get(item.position) ?? NO_SETBACKS;
-    const started: Started = { item, throws, putOffs, outcome: undefined, next: undefined };
-    if (this.#newest) this.#newest.next = started;
-    else this.#oldest = started;
-    this.#newest = started;
-    this.#counts.started++;
     this.#reached = item.position + 1;
-    return started;
+    return this.#started.add(item, this.#deferred?.get(item.position));
   }
 
   async #follow(call: ItemCall, running: Promise<void>): Promise<void> {
@@ -233,7 +219,7 @@ export class OrderAtWork {
   }
 
   readonly #settle = (started: Started, outcome: ItemOutcome): void => {
-    if (this.#state !== "over" && !this.#fault) this.#onOutcome(started, outcome);
+    if (this.#state !== "over" && !this.#fault) this.#started.settle(started, outcome);
   };
 
   /** In a gzip file it may take long to reach the first item. The slice is then longer, to make that worth its time. */
@@ -243,22 +229,6 @@ export class OrderAtWork {
     const now = clock.now();
     const leastMs = stretches[0].isReadWhole ? 2 * (now - this.#beganAt) : 0;
     return Math.min(now + Math.max(sliceMs, leastMs), this.#beganAt + limitMs * (1 - LEAST_SHARE_OF_AN_ITEM));
-  }
-
-  #onOutcome(started: Started, outcome: ItemOutcome): void {
-    const counts = this.#counts;
-    started.outcome = outcome;
-    counts.waiting++;
-    counts.waitingBytes += sizeOf(outcome);
-    if (outcome.status === "failed") counts.failures++;
-    while (this.#oldest?.outcome) {
-      const { item, outcome: oldest, next } = this.#oldest;
-      counts.waiting--;
-      counts.waitingBytes -= sizeOf(oldest);
-      this.#delivery.add(item, oldest);
-      this.#oldest = next;
-    }
-    if (!this.#oldest) this.#newest = undefined;
   }
 
   #reach(position: number): void {
@@ -274,7 +244,7 @@ export class OrderAtWork {
   /** The items before an error are worth reporting. If it lasts, the attempt at the rest meets it at once. */
   #onReadError(error: unknown): void {
     const mayHaveMisread = hasCode(error, "ChecksumMismatch");
-    if (this.#counts.started === 0 || mayHaveMisread) this.#onFault(error);
+    if (this.#started.count === 0 || mayHaveMisread) this.#onFault(error);
   }
 
   #onFault(error: unknown): void {
@@ -289,16 +259,8 @@ export class OrderAtWork {
     for (const call of this.#running) call.abort(reason);
     this.#wake();
   }
-
-  #abandonRunning(): void {
-    while (this.#oldest) this.#onOutcome(this.#oldest, ABANDONED);
-  }
 }
 
 function reserveOf(limitMs: number): number {
   return Math.min(MAX_RESERVE_MS, limitMs * RESERVE_SHARE);
-}
-
-function sizeOf(outcome: ItemOutcome): number {
-  return outcome.status === "succeeded" ? (outcome.records?.size ?? 0) : 0;
 }

@@ -17,7 +17,7 @@ import { Pace, type Permit } from "./pace.js";
 import type { ItemPlan, PlanItems } from "./stage.js";
 import type { Standing } from "./tally.js";
 import { ItemTally, MAX_NEW_FAILURES } from "./tally.js";
-import { warningsAboutFormulas } from "./wording.js";
+import { warningsAboutCsv } from "./wording.js";
 
 /** A solver that waits for the job's pace looks again this often. */
 const LOOK_AGAIN_MS = 100;
@@ -68,8 +68,8 @@ export async function workThroughItems(
   async function awaitPermit(): Promise<Permit | undefined> {
     while (!pace.isRefused) {
       const now = clock.now();
-      const startAt = pace.nextStartAt(now) ?? now + LOOK_AGAIN_MS;
-      if (startAt <= now) return pace.start(now);
+      const startAt = pace.nextStartAt(now);
+      if (startAt <= now) return pace.start(now, solvers.sliceMs?.());
       solvers.onProgress?.(tally, pace.stored.waitUntil);
       await sleep(clock, Math.min(startAt - now, LOOK_AGAIN_MS));
     }
@@ -83,7 +83,7 @@ export async function workThroughItems(
     const permit = mostFailures > 0 && !faults.some(isEarlier) && (await awaitPermit());
     if (!permit) return [];
     const { files, ...toRead } = picked.stretchesOf(range);
-    const { lane, sliceMs = solvers.sliceMs?.() } = permit;
+    const { lane, sliceMs } = permit;
     const itsDeferred = [...deferred.values()].filter(({ position }) => rangeAt([range], position));
     for (const { position } of itsDeferred) deferred.delete(position);
     try {
@@ -104,7 +104,7 @@ export async function workThroughItems(
   }
 
   async function workOnRange(range: Chunk): Promise<void> {
-    const pieces = picked.split(range, Math.max(1, pace.solvers - rangesAtWork));
+    const pieces = picked.split(range, Math.max(1, pace.chunks - rangesAtWork));
     rangesAtWork += pieces.length;
     const works = pieces.map(async (piece) => {
       const left = await solvers.run((workOn) => workOnSlice(workOn, piece));
@@ -122,7 +122,7 @@ export async function workThroughItems(
   const { tally: upToLimit, notes } = upTo(lastFailure, deliveries);
   const { wanted, isLimited } = plan.visit;
   const standing = upToLimit.standingIn(wanted, { ...upToLimit.counts, ...(isLimited && { limited: true }) });
-  const warnings = [...joinNotes(plan.opening.notes ?? [], notes).warnings(), ...warningsAboutFormulas(upToLimit)];
+  const warnings = [...joinNotes(plan.opening.notes ?? [], notes).warnings(), ...warningsAboutCsv(upToLimit)];
   return { tally: upToLimit, standing, pace, warnings };
 }
 

@@ -47,6 +47,8 @@ const LaneSchema = v.object({
   everyMs: v.number(),
   /** True if the job has no other lane. */
   isAlone: v.boolean(),
+  /** Turns from this time on may be another solver's. */
+  heldUntil: v.number(),
 });
 
 /** What a solver has made of its lane. */
@@ -89,6 +91,8 @@ export const StagedPartSchema = v.object({
   records: v.number(),
   /** How many of its strings got an apostrophe, if any did. */
   escaped: v.optional(v.number()),
+  /** The fields of CSV that none of its solver's records had had, if there are any. */
+  fieldsUnseen: v.optional(v.array(v.string())),
   /** If it goes on over bridges, and so has the records of later ranges too, this is where the last of them ends. */
   end: v.optional(v.number()),
 });

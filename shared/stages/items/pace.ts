@@ -9,6 +9,7 @@
  *     lane 2      ●─────●─────○─────●──      ○ was missed, and is not made up for
  *     lane 3        ●─────●─────●─────●
  *
+ * A lane is held for a slice of time at most, so a solver that waits for one slow call holds up no others after that.
  * There are as many lanes as the measured length of a call needs. Their number changes only while none is held.
  */
 
@@ -24,31 +25,40 @@ const MAX_WAIT_MS = 15 * 60_000;
 const HEAD_START_MS = 100;
 /** The first solver checks in this soon, with a measure of how many the job needs. */
 const FIRST_SLICE_MS = 250;
+/** With several lanes, a solver checks in this soon, since no other can make up for a lane that has run out of items. */
+const SHARING_SLICE_MS = 3000;
+/** A lane is held this much longer than its solver's slice, which is time for a last retry and for the reply. */
+const GRACE_MS = 1000;
 /** The lanes are dealt with room to spare, and are dealt again only if that leaves these bounds. */
 const ROOM = { least: 1.1, usual: 1.3, most: 1.8 };
 /** The length of a call is measured over about this many check-ins of each solver. */
 const CHECK_INS_MEASURED = 3;
 
+type Turns = Omit<Lane, "heldUntil">;
+
 /** The first turn of a lane that is not before a time. The turns of a job's only lane can meet no others, and so may shift. */
-export function firstTurnFrom({ nextAt, everyMs, isAlone }: Lane, time: number): number {
+export function firstTurnFrom({ nextAt, everyMs, isAlone }: Turns, time: number): number {
   if (time <= nextAt) return nextAt;
   return isAlone ? time : nextAt + Math.ceil((time - nextAt) / everyMs) * everyMs;
 }
 
-/** What one solver is given. Call `end` when its attempt has ended. Only the first call counts. */
+/** What a solver has said, if its reply has come. */
+export type Ending = Pick<Delivery, "waitMs" | "turns"> | "unknown";
+
+/** What one solver is given. Call `end` when its attempt has ended. */
 export interface Permit {
   lane?: Lane;
-  /** The solver is to check in no later than this. */
   sliceMs?: number;
-  end(now: number, ending: Pick<Delivery, "waitMs" | "turns"> | "unknown"): void;
+  end(now: number, ending: Ending): void;
 }
 
 export class Pace {
   /** All that the next shift needs. */
   readonly stored: NonNullable<JobRecord["pace"]>;
   #refusedWaitMs: number | undefined;
-  #lanes: Lane[] = [];
-  readonly #held = new Set<Lane>();
+  #lanes: Turns[] = [];
+  /** Each lane that is held, with what its solver was given. */
+  readonly #held = new Map<Turns, Lane>();
   /** How long it took the latest solver to be ready for its first call. */
   #leadMs = 0;
   readonly #measured = { calls: 0, workMs: 0 };
@@ -61,11 +71,14 @@ export class Pace {
     this.stored = { ...stored };
   }
 
-  /** How many solvers the job has use for. */
-  get solvers(): number {
-    if (this.perSecond === undefined) return this.mostSolvers;
+  /** Into how many chunks the work is worth splitting. With a rate, there must be some to spare for a lane that is taken back. */
+  get chunks(): number {
+    return this.perSecond === undefined ? this.mostSolvers : Math.min(this.mostSolvers, 2 * this.#lanesWanted + 1);
+  }
+
+  get #lanesWanted(): number {
     const { calls, workMs } = this.#measured;
-    const needed = calls > 0 ? (this.perSecond * workMs) / calls / 1000 : 0;
+    const needed = calls > 0 ? ((this.perSecond as number) * workMs) / calls / 1000 : 0;
     const withRoom = (room: number): number => Math.max(1, Math.min(this.mostSolvers, Math.ceil(room * needed)));
     const { length } = this.#lanes;
     return withRoom(ROOM.least) <= length && length <= withRoom(ROOM.most) ? length : withRoom(ROOM.usual);
@@ -80,37 +93,46 @@ export class Pace {
   throwIfRefused(remedy: string): void {
     if (this.#refusedWaitMs === undefined) return;
     const minutes = formatCount(Math.ceil(this.#refusedWaitMs / 60_000));
-    const problem = `a service has asked for a wait of ${minutes} minutes, and a job waits for at most ${MAX_WAIT_MS / 60_000}`;
+    const problem = `RetryAfter, which counts in seconds, has asked for a wait of ${minutes} minutes, and a job waits for at most ${MAX_WAIT_MS / 60_000}`;
     throw new JobError({ code: "Throttled", message: `${problem}. ${remedy}` });
   }
 
-  /** When the next solver may start. It is undefined while that depends on one which is at work. */
-  nextStartAt(now: number): number | undefined {
+  /** When the next solver may start, unless one that is at work ends sooner. */
+  nextStartAt(now: number): number {
     const { waitUntil = now } = this.stored;
     if (this.perSecond === undefined) return waitUntil;
+    for (const [lane, { heldUntil }] of this.#held) if (heldUntil <= now) this.#takeBack(lane, heldUntil);
     const lane = this.#nextLane(now);
-    return lane && Math.max(waitUntil, this.#turnFor(lane, now) - this.#leadMs - HEAD_START_MS);
+    if (!lane) return Math.min(...Array.from(this.#held.values(), ({ heldUntil }) => heldUntil));
+    return Math.max(waitUntil, this.#turnFor(lane, now) - this.#leadMs - HEAD_START_MS);
   }
 
-  /** Call it once the time of `nextStartAt` has come. */
-  start(now: number): Permit {
+  /** Call it once the time of `nextStartAt` has come. `usualSliceMs` is the slice that the solver would have with no rate. */
+  start(now: number, usualSliceMs: number | undefined): Permit {
     const lane = this.perSecond === undefined ? undefined : this.#nextLane(now);
-    if (lane) this.#held.add(lane);
-    let hasEnded = false;
-    return {
-      lane: lane && { ...lane, nextAt: firstTurnFrom(lane, this.stored.waitUntil ?? 0) },
-      sliceMs: lane && this.#measured.calls === 0 ? FIRST_SLICE_MS : undefined,
-      end: (endedAt, ending) => {
-        if (hasEnded) return;
-        hasEnded = true;
-        if (ending !== "unknown") this.#learn(ending, now, endedAt);
-        // A solver that has not said which turns it took may have taken any until now.
-        if (lane) this.#free(lane, ending === "unknown" ? firstTurnFrom(lane, endedAt) : ending.turns?.lastAt);
-      },
+    if (!lane) return { sliceMs: usualSliceMs, end: (endedAt, ending) => this.#learn(ending, now, endedAt) };
+    const sliceMs = this.#sliceFor(usualSliceMs);
+    // A solver that takes long to reach its first item, as in a gzip file, works for longer too.
+    const heldUntil = Math.max(now, this.#turnFor(lane, now)) + Math.max(sliceMs, 2 * this.#leadMs) + GRACE_MS;
+    const given = { ...lane, nextAt: firstTurnFrom(lane, this.stored.waitUntil ?? 0), heldUntil };
+    this.#held.set(lane, given);
+    const end: Permit["end"] = (endedAt, ending) => {
+      this.#learn(ending, now, endedAt);
+      if (this.#held.get(lane) !== given) return;
+      if (ending === "unknown") this.#takeBack(lane, Math.min(heldUntil, endedAt + MAX_LATENESS_MS));
+      else this.#free(lane, ending.turns?.lastAt);
     };
+    return { lane: given, sliceMs, end };
   }
 
-  #learn({ waitMs, turns }: Pick<Delivery, "waitMs" | "turns">, startedAt: number, now: number): void {
+  #sliceFor(usualMs: number | undefined): number {
+    if (this.#measured.calls === 0 || usualMs === undefined) return FIRST_SLICE_MS;
+    return this.#lanes.length > 1 ? Math.min(usualMs, SHARING_SLICE_MS) : usualMs;
+  }
+
+  #learn(ending: Ending, startedAt: number, now: number): void {
+    if (ending === "unknown") return;
+    const { waitMs, turns } = ending;
     if (waitMs !== undefined && waitMs > MAX_WAIT_MS) this.#refusedWaitMs = waitMs;
     else if (waitMs !== undefined) this.stored.waitUntil = Math.max(this.stored.waitUntil ?? now, now + waitMs);
     if (!turns) return;
@@ -121,7 +143,12 @@ export class Pace {
     this.#measured.workMs = kept * this.#measured.workMs + turns.workMs;
   }
 
-  #free(lane: Lane, lastTurnAt: number | undefined): void {
+  /** A solver that has not said which turns it took may have taken any before this time. */
+  #takeBack(lane: Turns, until: number): void {
+    this.#free(lane, lane.isAlone ? until : firstTurnFrom(lane, until) - lane.everyMs);
+  }
+
+  #free(lane: Turns, lastTurnAt: number | undefined): void {
     this.#held.delete(lane);
     if (lastTurnAt === undefined) return;
     lane.nextAt = lastTurnAt + lane.everyMs;
@@ -129,8 +156,8 @@ export class Pace {
   }
 
   /** The free lane whose turn comes first. */
-  #nextLane(now: number): Lane | undefined {
-    const count = this.solvers;
+  #nextLane(now: number): Turns | undefined {
+    const count = this.#lanesWanted;
     if (count !== this.#lanes.length) {
       if (this.#held.size > 0) return undefined;
       this.#deal(count, now);
@@ -148,7 +175,7 @@ export class Pace {
   }
 
   /** The first turn of a lane that a solver which starts now can expect to make. */
-  #turnFor(lane: Lane, now: number): number {
+  #turnFor(lane: Turns, now: number): number {
     return firstTurnFrom(lane, Math.max(now + this.#leadMs - MAX_LATENESS_MS / 2, this.stored.waitUntil ?? 0));
   }
 }

@@ -4,7 +4,7 @@ import type { ItemProgress } from "../../contract/items.js";
 import type { ListSection } from "../../contract/list-section.js";
 import type { Result } from "../../contract/result.js";
 import { formatCount, formatCountOf } from "../../wording/counts.js";
-import { printable, shortened } from "../../wording/printable.js";
+import { printable, quote, shortened } from "../../wording/printable.js";
 import type { FailedItem } from "./order.js";
 import { type ItemTally, placeOfItem } from "./tally.js";
 
@@ -25,14 +25,16 @@ export function firstErrorsOf({ firstErrors }: ItemProgress): string[] {
   return firstErrors.map((item) => `${placeOfItem(item)}: ${item.error.message}`);
 }
 
-/** The warning about the strings of a whole output that got an apostrophe. */
-export function warningsAboutFormulas({ done }: Pick<ItemTally, "done">): string[] {
-  const count = done.reduce((sum, { part }) => sum + (part?.escaped ?? 0), 0);
-  if (count === 0) return [];
-  const strings = formatCountOf(count, "string in the output has", "strings in the output have");
-  return [
-    `${strings} got an apostrophe, so that no spreadsheet takes it for a formula; escapeFormulas: false keeps strings exact`,
-  ];
+/** The warnings about a whole output in CSV: for strings that got an apostrophe, and for fields that may be mistyped. */
+export function warningsAboutCsv({ done }: Pick<ItemTally, "done">): string[] {
+  const parts = done.flatMap(({ part }) => part ?? []);
+  const unseen = parts[0]?.fieldsUnseen?.filter((field) => parts.every((part) => part.fieldsUnseen?.includes(field)));
+  const aboutFields = (unseen ?? []).map((field) => `no record has the field ${quote(field)}, so its column is empty`);
+  const escaped = parts.reduce((sum, part) => sum + (part.escaped ?? 0), 0);
+  if (escaped === 0) return aboutFields;
+  const strings = formatCountOf(escaped, "string in the output has", "strings in the output have");
+  const why = "so that no spreadsheet finds a formula; escapeFormulas: false keeps strings exact";
+  return [...aboutFields, `${strings} got an apostrophe, ${why}`];
 }
 
 /** What a report shows of a job's items. The failed ones are those of its whole output. */

@@ -181,10 +181,17 @@ describe("RetryAfter", () => {
     },
   );
 
-  test("uses no retries, and fails an item at the twentieth time", async () => {
+  test("uses no retries, waits a little even if asked for no time, and fails an item at the twentieth time", async () => {
     const calls = { 19: 0, 20: 0 };
     const each = (times) => (calls[times]++ < Number(times) ? Promise.reject(new RetryAfter(0)) : times);
-    const result = await runHere({ each, retries: 0 }, "19\n20\n");
+    let waitedMs = 0;
+    const after = (delayMs, action) => {
+      waitedMs += delayMs;
+      queueMicrotask(action);
+      return () => {};
+    };
+    const result = await runHere({ each, retries: 0 }, "19\n20\n", { clock: { now: () => waitedMs, after } });
+    expect(waitedMs).toBeGreaterThan(2 * 15_000);
     expect([calls, result.records, errorsOf(result)]).toEqual([{ 19: 20, 20: 20 }, ["19"], [["20", "Throttled"]]]);
   });
 
@@ -215,4 +222,19 @@ test("checkCuts takes groups and generators, ignores a rate, and finds a record 
   await expect(checkCuts({ name: "a", groupSize: 3, eachGroup }, input)).rejects.toThrow("depends on where");
   const each = () => Promise.reject(new RetryAfter(3600));
   await expect(checkCuts({ name: "a", each }, input)).rejects.toThrow("a wait of 60 minutes");
+});
+
+test.each([
+  [{ each: () => new InputError("bad") }, "to fail the item, throw it"],
+  [{ output: "text", each: (line) => [line] }, "make each a generator"],
+  [{ groupSize: 2, eachGroup: (lines) => lines.map(async (line) => line) }, "as with Promise.all"],
+  [{ groupSize: 2, eachGroup: (_, { id }) => [id] }, "gets no id; it has ids"],
+])("a usual mistake is told its remedy: %#", async (batch, remedy) => {
+  expect((await runHere(batch, "a")).failed[0].error.message).toContain(remedy);
+});
+
+test("a field that is like none of a batch's is told them all", async () => {
+  expect((await runHere({ each() {}, throttling: 1 }, "a")).warnings).toEqual([
+    expect.stringMatching(/it knows .*perSecond/),
+  ]);
 });

@@ -8,7 +8,7 @@ import { describeOrigin } from "../../../../shared/stages/items/memory/known-fil
 import { Pace } from "../../../../shared/stages/items/pace.js";
 import type { PlanItems } from "../../../../shared/stages/items/stage.js";
 import { answerOf, hasSucceeded, unitAt } from "../../../../shared/stages/items/tally.js";
-import { warningsAboutFormulas } from "../../../../shared/stages/items/wording.js";
+import { warningsAboutCsv } from "../../../../shared/stages/items/wording.js";
 import { formatCountOf } from "../../../../shared/wording/counts.js";
 import { quote } from "../../../../shared/wording/printable.js";
 import type { Shift } from "../../shift/shift-at-work.js";
@@ -35,7 +35,7 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
 
   const aboutVariables = warningsAboutStoredWork(own.doneWith, job.variables, job.initialResult);
   // A shift may have to wait from its start to its end, which shows nothing about the job's code.
-  journal.hasExcuse ||= (pace.nextStartAt(shift.invocation.clock.now()) ?? 0) >= startItemsUntil(shift.invocation);
+  journal.hasExcuse ||= pace.nextStartAt(shift.invocation.clock.now()) >= startItemsUntil(shift.invocation);
   let ending: PassEnding;
   let isInPlace: boolean;
   try {
@@ -43,7 +43,7 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
     const failedEarlier = { ranges: ledger.failedEarlier.map(unitAt), areNew: false };
     if (ending === "solved") ending = await new Pass(shift, ledger, failedEarlier).run();
   } finally {
-    journal.warn([...own.notes.warnings(), ...warningsAboutFormulas(log.state.tally), ...aboutVariables]);
+    journal.warn([...own.notes.warnings(), ...warningsAboutCsv(log.state.tally), ...aboutVariables]);
     isInPlace = await ledger.flush();
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");

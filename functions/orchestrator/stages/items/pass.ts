@@ -13,7 +13,7 @@ import type { ItemsReply, ItemsRequest } from "../../../../shared/stages/items/i
 import { ItemsReplySchema } from "../../../../shared/stages/items/in-bucket/messages.js";
 import type { Basis } from "../../../../shared/stages/items/memory/change.js";
 import type { Delivery, Stretch } from "../../../../shared/stages/items/order.js";
-import type { Permit } from "../../../../shared/stages/items/pace.js";
+import type { Ending, Permit } from "../../../../shared/stages/items/pace.js";
 import type { ItemRanges } from "../../../../shared/stages/items/stage.js";
 import { MAX_NEW_FAILURES } from "../../../../shared/stages/items/tally.js";
 import { attemptItems } from "../../../solver/stages/items.js";
@@ -67,8 +67,7 @@ export class Pass {
       // A solver hands back what is too much for it, so the scheduler has no reason to split a chunk.
       split: (chunk) => [chunk],
       nameOf: (chunk) => this.#picked.nameOf(chunk),
-      solveOnSolver: (_chunk, signal, task) =>
-        this.#attempt(task, (request) => this.#onSolver(request, signal), signal),
+      solveOnSolver: (_chunk, signal, task) => this.#attempt(task, (request) => this.#onSolver(request, signal)),
       solveWithoutSolver: (_chunk, task) => this.#attempt(task, (request) => this.#inOwnThread(request)),
       factsToStore: ({ search }: ItemTask) => ({ mostItems: search?.mostItems }),
       onSolved: (delivery) => ledger.add(delivery),
@@ -78,7 +77,7 @@ export class Pass {
   /** A chunk begins wherever a solver has died in an earlier shift, so that the search can go on there. */
   #firstTasks(deaths: readonly Attempt[]): ItemTask[] {
     const { size } = this.ledger.log.state.files;
-    const count = this.shift.journal.claimed.chunks ?? this.ledger.pace.solvers;
+    const count = this.shift.journal.claimed.chunks ?? this.ledger.pace.chunks;
     const starts = deaths.map(({ start }) => start);
     const chunks = size > 0 ? this.#picked.split({ start: 0, end: size }, count) : [];
     return chunks
@@ -90,13 +89,12 @@ export class Pass {
   async #attempt(
     task: ItemTask,
     send: (request: ItemsRequest) => Promise<Outcome<ItemsReply>>,
-    givenUp?: AbortSignal,
   ): Promise<Reply<Delivery>> {
     const { clock } = this.shift.invocation;
     const startedAt = clock.now();
-    const permit = this.ledger.pace.start(startedAt);
-    givenUp?.addEventListener("abort", () => permit.end(clock.now(), "unknown"));
-    const request = this.#requestFor(task, permit);
+    const { limitMs, sliceMs } = timesOfAttempt(this.shift.invocation, this.#beganAt);
+    const permit = this.ledger.pace.start(startedAt, sliceMs);
+    const request = this.#requestFor(task, permit, limitMs);
     const { order } = request.items;
     this.#failuresReserved += order.mostFailures;
     const outcome = await send(request).finally(() => {
@@ -107,10 +105,9 @@ export class Pass {
     return readItemsReply(outcome.value, { task, picked: this.#picked, order, durationMs: clock.now() - startedAt });
   }
 
-  #requestFor({ chunk, search, verdict }: ItemTask, permit: Permit): ItemsRequest {
+  #requestFor({ chunk, search, verdict }: ItemTask, { lane, sliceMs }: Permit, limitMs: number): ItemsRequest {
     const { shift, ledger } = this;
     const { job } = shift;
-    const { limitMs, sliceMs } = timesOfAttempt(shift.invocation, this.#beganAt);
     const failuresLeft = MAX_NEW_FAILURES - ledger.newFailures - this.#failuresReserved;
     const mostFailures = this.#areNew ? Math.max(1, Math.floor(failuresLeft / concurrencyOf(shift))) : MAX_NEW_FAILURES;
     const { files, stretches, hasMore } = this.#picked.stretchesOf(chunk);
@@ -122,8 +119,8 @@ export class Pass {
       bridges: this.#bridgesIn(stretches),
       deferred: ledger.deferredIn(chunk),
       idsFrom: { options, label },
-      sliceMs: Math.min(sliceMs, permit.sliceMs ?? sliceMs),
-      lane: permit.lane,
+      sliceMs,
+      lane,
       mostFailures,
       mostItems: search?.mostItems,
       verdict: verdict && withRemedy(verdict, shift.invocation.settings.settingNames),
@@ -154,7 +151,7 @@ export class Pass {
   }
 }
 
-function useOfPermit(outcome: Outcome<ItemsReply>): Parameters<Permit["end"]>[1] {
+function useOfPermit(outcome: Outcome<ItemsReply>): Ending {
   if (outcome.kind === "ok" && "report" in outcome.value) return outcome.value.report;
   const hasNotRun = outcome.kind === "throttled" || (outcome.kind === "unavailable" && !outcome.mayHaveRun);
   return hasNotRun ? {} : "unknown";
