@@ -65,7 +65,11 @@ export function senderFor(world, process, name = "gridfan") {
         if (why !== "silence") reply(() => reject(new Error(why)));
         else if (process.role === "orchestrator") world.emit("silence for an orchestrator", key);
       };
-      timeline.at(sentAt + weather.latencyMs() + delayOf(world, request), () => {
+      const [latencyMs, delayMs] = [weather.latencyMs(), delayOf(world, request)];
+      // To an item, a request that is held up for longer than a whole attempt is as good as lost.
+      if (process.role === "orchestrator" && delayMs > world.lambda.timeoutMs.solver)
+        world.emit("silence for an orchestrator", key);
+      timeline.at(sentAt + latencyMs + delayMs, () => {
         if (process.diedAt < sentAt) return;
         world.count(`s3 requests of the ${process.role}`);
         const outage = weather.outage("s3");
