@@ -31,25 +31,25 @@ export async function uploadInParts(s3: S3Client, store: Store, upload: LargeUpl
   // bucket's lifecycle rule drops the parts later.
   const abort = (command: AbortMultipartUploadCommand): Promise<unknown> =>
     s3.send(command, { abortSignal: AbortSignal.timeout(ABORT_TIMEOUT_MS) }).catch(() => {});
-  const send = (command: Parameters<S3Client["send"]>[0]): Promise<unknown> => {
+  const send = async (command: Parameters<S3Client["send"]>[0]): Promise<unknown> => {
     if (command instanceof AbortMultipartUploadCommand) return abort(command);
     if (command instanceof UploadPartCommand) leavePayloadUnsignedIfSafe(command);
     const bytes =
       command instanceof UploadPartCommand ? partSize * PARTS_AT_ONCE * uploadsAtOnce : size * JOINING_SHARE;
-    return store.write(key, bytes, async (abortSignal) => {
-      const isJoining = command instanceof CompleteMultipartUploadCommand;
-      // After a conflict S3 will never join these parts, so that request is not repeated. The upload must begin again.
-      const unlessConflict = (error: unknown): Promise<undefined> =>
-        isJoining && httpStatus(error) === CONFLICT ? Promise.resolve(undefined) : Promise.reject(error);
-      const reply = await sendToS3(() => s3.send(command, { abortSignal }).catch(unlessConflict), adviseOnWrite);
-      if (reply) return reply;
-      if (!isJoining) throw toError({ code: NO_SUCH_UPLOAD, message: "S3 has dropped the unfinished upload" });
-      // After a conflict or a failed condition the parts are still there. If this request is a repeat of one that
-      // worked, S3 no longer knows the upload.
-      const { Bucket, Key, UploadId } = command.input;
-      await abort(new AbortMultipartUploadCommand({ Bucket, Key, UploadId }));
-      return {};
-    });
+    const isJoining = command instanceof CompleteMultipartUploadCommand;
+    // After a conflict S3 will never join these parts, so that request is not repeated. The upload must begin again.
+    const unlessConflict = (error: unknown): Promise<undefined> =>
+      isJoining && httpStatus(error) === CONFLICT ? Promise.resolve(undefined) : Promise.reject(error);
+    const reply = await store.write(key, bytes, (abortSignal) =>
+      sendToS3(() => s3.send(command, { abortSignal }).catch(unlessConflict), adviseOnWrite),
+    );
+    if (reply) return reply;
+    if (!isJoining) throw toError({ code: NO_SUCH_UPLOAD, message: "S3 has dropped the unfinished upload" });
+    // After a conflict or a failed condition the parts are still there. If this request is a repeat of one that
+    // worked, S3 no longer knows the upload.
+    const { Bucket, Key, UploadId } = command.input;
+    await abort(new AbortMultipartUploadCommand({ Bucket, Key, UploadId }));
+    return {};
   };
   const params = {
     Bucket: store.bucket,

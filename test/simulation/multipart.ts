@@ -1,4 +1,5 @@
 /** S3's side of an upload in parts, under the real code that sends one. */
+
 import { Readable } from "node:stream";
 import {
   AbortMultipartUploadCommand,
@@ -6,6 +7,7 @@ import {
   CreateMultipartUploadCommand,
 } from "@aws-sdk/client-s3";
 import { uploadInParts } from "../../shared/aws/multipart.js";
+import { sleep } from "../../shared/clock.js";
 import { senderFor } from "./network.js";
 
 const CONFIG = { requestChecksumCalculation: async () => "WHEN_REQUIRED" };
@@ -18,7 +20,11 @@ export function uploadInPartsFor(world, process) {
     config: CONFIG,
     async send(command) {
       const request = { verb: "put", key: command.input.Key };
-      const { error, ...reply } = await send(request, () => carryOut(world, process, command)).catch((lost) => {
+      const sending = send(request, () => carryOut(world, process, command));
+      // The timeout of an abort runs on the real clock, which stands still here.
+      const timeouts =
+        command instanceof AbortMultipartUploadCommand ? [sleep(process.clock, 5000).then(() => ({}))] : [];
+      const { error, ...reply } = await Promise.race([sending, ...timeouts]).catch((lost) => {
         throw Object.assign(
           lost,
           { code: lost.code ?? "ECONNRESET" },
