@@ -7,6 +7,8 @@ const env = {
   AWS_ENDPOINT_URL: "http://127.0.0.1:9",
   AWS_EC2_METADATA_DISABLED: "true",
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
+  // The tokens of `serve --accept-code` stay out of the user's home folder.
+  XDG_STATE_HOME: `${import.meta.dirname}/node_modules/.cache/gridfan/state`,
   CDK_DISABLE_CLI_TELEMETRY: "true",
 };
 const common = { env, testTimeout: 180_000, hookTimeout: 180_000 };

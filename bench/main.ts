@@ -24,6 +24,7 @@ import { benchHuge, benchStartUp, benchThreads } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
 import { benchCsv, benchLogs, benchStations } from "./scans.js";
+import { benchSentCode } from "./sent-code.js";
 import { benchGroups, benchRate } from "./services.js";
 import { benchScanCpu, benchSlowLink } from "./solver-reads.js";
 import { benchTerabytes } from "./terabytes.js";
@@ -60,6 +61,7 @@ const ALL_SECTIONS: Sections = {
   "batch-groups": benchGroups,
   "output-history": benchOutputHistory,
   "output-keys": benchOutputKeys,
+  "sent-code": benchSentCode,
   terabytes: benchTerabytes,
   huge: benchHuge,
 };

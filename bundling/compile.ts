@@ -1,5 +1,6 @@
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { distPath } from "../shared/dist-path.js";
 import { invalidRequest } from "../shared/errors/errors.js";
@@ -28,11 +29,29 @@ export function compileModules(files: readonly string[]): UserModule[] {
 
 /** The same for a caller that can await, which saves the start of a thread. */
 export async function compileModulesInThisThread(files: readonly string[]): Promise<UserModule[]> {
+  const bundles: Bundle[] = [];
+  for (const file of files) bundles.push(await bundleInThisThread(file));
+  return loadModules(files, (_, index) => bundles[index]);
+}
+
+/** Returns a function that gives a module as its files are now. It loads the module again only after an edit. */
+export function recompiler(): (module: UserModule) => Promise<UserModule> {
+  const startedIn = process.cwd();
+  const latest = new Map<UserModule, UserModule>();
+  return async (module) => {
+    const known = latest.get(module) ?? module;
+    const file = process.cwd() === startedIn ? module.file : resolve(startedIn, module.file);
+    const bundle = await bundleInThisThread(file);
+    const current = bundle.code === known.code ? known : loadModules([file], () => bundle)[0];
+    latest.set(module, current);
+    return current;
+  };
+}
+
+async function bundleInThisThread(file: string): Promise<Bundle> {
   const script = distPath("bundler.cjs");
   const { bundle }: { bundle(file: string, platform: Platform): Promise<BundlerReply> } = createRequire(script)(script);
-  const bundles: Bundle[] = [];
-  for (const file of files) bundles.push(bundleIn(await bundle(file, "node"), file));
-  return loadModules(files, (_, index) => bundles[index]);
+  return bundleIn(await bundle(file, "node"), file);
 }
 
 /**

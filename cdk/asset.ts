@@ -1,19 +1,17 @@
 /** What is deployed as a function's code: gridfan's bundle, the users' modules, and the packages that those ship. */
+
 import { chmodSync, cpSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Annotations } from "aws-cdk-lib";
 import type { Construct } from "constructs";
-import { filesOf, type PackageFile } from "../bundling/packages/files.js";
-import { type ModuleFolder, planModuleFolder, writeModuleFolder } from "../bundling/write.js";
+import { filesOf } from "../bundling/packages/files.js";
+import { packagesForLambda } from "../bundling/packages/lambda/for-lambda.js";
+import { checkSizeOf, type ModuleFolder, planModuleFolder, writeModuleFolder } from "../bundling/write.js";
 import type { FunctionRole } from "../shared/aws/deployment.js";
 import { distPath } from "../shared/dist-path.js";
 import type { UserModule } from "../shared/modules/load.js";
-import { packagesForLambda } from "./packages/for-lambda.js";
-
-const MB = 2 ** 20;
-/** Lambda's limit on a function's unzipped code. Its layers count too, but their size is not known at synth. */
-const MAX_CODE_MB = 250;
+import { totalSize } from "../shared/reading/sources/input-file.js";
 
 /** Returns the name that a user's module has within a function's asset. No such name can be the handler's own. */
 export function puzzleFileName({ program }: UserModule): string {
@@ -29,7 +27,8 @@ export function planUserCode(scope: Construct, modules: readonly UserModule[]): 
     packagesForLambda((message) => warnings.add(message)),
   );
   for (const message of warnings) Annotations.of(scope).addWarningV2("gridfan:packages", message);
-  checkSize(userCode);
+  // A function's layers count too, but their size is not known at synth.
+  checkSizeOf(userCode, [{ name: "gridfan", size: totalSize(filesOf(distPath("orchestrator"))) }]);
   return userCode;
 }
 
@@ -59,22 +58,4 @@ function scratchDir(): string {
   process.once("exit", () => rmSync(dir, { recursive: true, force: true }));
   scratch = dir;
   return dir;
-}
-
-function checkSize({ files, copies }: ModuleFolder): void {
-  const sizeOf = (list: readonly PackageFile[]): number => list.reduce((sum, { size }) => sum + size, 0);
-  const parts = [
-    { name: "gridfan", size: sizeOf(filesOf(distPath("orchestrator"))) },
-    ...[...files].map(([name, text]) => ({ name, size: Buffer.byteLength(text) })),
-    ...copies.map(({ name, node }) => ({ name, size: sizeOf(node.files) })),
-  ];
-  const total = parts.reduce((sum, { size }) => sum + size, 0);
-  if (total <= MAX_CODE_MB * MB) return;
-  const largest = parts
-    .sort((a, b) => b.size - a.size)
-    .slice(0, 3)
-    .map(({ name, size }) => `${name} (${Math.ceil(size / MB)} MB)`);
-  throw new Error(
-    `a function's code would have ${Math.ceil(total / MB)} MB, and Lambda allows ${MAX_CODE_MB} MB. The largest parts are ${largest.join(", ")}; use a smaller package, fetch its data from S3, or give each module a stack of its own`,
-  );
 }

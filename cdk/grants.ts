@@ -7,9 +7,8 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
-import type { Program } from "../shared/contract/program.js";
 import { DATA, INPUTS, JOBS, jobKeys, OUTPUTS, outputKeys, RESULTS } from "../shared/jobs/keys.js";
-import { factsOf } from "../shared/kinds/catalog.js";
+import { MODULES, PACKAGES } from "../shared/jobs/sent-code.js";
 import { acknowledgeKeyPatterns } from "./findings.js";
 import { aliasOf } from "./key-alias.js";
 import type { ReadableData } from "./props.js";
@@ -44,9 +43,8 @@ export function grantOrchestrator(pipeline: Pipeline, key?: IKey): void {
   orchestrator.role?.attachInlinePolicy(new Policy(pipeline, "HandoverPolicy", { statements: [invokeSelf] }));
 }
 
-/** What a stack needs only if it has a batch. A solver may write files, and only the orchestrator records and the log. */
-export function grantOutputs({ bucket, orchestrator, solver }: Pipeline, programs: readonly Program[]): void {
-  if (!programs.some((program) => factsOf(program).writesOutput)) return;
+/** What a stack needs only if it may run a batch. A solver may write files, and only the orchestrator records and the log. */
+export function grantOutputs({ bucket, orchestrator, solver }: Pipeline): void {
   const files = bucket.arnForObjects(`${outputKeys.files("*")}*`);
   allow(solver, ["s3:PutObject"], [files]);
   allow(orchestrator, ["s3:PutObject"], [bucket.arnForObjects(ANY_OUTPUT)]);
@@ -55,6 +53,13 @@ export function grantOutputs({ bucket, orchestrator, solver }: Pipeline, program
   allow(orchestrator, ["s3:PutObjectTagging"], [bucket.arnForObjects(`${outputKeys.records("*")}*`)]);
   // A long stream is uploaded in parts. The orchestrator does that too, when it can get no solver.
   for (const grantee of [solver, orchestrator]) allow(grantee, ["s3:AbortMultipartUpload"], [files]);
+}
+
+/** The functions only read code. A sender reads it too, to find out which packages are there already. */
+export function grantCode(grantee: IGrantable, codeBucket: IBucket, purpose: "read" | "send"): void {
+  const code = [MODULES, PACKAGES].map((folder) => codeBucket.arnForObjects(`${folder}*`));
+  allow(grantee, purpose === "send" ? ["s3:GetObject", "s3:PutObject"] : ["s3:GetObject"], code);
+  grantListing(grantee, codeBucket);
 }
 
 /** Lets both functions read one entry of the `readFrom` prop, and the orchestrator list it. */

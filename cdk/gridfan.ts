@@ -1,27 +1,28 @@
 /** The entry point "gridfan/cdk", which has the construct that deploys the pipeline. */
 
-import { Annotations, CfnOutput, Duration, RemovalPolicy, Stack } from "aws-cdk-lib";
+import { Annotations, CfnOutput, Duration, Stack } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import type { IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import { type Function as LambdaFunction, RecursiveLoop } from "aws-cdk-lib/aws-lambda";
 import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
-import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } from "aws-cdk-lib/aws-s3";
+import { EventType, type IBucket } from "aws-cdk-lib/aws-s3";
 import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import { compileModules } from "../bundling/compile.js";
 import { sourceDigestOf } from "../bundling/source-digest.js";
 import { DEFAULTS, OUTPUTS, orchestratorEnvironment, solverEnvironment } from "../shared/aws/deployment.js";
-import { factsEnvironment, sourcesEnvironment } from "../shared/aws/programs.js";
-import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
+import { factsEnvironment, mayRunBatches, sourcesEnvironment } from "../shared/aws/programs.js";
+import { packageVersion, RELEASE_VARIABLE, releaseDigest, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { programsIn } from "../shared/contract/older-names.js";
-import { INPUTS, JOBS } from "../shared/jobs/keys.js";
+import { INPUTS } from "../shared/jobs/keys.js";
 import { planUserCode, puzzleFileName } from "./asset.js";
+import { createCodeBucket, createDataBucket } from "./buckets.js";
 import { acknowledge, acknowledgeNotificationHandler } from "./findings.js";
 import { createFunction } from "./function.js";
-import { grantCaller, grantOrchestrator, grantOutputs, grantReadFrom, grantSolver } from "./grants.js";
+import { grantCaller, grantCode, grantOrchestrator, grantOutputs, grantReadFrom, grantSolver } from "./grants.js";
 import { notifyOfResults } from "./on-result.js";
 import { adoptBucket } from "./own-bucket.js";
 import { checkProps, DEFAULT_CONCURRENCY, DEFAULT_JOB_RETENTION_DAYS, type GridfanProps } from "./props.js";
@@ -48,6 +49,8 @@ export type { GridfanProps, ReadableData } from "./props.js";
 export class Gridfan extends Construct {
   /** The bucket that holds inputs, results and the state of jobs. It is yours if you passed the `bucket` prop. */
   readonly bucket: IBucket;
+  /** The bucket that holds sent code, if the construct has `acceptsCode`. Whoever may write to it can run any code. */
+  readonly codeBucket?: IBucket;
   /**
    * The function that runs a job: it splits the work into chunks, calls the solver for each, and stores the result. It
    * also solves chunks itself when it can get no solver, so give it every grant that you give the solver.
@@ -72,6 +75,7 @@ export class Gridfan extends Construct {
     checkProps(props);
     const { solverMemoryMb = DEFAULTS.solver.memoryMb, concurrency = DEFAULT_CONCURRENCY } = props;
     const { orchestratorMemoryMb = DEFAULTS.orchestrator.memoryMb, logRetention = RetentionDays.ONE_MONTH } = props;
+    const { acceptsCode, jobRetention = Duration.days(DEFAULT_JOB_RETENTION_DAYS) } = props;
     const solverTimeoutSeconds = props.solverTimeout?.toSeconds() ?? DEFAULTS.solver.timeoutSeconds;
     const modules = compileModules(programsIn(props) ?? []);
     const programs = modules.map(({ program }) => program);
@@ -79,7 +83,11 @@ export class Gridfan extends Construct {
     const variables = Object.keys(props.solverEnvironment ?? {});
     const userCode = planUserCode(this, modules);
 
-    this.bucket = props.bucket ? adoptBucket(this, props.bucket, props.encryptionKey) : this.createBucket(props);
+    this.bucket = props.bucket
+      ? adoptBucket(this, props.bucket, props.encryptionKey)
+      : createDataBucket(this, jobRetention);
+    if (acceptsCode) this.codeBucket = createCodeBucket(this, jobRetention);
+    const codeBucket = this.codeBucket?.bucketName;
     this.key = props.encryptionKey ?? this.bucket.encryptionKey;
     this.failureQueue = new Queue(this, "Failures", {
       encryption: QueueEncryption.SQS_MANAGED,
@@ -92,7 +100,7 @@ export class Gridfan extends Construct {
       role: "solver",
       memoryMb: solverMemoryMb,
       timeoutSeconds: solverTimeoutSeconds,
-      environment: { ...props.solverEnvironment, ...solverEnvironment({ moduleFiles, variables }) },
+      environment: { ...props.solverEnvironment, ...solverEnvironment({ moduleFiles, variables, codeBucket }) },
       userCode,
       logRetention,
     });
@@ -104,6 +112,7 @@ export class Gridfan extends Construct {
       environment: {
         ...props.solverEnvironment,
         [VERSION_VARIABLE]: packageVersion(),
+        ...(acceptsCode && { [RELEASE_VARIABLE]: releaseDigest() }),
         ...factsEnvironment(programs),
         ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
         ...orchestratorEnvironment({
@@ -115,6 +124,7 @@ export class Gridfan extends Construct {
           maxDurationSeconds: props.maxDuration?.toSeconds(),
           variables,
           moduleFiles,
+          codeBucket,
         }),
       },
       userCode,
@@ -124,7 +134,9 @@ export class Gridfan extends Construct {
     this.orchestrator.configureAsyncInvoke({ onFailure: new SqsDestination(this.failureQueue), retryAttempts: 2 });
     grantSolver(this, this.key);
     grantOrchestrator(this, this.key);
-    grantOutputs(this, programs);
+    if (mayRunBatches({ programs, acceptsCode })) grantOutputs(this);
+    for (const grantee of [this.orchestrator, this.solver])
+      if (this.codeBucket) grantCode(grantee, this.codeBucket, "read");
     for (const data of props.readFrom ?? []) grantReadFrom(this, data);
     this.bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.orchestrator), {
       prefix: INPUTS,
@@ -160,27 +172,21 @@ export class Gridfan extends Construct {
 
   /**
    * Lets a principal upload inputs, invoke the orchestrator and read results and outputs, and so use the commands `run`, `status`,
-   * `cancel` and `doctor`. It can also read the functions' environment variables.
+   * `logs`, `cancel` and `doctor`. It can also read the functions' environment variables. It can add no code, but can run any
+   * that has been sent.
    */
   grantRun(grantee: IGrantable): void {
     grantCaller(this, grantee, this.key);
   }
 
-  private createBucket({ jobRetention = Duration.days(DEFAULT_JOB_RETENTION_DAYS) }: GridfanProps): IBucket {
-    const bucket = new Bucket(this, "Bucket", {
-      blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
-      encryption: BucketEncryption.S3_MANAGED,
-      enforceSSL: true,
-      // The bucket outlives its stack, unless the very first deploy rolls back.
-      removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
-      lifecycleRules: [
-        { id: "expire-job-scratch", prefix: JOBS, expiration: jobRetention },
-        { id: "drop-unfinished-uploads", abortIncompleteMultipartUploadAfter: Duration.days(7) },
-      ],
-    });
-    const reason =
-      "Access logs need a second bucket, and would log every heartbeat. Pass a bucket of your own to have them.";
-    acknowledge(bucket, "AwsSolutions-S1", reason);
-    return bucket;
+  /**
+   * Gives all that `grantRun` does, and lets a principal send code. That code runs with the functions' roles, so the
+   * principal can then do all that they can, to every job of the stack.
+   * @throws If the construct does not have `acceptsCode`.
+   */
+  grantSendCode(grantee: IGrantable): void {
+    if (!this.codeBucket) throw new Error("grantSendCode needs a stack that takes code; set acceptsCode: true");
+    this.grantRun(grantee);
+    grantCode(grantee, this.codeBucket, "send");
   }
 }

@@ -81,6 +81,12 @@ export interface GridfanProps {
    */
   readonly puzzles?: readonly string[];
   /**
+   * Whether a job may bring its own code, so that an edit needs no deploy. Whoever sends code acts with the functions'
+   * roles, which reach every job of the stack. Only `grantSendCode` gives that.
+   * @default false
+   */
+  readonly acceptsCode?: boolean;
+  /**
    * The most solver calls that a job has in flight, from 1 to 800, unless the job asks for another number. No Lambda
    * concurrency is reserved.
    * @default 100
@@ -115,8 +121,8 @@ export interface GridfanProps {
    */
   readonly logRetention?: RetentionDays;
   /**
-   * How long job records, checkpoints and partial results are kept, in whole days. Inputs and results never expire. It
-   * cannot be given with `bucket`, whose expiry rules are yours to set.
+   * How long job records, checkpoints, partial results, logs and sent code are kept, in whole days. Inputs and results
+   * never expire. With `bucket`, whose expiry rules are yours to set, it can be given only for sent code.
    * @default Duration.days(30)
    */
   readonly jobRetention?: Duration;
@@ -143,24 +149,26 @@ export function checkProps(props: GridfanProps): void {
       `logRetention is ${props.logRetention}; give a number of days that CloudWatch knows, such as 7 or 30`,
     );
   }
+  if (props.acceptsCode !== undefined && typeof props.acceptsCode !== "boolean")
+    throw new TypeError(`acceptsCode is ${JSON.stringify(props.acceptsCode)}; give true or false, without quotes`);
   checkEnvironment(props.solverEnvironment, "on a stack");
   checkMaxDuration(props);
   if (props.encryptionKey && !props.bucket)
     throw new Error("encryptionKey is the key of your own bucket; give bucket too");
-  if (props.bucket && props.jobRetention) {
+  if (props.bucket && props.jobRetention && !props.acceptsCode) {
     throw new Error(
       "jobRetention is for the construct's own bucket; on yours, add a rule that expires the prefix jobs/",
     );
   }
 }
 
-/** A job that outlasted its retention would lose its list of files and its checkpoints while it ran. */
-function checkMaxDuration({ maxDuration, jobRetention, bucket }: GridfanProps): void {
+/** A job that outlasted its retention would lose its list of files, its checkpoints and its sent code while it ran. */
+function checkMaxDuration({ maxDuration, jobRetention, bucket, acceptsCode }: GridfanProps): void {
   if (!maxDuration) return;
   const seconds = maxDuration.toSeconds({ integral: false });
   checkRange("maxDuration, in seconds,", seconds, 1, MAX_RETENTION_DAYS * SECONDS_PER_DAY);
   const retentionDays = jobRetention?.toDays() ?? DEFAULT_JOB_RETENTION_DAYS;
-  if (bucket || seconds < retentionDays * SECONDS_PER_DAY) return;
+  if ((bucket && !acceptsCode) || seconds < retentionDays * SECONDS_PER_DAY) return;
   throw new RangeError(
     `maxDuration is ${maxDuration.toHumanString()}, and must be less than jobRetention, which is ${retentionDays} in days; lower the one or raise the other`,
   );

@@ -2,6 +2,8 @@
 export { cancel } from "./commands/cancel.js";
 export { doctor } from "./commands/doctor.js";
 export { explain } from "./commands/explain.js";
+export { init } from "./commands/init.js";
+export { logs } from "./commands/logs.js";
 export { run } from "./commands/run.js";
 export { serve } from "./commands/serve.js";
 export { status } from "./commands/status.js";

@@ -4,6 +4,7 @@
  */
 
 import { Console } from "node:console";
+import { Writable } from "node:stream";
 import { compileModulesInThisThread } from "../bundling/compile.js";
 import { EXIT_CODES } from "../shared/errors/codes.js";
 import { toFailure } from "../shared/errors/errors.js";
@@ -11,8 +12,9 @@ import { keepSecret } from "../shared/errors/secrets.js";
 import type { UserModule } from "../shared/modules/load.js";
 import { exitedEarly, failedOutsideSteps, neverSettled } from "../shared/modules/supervise.js";
 import type { Flags } from "./flags/arguments.js";
-import { variablesOf } from "./flags/variables.js";
+import { variablesOfFlags } from "./flags/variables.js";
 import { hasPrinted, isTerminal } from "./show/terminal.js";
+import { writerOfUserOutput } from "./show/user-output.js";
 import { printVerdict } from "./show/verdict.js";
 
 /** After the command is done, work that a module has left running gets this long to end by itself. */
@@ -24,10 +26,10 @@ export async function runWithModules(
   flags: Flags,
   command: (modules: UserModule[]) => Promise<number>,
 ): Promise<number> {
-  const variables = variablesOf(flags);
+  const variables = variablesOfFlags(flags);
   keepSecret(variables);
   Object.assign(process.env, variables);
-  sendLogsToStandardError();
+  sendLogsToStandardError(flags.quiet);
 
   let modules: UserModule[] = [];
   let exitCode: number | undefined;
@@ -62,8 +64,16 @@ export async function runWithModules(
   return exitCode ?? EXIT_CODES.failed;
 }
 
-function sendLogsToStandardError(): void {
-  globalThis.console = new Console(process.stderr);
-  // On a terminal the command writes through this stream itself, and no program reads its output.
-  if (!isTerminal("stdout")) process.stdout.write = process.stderr.write.bind(process.stderr);
+function sendLogsToStandardError(isQuiet?: boolean): void {
+  const write = writerOfUserOutput(isQuiet);
+  globalThis.console = new Console(
+    new Writable({
+      write(text, _encoding, done) {
+        write(text);
+        done();
+      },
+    }),
+  );
+  // On a terminal the command writes through these streams itself, and no program reads its output.
+  for (const channel of ["stdout", "stderr"] as const) if (!isTerminal(channel)) process[channel].write = write;
 }

@@ -35,6 +35,12 @@ export interface Backend {
   programs: readonly Program[];
   /** The user's modules that some of those come from. */
   modules?: readonly UserModule[];
+  /** Gives one of them as its files are now. A command needs none, since it has only just loaded its module. */
+  recompile?(module: UserModule): Promise<UserModule>;
+  /** The bucket for sent code, by its name. A request that it denies fails as `AccessDenied`. */
+  codeBucket(name: string): Bucket;
+  /** The digest of this process's release of gridfan. */
+  release(): string;
   close(): Promise<void>;
 }
 

@@ -1,13 +1,15 @@
 /** The client's methods, over any backend. */
 
 import { setMaxListeners } from "node:events";
+import type { LogLine } from "../shared/contract/log-line.js";
 import { invalidRequest } from "../shared/errors/errors.js";
 import { findRecords, readRecord } from "../shared/jobs/job-record.js";
 import { isJobId } from "../shared/jobs/keys.js";
 import { openStore } from "../shared/jobs/store.js";
 import type { Backend, CallContext } from "./backend.js";
 import type { JobOrigin } from "./follow/follow.js";
-import { follow } from "./follow/follow.js";
+import { follow, watch } from "./follow/follow.js";
+import { logReader } from "./follow/logs.js";
 import type { Output } from "./follow/output.js";
 import { download, failuresOf, outputByName, outputOfJob, recordsOf } from "./follow/output.js";
 import { progressReporter } from "./follow/progress.js";
@@ -16,6 +18,14 @@ import { findJob, statusOf, withAnswer } from "./follow/stored-jobs.js";
 import type { Client, Job, Result, Status, WaitSettings } from "./public-types.js";
 import { startJob } from "./start/start.js";
 import { resultFor, type Started } from "./start/started.js";
+
+const LOGS_RETRY_MS = 2000;
+
+/** The settings of a wait, with one that only the command uses. */
+export interface OwnWaitSettings extends WaitSettings {
+  /** Is called after each look at the job, with what its code has printed since the last. */
+  onLogs?(lines: LogLine[]): void;
+}
 
 /** `onAnyOutage` is told of the outages that any of the client's calls meets. The command shows them with it. */
 export function createClient(backend: Backend, onAnyOutage?: CallContext["onOutage"]): Client {
@@ -50,10 +60,25 @@ export function createClient(backend: Backend, onAnyOutage?: CallContext["onOuta
 
     return {
       id,
-      async wait(settings) {
+      async wait(settings: OwnWaitSettings = {}) {
         const context = contextFor(settings);
-        const record = await follow(context, await findJob(context.store, id), origin);
-        return (await withAnswer(context.store, resultFor(started, record))) as Result<Answer>;
+        const { store } = context;
+        // Logs that cannot be read must not keep the caller from the answer, so their requests are tried only briefly.
+        const brief = { ...backend, signal: context.signal, giveUpAt: (since: number) => since + LOGS_RETRY_MS };
+        const readLogs = logReader(openStore(backend.bucket(), brief), "this run");
+        let record = await findJob(store, id);
+        // A stored result has run no code.
+        const onLogs = resultFor(started, record).reused ? undefined : settings.onLogs;
+        for await (record of watch(context, record, origin)) {
+          onLogs?.(await readLogs(record).catch(() => []));
+        }
+        return (await withAnswer(store, resultFor(started, record))) as Result<Answer>;
+      },
+      async *logs({ follow: isFollowing = true, signal } = {}) {
+        const context = contextFor({ signal });
+        const readLogs = logReader(context.store, "the first run");
+        const found = await findJob(context.store, id);
+        for await (const record of isFollowing ? watch(context, found, origin) : [found]) yield* await readLogs(record);
       },
       async status() {
         const context = contextFor();

@@ -12,6 +12,7 @@ import { openBackend } from "./connect/connect.js";
 import type { Client, Target } from "./public-types.js";
 
 export type { ItemFailure } from "../shared/contract/items.js";
+export type { LogLine } from "../shared/contract/log-line.js";
 export type { Stats } from "../shared/contract/result.js";
 export type { Failure } from "../shared/errors/errors.js";
 export type { Client, Input, Job, Progress, Result, StartSettings, Status, Target } from "./public-types.js";
@@ -34,6 +35,7 @@ export async function connect(target: Target = {}): Promise<Client> {
   const paths = programsIn(target) ?? [];
   if (!Array.isArray(paths) || paths.some((path) => typeof path !== "string"))
     throw invalidRequest('programs must be a list of paths, such as ["./scan.ts"]');
-  const modules = paths.length > 0 ? (await import("../bundling/compile.js")).compileModules(paths) : [];
-  return createClient(await openBackend(target, { modules, purpose: "run jobs" }));
+  const compiler = paths.length > 0 ? await import("../bundling/compile.js") : undefined;
+  const [modules, recompile] = [compiler?.compileModules(paths) ?? [], compiler?.recompiler()];
+  return createClient({ ...(await openBackend(target, { modules, purpose: "run jobs" })), recompile });
 }

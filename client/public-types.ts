@@ -1,6 +1,7 @@
 /** The types of "gridfan/client". All of them are public, and must keep working in later releases. */
 
 import type { ItemFailure, ItemProgress } from "../shared/contract/items.js";
+import type { LogLine } from "../shared/contract/log-line.js";
 import type { AnswerOfProgram, GivenOptions, RecordOfProgram } from "../shared/contract/program.js";
 import type { Result as ResultObject, Stats } from "../shared/contract/result.js";
 import type { Failure, Service } from "../shared/errors/errors.js";
@@ -23,7 +24,7 @@ export interface Target {
   dataDir?: string;
   /**
    * The paths of your own puzzles, scans and batches. The client's own runtime loads them. At a stack or a `serve`,
-   * `start` rejects if that has other code under the same name.
+   * `start` sends the module as it is then, if it may. Otherwise it rejects if that has other code under the same name.
    */
   programs?: readonly string[];
   /** The older name of `programs`. */
@@ -81,7 +82,7 @@ export interface WaitSettings {
 export interface StartSettings<Named = string> extends WaitSettings {
   /**
    * The name of a puzzle, a scan or a batch, or the imported thing itself, which gives the answer its type. Either way, the
-   * code that runs is the target's. The default is "guard".
+   * code that runs is that of `programs`, or else the target's. The default is "guard".
    */
   program?: Named;
   /** The older name of `program`. */
@@ -145,6 +146,8 @@ export interface Job<Answer = unknown, Record = unknown> {
   wait(settings?: WaitSettings): Promise<Result<Answer>>;
   /** Resolves with how the job stands now. */
   status(): Promise<Status<Answer>>;
+  /** Gives what the job's code has printed, and goes on until the job has ended, unless `follow` is false. */
+  logs(settings?: { follow?: boolean; signal?: AbortSignal }): AsyncIterable<LogLine>;
   /** Stops the job. It resolves with the cancelled result, or with the one that the job had already ended with. */
   cancel(): Promise<Result<Answer>>;
   /**

@@ -5,6 +5,8 @@ import { MAX_SOLVER_WAIT_MS } from "../shared/jobs/retry.js";
 import { IDLE_TIMEOUT_MS, openStore, type Store, type Timeouts, type UploadInParts } from "../shared/jobs/store.js";
 import type { Random } from "../shared/random.js";
 import type { DeployedCode } from "./deployed.js";
+import type { Printing } from "./printing.js";
+import type { Children } from "./sent/children.js";
 import type { Telemetry } from "./telemetry.js";
 
 /** All that a function needs from outside. Its handler passes in the real things, and the simulation passes in fakes. */
@@ -15,6 +17,10 @@ export interface Services {
   random: Random;
   telemetry: Telemetry;
   deployed: DeployedCode;
+  /** It is missing unless the function accepts code, and in the child process that runs such code. */
+  children?: Children;
+  /** It is missing if the process has no code of a user's. */
+  printing?: Printing;
   /** How many files a batch's items may fetch at once, and how many they may store. */
   filesAtOnce: number;
 }

@@ -1,6 +1,7 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
 import type { FunctionRole } from "../shared/aws/deployment.js";
+import { asOwnOutput } from "./printing.js";
 
 export interface Telemetry {
   logger: Record<"info" | "warn" | "error", (message: string, about: Record<string, unknown>) => void>;
@@ -10,14 +11,19 @@ export interface Telemetry {
 
 export function createTelemetry(serviceName: FunctionRole): Telemetry {
   const metrics = new Metrics({ namespace: "gridfan", serviceName });
+  const logger = new Logger({ serviceName });
+  const logAt =
+    (level: keyof Telemetry["logger"]): Telemetry["logger"]["info"] =>
+    (message, about) =>
+      asOwnOutput(() => logger[level](message, about));
   return {
-    logger: new Logger({ serviceName }),
+    logger: { info: logAt("info"), warn: logAt("warn"), error: logAt("error") },
     measure(values, about) {
       for (const [name, value] of Object.entries(values)) {
         metrics.addMetric(name, name.endsWith("Ms") ? "Milliseconds" : "Count", value);
       }
       for (const [name, value] of Object.entries(about)) metrics.addMetadata(name, value);
-      metrics.publishStoredMetrics();
+      asOwnOutput(() => metrics.publishStoredMetrics());
     },
   };
 }

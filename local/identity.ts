@@ -7,6 +7,7 @@ export const HOST = "127.0.0.1";
 export const REGION = "us-east-1";
 export const ACCOUNT = "000000000000";
 export const BUCKET = "gridfan";
+export const CODE_BUCKET = "gridfan-sent-code";
 export const FAILURE_QUEUE = "gridfan-failures";
 export const FUNCTION_NAMES = { orchestrator: "gridfan-orchestrator", solver: "gridfan-solver" } as const;
 

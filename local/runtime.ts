@@ -14,13 +14,13 @@ import {
   solverEnvironment,
 } from "../shared/aws/deployment.js";
 import { factsEnvironment, orchestratorTimeoutFor, sourcesEnvironment } from "../shared/aws/programs.js";
-import { packageVersion, VERSION_VARIABLE } from "../shared/aws/version.js";
+import { packageVersion, RELEASE_VARIABLE, releaseDigest, VERSION_VARIABLE } from "../shared/aws/version.js";
 import { sleep, systemClock } from "../shared/clock.js";
 import { invalidRequest, messageOf } from "../shared/errors/errors.js";
 import { INPUTS } from "../shared/jobs/keys.js";
 import type { SettingNames } from "../shared/jobs/setting-names.js";
 import type { Faults } from "./faults.js";
-import { awsEnvironmentBeside, BUCKET, FUNCTION_NAMES, HOST, isolatedSdkConfig } from "./identity.js";
+import { awsEnvironmentBeside, BUCKET, CODE_BUCKET, FUNCTION_NAMES, HOST, isolatedSdkConfig } from "./identity.js";
 import { Account } from "./lambda/account.js";
 import { isLambdaRequest, serveLambda } from "./lambda/api.js";
 import type { FunctionConfig } from "./lambda/environment.js";
@@ -30,6 +30,7 @@ import type { S3Service } from "./s3/context.js";
 import { uploadEvent } from "./s3/notification.js";
 import { isSqsRequest, serveSqs } from "./sqs.js";
 import { openStorage, type Storage, type StorageOptions } from "./storage.js";
+import { issueToken, type Token } from "./token.js";
 
 export interface RuntimeOptions extends StorageOptions {
   /** The port to listen on. By default any free port is taken. */
@@ -44,6 +45,8 @@ export interface RuntimeOptions extends StorageOptions {
   functionMemoryMb?: number;
   /** Environment variables for the user's own code. Both functions get them. */
   environment?: Record<string, string>;
+  /** If true, a job may bring its own code, if its sender has the runtime's token. */
+  acceptsCode?: boolean;
   /** For how long a job may go on from handover to handover. By default it ends after twelve. */
   maxDurationSeconds?: number;
   /** If true, each write gets a random ETag in place of its MD5, as in a bucket that is encrypted with SSE-KMS. */
@@ -98,7 +101,9 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
   let storage: Storage | undefined;
   try {
     storage = await openStorage(options, port);
-    return wireServices(options, server, `http://${HOST}:${port}`, storage);
+    if (options.acceptsCode) storage.disk.createBucket(CODE_BUCKET);
+    const token = options.acceptsCode ? issueToken(port) : undefined;
+    return wireServices(options, server, `http://${HOST}:${port}`, { ...storage, token });
   } catch (error) {
     server.close();
     storage?.close();
@@ -107,9 +112,14 @@ export async function startRuntime(options: RuntimeOptions = {}): Promise<Runtim
 }
 
 /** Creates the services, sends uploads under `inputs/` to the orchestrator, and routes the server's requests. */
-function wireServices(options: RuntimeOptions, server: Server, endpoint: string, storage: Storage): Runtime {
+function wireServices(
+  options: RuntimeOptions,
+  server: Server,
+  endpoint: string,
+  storage: Storage & { token?: Token },
+): Runtime {
   const { faults = () => false, log = () => {} } = options;
-  const { disk, reserve, eventLog, moduleFiles } = storage;
+  const { disk, reserve, eventLog, moduleFiles, token } = storage;
   const cores = availableParallelism();
   const jobConcurrency = Math.max(2, cores);
   const functions = configureFunctions(options, endpoint, moduleFiles, jobConcurrency);
@@ -127,6 +137,7 @@ function wireServices(options: RuntimeOptions, server: Server, endpoint: string,
     reserve,
     faults,
     kms: options.kms ?? false,
+    token,
     uploads: new Map(),
     announce(bucket, object, eventName) {
       if (bucket !== BUCKET || !object.key.startsWith(INPUTS)) return;
@@ -150,6 +161,7 @@ function wireServices(options: RuntimeOptions, server: Server, endpoint: string,
       account.warm(FUNCTION_NAMES.solver);
     },
     async close(graceMs = 0) {
+      token?.revoke();
       events.close();
       const deadline = Date.now() + graceMs;
       while (account.isRunning(FUNCTION_NAMES.orchestrator) && Date.now() < deadline)
@@ -169,9 +181,10 @@ function configureFunctions(
   moduleFiles: string[],
   concurrency: number,
 ): FunctionConfig[] {
-  const { modules = [], environment = {}, maxDurationSeconds } = options;
+  const { modules = [], environment = {}, maxDurationSeconds, acceptsCode } = options;
   const settingsOf = (role: FunctionRole): SolverSettings => ({
     moduleFiles,
+    codeBucket: acceptsCode ? CODE_BUCKET : undefined,
     filesAtOnce: FILES_AT_ONCE,
     variables: Object.keys(environment),
     sdkConfig: { ...isolatedSdkConfig(FUNCTION_NAMES[role]), ...CHECKSUMS_AS_ON_LAMBDA, endpoint },
@@ -187,7 +200,8 @@ function configureFunctions(
       ...variables,
       [VERSION_VARIABLE]: packageVersion(),
     },
-    hasOwnProcess: moduleFiles.length > 0 || options.functionMemoryMb !== undefined,
+    hasOwnProcess: moduleFiles.length > 0 || options.functionMemoryMb !== undefined || acceptsCode === true,
+    hasOwnTmp: acceptsCode,
   });
   const solver = configure("solver", solverEnvironment(settingsOf("solver")));
   const orchestrator = configure("orchestrator", {
@@ -201,14 +215,17 @@ function configureFunctions(
       maxDurationSeconds,
       settingNames: NAMES_OF_FLAGS,
     }),
+    ...(acceptsCode && { [RELEASE_VARIABLE]: releaseDigest() }),
     ...factsEnvironment(modules.map(({ program }) => program)),
     ...sourcesEnvironment(modules.map((module) => [module.program.name, sourceDigestOf(module)])),
   });
   return [solver, orchestrator];
 }
 
-function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, modules = [] }: RuntimeOptions): number {
+function timeoutOf(role: FunctionRole, { functionTimeoutSeconds, modules = [], acceptsCode }: RuntimeOptions): number {
   if (functionTimeoutSeconds === undefined) return DEFAULTS[role].timeoutSeconds;
   const programs = modules.map(({ program }) => program);
-  return role === "solver" ? functionTimeoutSeconds : orchestratorTimeoutFor(programs, functionTimeoutSeconds);
+  return role === "solver"
+    ? functionTimeoutSeconds
+    : orchestratorTimeoutFor({ programs, acceptsCode }, functionTimeoutSeconds);
 }

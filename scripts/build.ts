@@ -1,8 +1,8 @@
 /** Builds `dist`. Everything but esbuild and the CDK is bundled, so an installed package runs what was tested. */
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
-import { handlerBundle, STAND_IN_BUNDLE } from "../shared/aws/deployment.js";
+import { CHILD_BUNDLE, handlerBundle, STAND_IN_BUNDLE, WATCHDOG_BUNDLE } from "../shared/aws/deployment.js";
 import { sha256 } from "../shared/contract/digest.js";
 
 const forNode: BuildOptions = {
@@ -25,6 +25,7 @@ const withRequire: BuildOptions = {
 };
 
 rmSync("dist", { recursive: true, force: true });
+cpSync("template", "dist/template", { recursive: true });
 await build({ ...esm, entryPoints: { library: "shared/library.ts" } });
 
 // The library is built first, because its digest is compiled into the other bundles.
@@ -64,6 +65,10 @@ await Promise.all([
       outfile: `dist/${handlerBundle(role)}`,
     }),
   ),
+  ...["orchestrator", "solver"].flatMap((role) => [
+    build({ ...program, entryPoints: ["functions/sent/child-main.ts"], outfile: `dist/${role}/${CHILD_BUNDLE}` }),
+    build({ ...program, entryPoints: ["functions/sent/watchdog.ts"], outfile: `dist/${role}/${WATCHDOG_BUNDLE}` }),
+  ]),
   build({
     ...program,
     ...minified,

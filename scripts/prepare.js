@@ -5,7 +5,19 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-const FOLDERS = ["bundling", "cdk", "cli", "client", "explain", "functions", "local", "report", "scripts", "shared"];
+const FOLDERS = [
+  "bundling",
+  "cdk",
+  "cli",
+  "client",
+  "explain",
+  "functions",
+  "local",
+  "report",
+  "scripts",
+  "shared",
+  "template",
+];
 const FILES = ["package.json", "package-lock.json", "tsconfig.json", "tsconfig.types.json"];
 /** This file holds the digest of the sources that `dist` was built from. */
 const STAMP = "dist/sources.sha256";

@@ -23,6 +23,8 @@ export const MAX_TIMEOUT_SECONDS = 900;
 export const MAX_PAYLOAD_BYTES = 6 * 2 ** 20;
 /** S3's limit on the length of a key. */
 export const MAX_KEY_BYTES = 1024;
+/** Lambda's limit on a function's unzipped code. It holds for sent code too, which so fills at most half of `/tmp`. */
+export const MAX_CODE_BYTES = 250 * 2 ** 20;
 
 export function limitExceeded(limit: number, what: string, place?: Place): InputError {
   return new InputError(`found more than ${formatCount(limit)} ${what}, which is the limit`, place, "LimitExceeded");

@@ -80,6 +80,7 @@ test("below the handlers and connect, nothing reaches for the SDK, the environme
     "/client/connect/connect.ts",
     "/functions/orchestrator/handler.ts",
     "/functions/orchestrator/stand-in-thread.ts",
+    "/functions/sent/child-main.ts",
     "/functions/solver/handler.ts",
   ]);
 });

@@ -1,3 +1,4 @@
+import type { OwnWaitSettings } from "../../client/client.js";
 import { findJob } from "../../client/follow/stored-jobs.js";
 import type { Input, Job, Progress } from "../../client/public-types.js";
 import type { OwnStartSettings } from "../../client/start/start.js";
@@ -81,9 +82,14 @@ export const run = withPrograms(async (choice, { operands, flags }) => {
         }
         return 0;
       }
-      const result = await job
-        .wait({ onProgress: display.onProgress, signal })
-        .catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
+      // With --verbose, a runtime of the command's own shows all of its functions' logs already.
+      const showsLogs = !flags.quiet && !(flags.verbose && backend.type === "own runtime");
+      const waiting: OwnWaitSettings = {
+        onProgress: display.onProgress,
+        signal,
+        ...(showsLogs && { onLogs: display.onLogs }),
+      };
+      const result = await job.wait(waiting).catch((error) => (signal.aborted ? job.cancel() : Promise.reject(error)));
       await noteIfReused(connection, result);
       const saving = isLocal ? "always" : "if asked";
       const shown = await showJob(connection, result, flags, { choice, saving: signal.aborted ? "never" : saving });

@@ -19,12 +19,15 @@ export const serve = withPrograms(async ({ programs, modules }, { flags }) => {
   const signal = interruption();
   const runtime = await startRuntime({ ...runtimeOptions(flags, modules), port, dataDir, lasting: true });
   const aws = `aws --endpoint-url ${runtime.endpoint}`;
+  const ofOwnCode = flags["accept-code"]
+    ? `\n  gridfan run job.ts input/ --endpoint ${runtime.endpoint}   # sends job.ts as it is then`
+    : "";
   print(`gridfan is simulating S3 and Lambda at ${runtime.endpoint}
 Programs: ${programs.map(({ name }) => name).join(", ")}. Data: ${printable(dataDir)}. Ctrl-C stops it.
 
 In another terminal:
   gridfan generate > map.txt
-  gridfan run map.txt --endpoint ${runtime.endpoint}
+  gridfan run map.txt --endpoint ${runtime.endpoint}${ofOwnCode}
 
 Or with the AWS CLI:
   export AWS_ACCESS_KEY_ID=local AWS_SECRET_ACCESS_KEY=local AWS_DEFAULT_REGION=${REGION}

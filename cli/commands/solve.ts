@@ -10,7 +10,7 @@ import { inputName } from "../../shared/reading/sources/whole-file.js";
 import { type Arguments, type Flags, pairsOf } from "../flags/arguments.js";
 import { refuseToOverwrite } from "../flags/overwrite.js";
 import { withPrograms } from "../flags/program.js";
-import { variablesOf } from "../flags/variables.js";
+import { variablesOfFlags } from "../flags/variables.js";
 import type { Verdict } from "../show/verdict.js";
 import { describeAnswer, printVerdict } from "../show/verdict.js";
 import { checkOutputFlags, type Solved, solveJob } from "../solve/stages/executor.js";
@@ -73,5 +73,5 @@ async function warningsAboutModule(
 ): Promise<string[]> {
   if (!module) return [];
   const { warningsAboutZoneAndLocale } = await import("../../bundling/zone-and-locale.js");
-  return warningsAboutZoneAndLocale(module, variablesOf(flags), files);
+  return warningsAboutZoneAndLocale(module, variablesOfFlags(flags), files);
 }

@@ -70,7 +70,7 @@ function describeState(job: Status): string {
   if (stalled) return `stalled at ${share}; run it again to resume`;
   if (reducing) return "running, merging the partial results";
   if (waitingUntil) return `running, ${share}, ${describeWait(Date.parse(waitingUntil), Date.now())}`;
-  const [activity] = describeItems({ ...job, done: progress.done, size: progress.size });
+  const [activity] = describeItems(job);
   if (activity && !waitingFor) return `running, ${activity}`;
   return waitingFor ? `running, ${share}, waiting for ${waitingFor}` : `running, ${share}`;
 }

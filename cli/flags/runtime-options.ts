@@ -5,7 +5,7 @@ import type { UserModule } from "../../shared/modules/load.js";
 import { quote } from "../../shared/wording/printable.js";
 import { note } from "../show/terminal.js";
 import { type Flags, pairsOf } from "./arguments.js";
-import { variablesOf } from "./variables.js";
+import { variablesOfFlags } from "./variables.js";
 
 /** Reads the flags that set up a local runtime, such as the faults that it rehearses. */
 export function runtimeOptions(flags: Flags, modules: readonly UserModule[]): RuntimeOptions {
@@ -25,7 +25,8 @@ export function runtimeOptions(flags: Flags, modules: readonly UserModule[]): Ru
     accountConcurrency: flags["account-concurrency"],
     functionTimeoutSeconds: flags["function-timeout"],
     functionMemoryMb: flags["function-memory"],
-    environment: variablesOf(flags),
+    environment: variablesOfFlags(flags),
+    acceptsCode: flags["accept-code"],
     maxDurationSeconds: flags["max-duration"],
     log: flags.verbose ? note : undefined,
     onEventFailed: (description) => note(description, "red"),

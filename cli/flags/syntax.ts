@@ -37,6 +37,9 @@ export const FLAGS = {
   cells: { value: "LIST", help: "your cells, as a file or as text: which are wrong, and which mistake fits them?" },
   cell: { value: "X,Y", help: "what does an obstacle here do?" },
   hint: { help: "leave out the right answer, and whatever would give it away" },
+  quiet: { help: "hide what your code prints" },
+  follow: { help: "go on until the job has ended" },
+  "accept-code": { help: "run the module that a command of yours sends, so that an edit needs no restart" },
   verbose: { help: "show the local functions' logs and metrics" },
   chunks: { value: "N", range: [1, MAX_CHUNKS], help: "split the job into N chunks (default: the program decides)" },
   concurrency: {
@@ -109,7 +112,8 @@ export const RUNTIME_FLAGS = [
   "env-file",
 ] as const;
 
-export type CommandName = "run" | "solve" | "explain" | "serve" | "status" | "cancel" | "doctor" | "generate";
+export type CommandName =
+  "init" | "logs" | "run" | "solve" | "explain" | "serve" | "status" | "cancel" | "doctor" | "generate";
 
 export const COMMANDS: Record<CommandName, Command> = {
   run: {
@@ -128,6 +132,7 @@ export const COMMANDS: Record<CommandName, Command> = {
       "max-cost",
       "detach",
       ...TARGET,
+      "quiet",
       "verbose",
       ...RUNTIME_FLAGS,
     ],
@@ -145,7 +150,7 @@ export const COMMANDS: Record<CommandName, Command> = {
     operand: "FILE...",
     takesModule: true,
     summary: "Solve in this process, with no pipeline: the quickest way to an answer",
-    flags: [...ANSWER, ...FILES, ...OUTPUT, "limit", "concurrency", "env", "env-file"],
+    flags: [...ANSWER, ...FILES, ...OUTPUT, "limit", "concurrency", "quiet", "env", "env-file"],
     examples: ["solve input.txt --draw", "solve input.txt --option list=true", "solve - --program antennas < day8.txt"],
   },
   explain: {
@@ -161,8 +166,8 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   serve: {
     summary: `Keep the local runtime up for the AWS CLI or any SDK, with its data in ${DEFAULT_DATA_DIR}`,
-    flags: ["port", "data-dir", "program", "verbose", "max-duration", ...RUNTIME_FLAGS],
-    examples: ["serve", "serve --program ./my-puzzle.ts --account-concurrency 10"],
+    flags: ["port", "data-dir", "program", "accept-code", "verbose", "max-duration", ...RUNTIME_FLAGS],
+    examples: ["serve", "serve --accept-code", "serve --program ./my-puzzle.ts --account-concurrency 10"],
   },
   status: {
     operand: "[JOB]",
@@ -174,6 +179,12 @@ export const COMMANDS: Record<CommandName, Command> = {
       "status --into orders --out orders-output",
     ],
   },
+  logs: {
+    operand: "[JOB]",
+    summary: "Show what a job's code has printed, or with --into that of an output's latest job",
+    flags: ["follow", "json", "into", ...TARGET],
+    examples: ["logs 3fa9c2 --follow --stack Gridfan", "logs --into orders --stack Gridfan"],
+  },
   cancel: {
     operand: "JOB",
     summary: "Stop a running job",
@@ -184,6 +195,12 @@ export const COMMANDS: Record<CommandName, Command> = {
     summary: "Check a deployment, and say what is wrong and what to do",
     flags: ["json", "stack", "profile", "region", "endpoint"],
     examples: ["doctor --stack Gridfan", "doctor --endpoint http://127.0.0.1:4570"],
+  },
+  init: {
+    operand: "[DIR]",
+    summary: "Write a new project: a batch, its input, a test, and a stack that accepts code",
+    flags: [],
+    examples: ["init orders"],
   },
   generate: {
     summary: "Write a seeded guard map to standard output",

@@ -19,7 +19,7 @@ const ENTRY =
   /[ \t]*(?:export +)?([\w.-]+ *= *(?:"[^"]*"|'[^']*'|`[^`]*`|(?![ "'`])[^\n#]*))?[ \t]*(?:(?<![^\s"'`])#.*)?(?:\n|$)/y;
 
 /** A later flag wins over an earlier one, and `--env` over any file. */
-export function variablesOf({ env = [], "env-file": files = [] }: Flags): Variables {
+export function variablesOfFlags({ env = [], "env-file": files = [] }: Flags): Variables {
   const variables: Variables = Object.assign({}, ...files.map(readVariables), Object.fromEntries(env.map(variableOf)));
   checkEnvironment(variables, "on this machine");
   return variables;

@@ -223,10 +223,10 @@ function targetIn(flags: Flags): string[] {
  * `speed`, which must get all of a job's progress, it has the rate and the time left too.
  */
 export function describeItems(
-  progress: Pick<Progress, "items" | "findingItems" | "waitingUntil" | "done" | "size">,
+  progress: Partial<Pick<Progress, "items" | "findingItems" | "waitingUntil" | "done" | "size">>,
   speed = new Speed(),
 ): string[] {
-  const { items, findingItems, waitingUntil, done, size } = progress;
+  const { items, findingItems, waitingUntil, done = 0, size = 1 } = progress;
   if (findingItems) return ["finding the items"];
   if (!items) return [];
   const waitUntil = waitingUntil === undefined ? undefined : Date.parse(waitingUntil);

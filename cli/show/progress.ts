@@ -5,9 +5,10 @@ import { formatCountOf } from "../../shared/wording/counts.js";
 import { printable } from "../../shared/wording/printable.js";
 import type { Display } from "../connection.js";
 import { describeItems, describeStart } from "./batch.js";
+import { formatLogLine } from "./logs.js";
 import { openProgressBar } from "./progress-bar.js";
 import { describeWait, Speed } from "./speed.js";
-import { note } from "./terminal.js";
+import { note, write } from "./terminal.js";
 
 /** An outage that is shorter than this is not mentioned. */
 const QUIET_OUTAGE_MS = 2000;
@@ -25,6 +26,7 @@ export async function startDisplay(): Promise<Display> {
   let hasToldOfStart = false;
   let hasToldOfWait = false;
   const speed = new Speed();
+  let showAgain = (): void => {};
   return {
     onProgress(progress) {
       const start = !hasToldOfStart && describeStart(progress);
@@ -33,7 +35,8 @@ export async function startDisplay(): Promise<Display> {
         note(start);
         hasToldOfStart = true;
       }
-      if (bar) bar.show(progress.done / (progress.size || 1), detailOf(progress, speed));
+      showAgain = () => bar?.show(progress.done / (progress.size || 1), detailOf(progress, speed));
+      if (bar) showAgain();
       else announce(progress.stats && progress.waitingFor);
       if (!bar && progress.waitingUntil && !hasToldOfWait) {
         note(
@@ -43,6 +46,12 @@ export async function startDisplay(): Promise<Display> {
         hasToldOfWait = true;
       }
       isBarShown = bar !== undefined;
+    },
+    onLogs(lines) {
+      if (lines.length === 0) return;
+      bar?.stop();
+      write("stderr", lines.map((line) => `${formatLogLine(line, "stderr")}\n`).join(""));
+      if (isBarShown) showAgain();
     },
     onOutage(outage) {
       if (outage && Date.now() - outage.since > QUIET_OUTAGE_MS) announce(outage.service, outage.detail);

@@ -7,8 +7,10 @@ import type { SQSClient } from "@aws-sdk/client-sqs";
 import { holderOf, isDataDir, isListening } from "../../local/data-dir.js";
 import { ACCOUNT, BUCKET, FAILURE_QUEUE, FUNCTION_NAMES, isolatedSdkConfig } from "../../local/identity.js";
 import { type RuntimeOptions, startRuntime } from "../../local/runtime.js";
+import { TOKEN_HEADER, tokenFor } from "../../local/token.js";
+import { releaseDigest } from "../../shared/aws/version.js";
 import { systemClock } from "../../shared/clock.js";
-import { invalidRequest, isJobError, messageOf } from "../../shared/errors/errors.js";
+import { hasCode, invalidRequest, isJobError, messageOf } from "../../shared/errors/errors.js";
 import { BUILT_IN_PUZZLES } from "../../shared/kinds/built-in.js";
 import type { UserModule } from "../../shared/modules/load.js";
 import { quote } from "../../shared/wording/printable.js";
@@ -47,7 +49,7 @@ export async function openBackend(location: PipelineLocation, needs: BackendNeed
   const accessTo = async (url?: string): Promise<Access> =>
     needs.access ?? openAccess({ ...location, endpoint: url }, needs.askMfaCode);
   const openLocal = async (type: BackendType, url: string): Promise<Backend> => ({
-    ...(await sdkBackend(await accessTo(url), localDeployment(url))),
+    ...(await sdkBackend(await accessTo(url), localDeployment(url), tokenFor(url))),
     type,
     programs,
     modules,
@@ -165,13 +167,27 @@ function httpsProxy(): string | undefined {
   return process.env.https_proxy || process.env.HTTPS_PROXY;
 }
 
-async function sdkBackend(access: Access, names: Deployment): Promise<Omit<Backend, "type" | "programs">> {
+/** `token` is that of a `serve` which accepts code. */
+async function sdkBackend(
+  access: Access,
+  names: Deployment,
+  token?: string,
+): Promise<Omit<Backend, "type" | "programs">> {
   // The SDK is loaded only now, so that the threads of a local runtime can start while it loads.
   const { bucketOn, createS3Client } = await import("../../shared/aws/s3.js");
   const { createLambdaClient, environmentOf, invokeWith, LAMBDA_MAX_SOCKETS } = await import(
     "../../shared/aws/lambda.js"
   );
   const [s3, lambda] = [createS3Client(access()), createLambdaClient(access(LAMBDA_MAX_SOCKETS))];
+  if (token) {
+    s3.middlewareStack.add(
+      (next) => (args) => {
+        (args.request as { headers: Record<string, string> }).headers[TOKEN_HEADER] = token;
+        return next(args);
+      },
+      { step: "build" },
+    );
+  }
   // The user may have to type an MFA code, which must not use up the first request's time.
   await s3.config.credentials().catch((error) => {
     throw isJobError(error)
@@ -180,6 +196,9 @@ async function sdkBackend(access: Access, names: Deployment): Promise<Omit<Backe
   });
   return {
     bucket: (name = names.bucket) => bucketOn(s3, name, adviseUser),
+    codeBucket: (name) =>
+      bucketOn(s3, name, (refusal) => (hasCode(refusal, "AccessDenied") ? refusal : adviseUser(refusal))),
+    release: releaseDigest,
     invokeOrchestrator: (request) => invokeWith(lambda, adviseUser)({ ...request, name: names.orchestrator }),
     readEnvironment: (signal) => environmentOf(lambda, names.orchestrator, signal),
     uploadInParts: async (...args) =>

@@ -4,13 +4,14 @@ import { GetFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { readRefusal, withClockCorrection } from "../../shared/aws/errors.js";
 import { hasCode, isJobError, messageOf } from "../../shared/errors/errors.js";
+import type { Backend } from "../backend.js";
 import { adviceFor } from "../connect/advice.js";
 import type { Access, PipelineLocation } from "../connect/connect.js";
 import { inspectionClients, localDeployment, openAccess, openBackend } from "../connect/connect.js";
 import type { AskMfaCode } from "../connect/credentials.js";
 import { type Deployment, describeStack, regionOf } from "../connect/stack.js";
 import * as checks from "./checks.js";
-import { runTinyJob } from "./tiny-job.js";
+import { runSentJob, runTinyJob } from "./tiny-job.js";
 
 export type Check = { name: string } & checks.Finding;
 
@@ -40,15 +41,16 @@ export async function* examine(
     const { systemClockOffset } = (location.stack ? clients.cloudFormation : clients.s3).config;
     yield { name: "clock", ...checks.clockFinding(systemClockOffset) };
     yield await check("notification", (options) => checks.checkNotification(clients.s3, deployment, options));
-    const canRunJobs = yield* checkFunctions(clients, deployment);
+    const { canRunJobs, variables } = yield* checkFunctions(clients, deployment);
     yield await check("failure queue", (options) => checks.checkFailures(clients.sqs, deployment, options));
     if (!canRunJobs) {
       yield { name: "job", ...checks.warning("not run; mend the errors above first") };
       return;
     }
-    const runJob = async (): Promise<checks.Finding> =>
-      runTinyJob(await openBackend(location, { modules: [], purpose: "run jobs", access }));
-    yield await check("job", runJob, { vital: true });
+    const open = (): Promise<Backend> => openBackend(location, { modules: [], purpose: "run jobs", access });
+    const job = await check("job", async () => runTinyJob(await open()), { vital: true });
+    yield job;
+    if (variables && !isError(job)) yield await check("sent code", async () => runSentJob(await open(), variables));
   } finally {
     for (const client of Object.values(clients)) client.destroy();
   }
@@ -84,8 +86,11 @@ async function* checkAccess(
   return isError(reached) ? undefined : deployment;
 }
 
-/** Checks both functions and the account, and returns whether they could run a job. */
-async function* checkFunctions({ lambda }: SdkClients, deployment: Deployment): AsyncGenerator<Check, boolean> {
+/** Checks both functions and the account, and returns whether they could run a job, and the orchestrator's variables. */
+async function* checkFunctions(
+  { lambda }: SdkClients,
+  deployment: Deployment,
+): AsyncGenerator<Check, { canRunJobs: boolean; variables?: Record<string, string> }> {
   const configurationOf = (name: string, options: checks.SendOptions) =>
     lambda.send(new GetFunctionConfigurationCommand({ FunctionName: name }), options);
   const notChecked = checks.warning("not checked, since the orchestrator's settings could not be read");
@@ -105,7 +110,7 @@ async function* checkFunctions({ lambda }: SdkClients, deployment: Deployment): 
   const quota = await check("concurrency", (options) => checks.checkQuota(lambda, variables ?? {}, options));
   yield quota;
   yield { name: "version", ...(variables ? checks.versionFinding(variables) : notChecked) };
-  return ![orchestrator, solver, quota].some(isError);
+  return { canRunJobs: ![orchestrator, solver, quota].some(isError), variables };
 }
 
 /** Makes one check, and turns whatever it throws into its finding. */

@@ -28,7 +28,15 @@ interface Unowned {
   wakeAfterMs: number;
 }
 
+/** Returns the record of the job's end. */
 export async function follow(context: CallContext, firstSeen: JobRecord, origin: JobOrigin): Promise<JobRecord> {
+  let last = firstSeen;
+  for await (const record of watch(context, firstSeen, origin)) last = record;
+  return last;
+}
+
+/** Gives the record at each look, up to that of the job's end. */
+export async function* watch(context: CallContext, firstSeen: JobRecord, origin: JobOrigin): AsyncGenerator<JobRecord> {
   const { store, clock, signal, report } = context;
   const { jobId } = firstSeen.result;
   const startedAt = clock.now();
@@ -47,7 +55,8 @@ export async function follow(context: CallContext, firstSeen: JobRecord, origin:
     }
     const { result, progress } = record;
     report({ phase: "job", ...progress, stats: result.stats, ...activityOf(record) });
-    if (result.status !== "running") return record;
+    yield record;
+    if (result.status !== "running") return;
 
     if (stateOf(record, store.now()) === "owned") {
       unowned = undefined;
@@ -73,7 +82,10 @@ async function wakeIfDue(context: CallContext, record: JobRecord, unowned: Unown
 
 /** The request that carries a stored job on. It throws if this client's own runtime lacks the job's code. */
 function requestToGoOn({ type, programs }: CallContext, record: JobRecord): JobRequest {
-  const { jobId, program } = record.result;
+  const { jobId, program, code } = record.result;
+  if (type === "own runtime" && code) {
+    throw invalidRequest(`job ${jobId} is stalled, and needs gridfan serve --accept-code to go on with its sent code`);
+  }
   if (type === "own runtime" && !programs.some(({ name }) => name === program)) {
     throw invalidRequest(`job ${jobId} is stalled, and needs the module of the program ${program} to go on`);
   }

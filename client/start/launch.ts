@@ -13,7 +13,7 @@ import { ruleFor } from "../../shared/errors/codes.js";
 import { toError } from "../../shared/errors/errors.js";
 import type { Outcome } from "../../shared/jobs/invoke.js";
 import { parseOutcome } from "../../shared/jobs/invoke.js";
-import { claimantOf, findRecords, isRunning, type JobRecord, readRecord } from "../../shared/jobs/job-record.js";
+import { findRecords, isRunning, type JobRecord, readRecord } from "../../shared/jobs/job-record.js";
 import { isBeingListed, readReceipt } from "../../shared/jobs/receipt.js";
 import type { Handover, JobRequest, StartContext } from "../../shared/jobs/request.js";
 import { NO_JOB, ResultSchema } from "../../shared/jobs/result.js";
@@ -48,22 +48,37 @@ export async function launch(
   const id = randomName(context.random);
   const findOwnJobs = ownUpload && ((): Promise<JobRecord[]> => findJobsOf(context, request, ownUpload.idPrefix));
   const before = await findOwnJobs?.();
-  // The upload's event may start the job too. If that run is cancelled or fails, a late start must not begin another.
-  const restart = before?.every(isRunning) ? "never" : undefined;
-  const clientContext: StartContext = { gridfan: "start", id, input: ownUpload && "own", job: resume, only, restart };
+  const restart = before && restartOnlyOf(before);
+  const clientContext: StartContext = {
+    gridfan: "start",
+    id,
+    input: ownUpload && "own",
+    job: resume,
+    only,
+    ...restart,
+  };
   const result = await invokeWithRetries(context, {
     request: { payload: request, clientContext },
     parse: parseStartReply,
     poll:
-      findOwnJobs && ownUpload?.canRecognizeJob
-        ? async () => newlyClaimed(await findOwnJobs(), before ?? [])
-        : undefined,
+      findOwnJobs && ownUpload?.canRecognizeJob ? async () => newlyBegun(await findOwnJobs(), before ?? []) : undefined,
     isAtWork: request.prefix === undefined ? undefined : () => followListing(context, id),
   });
   const { jobId, status, error } = result;
   if (error && jobId === NO_JOB) throw toError(error);
   if (status === "running") await wake(context, jobId, { ...request, into: result.into });
   return result;
+}
+
+/**
+ * The upload's event or another client may start the job too. If that run is cancelled or fails, a late start must not
+ * begin another. So a start asks to run again only what it has seen to have ended.
+ */
+function restartOnlyOf(seen: readonly JobRecord[]): Pick<StartContext, "restart" | "restartIfEndedBefore"> {
+  const endings = seen.filter((record) => !isRunning(record)).map(({ updatedAt }) => updatedAt);
+  return endings.length === 0
+    ? { restart: "never" }
+    : { restartIfEndedBefore: String(Math.floor(Math.max(...endings)) + 1) };
 }
 
 /** Reports how far the listing of a start's prefix has got. Returns whether it is still going on. */
@@ -99,8 +114,9 @@ function parseStartReply(reply: Outcome<string>): Outcome<Result> {
 
 /** The stored jobs of the request's input that may be the request's own. */
 async function findJobsOf({ store }: CallContext, request: JobRequest, idPrefix: string): Promise<JobRecord[]> {
-  const matchesRequest = ({ result: { puzzle, options, label, into, limit } }: JobRecord): boolean =>
+  const matchesRequest = ({ result: { puzzle, code, options, label, into, limit } }: JobRecord): boolean =>
     puzzle === request.puzzle &&
+    code === request.code &&
     label === request.label &&
     into === request.into &&
     limit === request.limit &&
@@ -110,9 +126,10 @@ async function findJobsOf({ store }: CallContext, request: JobRequest, idPrefix:
 
 /**
  * The client cannot compute the digest of the deployed code, so a job that was stored before may be of an earlier deploy.
- * It counts only once an orchestrator has claimed it again.
+ * It counts only once it has a new run. That its old run goes on may be the work of an orchestrator from before the deploy.
  */
-function newlyClaimed(records: readonly JobRecord[], before: readonly JobRecord[]): Result | undefined {
-  const oldClaimants = new Set(before.map(claimantOf));
-  return records.find((record) => !oldClaimants.has(claimantOf(record)))?.result;
+function newlyBegun(records: readonly JobRecord[], before: readonly JobRecord[]): Result | undefined {
+  const runOf = ({ result, startedAt }: JobRecord): string => `${result.jobId} ${startedAt}`;
+  const oldRuns = new Set(before.map(runOf));
+  return records.find((record) => !oldRuns.has(runOf(record)))?.result;
 }

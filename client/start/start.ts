@@ -12,7 +12,7 @@ import type { Selection } from "../../shared/kinds/kind.js";
 import type { CallContext } from "../backend.js";
 import { STARTING } from "../follow/progress.js";
 import type { Input, StartSettings } from "../public-types.js";
-import { checkModule } from "./check-module.js";
+import { chooseCode, withCurrentModule } from "./choose-code.js";
 import type { LaunchSettings } from "./launch.js";
 import { launch } from "./launch.js";
 import { startInPlace } from "./start-in-place.js";
@@ -32,11 +32,19 @@ interface Launched {
 export async function startJob(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Started> {
   const { clock, store } = context;
   const calledAt = clock.now();
-  const { result, warnings } = await launchOn(context, input, settings);
+  const current = await withCurrentModule(context, nameOfProgram(input, settings));
+  const { result, warnings } = await launchOn(current, input, settings);
   // A record's times are by S3's clock, which this machine's may differ from.
   const askedAt = result.status === "succeeded" ? store.now() - (clock.now() - calledAt) : undefined;
   const aboutReuse = (result.reused && result.warnings) || [];
   return { jobId: result.jobId, askedAt, warnings: [...aboutReuse, ...warnings] };
+}
+
+/** The key of an input that is in S3 already may name its program. */
+function nameOfProgram(input: Input, settings: OwnStartSettings): string | undefined {
+  const program = programIn(settings);
+  const { key, prefix } = Object(input);
+  return (typeof program === "object" ? program.name : program) ?? firstFolder(String(key ?? prefix));
 }
 
 async function launchOn(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Launched> {
@@ -91,8 +99,8 @@ async function launchOn(context: CallContext, input: Input, settings: OwnStartSe
   // What is left out here is filled in from the key and the object's metadata, as for any invoke.
   const hasOptions = Object.keys(wanted.options).length > 0;
   const request = parseRequest({ ...input, ...wanted, options: hasOptions ? wanted.options : undefined });
-  const warnings = await checkModule(context, request.puzzle ?? firstFolder(request.key ?? request.prefix ?? ""));
-  return { result: await startInPlace(context, { ...request, ...choice }, { onlyJobId }), warnings };
+  const { code, warnings } = await chooseCode(context, nameOfProgram(input, settings));
+  return { result: await startInPlace(context, { ...request, ...choice, code }, { onlyJobId }), warnings };
 }
 
 /** A deployment may have programs that this process has not. The orchestrator then checks the name and the options. */

@@ -23,7 +23,7 @@ import { withLocalInput } from "../../shared/reading/sources/local-input.js";
 import { resolveOutputName } from "../../shared/stages/items/in-bucket/names.js";
 import { quote } from "../../shared/wording/printable.js";
 import type { CallContext } from "../backend.js";
-import { checkModule } from "./check-module.js";
+import { chooseCode } from "./choose-code.js";
 import { deployedEnvironmentOf } from "./deployed-environment.js";
 import type { Destination, Uploaded } from "./upload-object.js";
 import { hasRoomFor, uploadObject } from "./upload-object.js";
@@ -42,8 +42,8 @@ export function isContent(input: unknown): input is FileContent {
   return typeof input === "string" || input instanceof Uint8Array;
 }
 
-/** `into` is the request's, spelled out. The warnings are what the client has noticed on the way. */
-type UploadedInput = Uploaded & { into?: string; warnings: string[] };
+/** `into` is the request's, spelled out, and `code` the digest of a module that was sent. The warnings are what the client has noticed on the way. */
+type UploadedInput = Uploaded & { into?: string; code?: string; warnings: string[] };
 
 /** `selection` is missing if the program is only deployed. */
 export async function uploadInput(
@@ -64,14 +64,18 @@ export async function uploadInput(
 
   async function upload({ files, folderName, path, warnings }: LocalInput): Promise<UploadedInput> {
     selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
-    const aboutModule = await checkModule(context, name, files);
+    const { code, warnings: aboutModule } = await chooseCode(context, name, files);
     if (folderName === undefined && !writesOutput) {
       // A single file is uploaded without a file list, which is where a folder's warnings are kept.
-      return { ...(await uploadFile(context, files[0], request)), warnings: [...aboutModule, ...warnings] };
+      return {
+        ...(await uploadFile(context, files[0], { ...request, code })),
+        code,
+        warnings: [...aboutModule, ...warnings],
+      };
     }
     // A batch's single file is uploaded as a folder of one. So no upload's event can start the batch a second time.
     const folder = { files, folderName: folderName ?? files[0].name, path, warnings };
-    return { ...(await uploadFolder(context, folder, { writesOutput, into })), into, warnings: aboutModule };
+    return { ...(await uploadFolder(context, folder, { writesOutput, into })), into, code, warnings: aboutModule };
   }
 
   if (isContent(input)) return upload({ files: filesInMemory({ "input.txt": input }), warnings: [] });
@@ -89,15 +93,16 @@ export async function uploadInput(
 /**
  * A single file goes under `inputs/`. There its upload's event may start the job before the client does, so the key and
  * the metadata ask for the very same job as the client will. A labelled file goes under `data/` instead, since one
- * object's metadata could not ask for the jobs of all its labels. So does a file whose settings do not fit in metadata.
+ * object's metadata could not ask for the jobs of all its labels. So does a file whose settings do not fit in metadata,
+ * and one for sent code, which an upload never chooses.
  */
 export function uploadFile(
   context: CallContext,
   file: InputFile,
-  settings: JobSettings & { puzzle: string },
+  settings: JobSettings & { puzzle: string; code?: string },
 ): Promise<Uploaded> {
   const metadata = toMetadata(settings);
-  const mayStartJob = settings.label === undefined && hasRoomFor(metadata);
+  const mayStartJob = settings.label === undefined && settings.code === undefined && hasRoomFor(metadata);
   const keyOf = (digest: string): string => {
     const folder = sha256(JSON.stringify(settings.options), digest).slice(0, 12);
     const name = shortened(file.name);

@@ -15,6 +15,7 @@ export interface Deadlines {
   awaitAttemptsUntil: number;
   retryS3Until: number;
   retryHandoverUntil: number;
+  timeoutAt: number;
 }
 
 const MAX_RESERVE_MS = 30_000;
@@ -28,5 +29,6 @@ export function deadlinesOf(now: number, remainingMs: number): Deadlines {
     awaitAttemptsUntil: timeoutAt - reserveMs,
     retryS3Until: timeoutAt - 0.5 * reserveMs,
     retryHandoverUntil: timeoutAt - 0.1 * reserveMs,
+    timeoutAt,
   };
 }

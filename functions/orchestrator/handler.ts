@@ -6,22 +6,20 @@ import { createLambdaClient, invokeWith } from "../../shared/aws/lambda.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
 import type { Result } from "../../shared/contract/result.js";
-import { keepSecret } from "../../shared/errors/secrets.js";
 import type { UploadInParts } from "../../shared/jobs/store.js";
 import { timeLimit } from "../../shared/modules/time-limit.js";
 import { adviseOrchestrator } from "../advice.js";
-import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
+import { setUpUserCode } from "../user-code.js";
 import { deadlinesOf } from "./deadlines.js";
 import { orchestrate } from "./orchestrate.js";
 import type { TellStandIn } from "./own/stand-in.js";
 
-const { moduleFiles, filesAtOnce, sdkConfig, ...settings } = readOrchestratorSettings(process.env);
+const { filesAtOnce, sdkConfig, ...settings } = readOrchestratorSettings(process.env);
 const [s3, lambda] = [createS3Client(sdkConfig), createLambdaClient(sdkConfig)];
 // The values are read before the user's modules are loaded, which may change them.
 const environment = usersVariablesIn(process.env);
-keepSecret(environment);
-const advise = adviseOrchestrator(settings.bucket);
+const advise = adviseOrchestrator(settings.bucket, settings.codeBucket);
 const telemetry = createTelemetry("orchestrator");
 
 let standIn: Worker | undefined;
@@ -51,7 +49,7 @@ const services = {
   clock: systemClock,
   random: Math.random,
   telemetry,
-  deployed: loadDeployedCode(moduleFiles),
+  ...setUpUserCode("orchestrator", process.env, systemClock),
   filesAtOnce,
   settings,
   environment,
@@ -60,6 +58,7 @@ const services = {
 };
 
 export async function handler(event: unknown, context: Context): Promise<Result | Result[]> {
+  services.printing?.begin();
   const invocation = {
     ...services,
     deadlines: deadlinesOf(systemClock.now(), context.getRemainingTimeInMillis()),

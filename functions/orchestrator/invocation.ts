@@ -25,6 +25,8 @@ export interface Invocation extends Services {
    * from the trigger. An outage that only solvers meet is kept apart from this, by the circuit breaker.
    */
   s3OutageSince?: number;
+  /** What was thrown when the trigger's sent code was to be loaded. */
+  whyNoCode?: unknown;
 }
 
 /** An invocation retries for at least this long, even if the outage that it inherits is already past the limit. */

@@ -3,9 +3,11 @@ import type { Result } from "../../shared/contract/result.js";
 import { hasCode, toFailure } from "../../shared/errors/errors.js";
 import { ReviewSchema } from "../../shared/jobs/request.js";
 import { NO_JOB, newResult } from "../../shared/jobs/result.js";
+import type { Store } from "../../shared/jobs/store.js";
+import type { Child } from "../sent/children.js";
 import { reviewJobs } from "./admit/supersede.js";
-import { triggersOf } from "./admit/triggers.js";
-import type { Invocation } from "./invocation.js";
+import { type Trigger, triggersOf } from "./admit/triggers.js";
+import { type Invocation, storeOf } from "./invocation.js";
 import { runJob } from "./run-job.js";
 
 /** Runs the jobs that an event asks for. It replies with the result object, or a list if there is not exactly one. */
@@ -20,7 +22,15 @@ export async function orchestrate(
   }
   const results: Result[] = [];
   try {
-    for (const trigger of triggersOf(event, clientContext)) results.push(await runJob(invocation, trigger));
+    const triggers = triggersOf(event, clientContext);
+    // Only an upload's event has several triggers, and an upload never chooses code.
+    const { child, whyNoCode } = await childFor(invocation, triggers.at(0));
+    const { ownArn: arn, deadlines } = invocation;
+    if (child) {
+      const call = { event: JSON.stringify(event), clientContext, arn, deadline: deadlines.timeoutAt };
+      return (await child.invoke(call)) as Result;
+    }
+    for (const trigger of triggers) results.push(await runJob({ ...invocation, whyNoCode }, trigger));
   } catch (error) {
     if (!hasCode(error, "InvalidRequest")) throw error;
     // A payload that cannot be read names no program and no input, but it still gets a result that says why.
@@ -28,4 +38,14 @@ export async function orchestrate(
     return { ...empty, status: "failed", error: toFailure(error) };
   }
   return results.length === 1 ? results[0] : results;
+}
+
+/** If sent code cannot be had, this process goes on without it, to say so, to end its job or to wait out an outage. */
+async function childFor(invocation: Invocation, trigger?: Trigger): Promise<{ child?: Child; whyNoCode?: unknown }> {
+  const storeOn = (bucket: string): Store => storeOf({ ...invocation, s3OutageSince: trigger?.s3OutageSince }, bucket);
+  try {
+    return { child: await invocation.children?.for(trigger?.request.code, storeOn, { mustBeStored: true }) };
+  } catch (whyNoCode) {
+    return { whyNoCode };
+  }
 }

@@ -92,11 +92,12 @@ async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"ident
   const { jobId, uploadedEtag } = trigger;
 
   if (jobId && jobId !== result.jobId) {
-    // The request of a job that was under way now means another job, so the input or the code has changed.
-    const ended = await supersede(invocation, jobId);
+    // The request of a job that was under way now means another job, so the input or the code has changed or is gone.
+    const ended = await supersede(invocation, jobId, hasCode(result.error, "CodeNotLoaded") ? result.error : undefined);
     // An outage may have had the request handed over before its job was stored. It then still has to be served.
     if (!ended) return { name: "identify", trigger: { ...trigger, jobId: undefined } };
-    const owesResult = trigger.caller === "event" && publishedKeyOf(trigger.request.key) !== undefined;
+    const { key, code } = trigger.request;
+    const owesResult = trigger.caller === "event" && code === undefined && publishedKeyOf(key) !== undefined;
     if (owesResult && effectsOf(ended).isHarmlessToRepeat) {
       return { name: "identify", trigger: asFreshUploadEvent(trigger, identified) };
     }
@@ -117,7 +118,7 @@ async function afterFinding(invocation: Invocation, trigger: Trigger, job: Job):
   if (onlyJobId !== undefined && onlyJobId !== job.id) {
     throw new JobError({ code: "OtherJob", message: `the request means job ${job.id}, and not job ${onlyJobId}` });
   }
-  const isUpload = jobId === undefined && typeof restart === "object";
+  const isUpload = trigger.caller === "event" && jobId === undefined && typeof restart === "object";
   const mustRunOnce = isUpload && !effectsOf(job.initialResult).isHarmlessToRepeat;
   const served = mustRunOnce && (await servedBefore(invocation, job, restart.ifEndedBefore));
   if (served) return { name: "done", result: served };

@@ -1,18 +1,16 @@
 import type { Context } from "aws-lambda";
 import { ConnectionPool } from "../../shared/aws/connection-pool.js";
-import { readSolverSettings, usersVariablesIn } from "../../shared/aws/deployment.js";
+import { readSolverSettings } from "../../shared/aws/deployment.js";
 import { bucketOn, createS3Client } from "../../shared/aws/s3.js";
 import { systemClock } from "../../shared/clock.js";
-import { keepSecret } from "../../shared/errors/secrets.js";
 import { afterStrayRejections } from "../../shared/modules/supervise.js";
 import { adviseSolver } from "../advice.js";
-import { loadDeployedCode } from "../deployed.js";
 import { createTelemetry } from "../telemetry.js";
+import { setUpUserCode } from "../user-code.js";
 import { createSolver } from "./solver.js";
 import type { StageReply } from "./stages/attempt.js";
 
-const { moduleFiles, filesAtOnce, sdkConfig } = readSolverSettings(process.env);
-keepSecret(usersVariablesIn(process.env));
+const { filesAtOnce, sdkConfig } = readSolverSettings(process.env);
 // Items that run at once may each stream a file, and past its 50 sockets the SDK would queue them in silence.
 const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
 const s3 = createS3Client({
@@ -26,7 +24,7 @@ const solve = createSolver({
   clock: systemClock,
   random: Math.random,
   telemetry: createTelemetry("solver"),
-  deployed: loadDeployedCode(moduleFiles),
+  ...setUpUserCode("solver", process.env, systemClock),
   filesAtOnce,
 });
 

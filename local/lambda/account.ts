@@ -1,7 +1,8 @@
 /** A Lambda account: the pool of its functions' execution environments, under one concurrency limit. */
+
+import type { InvocationResult } from "../../shared/aws/runtime-client.js";
 import { ServiceError } from "../http.js";
 import { Environment, type FunctionConfig, type Invocation } from "./environment.js";
-import type { InvocationResult } from "./sandbox.js";
 
 const IDLE_TIMEOUT_MS = 5 * 60_000;
 

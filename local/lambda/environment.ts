@@ -1,9 +1,13 @@
 /** One execution environment, which takes one invocation at a time. */
+
 import { EventEmitter, once } from "node:events";
+import { rm } from "node:fs/promises";
 import { type FunctionRole, handlerBundle } from "../../shared/aws/deployment.js";
+import { functionError, type InvocationResult } from "../../shared/aws/runtime-client.js";
+import { makeTemporaryFolder } from "../../shared/disk/temporary-folder.js";
 import { MAX_PAYLOAD_BYTES } from "../../shared/limits.js";
 import { functionArn } from "../identity.js";
-import { functionError, type InvocationResult, type Sandbox, startProcess, startThread } from "./sandbox.js";
+import { type Sandbox, startProcess, startThread } from "./sandbox.js";
 
 export interface FunctionConfig {
   role: FunctionRole;
@@ -13,6 +17,8 @@ export interface FunctionConfig {
   variables: Record<string, string>;
   /** If true, it runs in a process and not a thread, so its memory can be limited and a crash ends nothing else. */
   hasOwnProcess: boolean;
+  /** If true, each environment has a temporary folder of its own, as on Lambda. Sent code is unpacked there. */
+  hasOwnTmp?: boolean;
 }
 
 /** One request to run a function. */
@@ -44,7 +50,8 @@ export class Environment {
     readonly config: FunctionConfig,
     log: (line: string) => void,
   ) {
-    const { name, role, memoryMb, variables, hasOwnProcess } = config;
+    const { name, role, memoryMb, variables, hasOwnProcess, hasOwnTmp } = config;
+    const tmp = hasOwnTmp ? makeTemporaryFolder() : undefined;
     const setup = {
       bundle: handlerBundle(role),
       context: {
@@ -52,7 +59,13 @@ export class Environment {
         functionVersion: "$LATEST",
         memoryLimitInMB: String(memoryMb),
       },
-      env: { TZ: "UTC", ...variables, AWS_LAMBDA_FUNCTION_NAME: name },
+      env: {
+        TZ: "UTC",
+        ...variables,
+        ...(tmp && { TMPDIR: tmp, TEMP: tmp }),
+        AWS_LAMBDA_FUNCTION_NAME: name,
+        AWS_LAMBDA_FUNCTION_MEMORY_SIZE: String(memoryMb),
+      },
       memoryMb,
     };
     const startSandbox = hasOwnProcess ? startProcess : startThread;
@@ -60,6 +73,7 @@ export class Environment {
       if ("ready" in message) return void this.#events.emit("started");
       if ("result" in message) return void this.#events.emit("result", message.result);
       if ("died" in message) {
+        if (tmp) void rm(tmp, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
         this.exitError ??= message.died;
         this.#events.emit("result", this.exitError);
         this.#events.emit("started");

@@ -2,7 +2,8 @@
  * The entry point of a function's own process. The function runs in a worker thread, so however busy it is, the main
  * thread can watch the memory and end the process when the runtime has gone.
  */
-import { type FromWorker, runtimeExitError, type SandboxSetup, startThread } from "./sandbox.js";
+import { runtimeExitError } from "../../shared/aws/runtime-client.js";
+import { type FromWorker, type SandboxSetup, startThread } from "./sandbox.js";
 
 const WATCH_INTERVAL_MS = 50;
 

@@ -2,8 +2,15 @@
  * A sandbox is the thread or process that a function's code runs in. A thread starts sooner, but some of V8's errors,
  * such as an array that outgrows its limit, end the whole process. So users' code gets a process around its thread.
  */
+
 import { fork } from "node:child_process";
 import { Worker } from "node:worker_threads";
+import {
+  type Call,
+  type FromHandler,
+  type InvocationResult,
+  runtimeExitError,
+} from "../../shared/aws/runtime-client.js";
 import { distPath } from "../../shared/dist-path.js";
 import { messageOf, systemCode } from "../../shared/errors/errors.js";
 
@@ -17,26 +24,14 @@ export interface SandboxSetup {
   memoryMb: number;
 }
 
-export interface InvocationResult {
-  payload: string;
-  /** True for a function error, in which case the payload describes the error. */
-  failed: boolean;
-}
-
 /** The message that asks a sandbox to run one invocation. */
-export interface ToWorker {
-  event: string;
-  requestId: string;
-  clientContext?: unknown;
-  arn: string;
-  /** When the invocation times out, in milliseconds since the epoch. */
-  deadline: number;
+export interface ToWorker extends Call {
   /** If true, the worker exits in place of calling the handler, to rehearse a crash. */
   crash: boolean;
 }
 
 /** A message from a sandbox. However the sandbox ends, its last message is `died`. */
-export type FromWorker = { log: string } | { ready: true } | { result: InvocationResult } | { died: InvocationResult };
+export type FromWorker = FromHandler | { died: InvocationResult };
 
 export interface Sandbox {
   send(message: ToWorker): void;
@@ -89,16 +84,4 @@ export function startProcess({ env, ...setup }: SandboxSetup, onMessage: (messag
     onMessage({ died: exitError ?? runtimeExitError(false, signal ?? `exit status ${status}`) }),
   );
   return { send: (message) => void child.send(message, () => {}), stop: () => void child.kill("SIGKILL") };
-}
-
-/** Builds the function error that Lambda reports when a function's process ends unexpectedly. */
-export function runtimeExitError(outOfMemory: boolean, reason: string): InvocationResult {
-  return functionError(
-    outOfMemory ? "Runtime.OutOfMemory" : "Runtime.ExitError",
-    `Runtime exited with error: ${reason}`,
-  );
-}
-
-export function functionError(errorType: string, errorMessage: string): InvocationResult {
-  return { payload: JSON.stringify({ errorType, errorMessage }), failed: true };
 }

@@ -1,9 +1,11 @@
 /** S3's wire protocol, with path-style addresses. */
+
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { messageOf } from "../../shared/errors/errors.js";
 import { jobKeys, RESULTS } from "../../shared/jobs/keys.js";
 import { MAX_KEY_BYTES } from "../../shared/limits.js";
 import { clockSkewMs, header, notImplemented, parseTarget, refuseWebPages, ServiceError } from "../http.js";
+import { CODE_BUCKET } from "../identity.js";
 import type { S3Context, S3Service } from "./context.js";
 import { listBuckets, listObjects } from "./listing.js";
 import { abortUpload, completeUpload, createUpload, uploadPart } from "./multipart.js";
@@ -64,6 +66,13 @@ export async function serveS3(service: S3Service, request: IncomingMessage, resp
     const unsupported = Object.keys(request.headers).find((entry) => UNSUPPORTED_HEADER.test(entry));
     if (!OPERATIONS[name] || unsupported) throw notImplemented(unsupported ? `the header ${unsupported}` : name);
     if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new ServiceError(400, "KeyTooLongError", "The key is too long");
+    // This holds without --accept-code too, since the same data folder may be served with that later.
+    if (bucket === CODE_BUCKET && !/^(GET|HEAD) /.test(name) && !service.token?.isIn(request))
+      throw new ServiceError(
+        403,
+        "AccessDenied",
+        "Only the token of gridfan serve --accept-code may change this bucket",
+      );
     // This throws NoSuchBucket before an operation can run on a bucket that does not exist.
     if (bucket && name !== "PUT /bucket") service.disk.objects(bucket);
     if (key && (request.method === "PUT" || request.method === "POST")) prepareToWrite(service, request, key);

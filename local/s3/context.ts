@@ -1,7 +1,9 @@
 /** The state of the local S3, and the context that each of its operations is called with. */
+
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Faults } from "../faults.js";
 import type { Reserve } from "../reserve.js";
+import type { Token } from "../token.js";
 import type { Disk, StoredObject } from "./disk.js";
 import type { Parts } from "./parts.js";
 
@@ -23,6 +25,8 @@ export interface S3Service {
   faults: Faults;
   /** If true, each write gets a random ETag, as under SSE-KMS. */
   kms: boolean;
+  /** It is needed to change the code bucket. Without one, nobody may. */
+  token?: Token;
   /** The multipart uploads in progress, by upload id. */
   uploads: Map<string, MultipartUpload>;
   /** Queues the event for a new object. It throws if the event cannot be stored. */

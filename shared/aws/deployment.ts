@@ -21,7 +21,15 @@ export function handlerBundle(role: FunctionRole): string {
 /** The bundle of the orchestrator's second thread, which lies beside its handler's. */
 export const STAND_IN_BUNDLE = "stand-in.cjs";
 
+/** The bundles of the process that runs sent code, and of its second thread. They lie beside each handler's. */
+export const CHILD_BUNDLE = "child.cjs";
+export const WATCHDOG_BUNDLE = "watchdog.cjs";
+
 export interface SolverSettings {
+  /** The name of the bucket for sent code, if the functions accept any. */
+  codeBucket?: string;
+  /** In the process that runs sent code, the digest of that code. */
+  sentCode?: string;
   /** Paths of the users' bundled modules, absolute or relative to the handler. */
   moduleFiles: string[];
   /** How many files a batch's items may fetch at once, and how many they may store. The default suits Lambda. */
@@ -57,9 +65,13 @@ export function solverEnvironment({
   filesAtOnce,
   variables,
   sdkConfig,
+  codeBucket,
+  sentCode,
 }: SolverSettings): Record<string, string> {
   return {
     GRIDFAN_PUZZLES: JSON.stringify(moduleFiles),
+    ...(codeBucket && { GRIDFAN_CODE_BUCKET: codeBucket }),
+    ...(sentCode && { GRIDFAN_SENT_CODE: sentCode }),
     ...(filesAtOnce && { GRIDFAN_FILES_AT_ONCE: String(filesAtOnce) }),
     ...(variables?.length && { GRIDFAN_VARIABLES: JSON.stringify(variables) }),
     ...(sdkConfig && { GRIDFAN_SDK_CONFIG: JSON.stringify(sdkConfig) }),
@@ -99,8 +111,17 @@ export function checkEnvironment(
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-export function readSolverSettings(environment: Environment): Required<SolverSettings> {
+/** The settings with their defaults filled in. */
+type ReadSettings = SolverSettings & Required<Pick<SolverSettings, "filesAtOnce" | "variables" | "sdkConfig">>;
+
+export function codeBucketIn(environment: Environment): string | undefined {
+  return environment.GRIDFAN_CODE_BUCKET;
+}
+
+export function readSolverSettings(environment: Environment): ReadSettings {
   return {
+    codeBucket: codeBucketIn(environment),
+    sentCode: environment.GRIDFAN_SENT_CODE,
     moduleFiles: JSON.parse(variable(environment, "GRIDFAN_PUZZLES")),
     filesAtOnce: Number(environment.GRIDFAN_FILES_AT_ONCE ?? FILES_AT_ONCE),
     variables: JSON.parse(environment.GRIDFAN_VARIABLES ?? "[]"),
@@ -108,7 +129,7 @@ export function readSolverSettings(environment: Environment): Required<SolverSet
   };
 }
 
-export function readOrchestratorSettings(environment: Environment): OrchestratorSettings & Required<SolverSettings> {
+export function readOrchestratorSettings(environment: Environment): OrchestratorSettings & ReadSettings {
   const { GRIDFAN_SETTING_NAMES } = environment;
   return {
     ...readSolverSettings(environment),

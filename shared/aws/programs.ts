@@ -27,10 +27,18 @@ export function factsIn(environment: Environment, name: string): ProgramFacts {
   return new Map<string, ProgramFacts>(JSON.parse(environment[BATCHES] ?? "[]")).get(name) ?? factsOf(undefined);
 }
 
+export interface CodeOfDeployment {
+  programs: readonly Program[];
+  acceptsCode?: boolean;
+}
+
+export function mayRunBatches({ programs, acceptsCode = false }: CodeOfDeployment): boolean {
+  return acceptsCode || programs.some((program) => factsOf(program).writesOutput);
+}
+
 /** An item is promised most of a solver's time, which it can have only if the orchestrator outlasts the solver. */
-export function orchestratorTimeoutFor(programs: readonly Program[], solverSeconds: number): number {
-  const hasItems = programs.some((program) => factsOf(program).writesOutput);
-  return hasItems ? Math.min(MAX_TIMEOUT_SECONDS, ROOM_FOR_ITEMS * solverSeconds) : solverSeconds;
+export function orchestratorTimeoutFor(code: CodeOfDeployment, solverSeconds: number): number {
+  return mayRunBatches(code) ? Math.min(MAX_TIMEOUT_SECONDS, ROOM_FOR_ITEMS * solverSeconds) : solverSeconds;
 }
 
 /** `sources` has the name of each module's program, and the digest of its source. */

@@ -59,6 +59,8 @@ export interface Result {
   program: string;
   /** The same name, under the field's older name. */
   puzzle: string;
+  /** The digest of the job's code, if that was sent and not deployed. */
+  code?: string;
   /** The value of each option, defaults included. */
   options: Record<string, string>;
   /** The job's label, if it was given one. */

@@ -29,6 +29,7 @@ export const ERROR_CODES = {
   InputChanged: { exitCode: failed, retry: "no" },
   Superseded: { exitCode: failed, retry: "no" },
   CodeChanged: { exitCode: failed, retry: "after a handover" },
+  CodeNotLoaded: { exitCode: failed, retry: "no" },
 
   ItemsFailed: { exitCode: failed, retry: "no" },
   OutputBusy: { exitCode: failed, retry: "no" },

@@ -17,6 +17,8 @@ export function mayBeSecret(name: string, value: string): boolean {
 /** Call it before any of the user's code is loaded. */
 export function keepSecret(variables: Readonly<Record<string, string>>): void {
   secrets = Object.entries(variables)
+    // The console shows each line of a long string in quotes of its own.
+    .flatMap(([name, value]) => [...new Set([value, ...value.split(/\r?\n/)])].map((text) => [name, text]))
     .filter(([name, value]) => mayBeSecret(name, value))
     .sort(([, a], [, b]) => b.length - a.length)
     .map(([name, value]) => ({ name, pattern: new RegExp([...value].map(patternOf).join(""), "gu") }));
@@ -27,7 +29,7 @@ export function withoutSecrets(text: string): string {
   return secrets.reduce((hidden, { name, pattern }) => hidden.replace(pattern, () => `[${name}]`), text);
 }
 
-/** Matches a character as it is, in JSON, and in a URL, whose encoders differ in which characters they leave alone. */
+/** Matches a character as it is, escaped as in JSON or by the console, and in a URL, whose encoders differ in which characters they leave alone. */
 function patternOf(character: string): string {
   if (/\w/.test(character)) return character;
   const inUrl = Buffer.from(character).toString("hex").replace(/../g, "%$&");
@@ -35,6 +37,7 @@ function patternOf(character: string): string {
     inUrl,
     inUrl.toUpperCase(),
     JSON.stringify(character).slice(1, -1),
+    `\\${character}`,
     character,
     character === " " ? "+" : character,
   ];

@@ -66,8 +66,19 @@ const RecordSchema = v.object({
   generation: v.optional(v.number()),
   /** The outage that holds the job up. */
   waiting: v.optional(v.object({ service: v.picklist(["S3", "Lambda"]), since: v.number() })),
-  /** For a batch: the latest turn that a call has taken, and the end of the latest wait that a service has asked for. */
-  pace: v.optional(v.object({ lastTurnAt: v.optional(v.number()), waitUntil: v.optional(v.number()) })),
+  /** How much this run has stored of what its code has printed. */
+  logBytes: v.optional(v.number()),
+  /** For a batch that calls a service. */
+  pace: v.optional(
+    v.object({
+      /** The latest turn that a call has taken. */
+      lastTurnAt: v.optional(v.number()),
+      /** The end of the latest wait that the service has asked for. */
+      waitUntil: v.optional(v.number()),
+      /** A wait that it has asked for, and that is too long for a job. The run then ends. */
+      refusedWaitMs: v.optional(v.number()),
+    }),
+  ),
 });
 
 export type JobRecord = v.InferOutput<typeof RecordSchema>;
@@ -123,10 +134,10 @@ export function isStalled(record: JobRecord, now: number): boolean {
 
 /** The request that leads to a stored job again. */
 export function requestOf({ result, concurrency, maxCostUsd }: JobRecord): JobRequest {
-  const { input, puzzle, options, label, into, limit } = result;
+  const { input, puzzle, code, options, label, into, limit } = result;
   const { bucket, key, prefix, glob, include, exclude } = input;
   const source = prefix === undefined ? { key } : { prefix, glob, include, exclude };
-  return { bucket, ...source, puzzle, options, label, into, limit, concurrency, maxCostUsd };
+  return { bucket, ...source, puzzle, code, options, label, into, limit, concurrency, maxCostUsd };
 }
 
 export interface StoredRecord {
@@ -163,11 +174,6 @@ export function isRunning({ result }: JobRecord): boolean {
 /** Whether the job is running, or has failed in a way after which it may go on without being asked for again. */
 export function mayGoOn(record: JobRecord): boolean {
   return isRunning(record) || hasCode(record.result.error, "Unavailable", "HandoverLimit");
-}
-
-/** The name of the orchestrator that last claimed the job, even if someone else has ended it since. */
-export function claimantOf({ owner }: JobRecord): string {
-  return owner.slice(owner.lastIndexOf(" ") + 1);
 }
 
 /**

@@ -108,6 +108,7 @@ export const jobKeys = {
   preparedInput: (jobId: string): string => `${JOBS}${jobId}/model.bin`,
   storageClasses: (jobId: string): string => `${JOBS}${jobId}/storage-classes.json`,
   checkpoints: (jobId: string): string => `${JOBS}${jobId}/checkpoints/`,
+  logs: (jobId: string): string => `${JOBS}${jobId}/logs/`,
   parts: (jobId: string): string => `${JOBS}${jobId}/parts/`,
   part: (jobId: string, chunk: Chunk & { subset?: string }): string =>
     `${jobKeys.parts(jobId)}${chunk.subset ? `${chunk.subset}-` : ""}${chunkName(chunk)}.json`,

@@ -8,6 +8,7 @@ import { MAX_CHUNKS, MAX_CONCURRENCY, MAX_KEY_BYTES } from "../limits.js";
 import type { FileChoice } from "../reading/choosing/filter.js";
 import { quote } from "../wording/printable.js";
 import { isJobId } from "./keys.js";
+import { DigestSchema } from "./sent-code.js";
 
 const MAX_GLOBS = 100;
 /** Even with every byte percent-encoded, a label leaves room in S3's 2 KB of metadata. */
@@ -40,6 +41,7 @@ const FIELDS = {
   program: v.optional(text),
   /** A parsed request has the program's name here, where every release looks for it. */
   puzzle: v.optional(text),
+  code: v.optional(DigestSchema("the SHA-256 of code that has been sent, in hex")),
   options: v.optional(v.record(v.string(), optionValue, OPTIONS_RULE)),
   label: v.optional(v.pipe(v.string(LABEL_RULE), v.nonEmpty(LABEL_RULE), v.maxBytes(MAX_LABEL_BYTES, LABEL_RULE))),
   into: v.optional(v.pipe(v.string(INTO_RULE), v.regex(/^[a-z0-9_-]{1,64}$/, INTO_RULE))),
@@ -146,6 +148,8 @@ export const StartContextSchema = v.object({
   input: v.optional(v.string()),
   /** The client has just seen that the job has not ended. If it has by the time this arrives, it must stay so. */
   restart: v.optional(v.literal("never")),
+  /** The same, if it has seen some jobs on its input that have ended. They did so before this time. */
+  restartIfEndedBefore: v.optional(v.pipe(v.string(), v.digits())),
   /** The job that is to be resumed. If the request means another job by now, none is started. */
   job: v.optional(v.pipe(v.string(), v.check(isJobId))),
   /** If the request means any other job than this one, it is refused. Otherwise it is a start like any other. */

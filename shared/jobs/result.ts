@@ -44,6 +44,7 @@ const StoredResultSchema = v.looseObject({
   jobId: v.string(),
   status: v.picklist(["succeeded", "failed", "cancelled", "running"]),
   puzzle: v.string(),
+  code: v.optional(v.string()),
   options: v.record(v.string(), v.string()),
   label: v.optional(v.string()),
   into: v.optional(v.string()),

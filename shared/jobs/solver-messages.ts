@@ -17,6 +17,8 @@ export const SolverEnvelopeSchema = v.object({
   puzzle: v.string(),
   /** The digest of the code that the job was planned with. */
   code: v.string(),
+  /** True if that code was sent, and so lies in the code bucket under that digest. */
+  isSent: v.optional(v.boolean()),
   chunk: ChunkSchema,
 });
 

@@ -12,6 +12,7 @@ import type { InputFile } from "../reading/sources/input-file.js";
 import { totalSize } from "../reading/sources/input-file.js";
 import { OutputInMemory, solverInMemory } from "../stages/items/in-memory.js";
 import { planAfresh, workThroughItems } from "../stages/items/in-process.js";
+import { throwIfRefused } from "../stages/items/pace.js";
 import { answerOf } from "../stages/items/tally.js";
 import type { Stage } from "../stages/stage.js";
 import { runStage } from "../stages/stage.js";
@@ -139,12 +140,12 @@ async function outcomeOf(
       const plan = { ...(await planAfresh(planItems, files)), perSecond: undefined };
       chunks = cut({ start: 0, end: plan.size });
       output = new OutputInMemory(plan.records.header);
-      const { standing, pace } = await workThroughItems(
+      const { standing, refusedWaitMs } = await workThroughItems(
         plan,
         chunks.toReversed(),
         solverInMemory(itemStage, files, output),
       );
-      pace.throwIfRefused("checkCuts needs a mock that lets every item succeed");
+      throwIfRefused(refusedWaitMs, "checkCuts needs a mock that lets every item succeed");
       // Outputs that lack the same failed items would prove little, so a failed item fails the check.
       return answerOf(standing, "checkCuts needs an input on which every item succeeds");
     },

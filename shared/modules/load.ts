@@ -18,6 +18,8 @@ export interface UserModule extends Bundle {
   program: Program;
   /** The stack trace of an error in the user's own files, if it was thrown in this module. */
   userStackOf(error: unknown): string | undefined;
+  /** The same for one line of a stack trace. */
+  userFrameOf(line: string): string | undefined;
 }
 
 /** Runs each bundled module, and checks that it exports a well-formed program whose name no other has. */
@@ -43,6 +45,7 @@ export function loadModules(files: readonly string[], bundleOf: (file: string, i
         sources,
         program: mapErrors(program, addStack),
         userStackOf: (error) => userStackOf(addStack(error)),
+        userFrameOf: (line) => (line.includes(`${filename}:`) ? userFrames(code, filename, line)[0] : undefined),
       };
     } catch (error) {
       const message = `cannot load the program ${file}: ${withoutSecrets(messageOf(error))}`;

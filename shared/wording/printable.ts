@@ -8,6 +8,11 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) => character.split("").map(escaped).join(""));
 }
 
+/** The same for what a user's code prints, whose tabs and line ends stay. */
+export function printableLines(text: string): string {
+  return text.replace(/(?:[^\t\r\n]|\r(?!\n))+/g, printable);
+}
+
 /** Prepares a user's text for a message, by cutting it short, making it printable and putting it in quotes. */
 export function quote(text: string, maxLength = 60): string {
   return `"${printable(shortened(text, maxLength))}"`;

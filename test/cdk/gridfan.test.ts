@@ -44,12 +44,16 @@ test.each(["orchestrator", "solver"])(
     expect(settings.MemorySize).toBeLessThanOrEqual(3008);
     expect(settings).not.toHaveProperty("ReservedConcurrentExecutions");
     expect(template.Resources[settings.LoggingConfig.LogGroup.Ref].Properties.RetentionInDays).toBe(30);
-    const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8").match(/GRIDFAN_[A-Z_]+/g);
+    const read = readFileSync(join(ROOT, "dist", role, "index.cjs"), "utf8")
+      .replaceAll("\\\n", "")
+      .match(/GRIDFAN_[A-Z_]+/g);
     const readByClients = ["GRIDFAN_VERSION", "GRIDFAN_SOURCES"];
     const withDefault = [
+      "GRIDFAN_CODE_BUCKET",
       "GRIDFAN_FILES_AT_ONCE",
       "GRIDFAN_MAX_DURATION_SECONDS",
       "GRIDFAN_SDK_CONFIG",
+      "GRIDFAN_SENT_CODE",
       "GRIDFAN_SETTING_NAMES",
       "GRIDFAN_VARIABLES",
     ];

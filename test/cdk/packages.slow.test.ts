@@ -231,7 +231,10 @@ test("only a stack with shipped packages turns on the loading of ES modules, and
     "--experimental-require-module --experimental-detect-module --no-warnings",
   );
   const { asset, variables } = synth(projectOf({ ...SCAN, ...installed("p", { "index.js": "" }) }));
-  expect([variables.NODE_OPTIONS, readdirSync(asset)]).toEqual([undefined, ["index.cjs", "module-mine.cjs"]]);
+  expect([variables.NODE_OPTIONS, readdirSync(asset)]).toEqual([
+    undefined,
+    ["child.cjs", "index.cjs", "module-mine.cjs", "watchdog.cjs"],
+  ]);
 });
 
 test("under umask 077 every file of an asset is readable by all, and a program stays one", () => {

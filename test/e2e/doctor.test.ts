@@ -32,7 +32,7 @@ test("an account with concurrency 10 is a warning with the number, and all else 
   const { code, checks } = await gridfanJson(["doctor", "--endpoint", endpoint]);
   expect([code, notOk(checks)]).toEqual([0, [expect.stringMatching(/^warning concurrency: .* 10 .*Service Quotas/)]]);
   expect(checks.map(({ name }) => name).join()).toBe(
-    "credentials,region,endpoint,clock,notification,orchestrator,solver,concurrency,version,failure queue,job",
+    "credentials,region,endpoint,clock,notification,orchestrator,solver,concurrency,version,failure queue,job,sent code",
   );
   const late = await gridfan(["doctor", "--endpoint", endpoint], { env: clockOffBy(-1_200_000) });
   expect([late.code, late.stdout]).toEqual([

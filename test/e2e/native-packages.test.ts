@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { fetchBuild } from "../../cdk/packages/fetch-build.js";
+import { fetchBuild } from "../../bundling/packages/lambda/fetch-build.js";
 import { hostAssets, NODE_24, NODE_24_ON_ARM64 } from "../support/assets.js";
 import { linesIn } from "../support/batches.js";
 import { gridfanJson, start, succeed } from "../support/command.js";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { GUARDS, GUARDS_OF_SERIES, GUARDS_OF_SERVICES } from "../simulation/guards.js";
+import { GUARDS, GUARDS_OF_SENT_CODE, GUARDS_OF_SERIES, GUARDS_OF_SERVICES } from "../simulation/guards.js";
 import { start } from "../support/command.js";
 import { ROOT, tempDir } from "../support/files.js";
 
@@ -44,5 +44,11 @@ test.each(GUARDS_OF_SERIES)("a series of jobs fails without %s", async (_name, f
 test.each(GUARDS_OF_SERVICES)("a batch that calls a service fails without %s", async (_name, file, right, wrong) => {
   const simulate = await simulationWith(file, right, wrong);
   const { code, stdout } = await simulate("--services", 1, "--from", 13, "--seeds", 600);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/^seed \d+: /)]);
+});
+
+test.each(GUARDS_OF_SENT_CODE)("sent code fails without %s", async (_name, file, right, wrong) => {
+  const simulate = await simulationWith(file, right, wrong);
+  const { code, stdout } = await simulate("--sent", 1, "--seeds", 500);
   expect([code, stdout]).toEqual([1, expect.stringMatching(/^seed \d+: /)]);
 });

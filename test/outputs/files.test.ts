@@ -322,3 +322,11 @@ test("an output with a log of version 2, a summary and keys goes on", async () =
     [id],
   ]);
 });
+
+test("a client's start just after an edit runs the new code, however quickly the old code's job has ended", async () => {
+  const stack = stackInMemory();
+  const first = await stack.start("a\nbad\n");
+  stack.edit({ each: (item) => item });
+  const second = await stack.start("a\nbad\n");
+  expect([first.status, second.status, second.called]).toEqual(["failed", "succeeded", ["bad"]]);
+});

@@ -54,7 +54,7 @@ export const GUARDS = [
   ["an outage using no attempts", `${SCHEDULING}/next-step.ts`, "switch (reply.kind) {", 'switch (reply.kind === "unavailable" ? "failed" : reply.kind) {'],
   ["the client's wait for a listing", "client/start/invoke-with-retries.ts", "(await isAtWork?.())", "false"],
   ["resuming a job by its id", "client/follow/follow.ts", ", { resume: jobId }", ""],
-  ["a start that only joins its upload's run", "client/start/launch.ts", "before?.every(isRunning)", "false"],
+  ["a start that only joins its upload's run", "client/start/launch.ts", "before && restartOnlyOf(before)", "{}"],
   ["resuming only after the handover limit", `${ORCHESTRATOR}/admit/triggers.ts`, 'jobId ? "after the handover limit"', 'jobId ? "always"'],
   ["a handed-over invoke not undoing a cancel", `${ORCHESTRATOR}/run-job.ts`, "trigger, invocation.deadlines.startedAt", "trigger, invocation.clock.now()"],
   ["cancelling a paused job", "client/follow/review.ts", '{ status: "cancelled" }, mayGoOn', '{ status: "cancelled" }'],
@@ -113,4 +113,12 @@ export const GUARDS_OF_SERVICES = [
   ["the orchestrator's wait", PACE, "if (this.perSecond === undefined) return waitUntil;", "if (this.perSecond === undefined) return now;"],
   ["letting a bad row fail alone", `${BATCH}/item-call.ts`, "else if (!isShared)", "else"],
   ["the units between deferred items", "shared/stages/items/deferred.ts", "!rangeAt(again, start)", "true"],
+];
+
+/** The same for the guards that only sent code can miss. */
+// biome-ignore format: one guard to a line
+export const GUARDS_OF_SENT_CODE = [
+  ["a new child for other code", "functions/sent/children.ts", "this.#current.digest !== digest || ", ""],
+  ["the digest in a sent job's result", `${ORCHESTRATOR}/admit/identify.ts`, "    code,\n", ""],
+  ["the reason for which code is gone", `${ORCHESTRATOR}/run-job.ts`, 'hasCode(result.error, "CodeNotLoaded") ? result.error : undefined', "undefined"],
 ];

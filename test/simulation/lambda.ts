@@ -12,6 +12,7 @@ import { openStore } from "../../shared/jobs/store.js";
 import { uploadInPartsFor } from "./multipart.js";
 import { bucketFor } from "./network.js";
 import { deployedAt } from "./puzzles.js";
+import { childrenOf } from "./sent.js";
 import { Process } from "./time.js";
 
 const MOST_BYTES = { invoke: 6 * 2 ** 20, event: 2 ** 20 };
@@ -231,6 +232,12 @@ export class Lambda {
       deployed: deployedAt(world, code),
     };
     if (role === "solver") {
+      if (world.plan.acceptsCode) {
+        services.children = childrenOf(world, process, (ofChild) => {
+          const solveInChild = createSolver({ ...services, ...ofChild });
+          return ({ event, deadline }) => solveInChild(JSON.parse(event), deadline - process.clock.now());
+        });
+      }
       const solve = world.plan.solverIn?.(process) ?? createSolver(services);
       return { process, code, handler: (event) => solve(event, this.timeoutMs.solver) };
     }
@@ -248,14 +255,24 @@ export class Lambda {
       timeLimit,
       tellStandIn: this.#standInFor(process),
     };
-    const handler = (event, clientContext) => {
-      const deadlines = deadlinesOf(process.clock.now(), this.timeoutMs.orchestrator);
+    const run = (given, event, clientContext, remainingMs) => {
+      const deadlines = deadlinesOf(process.clock.now(), remainingMs);
       return orchestrate(
-        { ...services, ...own, deadlines, memoryMb: DEFAULTS.orchestrator.memoryMb },
+        { ...given, ...own, deadlines, memoryMb: DEFAULTS.orchestrator.memoryMb },
         event,
         clientContext,
       );
     };
+    if (world.plan.acceptsCode) {
+      services.children = childrenOf(
+        world,
+        process,
+        (ofChild) =>
+          ({ event, clientContext, deadline }) =>
+            run({ ...services, ...ofChild }, JSON.parse(event), clientContext, deadline - process.clock.now()),
+      );
+    }
+    const handler = (event, clientContext) => run(services, event, clientContext, this.timeoutMs.orchestrator);
     return { process, code, handler };
   }
 

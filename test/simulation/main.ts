@@ -1,7 +1,8 @@
 /**
  * `npm run simulate -- [--seeds N] [--from N] [--stop-after N]` runs the scripted races, many seeds on all cores, and the
  * sweeps. `--scripts 0` leaves only the seeds, and `--batches 1` only those of batches. With `--series 1`, each seed is
- * a series of jobs into one output, and with `--services 1` a batch that calls a service. `--seed N` replays one seed with its trace.
+ * a series of jobs into one output, with `--services 1` a batch that calls a service, and with `--sent 1` has clients
+ * that send their code. `--seed N` replays one seed with its trace.
  * `--terabytes N` runs one large scan, and prints what it took.
  */
 
@@ -13,6 +14,7 @@ import { figuresOf, largeScan } from "./large-scan.js";
 import { BATCH_EVERY, planOf } from "./plan.js";
 import { RACES } from "./races.js";
 import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
+import { sentPlanOf } from "./sent.js";
 import { seriesPlanOf } from "./series/plan.js";
 import { servicePlanOf } from "./service-plan.js";
 import { firstViolationIn, STORIES } from "./sweeps.js";
@@ -27,6 +29,7 @@ const FLAGS = [
   "batches",
   "series",
   "services",
+  "sent",
   "terabytes",
   "concurrency",
   "cores",
@@ -37,7 +40,7 @@ if (Object.values(values).some((value) => !/^\d+$/.test(value))) throw new Error
 const flag = (name, otherwise) => (values[name] === undefined ? otherwise : Number(values[name]));
 const cores = flag("cores", availableParallelism());
 const onlyBatches = flag("batches", 0) > 0;
-const PLANS_BY_FLAG = { series: seriesPlanOf, services: servicePlanOf };
+const PLANS_BY_FLAG = { series: seriesPlanOf, services: servicePlanOf, sent: sentPlanOf };
 const family = Object.keys(PLANS_BY_FLAG).find((name) => flag(name, 0) > 0);
 const planFor = PLANS_BY_FLAG[family] ?? planOf;
 /** Each core stops once it has met this many failures. */

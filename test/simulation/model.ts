@@ -5,7 +5,9 @@
  * Besides the world's events, it emits "run" and "shift" when one begins, "record" for each write of a job's record,
  * "callEnded" when an orchestrator has a solver's reply or gives it up, and "published" for each write under `results/`.
  */
+
 import { inputIn } from "./puzzles.js";
+import { FIRST_SENT_CODE } from "./sent.js";
 import { EPOCH } from "./time.js";
 
 export class Model {
@@ -16,6 +18,8 @@ export class Model {
   jobs = new Map();
   /** Whether a script has deleted any object. Work may then have to be done again. */
   hasLostObjects = false;
+  /** When sent code has last expired. */
+  codeExpiredAt;
 
   constructor(world) {
     this.world = world;
@@ -69,15 +73,16 @@ export class Model {
     return (
       this.filesOf(job).flat().some(isOverwritten) ||
       this.hasLostObjects ||
-      solverAtFirst !== job.code ||
-      deploys.some(({ code, at }) => at >= job.beganAt && code !== job.code)
+      (job.code < FIRST_SENT_CODE &&
+        (solverAtFirst !== job.code || deploys.some(({ code, at }) => at >= job.beganAt && code !== job.code)))
     );
   }
 
   /** Whether asking for the job again would now give another. A prefix's job keeps the files that it began with. */
   isReplaced({ key, etag, prefix, code }) {
     return (
-      this.world.lambda.code.orchestrator !== code || (prefix === undefined && this.world.s3.head(key)?.etag !== etag)
+      (code < FIRST_SENT_CODE && this.world.lambda.code.orchestrator !== code) ||
+      (prefix === undefined && this.world.s3.head(key)?.etag !== etag)
     );
   }
 
@@ -99,7 +104,7 @@ export class Model {
       world.trace(() => `${request.process.name} writes ${key}: ${object.body.subarray(0, 600)}`);
     } else if (key.includes("/parts/")) {
       world.count("a stored part");
-    } else if (request.process.role === "user" && !/^data\/(folders|paths)\//.test(key)) {
+    } else if (request.process.role === "user" && !/^(data\/(folders|paths)|modules)\//.test(key)) {
       const { etag, metadata, storageClass, body } = object;
       if (!this.versions.has(key)) this.versions.set(key, []);
       this.versions.get(key).push({ etag, metadata, storageClass, input: inputIn(body), at: this.now });
@@ -107,7 +112,7 @@ export class Model {
   }
 
   #onRequest({ process, verb, key, token }, reply) {
-    if (process.role !== "orchestrator" || /^(jobs|results|outputs)\//.test(key)) return;
+    if (process.role !== "orchestrator" || /^(jobs|results|outputs|modules)\//.test(key)) return;
     if (verb === "head" && reply) {
       process.origin.seen = [...(process.origin.seen ?? []), reply];
     } else if (verb === "list") {

@@ -15,13 +15,14 @@ const MAY_WRITE = {
   solver: /^(jobs\/\w+\/parts|outputs\/\w+\/files)\//,
   orchestrator: /^(jobs|results|outputs)\//,
   "stand-in": /^jobs\//,
-  user: /^(inputs\/|data\/|jobs\/\w+\/job\.json$)/,
+  user: /^(modules\/|inputs\/|data\/|jobs\/\w+\/job\.json$)/,
 };
 const HIDDEN_FROM_SOLVERS = /^(results\/|jobs\/(?!\w+\/model\.bin$))/;
 
-/** All objects lie in one store. The folder `logs/` counts as in the world's `bucketOfLogs`, and the rest as in gridfan's. */
+/** All objects lie in one store. The folder `logs/` counts as in the world's `bucketOfLogs`, `modules/` as in the code bucket, and the rest as in gridfan's. */
 function isAllowed({ plan, bucketOfLogs }, name, { process, verb, key }) {
-  const isInBucket = name === (key.startsWith("logs/") ? bucketOfLogs : "gridfan");
+  const isInBucket =
+    name === (key.startsWith("logs/") ? bucketOfLogs : key.startsWith("modules/") ? "code" : "gridfan");
   const isHidden = process.role === "solver" && (verb === "list" || HIDDEN_FROM_SOLVERS.test(key));
   return (
     isInBucket &&
@@ -63,12 +64,9 @@ export function senderFor(world, process, name = "gridfan") {
       const fail = (why) => {
         world.trouble(process, `${verb} ${key}: ${why}`);
         if (why !== "silence") reply(() => reject(new Error(why)));
-        else if (process.role === "orchestrator") world.emit("silence for an orchestrator", key);
+        else world.emit("heldUp", request, Infinity);
       };
       const [latencyMs, delayMs] = [weather.latencyMs(), delayOf(world, request)];
-      // To an item, a request that is held up for longer than a whole attempt is as good as lost.
-      if (process.role === "orchestrator" && delayMs > world.lambda.timeoutMs.solver)
-        world.emit("silence for an orchestrator", key);
       timeline.at(sentAt + latencyMs + delayMs, () => {
         if (process.diedAt < sentAt) return;
         world.count(`s3 requests of the ${process.role}`);
@@ -133,8 +131,10 @@ function replyDelayOf(world, request) {
   );
 }
 
-function noted(world, { process, verb, key }, delayMs) {
-  if (delayMs > 0) world.trouble(process, `${verb} ${key}: held up for ${Math.round(delayMs)} ms`);
+function noted(world, request, delayMs) {
+  if (delayMs === 0) return 0;
+  world.trouble(request.process, `${request.verb} ${request.key}: held up for ${Math.round(delayMs)} ms`);
+  world.emit("heldUp", request, delayMs);
   return delayMs;
 }
 

@@ -145,3 +145,15 @@ test("an item that hangs keeps a job's only lane for a slice of time, and not un
   // Its solver keeps its own third of the items meanwhile.
   expect(calls[40].at).toBeLessThan(40_000);
 });
+
+test.each([
+  [11_390, "a lane is taken back just at one of its turns"],
+  [28_366, "a solver whose clock is ahead dies in its turn"],
+  [45_700, "an orchestrator from before a deploy claims the old job while a client starts the new one"],
+  [77_667, "orchestrators keep dying before they can end a job that has stalled too often"],
+  [56_253, "a part is lost after a wait was refused"],
+  [58_013, "the abort after a conflict gets no reply"],
+  [58_622, "a start arrives after another client's run has failed, and the input has a job of an earlier deploy"],
+])("every promise holds in seed %i, where %s", async (seed) => {
+  expect((await new World(servicePlanOf(seed)).run()).violations).toEqual([]);
+});

@@ -1,4 +1,5 @@
 /** What people and their programs do. Each action is a process of its own. */
+
 import { createClient } from "../../client/client.js";
 import { uploadFolder } from "../../client/start/upload.js";
 import { factsEnvironment } from "../../shared/aws/programs.js";
@@ -8,6 +9,7 @@ import { openStore } from "../../shared/jobs/store.js";
 import { filesInMemory } from "../../shared/reading/sources/in-memory.js";
 import { bucketFor } from "./network.js";
 import { contentOf, deployedAt } from "./puzzles.js";
+import { senderOf } from "./sent.js";
 
 function backendFor(world, process) {
   const invoke = world.lambda.invokeFrom(process);
@@ -90,9 +92,12 @@ export const ACTIONS = {
   },
 
   async client(world, process, action) {
-    const { input, key, prefix, folder, settings, detach, onProgress } = action;
+    const { input, key, prefix, folder, settings, detach, onProgress, sends } = action;
     const puzzle = prefix || folder ? readerOfFiles(world) : (world.plan.puzzle ?? "sum");
-    const backend = backendFor(world, process);
+    const backend = {
+      ...backendFor(world, process),
+      ...(sends && senderOf(world, process, sends, settings?.puzzle ?? puzzle)),
+    };
     const inBucket = folder
       ? await uploaded(backend, folder, puzzle, action)
       : (key ?? prefix) && inPlace(world, action);
@@ -104,9 +109,15 @@ export const ACTIONS = {
     Object.assign(action, { jobId: job.id, startedAt: world.timeline.now });
     if (detach) return undefined;
     const result = await job.wait({ onProgress });
+    if (sends) {
+      const logs = [];
+      for await (const { text } of job.logs({ follow: false })) logs.push(text);
+      action.logs = logs;
+    }
     if (result.output && result.status === "succeeded") {
-      action.records = [];
-      for await (const record of job.records()) action.records.push(record);
+      const records = [];
+      for await (const record of job.records()) records.push(record);
+      action.records = records;
     }
     return result;
   },
@@ -140,6 +151,12 @@ export const ACTIONS = {
       s3.delete(key);
       model.onDeleted(key);
     }
+  },
+
+  /** The code bucket's lifecycle rule removes all that has been sent. */
+  async expireCode({ s3, model }) {
+    for (const key of [...s3.objects.keys()].filter((key) => key.startsWith("modules/"))) s3.delete(key);
+    model.codeExpiredAt = model.now;
   },
 
   /** Lists the jobs, or with `jobId` shows one. */

@@ -1,12 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import { expect, onTestFinished } from "vitest";
 import { succeed } from "./command.js";
-import { ROOT } from "./files.js";
-import { connect } from "./pipeline.js";
+import { ROOT, tempDir } from "./files.js";
+import { connect, storeOn } from "./pipeline.js";
 import { environmentOf, functionOf } from "./template.js";
 
 const TOOLS = join(ROOT, "test/e2e/tools");
@@ -24,7 +24,7 @@ export async function startTool(script, args = [], env = process.env, [program, 
   const child = spawn(program, [...flags, join(TOOLS, script), ...args], { env, stdio: ["ignore", "pipe", "inherit"] });
   const exited = once(child, "exit").then(([status]) => Promise.reject(new Error(`${script} exited with ${status}`)));
   const [line] = await Promise.race([once(child.stdout, "data"), exited]);
-  return { endpoint: String(line).trim(), stop: () => void child.kill() };
+  return { endpoint: String(line).trim(), pid: child.pid, stop: () => void child.kill() };
 }
 
 /** Runs a synthesized stack's two assets under Node 24, with the template's variables and fauxqs as the bucket. */
@@ -34,10 +34,20 @@ export async function hostAssets(outDir, stackName, node = [NODE_24]) {
   const [template, { files }] = [read("template"), read("assets")];
   const s3 = await startTool("fauxqs.js");
   onTestFinished(s3.stop);
+  const hosts = [];
+  const NODE_COMMAND = join(tempDir(), "node");
+  writeFileSync(NODE_COMMAND, `#!/bin/sh\nexec ${node.join(" ")} "$@"\n`, { mode: 0o755 });
   const host = async (role, more) => {
     const { Code, Handler } = functionOf(template, role);
     const dir = join(outDir, files[Code.S3Key.replace(".zip", "")].source.path);
-    const env = { ...process.env, ...environmentOf(template, role), AWS_ENDPOINT_URL_S3: s3.endpoint, ...more };
+    const env = {
+      ...process.env,
+      ...environmentOf(template, role),
+      AWS_ENDPOINT_URL_S3: s3.endpoint,
+      TMPDIR: tempDir(),
+      NODE_COMMAND,
+      ...more,
+    };
     // Lambda turns these features off, unless NODE_OPTIONS turns them on.
     const turnedOff = ["require-module", "detect-module"].filter(
       (name) => !env.NODE_OPTIONS?.includes(`--experimental-${name}`),
@@ -45,10 +55,18 @@ export async function hostAssets(outDir, stackName, node = [NODE_24]) {
     const flags = turnedOff.map((name) => `--no-experimental-${name}`);
     const hosted = await startTool("host.js", [dir, Handler], env, [...node, ...flags]);
     onTestFinished(hosted.stop);
+    hosts.push({ pid: hosted.pid, tmp: env.TMPDIR });
     return hosted.endpoint;
   };
   const orchestrator = await host("orchestrator", { AWS_ENDPOINT_URL_LAMBDA: await host("solver") });
   const { s3: client, store, read: readObject } = connect(s3.endpoint);
-  await client.send(new CreateBucketCommand({ Bucket: "gridfan" }));
-  return { store, read: readObject, invoke: connect(orchestrator).invoke };
+  for (const Bucket of ["gridfan", "gridfan-sent-code"]) await client.send(new CreateBucketCommand({ Bucket }));
+  return {
+    hosts,
+    s3Endpoint: s3.endpoint,
+    codeStore: storeOn(client, "gridfan-sent-code"),
+    store,
+    read: readObject,
+    invoke: connect(orchestrator).invoke,
+  };
 }

@@ -33,7 +33,6 @@ export async function runHere(batch, contents, { cut = (range) => [range], optio
     files: linesOf("the file "),
     failed: standing.failed,
     counts: standing.counts,
-    pace: worked.pace,
     warnings,
   };
 }

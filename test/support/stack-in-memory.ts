@@ -48,7 +48,8 @@ export function stackInMemory(fields = {}) {
       timeLimit: (_limitMs, action) => action(),
       tellStandIn: quiet,
     };
-    const replying = name === "solver" ? solve(event, 120_000) : orchestrate(invocation, event, clientContext);
+    const replying =
+      name === "solver" ? solve(event, 120_000) : orchestrate(invocation, event, { custom: clientContext });
     return { kind: "ok", value: type === "Event" ? "" : JSON.stringify(await replying) };
   }
 

@@ -6,6 +6,7 @@ const functionArn = (name) => `arn:aws:lambda:us-east-1:${ACCOUNT}:function:${na
 const QUEUE = `arn:aws:sqs:us-east-1:${ACCOUNT}:gridfan-failures`;
 const ARNS = [
   [/^GridfanBucket[0-9A-F]+$/, "gridfan", "arn:aws:s3:::gridfan"],
+  [/^GridfanCodeBucket[0-9A-F]+$/, "gridfan-sent-code", "arn:aws:s3:::gridfan-sent-code"],
   [/^GridfanSolver[0-9A-F]+$/, "gridfan-solver", functionArn("gridfan-solver")],
   [/^GridfanOrchestrator[0-9A-F]+$/, "gridfan-orchestrator", functionArn("gridfan-orchestrator")],
   [/^GridfanFailures[0-9A-F]+$/, "gridfan-failures", QUEUE],

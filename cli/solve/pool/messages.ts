@@ -7,6 +7,8 @@ import type { SharedFile } from "../../../shared/reading/sources/input-file.js";
 import type { Task } from "../stages/task.js";
 
 export interface ThreadSetup {
+  /** Whether what the user's code prints is hidden. */
+  isQuiet?: boolean;
   name: string;
   options: Options;
   modules: (Bundle & { file: string })[];

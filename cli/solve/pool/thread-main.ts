@@ -8,7 +8,7 @@ import { chunkStageOf, findProgram, select, stageOf } from "../../../shared/kind
 import { loadModules } from "../../../shared/modules/load.js";
 import { afterStrayRejections, neverSettled } from "../../../shared/modules/supervise.js";
 import { openShared } from "../../../shared/reading/sources/shared-file.js";
-import { write } from "../../show/terminal.js";
+import { writerOfUserOutput } from "../../show/user-output.js";
 import { solverInThisThread } from "../stages/solver.js";
 import type { Solver } from "../stages/task.js";
 import type { FromThread, ThreadSetup, ToThread } from "./messages.js";
@@ -93,14 +93,7 @@ async function ask(question: unknown): Promise<string> {
 }
 
 // A thread's own streams go through the main thread, and would lose what is still on its way when the command ends.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.write = (text: string | Uint8Array, ...rest: unknown[]): boolean => {
-    write("stderr", text);
-    const callback = rest.at(-1);
-    if (typeof callback === "function") process.nextTick(callback);
-    return true;
-  };
-}
+for (const stream of [process.stdout, process.stderr]) stream.write = writerOfUserOutput(workerData.isQuiet);
 
 process.on("beforeExit", () => {
   if (isAtWork) endTask({ failure: toFailure(neverSettled()) });

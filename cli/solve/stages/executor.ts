@@ -6,13 +6,14 @@ import { factsOf, stageOf } from "../../../shared/kinds/catalog.js";
 import type { Selection } from "../../../shared/kinds/kind.js";
 import { shareFile, totalSize } from "../../../shared/reading/sources/input-file.js";
 import type { Workload } from "../../../shared/stages/chunks.js";
+import { throwIfRefused } from "../../../shared/stages/items/pace.js";
 import { answerOf } from "../../../shared/stages/items/tally.js";
 import { sectionOnItems } from "../../../shared/stages/items/wording.js";
 import type { Executor } from "../../../shared/stages/stage.js";
 import { runStage } from "../../../shared/stages/stage.js";
 import type { Flags } from "../../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../../flags/overwrite.js";
-import { variablesOf } from "../../flags/variables.js";
+import { variablesOfFlags } from "../../flags/variables.js";
 import type { Verdict } from "../../show/verdict.js";
 import type { ThreadStart } from "../pool/pool.js";
 import { Pool } from "../pool/pool.js";
@@ -49,7 +50,8 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
       name: program.name,
       options,
       modules: bundles,
-      variables: isUsersOwn ? variablesOf(flags) : {},
+      variables: isUsersOwn ? variablesOfFlags(flags) : {},
+      isQuiet: flags.quiet,
       wholeInput,
     },
     modules,
@@ -77,11 +79,11 @@ export async function solveJob(job: Omit<LocalJob, "flags" | "pool" | "progress"
       const { solveItems, RERUN } = await import("./items.js");
       const solveChunk = await stage.prepareSolver({ files: [], packed: false });
       openPool({ solveChunk, size: totalSize(files), unit: "bytes" });
-      const { standing, pace, out, warnings: aboutItems } = await solveItems(atWork, planItems);
+      const { standing, refusedWaitMs, out, warnings: aboutItems } = await solveItems(atWork, planItems);
       warnings.push(...aboutItems);
       const list = sectionOnItems({ done: standing.counts.items, failed: standing.failed, limit: flags.limit });
       Object.assign(shown, { list, out });
-      pace.throwIfRefused(RERUN);
+      throwIfRefused(refusedWaitMs, RERUN);
       return answerOf(standing, RERUN);
     },
   };

@@ -13,7 +13,6 @@ import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/fold
 import type { FreshPlan, ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
 import { planAfresh, workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { Delivery } from "../../../shared/stages/items/order.js";
-import type { Pace } from "../../../shared/stages/items/pace.js";
 import { sliceAfter } from "../../../shared/stages/items/slices.js";
 import type { FileOrigin, PlanItems } from "../../../shared/stages/items/stage.js";
 import { outcomeOfWrite } from "../../../shared/stages/items/stage.js";
@@ -33,7 +32,7 @@ export const RERUN = "solve keeps nothing, so it would call every item again; ru
 export async function solveItems(
   job: LocalJob,
   planItems: PlanItems,
-): Promise<{ standing: Standing; pace: Pace; warnings: string[]; out?: string }> {
+): Promise<{ standing: Standing; refusedWaitMs?: number; warnings: string[]; out?: string }> {
   const { selection, modules, files, aboutFiles, pool } = job;
   const { out, overwrite, limit } = job.flags;
   const plan = await planAfresh(planItems, files, limit);
@@ -46,7 +45,7 @@ export async function solveItems(
 
   return withOutputDraft(dir, claim, async (draft) => {
     const solvers = solversFor(job, plan, draft);
-    const { tally, standing, pace, warnings } = await workThroughItems(
+    const { tally, standing, refusedWaitMs, warnings } = await workThroughItems(
       plan,
       [{ start: 0, end: plan.size }],
       solvers,
@@ -63,10 +62,10 @@ export async function solveItems(
     const complete = hasSucceeded(standing) && !isLimited;
     const summary = { status, tally, complete, hadIncompleteInput: tellOfIncompleteInput(aboutFiles) } as const;
     const kept = draft.reasonToKeepEarlier(summary);
-    if (kept) return { standing, pace, warnings: [...warnings, kept] };
+    if (kept) return { standing, refusedWaitMs, warnings: [...warnings, kept] };
     for (const { part } of tally.done) if (part) draft.appendStagedRecords(part.staged);
     draft.commit(summary);
-    return { standing, pace, warnings, out: dir };
+    return { standing, refusedWaitMs, warnings, out: dir };
   });
 }
 
@@ -90,8 +89,8 @@ function solversFor({ files, pool, progress }: LocalJob, plan: FreshPlan, draft:
     onProgress(tally, waitUntil) {
       const standing = tally.standingIn(plan.visit.wanted);
       const [items, share] = [progressOf(standing), 1 - unitsIn(standing.unstarted) / plan.size];
-      const outlook = speed.describe({ ended: items.done + items.failed, share, waitUntil }, Date.now());
-      progress.update(share, () => [countItems(items), ...outlook].join(", "));
+      const reading = { ended: items.done + items.failed, share, waitUntil };
+      progress.update(share, () => [countItems(items), ...speed.describe(reading, Date.now())].join(", "));
     },
   };
 }

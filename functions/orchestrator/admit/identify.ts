@@ -21,6 +21,7 @@ import { kindOf } from "../../../shared/kinds/registry.js";
 import { MAX_KEY_BYTES } from "../../../shared/limits.js";
 import { totalSize } from "../../../shared/reading/sources/input-file.js";
 import { quote } from "../../../shared/wording/printable.js";
+import { takesNoCode } from "../../sent/children.js";
 import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
 import { effectsOfProgram, withOutputResolved } from "../stages/effects.js";
@@ -85,6 +86,8 @@ export async function identify(
   let given: JobRequest;
   let facts: InputFacts;
   try {
+    // A process can know only the jobs of its own code. So in a child, no job is the one that an upload asks for.
+    if (asked.code !== invocation.deployed.sent) throw invocation.whyNoCode ?? takesNoCode();
     given = await withOutputResolved(store, asked);
     if (given.prefix === undefined) {
       facts = await lookAtObject(inputStore, key, program);
@@ -108,7 +111,7 @@ export async function identify(
   // A request may be refused for a setting that is no part of an id, such as its chunks. Its id is then made from the
   // failure, so that it does not take the place of the valid job with the same options.
   const optionsOrFailure = admission.status === "accepted" ? options : admission.failure;
-  const { label, into, limit } = request;
+  const { code, label, into, limit } = request;
   const ofBatch = into === undefined && limit === undefined ? [] : [into, limit];
   const id = jobIdOf(input, [
     programName,
@@ -118,7 +121,17 @@ export async function identify(
     ...ofBatch,
   ]);
   const places = admission.status === "accepted" ? effectsOfProgram(program).placesOf(store, { jobId: id, into }) : {};
-  const initialResult = newResult({ jobId: id, program: programName, options, label, into, limit, input, ...places });
+  const initialResult = newResult({
+    jobId: id,
+    program: programName,
+    code,
+    options,
+    label,
+    into,
+    limit,
+    input,
+    ...places,
+  });
   const { size: inputSize, writtenAt, listing, storageClasses } = facts;
   const archived = admission.status === "accepted" ? facts.archived : undefined;
   const ofInput = { inputStore, inputSize, writtenAt, listing, storageClasses, archived };
@@ -141,20 +154,20 @@ export async function resolvesTo(invocation: Invocation, request: JobRequest, jo
   return identified.found && identified.job.id === job.id;
 }
 
-/** Whether two jobs are of the same version of an input, and of the same program, options, label, output and limit. */
+/** Whether two jobs are of the same version of an input, and of the same program, options, label, output and limit, and have deployed code. */
 export function differsOnlyInCode(one: Result, other: Result): boolean {
   const workOf = ({ input, program, options, label, into, limit }: Result): string =>
     JSON.stringify([jobIdPrefix(input), program, Object.entries(options).sort(), label, into, limit]);
-  return workOf(one) === workOf(other);
+  return !one.code && !other.code && workOf(one) === workOf(other);
 }
 
 /** The result for a request whose input has not been looked at, and which therefore has no job yet. */
 export function resultWithoutJob({ deployed, settings }: Invocation, given: JobRequest): Result {
   const { prefix, key = prefix ?? "", bucket = settings.bucket, options = {}, glob, include, exclude } = given;
-  const namedByFolder = deployed.programs.find(({ name }) => name === firstFolder(key));
+  const implied = deployed.programs.find(({ name }) => deployed.sent || name === firstFolder(key));
   return newResult({
     jobId: NO_JOB,
-    program: given.puzzle ?? namedByFolder?.name ?? DEFAULT_PROGRAM,
+    program: given.puzzle ?? implied?.name ?? DEFAULT_PROGRAM,
     options,
     input: { bucket, key, etag: "", ...(prefix !== undefined && { prefix, glob, include, exclude }) },
   });

@@ -25,8 +25,12 @@ const SUPERSEDED = failureOf(
 );
 
 /** Ends a job if it is still running. It publishes and returns the result that the job has ended with. */
-export async function supersede(invocation: Invocation, jobId: string): Promise<Result | undefined> {
-  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error: SUPERSEDED });
+export async function supersede(
+  invocation: Invocation,
+  jobId: string,
+  error = SUPERSEDED,
+): Promise<Result | undefined> {
+  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error });
   if (record) await publishReplaced(invocation, record.result);
   return record?.result;
 }
@@ -98,9 +102,12 @@ export async function servedBefore(invocation: Invocation, job: Job, uploadedAt:
 
 async function isReplaced(invocation: Invocation, record: JobRecord): Promise<boolean> {
   const { jobId, input, program } = record.result;
-  const identified = await identify(invocation, requestOf(record), { jobId });
+  const { code, ...request } = requestOf(record);
+  // No deploy replaces sent code, and a prefix's job keeps the files that it began with.
+  if (code && input.prefix !== undefined) return false;
+  const identified = await identify(invocation, request, { jobId });
   if (!identified.found) return hasCode(identified.result.error, "InputNotFound");
   // A local runtime that only shows jobs may have been started without their modules. It cannot judge their code.
-  const hasProgram = invocation.deployed.programs.some(({ name }) => name === program);
+  const hasProgram = !code && invocation.deployed.programs.some(({ name }) => name === program);
   return hasProgram ? identified.job.id !== jobId : identified.job.initialResult.input.etag !== input.etag;
 }

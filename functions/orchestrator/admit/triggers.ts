@@ -66,7 +66,15 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
   if (v.is(HandoverSchema, event)) return [triggerOfHandover(event)];
   const request = parseRequest(event);
   if (!v.is(StartSchema, clientContext)) return [{ request, caller: "invoke", restart: "always", handovers: 0 }];
-  const { id: startId, job: jobId, only: onlyJobId, input, restart: asked } = clientContext.custom;
+  const {
+    id: startId,
+    job: jobId,
+    only: onlyJobId,
+    input,
+    restart: never,
+    restartIfEndedBefore,
+  } = clientContext.custom;
+  const asked = restartIfEndedBefore === undefined ? never : { ifEndedBefore: Number(restartIfEndedBefore) };
   const ignoresMetadata = input === "own";
   const restart = jobId ? "after the handover limit" : (asked ?? "always");
   return [{ request, caller: "start", restart, handovers: 0, startId, jobId, onlyJobId, ignoresMetadata }];

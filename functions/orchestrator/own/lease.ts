@@ -5,9 +5,15 @@ import { LEASE_MS, writeRecord } from "../../../shared/jobs/job-record.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import type { Invocation } from "../invocation.js";
 
+/**
+ * A stall is a shift that died, or that ended without progress. After this many in a row, the job fails as `NoProgress`.
+ * It has nothing to do with the `stalled` that a client reports for a job with no owner.
+ */
+export const MAX_STALLS = 4;
+
 /** An owner whose lease ran out may have been cut off from S3 and not dead, so each stall in a row adds to the next. */
 export function leaseMsAfter(stalls: number): number {
-  return LEASE_MS * (1 + stalls);
+  return LEASE_MS * (1 + Math.min(stalls, MAX_STALLS));
 }
 
 /** From when it is made until `letGo` is called, the stand-in makes up for any renewal that is late. */

@@ -58,7 +58,8 @@ export async function publishReplaced(invocation: Invocation, result: Result): P
 /** A shift sums up the output of a job that it ends itself. After any other ending, such as a cancel, this does. */
 async function concludeIfEndedFromOutside(invocation: Invocation, result: Result): Promise<void> {
   const { status, error } = result;
-  const isFromOutside = status === "cancelled" || hasCode(error, "Superseded", "NoProgress", "RecursiveInvocation");
+  const isFromOutside =
+    status === "cancelled" || hasCode(error, "Superseded", "NoProgress", "RecursiveInvocation", "CodeNotLoaded");
   if (isFromOutside) await effectsOf(result).conclude?.(storeOf(invocation), result);
 }
 

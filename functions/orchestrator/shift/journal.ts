@@ -12,6 +12,7 @@ import type { Invocation } from "../invocation.js";
 import { type Lease, leaseMsAfter } from "../own/lease.js";
 import { CircuitBreaker } from "../scheduling/circuit-breaker.js";
 import type { Effects } from "../stages/effects.js";
+import { LogWriter } from "./log-writer.js";
 import { MAX_PARTS_BYTES, tooManyPartBytes } from "./parts-limit.js";
 import { StatsCounter } from "./stats.js";
 
@@ -36,6 +37,7 @@ export class Journal {
   /** It is kept here because the record stores its outage for `status` and for the next shift. */
   readonly breaker: CircuitBreaker;
   readonly stats: StatsCounter;
+  readonly logs: LogWriter;
   /** The stage whose progress is the job's. */
   stage: StageAccount | undefined;
   /** Into how many chunks the job is split at first. */
@@ -72,6 +74,7 @@ export class Journal {
     this.breaker = new CircuitBreaker(lease.record.waiting);
     this.initialChunks = lease.record.chunks;
     this.stats = new StatsCounter(invocation, lease.record, job.store.requests);
+    this.logs = new LogWriter(job.store, lease.record, invocation.clock);
     this.#heartbeatEnded = this.#keepBeating();
   }
 
@@ -114,7 +117,10 @@ export class Journal {
   }
 
   /** The current value of each field of the record that a shift keeps up to date. */
-  snapshot(): Pick<JobRecord, "result" | "progress" | "chunks" | "stalls" | "waiting" | "pace" | "generation"> {
+  snapshot(): Pick<
+    JobRecord,
+    "result" | "progress" | "chunks" | "stalls" | "waiting" | "pace" | "generation" | "logBytes"
+  > {
     // The stats are taken out and put back so that they come last in the result's JSON.
     const { stats: earlier, ...result } = this.claimed.result;
     const stats = { ...this.stats.current(), chunks: this.#chunks ?? earlier.chunks };
@@ -122,6 +128,7 @@ export class Journal {
       result: { ...result, warnings: this.warnings.length > 0 ? [...this.warnings] : undefined, stats },
       progress: this.stage?.progress() ?? this.claimed.progress,
       chunks: this.initialChunks,
+      logBytes: this.logs.logBytes,
       waiting: this.breaker.outage,
       pace: this.stage?.pace ? structuredClone(this.stage.pace.stored) : this.claimed.pace,
       stalls: this.hasProgressed ? 0 : this.claimed.stalls,
@@ -159,7 +166,8 @@ export class Journal {
     this.#stopHeartbeat.abort();
     await this.#heartbeatEnded;
     this.throwIfHeartbeatFailed();
-    await this.#checkpoint();
+    this.logs.add(this.invocation.printing?.take());
+    await Promise.all([this.#checkpoint(), this.logs.close()]);
   }
 
   #countParts(chunks: readonly Solved[]): void {
@@ -185,9 +193,11 @@ export class Journal {
   #beat(): Promise<void> {
     const write = async (): Promise<void> => {
       if (this.signal.aborted) return;
+      this.logs.add(this.invocation.printing?.take());
       // The snapshot is taken before the checkpoint, so that the record never claims more than the checkpoints hold.
       const snapshot = { ...this.snapshot(), reducing: this.#isReducing || undefined };
-      await this.#checkpoint();
+      await Promise.all([this.#checkpoint(), this.logs.save()]);
+      snapshot.logBytes = this.logs.logBytes;
       const isSaved = this.stage?.save ? await this.stage.save() : true;
       const isStillOwner =
         isSaved && (await this.lease.update({ ...snapshot, leaseMs: leaseMsAfter(snapshot.stalls) }));

@@ -14,7 +14,7 @@ import type { Job } from "../admit/identify.js";
 import type { Trigger } from "../admit/triggers.js";
 import type { Invocation } from "../invocation.js";
 import { refusalOfHandover } from "../own/hand-over.js";
-import type { Lease } from "../own/lease.js";
+import { type Lease, MAX_STALLS } from "../own/lease.js";
 import { writeToInputBucket } from "../own/publish.js";
 import { effectsOf } from "../stages/effects.js";
 import { executorFor } from "../stages/executor.js";
@@ -22,11 +22,6 @@ import { describeStalls } from "../stages/stalls.js";
 import { Journal } from "./journal.js";
 import { ShiftIsOver } from "./shift-at-work.js";
 
-/**
- * A stall is a shift that died, or that ended without progress. After this many in a row, the job fails as `NoProgress`.
- * It has nothing to do with the `stalled` that a client reports for a job with no owner.
- */
-const MAX_STALLS = 4;
 const MAX_DEPLOY_WAIT_MS = 60_000;
 /** A result that is reused gains a field, and a warning that may name all of Lambda's 4 KB of variables twice over. */
 const ROOM_FOR_REUSE_BYTES = 2 ** 13;

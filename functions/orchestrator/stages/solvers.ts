@@ -1,8 +1,11 @@
 /** Gives the scheduler what every job's chunks have in common: the shift's time, its caps, and the journal. */
 
+import * as v from "valibot";
 import { chunkName } from "../../../shared/contract/chunks.js";
 import { JobError } from "../../../shared/errors/errors.js";
 import type { Attempt } from "../../../shared/jobs/checkpoints.js";
+import type { Invoke } from "../../../shared/jobs/invoke.js";
+import { PrintoutSchema } from "../../../shared/jobs/logs.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import type { ScheduleEnding } from "../scheduling/scheduler.js";
 import { schedule } from "../scheduling/scheduler.js";
@@ -28,8 +31,31 @@ export function concurrencyOf({ invocation, journal }: Shift): number {
 /** The fields that all of a job's requests to its solvers share. */
 export function commonRequestOf({ invocation, job, selection }: Shift): Omit<SolverRequest, "chunk" | "source"> {
   const { program, options } = selection;
-  const code = invocation.deployed.digestOf(program.name);
-  return { jobId: job.id, puzzle: program.name, options, code, bucket: job.store.bucket };
+  const { digestOf, sent } = invocation.deployed;
+  const code = digestOf(program.name);
+  return {
+    jobId: job.id,
+    puzzle: program.name,
+    options,
+    code,
+    ...(sent && { isSent: true }),
+    bucket: job.store.bucket,
+  };
+}
+
+const PrintedSchema = v.object({ printed: PrintoutSchema });
+
+/** The way to invoke a solver. What its reply says that the user's code has printed goes to the job's logs. */
+export function invokerOf({ invocation, journal }: Shift): Invoke {
+  return async (request) => {
+    const outcome = await invocation.invoke(request);
+    // A reply may be large, so it is parsed a second time only if it may have logs. Its own reader judges the rest.
+    if (outcome.kind === "ok" && outcome.value.includes('"printed":{')) {
+      const reply = v.safeParse(v.pipe(v.string(), v.parseJson(), PrintedSchema), outcome.value);
+      if (reply.success) journal.logs.add(reply.output.printed);
+    }
+    return outcome;
+  };
 }
 
 /** It throws if the job fails, which it also does at its cost limit. */

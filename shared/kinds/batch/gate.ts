@@ -35,9 +35,13 @@ export class Gate {
     this.#lane = lane && { ...lane };
   }
 
+  /** Call it whenever there are items to start. The first time is when the solver was ready. */
+  noteReady(): void {
+    this.#ready ??= { at: this.clock.now(), busyMs: this.#lane ? this.#busyMs() : 0 };
+  }
+
   /** Whether any call may start without asking for a turn. */
   isOpen(now: number): boolean {
-    this.#ready ??= { at: now, busyMs: this.#lane ? this.#busyMs() : 0 };
     return (
       !this.#lane && (this.#closedUntil === undefined || (now >= this.#closedUntil && this.#inOrder.activeCount === 0))
     );

@@ -115,7 +115,7 @@ export class ItemCall {
 
   /** Makes what the user's code gets. An item that cannot be parsed fails without a call, and is taken off the list. */
   #parse(called: Started[]): unknown[] {
-    const values = new Array(called.length);
+    const values = new Array<unknown>(called.length);
     for (let index = 0; index < called.length; ) {
       try {
         values[index] = called[index].item.value();

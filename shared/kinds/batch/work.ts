@@ -83,7 +83,8 @@ export class OrderAtWork {
       notes: this.#notes,
       clock,
       random,
-      gate: new Gate(clock, order.lane, limitMs),
+      // A verdict makes no call, and so needs no turn.
+      gate: new Gate(clock, order.verdict ? undefined : order.lane, limitMs),
       windDownAt,
       callUserCode,
       onFault,
@@ -151,9 +152,10 @@ export class OrderAtWork {
       next = this.#startSome(items, next, leastItems);
     };
     while (items.length - next >= leastItems) {
+      gate.noteReady();
       if (!this.#mayGoOn()) return void this.#reach(items[next].position);
       if (!this.#hasRoom()) await this.#nextChange();
-      else if (this.order.verdict || gate.isOpen(this.#now)) startSome();
+      else if (gate.isOpen(this.#now)) startSome();
       else if (!(await gate.atNextTurn(startSome))) return void this.#reach(items[next].position);
     }
     return items.slice(next);

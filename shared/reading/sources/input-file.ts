@@ -55,7 +55,7 @@ export function shareFile(file: InputFile): SharedFile {
   return file.share();
 }
 
-export function totalSize(files: readonly FileInfo[]): number {
+export function totalSize(files: readonly Pick<FileInfo, "size">[]): number {
   return files.reduce((sum, { size }) => sum + size, 0);
 }
 

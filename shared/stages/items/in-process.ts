@@ -53,7 +53,7 @@ export async function workThroughItems(
   plan: FreshPlan,
   chunks: readonly Chunk[],
   solvers: ItemSolvers,
-): Promise<{ tally: ItemTally; standing: Standing; pace: Pace; warnings: string[] }> {
+): Promise<{ tally: ItemTally; standing: Standing; refusedWaitMs?: number; warnings: string[] }> {
   const picked = plan.pick([{ start: 0, end: plan.size }]);
   const tally = new ItemTally();
   const deliveries: Delivery[] = [];
@@ -123,7 +123,7 @@ export async function workThroughItems(
   const { wanted, isLimited } = plan.visit;
   const standing = upToLimit.standingIn(wanted, { ...upToLimit.counts, ...(isLimited && { limited: true }) });
   const warnings = [...joinNotes(plan.opening.notes ?? [], notes).warnings(), ...warningsAboutCsv(upToLimit)];
-  return { tally: upToLimit, standing, pace, warnings };
+  return { tally: upToLimit, standing, refusedWaitMs: pace.stored.refusedWaitMs, warnings };
 }
 
 /** Adds up the deliveries as far as a position. One thread would have stopped there, whatever several have done beyond. */

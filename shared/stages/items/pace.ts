@@ -29,6 +29,10 @@ const FIRST_SLICE_MS = 250;
 const SHARING_SLICE_MS = 3000;
 /** A lane is held this much longer than its solver's slice, which is time for a last retry and for the reply. */
 const GRACE_MS = 1000;
+/** How far a solver's clock may be ahead of ours. */
+const CLOCK_ERROR_MS = 1000;
+/** A solver adds up its turns one by one, so it may find a turn to be just before a time that we find it to be at. */
+const ROUNDING_MS = 1;
 /** The lanes are dealt with room to spare, and are dealt again only if that leaves these bounds. */
 const ROOM = { least: 1.1, usual: 1.3, most: 1.8 };
 /** The length of a call is measured over about this many check-ins of each solver. */
@@ -40,6 +44,14 @@ type Turns = Omit<Lane, "heldUntil">;
 export function firstTurnFrom({ nextAt, everyMs, isAlone }: Turns, time: number): number {
   if (time <= nextAt) return nextAt;
   return isAlone ? time : nextAt + Math.ceil((time - nextAt) / everyMs) * everyMs;
+}
+
+/** Throws if a service has asked for too long a wait. `remedy` is a sentence on how to go on. */
+export function throwIfRefused(refusedWaitMs: number | undefined, remedy: string): void {
+  if (refusedWaitMs === undefined) return;
+  const minutes = formatCount(Math.ceil(refusedWaitMs / 60_000));
+  const problem = `RetryAfter, which counts in seconds, has asked for a wait of ${minutes} minutes, and a job waits for at most ${MAX_WAIT_MS / 60_000}`;
+  throw new JobError({ code: "Throttled", message: `${problem}. ${remedy}` });
 }
 
 /** What a solver has said, if its reply has come. */
@@ -55,7 +67,6 @@ export interface Permit {
 export class Pace {
   /** All that the next shift needs. */
   readonly stored: NonNullable<JobRecord["pace"]>;
-  #refusedWaitMs: number | undefined;
   #lanes: Turns[] = [];
   /** Each lane that is held, with what its solver was given. */
   readonly #held = new Map<Turns, Lane>();
@@ -86,15 +97,7 @@ export class Pace {
 
   /** Whether a service has asked for too long a wait, so that the job must end. */
   get isRefused(): boolean {
-    return this.#refusedWaitMs !== undefined;
-  }
-
-  /** Throws if that is so. `remedy` is a sentence on how to go on. */
-  throwIfRefused(remedy: string): void {
-    if (this.#refusedWaitMs === undefined) return;
-    const minutes = formatCount(Math.ceil(this.#refusedWaitMs / 60_000));
-    const problem = `RetryAfter, which counts in seconds, has asked for a wait of ${minutes} minutes, and a job waits for at most ${MAX_WAIT_MS / 60_000}`;
-    throw new JobError({ code: "Throttled", message: `${problem}. ${remedy}` });
+    return this.stored.refusedWaitMs !== undefined;
   }
 
   /** When the next solver may start, unless one that is at work ends sooner. */
@@ -119,7 +122,7 @@ export class Pace {
     const end: Permit["end"] = (endedAt, ending) => {
       this.#learn(ending, now, endedAt);
       if (this.#held.get(lane) !== given) return;
-      if (ending === "unknown") this.#takeBack(lane, Math.min(heldUntil, endedAt + MAX_LATENESS_MS));
+      if (ending === "unknown") this.#takeBack(lane, Math.min(heldUntil, endedAt + CLOCK_ERROR_MS));
       else this.#free(lane, ending.turns?.lastAt);
     };
     return { lane: given, sliceMs, end };
@@ -133,7 +136,7 @@ export class Pace {
   #learn(ending: Ending, startedAt: number, now: number): void {
     if (ending === "unknown") return;
     const { waitMs, turns } = ending;
-    if (waitMs !== undefined && waitMs > MAX_WAIT_MS) this.#refusedWaitMs = waitMs;
+    if (waitMs !== undefined && waitMs > MAX_WAIT_MS) this.stored.refusedWaitMs = waitMs;
     else if (waitMs !== undefined) this.stored.waitUntil = Math.max(this.stored.waitUntil ?? now, now + waitMs);
     if (!turns) return;
     this.#leadMs = turns.readyAt - startedAt;
@@ -145,7 +148,7 @@ export class Pace {
 
   /** A solver that has not said which turns it took may have taken any before this time. */
   #takeBack(lane: Turns, until: number): void {
-    this.#free(lane, lane.isAlone ? until : firstTurnFrom(lane, until) - lane.everyMs);
+    this.#free(lane, lane.isAlone ? until : firstTurnFrom(lane, until + ROUNDING_MS) - lane.everyMs);
   }
 
   #free(lane: Turns, lastTurnAt: number | undefined): void {

@@ -69,7 +69,7 @@ export function usersGetTheirOwnJob(world) {
       if (!notes.includes(result.options.note) || result.label !== settings.label)
         object("has other options or another label");
       if ((settings.puzzle === "other-scan") !== (result.program === "other-scan")) object("is of another program");
-      if (!codesDuring(action).includes(job.code)) object("is of other code");
+      if (!(action.sends ? [action.sends] : codesDuring(action)).includes(job.code)) object("is of other code");
 
       if (result.status === "running") object("is still running");
       if (kind === "client" && result.status === "succeeded" && !result.answer) object("lacks its answer");

@@ -1,3 +1,4 @@
+import { FIRST_SENT_CODE } from "../sent.js";
 import { hasGivenUp, hasLongOutage, sum } from "./facts.js";
 
 /** With no solver to be had, the orchestrator runs the code itself, and may die of it. */
@@ -49,6 +50,7 @@ function reasonsFor(world, job) {
     Throttled: job.runs.at(-1).longestWaitSeconds > 15 * 60,
     HandoverLimit: longestChain >= 12,
     CodeChanged: longestChain >= 12 && model.wasReplaced(job),
+    CodeNotLoaded: job.code >= FIRST_SENT_CODE && model.codeExpiredAt >= job.runs.at(-1).origin.at,
     Unavailable: hasLongOutage(world),
   };
 }
@@ -106,6 +108,7 @@ export function usersAreServed(world) {
       const deaths = lambda.invocations.filter(({ process }) => process.origin === action && process.struck);
       const isExcused =
         hasLongOutage(world) ||
+        (error?.code === "CodeNotLoaded" && model.codeExpiredAt !== undefined) ||
         (error?.code === "OrchestratorFailed" && deaths.length >= 8) ||
         (error?.code === "InputNotFound" && model.filesAskedBy(action).some((files) => files.length === 0)) ||
         (error?.code === "LimitExceeded" &&

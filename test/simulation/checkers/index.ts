@@ -8,6 +8,7 @@ import { failuresAreListed, outputIsWhole, recordsHaveEachItemOnce } from "./out
 import { chainsStayShort, deadOwnersAreReplaced, oneOwnerAtATime } from "./owners.js";
 import { aRequestBeginsOneRun, aStartListsOnce, cancelsHold, endedJobsStay } from "./requests.js";
 import { endedJobsArePublished, resultsAreOfTheNewestInput } from "./results.js";
+import { logsHaveEachLineOnce, sentJobsKeepTheirCode } from "./sent-code.js";
 import { groupsAreInOrder, theRateHolds, waitsAreKept } from "./services.js";
 import { reducingRunsOnce, savedWorkIsSpared } from "./work.js";
 
@@ -41,4 +42,6 @@ export const CHECKERS = [
   theRateHolds,
   waitsAreKept,
   groupsAreInOrder,
+  sentJobsKeepTheirCode,
+  logsHaveEachLineOnce,
 ];

@@ -88,8 +88,12 @@ export function failuresAreListed(world) {
     hog: "ItemCrashed",
     crash: "ItemCrashed",
   };
-  const silentForOrchestrators = [];
-  world.on("silence for an orchestrator", (key) => silentForOrchestrators.push(key));
+  /** For how long S3 has held up the orchestrators' requests for each key. One request costs at most one attempt. */
+  const heldUpMs = new Map();
+  world.on("heldUp", ({ process, key }, ms) => {
+    if (process.role === "orchestrator")
+      heldUpMs.set(key, (heldUpMs.get(key) ?? 0) + Math.min(ms, world.lambda.timeoutMs.solver));
+  });
   onBatchEnding(world, (job, status) => {
     const object = (what) => world.object(`job ${job.id} has ${status}, and ${what}`);
     const failures = failuresOf(world, job);
@@ -101,9 +105,10 @@ export function failuresAreListed(world) {
     const crashes =
       solvers.filter(({ process }) => process.struck).length + (world.counts["fault: garbled reply"] ?? 0);
     const slowedByS3 = solvers.filter(
-      ({ process, outcome }) => process.isTroubled && /"abandoned":\[\d/.test(outcome?.value),
+      ({ process, outcome }) =>
+        process.isTroubled && (outcome?.kind === "timeout" || /"abandoned":\[\d/.test(outcome?.value)),
     );
-    for (const { name, flaw } of itemsOf(world, job)) {
+    for (const { name, flaw, ms } of itemsOf(world, job)) {
       const { code } = failures.find((failure) => failure.name === name)?.error ?? {};
       if (code) world.count(`an item that fails: ${code}`);
       const mayHaveSucceeded = flaw === undefined || flaw in CALLS_THAT_THROW;
@@ -111,8 +116,9 @@ export function failuresAreListed(world) {
       const isBadLuck = code === "ItemCrashed" && crashes >= 10;
       // An item's time includes its waits for S3, and a solver of the simulation may have only five seconds.
       // An orchestrator that can get no solver makes attempts too, and there the upload of the item's own file counts.
-      const inOrchestrators = silentForOrchestrators.filter((key) => key === `outputs/${job.id}/files/${name}`);
-      const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators.length >= 2;
+      const spareMs = (15 / 16) * world.lambda.timeoutMs.solver - ms;
+      const inOrchestrators = Math.floor((heldUpMs.get(`outputs/${job.id}/files/${name}`) ?? 0) / spareMs);
+      const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators >= 2;
       const isPutOff = code === "Throttled" && job.putOffs?.get(name) >= 20;
       const isExplained = code === "Throttled" ? isPutOff : code === CODES[flaw] || isBadLuck || isHeldUp;
       if (code ? !isExplained : !mayHaveSucceeded)

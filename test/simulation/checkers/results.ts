@@ -49,8 +49,8 @@ export function endedJobsArePublished(world) {
       const publisher = by.role === "user" ? job.shift.process : (by.mainThread ?? by);
       const mayMeanAnother =
         publisher.how !== "event" || model.wasReplaced(job) || model.versions.get(job.key)?.length > 1;
-      const isExcused =
-        hasGivenUp(world, job.key) || (world.hasHadTrouble && mayMeanAnother) || publisher.hasDiedOfCode;
+      const hasMetItsEnd = world.hasHadTrouble || publisher.busyUntil === Infinity;
+      const isExcused = hasGivenUp(world, job.key) || (hasMetItsEnd && mayMeanAnother) || publisher.hasDiedOfCode;
       if (!isExcused) world.object(`job ${job.id} is ${status}, and that is not published`);
     }
   });

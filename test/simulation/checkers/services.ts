@@ -29,8 +29,10 @@ export function theRateHolds(world) {
 
 /** A solver that was told to wait starts no call until then, and no solver is sent items once the orchestrator knows. */
 export function waitsAreKept(world) {
-  const untilByRequest = new Map();
-  world.on("putOff", ({ items, ids, until, seconds, shift: { job, run }, process }) => {
+  /** The end of the longest wait that a solver has met, by the shift that called it and by its request. */
+  const waitsOf = (shift) => (shift.untilByRequest ??= new Map());
+  world.on("putOff", ({ items, ids, until, seconds, shift, process }) => {
+    const { job, run } = shift;
     world.count(seconds > 2 ? "a long wait for a service" : "a short wait for a service");
     run.longestWaitSeconds = Math.max(run.longestWaitSeconds ?? 0, seconds);
     job.putOffs ??= new Map();
@@ -39,23 +41,23 @@ export function waitsAreKept(world) {
       job.putOffs.set(name, (job.putOffs.get(name) ?? 0) + 1);
       job.namesById.set(ids[index], name);
     }
-    process.putOffAt = process.time;
-    if (process.role === "solver")
-      untilByRequest.set(process.event, Math.max(untilByRequest.get(process.event) ?? 0, until));
+    if (process.role !== "solver") return;
+    const earlier = process.wait?.invokedAt === process.invokedAt ? process.wait.until : 0;
+    process.wait = { invokedAt: process.invokedAt, at: process.time, until: Math.max(earlier, until) };
+    waitsOf(shift).set(process.event, process.wait.until);
   });
-  world.on("call", ({ process }) => {
+  world.on("call", ({ process: { name, time, invokedAt, wait } }) => {
     // The error takes a few turns of the promise queue to reach gridfan, and a call may start in that same instant.
-    if (process.time > process.putOffAt && process.time + 1 < untilByRequest.get(process.event))
-      world.object(`${process.name} calls during its own wait`);
+    if (wait?.invokedAt === invokedAt && time > wait.at && time + 1 < wait.until)
+      world.object(`${name} calls during its own wait`);
   });
   world.on("callEnded", ({ payload, isDelivered }, shift) => {
-    const until = untilByRequest.size > 0 && untilByRequest.get(JSON.stringify(payload));
+    const until = shift.untilByRequest?.get(JSON.stringify(payload));
     if (until && isDelivered) shift.waitUntil = Math.max(shift.waitUntil ?? 0, until);
   });
   world.on("solverCall", ({ caller: { shift }, payload, from }) => {
-    if (untilByRequest.size === 0) return;
     // Another solver may be sent the very same request after a fault.
-    untilByRequest.delete(JSON.stringify(payload));
+    shift.untilByRequest?.delete(JSON.stringify(payload));
     for (const other of shift.run.shifts.filter((one) => one === shift || one.isOver)) {
       const isEarly = from + 2 + (other === shift ? 0 : skewMsOf(world)) < other.waitUntil;
       if (isEarly && payload.items) world.object(`job ${shift.job.id} starts a solver during a wait that it knows of`);

@@ -20,7 +20,7 @@ import { ShiftIsOver } from "../../shift/shift-at-work.js";
 import { feesOfChunks } from "../retrieval-fees.js";
 import type { OwnAttempt } from "../self-solve.js";
 import { attemptInOwnThread } from "../self-solve.js";
-import { commonRequestOf, solveStage } from "../solvers.js";
+import { commonRequestOf, invokerOf, solveStage } from "../solvers.js";
 import { fetchParts } from "./fetch-parts.js";
 
 const EXAMINED_AT_ONCE = 16;
@@ -103,7 +103,7 @@ async function attemptsAt(
   return {
     solveOnSolver(chunk, signal) {
       const payload = { ...request, ...sourceOf(chunk), chunk };
-      return examinedAfter(chunk, callSolver(invocation.invoke, { name: invocation.settings.solver, payload, signal }));
+      return examinedAfter(chunk, callSolver(invokerOf(shift), { name: invocation.settings.solver, payload, signal }));
     },
     solveWithoutSolver: (chunk) => examinedAfter(chunk, attemptInOwnThread(invocation, inOwnThread(chunk))),
   };

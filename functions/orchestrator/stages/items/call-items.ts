@@ -5,7 +5,7 @@ import type { Result } from "../../../../shared/contract/result.js";
 import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
 import { announceWork } from "../../../../shared/stages/items/in-bucket/conclude.js";
 import { describeOrigin } from "../../../../shared/stages/items/memory/known-files.js";
-import { Pace } from "../../../../shared/stages/items/pace.js";
+import { Pace, throwIfRefused } from "../../../../shared/stages/items/pace.js";
 import type { PlanItems } from "../../../../shared/stages/items/stage.js";
 import { answerOf, hasSucceeded, unitAt } from "../../../../shared/stages/items/tally.js";
 import { warningsAboutCsv } from "../../../../shared/stages/items/wording.js";
@@ -48,7 +48,7 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
   }
   const hasEnded = isInPlace && (ending === "solved" || ending === "stopped");
   if (!hasEnded || !(await ledger.close())) throw new ShiftIsOver();
-  pace.throwIfRefused(howToGoOn(job.initialResult));
+  throwIfRefused(pace.stored.refusedWaitMs, howToGoOn(job.initialResult));
   journal.warn(warningsAboutRest(output, hasSucceeded(ledger.standing)));
   return answerOf(ledger.standing, howToGoOn(job.initialResult));
 }

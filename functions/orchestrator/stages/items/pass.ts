@@ -20,7 +20,7 @@ import { attemptItems } from "../../../solver/stages/items.js";
 import type { Reply } from "../../scheduling/reply.js";
 import type { Shift } from "../../shift/shift-at-work.js";
 import { attemptInOwnThread } from "../self-solve.js";
-import { commonRequestOf, concurrencyOf, solveStage } from "../solvers.js";
+import { commonRequestOf, concurrencyOf, invokerOf, solveStage } from "../solvers.js";
 import type { Ledger } from "./ledger.js";
 import { readItemsReply } from "./read-reply.js";
 import type { ItemTask } from "./search.js";
@@ -136,8 +136,8 @@ export class Pass {
   }
 
   async #onSolver(payload: ItemsRequest, signal: AbortSignal): Promise<Outcome<ItemsReply>> {
-    const { invoke, settings } = this.shift.invocation;
-    return parseOutcome(await invoke({ name: settings.solver, payload, signal }), (json) =>
+    const name = this.shift.invocation.settings.solver;
+    return parseOutcome(await invokerOf(this.shift)({ name, payload, signal }), (json) =>
       v.parse(ItemsReplySchema, json),
     );
   }

@@ -2,10 +2,11 @@
  * The shipped packages as the functions would get them. They are the installed files, except that a package which has one
  * build for each platform gets Lambda's in place of this machine's.
  */
-import { filesOf } from "../../bundling/packages/files.js";
-import { dependenciesOf } from "../../bundling/packages/installed.js";
-import { type Manifest, type Platforms, readManifest } from "../../bundling/packages/manifest.js";
-import { isPackageName } from "../../shared/modules/bundle.js";
+
+import { isPackageName } from "../../../shared/modules/bundle.js";
+import { filesOf } from "../files.js";
+import { dependenciesOf } from "../installed.js";
+import { type Manifest, type Platforms, readManifest } from "../manifest.js";
 import { fetchBuild } from "./fetch-build.js";
 import { allowsLambda, isForSomePlatforms } from "./lambda-platform.js";
 import { type LockedPackage, lockfileReader } from "./lockfile.js";

@@ -1,6 +1,6 @@
 /** What the functions run on: Amazon Linux 2023 on arm64, with Node.js 24. */
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
-import type { Platforms } from "../../bundling/packages/manifest.js";
+import type { Platforms } from "../manifest.js";
 
 export const LAMBDA = "Linux on arm64";
 const GLIBC_MINOR_VERSION = 34;

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSy
 import { dirname, join } from "node:path";
 import spawn from "cross-spawn";
 import { extract } from "tar";
-import { sha256 } from "../../shared/contract/digest.js";
-import { isPackageName } from "../../shared/modules/bundle.js";
+import { sha256 } from "../../../shared/contract/digest.js";
+import { isPackageName } from "../../../shared/modules/bundle.js";
 import type { LockedPackage } from "./lockfile.js";
 
 /** In a lockfile of npm, this host stands for whichever registry the user has set. */

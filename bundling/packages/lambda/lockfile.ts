@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join, posix, relative, sep } from "node:path";
 import * as v from "valibot";
 import { parseAllDocuments } from "yaml";
-import { foldersAbove, type Manifest, type Platforms, PlatformsSchema } from "../../bundling/packages/manifest.js";
-import { messageOf } from "../../shared/errors/errors.js";
+import { messageOf } from "../../../shared/errors/errors.js";
+import { foldersAbove, type Manifest, type Platforms, PlatformsSchema } from "../manifest.js";
 
 export interface LockedPackage extends Platforms {
   /** Its name in the registry. */

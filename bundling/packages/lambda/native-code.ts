@@ -1,8 +1,8 @@
 /** Judges the machine code among one package's files. */
 import { readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
-import type { PackageFile } from "../../bundling/packages/files.js";
-import type { Manifest } from "../../bundling/packages/manifest.js";
+import type { PackageFile } from "../files.js";
+import type { Manifest } from "../manifest.js";
 import { faultOfAddOn, LAMBDA, machineCodeIn } from "./lambda-platform.js";
 
 const LIBRARY = /\.(so(\.\d+)*|dylib)$/;

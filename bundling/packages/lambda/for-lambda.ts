@@ -1,5 +1,5 @@
 /** Decides which of the shipped packages the functions get, and says why if one cannot work on Lambda. */
-import type { PackageNode, PackageSource } from "../../bundling/packages/graph.js";
+import type { PackageNode, PackageSource } from "../graph.js";
 import { type Candidate, Candidates, isBuildForLambda } from "./candidates.js";
 
 /** The source throws for a package that cannot work on Lambda, unless it is optional. That is left out with a warning. */
