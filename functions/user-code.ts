@@ -20,8 +20,8 @@ export function setUpUserCode(
   const { moduleFiles, codeBucket, sentCode } = readSolverSettings(environment);
   keepSecret(usersVariablesIn(environment));
   const memoryMb = Number(environment.AWS_LAMBDA_FUNCTION_MEMORY_SIZE ?? DEFAULTS[role].memoryMb);
-  const starter = childStarter(environment, memoryMb);
-  const children = codeBucket && !sentCode ? new Children(codeBucket, LIBRARY_DIGEST, starter) : undefined;
+  const children =
+    codeBucket && !sentCode ? new Children(codeBucket, LIBRARY_DIGEST, childStarter(environment, memoryMb)) : undefined;
   const withUserFrame = (line: string): string =>
     deployed.modules.map((module) => module.userFrameOf(line)).find(Boolean) ?? line;
   const printing = moduleFiles.length > 0 ? listenToPrinting(clock, withUserFrame) : undefined;

@@ -8,6 +8,9 @@ export interface Clock {
   busyMs?(): number;
 }
 
+/** How far the clocks of the functions and of S3 may be from each other. */
+export const CLOCK_ERROR_MS = 1000;
+
 interface TimerOptions {
   /** If true, the timer does not keep the process alive when nothing else is left to wait for. */
   inBackground?: boolean;

@@ -24,12 +24,16 @@ export interface ChosenCode {
 /** The context with the program's module as its files are now, if that may be sent. */
 export async function withCurrentModule(context: CallContext, programName: string | undefined): Promise<CallContext> {
   const module = moduleOf(context, programName);
-  if (!module || !context.recompile || !codeBucketIn(await deployedEnvironmentOf(context))) return context;
+  if (!module || !context.recompile) return context;
+  // Lambda allows few reads of a function's settings in a second, so the rest of the start makes do with this one.
+  const environment = await deployedEnvironmentOf(context);
+  const informed = { ...context, readEnvironment: async () => environment };
+  if (!codeBucketIn(environment)) return informed;
   const current = await context.recompile(module);
   if (current.program.name !== programName) {
     throw invalidRequest(`${quote(module.file, 200)} no longer has the program ${programName}; connect again`);
   }
-  return { ...context, modules: [current], programs: [current.program] };
+  return { ...informed, modules: [current], programs: [current.program] };
 }
 
 /** It throws if the job would run other code than the module's. `files` are those of an input on this machine. */

@@ -40,18 +40,21 @@ export async function startJob(context: CallContext, input: Input, settings: Own
   return { jobId: result.jobId, askedAt, warnings: [...aboutReuse, ...warnings] };
 }
 
+function programNameIn(settings: OwnStartSettings): string | undefined {
+  const program = programIn(settings);
+  return typeof program === "object" ? program.name : program;
+}
+
 /** The key of an input that is in S3 already may name its program. */
 function nameOfProgram(input: Input, settings: OwnStartSettings): string | undefined {
-  const program = programIn(settings);
   const { key, prefix } = Object(input);
-  return (typeof program === "object" ? program.name : program) ?? firstFolder(String(key ?? prefix));
+  return programNameIn(settings) ?? firstFolder(String(key ?? prefix));
 }
 
 async function launchOn(context: CallContext, input: Input, settings: OwnStartSettings): Promise<Launched> {
-  const program = programIn(settings);
   const { options, label, into, limit, chunks, concurrency, maxCostUsd, include, exclude, onlyJobId } = settings;
   const wanted = {
-    puzzle: typeof program === "object" ? program.name : program,
+    puzzle: programNameIn(settings),
     options: Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)),
     label,
     into,

@@ -137,3 +137,10 @@ test("a reader gets each line once through a takeover and a new run, and one of 
   expect(textsOf(await read(again))).toEqual(["again"]);
   expect(textsOf(await logReader(store, "this run")(again))).toEqual(["again"]);
 });
+
+test("a file of logs in version 1 of their format is read", async () => {
+  const { s3, store, record } = jobWithLogs();
+  const line = '{"time":"2027-01-15T08:00:00.000Z","stream":"stderr","text":"é"}';
+  s3.put("jobs/j/logs/1-0000000000-a.json", `{"version":1,"lines":[${line}]}`);
+  expect(await logReader(store, "the first run")(record)).toEqual([JSON.parse(line)]);
+});

@@ -139,6 +139,22 @@ test("an error that will repeat is not retried", async () => {
   });
 });
 
+test.each([
+  ["hears the attempts that are running, if they have side effects", true, 3],
+  ["gives up the attempts that are running, if they have none", false, 0],
+])("a fatal error starts no more attempts, and %s", async (_, hasSideEffects, solved) => {
+  const run = await simulate(({ start }) => (start === 0 ? { ms: 1, reply: FATAL } : { ms: 500 }), { hasSideEffects });
+  expect([run.error.code, run.calls, run.solved.length]).toEqual(["PuzzleError", 4, solved]);
+});
+
+test("a fatal error still fails the job if the shift ends while it waits for another attempt", async () => {
+  const run = await simulate(({ start }) => (start === 0 ? { ms: 1, reply: FATAL } : {}), {
+    hasSideEffects: true,
+    awaitAttemptsUntil: 1000,
+  });
+  expect(run.error.code).toBe("PuzzleError");
+});
+
 test("a chunk that times out is split until it fits", async () => {
   const run = await simulate(({ start, end }) => ({ ms: 10, reply: end - start > 25 ? TIMEOUT : undefined }), {
     count: 1,

@@ -1,15 +1,16 @@
 import { expect, test } from "vitest";
-import { addCounts } from "./reach.js";
+import { countsOfSeeds } from "./seeds.js";
 import { MUST_HAPPEN_WITH_SENT_CODE, sentPlanOf } from "./sent.js";
 import { World } from "./world.js";
 
 test("every promise holds for 500 seeds with sent code, which between them reach every kind of event", async () => {
-  const total = {};
-  for (let seed = 1; seed <= 500; seed++) {
-    const { violations, counts } = await new World(sentPlanOf(seed)).run();
-    expect(violations, `npm run simulate -- --sent 1 --seed ${seed}`).toEqual([]);
-    addCounts(total, counts);
-    await new Promise(setImmediate);
-  }
+  const total = await countsOfSeeds(500, sentPlanOf, ["--sent 1"]);
   expect(MUST_HAPPEN_WITH_SENT_CODE.filter((name) => !total[name])).toEqual([]);
+});
+
+test.each([
+  [3416, "the code expires while other solvers are calling items"],
+  [3741, "an upload's event is repeated, and its job has ended before that upload by the function's clock"],
+])("every promise holds in seed %i, where %s", async (seed) => {
+  expect((await new World(sentPlanOf(seed)).run()).violations).toEqual([]);
 });

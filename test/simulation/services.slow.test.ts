@@ -1,6 +1,6 @@
 /** How a batch keeps to a rate and to a service's waits, at times that only a virtual clock allows. */
 import { expect, test } from "vitest";
-import { addCounts } from "./reach.js";
+import { countsOfSeeds } from "./seeds.js";
 import { MUST_HAPPEN_WITH_SERVICES, SEED_OF_A_NIGHT, servicePlanOf } from "./service-plan.js";
 import { World } from "./world.js";
 
@@ -28,13 +28,7 @@ async function simulate({ batch, size, ms, input, later = [], ...plan }) {
 }
 
 test("every promise holds for 600 seeds with services, which between them reach every kind of event", async () => {
-  const total = {};
-  for (let seed = 1; seed <= 600; seed++) {
-    const { violations, counts } = await new World(servicePlanOf(seed)).run();
-    expect(violations, `npm run simulate -- --services 1 --seed ${seed}`).toEqual([]);
-    addCounts(total, counts);
-    await new Promise(setImmediate);
-  }
+  const total = await countsOfSeeds(600, servicePlanOf, ["--services 1"]);
   expect(MUST_HAPPEN_WITH_SERVICES.filter((name) => !total[name])).toEqual([]);
 });
 

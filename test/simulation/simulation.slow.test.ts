@@ -3,20 +3,15 @@ import { sleep } from "../../shared/clock.js";
 import { storeContract } from "../support/store-contract.js";
 import { MemoryS3 } from "./memory-s3.js";
 import { planOf } from "./plan.js";
-import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
+import { neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
 import { KEY, MINUTE, QUICK, simulate, upload } from "./scenario.js";
+import { countsOfSeeds } from "./seeds.js";
 import { World } from "./world.js";
 
 describe("the store in memory", () => storeContract(() => new MemoryS3().bucket(Date.now)));
 
 test(`every promise holds for ${SEEDS_TO_REACH_ALL} seeds, which between them reach every kind of event`, async () => {
-  const total = {};
-  for (let seed = 1; seed <= SEEDS_TO_REACH_ALL; seed++) {
-    const { violations, counts } = await new World(planOf(seed)).run();
-    expect(violations, `npm run simulate -- --seed ${seed}`).toEqual([]);
-    addCounts(total, counts);
-    await new Promise(setImmediate);
-  }
+  const total = await countsOfSeeds(SEEDS_TO_REACH_ALL, planOf);
   expect(neverReached(total)).toEqual([]);
 });
 

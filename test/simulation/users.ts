@@ -83,11 +83,11 @@ export const ACTIONS = {
       if (result && result.status !== "running") return result;
       // Each invoke runs a failed job again. Nobody would go on with that once an item has hung three orchestrators.
       const hung = world.lambda.invocations.filter(({ process }) => process.origin === action && hasHung(process));
-      // Nor would they if a service makes each run fail later than the invoke that began it has replied.
+      // Nor would they if each run fails later than the invoke that began it has replied.
       const begun = [...world.model.jobs.values()]
         .flatMap(({ runs }) => runs)
         .filter(({ origin }) => origin === action);
-      if (once || (world.plan.batch && hung.length >= 3) || (world.plan.service && begun.length >= 4)) return undefined;
+      if (once || (world.plan.batch && hung.length >= 3) || begun.length >= 4) return undefined;
     }
   },
 

@@ -4,6 +4,7 @@
  * So an upload's event also looks after the jobs of the version that it names, and a client has stalled jobs reviewed.
  */
 
+import { CLOCK_ERROR_MS } from "../../../shared/clock.js";
 import type { InputVersion, Result } from "../../../shared/contract/result.js";
 import { type Failure, failureOf, hasCode } from "../../../shared/errors/errors.js";
 import type { JobRecord } from "../../../shared/jobs/job-record.js";
@@ -15,9 +16,6 @@ import { handOver } from "../own/hand-over.js";
 import { publish, publishReplaced } from "../own/publish.js";
 import type { Job } from "./identify.js";
 import { differsOnlyInCode, identify } from "./identify.js";
-
-/** How far a function's clock may be behind that of S3. */
-const CLOCK_ERROR_MS = 1000;
 
 const SUPERSEDED = failureOf(
   "Superseded",

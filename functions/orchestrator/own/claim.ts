@@ -5,7 +5,7 @@
  *   B       wait ─────────────────────────────── A's lease runs out ── claim ── resume from checkpoints
  */
 
-import { sleep } from "../../../shared/clock.js";
+import { CLOCK_ERROR_MS, sleep } from "../../../shared/clock.js";
 import type { Result } from "../../../shared/contract/result.js";
 import type { JobRecord, StoredRecord } from "../../../shared/jobs/job-record.js";
 import { NO_LEASE, readRecord, writeRecord } from "../../../shared/jobs/job-record.js";
@@ -40,6 +40,9 @@ export type Claim =
 export async function claim(invocation: Invocation, job: Job, trigger: Trigger): Promise<Claim> {
   const { clock, deadlines } = invocation;
   let { restart } = trigger;
+  // If this clock is behind, a quick run would seem to have ended before its request, and a repeat would begin another.
+  const behindMs = typeof restart === "object" ? restart.ifEndedBefore - clock.now() : 0;
+  if (behindMs > 0 && behindMs <= CLOCK_ERROR_MS) await sleep(clock, behindMs);
   let waitBegan: { at: number; etag?: string } | undefined;
   for (let pollMs = FIRST_POLL_MS; ; pollMs = Math.min(MAX_POLL_MS, pollMs * 1.5)) {
     const stored = await readRecord(job.store, job.id);

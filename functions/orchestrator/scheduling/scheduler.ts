@@ -51,6 +51,8 @@ class Scheduler<T> {
   readonly #minOverrunMs: number;
   #unsolved: number;
   #lastReplyAt: number;
+  /** The error that fails the job, once the attempts that are still running have replied. */
+  #failure: Error | undefined;
   #cancelTick = (): void => {};
 
   constructor(
@@ -77,6 +79,7 @@ class Scheduler<T> {
       handleEvent?.();
       const ending = this.#advance(this.work.clock.now());
       if (!ending) return;
+      if (this.#failure) throw this.#failure;
       this.resolve(ending);
     } catch (error) {
       this.reject(error);
@@ -95,7 +98,7 @@ class Scheduler<T> {
     }
 
     let started = 0;
-    const isStopped = this.work.isStopped?.();
+    const isStopped = this.#failure !== undefined || this.work.isStopped?.();
     while (started < BURST_SIZE && now < startAttemptsUntil && !isStopped && this.#startNext(now)) started++;
 
     // Attempts that are running have been paid for, so no limit ends the schedule before they have replied.
@@ -231,7 +234,10 @@ class Scheduler<T> {
         if (reply.handBack) this.#takeBack(reply.handBack, now);
         return;
       case "fail the job":
-        throw failedForGood(task.chunk, next.failure);
+        this.#failure ??= failedForGood(task.chunk, next.failure);
+        // If the other attempts were given up, a later run would repeat their side effects.
+        if (this.work.hasSideEffects) return;
+        throw this.#failure;
       case "await the other attempt":
         if (next.allowNewDuplicate) task.hasDuplicate = false;
         return;

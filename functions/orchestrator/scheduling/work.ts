@@ -37,7 +37,7 @@ export interface Work<T> {
   describeWholeFile?(chunk: Chunk): string | undefined;
   /** How an error message names a chunk. */
   nameOf(chunk: Chunk): string;
-  /** If true, a slow attempt gets no duplicate. */
+  /** If true, a slow attempt gets no duplicate, and one attempt's fatal error waits for the replies of the others. */
   hasSideEffects?: boolean;
   /** Whether no more attempts may start. */
   isStopped?(): boolean;

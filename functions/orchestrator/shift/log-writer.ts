@@ -17,6 +17,7 @@ export class LogWriter {
   /** What the record is to say that the run has stored. */
   logBytes: number | undefined;
   #unsaved: LogLine[] = [];
+  /** The room that those take, and the lines of the write that is under way. */
   #unsavedBytes = 0;
   /** The write that is under way. There is one at a time, so that the files appear in the order of their keys. */
   #writing: Promise<void> | undefined;

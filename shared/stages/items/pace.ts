@@ -13,6 +13,7 @@
  * There are as many lanes as the measured length of a call needs. Their number changes only while none is held.
  */
 
+import { CLOCK_ERROR_MS } from "../../clock.js";
 import { JobError } from "../../errors/errors.js";
 import type { JobRecord } from "../../jobs/job-record.js";
 import { formatCount } from "../../wording/counts.js";
@@ -29,8 +30,6 @@ const FIRST_SLICE_MS = 250;
 const SHARING_SLICE_MS = 3000;
 /** A lane is held this much longer than its solver's slice, which is time for a last retry and for the reply. */
 const GRACE_MS = 1000;
-/** How far a solver's clock may be ahead of ours. */
-const CLOCK_ERROR_MS = 1000;
 /** A solver adds up its turns one by one, so it may find a turn to be just before a time that we find it to be at. */
 const ROUNDING_MS = 1;
 /** The lanes are dealt with room to spare, and are dealt again only if that leaves these bounds. */

@@ -109,15 +109,17 @@ export function failuresAreListed(world) {
         process.isTroubled && (outcome?.kind === "timeout" || /"abandoned":\[\d/.test(outcome?.value)),
     );
     for (const { name, flaw, ms } of itemsOf(world, job)) {
-      const { code } = failures.find((failure) => failure.name === name)?.error ?? {};
+      const failure = failures.find((failure) => failure.name === name);
+      const code = failure?.error.code;
       if (code) world.count(`an item that fails: ${code}`);
       const mayHaveSucceeded = flaw === undefined || flaw in CALLS_THAT_THROW;
       // Ten crashes in a row are taken for the item's doing, whatever their cause.
       const isBadLuck = code === "ItemCrashed" && crashes >= 10;
       // An item's time includes its waits for S3, and a solver of the simulation may have only five seconds.
-      // An orchestrator that can get no solver makes attempts too, and there the upload of the item's own file counts.
+      // An orchestrator that can get no solver makes attempts too, and there the requests for the item's own files count.
       const spareMs = (15 / 16) * world.lambda.timeoutMs.solver - ms;
-      const inOrchestrators = Math.floor((heldUpMs.get(`outputs/${job.id}/files/${name}`) ?? 0) / spareMs);
+      const ownKeys = [`outputs/${job.id}/files/${name}`, failure?.item?.key];
+      const inOrchestrators = Math.floor(ownKeys.reduce((sum, key) => sum + (heldUpMs.get(key) ?? 0), 0) / spareMs);
       const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators >= 2;
       const isPutOff = code === "Throttled" && job.putOffs?.get(name) >= 20;
       const isExplained = code === "Throttled" ? isPutOff : code === CODES[flaw] || isBadLuck || isHeldUp;

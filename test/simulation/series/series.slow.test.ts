@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { addCounts } from "../reach.js";
-import { World } from "../world.js";
+import { countsOfSeeds } from "../seeds.js";
 import { seriesPlanOf } from "./plan.js";
 
 const SEEDS = 400;
@@ -22,12 +21,6 @@ const TO_REACH = [
 ];
 
 test(`every promise holds for ${SEEDS} series of jobs, which between them reach every kind of event`, async () => {
-  const total = {};
-  for (let seed = 1; seed <= SEEDS; seed++) {
-    const { violations, counts } = await new World(seriesPlanOf(seed)).run();
-    expect(violations, `npm run simulate -- --series 1 --seed ${seed}`).toEqual([]);
-    addCounts(total, counts);
-    await new Promise(setImmediate);
-  }
+  const total = await countsOfSeeds(SEEDS, seriesPlanOf, ["--series 1"]);
   expect(TO_REACH.filter((name) => !total[name])).toEqual([]);
 });
