@@ -32,7 +32,7 @@ import { OUTAGE_LIMIT_MS } from "../../shared/jobs/retry.js";
 import type { Identified, Job } from "./admit/identify.js";
 import { identify, resolvesTo, resultWithoutJob } from "./admit/identify.js";
 import { identifyOnce } from "./admit/list-once.js";
-import { failUnowned, servedBefore, supersede, tendJobsOfUpload } from "./admit/supersede.js";
+import { failUnowned, failWithoutCode, servedBefore, supersede, tendJobsOfUpload } from "./admit/supersede.js";
 import type { Trigger } from "./admit/triggers.js";
 import { handoverOf } from "./admit/triggers.js";
 import type { Invocation } from "./invocation.js";
@@ -93,7 +93,10 @@ async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"ident
 
   if (jobId && jobId !== result.jobId) {
     // The request of a job that was under way now means another job, so the input or the code has changed or is gone.
-    const ended = await supersede(invocation, jobId, hasCode(result.error, "CodeNotLoaded") ? result.error : undefined);
+    const ended =
+      result.error?.code === "CodeNotLoaded"
+        ? await failWithoutCode(invocation, jobId, result.error)
+        : await supersede(invocation, jobId);
     // An outage may have had the request handed over before its job was stored. It then still has to be served.
     if (!ended) return { name: "identify", trigger: { ...trigger, jobId: undefined } };
     const { key, code } = trigger.request;

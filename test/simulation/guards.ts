@@ -75,7 +75,7 @@ export const GUARDS = [
   ["a name of its own for each staged part", "shared/stages/items/in-bucket/item-output.ts", "`${chunkName(range)}-${randomName(random)}`", "String(range.start)"],
   ["an item's right to its own file", "shared/stages/items/in-bucket/item-output.ts", "item: stored[WRITTEN_BY]", "item: -1"],
   ["checking a delivery against its order", "functions/orchestrator/stages/items/read-reply.ts", "!answersOrder(report, order)", "false"],
-  ["no duplicates for items", `${SCHEDULING}/scheduler.ts`, "this.work.hasSideEffects", "false"],
+  ["no duplicates for items", `${SCHEDULING}/scheduler.ts`, "straggler = this.work.hasSideEffects", "straggler = false"],
   ["running a suspect alone", `${BATCH}/work.ts`, "started === mostItems || ", ""],
   ["ending an attempt before the handover", "functions/orchestrator/stages/items/timing.ts", "awaitAttemptsUntil - leastMs", "awaitAttemptsUntil"],
   ["the slice of an attempt", `${BATCH}/work.ts`, "return this.#now < this.#startUntil;", "return true;"],
@@ -120,5 +120,5 @@ export const GUARDS_OF_SERVICES = [
 export const GUARDS_OF_SENT_CODE = [
   ["a new child for other code", "functions/sent/children.ts", "this.#current.digest !== digest || ", ""],
   ["the digest in a sent job's result", `${ORCHESTRATOR}/admit/identify.ts`, "    code,\n", ""],
-  ["the reason for which code is gone", `${ORCHESTRATOR}/run-job.ts`, 'hasCode(result.error, "CodeNotLoaded") ? result.error : undefined', "undefined"],
+  ["the reason for which code is gone", `${ORCHESTRATOR}/run-job.ts`, 'result.error?.code === "CodeNotLoaded"', "false"],
 ];

@@ -11,6 +11,7 @@ test("every promise holds for 500 seeds with sent code, which between them reach
 test.each([
   [3416, "the code expires while other solvers are calling items"],
   [3741, "an upload's event is repeated, and its job has ended before that upload by the function's clock"],
+  [18_729, "a late event finds the code gone, just before a client sends it again and begins a new run"],
 ])("every promise holds in seed %i, where %s", async (seed) => {
   expect((await new World(sentPlanOf(seed)).run()).violations).toEqual([]);
 });

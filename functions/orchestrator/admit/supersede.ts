@@ -23,13 +23,25 @@ const SUPERSEDED = failureOf(
 );
 
 /** Ends a job if it is still running. It publishes and returns the result that the job has ended with. */
-export async function supersede(
+export async function supersede(invocation: Invocation, jobId: string): Promise<Result | undefined> {
+  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error: SUPERSEDED });
+  if (record) await publishReplaced(invocation, record.result);
+  return record?.result;
+}
+
+/**
+ * The same, for a job whose sent code this invocation could not load. It leaves alone a run that has begun since then,
+ * because that run's client has sent the code again.
+ */
+export async function failWithoutCode(
   invocation: Invocation,
   jobId: string,
-  error = SUPERSEDED,
+  error: Failure,
 ): Promise<Result | undefined> {
-  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error });
-  if (record) await publishReplaced(invocation, record.result);
+  const isEarlierRun = (record: JobRecord): boolean =>
+    isRunning(record) && record.startedAt <= invocation.deadlines.startedAt + CLOCK_ERROR_MS;
+  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error }, isEarlierRun);
+  if (record && !isRunning(record)) await publishReplaced(invocation, record.result);
   return record?.result;
 }
 
