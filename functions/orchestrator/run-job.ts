@@ -94,7 +94,7 @@ async function onIdentify(invocation: Invocation, { trigger }: StateNamed<"ident
   if (jobId && jobId !== result.jobId) {
     // The request of a job that was under way now means another job, so the input or the code has changed or is gone.
     const ended =
-      result.error?.code === "CodeNotLoaded"
+      result.error && hasCode(result.error, "CodeNotLoaded")
         ? await failWithoutCode(invocation, jobId, result.error)
         : await supersede(invocation, jobId);
     // An outage may have had the request handed over before its job was stored. It then still has to be served.

@@ -124,7 +124,13 @@ export function toError(failure: Failure, options?: { cause: unknown }): JobErro
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message || error.name : String(error);
+  if (error instanceof Error) return error.message || error.name;
+  try {
+    const text = String(error);
+    return text === "[object Object]" ? JSON.stringify(error) : text;
+  } catch {
+    return "an object that cannot be shown was thrown";
+  }
 }
 
 /** The `code` of a system error, such as ENOENT. */

@@ -15,8 +15,9 @@ export const VariablesSchema = v.optional(v.record(v.string(), v.string()));
 /** A digest of each variable's value, by its name. It is undefined if there are none. */
 export type Variables = v.InferOutput<typeof VariablesSchema>;
 
-export function variablesOf(environment: Readonly<Record<string, string>>, jobId: string): Variables {
-  const digestOf = (name: string): string => sha256(JSON.stringify([jobId, name, environment[name]]));
+/** `salt` is the id of the job or the name of the output that stores them, so only digests of the same one can be compared. */
+export function variablesOf(environment: Readonly<Record<string, string>>, salt: string): Variables {
+  const digestOf = (name: string): string => sha256(JSON.stringify([salt, name, environment[name]]));
   const digests = Object.keys(environment).map((name) => [name, digestOf(name).slice(0, DIGEST_LENGTH)]);
   return digests.length > 0 ? Object.fromEntries(digests) : undefined;
 }

@@ -50,6 +50,20 @@ test("a batch that goes on with other variables says so, unless nothing was done
   expect([mended.code, mended.warnings]).toEqual([0, undefined]);
 });
 
+test("so does a job that skips what the job before it has done with other variables, and the next one does not", async () => {
+  const { gridfan } = project(LOADS, { "list.txt": "a\nb\nc\n", "d.txt": "d\n" });
+  const warningsOf = async (file, table, ...flags) =>
+    (await gridfan("run", file, "--into=rows", `--env=TABLE=${table}`, ...flags)).warnings?.filter((text) =>
+      text.includes("TABLE"),
+    ) ?? [];
+  expect(await warningsOf("list.txt", "staging", "--limit=1")).toEqual([]);
+  expect(await warningsOf("list.txt", "prod", "--limit=1", "--label=x")).toEqual([
+    expect.stringMatching(/another value of the variable TABLE; .* give a new --into$/),
+  ]);
+  expect(await warningsOf("list.txt", "prod")).toEqual([]);
+  expect(await warningsOf("d.txt", "other")).toEqual([]);
+});
+
 test("a scan that goes on from its checkpoints with other variables says so", async () => {
   const map = `(block) => { if (block.file === "b" && process.env.DOWN) throw new Error("down"); return 1; }`;
   const cwd = folderOf({

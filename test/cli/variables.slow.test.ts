@@ -98,3 +98,11 @@ test("a pipe is refused, since Node.js has emptied it", async () => {
   const { code, stderr } = await start("bash", ["-c", command, process.execPath, GRIDFAN], { cwd });
   expect([code, stderr]).toEqual([2, expect.stringContaining("is a pipe; give a file")]);
 });
+
+test.each(["solve", "run"])("%s hides a secret that a module prints as it loads, and in a step", async (command) => {
+  const print = (where) => `console.log("${where}", process.env.TOKEN)`;
+  const { cwd } = project(`retries: (${print("loading")}, 0), each() { ${print("each")}; }`, { "list.txt": "a" });
+  const { stderr } = await gridfan([command, "batch.ts", "list.txt", "--env=TOKEN=hunter2hunter2"], { cwd });
+  expect(stderr).toMatch(/loading \[TOKEN\].*each \[TOKEN\]/s);
+  expect(stderr).not.toContain("hunter2");
+});

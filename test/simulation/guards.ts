@@ -120,5 +120,5 @@ export const GUARDS_OF_SERVICES = [
 export const GUARDS_OF_SENT_CODE = [
   ["a new child for other code", "functions/sent/children.ts", "this.#current.digest !== digest || ", ""],
   ["the digest in a sent job's result", `${ORCHESTRATOR}/admit/identify.ts`, "    code,\n", ""],
-  ["the reason for which code is gone", `${ORCHESTRATOR}/run-job.ts`, 'result.error?.code === "CodeNotLoaded"', "false"],
+  ["the reason for which code is gone", `${ORCHESTRATOR}/run-job.ts`, 'hasCode(result.error, "CodeNotLoaded")', "false"],
 ];

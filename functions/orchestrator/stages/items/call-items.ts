@@ -2,7 +2,7 @@
 
 import type { BatchAnswer } from "../../../../shared/contract/items.js";
 import type { Result } from "../../../../shared/contract/result.js";
-import { warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
+import { variablesOf, warningsAboutStoredWork } from "../../../../shared/jobs/variables.js";
 import { announceWork } from "../../../../shared/stages/items/in-bucket/conclude.js";
 import { describeOrigin } from "../../../../shared/stages/items/memory/known-files.js";
 import { Pace, throwIfRefused } from "../../../../shared/stages/items/pace.js";
@@ -28,12 +28,13 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
   const { log, plan, own } = output;
   await announceWork(job.store, log);
   const pace = new Pace(plan.perSecond, concurrencyOf(shift), journal.claimed.pace);
-  const ledger = new Ledger(job.store, journal.claimed, output, pace);
+  const variables = variablesOf(shift.invocation.environment ?? {}, log.name);
+  const ledger = new Ledger(job.store, journal.claimed, output, pace, variables);
   journal.stage = ledger;
   // Whoever follows the job is told what it skips before its first item.
   if (plan.visit.skipped.items > 0) await journal.flush({ isMakingAnswer: false });
 
-  const aboutVariables = warningsAboutStoredWork(own.doneWith, job.variables, job.initialResult);
+  const aboutVariables = warningsAboutStoredWork(own.doneWith, variables, job.initialResult);
   // A shift may have to wait from its start to its end, which shows nothing about the job's code.
   journal.hasExcuse ||= pace.nextStartAt(shift.invocation.clock.now()) >= startItemsUntil(shift.invocation);
   let ending: PassEnding;

@@ -13,6 +13,7 @@ import type { Chunk } from "../../../../shared/contract/chunks.js";
 import { unitsIn } from "../../../../shared/contract/chunks.js";
 import type { JobRecord } from "../../../../shared/jobs/job-record.js";
 import type { Store } from "../../../../shared/jobs/store.js";
+import type { Variables } from "../../../../shared/jobs/variables.js";
 import { concludeOutput } from "../../../../shared/stages/items/in-bucket/conclude.js";
 import type { OutputLog } from "../../../../shared/stages/items/in-bucket/log.js";
 import type { AcceptedPart, Change } from "../../../../shared/stages/items/memory/change.js";
@@ -51,6 +52,7 @@ export class Ledger implements StageAccount {
     private readonly claimed: JobRecord,
     readonly output: OpenOutput,
     readonly pace: Pace,
+    private readonly variables: Variables,
   ) {
     const { log } = output;
     this.log = log;
@@ -150,7 +152,7 @@ export class Ledger implements StageAccount {
   }
 
   #changeOf(change: Change): Change {
-    return { run: this.claimed.startedAt, variables: this.claimed.variables, ...change };
+    return { run: this.claimed.startedAt, variables: this.variables, ...change };
   }
 }
 

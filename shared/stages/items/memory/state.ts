@@ -18,7 +18,7 @@ export interface LatestJob {
   number: number;
   counts: BatchAnswer;
   notes: Notes;
-  /** Each set of variables with which an item has succeeded. */
+  /** Each set of variables with which an item has succeeded. If the job skips items, the previous job's last set is first. */
   doneWith: Variables[];
   /** The run that has closed the log, if none has opened it since. */
   closedBy?: number;
@@ -117,7 +117,8 @@ export class OutputState {
 
   #begin(visit: Visit, unseen: readonly string[] = []): void {
     const number = (this.latest?.number ?? 0) + 1;
-    this.latest = { visit, number, counts: countsOf([]), notes: new Notes(), doneWith: [] };
+    const doneWith = (visit.skipped.items > 0 && this.latest?.doneWith.slice(-1)) || [];
+    this.latest = { visit, number, counts: countsOf([]), notes: new Notes(), doneWith };
     for (const origin of unseen) this.unseen.set(origin, number);
     if (visit.cut) this.cuts.set(visit.jobId, visit.cut);
   }
