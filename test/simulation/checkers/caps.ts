@@ -24,8 +24,14 @@ function settingOfNewRun(world, { origin, how }, name) {
 /** Keeps on each run the values that its caps may have, going by what was asked and by whom. */
 function followCaps(world) {
   world.on("run", (run) => {
+    // An upload's event may wake the job of earlier metadata. If that has just been superseded, it begins again with its own caps.
+    const isRevived = run.process.how === "event" && run.job.states.at(-2)?.code === "Superseded";
+    const own = isRevived ? run.job.runs.at(-2)?.caps : undefined;
     run.caps = Object.fromEntries(
-      Object.keys(METADATA).map((name) => [name, settingOfNewRun(world, run.process, name)]),
+      Object.keys(METADATA).map((name) => [
+        name,
+        [...settingOfNewRun(world, run.process, name), ...(own?.[name] ?? [])],
+      ]),
     );
   });
   world.on("shift", (shift) => {
