@@ -12,6 +12,7 @@ test.each([
   [3416, "the code expires while other solvers are calling items"],
   [3741, "an upload's event is repeated, and its job has ended before that upload by the function's clock"],
   [18_729, "a late event finds the code gone, just before a client sends it again and begins a new run"],
+  [85_752, "a second client's event finds the code gone, while the job's owner has solvers at work"],
 ])("every promise holds in seed %i, where %s", async (seed) => {
   expect((await new World(sentPlanOf(seed)).run()).violations).toEqual([]);
 });

@@ -4,7 +4,7 @@
  * So an upload's event also looks after the jobs of the version that it names, and a client has stalled jobs reviewed.
  */
 
-import { CLOCK_ERROR_MS } from "../../../shared/clock.js";
+import { CLOCK_ERROR_MS, sleep } from "../../../shared/clock.js";
 import type { InputVersion, Result } from "../../../shared/contract/result.js";
 import { type Failure, failureOf, hasCode } from "../../../shared/errors/errors.js";
 import type { JobRecord } from "../../../shared/jobs/job-record.js";
@@ -16,6 +16,8 @@ import { handOver } from "../own/hand-over.js";
 import { publish, publishReplaced } from "../own/publish.js";
 import type { Job } from "./identify.js";
 import { differsOnlyInCode, identify } from "./identify.js";
+
+const POLL_MS = 1000;
 
 const SUPERSEDED = failureOf(
   "Superseded",
@@ -30,19 +32,23 @@ export async function supersede(invocation: Invocation, jobId: string): Promise<
 }
 
 /**
- * The same, for a job whose sent code this invocation could not load. It leaves alone a run that has begun since then,
- * because that run's client has sent the code again.
+ * The same, for a job whose sent code this invocation could not load. Whoever has written the record since then has the
+ * code, as an owner or as a client that has sent it again, and the job is left to them. So a lease is waited out.
  */
 export async function failWithoutCode(
   invocation: Invocation,
   jobId: string,
   error: Failure,
 ): Promise<Result | undefined> {
-  const isEarlierRun = (record: JobRecord): boolean =>
-    isRunning(record) && record.startedAt <= invocation.deadlines.startedAt + CLOCK_ERROR_MS;
-  const record = await endJob(storeOf(invocation), jobId, { status: "failed", error }, isEarlierRun);
-  if (record && !isRunning(record)) await publishReplaced(invocation, record.result);
-  return record?.result;
+  const { clock, deadlines } = invocation;
+  const isInOtherHands = ({ updatedAt }: JobRecord): boolean => updatedAt > deadlines.startedAt + CLOCK_ERROR_MS;
+  const mayEnd = (record: JobRecord): boolean => lacksOwner(record, clock.now()) && !isInOtherHands(record);
+  for (; ; await sleep(clock, POLL_MS)) {
+    const record = await endJob(storeOf(invocation), jobId, { status: "failed", error }, mayEnd);
+    if (!record) return undefined;
+    if (!isRunning(record)) await publishReplaced(invocation, record.result);
+    if (!isRunning(record) || isInOtherHands(record)) return record.result;
+  }
 }
 
 /**

@@ -58,10 +58,12 @@ export function reducingRunsOnce(world) {
   world.on("step", (step, process) => {
     if (step !== "finish") return;
     const { job, run } = process.shift;
-    if (run.reducer && !run.reducer.isTroubled)
+    const isStillOwner = job.shift === process.shift && job.record.result.status === "running";
+    // An owner that S3 has held up while it fetched the parts may get to this step after the one that has taken over.
+    const isOvertaken = !isStillOwner && process.isTroubled;
+    if (run.reducer && !run.reducer.isTroubled && !isOvertaken)
       world.object(`${process.name} makes the answer of job ${job.id} a second time`);
     run.reducer = process;
-    const isStillOwner = job.shift === process.shift && job.record.result.status === "running";
     if (isStillOwner && !job.record.reducing)
       world.object(`job ${job.id} is being reduced, and its record does not say so`);
   });
