@@ -118,7 +118,11 @@ export function failuresAreListed(world) {
       // An item's time includes its waits for S3, and a solver of the simulation may have only five seconds.
       // An orchestrator that can get no solver makes attempts too, and there the requests for the item's own files count.
       const spareMs = (15 / 16) * world.lambda.timeoutMs.solver - ms;
-      const ownKeys = [`outputs/${job.id}/files/${name}`, failure?.item?.key];
+      const isUploadOfItem = (key) =>
+        key.startsWith("data/files/") &&
+        Buffer.from(world.s3.objects.get(key)?.body ?? "").includes(`"name":"${name}"`);
+      const uploads = failure ? [...heldUpMs.keys()].filter(isUploadOfItem) : [];
+      const ownKeys = [`outputs/${job.id}/files/${name}`, failure?.item?.key, ...uploads];
       const inOrchestrators = Math.floor(ownKeys.reduce((sum, key) => sum + (heldUpMs.get(key) ?? 0), 0) / spareMs);
       const isHeldUp = code === "ItemTimedOut" && slowedByS3.length + inOrchestrators >= 2;
       const isPutOff = code === "Throttled" && job.putOffs?.get(name) >= 20;
