@@ -28,10 +28,11 @@ test.each([
 test("through handovers, each item is called once", async () => {
   const { gridfan, records, calls } = project(
     "async each(line) { log(line); await wait(700); return line; }",
-    listOf(20),
+    listOf(40),
   );
-  const { stats } = await gridfan("run", "list.txt", "--function-timeout", 6);
-  expect([stats.handovers > 0, stats.retries, records(), calls().length]).toEqual([true, 0, numbers(20), 20]);
+  // Two solvers need 14 s, and a shift has 13.5 s for them, so no machine is too quick to hand over.
+  const { stats } = await gridfan("run", "list.txt", "--function-timeout", 6, "--concurrency", 2);
+  expect([stats.handovers > 0, stats.retries, records(), calls().length]).toEqual([true, 0, numbers(40), 40]);
 });
 
 test.each([
