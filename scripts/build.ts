@@ -1,11 +1,29 @@
 /** Builds `dist`. Everything but esbuild and the CDK is bundled, so an installed package runs what was tested. */
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, rmSync } from "node:fs";
-import { type BuildOptions, build } from "esbuild";
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename } from "node:path";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import { CHILD_BUNDLE, handlerBundle, STAND_IN_BUNDLE, WATCHDOG_BUNDLE } from "../shared/aws/deployment.js";
 import { sha256 } from "../shared/contract/digest.js";
+import { onDemandBundle } from "../shared/dist-path.js";
+
+/**
+ * Few jobs need the modules in this folder, which are large. Each is built by itself, and a copy lies beside every bundle
+ * that may import it.
+ */
+const ON_DEMAND = "shared/reading/on-demand";
+const onDemandApart: Plugin = {
+  name: "on-demand",
+  setup({ onResolve }) {
+    onResolve({ filter: /\/on-demand\/\w+\.js$/ }, ({ path }) => ({
+      path: `./${onDemandBundle(basename(path, ".js"))}`,
+      external: true,
+    }));
+  },
+};
 
 const forNode: BuildOptions = {
+  plugins: [onDemandApart],
   bundle: true,
   platform: "node",
   target: "node20.19",
@@ -39,6 +57,17 @@ const define = {
 const program: BuildOptions = { ...forNode, format: "cjs", define: { ...define, "import.meta.dirname": "__dirname" } };
 
 await Promise.all([
+  ...readdirSync(ON_DEMAND).flatMap((file) =>
+    ["dist", "dist/orchestrator", "dist/solver"].map((folder) =>
+      build({
+        ...forNode,
+        ...minified,
+        format: "esm",
+        entryPoints: [`${ON_DEMAND}/${file}`],
+        outfile: `${folder}/${onDemandBundle(basename(file, ".ts"))}`,
+      }),
+    ),
+  ),
   build({ ...esm, ...withRequire, entryPoints: { cdk: "cdk/gridfan.ts" } }),
   build({
     ...program,

@@ -4,3 +4,8 @@ import { join } from "node:path";
 export function distPath(...names: string[]): string {
   return join(import.meta.dirname, "..", "dist", ...names);
 }
+
+/** The file that a module of `shared/reading/on-demand/` is built into. */
+export function onDemandBundle(name: string): string {
+  return `gridfan-${name}.mjs`;
+}

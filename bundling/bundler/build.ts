@@ -1,7 +1,7 @@
 /** One run of esbuild on a user's module. */
 import { dirname } from "node:path";
 import { type BuildOptions, build, type Metafile } from "esbuild";
-import { distPath } from "../../shared/dist-path.js";
+import { distPath, onDemandBundle } from "../../shared/dist-path.js";
 
 export interface Built {
   code: string;
@@ -22,6 +22,8 @@ export async function buildModule(entry: string, options: BuildOptions): Promise
     sourcemap: "external",
     sourcesContent: false,
     alias: { gridfan: distPath("library.js") },
+    // The library needs these only to read files itself, as `checkCuts` does in a test, which is not bundled.
+    external: [`./${onDemandBundle("*")}`, ...(options.external ?? [])],
     loader: { ".wasm": "binary", ".bin": "binary", ".txt": "text", ...options.loader },
     bundle: true,
     metafile: true,

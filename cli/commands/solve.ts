@@ -58,8 +58,8 @@ function solvePaths(
     if (path.startsWith("s3://")) throw invalidRequest("solve reads files on this machine; use gridfan run for s3://");
   }
   const settings = { loadWhole: kind.loadsWholeInput, include: flags.include, exclude: flags.exclude };
-  return withLocalInput(paths, settings, async ({ files, folderName, warnings }) => {
-    kind.checkInput?.(program, { size: totalSize(files), isFolder: folderName !== undefined });
+  return withLocalInput(paths, settings, async ({ files, folderName, warnings, table }) => {
+    kind.checkInput?.(program, { size: totalSize(files), isFolder: folderName !== undefined, table });
     const aboutModule = await warningsAboutModule(modules, files, flags);
     const solved = await solveJob({ selection, modules, files, aboutFiles: warnings }, flags);
     return { ...solved, warnings: [...warnings, ...(solved.warnings ?? []), ...aboutModule] };

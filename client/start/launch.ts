@@ -57,13 +57,19 @@ export async function launch(
     only,
     ...restart,
   };
-  const result = await invokeWithRetries(context, {
-    request: { payload: request, clientContext },
-    parse: parseStartReply,
-    poll:
-      findOwnJobs && ownUpload?.canRecognizeJob ? async () => newlyBegun(await findOwnJobs(), before ?? []) : undefined,
-    isAtWork: request.prefix === undefined ? undefined : () => followListing(context, id),
-  });
+  const start = (): Promise<Result> =>
+    invokeWithRetries(context, {
+      request: { payload: request, clientContext },
+      parse: parseStartReply,
+      poll:
+        findOwnJobs && ownUpload?.canRecognizeJob
+          ? async () => newlyBegun(await findOwnJobs(), before ?? [])
+          : undefined,
+      isAtWork: request.prefix === undefined ? undefined : () => followListing(context, id),
+    });
+  let result = await start();
+  // A listing that outlasts its orchestrator goes on with each repeat.
+  while (result.jobId === NO_JOB && result.status === "running") result = await start();
   const { jobId, status, error } = result;
   if (error && jobId === NO_JOB) throw toError(error);
   if (status === "running") await wake(context, jobId, { ...request, into: result.into });

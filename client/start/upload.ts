@@ -62,10 +62,11 @@ export async function uploadInput(
   const into = request.into && (await resolveOutputName(context.store, request.into));
   const writesOutput = facts.writesOutput || into !== undefined || request.limit !== undefined;
 
-  async function upload({ files, folderName, path, warnings }: LocalInput): Promise<UploadedInput> {
-    selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder: folderName !== undefined });
+  async function upload({ files, folderName, path, warnings, table }: LocalInput): Promise<UploadedInput> {
+    const isFolder = folderName !== undefined;
+    selection?.kind.checkInput?.(selection.program, { size: totalSize(files), isFolder, table });
     const { code, warnings: aboutModule } = await chooseCode(context, name, files);
-    if (folderName === undefined && !writesOutput) {
+    if (!isFolder && !writesOutput) {
       // A single file is uploaded without a file list, which is where a folder's warnings are kept.
       return {
         ...(await uploadFile(context, files[0], { ...request, code })),
@@ -74,7 +75,7 @@ export async function uploadInput(
       };
     }
     // A batch's single file is uploaded as a folder of one. So no upload's event can start the batch a second time.
-    const folder = { files, folderName: folderName ?? files[0].name, path, warnings };
+    const folder = { files, folderName: folderName ?? files[0].name, path, warnings, table };
     return { ...(await uploadFolder(context, folder, { writesOutput, into })), into, code, warnings: aboutModule };
   }
 
@@ -115,7 +116,7 @@ export function uploadFile(
 /** A folder's files go under `data/`, where they start no jobs. The job's input is then a stored list of them. */
 export async function uploadFolder(
   context: CallContext,
-  { files, folderName, path, warnings }: LocalInput & { folderName: string },
+  { files, folderName, path, warnings, table }: LocalInput & { folderName: string },
   { writesOutput, into }: { writesOutput: boolean; into?: string },
 ): Promise<Uploaded> {
   const onSent = progressCounter(context, totalSize(files));
@@ -137,7 +138,7 @@ export async function uploadFolder(
     LARGE_FILES_AT_ONCE,
   );
 
-  const listing = { files: inNameOrder([...small, ...large]), warnings };
+  const listing = { files: inNameOrder([...small, ...large]), warnings, table };
   const digest = digestOfListing(listing, { isHarmlessToRepeat: !writesOutput });
   // To an output with a name, the same files in another place are other files.
   const ofPlace = into === undefined ? digest : sha256(JSON.stringify([digest, path])).slice(0, digest.length);

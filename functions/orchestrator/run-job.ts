@@ -10,6 +10,8 @@
  *     identify ──► done        an upload has had its batch, before a deploy
  *     identify ──► identify    a superseded upload still needs a result       asFreshUploadEvent
  *     identify ──► identify    the job that was handed over was never stored  one without a job's id
+ *     identify ──► hand over   time is up before the prefix is listed         one with the listing's name
+ *     identify ──► done        the same, for a start, which its client sends again
  *     claim    ──► done        the job runs, and someone else will finish it
  *     claim    ──► done        the job had succeeded before it was asked for, and is published again
  *     claim    ──► publish     the job has ended in any other way
@@ -32,6 +34,7 @@ import { OUTAGE_LIMIT_MS } from "../../shared/jobs/retry.js";
 import type { Identified, Job } from "./admit/identify.js";
 import { identify, resolvesTo, resultWithoutJob } from "./admit/identify.js";
 import { identifyOnce } from "./admit/list-once.js";
+import { ListingUnfinished } from "./admit/pages.js";
 import { failUnowned, failWithoutCode, servedBefore, supersede, tendJobsOfUpload } from "./admit/supersede.js";
 import type { Trigger } from "./admit/triggers.js";
 import { handoverOf } from "./admit/triggers.js";
@@ -64,6 +67,7 @@ export async function runJob(invocation: Invocation, trigger: Trigger): Promise<
     } catch (error) {
       const canBeTold = current.trigger.caller !== "event" && (current.name === "identify" || current.name === "claim");
       if (error instanceof Outage && current.name !== "hand over") state = afterOutage(invocation, current, error);
+      else if (error instanceof ListingUnfinished) state = afterPartOfListing(invocation, current, error);
       else if (isJobError(error) && canBeTold) state = failedWithoutJob(invocation, current, error);
       else throw error;
     }
@@ -125,12 +129,14 @@ async function afterFinding(invocation: Invocation, trigger: Trigger, job: Job):
   const mustRunOnce = isUpload && !effectsOf(job.initialResult).isHarmlessToRepeat;
   const served = mustRunOnce && (await servedBefore(invocation, job, restart.ifEndedBefore));
   if (served) return { name: "done", result: served };
-  return { name: "claim", trigger: { ...trigger, jobId: job.id, uploadedEtag: undefined }, job };
+  // Any other caller has a `startId` only for the sake of its listing.
+  const startId = trigger.caller === "start" ? trigger.startId : undefined;
+  return { name: "claim", trigger: { ...trigger, jobId: job.id, startId, uploadedEtag: undefined }, job };
 }
 
 function identifyFor(invocation: Invocation, { request, jobId, startId }: Trigger): Promise<Identified> {
   const mayListAgain = startId !== undefined && request.prefix !== undefined && jobId === undefined;
-  return mayListAgain ? identifyOnce(invocation, request, startId) : identify(invocation, request, { jobId });
+  return mayListAgain ? identifyOnce(invocation, request, startId) : identify(invocation, request, { jobId, startId });
 }
 
 async function onClaim(invocation: Invocation, { trigger, job }: StateNamed<"claim">): Promise<State> {
@@ -199,6 +205,19 @@ function afterOutage(invocation: Invocation, state: ActiveState, outage: Outage)
   }
   if (trigger.caller === "event") throw outage;
   return failedWithoutJob(invocation, state, outage);
+}
+
+function afterPartOfListing(
+  invocation: Invocation,
+  state: ActiveState,
+  { startId, message }: ListingUnfinished,
+): State {
+  const result = resultSoFar(invocation, state);
+  const trigger = { ...state.trigger, startId, s3OutageSince: undefined };
+  if (trigger.caller !== "start") return { name: "hand over", trigger, result };
+  // Only a client that cannot go on with a listing takes notice of this error.
+  const error = { code: "LimitExceeded", message: `${message}; upgrade gridfan, or give a longer prefix` };
+  return { name: "done", result: { ...result, error } };
 }
 
 /** The job's record cannot be written, so only the reply can say why. */

@@ -8,8 +8,13 @@ export interface ItemFailure {
   id: string;
   /** The name of the item's file. */
   file: string;
-  /** Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. */
+  /**
+   * Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. An
+   * item of Parquet has `row` in its place.
+   */
   byte: number;
+  /** For Parquet, the number of the item's row in that file, counted from 0. */
+  row?: number;
   /** The line on which it begins, counted from 1, if the batch has `lineNumbers`. */
   line?: number;
   /** The item, or its text if that cannot be parsed. It is left out if it has more than 64 KiB. */
@@ -25,7 +30,7 @@ export interface ItemProgress {
   /** How many have failed, and have not succeeded since. */
   failed: number;
   /** The first few of those in the order of the input. */
-  firstErrors: Pick<ItemFailure, "file" | "byte" | "line" | "error">[];
+  firstErrors: Pick<ItemFailure, "file" | "byte" | "row" | "line" | "error">[];
   /** The files and the items of the input that the output had before this job, if it had any. */
   skipped?: { files: number; items: number };
 }

@@ -13,6 +13,7 @@ const FileListSchema = v.object({
   version: v.literal(VERSION),
   files: v.array(PinnedFileSchema),
   warnings: v.optional(v.array(v.string()), []),
+  table: v.optional(v.string()),
 });
 
 export type PinnedFile = v.InferOutput<typeof PinnedFileSchema>;
@@ -21,11 +22,13 @@ export interface PinnedList {
   files: PinnedFile[];
   /** What was left out when the files were chosen. */
   warnings: string[];
+  /** Names a Delta table or the like, if its folder is among the files. */
+  table?: string;
 }
 
 /** The stored form of a list of files: of an uploaded folder, of a prefix, or one too long to go with each request. */
-export function fileListJson({ files, warnings }: PinnedList): string {
-  return JSON.stringify({ version: VERSION, files, warnings: warnings.length > 0 ? warnings : undefined });
+export function fileListJson({ files, warnings, table }: PinnedList): string {
+  return JSON.stringify({ version: VERSION, files, warnings: warnings.length > 0 ? warnings : undefined, table });
 }
 
 /**
@@ -33,10 +36,10 @@ export function fileListJson({ files, warnings }: PinnedList): string {
  * Otherwise the job's own output folder, or a stray `.DS_Store`, would make a rerun a new job that repeats them all.
  */
 export function digestOfListing(
-  { files, warnings }: PinnedList,
+  { files, warnings, table }: PinnedList,
   { isHarmlessToRepeat }: { isHarmlessToRepeat: boolean },
 ): string {
-  const listing = { files, warnings: isHarmlessToRepeat ? warnings : [] };
+  const listing = { files, warnings: isHarmlessToRepeat ? warnings : [], table };
   return sha256(fileListJson(listing)).slice(0, 32);
 }
 
@@ -56,7 +59,7 @@ export function filesInStore(store: Store, pinned: readonly PinnedFile[]): Input
   return pinned.map((file) => new FileInStore(store, file));
 }
 
-/** A job has up to 100,000 of these. Instances of a class share their methods, which is cheap. */
+/** A job has up to a million of these. Instances of a class share their methods, which is cheap. */
 class FileInStore implements InputFile {
   readonly name: string;
   readonly size: number;

@@ -20,7 +20,14 @@ const ItemProgressSchema = v.object({
   done: v.number(),
   failed: v.number(),
   firstErrors: v.array(
-    v.object({ file: v.string(), byte: v.number(), line: v.optional(v.number()), error: FailureSchema }),
+    v.object({
+      file: v.string(),
+      // A row of Parquet has none. The public type has always had one, and programs that use it must still compile.
+      byte: v.optional(v.number()) as v.GenericSchema as v.GenericSchema<number>,
+      row: v.optional(v.number()),
+      line: v.optional(v.number()),
+      error: FailureSchema,
+    }),
   ),
   skipped: v.optional(v.object({ files: v.number(), items: v.number() })),
 });

@@ -134,3 +134,8 @@ export const outputKeys = {
 export function receiptKey(startId: string): string {
   return `${JOBS}starts/${startId}.json`;
 }
+
+/** What one invocation has listed for a start, if the listing has outlasted it. The invocations count from 0. */
+export function partialListingKey(startId: string, number: number): string {
+  return `${JOBS}starts/${startId}.listed-${number}.json`;
+}

@@ -133,6 +133,8 @@ export function fromMetadata(
   };
 }
 
+const StartIdSchema = v.pipe(v.string(), v.regex(/^[\w-]{1,64}$/));
+
 /**
  * The client context of a start: an invoke that only wants the job's record created, and its id returned. An
  * orchestrator ignores the fields that its release does not know.
@@ -140,7 +142,7 @@ export function fromMetadata(
 export const StartContextSchema = v.object({
   gridfan: v.literal("start"),
   /** A name that the client has made up. It is the same in every repeat of this start. */
-  id: v.optional(v.pipe(v.string(), v.regex(/^[\w-]{1,64}$/))),
+  id: v.optional(StartIdSchema),
   /**
    * It is "own" if the client has uploaded the input itself. The upload is skipped if the same content is already there,
    * so the object's metadata may hold an earlier run's settings, and must be ignored.
@@ -168,6 +170,8 @@ export const HandoverSchema = v.object({
   handover: v.object({
     /** The job that the request meant when this was sent. */
     jobId: v.optional(v.string()),
+    /** If there is no job yet because its prefix is still being listed, the name under which that listing goes on. */
+    startId: v.optional(StartIdSchema),
     /** How many handovers have led to this one. Lambda limits the length of such a chain. */
     depth: v.number(),
     /** When the first invocation of that chain began. */

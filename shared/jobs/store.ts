@@ -30,8 +30,8 @@ export interface Store {
   copy(key: string, toKey: string, bytes: number): Promise<boolean>;
   /** Sends any other request that writes. `bytes` is about how much it sends, which sets its timeout. */
   write<T>(key: string, bytes: number, send: (signal: AbortSignal) => Promise<T>): Promise<T>;
-  /** Lists a user's objects, page by page. `tookMs` is how long S3 took over the page, without any failed tries. */
-  pages(prefix: string): AsyncGenerator<Page & { tookMs: number }>;
+  /** Lists a user's objects, page by page, from the first or from a page's token. `tookMs` is how long S3 took over the page, without any failed tries. */
+  pages(prefix: string, token?: string): AsyncGenerator<Page & { tookMs: number }>;
   /** Lists the keys of gridfan's own under a prefix, or with a delimiter the folders. */
   list(prefix: string, delimiter?: string, startAfter?: string): Promise<string[]>;
 }
@@ -141,10 +141,10 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
   }
 
   /** Each try at a page that gets no reply in time is given twice as long as the one before. */
-  async function* pagesOf(query: Omit<ListQuery, "token">, firstTimeoutMs: number): ReturnType<Store["pages"]> {
+  async function* pagesOf(query: ListQuery, firstTimeoutMs: number): ReturnType<Store["pages"]> {
     const { clock, giveUpAt } = policy;
     let timeoutMs = firstTimeoutMs;
-    let token: string | undefined;
+    let { token } = query;
     do {
       const page = await withRetries("list", query.prefix, async (signal) => {
         const sentAt = clock.now();
@@ -239,7 +239,7 @@ export function openStore(bucket: Bucket, policy: RetryPolicy, timeouts = FOR_AN
     write: (key, bytes, send) =>
       withRetries("write", key, (signal) => withTimeout(send(signal), idleTimeoutMs + bytes / slowestBytesPerMs)),
 
-    pages: (prefix) => pagesOf({ prefix }, MAX_PAGE_TIMEOUT_MS),
+    pages: (prefix, token) => pagesOf({ prefix, token }, MAX_PAGE_TIMEOUT_MS),
 
     async list(prefix, delimiter, startAfter) {
       const found: string[] = [];

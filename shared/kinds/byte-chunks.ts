@@ -3,12 +3,13 @@
 import type { Chunk } from "../contract/chunks.js";
 import { chunkName, sizeOf } from "../contract/chunks.js";
 import { invalidRequest } from "../errors/errors.js";
-import type { SpanToRead } from "../reading/chunk-reader.js";
+import { tableRefusal } from "../reading/choosing/tables.js";
 import { Cuts } from "../reading/cuts.js";
 import type { ChunkReading } from "../reading/guessed-chunks.js";
 import type { ReadSettings } from "../reading/settings.js";
 import type { InputFile } from "../reading/sources/input-file.js";
 import { placeIn } from "../reading/sources/input-file.js";
+import type { SpanToRead } from "../reading/sources/joined-files.js";
 import { JoinedFiles } from "../reading/sources/joined-files.js";
 import type { ChunkContext, ChunkSolver, Workload } from "../stages/chunks.js";
 import { quote } from "../wording/printable.js";
@@ -67,6 +68,11 @@ export function spansToRead(chunk: Chunk, context: ChunkContext, knownStart?: nu
   const { files, startInFirstFile: start = chunk.start } = context;
   const spans = new JoinedFiles(files).spansOf({ start, end: start + sizeOf(chunk) });
   return spans.map((span) => (span.start > 0 ? { ...span, knownStart } : span));
+}
+
+/** Whole files are what they are, while the rows of a table's files are not the table's rows. */
+export function refuseTable({ split }: ReadSettings, { table }: { table?: string }): void {
+  if (table && split !== "files") throw tableRefusal(table);
 }
 
 /** The name of a part of a batch's records. The first group is its folder. */

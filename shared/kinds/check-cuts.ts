@@ -5,7 +5,7 @@ import type { GivenOptions, Program } from "../contract/program.js";
 import { invalidRequest } from "../errors/errors.js";
 import type { Random } from "../random.js";
 import { seededRandom } from "../random.js";
-import { isClutter } from "../reading/choosing/clutter.js";
+import { clutterTest } from "../reading/choosing/clutter.js";
 import type { FileContent } from "../reading/sources/in-memory.js";
 import { filesInMemory } from "../reading/sources/in-memory.js";
 import type { InputFile } from "../reading/sources/input-file.js";
@@ -44,6 +44,7 @@ export async function checkCuts(
   const given = filesInMemory(
     typeof input === "string" || input instanceof Uint8Array ? { "input.txt": input } : input,
   );
+  const isClutter = clutterTest();
   const files = given.filter(({ name }) => !isClutter(name));
   if (files.length === 0) throw invalidRequest("the input has no files");
   kind.checkInput?.(program, { size: totalSize(files), isFolder: files.length > 1 });

@@ -27,7 +27,7 @@ export interface Kind<P extends Program = Program> {
   stage(selection: Selection<P>): Stage;
 
   /** Refuses an input that the program cannot take, before any of it is read or uploaded. */
-  checkInput?(program: P, input: { size: number; isFolder: boolean }): void;
+  checkInput?(program: P, input: { size: number; isFolder: boolean; table?: string }): void;
   /** The memory that planning needs for an input of this size, besides what Node.js itself takes. */
   memoryToPlan?(program: P, inputMb: number): { leastMb: number; mostMb: number };
   /** Whether the workload of this program will have a `picture`. It lets a caller avoid fetching the input in vain. */

@@ -3,7 +3,7 @@
 import { closest, distance } from "fastest-levenshtein";
 import type { Program } from "../contract/program.js";
 import type { ReadSettings } from "../reading/settings.js";
-import { CSV_SETTINGS, READ_SETTINGS } from "../reading/settings.js";
+import { READ_SETTINGS, settingsWithoutEffect } from "../reading/settings.js";
 import { quote } from "../wording/printable.js";
 
 /** One warning for each field of a scan or a batch that has no effect. `ownFields` are those of its kind alone. */
@@ -12,10 +12,10 @@ export function warningsAboutFields(program: Program & ReadSettings, ownFields: 
   const unknown = Object.keys(program)
     .filter((field) => !known.includes(field))
     .map((field) => `gridfan does not know ${program.name}'s field ${quote(field)}; ${hintFor(field, known)}`);
-  const forCsvOnly = CSV_SETTINGS.filter((field) => program.split !== "csv" && program[field] !== undefined).map(
-    (field) => `${program.name}'s field "${field}" has no effect without split: "csv"`,
+  const inVain = settingsWithoutEffect(program).map(
+    ([field, splits]) => `${program.name}'s field "${field}" has no effect without split: "${splits.join('" or "')}"`,
   );
-  return [...unknown, ...forCsvOnly];
+  return [...unknown, ...inVain];
 }
 
 function hintFor(field: string, known: readonly string[]): string {

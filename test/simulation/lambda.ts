@@ -185,6 +185,7 @@ export class Lambda {
       );
       if (role === "solver" && process.alive) this.#idleSolvers.push(environment);
       else process.kill();
+      if (world.plan.keepsNoHistory) Object.assign(invocation, { event: undefined, outcome: undefined });
       onEnd(outcome);
       this.#drain();
     };

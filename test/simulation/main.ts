@@ -3,7 +3,8 @@
  * sweeps. `--scripts 0` leaves only the seeds, and `--batches 1` only those of batches. With `--series 1`, each seed is
  * a series of jobs into one output, with `--services 1` a batch that calls a service, and with `--sent 1` has clients
  * that send their code. `--seed N` replays one seed with its trace.
- * `--terabytes N` runs one large scan, and prints what it took.
+ * `--terabytes N` runs one large scan, and prints what it took. `--files N` does so for a scan of many files, or with
+ * `--batches 1` a batch.
  */
 
 import { fork } from "node:child_process";
@@ -11,6 +12,7 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { figuresOf, largeScan } from "./large-scan.js";
+import { simulateManyFiles } from "./many-files.js";
 import { BATCH_EVERY, planOf } from "./plan.js";
 import { RACES } from "./races.js";
 import { addCounts, neverReached, SEEDS_TO_REACH_ALL } from "./reach.js";
@@ -31,6 +33,7 @@ const FLAGS = [
   "services",
   "sent",
   "terabytes",
+  "files",
   "concurrency",
   "cores",
   "share",
@@ -48,6 +51,7 @@ const mostFailures = flag("stop-after", 10);
 
 if (values.seed) await replay(flag("seed"));
 else if (values.terabytes) await scanTerabytes(flag("terabytes"));
+else if (values.files) await readManyFiles(flag("files"));
 else if (values.share) await runShare(flag("share"));
 else await runAll();
 
@@ -61,6 +65,12 @@ async function scanTerabytes(terabytes) {
   const world = await new World(largeScan({ terabytes, concurrency: flag("concurrency") })).run();
   console.log({ ...figuresOf(world), peakMbOfTheWholeSimulation: Math.round(process.resourceUsage().maxRSS / 1024) });
   conclude(world.violations);
+}
+
+async function readManyFiles(count) {
+  const { violations, ...figures } = await simulateManyFiles(onlyBatches ? "batch" : "scan", count);
+  console.log(JSON.stringify(figures));
+  conclude(violations);
 }
 
 function conclude(violations) {

@@ -23,6 +23,7 @@ export class Model {
 
   constructor(world) {
     this.world = world;
+    if (world.plan.keepsNoHistory) return;
     world.on("put", (key, object, request) => this.#onPut(key, object, request));
     world.on("request", (request, reply) => this.#onRequest(request, reply));
     world.on("solverCall", (call) => this.#onSolverCall(call));
@@ -118,7 +119,7 @@ export class Model {
     } else if (verb === "list") {
       // A page that is asked for again replaces the one whose reply was lost. Which of the two arrived is not known here.
       const earlier = this.listings.filter(
-        (listing) => listing.process === process && token !== undefined && listing.next === token,
+        (listing) => listing.process.origin === process.origin && token !== undefined && listing.next === token,
       );
       for (const { objects } of token === undefined ? [{ objects: [] }] : earlier) {
         this.listings.push({

@@ -103,7 +103,8 @@ export function deployedAt(world, code) {
   };
   // The code 0 stands for a local runtime that was started without the user's modules.
   return {
-    programs: code === 0 ? [] : [sum, scan, { ...scan, name: "other-scan" }, batchAt(world, code)],
+    programs:
+      code === 0 ? [] : (world.plan.programs ?? [sum, scan, { ...scan, name: "other-scan" }, batchAt(world, code)]),
     digestOf: () => `code ${code}`,
     supervise: (work) => work(),
   };

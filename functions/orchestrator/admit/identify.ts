@@ -26,7 +26,7 @@ import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
 import { effectsOfProgram, withOutputResolved } from "../stages/effects.js";
 import { archivedFailure } from "./archived.js";
-import { listChosen } from "./listing.js";
+import { type ListingSettings, listChosen } from "./listing.js";
 
 export interface Job {
   id: string;
@@ -63,18 +63,11 @@ export type Identified = { found: true; job: Job } | { found: false; result: Res
 type InputFacts = Pick<Head, "etag" | "size" | "metadata" | "writtenAt"> &
   Pick<Job, "listing" | "storageClasses" | "archived">;
 
-/** These matter only if the input is a prefix. */
-export interface ListingSettings {
-  /** With the id of a job that is under way, the prefix means the files that it held when that job began. */
-  jobId?: string;
-  /** Is called after each page of a listing, with the number of files that have been chosen so far. */
-  onListed?(files: number): void;
-}
-
+/** With the `jobId` of a job that is under way, a prefix means the files that it held when that job began. */
 export async function identify(
   invocation: Invocation,
   asked: JobRequest,
-  { jobId, onListed }: ListingSettings = {},
+  { jobId, ...ofListing }: ListingSettings & { jobId?: string } = {},
 ): Promise<Identified> {
   // This result has the request's defaults filled in. For a prefix, its `key` is the prefix.
   const jobless = resultWithoutJob(invocation, asked);
@@ -94,7 +87,7 @@ export async function identify(
     } else {
       const pinned = jobId ? await readPinnedListing(store, jobId) : undefined;
       const request = { ...given, prefix: given.prefix };
-      const listed = pinned ? { listing: pinned } : await listChosen(invocation, inputStore, request, onListed);
+      const listed = pinned ? { listing: pinned } : await listChosen(invocation, inputStore, request, ofListing);
       const etag = digestOfListing(listed.listing, effectsOfProgram(program));
       facts = { ...listed, etag, size: totalSize(listed.listing.files), metadata: {} };
     }

@@ -73,7 +73,7 @@ async function listUnderReceipt(
     const onListed = (count: number): void => {
       files = count;
     };
-    const identified = await identify(invocation, request, { onListed });
+    const identified = await identify(invocation, request, { startId, onListed });
     if (identified.found) await pinListing(identified.job);
     const result = identified.found ? resultBeforeWork(identified.job) : identified.result;
     // If this orchestrator was cut off for a while, another has listed too. The first to finish decides.

@@ -1,8 +1,8 @@
 /** Lists a prefix in S3, and chooses the objects that a job is to read. */
 
-import { type Failure, isJobError, JobError, Outage } from "../../../shared/errors/errors.js";
+import { type Failure, isJobError } from "../../../shared/errors/errors.js";
 import type { ListedObject } from "../../../shared/jobs/bucket.js";
-import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
+import type { PinnedList } from "../../../shared/jobs/file-list.js";
 import { folderOfOwnObject, OUTPUTS, outputBegunBy } from "../../../shared/jobs/keys.js";
 import type { JobRequest } from "../../../shared/jobs/request.js";
 import type { StorageClasses } from "../../../shared/jobs/storage-classes.js";
@@ -11,15 +11,23 @@ import { LeftOut } from "../../../shared/reading/choosing/clutter.js";
 import { filterFor, nothingToRead, relativeToCommonFolder } from "../../../shared/reading/choosing/filter.js";
 import { matcherFor } from "../../../shared/reading/choosing/globs.js";
 import { mayTellOfOutput, Outputs, type Peek } from "../../../shared/reading/choosing/outputs.js";
+import { Tables } from "../../../shared/reading/choosing/tables.js";
 import { checkFileCount, inNameOrder } from "../../../shared/reading/sources/input-file.js";
-import { formatCount } from "../../../shared/wording/counts.js";
 import { quote } from "../../../shared/wording/printable.js";
 import type { Invocation } from "../invocation.js";
 import { storeOf } from "../invocation.js";
 import { objectsToRead } from "../stages/effects.js";
 import { archivedFailure } from "./archived.js";
+import { listPages } from "./pages.js";
 
 type PrefixRequest = Pick<JobRequest, "glob" | "include" | "exclude" | "into"> & { prefix: string };
+
+export interface ListingSettings {
+  /** The name under which earlier invocations may have begun the listing. */
+  startId?: string;
+  /** Is called after each page, with the number of files that have been chosen so far. */
+  onListed?(files: number): void;
+}
 
 export interface Listing {
   listing: PinnedList;
@@ -32,13 +40,14 @@ export async function listChosen(
   invocation: Invocation,
   inputStore: Store,
   request: PrefixRequest,
-  onListed?: (files: number) => void,
+  { startId, onListed }: ListingSettings,
 ): Promise<Listing> {
   const isOwnBucket = inputStore.bucket === invocation.settings.bucket;
   const { prefix, glob, into } = request;
   const folderLength = prefix.lastIndexOf("/") + 1;
   const matchesGlob = glob === undefined ? () => true : matcherFor(glob.slice(folderLength));
-  const filter = filterFor(request);
+  const globs = glob === undefined ? [] : [glob];
+  const filter = filterFor(request, globs);
   // What gridfan writes is no part of a scan of its bucket, unless the prefix leads into it.
   // Only its log tells an output with a name from a user's own folder beside it.
   const ownOutputs = new Set<string>();
@@ -53,26 +62,41 @@ export async function listChosen(
   };
   const leftOut = new LeftOut();
   // A batch that ends during the listing must not pass for complete, so this look comes first.
-  const outputs = new Outputs([...(request.include ?? []), ...(glob === undefined ? [] : [glob])]);
+  const outputs = new Outputs([...(request.include ?? []), ...globs]);
   await outputs.lookAround([prefix], peekInto(inputStore));
   const signsOfOutputs = new Set<string>();
-  const chosen: (ListedObject & PinnedFile)[] = [];
-  for await (const objects of pagesInTime(invocation, inputStore, prefix)) {
-    for (const object of objects) {
-      const { key, size } = object;
-      if (mayTellOfOutput(key)) signsOfOutputs.add(key);
-      const begun = outputBegunBy(key);
-      if (begun) ownOutputs.add(begun);
-      const name = key.slice(folderLength);
-      // S3's console makes a folder by writing an empty object whose key ends in a slash.
-      const isFolderMarker = size === 0 && key.endsWith("/");
-      if (isFolderMarker || !isAskedFor(key)) continue;
-      if (filter.isClutter(name)) leftOut.add(name);
-      else chosen.push({ ...object, name });
+  const tables = new Tables();
+  const chosen: ListedObject[] = [];
+  let characters = 0;
+
+  /** Returns whether the object has made any difference. */
+  function take(object: ListedObject): boolean {
+    const { key, size } = object;
+    const name = key.slice(folderLength);
+    const isSign = mayTellOfOutput(key);
+    if (isSign) signsOfOutputs.add(key);
+    const begun = outputBegunBy(key);
+    if (begun) ownOutputs.add(begun);
+    const showsTable = matchesGlob(name) && tables.notice(name);
+    const unmatched = filter.countUnmatched();
+    // S3's console makes a folder by writing an empty object whose key ends in a slash.
+    const isFolderMarker = size === 0 && key.endsWith("/");
+    if (isFolderMarker || !isAskedFor(key))
+      return isSign || begun !== undefined || showsTable || filter.countUnmatched() < unmatched;
+    if (filter.isClutter(name)) {
+      leftOut.add(name);
+    } else {
+      chosen.push(object);
+      characters += key.length;
     }
-    checkFileCount(chosen.length);
-    onListed?.(chosen.length);
+    return true;
   }
+  await listPages(invocation, inputStore, { prefix, startId }, (objects) => {
+    const taken = objects.filter(take);
+    checkFileCount(chosen.length, characters);
+    onListed?.(chosen.length);
+    return taken;
+  });
 
   const { has, textOf } = peekInto(inputStore);
   const hasByListing = async (key: string): Promise<boolean> =>
@@ -97,15 +121,16 @@ export async function listChosen(
     !keys.has(key) && isAskedFor(key) && !filter.isClutter(key.slice(folderLength));
   const read = data.map(({ key }) => key);
   const warnings = [...aboutChoice, ...outputs.warnings(read, isMissing)];
-  const files = data.map(({ name, key, size, etag }) => ({ name, key, size, etag }));
+  const files = data.map(({ key, size, etag }) => ({ name: key.slice(folderLength), key, size, etag }));
   const storageClasses = new Map(data.flatMap(({ key, storageClass }) => (storageClass ? [[key, storageClass]] : [])));
-  let archived = data.filter(({ isArchived, size }) => isArchived && size > 0);
+  let archived = files.filter(({ size }, index) => data[index].isArchived && size > 0);
   if (archived.length > 0 && into !== undefined)
     archived = await objectsToRead(storeOf(invocation), into, inputStore, archived);
   const archivedNames = archived.map(({ name }) => name);
+  const table = tables.among(files, Boolean(request.include?.length));
   // Some kinds of bucket list in no order.
   const sorted = inNameOrder(files);
-  const listing = { files: glob === undefined ? sorted : relativeToCommonFolder(sorted), warnings };
+  const listing = { files: glob === undefined ? sorted : relativeToCommonFolder(sorted), warnings, table };
   return { listing, storageClasses, archived: archivedFailure(archivedNames, prefix.slice(0, folderLength)) };
 }
 
@@ -124,26 +149,4 @@ function peekInto(store: Store): Peek {
     has: async (key) => (await store.head(key).catch(unlessRefused)) !== undefined,
     textOf: async (key) => new TextDecoder().decode((await store.get(key).catch(unlessRefused))?.body),
   };
-}
-
-/** A listing cannot be handed over. If it outlasts the invocation, it ends in an error and not in Lambda's timeout. */
-async function* pagesInTime(
-  { clock, deadlines }: Invocation,
-  store: Store,
-  prefix: string,
-): AsyncGenerator<ListedObject[]> {
-  let listingMs = 0;
-  let listed = 0;
-  for await (const { objects, token, tookMs } of store.pages(prefix)) {
-    yield objects;
-    listingMs += tookMs;
-    listed += objects.length;
-    const hasTimeForNextPage = clock.now() + tookMs < deadlines.awaitAttemptsUntil;
-    if (!token || hasTimeForNextPage) continue;
-    const found = `${quote(prefix, 200)} has more objects than the ${formatCount(listed)} that S3 listed in ${Math.round(listingMs / 1000)} s`;
-    const wasHeldUp = listingMs < (deadlines.awaitAttemptsUntil - deadlines.startedAt) / 2;
-    if (wasHeldUp) throw new Outage("S3", deadlines.startedAt, found);
-    const message = `${found}, which is all the time that a listing has; give a longer prefix, or a glob with more text before its first wildcard`;
-    throw new JobError({ code: "LimitExceeded", message });
-  }
 }

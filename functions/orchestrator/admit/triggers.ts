@@ -36,7 +36,7 @@ export interface Trigger {
   jobId?: string;
   /** If the request means any other job than this one, it is to be refused. */
   onlyJobId?: string;
-  /** The name that a client has given its start, and every repeat of it. */
+  /** The name that a client has given its start, and every repeat of it. A direct invoke gets one if its listing is handed over. */
   startId?: string;
   /** The ETag that an upload's event names. The object may have been overwritten since. */
   uploadedEtag?: string;
@@ -82,7 +82,7 @@ export function triggersOf(event: unknown, clientContext: unknown): Trigger[] {
 
 /** The event that makes the next invocation go on where this trigger, which came at `invokedAt`, leaves off. */
 export function handoverOf(
-  { request, restart, handovers, chainBeganAt, jobId, uploadedEtag, s3OutageSince }: Trigger,
+  { request, caller, restart, handovers, chainBeganAt, jobId, startId, uploadedEtag, s3OutageSince }: Trigger,
   invokedAt: number,
 ): Handover {
   // An event may come late or twice, and "always" must not undo a cancel that was made after the request.
@@ -91,6 +91,7 @@ export function handoverOf(
   return {
     handover: {
       jobId,
+      startId: caller === "start" ? undefined : startId,
       depth: handovers + 1,
       since: chainBeganAt ?? invokedAt,
       waitingSince: s3OutageSince,
@@ -102,7 +103,7 @@ export function handoverOf(
 }
 
 function triggerOfHandover({ handover, request }: Handover): Trigger {
-  const { jobId, depth: handovers, since, waitingSince, restartIfEndedBefore, uploadedEtag } = handover;
+  const { jobId, startId, depth: handovers, since, waitingSince, restartIfEndedBefore, uploadedEtag } = handover;
   const restart = restartIfEndedBefore === undefined ? "never" : { ifEndedBefore: restartIfEndedBefore };
   return {
     request: parseRequest(request),
@@ -111,6 +112,7 @@ function triggerOfHandover({ handover, request }: Handover): Trigger {
     handovers,
     chainBeganAt: since,
     jobId,
+    startId,
     uploadedEtag,
     s3OutageSince: waitingSince,
   };

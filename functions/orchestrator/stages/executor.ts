@@ -15,7 +15,9 @@ import { NO_FEES } from "./retrieval-fees.js";
 export async function executorFor(begun: Omit<Shift, "files" | "feeOf">): Promise<Executor> {
   const { invocation, job, selection, journal } = begun;
   checkMemory(selection, job.inputSize, invocation.memoryMb, journal.claimed, invocation.settings.settingNames);
-  const { files, warnings } = await fileListOf(job);
+  const { files, warnings, table } = await fileListOf(job);
+  // The job was admitted before this list was read, if it is that of an uploaded folder.
+  if (table) selection.kind.checkInput?.(selection.program, { size: job.inputSize, isFolder: true, table });
   journal.warn(warnings);
   const shift = { ...begun, files, feeOf: NO_FEES };
   return {

@@ -56,6 +56,11 @@ function checkEachField(batch: Fields): void {
   check("output", output === "jsonl" || output === "text" || output === "csv", '"jsonl", "text" or "csv"');
   check("fields", isListOfNames(fields), 'a list of different names, such as ["file", "line"]');
   for (const name of ["lineNumbers", "escapeFormulas"]) check(name, typeof batch[name] === "boolean", "true or false");
+  check(
+    "lineNumbers",
+    !batch.lineNumbers || batch.split !== "parquet",
+    'left out, since Parquet has "row" and no lines',
+  );
 }
 
 function isListOfNames(value: unknown): boolean {

@@ -29,11 +29,19 @@ interface ItemPlace {
   readonly file: string;
   /** Where the item begins in that file, counted from 0. In a gzipped or UTF-16 file it counts in the text, as UTF-8. */
   readonly byte: number;
+  /** For Parquet, which has no `byte`, the number of the item's row in that file, counted from 0. */
+  readonly row: number;
   /** The line on which it begins, counted from 1. It needs `lineNumbers: true`. */
   readonly line: number;
 }
 
-/** What `each` gets beside its item. gridfan always gives `file` and `byte`, and a test that calls `each` need not. */
+/** Those members of the place that an item has with these settings. */
+type PlaceFor<SplitAs extends Split, LineNumbers extends boolean> = Pick<
+  ItemPlace,
+  "file" | ([SplitAs] extends ["parquet"] ? "row" : "byte") | (LineNumbers extends true ? "line" : never)
+>;
+
+/** What `each` gets beside its item. gridfan always gives its place, and a test that calls `each` need not. */
 export interface ItemContext<Spec extends OptionSpec = OptionSpec> extends Partial<ItemPlace> {
   /** It is the same for every try of this item, in every job of its output. Use it as an idempotency key. */
   readonly id: string;
@@ -58,11 +66,13 @@ export interface GroupContext<Spec extends OptionSpec = OptionSpec>
 /** The type of the items that the settings `split` and `columns` lead to. */
 export type ItemFor<SplitAs extends Split, Column extends string, Json = unknown> = SplitAs extends "csv"
   ? Record<Column, string>
-  : SplitAs extends "jsonl"
-    ? Json
-    : SplitAs extends "files"
-      ? FileItem
-      : string;
+  : SplitAs extends "parquet"
+    ? Record<Column, unknown>
+    : SplitAs extends "jsonl" | "json"
+      ? Json
+      : SplitAs extends "files"
+        ? FileItem
+        : string;
 
 type Lines = "jsonl" | "text";
 type Output = Lines | "csv";
@@ -159,7 +169,7 @@ type FieldsFor<Format, Record> = NoInfer<
 >;
 
 /** `each` as gridfan calls it, with the item's place. */
-interface EachStep<Item, Returned, Spec extends OptionSpec, LineNumbers extends boolean> {
+interface EachStep<Item, Returned, Spec extends OptionSpec, SplitAs extends Split, LineNumbers extends boolean> {
   readonly lineNumbers?: LineNumbers;
   readonly groupSize?: never;
   readonly eachGroup?: never;
@@ -170,8 +180,7 @@ interface EachStep<Item, Returned, Spec extends OptionSpec, LineNumbers extends 
    */
   each(
     item: Item,
-    context: Omit<ItemContext<Spec>, keyof ItemPlace> &
-      (LineNumbers extends true ? ItemPlace : Omit<ItemPlace, "line">),
+    context: Omit<ItemContext<Spec>, keyof ItemPlace> & PlaceFor<SplitAs, LineNumbers>,
   ): Returned | Promise<Returned>;
 }
 
@@ -203,7 +212,7 @@ export function defineBatch<
   LineNumbers extends boolean = false,
 >(
   batch: BatchSettings<Spec, SplitAs, Column, Json, Format> &
-    EachStep<ItemFor<SplitAs, Column, Json>, Returned, Spec, LineNumbers> &
+    EachStep<ItemFor<SplitAs, Column, Json>, Returned, Spec, SplitAs, LineNumbers> &
     FieldsFor<Format, RecordOfEach<Returned>>,
 ): Batch<Returned, Spec, SplitAs, Column, Json, Format>;
 export function defineBatch(batch: object): object {

@@ -37,8 +37,8 @@ export class FailedItems {
       // Only the stack of a job's first failure is ever shown.
       stack: this.count === 0 ? stack?.slice(0, MAX_STACK_CHARACTERS) : undefined,
     };
-    const { position, file, byte, line } = item;
-    const failed = { position, id: idOf(this.setup, item), file, byte, line, itemJson: fits ? json : undefined, error };
+    const { position, place } = item;
+    const failed = { position, id: idOf(this.setup, item), ...place, itemJson: fits ? json : undefined, error };
     this.count++;
     this.#bytes += Buffer.byteLength(JSON.stringify(failed));
     return failed;

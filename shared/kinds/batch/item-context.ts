@@ -37,7 +37,7 @@ export function idOf({ name, idsFrom: { options, label }, keyOf }: CallSetup, it
   const about = [name, Object.entries(options).sort(), label ?? null];
   const digest = keyOf
     ? sha256(JSON.stringify([...about, keyOf(item)]))
-    : sha256(JSON.stringify([...about, item.seenAs, item.byte]), item.content());
+    : sha256(JSON.stringify([...about, item.seenAs, item.offset]), item.content());
   return digest.slice(0, ID_LENGTH);
 }
 
@@ -69,21 +69,28 @@ export class Try implements ItemContext {
   }
 
   get file(): string {
-    return this.item.file;
+    return this.item.place.file;
   }
 
+  /** This and `line` throw if the item has none, since `undefined` would go into a record unnoticed. */
   get byte(): number {
-    return this.item.byte;
+    return this.item.place.byte ?? this.#lacks("byte; an item of Parquet has row instead");
   }
 
-  /** Without line numbers this throws, since `undefined` would go into a record unnoticed. */
   get line(): number {
-    if (this.item.line !== undefined) return this.item.line;
-    throw invalidOutput(`${this.setup.name}'s each asked for its item's line; set lineNumbers: true`);
+    const { line, row } = this.item.place;
+    return (
+      line ?? this.#lacks(`line; ${row === undefined ? "set lineNumbers: true" : "an item of Parquet has row instead"}`)
+    );
+  }
+
+  get row(): number | undefined {
+    return this.item.place.row;
   }
 
   get members(): readonly string[] {
-    return this.item.line === undefined ? MEMBERS : [...MEMBERS, "line"];
+    const { place } = this.item;
+    return [...MEMBERS, ...IN_FILE.filter((name) => place[name] !== undefined)];
   }
 
   get position(): number {
@@ -92,7 +99,7 @@ export class Try implements ItemContext {
 
   get place(): Writer["place"] {
     const { setup, item } = this;
-    return setup.keyOf ? undefined : { file: item.seenAs, base: item.position - item.byte };
+    return setup.keyOf ? undefined : { file: item.seenAs, base: item.position - item.offset };
   }
 
   get signal(): AbortSignal {
@@ -111,9 +118,14 @@ export class Try implements ItemContext {
   end(): void {
     this.#hasEnded = true;
   }
+
+  #lacks(what: string): never {
+    throw invalidOutput(`${this.setup.name}'s each asked for its item's ${what}`);
+  }
 }
 
-const MEMBERS: (keyof ItemContext)[] = ["id", "options", "write", "signal", "file", "byte"];
+const MEMBERS: (keyof ItemContext)[] = ["id", "options", "write", "signal", "file"];
+const IN_FILE = ["byte", "row", "line"] as const;
 
 /** Shows the getters as fields of the context's own. Otherwise `{ ...context }` would lose them in silence. */
 const AS_PLAIN_OBJECT: ProxyHandler<Try> = {
@@ -127,7 +139,7 @@ const AS_PLAIN_OBJECT: ProxyHandler<Try> = {
 
 /** What only `each` gets throws here, since a request would otherwise go out without its `id` unnoticed. */
 export function groupContextOf(context: GroupContext): GroupContext {
-  for (const name of ["id", "write", "file", "byte", "line"]) {
+  for (const name of ["id", "write", "file", ...IN_FILE]) {
     const get = (): never => {
       throw invalidOutput(`eachGroup gets no ${name}; it has ids, options and signal`);
     };

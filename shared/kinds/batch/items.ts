@@ -1,15 +1,17 @@
 /** Reads the items of an order. */
 
 import pLimit from "p-limit";
+import type { Chunk } from "../../contract/chunks.js";
 import { firstIndexWhere } from "../../contract/search.js";
-import type { SpanToRead } from "../../reading/chunk-reader.js";
 import { ChunkReader } from "../../reading/chunk-reader.js";
 import type { LentBlock } from "../../reading/lent-block.js";
 import { Notes } from "../../reading/notes.js";
 import type { ReadSettings } from "../../reading/settings.js";
 import type { InputFile } from "../../reading/sources/input-file.js";
+import type { SpanToRead } from "../../reading/sources/joined-files.js";
 import type { RecordList } from "../../reading/splitters/splitter.js";
 import type { Stretch } from "../../stages/items/order.js";
+import type { Place } from "../../stages/items/tally.js";
 import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 
@@ -19,14 +21,12 @@ const EVERYWHERE = [{ start: 0, end: Number.POSITIVE_INFINITY }];
 
 export interface Item {
   readonly position: number;
-  /** The name of its file. */
-  readonly file: string;
-  /** The name under which the output first saw that file. */
+  /** The name under which the output first saw its file. */
   readonly seenAs: string;
-  /** Its offset in that file's text. */
-  readonly byte: number;
-  /** The line on which it begins, if the batch has line numbers. */
-  readonly line: number | undefined;
+  /** Its offset among the units of that file. */
+  readonly offset: number;
+  /** Where users are told that it lies. */
+  readonly place: Place;
   /** Makes what `each` gets, anew for each try. It throws if the item cannot be parsed. */
   value(): unknown;
   /** A text that differs for an item with other content. */
@@ -48,13 +48,16 @@ export function readingInPlan(settings: ItemReading["settings"]): ItemReading {
   return { settings, notes: new Notes(), turns: { inTurn: pLimit(1), itemsAtOnce: 1 }, onFault() {} };
 }
 
+export function placeAt({ split }: ReadSettings, file: string, offset: number, line?: number): Place {
+  return split === "parquet" ? { file, row: offset } : { file, byte: offset, line };
+}
+
 export function wholeFile(file: InputFile, position: number, reading: ItemReading, seenAs = file.name): Item {
   return {
     position,
-    file: file.name,
     seenAs,
-    byte: 0,
-    line: reading.settings.lineNumbers ? 1 : undefined,
+    offset: 0,
+    place: placeAt(reading.settings, file.name, 0, reading.settings.lineNumbers ? 1 : undefined),
     value: () => fileItemOf(file, reading),
     content: () => file.contentId(),
   };
@@ -69,36 +72,48 @@ async function* recordsOf(
   for await (const { span, block } of reader.blocks(stretches.map((stretch) => spanOf(stretch, files[stretch.file])))) {
     const line = settings.lineNumbers ? span.line : undefined;
     if (line !== undefined) span.line = line + block.linesBetween();
-    yield itemsInBlock(settings, block, { ...span.stretch, name: span.file.name, line });
+    yield itemsInBlock(settings, block, { ...span.stretch, file: span.file, line });
   }
 }
 
-/** The items of a block of the file that has this name. With `ranges`, it gives only those that begin in one. `line` is the block's first. */
+/** What the items of one block have in common. */
+interface Origin {
+  settings: ReadSettings;
+  file: InputFile;
+  seenAs: string;
+  /** The position of the file's first unit. */
+  base: number;
+  records: RecordList;
+}
+
+/** The items of a block of a file. With `ranges`, it gives only those that begin in one. `line` is the block's first. */
 export function itemsInBlock(
-  { split }: ReadSettings,
+  settings: ReadSettings,
   block: LentBlock,
   {
-    name,
+    file,
     base,
-    seenAs = name,
+    seenAs = file.name,
     ranges = EVERYWHERE,
     line,
-  }: { name: string; base: number; line?: number } & Partial<Stretch>,
+  }: { file: InputFile; base: number; line?: number } & Partial<Pick<Stretch, "seenAs" | "ranges">>,
 ): Item[] {
   const records = block.keepRecords();
+  const origin = { settings, file, seenAs, base, records };
+  const hasPattern = settings.split instanceof RegExp;
   const items: Item[] = [];
   let counted = block.offset;
   let range = firstIndexWhere(ranges.length, (index) => ranges[index].end > base + block.offset);
   for (let index = 0; index < records.count; index++) {
-    const byte = block.offset + records.startOf(index);
-    while (range < ranges.length && ranges[range].end <= base + byte) range++;
+    const offset = block.offset + records.startOf(index);
+    while (range < ranges.length && ranges[range].end <= base + offset) range++;
     if (range === ranges.length) break;
     // Lists of lines leave out blank ones by themselves, but a pattern may make a record of them.
-    const isBlank = split instanceof RegExp && records.textAt(index).trim() === "";
-    if (base + byte < ranges[range].start || isBlank) continue;
-    if (line !== undefined) line += block.linesBetween(counted, byte);
-    counted = byte;
-    items.push(new RecordItem(base + byte, name, seenAs, byte, line, records, index));
+    const isBlank = hasPattern && records.textAt(index).trim() === "";
+    if (base + offset < ranges[range].start || isBlank) continue;
+    if (line !== undefined) line += block.linesBetween(counted, offset);
+    counted = offset;
+    items.push(new RecordItem(origin, index, offset, line));
   }
   return items;
 }
@@ -106,28 +121,39 @@ export function itemsInBlock(
 /** `line` is that of the span's next block. */
 function spanOf(stretch: Stretch, file: InputFile): SpanToRead & { stretch: Stretch; line?: number } {
   const { base, ranges, knownStart, isReadWhole } = stretch;
-  const [start, end] = [ranges[0].start - base, ranges[ranges.length - 1].end - base];
-  const place = isReadWhole ? { start: 0, end: file.size, textEnd: end } : { start, end };
-  return { stretch, file, index: stretch.file, knownStart, line: stretch.knownLine, ...place };
+  const inFile = ({ start, end }: Chunk): Chunk => ({ start: start - base, end: end - base });
+  const toRead = isReadWhole
+    ? { start: 0, end: file.size, needed: ranges.map(inFile) }
+    : inFile({ start: ranges[0].start, end: ranges[ranges.length - 1].end });
+  return { stretch, file, index: stretch.file, knownStart, line: stretch.knownLine, ...toRead };
 }
 
 /** A batch may have millions of these. Instances of a class share their methods, which is cheap. */
 class RecordItem implements Item {
   constructor(
-    readonly position: number,
-    readonly file: string,
-    readonly seenAs: string,
-    readonly byte: number,
-    readonly line: number | undefined,
-    private readonly records: RecordList,
+    private readonly origin: Origin,
     private readonly index: number,
+    readonly offset: number,
+    private readonly line: number | undefined,
   ) {}
 
+  get position(): number {
+    return this.origin.base + this.offset;
+  }
+
+  get seenAs(): string {
+    return this.origin.seenAs;
+  }
+
+  get place(): Place {
+    return placeAt(this.origin.settings, this.origin.file.name, this.offset, this.line);
+  }
+
   value(): unknown {
-    return this.records.valueAt(this.index);
+    return this.origin.records.valueAt(this.index);
   }
 
   content(): string {
-    return this.records.textAt(this.index);
+    return this.origin.records.textAt(this.index);
   }
 }

@@ -1,6 +1,7 @@
 /** A batch's stage finds the items that its output does not have yet, and then works on them. */
 
 import type { ItemStage } from "../../stages/items/stage.js";
+import { refuseTable } from "../byte-chunks.js";
 import type { Kind, Selection } from "../kind.js";
 import { checkBatch } from "./check-definition.js";
 import type { AnyBatch } from "./definition.js";
@@ -13,6 +14,7 @@ export const batchKind: Kind<AnyBatch> = {
   loadsWholeInput: false,
   recognizes: (exported) => "each" in exported || "eachGroup" in exported,
   checkDefinition: checkBatch,
+  checkInput: refuseTable,
   stage: itemStage,
 };
 

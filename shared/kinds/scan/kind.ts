@@ -2,7 +2,7 @@
 
 import { JoinedFiles } from "../../reading/sources/joined-files.js";
 import type { ChunkStage, Parts } from "../../stages/chunks.js";
-import { chunksOfBytes, refuseHeadersInParts, solverOfBytes } from "../byte-chunks.js";
+import { chunksOfBytes, refuseHeadersInParts, refuseTable, solverOfBytes } from "../byte-chunks.js";
 import type { Kind, Selection } from "../kind.js";
 import { warningsAboutFields } from "../unknown-fields.js";
 import { finishScan, scanChunk } from "./chunks.js";
@@ -14,6 +14,7 @@ export const scanKind: Kind<AnyScan> = {
   loadsWholeInput: false,
   recognizes: (exported) => "map" in exported || "merge" in exported,
   checkDefinition: checkScan,
+  checkInput: refuseTable,
   stage: scanStage,
 };
 

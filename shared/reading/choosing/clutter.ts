@@ -4,7 +4,7 @@ import { formatCountOf } from "../../wording/counts.js";
 import { quote } from "../../wording/printable.js";
 
 /** Each key is the glob that `include` must give to bring such files back. Its pattern matches one segment of a name. */
-const CLUTTER: Record<string, RegExp> = {
+const LITTER: Record<string, RegExp> = {
   ".git/": /^\.git$/,
   ".DS_Store": /^\.DS_Store$/,
   "._*": /^\._/,
@@ -16,12 +16,29 @@ const CLUTTER: Record<string, RegExp> = {
   "*_$folder$": /_\$folder\$$/,
 };
 
-/** Whether a file or one of its folders is clutter. An `include` that is spelled as one of those above brings it back. */
-export function isClutter(name: string, include: readonly string[] = []): boolean {
-  const segments = name.split("/");
-  return Object.entries(CLUTTER).some(
-    ([glob, pattern]) => !include.includes(glob) && segments.some((segment) => pattern.test(segment)),
-  );
+/** A user may well mean to read these. So any glob brings them back that has the word which is their key. */
+const BOOKKEEPING: Record<string, RegExp> = {
+  _temporary: /^_temporary$/,
+  _spark_metadata: /^_spark_metadata$/,
+  // DynamoDB's exports have these two, and Athena's results the third.
+  _started: /^_started$/,
+  manifest: /^manifest-(summary|files)\.(json|md5)$/,
+  ".metadata": /(\.csv|\.txt|^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\.metadata$/,
+};
+
+/** Returns the test of whether a file or one of its folders is clutter. `globs` are those that were given as inputs. */
+export function clutterTest(include: readonly string[] = [], globs: readonly string[] = []): (name: string) => boolean {
+  const patterns = [
+    ...Object.entries(LITTER).filter(([glob]) => !include.includes(glob)),
+    ...Object.entries(BOOKKEEPING).filter(([word]) => ![...include, ...globs].some((glob) => glob.includes(word))),
+  ];
+  const any = new RegExp(patterns.map(([, { source }]) => source).join("|") || "(?!)", "s");
+  return (name) => name.split("/").some((segment) => any.test(segment));
+}
+
+/** Whether a file or one of its folders is of the first sort, which nobody would miss. */
+export function isLitter(name: string): boolean {
+  return name.split("/").some((segment) => Object.values(LITTER).some((pattern) => pattern.test(segment)));
 }
 
 /** The file that marks a data folder. The local runtime writes it, and a scan leaves out any folder that holds it. */

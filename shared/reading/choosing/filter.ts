@@ -2,7 +2,7 @@
 
 import { JobError } from "../../errors/errors.js";
 import { quote } from "../../wording/printable.js";
-import { isClutter, type LeftOut } from "./clutter.js";
+import { clutterTest, type LeftOut } from "./clutter.js";
 import { matcherFor } from "./globs.js";
 
 export interface FileChoice {
@@ -17,7 +17,9 @@ export interface FileFilter {
   isExcluded(name: string): boolean;
   isChosen(name: string): boolean;
   isClutter(name: string): boolean;
-  /** One for each glob that has matched none of the names so far. Such a glob is often a mistake that changes the answer. */
+  /** How many globs have matched none of the names so far. */
+  countUnmatched(): number;
+  /** One for each of those. Such a glob is often a mistake that changes the answer. */
   warnings(): string[];
 }
 
@@ -32,7 +34,8 @@ export function hasFilter({ include = [], exclude = [] }: FileChoice): boolean {
   return include.length + exclude.length > 0;
 }
 
-export function filterFor({ include = [], exclude = [] }: FileChoice): FileFilter {
+/** `globs` are those that were given as inputs. */
+export function filterFor({ include = [], exclude = [] }: FileChoice, globs: readonly string[] = []): FileFilter {
   const ruleFor = (setting: keyof FileChoice, glob: string): Rule => ({
     setting,
     glob,
@@ -52,7 +55,8 @@ export function filterFor({ include = [], exclude = [] }: FileChoice): FileFilte
       const isIncluded = include.length === 0 || matchesAny(included, name);
       return !matchesAny(excluded, name) && isIncluded;
     },
-    isClutter: (name) => isClutter(name, include),
+    isClutter: clutterTest(include, globs),
+    countUnmatched: () => unmatched.size,
     warnings: () => [...unmatched].map(warningAbout),
   };
 }

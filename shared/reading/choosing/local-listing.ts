@@ -11,6 +11,7 @@ import type { FileChoice, FileFilter } from "./filter.js";
 import { commonFolderOf, filterFor, nothingToRead, relativeToCommonFolder } from "./filter.js";
 import { asGlobOfThisMachine, fixedStartOf, hasWildcard, matcherFor } from "./globs.js";
 import { Outputs, type Peek, reachesIntoOutputs } from "./outputs.js";
+import { Tables } from "./tables.js";
 
 export interface LocalListing {
   /** In the order of their names. */
@@ -23,6 +24,8 @@ export interface LocalListing {
   aboutChoice: string[];
   /** Whether an output that is read is incomplete. */
   aboutOutputs: string[];
+  /** Names a table whose folder is among the files. */
+  table?: string;
 }
 
 /** One of the paths that the user gave. */
@@ -46,10 +49,11 @@ export async function listLocalFiles(paths: readonly string[], given: FileChoice
   const choice = { include: given.include?.map(asGlobOfThisMachine), exclude: given.exclude?.map(asGlobOfThisMachine) };
   const operands = paths.map(operandOf);
   const root = commonFolderOf(operands.map(({ folder }) => folder));
-  const filter = filterFor(choice);
+  const globs = operands.flatMap(({ glob, text }) => (glob ? asGlobOfThisMachine(text) : []));
+  const filter = filterFor(choice, globs);
   const search = new Search(root, filter);
   for (const operand of operands) search.add(operand);
-  const { found, isEmptyOutput, aboutOutputs } = await dataAmong(search, operands, choice);
+  const { found, isEmptyOutput, aboutOutputs } = await dataAmong(search, operands, choice, globs);
   const isOneFolder = operands.length === 1 && !operands[0].glob;
   if (found.length === 0 && !isEmptyOutput) {
     const where = isOneFolder && operands[0].folder === folderPath(paths[0]) ? "in the folder" : "among";
@@ -66,6 +70,7 @@ export async function listLocalFiles(paths: readonly string[], given: FileChoice
     folderName: basename(root) || "files",
     aboutChoice: [...search.leftOut.warnings(), ...filter.warnings()],
     aboutOutputs,
+    table: search.tables.among(found, Boolean(choice.include?.length)),
   };
 }
 
@@ -74,6 +79,7 @@ async function dataAmong(
   search: Search,
   operands: readonly Operand[],
   { include = [] }: FileChoice,
+  globs: readonly string[],
 ): Promise<{ found: Found[]; isEmptyOutput: boolean; aboutOutputs: string[] }> {
   const all = search.files();
   const named = operands.filter(({ glob }) => !glob).map(({ start }) => realPathOf(start));
@@ -81,10 +87,7 @@ async function dataAmong(
     .filter(({ start }) => statOf(start)?.isDirectory())
     .map(({ start, glob }) => ({ folder: folderPath(realPathOf(start)), glob }));
   const folders = searched.filter(({ glob }) => !glob).map(({ folder }) => folder);
-  const outputs = new Outputs([
-    ...include,
-    ...operands.flatMap(({ glob, text }) => (glob ? asGlobOfThisMachine(text) : [])),
-  ]);
+  const outputs = new Outputs([...include, ...globs]);
   await outputs.lookAround([...folders, ...all.map(({ realPath }) => realPath)], ON_DISK);
 
   const withData = new Set(all.flatMap(({ realPath }) => (outputs.isLeftOut(realPath) ? [] : outputs.topOf(realPath))));
@@ -145,6 +148,7 @@ interface Found {
 /** Walks the operands, and takes each file once, however many ways lead to it. */
 class Search {
   readonly leftOut = new LeftOut();
+  readonly tables = new Tables();
   readonly #byRealPath = new Map<string, Found>();
   readonly #leftOutNames = new Set<string>();
   readonly #realRoot: string;
@@ -164,6 +168,8 @@ class Search {
     const { text, start, glob } = operand;
     const stats = statOf(start);
     const matches = stats?.isDirectory() ? this.#addFolder(start, operand, []) : 0;
+    // A shell's `table/*` makes the log's folder an operand of its own.
+    if (!glob && stats?.isDirectory()) this.tables.notice(`${this.#nameOf(start)}/`);
     if (glob && matches === 0) {
       throw cannotRead(text, new Error("there is no such file, and nothing matches it as a glob"));
     }
@@ -183,6 +189,7 @@ class Search {
       const isMatch = !glob || glob.matches((this.root + name).slice(folder.length));
       const mayHoldMatches = isFolder && glob !== undefined && above.length < glob.maxDepth;
       if (isMatch) matches++;
+      if (isMatch) this.tables.notice(name);
       if (!isMatch && !mayHoldMatches) continue;
       if (isFolder ? this.filter.isExcluded(name) : !this.filter.isChosen(name)) continue;
 

@@ -1,5 +1,6 @@
 /** Notes where the records of a block lie while its rows are checked, and makes their values when they are asked for. */
 
+import { blankRecord } from "../columns.js";
 import type { RecordList } from "../splitters/splitter.js";
 import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
@@ -36,23 +37,27 @@ export class FoundRows {
     }
   }
 
+  startOf(index: number): number {
+    return this.#edges[index * this.#edgesPerRow];
+  }
+
   list(bytes: Buffer): RecordList {
     const { count, columns, scanner } = this;
     const edges = this.#edges;
     const edgesPerRow = this.#edgesPerRow;
-    // Each record is a copy of this. It has every name as a field of its own, so that even `__proto__` can be assigned.
-    const blank: Record<string, string> = Object.fromEntries(columns.map(({ name }) => [name, ""]));
     const names = columns.map(({ name }) => name);
+    const blank = blankRecord(names);
+    const { name: aliased = "", alias } = columns.find((column) => column.alias) ?? {};
     return {
       count,
-      startOf: (index) => edges[index * edgesPerRow],
+      startOf: (index) => this.startOf(index),
       textAt: (index) => scanner.encoding.decode(bytes, edges[index * edgesPerRow], edges[index * edgesPerRow + 1]),
       valueAt(index) {
         const record = { ...blank };
         for (let column = 0, edge = index * edgesPerRow + 2; column < names.length; column++, edge += 2) {
           record[names[column]] = scanner.textOf(bytes, edges[edge], edges[edge + 1]);
         }
-        return record;
+        return alias ? Object.defineProperty(record, alias, { value: record[aliased] }) : record;
       },
     };
   }

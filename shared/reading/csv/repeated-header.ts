@@ -2,32 +2,53 @@
 
 import { BYTE_ORDER_MARK } from "../text/encodings.js";
 import type { TextFile } from "../text/text-file.js";
+import { areWords } from "./header.js";
 import type { Layout } from "./layout.js";
+import { fieldsIn, isDirective } from "./preamble.js";
 import { RowScanner } from "./row-scanner.js";
 
-/** Says whether the row that a scanner has just scanned, from the index `start`, is the header again. */
-export type HeaderMatcher = (scanner: RowScanner, bytes: Buffer, start: number) => boolean;
+/** A row may be the header again, one that puts the columns in other places, or another line that goes with a header. */
+export type HeaderMatch = "same" | "other" | "directive" | undefined;
 
-/** The matcher runs on every row, so it compares bytes and decodes nothing. */
-export function headerMatcher({ header, dialect }: Layout, text: TextFile): HeaderMatcher {
-  if (!header) return () => false;
+/** Judges the row that a scanner has just scanned, from the index `start`. */
+export type HeaderMatcher = (scanner: RowScanner, bytes: Buffer, start: number) => HeaderMatch;
+
+const HASH = 0x23;
+
+/** The matcher runs on every row, so it decodes nothing unless a few bytes have made it look twice. */
+export function headerMatcher({ header, fields, dialect }: Layout, text: TextFile): HeaderMatcher {
+  if (fields) return directiveMatcher(fields, text);
+  if (!header) return () => undefined;
   const scanned = new RowScanner(dialect, text.encoding);
   scanned.scan({ bytes: header, ended: true }, 0);
-  const names = scanned.fieldStarts.map((start, field) => header.subarray(start, scanned.fieldEnds[field]));
+  const names = scanned.fields(header);
   const withMark = Buffer.concat([Buffer.from(BYTE_ORDER_MARK), header.subarray(0, scanned.contentEnd)]);
+  const outlines = new Set(names.map((_, field) => outlineOf(scanned, header, field)));
+  const sortedNames = JSON.stringify(names.toSorted());
 
-  return ({ fieldCount, fieldStarts, fieldEnds, contentEnd }, bytes, start) => {
-    if (holds(bytes, start, contentEnd, withMark)) return true;
-    if (fieldCount !== names.length) return false;
-    for (let field = 0; field < fieldCount; field++) {
-      if (!holds(bytes, fieldStarts[field], fieldEnds[field], names[field])) return false;
-    }
-    return true;
+  return (scanner, bytes, start) => {
+    if (bytes[start] === withMark[0] && withMark.equals(bytes.subarray(start, scanner.contentEnd))) return "same";
+    if (scanner.fieldCount !== names.length) return undefined;
+    for (let field = 0; field < names.length; field++)
+      if (!outlines.has(outlineOf(scanner, bytes, field))) return undefined;
+    const values = scanner.fields(bytes);
+    if (values.every((value, field) => value === names[field])) return "same";
+    return areWords(names) && JSON.stringify(values.sort()) === sortedNames ? "other" : undefined;
   };
 }
 
-function holds(bytes: Buffer, start: number, end: number, expected: Buffer): boolean {
-  if (end - start !== expected.length) return false;
-  for (let at = 0; at < expected.length; at++) if (bytes[start + at] !== expected[at]) return false;
-  return true;
+/** A field's length and its first byte, as one number. */
+function outlineOf({ fieldStarts, fieldEnds }: RowScanner, bytes: Buffer, field: number): number {
+  const length = fieldEnds[field] - fieldStarts[field];
+  return length === 0 ? 0 : (length << 8) | bytes[fieldStarts[field]];
+}
+
+function directiveMatcher(fields: string, text: TextFile): HeaderMatcher {
+  return ({ contentEnd }, bytes, start) => {
+    if (bytes[start] !== HASH && bytes[start] !== BYTE_ORDER_MARK[0]) return undefined;
+    const line = text.encoding.decode(bytes, start, contentEnd).replace(/^\ufeff/, "");
+    const again = fieldsIn(line);
+    if (again === undefined) return isDirective(line) ? "directive" : undefined;
+    return again === fields ? "same" : "other";
+  };
 }

@@ -17,6 +17,7 @@ const FINGERPRINT_BYTES = 512;
 
 export class DiskFile implements InputFile {
   readonly size: number;
+  #digest: string | undefined;
 
   constructor(
     private readonly path: string,
@@ -79,6 +80,11 @@ export class DiskFile implements InputFile {
   }
 
   contentId(): string {
+    this.#digest ??= this.#hash();
+    return this.#digest;
+  }
+
+  #hash(): string {
     const descriptor = orCannotRead(this.path, () => openSync(this.path, "r"));
     try {
       return sha256OfAll(piecesOfOpenFile(descriptor, { name: this.name, path: this.path }, 0, this.size));

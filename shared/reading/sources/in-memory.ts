@@ -9,6 +9,7 @@ export type FileContent = string | Uint8Array;
 export function filesInMemory(contents: Readonly<Record<string, FileContent>>): InputFile[] {
   const files = Object.entries(contents).map(([name, content]): InputFile => {
     const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+    let digest: string | undefined;
     return {
       name,
       size: bytes.length,
@@ -16,7 +17,7 @@ export function filesInMemory(contents: Readonly<Record<string, FileContent>>): 
         yield bytes.subarray(start, end);
       },
       readAll: async () => bytes,
-      contentId: () => sha256(bytes),
+      contentId: () => (digest ??= sha256(bytes)),
       share: () => ({ name, bytes }),
     };
   });

@@ -1,7 +1,7 @@
 /** A job's input is a list of files in the order of their names. Laid end to end, their bytes can be split into chunks. */
 
 import { InputError } from "../../errors/errors.js";
-import { limitExceeded, MAX_FILES } from "../../limits.js";
+import { limitExceeded, MAX_FILES, MAX_KEY_CHARACTERS } from "../../limits.js";
 import { formatCount } from "../../wording/counts.js";
 import { quote } from "../../wording/printable.js";
 
@@ -65,8 +65,15 @@ export function inNameOrder<File extends { name: string }>(files: readonly File[
   return named.sort((a, b) => a.bytes.compare(b.bytes)).map(({ file }) => file);
 }
 
-export function checkFileCount(count: number): void {
-  if (count > MAX_FILES) throw limitExceeded(MAX_FILES, "files");
+/** `characters` is how many their keys have together. */
+export function checkFileCount(count: number, characters = 0): void {
+  if (count <= MAX_FILES && characters <= MAX_KEY_CHARACTERS) return;
+  const { message } =
+    count > MAX_FILES
+      ? limitExceeded(MAX_FILES, "files")
+      : limitExceeded(MAX_KEY_CHARACTERS, "characters in the files' keys");
+  const remedy = "choose fewer with a longer prefix, a glob or --include, and run a job for each part";
+  throw new InputError(`${message}; ${remedy}`, undefined, "LimitExceeded");
 }
 
 /** Names a byte of a file for an error. With `decoded`, the offset counts in the text that was decoded from the file. */

@@ -13,6 +13,14 @@ export interface Span<File = InputFile> {
   end: number;
 }
 
+/** A span, and what is known about it from an earlier reading. */
+export interface SpanToRead extends Span {
+  /** The offset in the file's text of a record at which to begin. Without one, the reader looks for the first. */
+  knownStart?: number;
+  /** For a file whose offsets are not those of its bytes: the ranges outside which no record is needed, in order. */
+  needed?: readonly Chunk[];
+}
+
 export class JoinedFiles<File extends FileInfo = InputFile> {
   readonly size: number;
   /** The position of each file's first byte, and after those the position at which the last file ends. */

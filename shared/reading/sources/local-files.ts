@@ -19,6 +19,8 @@ export interface LocalInput {
   path?: string;
   /** What was left out, and what an output among the files lacks. */
   warnings: string[];
+  /** Names a Delta table or the like, if its folder is among the files. */
+  table?: string;
 }
 
 /** The input may be read for as long as `use` runs. */
@@ -37,9 +39,9 @@ export async function withLocalFiles<T>(
     return withSpool(path, (file) => use({ files: [file], warnings: [] }), signal);
   }
 
-  const { files, folderName, path: base, aboutChoice, aboutOutputs } = await listLocalFiles(paths, choice);
+  const { files, folderName, path: base, aboutChoice, aboutOutputs, table } = await listLocalFiles(paths, choice);
   const onDisk = files.map(({ path, name }) => new DiskFile(path, name));
   const isSingleFile = paths.length === 1 && stats?.isFile();
   if (isSingleFile) return use({ files: onDisk, path: base, warnings: aboutOutputs });
-  return use({ files: onDisk, folderName, path: base, warnings: [...aboutChoice, ...aboutOutputs] });
+  return use({ files: onDisk, folderName, path: base, warnings: [...aboutChoice, ...aboutOutputs], table });
 }

@@ -71,5 +71,7 @@ export function spooledFile(spool: FileInfo & { descriptor: number }): InputFile
   }
   const readAll = async (): Promise<Uint8Array> =>
     Buffer.concat(Array.from(pieces(0, size), (piece) => Buffer.from(piece)));
-  return { name, size, read, readBlocking, readAll, contentId: () => sha256OfAll(pieces(0, size)), share: () => spool };
+  let digest: string | undefined;
+  const contentId = (): string => (digest ??= sha256OfAll(pieces(0, size)));
+  return { name, size, read, readBlocking, readAll, contentId, share: () => spool };
 }

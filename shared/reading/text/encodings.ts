@@ -44,17 +44,25 @@ export function needsTranscoding(name: string): boolean {
   return ["utf-16le", "utf-16be", "iso-2022-jp"].includes(name);
 }
 
-const encodings = new Map([["utf-8", UTF8]]);
+const encodings = new Map<string, Encoding | Promise<Encoding>>([["utf-8", UTF8]]);
 
 /** `name` must be one that needs no transcoding. The same name always gives the same object. */
-export function encodingNamed(name: string): Encoding {
+export async function encodingNamed(name: string): Promise<Encoding> {
   const encoding = encodings.get(name) ?? makeEncoding(name);
   encodings.set(name, encoding);
   return encoding;
 }
 
-function makeEncoding(name: string): Encoding {
-  const decoder = new TextDecoder(name);
+/** For these, Node.js gives other characters than Windows and the WHATWG's standard do, or its versions disagree. */
+const MISREAD_BY_NODE = ["euc-kr", "big5", "gbk", "gb18030", "euc-jp", "koi8-u", "windows-1255"];
+
+async function decoderFor(name: string): Promise<Pick<InstanceType<typeof TextDecoder>, "decode">> {
+  const from = MISREAD_BY_NODE.includes(name) ? await import("../on-demand/decoders.js") : globalThis;
+  return new from.TextDecoder(name, { ignoreBOM: true });
+}
+
+async function makeEncoding(name: string): Promise<Encoding> {
+  const decoder = await decoderFor(name);
   // Without `stream`, Node.js 20 decodes windows-1252 as Latin-1, which has no euro sign.
   const decode: Encoding["decode"] = (bytes, start, end) =>
     decoder.decode(bytes.subarray(start, end), { stream: true }) + decoder.decode();
@@ -70,7 +78,7 @@ function makeEncoding(name: string): Encoding {
 
 /** Turns a stream into UTF-8. `onInvalid` is called if some of it had to be replaced with U+FFFD. */
 export async function* transcode(stream: ByteStream, name: string, onInvalid: () => void): ByteStream {
-  const decoder = new TextDecoder(name, { ignoreBOM: true });
+  const decoder = await decoderFor(name);
   const encode = (text: string): Uint8Array => {
     if (text.includes("\ufffd")) onInvalid();
     return Buffer.from(text);

@@ -4,12 +4,14 @@ import { encodingOf } from "./decode.js";
 /** How many of a file's first bytes it is judged by. Every chunk of the file fetches them, so they are few. */
 export const SAMPLE_BYTES = 2048;
 
+export const PARQUET = "a Parquet file";
+
 /** Containers whose content is not their bytes. Each pattern is matched against the sample, written in hexadecimal. */
 const CONTAINERS: [RegExp, string][] = [
   [/^504b0(304|506|708)/, "a zip archive"],
   [/^28b52ffd|^5.2a4d18/, "packed with zstd"],
   // Text may begin with "PAR1" too, so this also needs a page header, a zero byte or the closing "PAR1".
-  [/^50415231(15|(..)*?00|(..)*50415231$)/, "a Parquet file"],
+  [/^50415231(15|(..)*?00|(..)*50415231$)/, PARQUET],
   [/^425a683.(314159265359|177245385090)/, "packed with bzip2"],
   [/^fd377a585a00/, "packed with xz"],
   [/^04224d18/, "packed with LZ4"],

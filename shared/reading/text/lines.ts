@@ -126,5 +126,7 @@ function refuseLongLine({ bytes, offset }: Cursor, index: number, reached: numbe
   if (reached <= MAX_RECORD_BYTES) return;
   const before = bytes.subarray(0, index);
   const start = 1 + Math.max(before.lastIndexOf(LF), text.crEndsLines ? before.lastIndexOf(CR) : NOT_FOUND);
-  if (reached - start > MAX_RECORD_BYTES) throw tooLong("line", offset + start, text);
+  if (reached - start <= MAX_RECORD_BYTES) return;
+  const mayBeJson = /^[[{]/.test(bytes.toString("latin1", start, start + 1));
+  throw tooLong("line", offset + start, text, mayBeJson ? '; if it is JSON with many records, use split: "json"' : "");
 }

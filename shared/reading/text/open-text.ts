@@ -1,6 +1,6 @@
 /** Opens a file as text: it judges the file by its start, decompresses it, and finds its encoding and its line ends. */
 
-import type { ReadSettings } from "../settings.js";
+import type { ReadSettings, Split } from "../settings.js";
 import type { FileInfo } from "../sources/input-file.js";
 import { badFile, placeIn } from "../sources/input-file.js";
 import type { Cursor, Cursors } from "./cursor.js";
@@ -12,6 +12,7 @@ import {
   guessEncoding,
   isGzip,
   markedEncodingOf,
+  PARQUET,
   SAMPLE_BYTES,
 } from "./formats.js";
 import { gunzip } from "./gunzip.js";
@@ -29,21 +30,25 @@ export interface OpenContext {
 /** A file has CR line ends if this much of it has a CR and no LF. */
 const LINE_END_SAMPLE_BYTES = 2 ** 16;
 const GZIP_NAME = /\.(gz|gzip)$/i;
-const IS_ONE_RECORD = 'is one record, since split is "files"';
+const REASONS_IN_SPLIT = new Map<Split | undefined, string>([
+  ["files", 'is one record, since split is "files"'],
+  ["json", 'is read from its top, since split is "json"'],
+]);
 
 /**
  * Why reading cannot begin in the middle of the file at whose first byte the cursor stands, in words that follow the
  * file's name. It is undefined if reading can begin anywhere.
  */
 export async function whyReadWhole(cursor: Cursor, settings: ReadSettings): Promise<string | undefined> {
-  if (settings.split === "files") return IS_ONE_RECORD;
+  if (REASONS_IN_SPLIT.has(settings.split)) return REASONS_IN_SPLIT.get(settings.split);
   const sample = await sampleAt(cursor);
   return reasonInFormat(isGzip(sample), encodingNameFor(sample, settings));
 }
 
 /** What `whyReadWhole` will probably say, going by the file's name and not by its bytes. */
 export function guessWhyReadWhole(name: string, settings: ReadSettings): string | undefined {
-  if (settings.split === "files") return IS_ONE_RECORD;
+  if (settings.split === "parquet") return undefined;
+  if (REASONS_IN_SPLIT.has(settings.split)) return REASONS_IN_SPLIT.get(settings.split);
   return reasonInFormat(GZIP_NAME.test(name), settings.encoding ? encodingNameOf(settings.encoding) : "utf-8");
 }
 
@@ -67,7 +72,8 @@ export async function openText(raw: Cursor, context: OpenContext): Promise<{ tex
   let encodingName = encodingNameFor(sample, settings);
   refuseWhatIsNotText(sample, encodingName, context);
   noteDoubtfulEncoding(sample, encodingName, context);
-  if (needsTranscoding(encodingName)) {
+  // In Shift JIS and its like, a character's second byte may look like a backslash or a bracket.
+  if (needsTranscoding(encodingName) || (settings.split === "json" && encodingName !== "utf-8")) {
     cursor = cursors.open(transcode(cursor.rest(), encodingName, () => note("invalid text")));
     encodingName = "utf-8";
   }
@@ -75,7 +81,10 @@ export async function openText(raw: Cursor, context: OpenContext): Promise<{ tex
   await cursor.fill(BYTE_ORDER_MARK.length);
   if (BYTE_ORDER_MARK.every((byte, index) => cursor.bytes[index] === byte)) cursor.take(BYTE_ORDER_MARK.length);
   const crEndsLines = settings.split === "csv" || (await hasCrLineEnds(cursor));
-  return { text: { encoding: encodingNamed(encodingName), crEndsLines, allowsMidFileStart, placeOf, note }, cursor };
+  return {
+    text: { encoding: await encodingNamed(encodingName), crEndsLines, allowsMidFileStart, placeOf, note },
+    cursor,
+  };
 }
 
 async function sampleAt(cursor: Cursor): Promise<Buffer> {
@@ -93,8 +102,9 @@ function refuseWhatIsNotText(sample: Buffer, encodingName: string, { file, setti
   const needsText = settings.split !== "files" && !encodingName.startsWith("utf-16");
   const format = containerOf(sample) ?? (needsText ? binaryFormatOf(file.name, sample) : undefined);
   if (!format) return;
-  const remedy = 'leave it out with --exclude, or take its bytes with split: "files" and encoding: "binary"';
-  throw badFile(placeIn(file, 0), `it is ${format}, and gridfan reads text, plain or gzipped; ${remedy}`);
+  const forRows = format === PARQUET ? 'read its rows with split: "parquet", ' : "";
+  const remedy = `${forRows}leave it out with --exclude, or take its bytes with split: "files" and encoding: "binary"`;
+  throw badFile(placeIn(file, 0), `it is ${format}, and the module reads text, plain or gzipped; ${remedy}`);
 }
 
 /** Warns of two misreadings that give no U+FFFD: binary data that is taken for UTF-16, and UTF-8 in another encoding. */

@@ -2,7 +2,7 @@
  * A solver gets an order for some items, and answers with a delivery. The output's log stores pieces of these.
  *
  * Each item has a position among the output's units: that of its first byte in the files' texts, laid end to end, or with
- * `split: "files"` the number of its file. A solver may deliver less than was ordered:
+ * `split: "files"` the number of its file. A Parquet file has a unit for each row. A solver may deliver less than was ordered:
  *
  *     order      ├────────────────────────────────────────────────────────┤
  *     delivery   ├── done ──────┤×├── done ──┤?├── done ─────┤ handed back
@@ -111,8 +111,9 @@ export const FailedItemSchema = v.object({
   position: v.number(),
   id: v.string(),
   file: v.string(),
-  /** The offset of the item in its file's text. */
-  byte: v.number(),
+  /** The offset of the item in its file's text. A row of Parquet has its number instead. */
+  byte: v.optional(v.number()),
+  row: v.optional(v.number()),
   /** It is there if the batch has line numbers. */
   line: v.optional(v.number()),
   /** The item as JSON. It is missing if it is too large. */

@@ -63,7 +63,7 @@ export interface ItemPlan {
   visit: Visit;
   /** What planning has added to the output's state. It is not in the log yet. */
   opening: Change;
-  /** Without it, a unit is a file. */
+  /** Without it, a unit is a file or a row of Parquet. */
   unit?: "bytes";
   records: RecordsFile;
   /** How many calls may start in a second, if there is a limit. */

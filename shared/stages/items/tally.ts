@@ -129,7 +129,7 @@ export function progressOf({ counts, failed }: Standing): ItemProgress {
   const firstErrors = failed
     .slice(0, FIRST_ERRORS)
     .map(({ error: { code, message }, ...item }) => ({ ...placeIn(item), error: { code, message } }));
-  return { done: counts.items, failed: failed.length, firstErrors };
+  return { done: counts.items, failed: failed.length, firstErrors: firstErrors as ItemProgress["firstErrors"] };
 }
 
 /** A job's answer. It throws `ItemsFailed` if any item has failed. `rerun` is a sentence on how to go on. */
@@ -151,14 +151,17 @@ export function unitAt(position: number): Chunk {
   return { start: position, end: position + 1 };
 }
 
-type Place = Pick<FailedItem, "file" | "byte" | "line">;
+/** Where an item lies: at a byte of a file, or in a row if the file is Parquet. */
+export type Place = Pick<FailedItem, "file" | "byte" | "row" | "line">;
 
-function placeIn({ file, byte, line }: Place): Place {
+function placeIn({ file, byte, row, line }: Place): Place {
+  if (row !== undefined) return { file, row };
   return line === undefined ? { file, byte } : { file, byte, line };
 }
 
-export function placeOfItem({ file, byte, line }: Place): string {
-  return `${quote(file, 200)}, ${line === undefined ? `byte ${formatCount(byte)}` : `line ${line}`}`;
+export function placeOfItem({ file, byte = 0, row, line }: Place): string {
+  const inFile = row === undefined ? `byte ${formatCount(byte)}` : `row ${formatCount(row)}`;
+  return `${quote(file, 200)}, ${line === undefined ? inFile : `line ${line}`}`;
 }
 
 /** The lines of `failed.jsonl`. */

@@ -1,5 +1,6 @@
 /** Small inputs as people really keep them. */
 import { expect, test } from "vitest";
+import { select } from "../../../shared/kinds/catalog.js";
 import { withLocalFiles } from "../../../shared/reading/sources/local-files.js";
 import data from "../../fixtures/data-cases.json" with { type: "json" };
 import { folderOf } from "../../support/files.js";
@@ -15,11 +16,16 @@ test.each(data.cases)("$name gives what it must, with a cut at every byte", asyn
   const dir = folderOf(
     mapValues(files, (content) => (content.base64 ? Buffer.from(content.base64, "base64") : content)),
   );
-  const { contents, leftOut } = await withLocalFiles([dir], {}, async ({ files, warnings }) => ({
+  const { contents, leftOut, table } = await withLocalFiles([dir], {}, async ({ files, warnings, table }) => ({
+    table,
     contents: Object.fromEntries(await Promise.all(files.map(async (file) => [file.name, await file.readAll()]))),
     leftOut: warnings,
   }));
 
+  if (table) {
+    const refusal = { code: "InvalidInput", message: expect.stringMatching(expected.error) };
+    return expect(() => select(scan).kind.checkInput(scan, { table })).toThrow(expect.objectContaining(refusal));
+  }
   const whole = await outcomeOf(scan, contents);
   if (expected.error) {
     expect(whole).toEqual({ code: "InvalidInput", message: expect.stringMatching(expected.error) });

@@ -41,9 +41,14 @@ test("however awkward CSV is cut, its rows are those that csv-parse finds", asyn
   const holds = fc.asyncProperty(anyCsv, anySaving, anyReading, async (file, save, reading) => {
     const { text, delimiter, width, suspects } = file;
     const scan = csv(width === 1 ? { delimiter } : {});
+    const withBlankLines = parse(text, { delimiter, record_delimiter: LINE_ENDS, relax_column_count: true });
+    const blanks = width === 1 ? withBlankLines.filter(([field]) => field === "").length : 0;
     expect(await outcomeOf(scan, { a: save(text) }, reading)).toEqual({
       answer: oracle(text, delimiter),
-      warnings: suspects > 0 ? [expect.stringMatching(`has ${suspects} rows? with a quoted field`)] : [],
+      warnings: [
+        ...(suspects > 0 ? [expect.stringMatching(`has ${suspects} rows? with a quoted field`)] : []),
+        ...(blanks > 0 ? [expect.stringMatching(`has one column and ${blanks} blank line`)] : []),
+      ],
     });
   });
   await fc.assert(holds, { seed: 1, numRuns: 1500 });

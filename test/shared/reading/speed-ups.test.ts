@@ -21,8 +21,8 @@ test("lines that are decoded in pieces are those of the whole text", () => {
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
-test.each(["utf-8", "windows-1252", "shift_jis"])("the cache of fields gives what %s decodes", (name) => {
-  const encoding = encodingNamed(name);
+test.each(["utf-8", "windows-1252", "shift_jis"])("the cache of fields gives what %s decodes", async (name) => {
+  const encoding = await encodingNamed(name);
   const cache = new FieldCache(encoding);
   // So many fields of so few bytes share slots, and often begin alike.
   const field = fc.array(fc.constantFrom(0, 0x31, 0x32, 0x80, 0xa9, 0xc3), { maxLength: 36 });

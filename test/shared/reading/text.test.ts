@@ -82,7 +82,7 @@ test.each([
 });
 
 test.each([
-  [{ split: "tsv" }, '"split" must be "lines", "files", "csv", "jsonl" or a RegExp'],
+  [{ split: "tsv" }, '"split" must be "lines", "files", "csv", "jsonl", "json", "parquet" or a RegExp'],
   [{ skip: -1 }, '"skip" must be a whole number'],
   [{ encoding: "ansi" }, "a label that TextDecoder knows"],
   [{ encoding: "binary" }, 'unless "split" is "files"'],

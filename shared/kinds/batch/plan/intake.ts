@@ -11,7 +11,7 @@ import { placeOfItem, unitAt } from "../../../stages/items/tally.js";
 import { quote } from "../../../wording/printable.js";
 import type { AnyBatch } from "../definition.js";
 import type { Item } from "../items.js";
-import { itemsOf, readingInPlan } from "../items.js";
+import { itemsOf, placeAt, readingInPlan } from "../items.js";
 import { keyOf, valueForKey } from "../key.js";
 import { fewOf, tooManyKeys } from "./keys.js";
 import { asUnits, type FilePiece, type PlacedFile, stretchesFor } from "./layout.js";
@@ -137,7 +137,9 @@ export class Intake {
     for await (const [item] of this.itemsIn(pieces.slice(-1))) {
       if (item) key = await this.input.supervise(async () => keyOf(this.batch, valueForKey(this.batch, item)));
     }
-    const [one, other] = pieces.map(({ file, start }) => placeOfItem({ file: file.name, byte: start - file.start }));
+    const [one, other] = pieces.map(({ file, start }) =>
+      placeOfItem(placeAt(this.batch, file.name, start - file.start)),
+    );
     const remedy =
       pieces[0].file === pieces[1].file
         ? "remove one of them, or give a key that tells them apart"

@@ -3,6 +3,7 @@
 import { parseExactly, stringifyExactly } from "../../../contract/exact-json.js";
 import { InputError, invalidRequest, isJobError, type JobError, toError, toFailure } from "../../../errors/errors.js";
 import { MAX_KEYS } from "../../../limits.js";
+import { fieldsNamed } from "../../../reading/columns.js";
 import type { Sample } from "../../../stages/items/memory/change.js";
 import type { KeyList } from "../../../stages/items/memory/key-list.js";
 import { placeOfItem } from "../../../stages/items/tally.js";
@@ -29,11 +30,13 @@ export class KeyFinder {
     if (++this.#count > MAX_KEYS) throw tooManyKeys();
     // An item that cannot be parsed has no key either, and that error has its place already.
     const key = this.#keyAt(item, valueForKey(this.batch, item));
-    keys.add(key, item.byte);
+    keys.add(key, item.offset);
     if (this.#count < this.#nextSample) return;
     this.#nextSample *= 4;
     const sample = { itemJson: stringifyExactly(valueForKey(this.batch, item)), key };
-    if (isWorthKeeping(sample, this.samples.length)) this.samples.push(sample);
+    // JSON has no form for some values of Parquet, such as bytes, and a key that is made from one could not be checked.
+    const isFaithful = this.batch.split !== "parquet" || keyIfAny(this.batch, parseExactly(sample.itemJson)) === key;
+    if (isFaithful && isWorthKeeping(sample, this.samples.length)) this.samples.push(sample);
   }
 
   #keyAt(item: Item, value: unknown): string {
@@ -42,7 +45,7 @@ export class KeyFinder {
     } catch (error) {
       const failure = toFailure(error);
       throw toError(
-        { ...failure, message: `${placeOfItem(item)}: ${failure.message}` },
+        { ...failure, message: `${placeOfItem(item.place)}: ${failure.message}` },
         { cause: (error as Error).cause },
       );
     }
@@ -83,14 +86,13 @@ function keyIfAny(batch: AnyBatch, item: unknown): string | undefined {
  * A column that it lacks gets a value which shows in any key that is made from it.
  */
 function withColumns(item: unknown, { split, columns, header }: AnyBatch): unknown {
-  if (split !== "csv" || !columns) return item;
-  const fields = Object.entries(item as Record<string, string>);
-  const folded = (name: string): string => name.trim().normalize().toLowerCase();
-  const fieldOf = (name: string, index: number): [string, string] | undefined =>
-    header === false
-      ? fields[index]
-      : (fields.find(([old]) => old === name) ?? fields.find(([old]) => folded(old) === folded(name)));
-  return Object.fromEntries(columns.map((name, index) => [name, fieldOf(name, index)?.[1] ?? `<${name}>`]));
+  if ((split !== "csv" && split !== "parquet") || !columns) return item;
+  const [names, values] = [Object.keys(item as object), Object.values(item as object)];
+  const valueFor = (name: string, index: number): unknown => {
+    const field = header === false ? index : fieldsNamed(names, name)[0];
+    return field < values.length ? values[field] : `<${name}>`;
+  };
+  return Object.fromEntries(columns.map((name, index) => [name, valueFor(name, index)]));
 }
 
 export function tooManyKeys(): JobError {

@@ -12,6 +12,7 @@ import type { ItemRanges } from "../../../stages/items/stage.js";
 import { placeOfItem } from "../../../stages/items/tally.js";
 import { FILES_PER_CHUNK } from "../../byte-chunks.js";
 import type { AnyBatch } from "../definition.js";
+import { placeAt } from "../items.js";
 import type { FileSurvey } from "./survey.js";
 import { surveysEveryByte } from "./survey.js";
 
@@ -106,7 +107,7 @@ export class PickedRanges implements ItemRanges {
   constructor(
     files: readonly PlacedFile[],
     ranges: readonly Chunk[],
-    private readonly groupSize = 1,
+    private readonly batch: AnyBatch,
   ) {
     let itemsBefore = 0;
     for (const { file, start, end } of piecesIn(files, ranges)) {
@@ -123,8 +124,8 @@ export class PickedRanges implements ItemRanges {
 
   split(range: Chunk, count: number): Chunk[] {
     const [before, items] = [this.#itemsBefore(range.start), this.itemsIn(range)];
-    const worthChunks =
-      this.groupSize > 1 ? Math.floor(items / (GROUPS_PER_CHUNK * this.groupSize)) : Math.round(items);
+    const { groupSize = 1 } = this.batch;
+    const worthChunks = groupSize > 1 ? Math.floor(items / (GROUPS_PER_CHUNK * groupSize)) : Math.round(items);
     const chunks = Math.max(1, Math.min(count, worthChunks));
     const cuts = Array.from({ length: chunks - 1 }, (_, cut) =>
       this.#positionAfter(before + ((cut + 1) * items) / chunks),
@@ -149,7 +150,7 @@ export class PickedRanges implements ItemRanges {
 
   nameOf(chunk: Chunk): string {
     const { file } = this.#pieces[this.#piecesOf(chunk)[0]];
-    return `chunk ${chunkName(chunk)}, from ${placeOfItem({ file: file.name, byte: chunk.start - file.start })}`;
+    return `chunk ${chunkName(chunk)}, from ${placeOfItem(placeAt(this.batch, file.name, chunk.start - file.start))}`;
   }
 
   /** The index of the first piece that a range overlaps, and that of the piece after the last. */

@@ -29,8 +29,8 @@ export async function findCut(intake: Intake, limit: number): Promise<Cut> {
       checkTime?.();
       const firstLeft = items[limit - found];
       if (firstLeft) {
-        const file = placed.find(({ name }) => name === firstLeft.file) as PlacedFile;
-        return { file: file.index, byte: firstLeft.byte };
+        const file = placed.find(({ name }) => name === firstLeft.place.file) as PlacedFile;
+        return { file: file.index, byte: firstLeft.offset };
       }
       found += items.length;
     }

@@ -43,9 +43,9 @@ export async function planItems(
   }
   const { visit } = state.latest as LatestJob;
   const files = inOrder(intake.placed().filter(({ start, end }) => start < end));
-  const unit = batch.split === "files" ? undefined : "bytes";
-  const { perSecond, groupSize } = batch;
-  const pick: ItemPlan["pick"] = (ranges) => new PickedRanges(files, ranges, groupSize);
+  const unit = batch.split === "files" || batch.split === "parquet" ? undefined : "bytes";
+  const { perSecond } = batch;
+  const pick: ItemPlan["pick"] = (ranges) => new PickedRanges(files, ranges, batch);
   return { visit, opening, unit, records: { extension, header }, perSecond, pick };
 }
 

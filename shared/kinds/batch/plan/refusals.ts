@@ -16,7 +16,7 @@ type FixedField = Exclude<keyof ReadSettings, "columns"> | "name" | "output" | "
 
 /** The fields that say what an item and a record are. One that has its default is left out, whether or not it is given. */
 export function settingsOf(batch: AnyBatch): Basis["settings"] {
-  const { name, split, skip, header, delimiter, quote: hasQuotes, encoding, output, fields, key } = batch;
+  const { name, split, skip, header, at, delimiter, quote: hasQuotes, encoding, output, fields, key } = batch;
   const isCsv = split === "csv";
   const encodingName = encoding === "binary" ? encoding : new TextDecoder(encoding).encoding;
   const settings: Record<FixedField, unknown> = {
@@ -24,6 +24,7 @@ export function settingsOf(batch: AnyBatch): Basis["settings"] {
     split: split === "lines" ? undefined : split,
     skip: skip || undefined,
     header: header === isCsv ? undefined : header,
+    at: split === "json" && at !== undefined ? [at].flat() : undefined,
     delimiter: isCsv ? delimiter : undefined,
     quote: isCsv && hasQuotes === false ? false : undefined,
     encoding: encodingName === "utf-8" ? undefined : encodingName,

@@ -4,21 +4,23 @@
  *
  * It reads all of a CSV file, since only that tells for sure where its rows begin, and all of a file that cannot be cut,
  * since only that tells how long its text is. So it also finds any damage in those. Of any other file it reads the head,
- * unless it needs the keys or the line numbers.
+ * or the footer of Parquet, unless it needs the keys or the line numbers.
  */
 
 import type { Chunk } from "../../../contract/chunks.js";
 import { sha256 } from "../../../contract/digest.js";
 import { MAX_KEYS } from "../../../limits.js";
-import type { SpanToRead } from "../../../reading/chunk-reader.js";
 import { ChunkReader } from "../../../reading/chunk-reader.js";
 import { Cuts } from "../../../reading/cuts.js";
 import type { ChunkReading } from "../../../reading/guessed-chunks.js";
 import { confirmedReadings, readChunk } from "../../../reading/guessed-chunks.js";
 import { Notes } from "../../../reading/notes.js";
+import { withFooters } from "../../../reading/parquet/blocks.js";
 import type { FileInfo, InputFile } from "../../../reading/sources/input-file.js";
+import type { SpanToRead } from "../../../reading/sources/joined-files.js";
 import { JoinedFiles } from "../../../reading/sources/joined-files.js";
 import { guessWhyReadWhole } from "../../../reading/text/open-text.js";
+import { noteUnlikeHeaders } from "../../../reading/unlike-headers.js";
 import type { ChunkContext, ChunkSolver, Parts } from "../../../stages/chunks.js";
 import type { Sample } from "../../../stages/items/memory/change.js";
 import { BYTES_PER_KEY, KeyList } from "../../../stages/items/memory/key-list.js";
@@ -37,13 +39,13 @@ const TOO_MANY_KEYS_BYTES = 2 * MAX_KEYS * BYTES_PER_KEY;
 /** What the survey has found in a file, or in one chunk of it. A file without records has none. */
 export interface FileSurvey<Keys = KeyList> {
   name: string;
-  /** If the file must be read from its first byte, the length of its text. */
+  /** If the file must be read from its first byte, the length of its text. For Parquet, the number of its rows. */
   textLength?: number;
   /** The offsets in its text of some records, in order. The first is that of the first record. */
   landmarks: number[];
   /** If the batch has line numbers: how many lines lie before the first landmark, and then from each to the next. */
   lineCounts: number[];
-  /** How many items a byte holds, going by the first block. */
+  /** How many items a byte holds, going by the first block that has any. */
   itemsPerByte: number;
   /** The keys of its items, with their offsets. */
   keys: Keys[];
@@ -131,35 +133,47 @@ function surveyChunk(
   const reader = new ChunkReader(batch, blockBytes);
   const spans = spansToRead(chunk, context, knownStart);
   return readChunk(reader, { chunk, isConfirmedSoon: context.isReducedSoon }, async () => {
+    if (batch.split === "parquet" && !batch.key) return surveyOfFooters(batch, headsOf(spans));
     const found: ChunkSurvey[] = [];
     const finder = new KeyFinder(batch);
     for await (const { span, block } of reader.blocks(surveysEveryByte(batch) ? spans : headsOf(spans))) {
       const { name } = span.file;
       if (found.at(-1)?.name !== name) {
-        const itemsPerByte = block.keepRecords().count / (block.end - block.offset);
         const lineCounts = batch.lineNumbers ? [reader.linesInHead] : [];
         found.push({
           name,
           landmarks: [],
           lineCounts,
-          itemsPerByte,
+          itemsPerByte: 0,
           keys: [],
           samples: found.length === 0 ? finder.samples : [],
         });
       }
       const file = found[found.length - 1];
+      file.itemsPerByte ||= block.keepRecords().count / (block.end - block.offset);
+      // A quote that is lost makes nonsense of where the values after it begin, so a bad one cannot fail alone.
+      if (batch.split === "json") block.checkRecords();
       file.landmarks.push(block.offset);
       if (batch.lineNumbers) file.lineCounts.push(block.linesBetween());
       if (!block.text.allowsMidFileStart) file.textLength = block.end;
       if (!batch.key) continue;
       const keys = new KeyList();
       callUserCode(() => {
-        for (const item of itemsInBlock(batch, block, { name, base: 0 })) finder.add(keys, item);
+        for (const item of itemsInBlock(batch, block, { file: span.file, base: 0 })) finder.add(keys, item);
       });
       file.keys.push(Buffer.from(keys.bytes()).toString("base64"));
     }
     return found;
   });
+}
+
+async function surveyOfFooters({ columns }: AnyBatch, spans: readonly SpanToRead[]): Promise<ChunkSurvey[]> {
+  const found: ChunkSurvey[] = [];
+  for await (const { span, parquet } of withFooters(spans, columns)) {
+    const rows = { textLength: parquet.rowCount, landmarks: [0], itemsPerByte: 1 };
+    found.push({ name: span.file.name, ...rows, lineCounts: [], keys: [], samples: [] });
+  }
+  return found;
 }
 
 /** A reader goes past the end of such a span if the file turns out to be one that cannot be cut. */
@@ -184,11 +198,13 @@ async function finishSurvey(batch: AnyBatch, files: readonly InputFile[], parts:
         keys: [],
       };
       survey.files.set(about.name, file);
+      file.textLength = about.textLength;
       for (const landmark of landmarks) file.landmarks.push(landmark);
       for (const count of lineCounts.slice(1)) file.lineCounts.push(count);
       for (const list of keys) file.keys.push(KeyList.fromBytes(Buffer.from(list, "base64")));
       survey.samples = fewOf([...survey.samples, ...samples]);
     }
   }
+  await noteUnlikeHeaders(files, batch, survey.notes);
   return survey;
 }

@@ -9,7 +9,7 @@ import { join } from "node:path";
 import type { Chunk } from "../../../contract/chunks.js";
 import { makerOf } from "../../../disk/temporary-folder.js";
 import { invalidRequest, messageOf, systemCode } from "../../../errors/errors.js";
-import { isClutter, OUTPUT_MARKER } from "../../../reading/choosing/clutter.js";
+import { isLitter, OUTPUT_MARKER } from "../../../reading/choosing/clutter.js";
 import { quote } from "../../../wording/printable.js";
 import { faultOfFileName } from "../file-names.js";
 import type { RecordsFile } from "../memory/change.js";
@@ -156,7 +156,7 @@ function inspect(dir: string): { owner?: OutputMarker; foreign: string[]; isInUs
     const marker = readMarker(dir);
     const own = new Set(marker ? [OUTPUT_MARKER, ...marker.files] : []);
     const isForeign = ({ path, isFile }: { path: string; isFile: boolean }): boolean =>
-      !isFile || !(own.has(path) || isClutter(path));
+      !isFile || !(own.has(path) || isLitter(path));
     const foreign = names
       .filter((name) => !makerOf(name, DRAFT_PREFIX))
       .flatMap((name) =>

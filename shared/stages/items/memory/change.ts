@@ -40,12 +40,12 @@ const SeenFileSchema = v.object({
   version: v.string(),
   /** The name that goes into the ids of its items. */
   name: v.string(),
-  /** The length of its text, or 1 if the whole file is one item. */
+  /** The length of its text, or the number of its rows if it is Parquet, or 1 if the whole file is one item. */
   units: v.number(),
   guide: GuideSchema,
 });
 
-/** Where a limit ends: at a byte of the file that has this index in the job's input. */
+/** Where a limit ends: at an offset among the units of the file that has this index in the job's input. */
 export const CutSchema = v.object({ file: v.number(), byte: v.number() });
 
 /** One job's stay at the output, until another job comes. It may span many runs of that job. */

@@ -1,0 +1,50 @@
+/** A record is a JSON value, or an element of an array. The file is read from its top, as only that shows where those begin. */
+
+import { parseExactly } from "../../contract/exact-json.js";
+import { splitIntoLines } from "../splitters/lines.js";
+import type { OpenSplitter, RecordList } from "../splitters/splitter.js";
+import type { TextFile } from "../text/text-file.js";
+import { notJson, RecordFinder } from "./record-finder.js";
+
+const SKIPPED_PIECE_BYTES = 2 ** 18;
+
+export const splitIntoJsonValues: OpenSplitter = async (headCursor, text, settings) => {
+  const finder = new RecordFinder([settings.at ?? []].flat(), text);
+  return {
+    ...(await splitIntoLines(headCursor, text, settings)),
+
+    async skipTo(cursor, offset) {
+      while (cursor.offset < offset) {
+        const { end } = await finder.find(cursor, Math.min(SKIPPED_PIECE_BYTES, offset - cursor.offset));
+        if (cursor.take(end).length === 0) return;
+      }
+    },
+
+    async takeRecords(cursor, length) {
+      const { offset } = cursor;
+      const { end, edges } = await finder.find(cursor, length);
+      if (end === 0) return undefined;
+      const list = (bytes: Buffer): RecordList => listValues(bytes, edges, offset, text);
+      return { bytes: cursor.take(end), list, isUnchecked: true };
+    },
+  };
+};
+
+/** `edges` has the start and the end of each record in turn. */
+function listValues(bytes: Buffer, edges: readonly number[], offset: number, text: TextFile): RecordList {
+  const startOf = (index: number): number => edges[2 * index];
+  const textAt = (index: number): string => bytes.toString("utf8", startOf(index), edges[2 * index + 1]);
+  return {
+    count: edges.length / 2,
+    startOf,
+    textAt,
+    valueAt(index) {
+      const json = textAt(index);
+      try {
+        return parseExactly(json);
+      } catch (error) {
+        throw notJson(json, error, text.placeOf(offset + startOf(index)));
+      }
+    },
+  };
+}
