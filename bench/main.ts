@@ -11,6 +11,7 @@ import { benchBatchFiles, benchBatchFilter, benchBatchSpread } from "./batches.j
 import { benchExplain } from "./explain.js";
 import { benchMemory, benchWidth } from "./functions.js";
 import { scatterFile } from "./inputs.js";
+import { benchJson, benchParquet } from "./json-and-parquet.js";
 import {
   type BenchArguments,
   benchCorners,
@@ -54,6 +55,8 @@ const ALL_SECTIONS: Sections = {
   "scan-memory": benchScanMemory,
   "scan-growth": benchScanGrowth,
   words: benchWords,
+  json: benchJson,
+  parquet: benchParquet,
   "batch-spread": benchBatchSpread,
   "batch-filter": benchBatchFilter,
   "batch-files": benchBatchFiles,

@@ -12,7 +12,7 @@ export const MAX_ITEMS = 5_000_000;
 export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 /** The files of one job. */
 export const MAX_FILES = 1_000_000;
-/** The characters in the keys of those files. A job's list has each key about twice, and must fit in one string. */
+/** The characters in the keys of those files. An output's log has each key about twice in one entry, which must fit in a string. */
 export const MAX_KEY_CHARACTERS = 160_000_000;
 /** The keys of the items of one output. */
 export const MAX_KEYS = 5_000_000;

@@ -102,6 +102,8 @@ test("a batch's types refuse a wrong mix of settings, and follow its records to 
       'split: "csv", columns: ["a"], key: (row) => row.a, groupSize: 2, async eachGroup(rows, { ids }) { rows[0].a + ids[0]; }',
     ),
     batchOf('split: "jsonl", groupSize: 2, eachGroup: (rows: { n: number }[]) => rows.map(({ n }) => n)'),
+    batchOf('split: "json", at: "Records", each: (event: { n: number }, { byte }) => event.n + byte'),
+    batchOf('split: "parquet", columns: ["a"], each: ({ a }, { row }) => [a, row + 1]'),
     // A batch may be made from another.
     `defineBatch({ ...${batchOf("each: (line) => ({ line })")}, name: "b", atOnce: 4 });`,
     "function wrap<R>(batch: Batch<R>): Batch<R> { return defineBatch({ ...defineBatch(batch), retries: 5 }); }",
@@ -119,6 +121,8 @@ test("a batch's types refuse a wrong mix of settings, and follow its records to 
     "groupSize: 2, eachGroup: () => 1",
     "groupSize: 2, eachGroup(_, { write }) { write; }",
     "each: (_, { line }) => line",
+    'split: "parquet", each: (_, { byte }) => byte',
+    'split: "parquet", columns: ["a"], each: ({ b }) => b',
     'output: "csv", each: () => ({ a: 1 })',
     'output: "csv", fields: ["b"], each: (line) => ({ a: line })',
     'output: "csv", fields: ["a"], each: (line) => line',

@@ -1,10 +1,12 @@
 /** The objects that a job reads. Each is pinned to one version by its ETag, so that no job mixes two versions. */
 
 import * as v from "valibot";
-import { sha256 } from "../contract/digest.js";
+import { sha256OfAll } from "../contract/digest.js";
+import { sharingMemory } from "../contract/sharing-memory.js";
 import { inputChanged } from "../errors/errors.js";
 import type { ByteStream, InputFile } from "../reading/sources/input-file.js";
 import { dataKeys, digestOfUploadedFile, isFolderKey, jobKeys } from "./keys.js";
+import { jsonBodyOf, jsonPiecesOf } from "./long-json.js";
 import type { Store } from "./store.js";
 import { readStored, VERSION } from "./stored.js";
 
@@ -27,8 +29,12 @@ export interface PinnedList {
 }
 
 /** The stored form of a list of files: of an uploaded folder, of a prefix, or one too long to go with each request. */
-export function fileListJson({ files, warnings, table }: PinnedList): string {
-  return JSON.stringify({ version: VERSION, files, warnings: warnings.length > 0 ? warnings : undefined, table });
+export function fileListJson(list: PinnedList): string | Uint8Array {
+  return jsonBodyOf(storedFormOf(list));
+}
+
+function storedFormOf({ files, warnings, table }: PinnedList): object {
+  return { version: VERSION, files, warnings: warnings.length > 0 ? warnings : undefined, table };
 }
 
 /**
@@ -40,7 +46,7 @@ export function digestOfListing(
   { isHarmlessToRepeat }: { isHarmlessToRepeat: boolean },
 ): string {
   const listing = { files, warnings: isHarmlessToRepeat ? warnings : [], table };
-  return sha256(fileListJson(listing)).slice(0, 32);
+  return sha256OfAll(jsonPiecesOf(storedFormOf(listing))).slice(0, 32);
 }
 
 export async function readFileList(store: Store, key: string, etag: string): Promise<PinnedList> {
@@ -51,7 +57,9 @@ export async function readFileList(store: Store, key: string, etag: string): Pro
 
 /** The files of a job on a prefix, as they were listed when the job began. */
 export async function readPinnedListing(store: Store, jobId: string): Promise<PinnedList | undefined> {
-  return (await readStored(store, jobKeys.preparedInput(jobId), FileListSchema))?.value;
+  const listing = (await readStored(store, jobKeys.preparedInput(jobId), FileListSchema))?.value;
+  for (const file of listing?.files ?? []) file.name = sharingMemory(file.name, file.key);
+  return listing;
 }
 
 /** Makes pinned objects readable. Reading one whose version is gone fails as `InputChanged`. */

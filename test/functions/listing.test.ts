@@ -1,6 +1,7 @@
 /** Which objects under a prefix make a job, and which changes make it another job. */
 import { expect, test } from "vitest";
 import { identify } from "../../functions/orchestrator/admit/identify.js";
+import { ListingUnfinished } from "../../functions/orchestrator/admit/pages.js";
 import { deadlinesOf } from "../../functions/orchestrator/deadlines.js";
 import { systemClock } from "../../shared/clock.js";
 import { MemoryS3 } from "../simulation/memory-s3.js";
@@ -8,7 +9,7 @@ import { MemoryS3 } from "../simulation/memory-s3.js";
 const scan = { name: "scan", options: { note: "none" }, map() {}, merge() {} };
 
 /** Both buckets hold the same objects. With `isUnordered`, each page comes backwards. */
-function identifyIn(objects, request, { isUnordered, code = "1" } = {}) {
+function identifyIn(objects, request, { isUnordered, code = "1", onUnfinished } = {}) {
   const s3 = new MemoryS3({ pageSize: 3 });
   for (const [key, content] of Object.entries(objects)) s3.put(key, content.body ?? content, content);
   const bucket = s3.bucket(Date.now, async ({ verb }, operation) => {
@@ -23,7 +24,15 @@ function identifyIn(objects, request, { isUnordered, code = "1" } = {}) {
     deadlines: deadlinesOf(Date.now(), 900_000),
     deployed: { programs: [scan], digestOf: () => code },
   };
-  return identify(invocation, { puzzle: "scan", ...request });
+  // With `onUnfinished`, time is up after each page.
+  if (onUnfinished) invocation.deadlines.awaitAttemptsUntil = 0;
+  const goOn = (startId) =>
+    identify(invocation, { puzzle: "scan", ...request }, { startId }).catch((error) => {
+      if (!(error instanceof ListingUnfinished)) throw error;
+      onUnfinished();
+      return goOn(error.startId);
+    });
+  return goOn();
 }
 
 const OBJECTS = {
@@ -93,4 +102,26 @@ test.each([
     idOf({}, { options: { note: "none" }, chunks: 3, concurrency: 4, maxCostUsd: 5 }),
   ]);
   expect(same).toEqual(same.map(() => others[0]));
+});
+
+test.each([
+  [{}, 'a Delta table, as "t/_delta_log/" shows'],
+  [{ exclude: ["*.gz", "_delta_log/", "none"] }, 'a Delta table, as "t/_delta_log/" shows'],
+  [{ include: ["*.log"] }, undefined],
+])("a listing with %j that goes on from page to page makes the very same job", async (choice, table) => {
+  const objects = {
+    ...OBJECTS,
+    "logs/cold.log": { body: "x", storageClass: "GLACIER" },
+    "logs/t/_delta_log/0.json": "x",
+    "logs/t/part.log": "x",
+    "logs/z.log": "x",
+  };
+  let handovers = 0;
+  const jobOf = async (settings) => {
+    const { job } = await identifyIn(objects, { prefix: "logs/", ...choice }, settings);
+    return [job.id, job.listing, job.storageClasses, job.archived];
+  };
+  const whole = await jobOf();
+  expect(await jobOf({ onUnfinished: () => handovers++ })).toEqual(whole);
+  expect([handovers, whole[1].table]).toEqual([3, table]);
 });

@@ -58,7 +58,7 @@ export const GUARDS = [
   ["resuming only after the handover limit", `${ORCHESTRATOR}/admit/triggers.ts`, 'jobId ? "after the handover limit"', 'jobId ? "always"'],
   ["a handed-over invoke not undoing a cancel", `${ORCHESTRATOR}/run-job.ts`, "trigger, invocation.deadlines.startedAt", "trigger, invocation.clock.now()"],
   ["cancelling a paused job", "client/follow/review.ts", '{ status: "cancelled" }, mayGoOn', '{ status: "cancelled" }'],
-  ["the ETags in a listing's digest", "shared/jobs/file-list.ts", "sha256(fileListJson(listing))", "sha256(String(listing.files.map(({ key, size }) => key + size)))"],
+  ["the ETags in a listing's digest", "shared/jobs/file-list.ts", "jsonPiecesOf(storedFormOf(listing))", "listing.files.map(({ key, size }) => key + size)"],
   ["a stored part that is falsy", "shared/jobs/checkpoints.ts", "chunk.part !== undefined ||", "chunk.part ||"],
   ["the sign of life for the stand-in", `${ORCHESTRATOR}/own/lease.ts`, "() => this.#tellStandIn()", "() => {}"],
   ["telling one failure from the next", `${ORCHESTRATOR}/own/publish.ts`, " && latest.error?.message === result.error?.message", ""],

@@ -142,7 +142,10 @@ describe("a listing", () => {
     const counted = [];
     const onProgress = ({ filesListed }) => filesListed !== undefined && counted.push(filesListed);
     const actions = [scanLogs({ maxCostUsd: 1e-5, chunks: 50, concurrency: 1 }, { onProgress }), ...arriving];
-    const { world, error } = await simulate({ files: logs(10), pageSize: 2, pageMs: 4000, actions });
+    // The start takes a moment over the job's record, so that the client is sure to see the listing's last count.
+    const delayOf = ({ process, verb, key }) =>
+      process.how === "start" && verb === "put" && /job\.json$/.test(key) ? 1500 : 0;
+    const { world, error } = await simulate({ files: logs(10), pageSize: 2, pageMs: 4000, actions, delayOf });
     expect([error.code, world.model.jobs.size, orchestratorsOf(world).length]).toEqual(["CostLimit", 1, 2]);
     expect([world.model.listings.filter(({ isFirstPage }) => isFirstPage).length, counted]).toEqual([
       1,
@@ -161,13 +164,26 @@ describe("a listing", () => {
     expect([answer.sum, world.model.listings.length]).toEqual([3 * rightSum(QUICK, 1), 1]);
   });
 
-  test("that outlasts an orchestrator fails with a remedy, and is not begun again", async () => {
-    const { world } = await simulate({ files: logs(20), pageSize: 1, pageMs: 100_000, actions: [scanLogs()] });
+  const SLOW = { pageSize: 1, pageMs: 100_000 };
+  const invokeOnce = { kind: "invoke", prefix: "logs/", once: true };
+
+  test.each([
+    ["a start", [scanLogs()], 20],
+    ["an invoke", [invokeOnce], 20],
+    ["a start whose second orchestrator dies", [scanLogs(), { kind: "kill", at: 1_050_000 }], 23],
+    ["an invoke whose second orchestrator dies", [invokeOnce, { kind: "kill", at: 1_050_000 }], 23],
+  ])("that outlasts an orchestrator goes on where it was, for %s", async (_, actions, pages) => {
+    const { world, answer } = await simulate({ files: logs(20), ...SLOW, actions });
+    expect([answer.sum, world.model.listings.length]).toEqual([20 * rightSum(QUICK, 1), pages]);
+  });
+
+  test("that outlasts ten orchestrators fails with a remedy, and is not begun again", async () => {
+    const { world } = await simulate({ files: logs(90), ...SLOW, actions: [scanLogs()] });
     expect(world.actions[0].error).toMatchObject({
       code: "LimitExceeded",
       message: expect.stringMatching(/longer prefix/),
     });
-    expect(orchestratorsOf(world)).toHaveLength(1);
+    expect(orchestratorsOf(world)).toHaveLength(10);
   });
 });
 

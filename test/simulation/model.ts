@@ -121,7 +121,9 @@ export class Model {
       const earlier = this.listings.filter(
         (listing) => listing.process.origin === process.origin && token !== undefined && listing.next === token,
       );
-      for (const { objects } of token === undefined ? [{ objects: [] }] : earlier) {
+      // A later orchestrator may go on with a listing. Two ways to a page that have met the same objects are as one.
+      const ways = new Map(earlier.map(({ objects }) => [JSON.stringify(earlier.length > 1 && objects), objects]));
+      for (const objects of token === undefined ? [[]] : ways.values()) {
         this.listings.push({
           process,
           isFirstPage: !token,

@@ -4,6 +4,7 @@ import type { Chunk } from "../../../shared/contract/chunks.js";
 import type { PinnedFile, PinnedList } from "../../../shared/jobs/file-list.js";
 import { fileListJson, readFileList } from "../../../shared/jobs/file-list.js";
 import { fileNameOf, isFolderKey, jobKeys } from "../../../shared/jobs/keys.js";
+import { jsonPiecesOf } from "../../../shared/jobs/long-json.js";
 import type { SolverRequest } from "../../../shared/jobs/solver-messages.js";
 import { writeStorageClasses } from "../../../shared/jobs/storage-classes.js";
 import type { Workload } from "../../../shared/stages/chunks.js";
@@ -54,7 +55,6 @@ export async function prepareSources(
     return () => ({ source: { bucket: job.store.bucket, files: [{ name: "packed input", ...stored }], packed: true } });
   }
   const { bucket } = job.inputStore;
-  const fitsRequest = (some: PinnedFile[]): boolean => Buffer.byteLength(JSON.stringify(some)) <= MAX_INLINE_LIST_BYTES;
   const storedList = fitsRequest(files)
     ? undefined
     : await storePreparedInput(job, () => fileListJson({ files, warnings: [] }));
@@ -68,6 +68,15 @@ export async function prepareSources(
     const source = { bucket, files: storedList, packed: false };
     return workload.subset ? { source: { ...source, indexes }, startInFirstFile } : { source };
   };
+}
+
+function fitsRequest(files: readonly PinnedFile[]): boolean {
+  let bytes = 0;
+  for (const piece of jsonPiecesOf({ files })) {
+    bytes += Buffer.byteLength(piece);
+    if (bytes > MAX_INLINE_LIST_BYTES) return false;
+  }
+  return true;
 }
 
 /**

@@ -7,6 +7,7 @@ import * as v from "valibot";
 import { JobError } from "../../../shared/errors/errors.js";
 import type { ListedObject } from "../../../shared/jobs/bucket.js";
 import { partialListingKey } from "../../../shared/jobs/keys.js";
+import { jsonBodyOf } from "../../../shared/jobs/long-json.js";
 import type { Store } from "../../../shared/jobs/store.js";
 import { readStored, VERSION } from "../../../shared/jobs/stored.js";
 import { randomName } from "../../../shared/random.js";
@@ -72,7 +73,7 @@ export async function listPages(
     if (number + 1 === MAX_INVOCATIONS) throw tooLongToList(prefix, listed);
     const id = startId ?? randomName(random);
     // If another invocation has got here first, its objects go on from the same page, and do as well.
-    const json = JSON.stringify({ version: VERSION, objects, listed, token: page.token });
+    const json = jsonBodyOf({ version: VERSION, objects, listed, token: page.token });
     await store.put(partialListingKey(id, number), json, { onlyIf: "absent" });
     throw new ListingUnfinished(id);
   }

@@ -76,10 +76,9 @@ export class RecordFinder {
 
   /**
    * Walks over all tokens that begin within the cursor's next `length` bytes, and leaves the cursor where it is. It
-   * returns the index at which they end, and the start and the end of each record among them.
+   * returns the index at which they end, and adds the start and the end of each record among them to `edges`.
    */
-  async find(cursor: Cursor, length: number): Promise<{ end: number; edges: number[] }> {
-    const edges: number[] = [];
+  async find(cursor: Cursor, length: number, edges: number[]): Promise<number> {
     await cursor.fill(length + 1);
     let end = this.#walk(cursor, 0, length, edges);
     while (end < Math.min(length, cursor.bytes.length)) {
@@ -90,7 +89,7 @@ export class RecordFinder {
     await cursor.fill(end + 1);
     const innermost = this.#open.at(-1);
     if (innermost && end === cursor.bytes.length) throw this.#cutShort(cursor, innermost.offset);
-    return { end, edges };
+    return end;
   }
 
   #walk(cursor: Cursor, from: number, length: number, edges: number[]): number {

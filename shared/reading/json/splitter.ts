@@ -15,17 +15,22 @@ export const splitIntoJsonValues: OpenSplitter = async (headCursor, text, settin
 
     async skipTo(cursor, offset) {
       while (cursor.offset < offset) {
-        const { end } = await finder.find(cursor, Math.min(SKIPPED_PIECE_BYTES, offset - cursor.offset));
+        const end = await finder.find(cursor, Math.min(SKIPPED_PIECE_BYTES, offset - cursor.offset), []);
         if (cursor.take(end).length === 0) return;
       }
     },
 
     async takeRecords(cursor, length) {
       const { offset } = cursor;
-      const { end, edges } = await finder.find(cursor, length);
-      if (end === 0) return undefined;
+      const edges: number[] = [];
       const list = (bytes: Buffer): RecordList => listValues(bytes, edges, offset, text);
-      return { bytes: cursor.take(end), list, isUnchecked: true };
+      const end = await finder.find(cursor, length, edges).catch((error) => {
+        // A malformed record may be what has led the finder astray, and is then the error to give.
+        const found = list(cursor.bytes);
+        for (let index = 0; index < found.count; index++) found.valueAt(index);
+        throw error;
+      });
+      return end === 0 ? undefined : { bytes: cursor.take(end), list, isUnchecked: true };
     },
   };
 };

@@ -61,6 +61,9 @@ export function totalSize(files: readonly Pick<FileInfo, "size">[]): number {
 
 /** Sorts files as S3 lists them, by the UTF-8 bytes of their names, so that every kind of input has the same order. */
 export function inNameOrder<File extends { name: string }>(files: readonly File[]): File[] {
+  // Strings sort by their UTF-16 units. That differs only where one has a surrogate, which is rare and costs memory.
+  if (!files.some(({ name }) => /[\ud800-\udfff]/.test(name)))
+    return files.toSorted((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)));
   const named = files.map((file) => ({ file, bytes: Buffer.from(file.name) }));
   return named.sort((a, b) => a.bytes.compare(b.bytes)).map(({ file }) => file);
 }

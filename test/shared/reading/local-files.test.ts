@@ -153,3 +153,35 @@ test("on Windows, a backslash in a glob parts folders, unless the glob escapes a
   expect(await namesFor(`${dir}/logs`, { include: ["*\\*.log"], exclude: ["tmp\\"] })).toEqual(["2026/a.log"]);
   expect(await namesFor(`${dir}/logs/d\\[1\\].*`)).toEqual(["d[1].log"]);
 });
+
+const BOOKKEEPING = ["_started", "_temporary/0/p", "manifest-files.json", "q.csv.metadata"];
+
+test.each([
+  [["."], {}, "manifest.json photo.metadata"],
+  [["."], { include: ["manifest*"] }, "manifest-files.json manifest.json"],
+  [["*.metadata"], {}, "photo.metadata q.csv.metadata"],
+  [["."], { include: ["*", "_temporary/"] }, "_temporary/0/p manifest.json photo.metadata"],
+])("among the bookkeeping of other tools, %j with %j gives %s", async (operands, choice, names) => {
+  const dir = emptyFiles(...BOOKKEEPING, "manifest.json", "photo.metadata");
+  expect((await list(dir, operands, choice)).names).toBe(names);
+});
+
+test.each([
+  [["."], {}, "a Delta table"],
+  [["d"], { exclude: ["_delta_log/"] }, "a Delta table"],
+  [["d/_delta_log", "d/a.parquet"], {}, "a Delta table"],
+  [["d"], { include: ["*.parquet"] }, "a Delta table"],
+  [["d"], { include: ["*.parquet"], exclude: ["_delta_log/"] }, undefined],
+  [["d/*.parquet"], {}, undefined],
+  [["d/_delta_log"], {}, undefined],
+  [["."], { exclude: ["d/"] }, "a Hudi table"],
+  [["."], { exclude: ["d/", "h/"] }, "an Iceberg table"],
+  [["plain"], {}, undefined],
+])("%j with %j holds %s", async (operands, choice, sort) => {
+  const dir = emptyFiles(
+    ...["d/_delta_log/10.checkpoint.parquet", "d/a.parquet", "h/.hoodie/hoodie.properties", "h/a.parquet"],
+    ...["i/data/a.parquet", "i/metadata/v1.metadata.json", "plain/a.parquet", "plain/metadata/a.metadata.json"],
+  );
+  const paths = operands.map((operand) => `${dir}/${operand}`);
+  expect(await withLocalFiles(paths, choice, async ({ table }) => table?.split(",")[0])).toBe(sort);
+});

@@ -103,7 +103,10 @@ export function aStartListsOnce(world) {
       const hasResumed = jobs.some(({ states }) => states.some(({ code }) => code === "HandoverLimit"));
       // SlowDown is no fault, and yet it can keep a start from replying in time.
       const wasHeldUp = world.hasHadTrouble || starts.some(({ process }) => process.isTroubled);
-      if (starts.length > 1 && !wasHeldUp && !hasResumed)
+      const untilListed = model.listings
+        .filter(({ process }) => process.origin === action)
+        .map(({ process }) => process);
+      if (starts.length > Math.max(1, new Set(untilListed).size) && !wasHeldUp && !hasResumed)
         world.object(`one start takes ${starts.length} orchestrators`);
     }
   });

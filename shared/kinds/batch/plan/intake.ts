@@ -98,10 +98,11 @@ export class Intake {
     const survey = await surveyFiles(batch, input, indexes, seenAs);
     const files: SeenFile[] = [];
     const guides: Change["guides"] = [];
-    for (const index of indexes) {
+    for (const [at, index] of indexes.entries()) {
       const [file, known] = [input.files[index], state.files.find(sources[index])];
-      const { units, guide } = asUnits(file, survey.files.get(file.name), batch);
-      if (!known) files.push({ ...sources[index], name: seenAs(index), units, guide });
+      const { units, guide } = asUnits(file, survey.files[at], batch);
+      const { origin, version } = sources[index];
+      if (!known) files.push({ origin, version, name: seenAs(index), units, guide });
       else if (this.#lacksLines(known)) guides.push([known.start, guide]);
     }
     const samples = fewOf([...state.samples, ...survey.samples]);
@@ -111,9 +112,9 @@ export class Intake {
     this.#files = this.#files.concat(files);
     for (const note of survey.notes.all) this.#notes.add(note);
 
-    const keysOf = (index: number): { keys: KeyList; start: number }[] => {
+    const keysOf = (index: number, at: number): { keys: KeyList; start: number }[] => {
       const { start } = state.files.find(sources[index]) as KnownFile;
-      return survey.files.get(input.files[index].name)?.keys.map((list) => ({ keys: list, start })) ?? [];
+      return survey.files[at]?.keys?.map((list) => ({ keys: list, start })) ?? [];
     };
     keys.add(indexes.flatMap(keysOf));
   }

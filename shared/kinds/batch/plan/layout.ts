@@ -33,6 +33,7 @@ export interface PlacedFile extends Chunk {
 }
 
 const NO_GUIDE: Guide = { itemsPerUnit: 0, isReadWhole: false, landmarks: [] };
+const GUIDE_TO_WHOLE_FILE: Guide = { ...NO_GUIDE, itemsPerUnit: 1 };
 
 /** The units depend only on the file and the settings, and not on where the survey was cut. */
 export function asUnits(
@@ -40,14 +41,14 @@ export function asUnits(
   survey: FileSurvey | undefined,
   batch: AnyBatch,
 ): Pick<SeenFile, "units" | "guide"> {
-  if (batch.split === "files") return { units: 1, guide: { ...NO_GUIDE, itemsPerUnit: 1 } };
+  if (batch.split === "files") return { units: 1, guide: GUIDE_TO_WHOLE_FILE };
   const { textLength, landmarks = [], lineCounts = [], itemsPerByte: itemsPerUnit = 0 } = survey ?? {};
   const isReadWhole = textLength !== undefined;
   const needsLandmarks = isReadWhole || surveysEveryByte(batch);
   // A CSV file in which the survey has found nothing takes up no units, and so is never read on a guess.
   const units = needsLandmarks && landmarks.length === 0 ? 0 : (textLength ?? size);
-  const lines = batch.lineNumbers ? { lines: linesAtLandmarks(lineCounts) } : {};
-  return { units, guide: { itemsPerUnit, isReadWhole, landmarks: needsLandmarks ? landmarks : [], ...lines } };
+  const lines = batch.lineNumbers ? linesAtLandmarks(lineCounts) : undefined;
+  return { units, guide: { itemsPerUnit, isReadWhole, landmarks: needsLandmarks ? landmarks : [], lines } };
 }
 
 function linesAtLandmarks(lineCounts: readonly number[]): number[] {

@@ -8,6 +8,7 @@
  */
 
 import type { Chunk } from "../../../contract/chunks.js";
+import { sizeOf } from "../../../contract/chunks.js";
 import { sha256 } from "../../../contract/digest.js";
 import { MAX_KEYS } from "../../../limits.js";
 import { ChunkReader } from "../../../reading/chunk-reader.js";
@@ -38,28 +39,33 @@ const TOO_MANY_KEYS_BYTES = 2 * MAX_KEYS * BYTES_PER_KEY;
 
 /** What the survey has found in a file, or in one chunk of it. A file without records has none. */
 export interface FileSurvey<Keys = KeyList> {
-  name: string;
   /** If the file must be read from its first byte, the length of its text. For Parquet, the number of its rows. */
   textLength?: number;
   /** The offsets in its text of some records, in order. The first is that of the first record. */
   landmarks: number[];
   /** If the batch has line numbers: how many lines lie before the first landmark, and then from each to the next. */
-  lineCounts: number[];
+  lineCounts?: number[];
   /** How many items a byte holds, going by the first block that has any. */
   itemsPerByte: number;
-  /** The keys of its items, with their offsets. */
-  keys: Keys[];
+  /** If the batch has a key: those of the file's items, with their offsets. */
+  keys?: Keys[];
 }
 
 export interface Survey {
-  /** By the file's name. */
-  files: Map<string, FileSurvey>;
+  /** By the file's place among those that were surveyed. */
+  files: (FileSurvey | undefined)[];
   notes: Notes;
   samples: Sample[];
 }
 
-/** In a partial result, a list of keys is in base64. */
-type ChunkSurvey = FileSurvey<string> & Pick<Survey, "samples">;
+/**
+ * In a partial result, a list of keys is in base64. The names of a million files would pass the limit on all such results,
+ * so a file is known by the position of one of its bytes.
+ */
+type ChunkSurvey = FileSurvey<string> & { position: number; samples?: Sample[] };
+
+/** `position` is that of its first byte among the files that are surveyed. */
+type PlacedSpan = SpanToRead & { position: number };
 
 /** Surveys the files that have these indexes. `seenAs` gives the name under which the output first saw one. */
 export async function surveyFiles(
@@ -72,7 +78,7 @@ export async function surveyFiles(
   if (batch.split === "files")
     return input.supervise(async () => surveyOfWholeFiles(batch, files, indexes.map(seenAs)));
   const joined = new JoinedFiles(files);
-  if (joined.size === 0) return emptySurvey();
+  if (joined.size === 0) return emptySurvey(files);
   const chunks = chunksOfBytes(joined, batch, bytesToSurvey(files, batch));
   const betweenFiles = new Cuts(joined, { split: "files" });
   const subset =
@@ -85,7 +91,7 @@ export async function surveyFiles(
     checkParts(bytes) {
       if (batch.key && bytes > TOO_MANY_KEYS_BYTES) throw tooManyKeys();
     },
-    reduce: (parts) => finishSurvey(batch, files, parts),
+    reduce: (parts) => finishSurvey(batch, joined, parts),
   });
   return survey as Survey;
 }
@@ -99,18 +105,18 @@ export function surveysEveryByte({ split, key, lineNumbers }: AnyBatch): boolean
   return split === "csv" || key !== undefined || lineNumbers === true;
 }
 
-function emptySurvey(): Survey {
-  return { files: new Map(), notes: new Notes(), samples: [] };
+function emptySurvey(files: readonly FileInfo[]): Survey {
+  return { files: files.map(() => undefined), notes: new Notes(), samples: [] };
 }
 
 /** Where each file is one item, there is nothing to find but its key, and nothing is read for that. */
 function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[], seenAs: readonly string[]): Survey {
-  const survey = emptySurvey();
+  const survey = emptySurvey(files);
   const finder = new KeyFinder(batch);
   for (const [index, file] of batch.key ? files.entries() : []) {
     const keys = new KeyList(1);
     finder.add(keys, wholeFile(file, 0, readingInPlan(batch), seenAs[index]));
-    survey.files.set(file.name, { name: file.name, landmarks: [], lineCounts: [], itemsPerByte: 0, keys: [keys] });
+    survey.files[index] = { landmarks: [], itemsPerByte: 0, keys: [keys] };
   }
   return { ...survey, samples: finder.samples };
 }
@@ -131,32 +137,31 @@ function surveyChunk(
 ): Promise<ChunkReading<ChunkSurvey[]>> {
   const { blockBytes = LANDMARK_BYTES, callUserCode = (step) => step() } = context;
   const reader = new ChunkReader(batch, blockBytes);
-  const spans = spansToRead(chunk, context, knownStart);
+  let next = chunk.start;
+  const spans = spansToRead(chunk, context, knownStart).map((span): PlacedSpan => {
+    const position = next;
+    next += sizeOf(span);
+    return { ...span, position };
+  });
   return readChunk(reader, { chunk, isConfirmedSoon: context.isReducedSoon }, async () => {
     if (batch.split === "parquet" && !batch.key) return surveyOfFooters(batch, headsOf(spans));
     const found: ChunkSurvey[] = [];
     const finder = new KeyFinder(batch);
     for await (const { span, block } of reader.blocks(surveysEveryByte(batch) ? spans : headsOf(spans))) {
-      const { name } = span.file;
-      if (found.at(-1)?.name !== name) {
-        const lineCounts = batch.lineNumbers ? [reader.linesInHead] : [];
-        found.push({
-          name,
-          landmarks: [],
-          lineCounts,
-          itemsPerByte: 0,
-          keys: [],
-          samples: found.length === 0 ? finder.samples : [],
-        });
+      const { position } = span;
+      if (found.at(-1)?.position !== position) {
+        const lineCounts = batch.lineNumbers ? [reader.linesInHead] : undefined;
+        const samples = found.length === 0 ? finder.samples : undefined;
+        found.push({ position, landmarks: [], lineCounts, itemsPerByte: 0, keys: batch.key && [], samples });
       }
       const file = found[found.length - 1];
       file.itemsPerByte ||= block.keepRecords().count / (block.end - block.offset);
       // A quote that is lost makes nonsense of where the values after it begin, so a bad one cannot fail alone.
       if (batch.split === "json") block.checkRecords();
       file.landmarks.push(block.offset);
-      if (batch.lineNumbers) file.lineCounts.push(block.linesBetween());
+      file.lineCounts?.push(block.linesBetween());
       if (!block.text.allowsMidFileStart) file.textLength = block.end;
-      if (!batch.key) continue;
+      if (!file.keys) continue;
       const keys = new KeyList();
       callUserCode(() => {
         for (const item of itemsInBlock(batch, block, { file: span.file, base: 0 })) finder.add(keys, item);
@@ -167,44 +172,49 @@ function surveyChunk(
   });
 }
 
-async function surveyOfFooters({ columns }: AnyBatch, spans: readonly SpanToRead[]): Promise<ChunkSurvey[]> {
+async function surveyOfFooters({ columns }: AnyBatch, spans: readonly PlacedSpan[]): Promise<ChunkSurvey[]> {
   const found: ChunkSurvey[] = [];
-  for await (const { span, parquet } of withFooters(spans, columns)) {
-    const rows = { textLength: parquet.rowCount, landmarks: [0], itemsPerByte: 1 };
-    found.push({ name: span.file.name, ...rows, lineCounts: [], keys: [], samples: [] });
-  }
+  for await (const { span, parquet } of withFooters(spans, columns))
+    found.push({ position: span.position, textLength: parquet.rowCount, landmarks: [0], itemsPerByte: 1 });
   return found;
 }
 
 /** A reader goes past the end of such a span if the file turns out to be one that cannot be cut. */
-function headsOf(spans: readonly SpanToRead[]): SpanToRead[] {
+function headsOf(spans: readonly PlacedSpan[]): PlacedSpan[] {
   return spans
     .filter(({ start }) => start === 0)
     .map((span) => ({ ...span, end: Math.min(span.file.size, HEAD_BYTES) }));
 }
 
 /** Joins the chunks' findings, which come in the order of the chunks. */
-async function finishSurvey(batch: AnyBatch, files: readonly InputFile[], parts: Parts): Promise<Survey> {
-  const survey = emptySurvey();
+async function finishSurvey(batch: AnyBatch, joined: JoinedFiles, parts: Parts): Promise<Survey> {
+  const { files } = joined;
+  const survey = emptySurvey(files);
   const surveyAgain = (chunk: Chunk, knownStart: number): Promise<ChunkReading<ChunkSurvey[]>> =>
     surveyChunk(batch, chunk, { files }, knownStart);
   for await (const { total, notes } of confirmedReadings(parts, surveyAgain)) {
     for (const note of notes) survey.notes.add(note);
-    for (const { landmarks, lineCounts, keys, samples, ...about } of total) {
-      const file: FileSurvey = survey.files.get(about.name) ?? {
-        ...about,
-        landmarks: [],
-        lineCounts: lineCounts.slice(0, 1),
-        keys: [],
+    for (const { position, textLength, landmarks, lineCounts, itemsPerByte, keys, samples } of total) {
+      const index = joined.indexAt(position);
+      const earlier = survey.files[index];
+      const lists = keys?.map((list) => KeyList.fromBytes(Buffer.from(list, "base64")));
+      survey.files[index] = {
+        textLength,
+        landmarks: appended(earlier?.landmarks, landmarks),
+        lineCounts: lineCounts && appended(earlier?.lineCounts, lineCounts.slice(earlier ? 1 : 0)),
+        itemsPerByte: earlier?.itemsPerByte ?? itemsPerByte,
+        keys: lists && appended(earlier?.keys, lists),
       };
-      survey.files.set(about.name, file);
-      file.textLength = about.textLength;
-      for (const landmark of landmarks) file.landmarks.push(landmark);
-      for (const count of lineCounts.slice(1)) file.lineCounts.push(count);
-      for (const list of keys) file.keys.push(KeyList.fromBytes(Buffer.from(list, "base64")));
-      survey.samples = fewOf([...survey.samples, ...samples]);
+      if (samples) survey.samples = fewOf([...survey.samples, ...samples]);
     }
   }
   await noteUnlikeHeaders(files, batch, survey.notes);
   return survey;
+}
+
+/** It changes the list if there is one. A first list is a copy, which unlike one that has grown keeps no spare room. */
+function appended<T>(list: T[] | undefined, more: readonly T[]): T[] {
+  if (!list) return more.slice();
+  for (const element of more) list.push(element);
+  return list;
 }

@@ -10,6 +10,7 @@ import pMap from "p-map";
 import * as v from "valibot";
 import { JobError } from "../../../errors/errors.js";
 import { outputKeys } from "../../../jobs/keys.js";
+import { jsonBodyOf } from "../../../jobs/long-json.js";
 import type { Store } from "../../../jobs/store.js";
 import { readStored } from "../../../jobs/stored.js";
 import { type Random, randomName } from "../../../random.js";
@@ -80,7 +81,7 @@ export class OutputLog {
   /** Stores the next entry, without applying it. Returns false if another orchestrator has made that entry. */
   async append(owner: string, change: Change): Promise<boolean> {
     const key = outputKeys.logEntry(this.name, this.length);
-    const etag = await this.store.put(key, JSON.stringify({ version: LOG_VERSION, owner, ...change }), {
+    const etag = await this.store.put(key, jsonBodyOf({ version: LOG_VERSION, owner, ...change }), {
       onlyIf: "absent",
     });
     // If the write worked but its reply was lost, the store has sent it again, and S3 has refused that.
@@ -94,7 +95,7 @@ export class OutputLog {
     const { length } = this;
     if (length - this.#summarized < ENTRIES_PER_SUMMARY) return;
     const summary = { version: LOG_VERSION, length, ...summaryOf(this.state) };
-    await this.store.put(outputKeys.logSummary(this.name), JSON.stringify(summary));
+    await this.store.put(outputKeys.logSummary(this.name), jsonBodyOf(summary));
     this.#summarized = length;
   }
 

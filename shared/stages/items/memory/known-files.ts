@@ -3,6 +3,7 @@
 import type { Chunk } from "../../../contract/chunks.js";
 import { rangeAt } from "../../../contract/chunks.js";
 import { firstIndexWhere } from "../../../contract/search.js";
+import { sharingMemory } from "../../../contract/sharing-memory.js";
 import type { InputFile } from "../../../reading/sources/input-file.js";
 import type { Guide, SeenFile } from "./change.js";
 
@@ -18,7 +19,7 @@ export interface KnownFile extends Chunk, FileSource, Pick<SeenFile, "name"> {
 }
 
 const [IN_S3, ON_DISK] = ["s3://", "file:"];
-/** Half of a SHA-256 tells versions apart as well as all of it, and an output may have to keep 100,000. */
+/** Half of a SHA-256 tells versions apart as well as all of it, and an output may have to keep a million. */
 const DIGEST_LENGTH = 32;
 
 /** `folder` is the path, from the user's working directory, of the folder that an uploaded file's name counts from. It is empty, or ends in a slash. */
@@ -73,7 +74,8 @@ export class KnownFiles {
     items = 0,
   ): KnownFile | undefined {
     const replaced = this.#latest.get(origin);
-    const file = { origin, version, name, start: this.size, end: this.size + units, items, guide };
+    const start = this.size;
+    const file = { origin, version, name: sharingMemory(name, origin), start, end: start + units, items, guide };
     this.all.push(file);
     this.#latest.set(origin, file);
     return replaced;
