@@ -38,15 +38,28 @@ const SAMPLES = {
     },
     records: [{ "sc-status": "404", "cs-uri-stem": "/a,b" }],
   },
+  Config: {
+    files: {
+      ConfigWritabilityCheckFile: "",
+      "us-east-1/2026/3/1/ConfigSnapshot/a.json.gz": gzipSync(
+        joined({ fileVersion: "1.0", configurationItems: [{ resourceId: "i-1" }] }),
+      ),
+    },
+    records: [{ resourceId: "i-1" }],
+  },
+  WAF: {
+    files: { "a.log.gz": gzipSync(`${joined({ action: "BLOCK" })}\n${joined({ action: "ALLOW" })}\n`) },
+    records: [{ action: "BLOCK" }, { action: "ALLOW" }],
+  },
   "Load balancers": {
     files: {
       "1/ELBAccessLogTestFile": "Enable AccessLog for ELB: app/web/1 at 2026-03-01T08:00:00.000Z",
       "1/elasticloadbalancing/a.log.gz": gzipSync(
-        'h2 2026-03-01T08:00:00.000001Z app/web/1 192.0.2.1:2817 10.0.0.1:80 0.000 0.001 0.000 200 200 34 366 "GET https://example.com:443/ HTTP/2.0" "a \\"b\\" c" - -\n',
+        'h2 2026-03-01T08:00:00.000001Z app/web/1 192.0.2.1:2817 10.0.0.1:80 0.000 0.001 0.000 200 200 34 366 "GET https://example.com:443/ HTTP/2.0" "a \\"b\\" c" "h2","http/1.1" -\n',
       ),
     },
     pick: "(line) => fieldsOf(line).slice(11)",
-    records: [["366", '"GET https://example.com:443/ HTTP/2.0"', '"a \\"b\\" c"', "-", "-"]],
+    records: [["366", '"GET https://example.com:443/ HTTP/2.0"', '"a \\"b\\" c"', '"h2","http/1.1"', "-"]],
   },
   "VPC flow logs": {
     files: {

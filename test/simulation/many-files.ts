@@ -37,6 +37,18 @@ function addFiles(s3, count) {
   };
 }
 
+/** Looks at the memory with each write. The figure has the solvers in it too, and what earlier orchestrators have left. */
+function watchMemory(world) {
+  const [sizes, peak] = [new Map(), { bytes: 0 }];
+  let stored = 0;
+  world.on("put", (key, { body }) => {
+    stored += body.length - (sizes.get(key) ?? 0);
+    sizes.set(key, body.length);
+    peak.bytes = Math.max(peak.bytes, process.memoryUsage.rss() - stored);
+  });
+  return peak;
+}
+
 /** The listing takes 2 s a page, and the work about 25 minutes, so with a million files both outlast an orchestrator. */
 export async function simulateManyFiles(puzzle, count, plan = {}) {
   const reading = { split: "json", at: "Records" };
@@ -70,11 +82,11 @@ export async function simulateManyFiles(puzzle, count, plan = {}) {
     ...plan,
   });
   addFiles(world.s3, count);
+  const peak = watchMemory(world);
   await world.run();
 
   const [{ result, error, records, endedAt }] = world.actions;
   const orchestrators = world.lambda.invocations.filter(({ role }) => role === "orchestrator");
-  const storedBytes = [...world.s3.objects.values()].reduce((sum, { body }) => sum + body.length, 0);
   return {
     violations: world.violations,
     answer: result?.answer,
@@ -84,7 +96,6 @@ export async function simulateManyFiles(puzzle, count, plan = {}) {
     listingInvocations: orchestrators.filter(({ process }) => process.hasAskedForListing).length,
     shifts: orchestrators.filter(({ process }) => process.how === "event").length,
     solverCalls: world.counts["invoke solver"],
-    storedMb: Math.round(storedBytes / 2 ** 20),
-    peakMbOfTheWholeSimulation: Math.round(process.resourceUsage().maxRSS / 1024),
+    peakMbBesidesTheBucket: Math.round(peak.bytes / 2 ** 20),
   };
 }

@@ -77,7 +77,7 @@ export async function listChosen(
     if (isSign) signsOfOutputs.add(key);
     const begun = outputBegunBy(key);
     if (begun) ownOutputs.add(begun);
-    const showsTable = matchesGlob(name) && tables.notice(name);
+    const showsTable = tables.notice(name);
     const unmatched = filter.countUnmatched();
     // S3's console makes a folder by writing an empty object whose key ends in a slash.
     const isFolderMarker = size === 0 && key.endsWith("/");
@@ -120,14 +120,14 @@ export async function listChosen(
   const isMissing = (key: string): boolean =>
     !keys.has(key) && isAskedFor(key) && !filter.isClutter(key.slice(folderLength));
   const read = data.map(({ key }) => key);
-  const warnings = [...aboutChoice, ...outputs.warnings(read, isMissing)];
   const files = data.map(({ key, size, etag }) => ({ name: key.slice(folderLength), key, size, etag }));
+  const { table, warnings: aboutTables } = tables.among(files, glob !== undefined || Boolean(request.include?.length));
+  const warnings = [...aboutChoice, ...aboutTables, ...outputs.warnings(read, isMissing)];
   const storageClasses = new Map(data.flatMap(({ key, storageClass }) => (storageClass ? [[key, storageClass]] : [])));
   let archived = files.filter(({ size }, index) => data[index].isArchived && size > 0);
   if (archived.length > 0 && into !== undefined)
     archived = await objectsToRead(storeOf(invocation), into, inputStore, archived);
   const archivedNames = archived.map(({ name }) => name);
-  const table = tables.among(files, Boolean(request.include?.length));
   // Some kinds of bucket list in no order.
   const sorted = inNameOrder(files);
   const listing = { files: glob === undefined ? sorted : relativeToCommonFolder(sorted), warnings, table };

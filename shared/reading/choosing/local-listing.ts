@@ -63,14 +63,15 @@ export async function listLocalFiles(paths: readonly string[], given: FileChoice
       search.leftOut,
     );
   }
+  const tables = search.tables.among(found, globs.length > 0 || Boolean(choice.include?.length));
   const base = isOneFolder ? root : root + commonFolderOf(found.map(({ name }) => name));
   return {
     path: relative(".", base).split(sep).join("/").replace(/.$/s, "$&/"),
     files: inNameOrder(isOneFolder ? found : relativeToCommonFolder(found)),
     folderName: basename(root) || "files",
-    aboutChoice: [...search.leftOut.warnings(), ...filter.warnings()],
+    aboutChoice: [...search.leftOut.warnings(), ...filter.warnings(), ...tables.warnings],
     aboutOutputs,
-    table: search.tables.among(found, Boolean(choice.include?.length)),
+    table: tables.table,
   };
 }
 
@@ -189,7 +190,9 @@ class Search {
       const isMatch = !glob || glob.matches((this.root + name).slice(folder.length));
       const mayHoldMatches = isFolder && glob !== undefined && above.length < glob.maxDepth;
       if (isMatch) matches++;
-      if (isMatch) this.tables.notice(name);
+      this.tables.notice(name);
+      // Only the names within it tell Iceberg's log from any other such folder, and it may never be entered.
+      if (isFolder && entry === "metadata") for (const inner of namesIn(path)) this.tables.notice(name + inner);
       if (!isMatch && !mayHoldMatches) continue;
       if (isFolder ? this.filter.isExcluded(name) : !this.filter.isChosen(name)) continue;
 
@@ -223,6 +226,14 @@ class Search {
 
   #nameOf(path: string): string {
     return withSlashes(path).slice(this.root.length);
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
   }
 }
 

@@ -29,22 +29,24 @@ export class Tables {
   }
 
   /**
-   * Names a table whose data is among the chosen files, if there is one. With an `include`, the user has said which files
-   * count, unless those have the log among them.
+   * Looks for tables whose data is among the chosen files. If a glob has chosen those and has left the log out, the user
+   * may know which of them count, and gets a warning. Any other such table is named in `table`, to be refused.
    */
-  among(files: readonly { name: string }[], hasInclude: boolean): string | undefined {
+  among(files: readonly { name: string }[], isChosenByGlob: boolean): { table?: string; warnings: string[] } {
+    const warnings: string[] = [];
     for (const [folder, { log, sort }] of this.#byFolder) {
-      const hasData = files.some(({ name }) => name.startsWith(folder) && !name.startsWith(log));
-      if (hasData && (!hasInclude || files.some(({ name }) => name.startsWith(log))))
-        return `${sort}, as ${quote(log, 200)} shows`;
+      if (!files.some(({ name }) => name.startsWith(folder) && !name.startsWith(log))) continue;
+      const table = `${sort}, as ${quote(log, 200)} shows`;
+      if (!isChosenByGlob || files.some(({ name }) => name.startsWith(log))) return { table, warnings: [] };
+      warnings[0] ??= `files are chosen from ${table}; rows that were changed or deleted count too, if their files are among them`;
     }
-    return undefined;
+    return { warnings };
   }
 }
 
 export function tableRefusal(table: string): InputError {
   const problem = `the input holds ${table}, and such a folder keeps files that are no longer part of its table`;
   const remedy =
-    "export the table, as with Athena's UNLOAD, or choose the data files that count with --include, and leave the log out";
+    "export the table, as with Athena's UNLOAD, or give an --include that matches only the data files that still count";
   return new InputError(`${problem}; ${remedy}`);
 }

@@ -1,10 +1,12 @@
 /** Lines at the top of a CSV file that say how to read it. */
 
+import { missingColumns } from "../columns.js";
 import { isDelimiter, type ReadSettings } from "../settings.js";
 import { badFile } from "../sources/input-file.js";
 import type { Cursor } from "../text/cursor.js";
 import { endOfLineAt, lineOf } from "../text/lines.js";
 import type { TextFile } from "../text/text-file.js";
+import { COMMON_DELIMITERS } from "./sample.js";
 
 /** Excel takes the delimiter from a first line such as `sep=;`. */
 const SEP_LINE = /^"?sep=(.)"?$/i;
@@ -22,14 +24,15 @@ export interface Preamble {
 }
 
 /** Moves the cursor past the preamble, if there is one. */
-export async function takePreamble(cursor: Cursor, text: TextFile, { skip, header }: ReadSettings): Promise<Preamble> {
+export async function takePreamble(cursor: Cursor, text: TextFile, settings: ReadSettings): Promise<Preamble> {
+  const { skip, header } = settings;
   const start = await startOfLine(cursor, 0);
   if (/^(\{|\[\{?)[\r\n]/.test(start)) {
     const reason = 'it looks like JSON, and not like CSV; leave it out with --exclude, or use split: "json"';
     throw badFile(text.placeOf(cursor.offset), reason);
   }
   if (/^"?sep=/i.test(start)) return takeSepLine(cursor, text);
-  return skip === undefined && header === undefined ? takeDirectives(cursor, text) : {};
+  return skip === undefined && header === undefined ? takeDirectives(cursor, text, settings) : {};
 }
 
 async function takeSepLine(cursor: Cursor, text: TextFile): Promise<Preamble> {
@@ -40,17 +43,28 @@ async function takeSepLine(cursor: Cursor, text: TextFile): Promise<Preamble> {
   return { delimiter };
 }
 
-async function takeDirectives(cursor: Cursor, text: TextFile): Promise<Preamble> {
-  for (let [start, count] = [0, 0]; count < MAX_DIRECTIVES && isDirective(await startOfLine(cursor, start)); count++) {
+async function takeDirectives(cursor: Cursor, text: TextFile, settings: ReadSettings): Promise<Preamble> {
+  let found: { fields: string; end: number } | undefined;
+  let start = 0;
+  for (let count = 0; count < MAX_DIRECTIVES && isDirective(await startOfLine(cursor, start)); count++) {
     const end = await endOfLineAt(cursor, start, text);
     const fields = fieldsIn(lineOf(cursor.bytes.subarray(start, end), text));
-    if (fields) {
-      cursor.take(end);
-      return { fields };
-    }
+    if (fields) found ??= { fields, end };
     start = end;
   }
-  return {};
+  if (!found) return {};
+  const end = await endOfLineAt(cursor, start, text);
+  if (isOwnHeader(lineOf(cursor.bytes.subarray(start, end), text), found.fields, settings)) return {};
+  cursor.take(found.end);
+  return { fields: found.fields };
+}
+
+/** The directives may be mere comments, above a header like any other. */
+function isOwnHeader(line: string, fields: string, { columns, delimiter }: ReadSettings): boolean {
+  return (delimiter ? [delimiter] : COMMON_DELIMITERS).some((candidate) => {
+    const names = line.replaceAll('"', "").split(candidate);
+    return missingColumns(names, columns ?? namesIn(fields, candidate)).length === 0;
+  });
 }
 
 export function isDirective(line: string): boolean {

@@ -1,4 +1,4 @@
-/** Notices JSON that is read by lines although its records are not one to a line. Only a file's first line is looked at. */
+/** Notices JSON of which many records are taken for one. Only a file's first line or value is looked at. */
 
 import type { Cursor } from "../text/cursor.js";
 import { endOfLineAt } from "../text/lines.js";
@@ -27,4 +27,14 @@ export async function isOneArray(cursor: Cursor, text: TextFile): Promise<boolea
   await cursor.fill(end + MAX_TRAILING_BYTES + 1);
   const last = cursor.bytes.findLastIndex((byte) => !isSpace(byte));
   return cursor.bytes.length <= end + MAX_TRAILING_BYTES && last < end && cursor.bytes[last] === CLOSE_ARRAY;
+}
+
+/** Whether a value is an object with nothing but a list of objects, as each file of CloudTrail is. */
+export function wrapsOneList(json: string): boolean {
+  if (!/^\{\s*"[^"]*"\s*:\s*\[\s*\{/.test(json)) return false;
+  try {
+    return Object.keys(JSON.parse(json)).length === 1;
+  } catch {
+    return false;
+  }
 }

@@ -173,8 +173,8 @@ export class RecordFinder {
   #close({ role, offset, level, names, hasLedOn }: Container): void {
     if (role === "path" && !hasLedOn) {
       const others = names.length > MAX_NAMES_LISTED ? [...names.slice(0, -1), "and more"] : names;
-      const found = `the object has no field ${quote(this.path[level])}, but ${others.join(", ") || "is empty"}`;
-      throw this.#fault(offset, `${found}; correct at, or leave the file out with --exclude`);
+      const found = `the object has no field ${quote(this.path[level])}; ${names.length > 0 ? `its fields are ${others.join(", ")}` : "it is empty"}`;
+      throw this.#fault(offset, `${found}; change "at", or leave the file out with --exclude`);
     }
     this.#open.pop();
     this.#expected = this.#open.length > 0 ? "comma" : "value";
@@ -193,7 +193,7 @@ export class RecordFinder {
     const end = endOfValue(bytes, at, ended);
     if (end === "too deep") throw this.#tooDeep(offset + at);
     if ((end === "unfinished" ? bytes.length : end) - at > MAX_RECORD_BYTES) {
-      throw tooLong("value", offset + at, this.text, "; if the records are in one of its fields, name that with at");
+      throw tooLong("value", offset + at, this.text, '; if the records are in one of its fields, name that in "at"');
     }
     if (end === "unfinished" && ended) throw this.#cutShort(cursor, offset + at);
     return end === "unfinished" ? UNFINISHED : end;
@@ -217,7 +217,8 @@ export class RecordFinder {
 
   #notA(what: string, level: number, offset: number): InputError {
     const which = level === 0 ? "the value" : `the field ${quote(this.path[level - 1])}`;
-    const need = level < this.path.length ? `so it has no field ${quote(this.path[level])}` : "as at needs it to be";
+    const need =
+      level < this.path.length ? `so it has no field ${quote(this.path[level])}` : 'which "at" needs it to be';
     return this.#fault(offset, `${which} is not ${what}, ${need}`);
   }
 

@@ -4,14 +4,17 @@ import { parseExactly } from "../../contract/exact-json.js";
 import { splitIntoLines } from "../splitters/lines.js";
 import type { OpenSplitter, RecordList } from "../splitters/splitter.js";
 import type { TextFile } from "../text/text-file.js";
+import { wrapsOneList } from "./misread.js";
 import { notJson, RecordFinder } from "./record-finder.js";
 
 const SKIPPED_PIECE_BYTES = 2 ** 18;
 
 export const splitIntoJsonValues: OpenSplitter = async (headCursor, text, settings) => {
   const finder = new RecordFinder([settings.at ?? []].flat(), text);
+  const lines = await splitIntoLines(headCursor, text, settings);
+  const firstOffset = headCursor.offset;
   return {
-    ...(await splitIntoLines(headCursor, text, settings)),
+    ...lines,
 
     async skipTo(cursor, offset) {
       while (cursor.offset < offset) {
@@ -30,6 +33,8 @@ export const splitIntoJsonValues: OpenSplitter = async (headCursor, text, settin
         for (let index = 0; index < found.count; index++) found.valueAt(index);
         throw error;
       });
+      const isFirstValue = offset === firstOffset && edges[0] === 0;
+      if (isFirstValue && wrapsOneList(list(cursor.bytes).textAt(0))) text.note("wrapped list");
       return end === 0 ? undefined : { bytes: cursor.take(end), list, isUnchecked: true };
     },
   };

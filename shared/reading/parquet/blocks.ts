@@ -12,7 +12,7 @@ import { UTF8 } from "../text/encodings.js";
 import type { TextFile } from "../text/text-file.js";
 import { ParquetFile, placeOfRow, type RecordMaker, type RowGroup } from "./parquet-file.js";
 
-/** A row group may take more memory than a solver has, so it is decoded in pieces of about this size. */
+/** A row group may take more memory than a solver has, so its flat columns are decoded in pieces of about this size. */
 const DECODED_PIECE_BYTES = 2 ** 27;
 /** A request takes as long as reading a small file does, so the footers of the next files are fetched meanwhile. */
 const FOOTERS_AHEAD = 16;
@@ -21,11 +21,13 @@ const FOOTERS_AHEAD = 16;
 export function withFooters<S extends SpanToRead>(
   spans: readonly S[],
   columns: readonly string[] | undefined,
+  notes: Notes,
 ): AsyncIterable<{ span: S; parquet: ParquetFile }> {
   const open = async (span: S): Promise<{ span: S; parquet: ParquetFile }> => ({
     span,
     parquet: await ParquetFile.open(span.file, columns),
   });
+  for (const { file } of spans) if (file.size === 0) notes.add({ topic: "empty Parquet", file: file.name, count: 1 });
   const notEmpty = spans.filter(({ file }) => file.size > 0);
   return pMapIterable(notEmpty, open, { concurrency: FOOTERS_AHEAD });
 }

@@ -1,6 +1,6 @@
 /** A Parquet file whose footer has been read. It decodes the wanted columns of some rows at a time, with hyparquet. */
 
-import type { ColumnChunk, ColumnMetaData, Compressors, FileMetaData, SchemaTree } from "hyparquet";
+import type { ColumnChunk, ColumnMetaData, FileMetaData, SchemaTree } from "hyparquet";
 import type { Chunk } from "../../contract/chunks.js";
 import { sizeOf } from "../../contract/chunks.js";
 import { isJobError, messageOf } from "../../errors/errors.js";
@@ -10,6 +10,7 @@ import { blankRecord, describeMissing, fieldsNamed, missingColumns } from "../co
 import type * as OnDemand from "../on-demand/hyparquet.js";
 import { badFile, type InputFile } from "../sources/input-file.js";
 import { HeldBytes } from "./held-bytes.js";
+import { checkPages, compressorsOfNode } from "./pages.js";
 import { type Convert, converterFor, holdsVariant, parsersFor, withoutAnnotations } from "./values.js";
 
 type Hyparquet = typeof OnDemand;
@@ -74,11 +75,16 @@ export class ParquetFile {
     wanted: readonly string[] | undefined,
   ) {
     const place = quote(file.name, 200);
-    this.#columns = columnsOf(hyparquet.parquetSchema(metadata).children, wanted, place);
+    const { children } = hyparquet.parquetSchema(metadata);
+    this.#columns = columnsOf(children, wanted, place);
+    checkRowCounts(metadata, children);
     const names = new Set(this.#columns.map(({ node }) => node.element.name));
     for (const { columns, num_rows } of metadata.row_groups.filter((group) => group.num_rows !== 0n)) {
       const all = columns.map((column) => describedIn(column, place));
       const own = all.filter(({ path_in_schema: [name] }) => names.has(name));
+      // hyparquet knows a field by its path with dots, and would take one of these for the other.
+      if (new Set(own.map(({ path_in_schema }) => path_in_schema.join("."))).size < own.length)
+        throw new Error("two fields have the same path");
       const rows = { start: this.rowCount, end: this.rowCount + Number(num_rows) };
       const firstByte = all.reduce((first, column) => Math.min(first, rangeOf(column).start), file.size);
       if (!(sizeOf(rows) > 0 && firstByte >= 0 && firstByte < file.size)) throw new Error("a row group lies nowhere");
@@ -95,17 +101,25 @@ export class ParquetFile {
   async read(group: RowGroup, rows: Chunk): Promise<RecordMaker> {
     const [columns, place] = [this.#columns, placeOfRow(this.file, group.rows.start)];
     if (this.#heldGroup !== group) await orDamaged(this.held, place, "its row group", () => this.#hold(group));
-    const values: ArrayLike<unknown>[] = [];
+    const decoded: { values: ArrayLike<unknown>; firstRow: number }[] = [];
     for (const { node } of columns) {
       const { name } = node.element;
+      // hyparquet can skip the pages only of a flat column. Any other is decoded whole, which it remembers for the next call.
+      const range = isFlat(node) ? rows : group.rows;
       const what = `the column ${quote(name)} of its row group`;
-      values.push(await orDamaged(this.held, place, what, () => this.#decode(name, rows)));
+      const values = await orDamaged(this.held, place, what, () => this.#decode(name, range));
+      decoded.push({ values, firstRow: range.start });
     }
     const blank = blankRecord(columns.map(({ name }) => name));
     return (row) => {
       const record = { ...blank };
-      for (let column = 0; column < columns.length; column++) {
-        record[columns[column].name] = columns[column].convert(values[column][row - rows.start]);
+      try {
+        for (let column = 0; column < columns.length; column++) {
+          const { values, firstRow } = decoded[column];
+          record[columns[column].name] = columns[column].convert(values[row - firstRow]);
+        }
+      } catch (error) {
+        throw damaged(placeOfRow(this.file, row), "the row", error);
       }
       return record;
     };
@@ -121,7 +135,7 @@ export class ParquetFile {
     const { hyparquet, metadata } = this;
     this.#scan ??= hyparquet.parquetScan({
       file: this.held,
-      metadata: { ...metadata, schema: withoutAnnotations(metadata.schema) },
+      metadata: { ...metadata, schema: withoutAnnotations(hyparquet.parquetSchema(metadata)) },
       compressors: { ...hyparquet.compressors, ...compressorsOfNode() },
       parsers: parsersFor(() => {
         this.hasInvalidText = true;
@@ -142,6 +156,7 @@ export function placeOfRow(file: InputFile, row: number): string {
 
 function columnsOf(nodes: readonly SchemaTree[], wanted: readonly string[] | undefined, place: string): Column[] {
   const names = nodes.map(({ element }) => element.name);
+  if (!names.every((name) => typeof name === "string")) throw new Error("a column has no name");
   const missing = missingColumns(names, wanted ?? []);
   if (missing.length > 0) throw badFile(place, describeMissing(missing, names));
   return (wanted ?? names).map((name) => {
@@ -153,6 +168,21 @@ function columnsOf(nodes: readonly SchemaTree[], wanted: readonly string[] | und
       throw badFile(place, `the column ${quote(name)} holds a Variant, which gridfan cannot read; ${remedy}`);
     return { name, node: nodes[field], convert: converterFor(nodes[field]) };
   });
+}
+
+function isFlat({ element, children }: SchemaTree): boolean {
+  return children.length === 0 && element.repetition_type !== "REPEATED";
+}
+
+/** A footer has no checksum, and a count that is too low would lose rows in silence. Some writers leave the total at 0. */
+function checkRowCounts({ row_groups: groups, num_rows: total }: FileMetaData, nodes: readonly SchemaTree[]): void {
+  const flat = new Set(nodes.filter(isFlat).map(({ element }) => element.name));
+  const fitsColumns = ({ columns, num_rows }: FileMetaData["row_groups"][number]): boolean =>
+    columns.every(
+      ({ meta_data: column }) => !column || !flat.has(column.path_in_schema[0]) || column.num_values === num_rows,
+    );
+  const fitsTotal = total === 0n || total === groups.reduce((sum, { num_rows }) => sum + num_rows, 0n);
+  if (!fitsTotal || !groups.every(fitsColumns)) throw new Error("its counts of rows do not agree");
 }
 
 function describedIn({ meta_data, file_path }: ColumnChunk, place: string): ColumnMetaData {
@@ -170,38 +200,19 @@ function memoryFor({ total_uncompressed_size, num_values }: ColumnMetaData): num
   return Number(total_uncompressed_size) + BYTES_PER_VALUE * Number(num_values);
 }
 
-/** hyparquet does not look at the checksums that most writers give their pages. */
-function checkPages(column: Uint8Array, { parquetHeader }: Hyparquet): void {
-  const { crc32 } = process.getBuiltinModule("node:zlib");
-  const reader = { view: new DataView(column.buffer, column.byteOffset, column.length), offset: 0 };
-  while (reader.offset < column.length - 1) {
-    const { crc, compressed_page_size: size } = parquetHeader(reader);
-    if (!(size >= 0)) throw new Error("a page has no size");
-    if (crc === undefined) return;
-    const page = column.subarray(reader.offset, reader.offset + size);
-    if (crc32(page) !== crc >>> 0) throw new Error("a page does not match its checksum");
-    reader.offset += size;
-  }
-}
-
-/** These are quicker than hyparquet's own, and gzip's checksum is checked. */
-function compressorsOfNode(): Compressors {
-  const { gunzipSync, brotliDecompressSync } = process.getBuiltinModule("node:zlib");
-  // Some readers of pages take an array's whole buffer, and a small `Buffer` shares that with others.
-  const unpacker = (unpack: typeof gunzipSync) => (input: Uint8Array, length: number) =>
-    new Uint8Array(unpack(input, { maxOutputLength: Math.max(1, length) }));
-  return { GZIP: unpacker(gunzipSync), BROTLI: unpacker(brotliDecompressSync) };
-}
-
 /** Words whatever hyparquet throws as an error of the file. */
 async function orDamaged<T>(held: HeldBytes, place: string, what: string, action: () => Promise<T>): Promise<T> {
   try {
     return await action();
   } catch (error) {
     if (error === held.fault || isJobError(error)) throw error;
-    throw badFile(
-      place,
-      `${what} is damaged, or is of a sort that gridfan cannot read (${printable(messageOf(error))})`,
-    );
+    throw damaged(place, what, error);
   }
+}
+
+function damaged(place: string, what: string, error: unknown): Error {
+  return badFile(
+    place,
+    `${what} is damaged, or is of a sort that gridfan cannot read (${printable(messageOf(error))})`,
+  );
 }

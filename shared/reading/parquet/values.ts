@@ -25,13 +25,15 @@ function isText(element: SchemaElement): boolean {
   return isA(element, "UTF8", "STRING", "ENUM", "JSON");
 }
 
-/** The schema for hyparquet, which then makes text, UUIDs and small floats, and gives all else as it is stored. */
-export function withoutAnnotations(schema: readonly SchemaElement[]): SchemaElement[] {
-  return schema.map((element) => ({
+/** The schema for hyparquet, which then makes text, UUIDs, small floats and usual lists, and gives all else as it is stored. */
+export function withoutAnnotations(node: SchemaTree): SchemaElement[] {
+  const { element, children } = node;
+  const own: SchemaElement = {
     ...element,
-    converted_type: isText(element) ? "UTF8" : undefined,
+    converted_type: isText(element) ? "UTF8" : isUsualList(node) ? "LIST" : undefined,
     logical_type: isA(element, "UUID", "FLOAT16") ? element.logical_type : undefined,
-  }));
+  };
+  return [own, ...children.flatMap(withoutAnnotations)];
 }
 
 /** The parsers that go with that schema. `onInvalid` is called for text that is not UTF-8. */
@@ -65,13 +67,13 @@ function converterForOne(node: SchemaTree): Convert {
   const { element, children } = node;
   if (children.length === 0) return converterForLeaf(element);
   const [child] = children;
-  const wrapsRepeated = children.length === 1 && child.element.repetition_type === "REPEATED";
-  const entriesOf = (stored: unknown): Struct[] => (stored as Record<string, Struct[]>)[child.element.name];
-  if (wrapsRepeated && isA(element, "LIST")) {
-    const convert = isElementItself(child, element) ? converterForOne(child) : converterForField(child.children[0]);
-    return (stored) => entriesOf(stored).map(convert);
+  if (isUsualList(node)) {
+    const convert = converterFor(child.children[0]);
+    return (stored) => (stored as unknown[]).map(convert);
   }
-  if (wrapsRepeated && isA(element, "MAP", "MAP_KEY_VALUE") && child.children.length > 0) {
+  if (isA(element, "LIST") && wrapsRepeated(node)) return converterForField(child);
+  if (isA(element, "MAP", "MAP_KEY_VALUE") && wrapsRepeated(node) && child.children.length > 0) {
+    const entriesOf = (stored: unknown): Struct[] => (stored as Record<string, Struct[]>)[child.element.name];
     const [key, value = () => null] = child.children.map(converterForField);
     return (stored) => Object.fromEntries(entriesOf(stored).map((entry) => [nameOfKey(key(entry)), value(entry)]));
   }
@@ -90,10 +92,16 @@ function converterForField(field: SchemaTree): Convert {
   return (struct) => convert((struct as Struct)[field.element.name]);
 }
 
-/** Older writers have no level between a list and its elements. */
-function isElementItself({ element: { name }, children }: SchemaTree, list: SchemaElement): boolean {
-  const isWrapper = children.length === 1 && children[0].element.repetition_type !== "REPEATED";
-  return !isWrapper || name === "array" || name === `${list.name}_tuple`;
+function wrapsRepeated({ children }: SchemaTree): boolean {
+  return children.length === 1 && children[0].element.repetition_type === "REPEATED";
+}
+
+/** Whether a list has a level between itself and its elements, which older writers leave out. */
+function isUsualList(node: SchemaTree): boolean {
+  if (!isA(node.element, "LIST") || !wrapsRepeated(node)) return false;
+  const [level] = node.children;
+  const isNamedAsElement = ["array", `${node.element.name}_tuple`].includes(level.element.name);
+  return level.children.length === 1 && !wrapsRepeated(level) && !isNamedAsElement;
 }
 
 /** A map becomes an object, so each key must become a name, and two keys never the same one. */

@@ -25,6 +25,11 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
   /** The ranges whose records are known to be in place, in order. */
   #settled: DoneRange<Part>[] = [];
   #recent: DoneRange<Part>[] = [];
+  /**
+   * The same units as in those two lists, in ranges that are joined whenever they are looked at. A job may have a million
+   * ranges, which are too many to sort at each heartbeat.
+   */
+  #covered: Chunk[] = [];
   readonly #failed = new Map<number, FailedItem>();
 
   /** The ranges that are done, in the order of the output. */
@@ -45,6 +50,7 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
   add({ done, failed }: { done: readonly DoneRange<Part>[]; failed: readonly FailedItem[] }): void {
     for (const range of done) {
       this.#recent.push(range);
+      this.#covered.push(range);
       // A range that is tried again holds nothing but items that have failed.
       for (let position = range.start; position < range.end && this.#failed.delete(position); ) position++;
     }
@@ -66,6 +72,7 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
       (range.start < lostUntil ? lost : kept).push(range);
     }
     this.#recent = kept;
+    this.#covered = this.#settled.concat(kept);
     return lost;
   }
 
@@ -102,7 +109,9 @@ export class ItemTally<Part extends StagedPart = StagedPart> {
   }
 
   #untouched(): Chunk[] {
-    return gaps(Number.MAX_SAFE_INTEGER, [...this.#settled, ...this.#recent, ...[...this.#failed.keys()].map(unitAt)]);
+    const untouched = gaps(Number.MAX_SAFE_INTEGER, this.#covered.concat([...this.#failed.keys()].map(unitAt)));
+    this.#covered = joinTouching(inOrder(this.#covered));
+    return untouched;
   }
 
   /** What the items that have succeeded add up to. */

@@ -25,6 +25,10 @@ test.each([
     /1 repeat of its header/,
   ],
   ["IIS's directives", {}, "#Software: IIS\r\n#Fields: n path\r\n1 /a,b\r\n", [{ n: "1", path: "/a,b" }]],
+  ["fields that are lined up", {}, "#Fields: n  path\n1    /a\n", [{ n: "1", path: "/a" }]],
+  ["#Fields above a header", { columns: ["id"] }, "#Fields: id,n\nid,n\n1,a\n", [{ id: "1" }], /1 row above/],
+  ["#Fields as a comment", { columns: ["n"] }, "#Fields: see the wiki\nid,n\n1,a\n", [{ n: "a" }], /1 row above/],
+  ["quotes that pair up across rows", {}, '#Fields: n m\n1 "a\n2 b"\n', [{ n: "1", m: "a\n2 b" }], /quote: false/],
   ["#Fields with commas", { columns: ["n"] }, "#Fields: n,the path\n1,/a\n", [{ n: "1" }]],
   ["#Fields and no rows", {}, "#Version: 1.0\n#Fields: n path\n", []],
   ["#Version alone", { columns: ["n"] }, "#Version: 1.0\nn,m\n1,2\n", [{ n: "1" }], /1 row above/],
@@ -75,6 +79,14 @@ test.each([
   ],
   ["a column that #Fields lacks", { columns: ["m"] }, LOG, /no column "m"; the file's columns are "n", "path"/],
   ["a column that only its title has", { columns: ["town"] }, "Sales by town\nname,n\nx,1\n", /no column "town"/],
+  [
+    "spaces and a mistyped column",
+    { columns: ["a", "x"] },
+    "a b\n1 2\n",
+    /no column "x"; the file's columns are "a", "b"/,
+  ],
+  ["spaces and a short row", { columns: ["a"] }, "a b\n1 2\n3\n", /byte 8: the row "3" has 1 field/],
+  ["more fields than columns", { header: false, columns: ["a", "b"] }, "1,2,3\n", /must name every field.*--exclude/],
   ["a padded title", {}, "Stock,,\na,b,c\n1,2,3\n", /"" twice.*set skip/],
 ])("a file with %s is refused, whatever the cut", async (_, settings, a, message) => {
   expect(await outcomeAtEveryCut(settings, a)).toEqual({

@@ -90,7 +90,7 @@ test.each([
   ["{},{}", undefined, 'byte 2: the JSON needs a value here, and has ","'],
   ['[{"n":01}]', undefined, "byte 1: the value"],
   ['[1, "a', undefined, "byte 4: the JSON value that begins here is still open at byte 6"],
-  ['{"r":[1]} {"R":[],"s":1}', "r", 'byte 10: the object has no field "r", but "R", "s"'],
+  ['{"r":[1]} {"R":[],"s":1}', "r", 'byte 10: the object has no field "r"; its fields are "R", "s"'],
   ['{"r":null}', "r", 'byte 5: the field "r" is not an array'],
   ['{"r":[1],"\\u0072":[2]}', "r", 'byte 9: the object has the field "r" twice'],
   ['{"r":[]}', ["r", "s"], 'byte 5: the field "r" is not an object, so it has no field "s"'],
@@ -147,7 +147,7 @@ describe("in a file without an end", () => {
     ["[1,", "[", undefined, "byte 3: the value is nested more than 1,000 deep", 3 * MIB],
     ['{"x":', "[", "r", "byte 0: the value is nested more than 1,000 deep", 3 * MIB],
     ['[1,"', "x", undefined, "byte 3: the value is longer than 16 MiB", 17 * MIB],
-    ['{"r":[', "1,", undefined, "name that with at", 17 * MIB],
+    ['{"r":[', "1,", undefined, 'name that in "at"', 17 * MIB],
   ])("%s and then %s for ever is refused early", async (start, repeated, at, message, mostBytes) => {
     const outcome = await readEndless(start, repeated, at);
     expect(outcome).toMatchObject({ code: "LimitExceeded", message: expect.stringContaining(message) });
@@ -199,8 +199,15 @@ describe("a batch", () => {
 test.each([
   [{}, '{"a":1}\n{"a":2}\n'],
   [{}, '{main} {"a":1} started\n'],
+  [{ split: "json" }, '{"a":[{}],"b":1}'],
+  [{ split: "json" }, '[{"a":[{}]}]'],
   [{ split: "jsonl" }, "[1,2]\n[3,4]\n"],
   [{ split: "jsonl" }, '{"a":[1]}\n'],
 ])("%j on %j gives no warning about JSON", async (settings, a) => {
   expect((await outcomeOf(collecting(settings), { a })).warnings).toEqual([]);
+});
+
+test("an object that only wraps a list gets a warning, if at is not set", async () => {
+  const { warnings } = await outcomeOf(json(), { a: '{"Records":[{"n":1}]}' });
+  expect(warnings).toEqual([expect.stringContaining('name the field in "at"')]);
 });

@@ -171,17 +171,20 @@ test.each([
   [["d"], { exclude: ["_delta_log/"] }, "a Delta table"],
   [["d/_delta_log", "d/a.parquet"], {}, "a Delta table"],
   [["d"], { include: ["*.parquet"] }, "a Delta table"],
-  [["d"], { include: ["*.parquet"], exclude: ["_delta_log/"] }, undefined],
-  [["d/*.parquet"], {}, undefined],
+  [["d"], { include: ["*.parquet"], exclude: ["_delta_log/"] }, "files are chosen from a Delta table"],
+  [["d/*.parquet"], {}, "files are chosen from a Delta table"],
   [["d/_delta_log"], {}, undefined],
   [["."], { exclude: ["d/"] }, "a Hudi table"],
   [["."], { exclude: ["d/", "h/"] }, "an Iceberg table"],
+  [["i"], { exclude: ["metadata/"] }, "an Iceberg table"],
   [["plain"], {}, undefined],
-])("%j with %j holds %s", async (operands, choice, sort) => {
+])("%j with %j gives the table or the warning %s", async (operands, choice, sort) => {
   const dir = emptyFiles(
     ...["d/_delta_log/10.checkpoint.parquet", "d/a.parquet", "h/.hoodie/hoodie.properties", "h/a.parquet"],
     ...["i/data/a.parquet", "i/metadata/v1.metadata.json", "plain/a.parquet", "plain/metadata/a.metadata.json"],
   );
   const paths = operands.map((operand) => `${dir}/${operand}`);
-  expect(await withLocalFiles(paths, choice, async ({ table }) => table?.split(",")[0])).toBe(sort);
+  expect(
+    await withLocalFiles(paths, choice, async ({ table, warnings }) => (table ?? warnings[0])?.split(",")[0]),
+  ).toBe(sort);
 });

@@ -74,7 +74,7 @@ test("however files are cut, each row comes once and in order", async () => {
       const contents = Object.fromEntries(files.map((file, index) => [index, countingParquet(...file)]));
       expect(await outcomeOf(parquet(), { ...contents, empty: "" }, { ...reading, pieceBytes: 100 })).toEqual({
         answer: files.flatMap(([rows]) => counting(rows)),
-        warnings: [],
+        warnings: [expect.stringMatching(/^"empty" is empty/)],
       });
     },
   );
@@ -191,4 +191,17 @@ describe("a batch", () => {
     await expect(checkCuts(defineBatch(batch), files)).resolves.toBeUndefined();
     expect(() => defineBatch({ ...batch, lineNumbers: true })).toThrow('"row"');
   });
+});
+
+test("whichever byte of a footer is changed, the rows are all there or the file is refused", async () => {
+  const sound = countingParquet(12, 5);
+  const footerStart = sound.length - 8 - sound.readUInt32LE(sound.length - 8);
+  const outcomes = new Set();
+  for (let at = footerStart; at < sound.length; at++) {
+    const a = Buffer.from(sound);
+    a[at] -= 2;
+    const { answer, code } = await outcomeOf(parquet({ map: (block) => [...block.records()].map(() => 0) }), { a });
+    outcomes.add(answer?.length ?? code);
+  }
+  expect(outcomes).toEqual(new Set([12, "InvalidInput"]));
 });

@@ -144,7 +144,7 @@ function surveyChunk(
     return { ...span, position };
   });
   return readChunk(reader, { chunk, isConfirmedSoon: context.isReducedSoon }, async () => {
-    if (batch.split === "parquet" && !batch.key) return surveyOfFooters(batch, headsOf(spans));
+    if (batch.split === "parquet" && !batch.key) return surveyOfFooters(batch, headsOf(spans), reader.notes);
     const found: ChunkSurvey[] = [];
     const finder = new KeyFinder(batch);
     for await (const { span, block } of reader.blocks(surveysEveryByte(batch) ? spans : headsOf(spans))) {
@@ -172,9 +172,13 @@ function surveyChunk(
   });
 }
 
-async function surveyOfFooters({ columns }: AnyBatch, spans: readonly PlacedSpan[]): Promise<ChunkSurvey[]> {
+async function surveyOfFooters(
+  { columns }: AnyBatch,
+  spans: readonly PlacedSpan[],
+  notes: Notes,
+): Promise<ChunkSurvey[]> {
   const found: ChunkSurvey[] = [];
-  for await (const { span, parquet } of withFooters(spans, columns))
+  for await (const { span, parquet } of withFooters(spans, columns, notes))
     found.push({ position: span.position, textLength: parquet.rowCount, landmarks: [0], itemsPerByte: 1 });
   return found;
 }
