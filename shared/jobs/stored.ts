@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { JobError, messageOf } from "../errors/errors.js";
+import { parseJsonBody } from "./long-json.js";
 import type { Store } from "./store.js";
 
 /** A stored JSON format is at this version, unless it names its own. A change needs a new number and a migration. */
@@ -15,8 +16,8 @@ export async function readStored<Schema extends v.GenericSchema>(
   const object = await store.get(key);
   if (!object) return undefined;
   try {
-    const json = JSON.parse(new TextDecoder().decode(object.body));
-    if (json?.version > latestVersion) throw new Error(`it has version ${json.version}; upgrade gridfan`);
+    const json = parseJsonBody(object.body) as { version: number } | null;
+    if (json && json.version > latestVersion) throw new Error(`it has version ${json.version}; upgrade gridfan`);
     return { value: v.parse(schema, json), etag: object.etag };
   } catch (error) {
     throw new JobError({ code: "UnreadableRecord", message: `cannot read ${key}: ${messageOf(error)}` });

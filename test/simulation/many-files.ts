@@ -42,9 +42,10 @@ function watchMemory(world) {
   const [sizes, peak] = [new Map(), { bytes: 0 }];
   let stored = 0;
   world.on("put", (key, { body }) => {
+    // Until now the body has been its writer's.
+    peak.bytes = Math.max(peak.bytes, process.memoryUsage.rss() - stored);
     stored += body.length - (sizes.get(key) ?? 0);
     sizes.set(key, body.length);
-    peak.bytes = Math.max(peak.bytes, process.memoryUsage.rss() - stored);
   });
   return peak;
 }

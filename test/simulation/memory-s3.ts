@@ -41,7 +41,8 @@ export class MemoryS3 {
   put(key, content, { onlyIf, metadata = {}, storageClass, size } = {}) {
     const old = this.objects.get(key);
     if (onlyIf && (onlyIf === "absent" ? old : onlyIf.etag !== old?.etag)) return undefined;
-    const body = Buffer.from(content);
+    // Nobody changes a body of many megabytes, and a copy would hide how much memory its writer needs.
+    const body = content.length > 2 ** 24 && Buffer.isBuffer(content) ? content : Buffer.from(content);
     const etag = createHash("md5")
       .update(body)
       .update(this.kms ? String(this.#writes++) : "")

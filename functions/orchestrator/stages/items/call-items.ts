@@ -25,6 +25,8 @@ export async function callItems(shift: Shift, planItems: PlanItems): Promise<Bat
   const { job, journal } = shift;
   await journal.loadHistory();
   const output = await openOutputFor(shift, planItems);
+  // The log now has all that the survey has found, which takes much memory if there are many files.
+  journal.earlier.solved = [];
   const { log, plan, own } = output;
   await announceWork(job.store, log);
   const pace = new Pace(plan.perSecond, concurrencyOf(shift), journal.claimed.pace);
