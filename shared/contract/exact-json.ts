@@ -1,7 +1,7 @@
 /** JSON in which a whole number of any size keeps all of its digits. In memory, a large one is a `BigInt`. */
 
-/** Any whole number that a `number` cannot hold has at least 16 digits. */
-const MAY_HAVE_LARGE_INTEGER = /\d{16}/;
+/** Any whole number that a `number` cannot hold has at least 16 digits. Spelled out, the pattern lets V8 search in strides. */
+const MAY_HAVE_LARGE_INTEGER = new RegExp("\\d".repeat(16));
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /**

@@ -9,7 +9,7 @@ export const LF = 10;
 export const CR = 13;
 const NOT_FOUND = -1;
 /** A long string gets pages of its own from the system, which costs more than decoding it. So text is decoded in pieces. */
-const DECODED_PIECE_BYTES = 2 ** 15;
+export const DECODED_PIECE_BYTES = 2 ** 15;
 
 /** The end of the line that holds an index, or the end of the text. It throws if that line is too long. */
 export async function endOfLineAt(cursor: Cursor, index: number, text: TextFile): Promise<number> {
