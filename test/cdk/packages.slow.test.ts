@@ -233,7 +233,7 @@ test("only a stack with shipped packages turns on the loading of ES modules, and
   const { asset, variables } = synth(projectOf({ ...SCAN, ...installed("p", { "index.js": "" }) }));
   expect([variables.NODE_OPTIONS, readdirSync(asset)]).toEqual([
     undefined,
-    ["child.cjs", "index.cjs", "module-mine.cjs", "watchdog.cjs"],
+    ["child.cjs", "gridfan-decoders.mjs", "gridfan-hyparquet.mjs", "index.cjs", "module-mine.cjs", "watchdog.cjs"],
   ]);
 });
 
