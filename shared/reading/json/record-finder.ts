@@ -173,7 +173,8 @@ export class RecordFinder {
   #close({ role, offset, level, names, hasLedOn }: Container): void {
     if (role === "path" && !hasLedOn) {
       const others = names.length > MAX_NAMES_LISTED ? [...names.slice(0, -1), "and more"] : names;
-      const found = `the object has no field ${quote(this.path[level])}; ${names.length > 0 ? `its fields are ${others.join(", ")}` : "it is empty"}`;
+      const instead = names.length > 0 ? `its fields are ${others.join(", ")}` : "it is empty";
+      const found = `the object has no field ${quote(this.path[level])}; ${instead}`;
       throw this.#fault(offset, `${found}; change "at", or leave the file out with --exclude`);
     }
     this.#open.pop();

@@ -1,9 +1,12 @@
 /** Finds where a JSON value ends by its quotes and brackets alone. Whether it is well formed is for `JSON.parse` to say. */
 
 export const QUOTE = 0x22;
-export const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, COMMA, COLON] = Array.from("[]{},:", (mark) =>
-  mark.charCodeAt(0),
-);
+export const COMMA = 0x2c;
+export const COLON = 0x3a;
+export const OPEN_ARRAY = 0x5b;
+export const CLOSE_ARRAY = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
 const BACKSLASH = 0x5c;
 
 /** Code that walks a value by recursion, as the user's may, has room on its stack for this many levels. */
@@ -23,38 +26,31 @@ for (const byte of [CLOSE_ARRAY, CLOSE_OBJECT]) DEPTH_CHANGES[byte] = -1;
 
 /** `isEndOfText` says whether nothing follows the bytes, so that a number which reaches their end is whole. */
 export function endOfValue(bytes: Uint8Array, start: number, isEndOfText: boolean): ValueEnd {
-  if (bytes[start] === QUOTE) {
-    const closing = closingQuoteAfter(bytes, start);
-    return closing < bytes.length ? closing + 1 : "unfinished";
-  }
-  if (DEPTH_CHANGES[bytes[start]] > 0) return endOfContainer(bytes, start);
+  if (bytes[start] === QUOTE || DEPTH_CHANGES[bytes[start]] > 0) return endOfEnclosed(bytes, start);
   for (let at = start + 1; at < bytes.length; at++) if (endsWord(bytes[at])) return at;
   return isEndOfText ? bytes.length : "unfinished";
 }
 
-function endOfContainer(bytes: Uint8Array, start: number): ValueEnd {
+/** The end of a string, an array or an object. Every byte of a file goes through this loop, so it calls nothing. */
+function endOfEnclosed(bytes: Uint8Array, start: number): ValueEnd {
+  const { length } = bytes;
   let depth = 0;
-  for (let at = start; at < bytes.length; at++) {
+  for (let at = start; at < length; at++) {
     const byte = bytes[at];
     if (byte === QUOTE) {
-      at = closingQuoteAfter(bytes, at);
-    } else if (DEPTH_CHANGES[byte] !== 0) {
+      for (at++; at < length; at++) {
+        const inString = bytes[at];
+        if (inString === QUOTE) break;
+        if (inString === BACKSLASH) at++;
+      }
+      if (depth === 0 && at < length) return at + 1;
+    } else if (byte >= OPEN_ARRAY) {
       depth += DEPTH_CHANGES[byte];
       if (depth === 0) return at + 1;
       if (depth > MAX_DEPTH) return "too deep";
     }
   }
   return "unfinished";
-}
-
-/** It returns the length of the bytes if the string does not end within them. */
-function closingQuoteAfter(bytes: Uint8Array, opening: number): number {
-  for (let at = opening + 1; at < bytes.length; at++) {
-    const byte = bytes[at];
-    if (byte === QUOTE) return at;
-    if (byte === BACKSLASH) at++;
-  }
-  return bytes.length;
 }
 
 /** Whether a byte ends a number, `true`, `false` or `null`. Any byte beyond ASCII does, as a byte-order mark must. */
