@@ -1,4 +1,4 @@
-/** A record is a JSON value, or an element of an array. The file is read from its top, as only that shows where those begin. */
+/** A record is a JSON value, or an element of an array. Only reading from the top shows where those begin. */
 
 import { parseExactly } from "../../contract/exact-json.js";
 import { splitIntoLines } from "../splitters/lines.js";

@@ -17,10 +17,10 @@ interface Held extends Chunk {
   bytes: Uint8Array;
 }
 
-/** It is what hyparquet reads from. An error of fetching is kept in `fault`, which tells it from one of the file's content. */
+/** It is what hyparquet reads from. Errors of fetching are kept in `faults`, to tell them from those of the content. */
 export class HeldBytes implements AsyncBuffer {
   readonly byteLength: number;
-  fault: unknown;
+  readonly faults = new Set<unknown>();
   #tail: Held[] = [];
   #columns: Held[] = [];
 
@@ -67,7 +67,7 @@ export class HeldBytes implements AsyncBuffer {
         release(piece);
       }
     } catch (error) {
-      this.fault = error;
+      this.faults.add(error);
       throw error;
     }
     return { ...range, bytes };

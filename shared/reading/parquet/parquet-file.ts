@@ -104,7 +104,7 @@ export class ParquetFile {
     const decoded: { values: ArrayLike<unknown>; firstRow: number }[] = [];
     for (const { node } of columns) {
       const { name } = node.element;
-      // hyparquet can skip the pages only of a flat column. Any other is decoded whole, which it remembers for the next call.
+      // hyparquet can skip the pages only of a flat column. Any other is decoded whole, once for all calls.
       const range = isFlat(node) ? rows : group.rows;
       const what = `the column ${quote(name)} of its row group`;
       const values = await orDamaged(this.held, place, what, () => this.#decode(name, range));
@@ -205,7 +205,7 @@ async function orDamaged<T>(held: HeldBytes, place: string, what: string, action
   try {
     return await action();
   } catch (error) {
-    if (error === held.fault || isJobError(error)) throw error;
+    if (held.faults.has(error) || isJobError(error)) throw error;
     throw damaged(place, what, error);
   }
 }
