@@ -6,6 +6,7 @@ import { type BuildOptions, build, type Plugin } from "esbuild";
 import { CHILD_BUNDLE, handlerBundle, STAND_IN_BUNDLE, WATCHDOG_BUNDLE } from "../shared/aws/deployment.js";
 import { sha256 } from "../shared/contract/digest.js";
 import { onDemandBundle } from "../shared/dist-path.js";
+import { compileWasm } from "./compile-wasm.js";
 
 /**
  * Few jobs need the modules in this folder, which are large. Each is built by itself, and a copy lies beside every bundle
@@ -44,6 +45,7 @@ const withRequire: BuildOptions = {
 
 rmSync("dist", { recursive: true, force: true });
 cpSync("template", "dist/template", { recursive: true });
+await compileWasm("dist/wasm.js");
 await build({ ...esm, entryPoints: { library: "shared/library.ts" } });
 
 // The library is built first, because its digest is compiled into the other bundles.

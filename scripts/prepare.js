@@ -17,6 +17,7 @@ const FOLDERS = [
   "scripts",
   "shared",
   "template",
+  "wasm",
 ];
 const FILES = ["package.json", "package-lock.json", "tsconfig.json", "tsconfig.types.json"];
 /** This file holds the digest of the sources that `dist` was built from. */

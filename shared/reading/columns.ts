@@ -8,7 +8,9 @@ const MAX_NAMES_LISTED = 40;
 export function fieldsNamed(names: readonly string[], column: string): number[] {
   const fieldsLike = (normalize: (name: string) => string): number[] => {
     const wanted = normalize(column);
-    return [...names.keys()].filter((field) => normalize(names[field]) === wanted);
+    const fields: number[] = [];
+    for (let field = 0; field < names.length; field++) if (normalize(names[field]) === wanted) fields.push(field);
+    return fields;
   };
   const exact = fieldsLike((name) => name.trim());
   return exact.length > 0 ? exact : fieldsLike(foldName);

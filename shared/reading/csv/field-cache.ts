@@ -9,6 +9,7 @@ import type { Encoding } from "../text/encodings.js";
 
 const SLOT_BITS = 12;
 const MAX_FIELD_BYTES = 32;
+const WORDS_PER_SLOT = MAX_FIELD_BYTES / 4;
 /** Up to this length, joining the characters of an ASCII field is quicker than a call of the decoder. */
 const MAX_JOINED_BYTES = 8;
 
@@ -21,30 +22,44 @@ export function fieldCacheFor(encoding: Encoding): FieldCache {
   return cache;
 }
 
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 export class FieldCache {
-  /** For each slot, the length and the bytes of a field, and its text. At first each holds the empty field. */
+  /** For each slot, the length of a field, its bytes as words of four, and its text. At first each holds the empty field. */
   readonly #lengths = new Uint8Array(2 ** SLOT_BITS);
-  readonly #bytes = new Uint8Array(2 ** SLOT_BITS * MAX_FIELD_BYTES);
+  readonly #words = new Int32Array(2 ** SLOT_BITS * WORDS_PER_SLOT);
   readonly #texts: string[] = Array(2 ** SLOT_BITS).fill("");
 
   constructor(private readonly encoding: Encoding) {}
 
-  decode(bytes: Buffer, start: number, end: number): string {
+  /** `view` is of the same bytes. The last word of a field may overlap the one before it, so that it ends with the field. */
+  decode(bytes: Buffer, view: DataView, start: number, end: number): string {
     const length = end - start;
     if (length > MAX_FIELD_BYTES) return this.encoding.decode(bytes, start, end);
-    let hash = 0;
-    for (let at = start; at < end; at++) hash = (hash * 31 + bytes[at]) | 0;
-    const slot = Math.imul(hash, 0x9e3779b1) >>> (32 - SLOT_BITS);
+    if (length === 0) return "";
+    const last =
+      length < 4
+        ? bytes[start] | (bytes[start + (length >> 1)] << 8) | (bytes[end - 1] << 16)
+        : view.getInt32(end - 4, true);
+    let hash = last;
+    for (let at = start; at < end - 4; at += 4) hash = Math.imul(hash, 31) ^ view.getInt32(at, true);
+    const slot = Math.imul(hash + length, 0x9e3779b1) >>> (32 - SLOT_BITS);
 
-    const kept = this.#bytes;
-    const keptStart = slot * MAX_FIELD_BYTES;
-    let same = 0;
-    while (same < length && kept[keptStart + same] === bytes[start + same]) same++;
-    if (same < length || this.#lengths[slot] !== length) {
-      for (let at = same; at < length; at++) kept[keptStart + at] = bytes[start + at];
-      this.#lengths[slot] = length;
-      this.#texts[slot] = joinAscii(bytes, start, end) ?? this.encoding.decode(bytes, start, end);
-    }
+    const words = this.#words;
+    let word = slot * WORDS_PER_SLOT;
+    let differences = (this.#lengths[slot] ^ length) | (words[word] ^ last);
+    for (let at = start; at < end - 4; at += 4) differences |= words[++word] ^ view.getInt32(at, true);
+    return differences === 0 ? this.#texts[slot] : this.#replace(slot, last, bytes, view, start, end);
+  }
+
+  #replace(slot: number, last: number, bytes: Buffer, view: DataView, start: number, end: number): string {
+    let word = slot * WORDS_PER_SLOT;
+    this.#words[word] = last;
+    for (let at = start; at < end - 4; at += 4) this.#words[++word] = view.getInt32(at, true);
+    this.#lengths[slot] = end - start;
+    this.#texts[slot] = joinAscii(bytes, start, end) ?? this.encoding.decode(bytes, start, end);
     return this.#texts[slot];
   }
 }

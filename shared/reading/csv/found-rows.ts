@@ -1,70 +1,123 @@
 /** Notes where the records of a block lie while its rows are checked, and makes their values when they are asked for. */
 
-import { blankRecord } from "../columns.js";
+import { type Cells, type MakeRecord, recordMakerFor } from "../record-maker.js";
 import type { RecordList } from "../splitters/splitter.js";
+import { viewOf } from "./field-cache.js";
 import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
 
-const FIRST_ROWS = 256;
+/** Within a block, fields with the same slot have the same text. It is 0 for a field of which that is not known. */
+export const SLOTS = 2 ** 12;
 
+/** It is cleared for each block of a file. Fresh memory for each would cost more than finding its rows. */
 export class FoundRows {
   count = 0;
-  /** For each record the start and the end of its row, and then those of each of its columns. */
-  #edges: Int32Array;
+  /** For each record the start and the end of its row, and then the start, the end and the slot of each of its columns. */
+  #edges = new Int32Array(0);
   readonly #edgesPerRow: number;
+  #make: MakeRecord | undefined;
 
-  /** There is room for `expectedRows` at first. */
   constructor(
     private readonly columns: Layout["columns"],
     private readonly scanner: RowScanner,
-    expectedRows: number,
   ) {
-    this.#edgesPerRow = 2 + 2 * columns.length;
-    this.#edges = new Int32Array((FIRST_ROWS + expectedRows) * this.#edgesPerRow);
+    this.#edgesPerRow = 2 + 3 * columns.length;
+  }
+
+  clear(): void {
+    this.count = 0;
   }
 
   /** Adds the row that the scanner has scanned last, which began at `start`. */
   add(start: number): void {
     const { columns, scanner } = this;
     let edge = this.count++ * this.#edgesPerRow;
-    if (edge === this.#edges.length) this.#grow();
+    this.#makeRoom();
     const edges = this.#edges;
     edges[edge++] = start;
     edges[edge++] = scanner.contentEnd;
     for (let column = 0; column < columns.length; column++) {
       edges[edge++] = scanner.fieldStarts[columns[column].field];
       edges[edge++] = scanner.fieldEnds[columns[column].field];
+      edges[edge++] = 0;
     }
+  }
+
+  /** Adds rows whose edges have been found elsewhere, in the same form. */
+  addEdges(edges: Int32Array): void {
+    const at = this.count * this.#edgesPerRow;
+    this.count += edges.length / this.#edgesPerRow;
+    this.#makeRoom();
+    this.#edges.set(edges, at);
   }
 
   startOf(index: number): number {
     return this.#edges[index * this.#edgesPerRow];
   }
 
-  list(bytes: Buffer): RecordList {
-    const { count, columns, scanner } = this;
-    const edges = this.#edges;
-    const edgesPerRow = this.#edgesPerRow;
-    const names = columns.map(({ name }) => name);
-    const blank = blankRecord(names);
-    const { name: aliased = "", alias } = columns.find((column) => column.alias) ?? {};
-    return {
-      count,
-      startOf: (index) => this.startOf(index),
-      textAt: (index) => scanner.encoding.decode(bytes, edges[index * edgesPerRow], edges[index * edgesPerRow + 1]),
-      valueAt(index) {
-        const record = { ...blank };
-        for (let column = 0, edge = index * edgesPerRow + 2; column < names.length; column++, edge += 2) {
-          record[names[column]] = scanner.textOf(bytes, edges[edge], edges[edge + 1]);
-        }
-        return alias ? Object.defineProperty(record, alias, { value: record[aliased] }) : record;
-      },
-    };
+  /** Unless it `isKept`, the list is good only until the next block. */
+  list(bytes: Buffer, isKept: boolean): RecordList {
+    const edges = isKept ? this.#edges.slice(0, this.count * this.#edgesPerRow) : this.#edges;
+    this.#make ??= makerFor(this.columns);
+    return new RowList(this.count, bytes, edges, this.#edgesPerRow, this.scanner, this.#make);
   }
 
-  #grow(): void {
-    const larger = new Int32Array(2 * this.#edges.length);
+  #makeRoom(): void {
+    const needed = this.count * this.#edgesPerRow;
+    if (needed <= this.#edges.length) return;
+    const larger = new Int32Array(2 * needed);
     larger.set(this.#edges);
     this.#edges = larger;
   }
+}
+
+/** As a class, it has the same methods for every block, so V8 can take them into the loop of the user's code. */
+class RowList implements RecordList, Cells {
+  private readonly view: DataView;
+  private readonly textsBySlot = new Array<string | undefined>(SLOTS);
+
+  constructor(
+    readonly count: number,
+    private readonly bytes: Buffer,
+    private readonly edges: Int32Array,
+    private readonly edgesPerRow: number,
+    private readonly scanner: RowScanner,
+    private readonly make: MakeRecord,
+  ) {
+    this.view = viewOf(bytes);
+  }
+
+  startOf(index: number): number {
+    return this.edges[index * this.edgesPerRow];
+  }
+
+  textAt(index: number): string {
+    return this.scanner.encoding.decode(this.bytes, this.startOf(index), this.edges[index * this.edgesPerRow + 1]);
+  }
+
+  valueAt(index: number): unknown {
+    return this.make(this, index);
+  }
+
+  cellAt(index: number, column: number): string {
+    const edge = index * this.edgesPerRow + 2 + 3 * column;
+    return this.textsBySlot[this.edges[edge + 2]] ?? this.decode(edge);
+  }
+
+  private decode(edge: number): string {
+    const { edges } = this;
+    const text = this.scanner.textOf(this.bytes, this.view, edges[edge], edges[edge + 1]);
+    if (edges[edge + 2] !== 0) this.textsBySlot[edges[edge + 2]] = text;
+    return text;
+  }
+}
+
+function makerFor(columns: Layout["columns"]): MakeRecord {
+  const make = recordMakerFor(columns.map(({ name }) => name));
+  const { name = "", alias } = columns.find((column) => column.alias) ?? {};
+  if (!alias) return make;
+  return (cells, row) => {
+    const record = make(cells, row);
+    return Object.defineProperty(record, alias, { value: record[name] });
+  };
 }

@@ -34,8 +34,8 @@ export function areWords(names: readonly string[]): boolean {
 
 /** Of the rows that name all the columns, the header is the one whose width most rows share. A title may name them too. */
 export function findHeader(sample: Sample, columns: readonly string[], offset: number, text: TextFile): SampleRow {
-  const rowsAsWide = ({ names }: SampleRow): number => fitAtWidth(sample, names.length).rows;
-  const [header] = sample.rows.filter((row) => hasAll(row, columns)).sort((a, b) => rowsAsWide(b) - rowsAsWide(a));
+  const rowsAsWide = ({ width }: SampleRow): number => fitAtWidth(sample, width).rows;
+  const header = sample.rows.toSorted((a, b) => rowsAsWide(b) - rowsAsWide(a)).find((row) => hasAll(row, columns));
   if (header) return header;
 
   const missingIn = ({ names }: SampleRow): string[] => missingColumns(names, columns);
