@@ -25,7 +25,7 @@ const LEAST_WAIT_MS = { first: 50, last: 1000 };
 export class ItemCall {
   #aborter: AbortController | undefined;
   /** The items that are still to be called. */
-  #waiting: Started[];
+  #waiting: Started[] = [];
   #tookMs = 0;
   /** How often an item of the latest try has thrown, if it is to be retried. */
   #throwsBeforeRetry: number | undefined;
@@ -34,10 +34,12 @@ export class ItemCall {
   constructor(
     private readonly setup: CallSetup,
     private readonly step: Step,
-    items: Started[],
     private readonly settle: (started: Started, outcome: ItemOutcome) => void,
-  ) {
-    this.#waiting = items;
+  ) {}
+
+  /** Whether nobody has its signal, so that it can serve for another item if the last has ended at once. */
+  get isUntouched(): boolean {
+    return this.#aborter === undefined;
   }
 
   /** It is made only when it is asked for, since that takes longer than a cheap item does. */
@@ -54,9 +56,21 @@ export class ItemCall {
   }
 
   /** Makes the first try at once. It returns a promise unless that has settled every item. */
-  run(now: number): Promise<void> | undefined {
+  run(items: Started[], now: number): Promise<void> | undefined {
+    this.#waiting = items;
     const trying = this.#try(now);
     return trying || this.#waiting.length > 0 ? this.#goOn(trying) : undefined;
+  }
+
+  /** Goes on from a first try that was made with this call's signal, at the time `now`. */
+  resume(started: Started, firstTry: Promise<Tried>, now: number): Promise<void> {
+    return this.#goOn(
+      this.#await(
+        [started],
+        firstTry.then((tried) => [tried]),
+        now,
+      ),
+    );
   }
 
   async #goOn(firstTry: Promise<void> | undefined): Promise<void> {
@@ -88,15 +102,18 @@ export class ItemCall {
   }
 
   #try(now: number): Promise<void> | undefined {
-    const { setup } = this;
     const called = this.#takeNext();
     const values = this.#parse(called);
     this.#throwsBeforeRetry = undefined;
     if (called.length === 0) return undefined;
     const tried = this.step(called, values, this);
-    if (!(tried instanceof Promise)) return void this.#take(called, tried);
-    return setup.gate.whileAtWork(tried).then((settled) => {
-      this.#tookMs = setup.clock.now() - now;
+    return tried instanceof Promise ? this.#await(called, tried, now) : void this.#take(called, tried);
+  }
+
+  #await(called: readonly Started[], trying: Promise<Tried[]>, startedAt: number): Promise<void> {
+    const { gate, clock } = this.setup;
+    return gate.whileAtWork(trying).then((settled) => {
+      this.#tookMs = clock.now() - startedAt;
       this.#take(called, settled);
     });
   }

@@ -15,8 +15,10 @@ const MAX_BYTES_OF_AN_ITEM = 64 * 2 ** 20;
 /** A generator that yields nothing but `undefined` adds no bytes. It is stopped after this many in a row. */
 const MAX_EMPTY_YIELDS = 10_000_000;
 
+type Success = { status: "succeeded"; records: Records | undefined; files: number };
+
 export type Tried =
-  | { status: "succeeded"; records: Records | undefined; files: number }
+  | Success
   /** Another try would end in the same way. */
   | { status: "failed"; error: Failure }
   /** The error `isShared` if it came from a call for several items, and so may be the doing of another. */
@@ -31,18 +33,31 @@ type Aborter = { readonly signal: AbortSignal };
  */
 export type Step = (called: Called, values: unknown[], aborter: Aborter) => Tried[] | Promise<Tried[]>;
 
-export function stepOf(batch: AnyBatch, setup: CallSetup): Step {
-  const step = (batch[setup.stepName] as Each & EachGroup).bind(batch) as Each & EachGroup;
-  if (setup.stepName === "each")
-    return (called, values, aborter) => callEach(step, values[0], new Try(setup, called[0].item, aborter), setup);
-  return (called, values, aborter) =>
-    callEachGroup(step, values, { items: called.map(({ item }) => item), aborter }, setup);
+/** The same for one item of a batch with `each`. Only a success comes at once. */
+export type EachStep = (item: Item, value: unknown, aborter: Aborter) => Success | Promise<Tried>;
+
+/** `each` is there unless the batch has groups. */
+export function stepsOf(batch: AnyBatch, setup: CallSetup): { step: Step; each?: EachStep } {
+  const ofUser = (batch[setup.stepName] as Each & EachGroup).bind(batch) as Each & EachGroup;
+  if (setup.stepName === "eachGroup") {
+    const step: Step = (called, values, aborter) =>
+      callEachGroup(ofUser, values, { items: called.map(({ item }) => item), aborter }, setup);
+    return { step };
+  }
+  const each: EachStep = (item, value, aborter) => callEach(ofUser, value, new Try(setup, item, aborter), setup);
+  return { step: (called, values, aborter) => asList(each(called[0].item, values[0], aborter)), each };
+}
+
+function asList(tried: Tried | Promise<Tried>): Tried[] | Promise<Tried[]> {
+  return tried instanceof Promise ? tried.then((settled) => [settled]) : [tried];
 }
 
 type Each = (item: unknown, context: ItemContext) => unknown;
 type EachGroup = (items: unknown[], context: GroupContext) => unknown;
 
-function callEach(each: Each, value: unknown, attempt: Try, setup: CallSetup): Tried[] | Promise<Tried[]> {
+const MADE_NOTHING: Success = { status: "succeeded", records: undefined, files: 0 };
+
+function callEach(each: Each, value: unknown, attempt: Try, setup: CallSetup): Success | Promise<Tried> {
   let records: RecordsOfItem;
   try {
     records = recordsFrom(each(value, attempt.context), setup, attempt);
@@ -51,18 +66,18 @@ function callEach(each: Each, value: unknown, attempt: Try, setup: CallSetup): T
   }
   if (records instanceof Promise || attempt.writes) return awaitEach(records, attempt);
   attempt.end();
-  return [{ status: "succeeded", records, files: 0 }];
+  return records ? { status: "succeeded", records, files: 0 } : MADE_NOTHING;
 }
 
-async function awaitEach(making: RecordsOfItem, attempt: Try): Promise<Tried[]> {
+async function awaitEach(making: RecordsOfItem, attempt: Try): Promise<Tried> {
   try {
     const records = await making;
     if (attempt.writes) await attempt.writes.settled();
-    return [{ status: "succeeded", records, files: attempt.writes?.count ?? 0 }];
+    return { status: "succeeded", records, files: attempt.writes?.count ?? 0 };
   } catch (thrown) {
     // A write of this try must not cross one of the next.
     await attempt.writes?.settled().catch(() => {});
-    return [{ status: "threw", thrown }];
+    return { status: "threw", thrown };
   } finally {
     attempt.end();
   }

@@ -25,16 +25,22 @@ import { itemsOf } from "./items.js";
 import { keyOf, valueForKey } from "./key.js";
 import { formatOf } from "./record-formats.js";
 import { type ItemOutcome, type Started, StartedItems } from "./started-items.js";
-import { type Step, stepOf } from "./steps.js";
+import { type EachStep, type Step, stepsOf } from "./steps.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
 /** However long it took to reach the first item, a second starts only if it has this share of the solver's time. */
 const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
+const QUICK_ITEMS = { untilTrusted: 2000, perReading: 16, longestPauseMs: 20 };
+const UNPARSABLE = Symbol("unparsable");
 
 export class OrderAtWork {
   readonly #setup: CallSetup;
   readonly #step: Step;
+  /** It is there if the order lets cheap items take a short cut. */
+  readonly #quickStep: EachStep | undefined;
+  /** How many items in a row have taken that, with no pause between two readings of the clock. */
+  #quickInARow = 0;
   readonly #atOnce: number;
   readonly #groupSize: number;
   readonly #delivery: DeliveryBuilder;
@@ -89,7 +95,10 @@ export class OrderAtWork {
       callUserCode,
       onFault,
     };
-    this.#step = stepOf(batch, this.#setup);
+    const { step, each } = stepsOf(batch, this.#setup);
+    this.#step = step;
+    const isPlain = !order.verdict && order.mostItems === undefined && !order.deferred?.length && !order.lane;
+    this.#quickStep = isPlain ? each : undefined;
     this.#deferred = order.deferred?.length ? new Map(order.deferred.map((item) => [item.position, item])) : undefined;
     this.#groupSize = groupSize;
     this.#atOnce = atOnce;
@@ -168,13 +177,50 @@ export class OrderAtWork {
     this.#now = clock.now();
     try {
       callUserCode(() => {
-        do next = this.#startCall(items, next);
+        do next = this.#runQuickItems(items, next) ?? this.#startCall(items, next);
         while (items.length - next >= leastItems && this.#hasRoom() && this.#mayGoOn() && gate.isOpen(this.#now));
       });
     } catch (error) {
       this.#onFault(error);
     }
     return next;
+  }
+
+  /**
+   * Calls one item after another for as long as each succeeds at once, and spares them all that an item under way needs.
+   * Returns the index of the next item, or nothing if it has called none.
+   */
+  #runQuickItems(items: readonly Item[], from: number): number | undefined {
+    const [each, started] = [this.#quickStep, this.#started];
+    if (!each || started.count === 0 || !started.isEmpty) return undefined;
+    const call = new ItemCall(this.#setup, this.#step, this.#settle);
+    let next = from;
+    while (next < items.length) {
+      const item = items[next];
+      const value = valueIfAny(item);
+      if (value === UNPARSABLE) break;
+      this.#reached = item.position + 1;
+      const tried = each(item, value, call);
+      next++;
+      if (tried instanceof Promise) {
+        this.#quickInARow = 0;
+        void this.#follow(call, call.resume(this.#enlist(item), tried, this.#now));
+        break;
+      }
+      if (this.#fault) break;
+      started.pass(item, tried);
+      if (!call.isUntouched || (tried.records && this.#delivery.isBehind) || !this.#hasTimeAfterQuickItem()) break;
+    }
+    return next > from ? next : undefined;
+  }
+
+  /** A reading of the clock takes as long as a cheap item. So after very many of those, a few items share one. */
+  #hasTimeAfterQuickItem(): boolean {
+    if (++this.#quickInARow > QUICK_ITEMS.untilTrusted && this.#quickInARow % QUICK_ITEMS.perReading !== 0) return true;
+    const before = this.#now;
+    const mayGoOn = this.#mayGoOn();
+    if (this.#now - before > QUICK_ITEMS.longestPauseMs) this.#quickInARow = 0;
+    return mayGoOn;
   }
 
   #mayGoOn(): boolean {
@@ -202,8 +248,8 @@ export class OrderAtWork {
     const end = Math.min(items.length, from + this.#groupSize, from + mostItems - this.#started.count);
     const group = [this.#enlist(items[from])];
     for (let index = from + 1; index < end; index++) group.push(this.#enlist(items[index]));
-    const call = new ItemCall(this.#setup, this.#step, group, this.#settle);
-    const running = call.run(this.#now);
+    const call = new ItemCall(this.#setup, this.#step, this.#settle);
+    const running = call.run(group, this.#now);
     if (running) void this.#follow(call, running);
     return end;
   }
@@ -265,4 +311,13 @@ export class OrderAtWork {
 
 function reserveOf(limitMs: number): number {
   return Math.min(MAX_RESERVE_MS, limitMs * RESERVE_SHARE);
+}
+
+/** A call meets the error again, and fails the item with it. */
+function valueIfAny(item: Item): unknown {
+  try {
+    return item.value();
+  } catch {
+    return UNPARSABLE;
+  }
 }

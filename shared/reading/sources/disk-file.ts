@@ -93,6 +93,11 @@ export class DiskFile implements InputFile {
     }
   }
 
+  stamp(): string {
+    const { size, mtimeMs, fingerprint } = this.version;
+    return `${size} ${mtimeMs} ${fingerprint}`;
+  }
+
   wasModified(): boolean {
     return statSync(this.path, { throwIfNoEntry: false })?.mtimeMs !== this.version.mtimeMs;
   }

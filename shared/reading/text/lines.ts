@@ -39,26 +39,33 @@ export async function skipRestOfLine(cursor: Cursor, limit: number, text: TextFi
   }
 }
 
-/** Decodes the bytes of whole lines, and drops their line ends. */
+/** Decodes the bytes of whole lines, and drops their line ends. If `starts` is given, it gets the index of each line. */
 export function linesOf(
   bytes: Buffer,
   { encoding, crEndsLines }: Pick<TextFile, "encoding" | "crEndsLines">,
+  starts?: number[],
 ): string[] {
   const lines: string[] = [];
   for (let start = 0; start < bytes.length; ) {
     const end = bytes.indexOf(LF, start + DECODED_PIECE_BYTES) + 1 || bytes.length;
-    const piece = encoding.decode(bytes, start, end);
-    addLines(crEndsLines ? piece.replace(/\r\n?/g, "\n") : piece, lines);
+    const decoded = encoding.decode(bytes, start, end);
+    const piece = crEndsLines ? decoded.replace(/\r\n?/g, "\n") : decoded;
+    // No character takes less than a byte. So if the lengths agree, none takes more, and the bytes need no search.
+    const hasSameIndexes = piece.length === end - start;
+    addLines(piece, lines, hasSameIndexes ? starts : undefined, start);
+    for (let at = start; starts && starts.length < lines.length; at = findLineEnd(bytes, at, crEndsLines, true))
+      starts.push(at);
     start = end;
   }
   return lines;
 }
 
-function addLines(content: string, lines: string[]): void {
-  for (let start = 0; start < content.length; ) {
-    const lf = content.indexOf("\n", start);
-    if (lf < 0) return void lines.push(content.slice(start));
-    lines.push(content.slice(start, lf > start && content.charCodeAt(lf - 1) === CR ? lf - 1 : lf));
+function addLines(piece: string, lines: string[], starts: number[] | undefined, startOfPiece: number): void {
+  for (let start = 0; start < piece.length; ) {
+    starts?.push(startOfPiece + start);
+    const lf = piece.indexOf("\n", start);
+    if (lf < 0) return void lines.push(piece.slice(start));
+    lines.push(piece.slice(start, lf > start && piece.charCodeAt(lf - 1) === CR ? lf - 1 : lf));
     start = lf + 1;
   }
 }
@@ -66,30 +73,6 @@ function addLines(content: string, lines: string[]): void {
 /** Decodes the bytes of one line, and drops its line end. */
 export function lineOf(bytes: Buffer, text: TextFile): string {
   return linesOf(bytes, text)[0] ?? "";
-}
-
-/** The index at which each line begins. `lines` are what `linesOf` has made of the bytes. */
-function startsOfLines(bytes: Buffer, lines: readonly string[], { crEndsLines }: TextFile): number[] {
-  const starts = [0];
-  for (let number = 0; number < lines.length; number++) starts.push(starts[number] + lines[number].length + 1);
-  // No character takes less than a byte. So if the lengths add up, none takes more, and the bytes need no search.
-  if (starts[lines.length] === bytes.length && bytes[bytes.length - 1] === LF) return starts;
-  for (let number = 1; number < lines.length; number++)
-    starts[number] = findLineEnd(bytes, starts[number - 1], crEndsLines, true);
-  return starts;
-}
-
-/** Returns the function from a line's number to its index in the bytes, which does nothing until it is called. */
-export function lineStartFinder(
-  bytes: Buffer,
-  lines: readonly string[],
-  text: TextFile,
-): (lineNumber: number) => number {
-  let starts: number[] | undefined;
-  return (lineNumber) => {
-    starts ??= startsOfLines(bytes, lines, text);
-    return starts[lineNumber];
-  };
 }
 
 /** How many lines end in some bytes, which must not end between a CR and its LF. */
