@@ -35,7 +35,10 @@ test.each([
   ["functions/orchestrator/scheduling", /^(\/functions\/orchestrator\/scheduling\/|\/shared\/(?!aws)|valibot)/],
   ["shared", /^(\/shared\/|[^/])/],
   ["shared/kinds", /^(\/shared\/(?!jobs)|fastest-levenshtein$|p-limit$)/],
-  ["shared/reading", /^(\/shared\/|node:|(picomatch|p-map|hyparquet(-compressors)?)$|hyparquet\/|@exodus\/bytes\/)/],
+  [
+    "shared/reading",
+    /^(\/shared\/|node:|(#wasm|picomatch|p-map|hyparquet(-compressors)?)$|hyparquet\/|@exodus\/bytes\/)/,
+  ],
   [
     "shared/puzzles",
     /^\/shared\/(puzzles\/|reading\/text\/(decode|lines|mishaps)\.ts|wording\/|errors\/|(contract\/(chunks|drawing|program)|limits|random)\.ts)/,

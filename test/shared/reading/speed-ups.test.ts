@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { select } from "../../../shared/kinds/catalog.js";
 import { ChunkReader } from "../../../shared/reading/chunk-reader.js";
-import { FieldCache } from "../../../shared/reading/csv/field-cache.js";
+import { FieldCache, viewOf } from "../../../shared/reading/csv/field-cache.js";
 import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
 import { encodingNamed, UTF8 } from "../../../shared/reading/text/encodings.js";
 import { linesOf } from "../../../shared/reading/text/lines.js";
@@ -28,7 +28,7 @@ test.each(["utf-8", "windows-1252", "shift_jis"])("the cache of fields gives wha
   const field = fc.array(fc.constantFrom(0, 0x31, 0x32, 0x80, 0xa9, 0xc3), { maxLength: 36 });
   const fields = fc.sample(field, { seed: 1, numRuns: 20_000 }).map((bytes) => Buffer.from([9, ...bytes, 9]));
   const differing = fields.filter(
-    (bytes) => cache.decode(bytes, 1, bytes.length - 1) !== encoding.decode(bytes, 1, bytes.length - 1),
+    (bytes) => cache.decode(bytes, viewOf(bytes), 1, bytes.length - 1) !== encoding.decode(bytes, 1, bytes.length - 1),
   );
   expect(differing).toEqual([]);
 });
