@@ -81,16 +81,19 @@ export function findRows(start: i32, limit: i32, edgesFrom: i32, edgesTo: i32): 
   edges = edgesFrom;
   edgesLimit = edgesTo;
   let rowStart = start;
-  while (true) {
+  while (rowStart < limit) {
     const mayGoOn = listStrip(rowStart, limit);
-    const next = takeRows(rowStart);
-    const hasTakenAll = lineEndsEnd > lineEnds && next > load<i32>(lineEndsEnd - 4);
-    if (!mayGoOn || !hasTakenAll) return next;
-    rowStart = next;
+    rowStart = takeRows(rowStart);
+    const hasTakenAll = lineEndsEnd > lineEnds && rowStart > load<i32>(lineEndsEnd - 4);
+    if (!mayGoOn || !hasTakenAll) break;
   }
+  return rowStart;
 }
 
-/** The first pass, from a row's start. Returns false if it has stopped at the limit, or at a quote that is out of place. */
+/**
+ * The first pass, from a row that starts before the limit. Beyond that lie the remains of earlier blocks.
+ * Returns false if it has stopped at the limit, or at a quote that is out of place.
+ */
 function listStrip(start: i32, limit: i32): bool {
   const delimiterBytes = i8x16.splat(delimiter);
   const quoteFilter: u64 = hasQuotes ? ~0 : 0;

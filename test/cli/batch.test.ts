@@ -1,5 +1,5 @@
 /** Batches on the command line. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
@@ -88,6 +88,18 @@ test.each(["solve", "run"])("%s refuses a folder that is not this job's before a
   expect([calls().length, records("out")]).toEqual([30, numbers(30)]);
   expect(await gridfan(command, "list.txt", "--out", "out", "--overwrite")).toMatchObject({ code: 0 });
   expect(records("out")).toEqual(numbers(30).map(Number));
+});
+
+test("solve knows its folder by the input's content, and not by its date", async () => {
+  const textWith = (middle) => `${"a".repeat(600_000)}\n${middle}\n${"z".repeat(600_000)}\n`;
+  const { gridfan, path } = project("each: (line) => line[0]", { "list.txt": textWith("m") });
+  const solveDated = (seconds) => {
+    utimesSync(path("list.txt"), seconds, seconds);
+    return gridfan("solve", "list.txt", "--out", "out");
+  };
+  expect([(await solveDated(1000)).code, (await solveDated(2000)).code]).toEqual([0, 0]);
+  writeFileSync(path("list.txt"), textWith("n"));
+  expect((await solveDated(2000)).error.message).toContain("another job");
 });
 
 test.each(["solve", "run"])("%s refuses --out for what is no batch", async (command) => {

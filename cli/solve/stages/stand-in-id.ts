@@ -3,34 +3,22 @@
 import { digestOfBundle, installedPackages } from "../../../bundling/packages/graph.js";
 import { sha256 } from "../../../shared/contract/digest.js";
 import { isJobId, JOB_ID_LENGTH } from "../../../shared/jobs/keys.js";
-import { type InputFile, totalSize } from "../../../shared/reading/sources/input-file.js";
+import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import type { FullClaim } from "../../../shared/stages/items/in-folder/folder.js";
 import type { LocalJob } from "./local-job.js";
 
-/** To hash a larger input would take a good part of a quick batch's time, so its files are known by their stamps. */
-const MAX_HASHED_BYTES = 2 ** 26;
-
-export function standInIdOf({
-  selection,
-  modules,
-  files,
-  flags: { limit },
-}: LocalJob): Pick<FullClaim, "jobId" | "isAlsoKnownAs"> {
+/** The id only keeps an output from being replaced by mistake. A checksum does that, at a fraction of a digest's cost. */
+export function standInIdOf(job: LocalJob): Pick<FullClaim, "jobId" | "isAlsoKnownAs"> {
+  const { selection, modules, files, flags } = job;
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
-  const idBy = (versionOf: (file: InputFile) => string): string => {
-    const work = [
-      code,
-      selection.options,
-      files.map((file) => [file.name, versionOf(file)]),
-      ...(limit ? [limit] : []),
-    ];
+  function idBy(versionOf: (file: InputFile) => string): string {
+    const input = files.map((file) => [file.name, versionOf(file)]);
+    const work = [code, selection.options, input, ...(flags.limit ? [flags.limit] : [])];
     return sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH);
-  };
-  const byContent = (): string => idBy((file) => file.contentId());
-  if (totalSize(files) <= MAX_HASHED_BYTES) return { jobId: byContent() };
+  }
   return {
-    jobId: `solve-${idBy((file) => file.stamp?.() ?? file.contentId())}`,
-    // Earlier releases hashed an input of any size.
-    isAlsoKnownAs: (jobId) => isJobId(jobId) && jobId === byContent(),
+    jobId: `solve-${idBy((file) => file.checksum?.() ?? file.contentId())}`,
+    // The folders of earlier releases have an id that is made of digests.
+    isAlsoKnownAs: (jobId) => isJobId(jobId) && jobId === idBy((file) => file.contentId()),
   };
 }

@@ -31,6 +31,7 @@ const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
 /** However long it took to reach the first item, a second starts only if it has this share of the solver's time. */
 const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
+/** After `untilTrusted` quick items, `perReading` of them share a reading of the clock, until one takes a pause. */
 const QUICK_ITEMS = { untilTrusted: 2000, perReading: 16, longestPauseMs: 20 };
 const UNPARSABLE = Symbol("unparsable");
 
@@ -209,14 +210,18 @@ export class OrderAtWork {
       }
       if (this.#fault) break;
       started.pass(item, tried);
-      if (!call.isUntouched || (tried.records && this.#delivery.isBehind) || !this.#hasTimeAfterQuickItem()) break;
+      if (!call.isUntouched || (tried.records && this.#delivery.isBehind) || !this.#countQuickItem()) break;
     }
     return next > from ? next : undefined;
   }
 
-  /** A reading of the clock takes as long as a cheap item. So after very many of those, a few items share one. */
-  #hasTimeAfterQuickItem(): boolean {
-    if (++this.#quickInARow > QUICK_ITEMS.untilTrusted && this.#quickInARow % QUICK_ITEMS.perReading !== 0) return true;
+  /**
+   * Returns whether the next item may start. A reading of the clock takes as long as a cheap item, so those may share one.
+   * Under a time limit they never do: the next few items might be slow, and the solver would die with them.
+   */
+  #countQuickItem(): boolean {
+    const isTrusted = ++this.#quickInARow > QUICK_ITEMS.untilTrusted && this.context.limitMs === undefined;
+    if (isTrusted && this.#quickInARow % QUICK_ITEMS.perReading !== 0) return true;
     const before = this.#now;
     const mayGoOn = this.#mayGoOn();
     if (this.#now - before > QUICK_ITEMS.longestPauseMs) this.#quickInARow = 0;

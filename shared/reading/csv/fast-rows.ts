@@ -41,7 +41,10 @@ const SLACK_BYTES = 2 ** 10;
 const MAX_COLUMNS = 2 ** 16;
 const PAGE_BYTES = 2 ** 16;
 
-/** Where each part of the kernel's memory begins. The system gives it only the pages that it touches. */
+/**
+ * Where each part of the kernel's memory begins. The system gives it only the pages that it touches.
+ * One row may be all the text, and so may have as many delimiters. But no more rows end in a strip than it has bytes.
+ */
 const KINDS = TEXT_BYTES + SLACK_BYTES;
 const OUTLINES = KINDS + 2 ** 8;
 const FIELDS = OUTLINES + 2 ** 16;
@@ -51,6 +54,7 @@ const LINE_ENDS = DELIMITERS + 4 * TEXT_BYTES + SLACK_BYTES;
 const EDGES = LINE_ENDS + 2 ** 16;
 const END = EDGES + 2 ** 20;
 
+/** The kernel has the same two bits. */
 const FILLS_A_BLANK_ROW = 1;
 const BEGINS_AN_ODD_ROW = 2;
 
@@ -84,7 +88,6 @@ export class FastRows {
     const limit = Math.min(block.length, TEXT_BYTES);
     bytes.set(block.subarray(0, limit));
     return (start) => {
-      if (start >= limit) return start;
       const next = kernel.findRows(start, limit, EDGES, END);
       rows.addEdges(words.subarray(EDGES / 4, kernel.edgesEnd() / 4));
       return next;

@@ -6,7 +6,7 @@ import { viewOf } from "./field-cache.js";
 import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
 
-/** Within a block, fields with the same slot have the same text. It is 0 for a field of which that is not known. */
+/** How many slots the kernel has. Within a block, fields with the same slot have the same text, unless it is slot 0. */
 export const SLOTS = 2 ** 12;
 
 /** It is cleared for each block of a file. Fresh memory for each would cost more than finding its rows. */

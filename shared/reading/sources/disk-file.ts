@@ -80,22 +80,24 @@ export class DiskFile implements InputFile {
   }
 
   contentId(): string {
-    this.#digest ??= this.#hash();
+    this.#digest ??= sha256OfAll(this.#pieces());
     return this.#digest;
   }
 
-  #hash(): string {
+  checksum(): string {
+    const { crc32 } = process.getBuiltinModule("node:zlib");
+    let sum = 0;
+    for (const piece of this.#pieces()) sum = crc32(piece, sum);
+    return `${this.size} ${sum}`;
+  }
+
+  *#pieces(): Iterable<Uint8Array> {
     const descriptor = orCannotRead(this.path, () => openSync(this.path, "r"));
     try {
-      return sha256OfAll(piecesOfOpenFile(descriptor, { name: this.name, path: this.path }, 0, this.size));
+      yield* piecesOfOpenFile(descriptor, { name: this.name, path: this.path }, 0, this.size);
     } finally {
       closeSync(descriptor);
     }
-  }
-
-  stamp(): string {
-    const { size, mtimeMs, fingerprint } = this.version;
-    return `${size} ${mtimeMs} ${fingerprint}`;
   }
 
   wasModified(): boolean {

@@ -53,8 +53,9 @@ export function linesOf(
     // No character takes less than a byte. So if the lengths agree, none takes more, and the bytes need no search.
     const hasSameIndexes = piece.length === end - start;
     addLines(piece, lines, hasSameIndexes ? starts : undefined, start);
-    for (let at = start; starts && starts.length < lines.length; at = findLineEnd(bytes, at, crEndsLines, true))
-      starts.push(at);
+    if (starts && !hasSameIndexes)
+      for (let at = start; starts.length < lines.length; at = findLineEnd(bytes, at, crEndsLines, true))
+        starts.push(at);
     start = end;
   }
   return lines;

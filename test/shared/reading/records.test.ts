@@ -143,3 +143,14 @@ test.each([
     });
   }
 });
+
+test("an error names its record, though another loop over the block has begun and ended since", async () => {
+  function map(block) {
+    for (const { n } of block.records()) {
+      if (n === "3") throw new InputError("odd");
+      const [_first] = block.records();
+    }
+  }
+  const { message } = await outcomeOf(collecting({ split: "csv", map }), { a: "n,m\n1,1\n2,2\n3,3\n" });
+  expect(message).toBe('in the record at "a", byte 12: odd');
+});
