@@ -24,7 +24,7 @@ import { benchOutputHistory, benchOutputKeys } from "./outputs.js";
 import { benchHuge, benchStartUp, benchThreads } from "./processes.js";
 import { benchScanGrowth } from "./scan-growth.js";
 import { benchScanMemory } from "./scan-memory.js";
-import { benchCsv, benchLogs, benchStations } from "./scans.js";
+import { benchCsv, benchFilter, benchLogs, benchStations, benchWideCsv } from "./scans.js";
 import { benchSentCode } from "./sent-code.js";
 import { benchGroups, benchRate } from "./services.js";
 import { benchScanCpu, benchSlowLink } from "./solver-reads.js";
@@ -44,6 +44,9 @@ const DEFAULT_SECTIONS: Sections = {
   stations: benchStations,
   logs: benchLogs,
   csv: benchCsv,
+  "wide-csv": benchWideCsv,
+  filter: benchFilter,
+  "batch-filter": benchBatchFilter,
   "scan-cpu": benchScanCpu,
 };
 const ALL_SECTIONS: Sections = {
@@ -58,7 +61,6 @@ const ALL_SECTIONS: Sections = {
   json: benchJson,
   parquet: benchParquet,
   "batch-spread": benchBatchSpread,
-  "batch-filter": benchBatchFilter,
   "batch-files": benchBatchFiles,
   "batch-rate": benchRate,
   "batch-groups": benchGroups,

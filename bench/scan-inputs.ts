@@ -55,6 +55,15 @@ export function ordersFile(bytes: number): string {
   return linesFile("orders.csv", bytes / 83, row, header);
 }
 
+/** Writes CSV whose fields all have three characters. Its first two columns are a country and a quantity. */
+export function wideFile(bytes: number, columns: number): string {
+  const random = seededRandom(1);
+  const field = (): number => 100 + Math.floor(900 * random());
+  const names = ["Country", "Quantity", ...Array.from({ length: columns - 2 }, (_, index) => `c${index}`)];
+  const row = (): string => `${names.map(field).join()}\n`;
+  return linesFile(`wide-${columns}.csv`, bytes / (4 * columns), row, `${names.join()}\n`);
+}
+
 /** Writes words of seven letters, ten to a line. Each word comes once, and then again in another order. */
 export function wordsFile(distinct: number, all: number): string {
   // Both factors are coprime to the modulus that follows them, so no two numbers give the same word.

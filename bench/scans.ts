@@ -1,17 +1,18 @@
 /** Benchmarks of the example scans, against plain Node.js scripts and against other programs. */
-import { deepStrictEqual } from "node:assert";
+import { deepStrictEqual, ok } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { rmSync, statSync } from "node:fs";
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { gridfan, node } from "./built.js";
 import type { BenchArguments } from "./kernels.js";
 import { compare, print, timed, times } from "./measure.js";
-import { logFile, ordersFile, stationsFile } from "./scan-inputs.js";
+import { logFile, ordersFile, stationsFile, wideFile } from "./scan-inputs.js";
 
 const ROUNDS = 5;
+const SUM_BY_KEY = distPath("..", "bench", "sum-by-key.ts");
 
 export const examplePath = (name: string): string => distPath("..", "examples", name, "scan.ts");
 
@@ -31,6 +32,11 @@ const LOGS_SCRIPT = readlineScript(
   "const levels = {};",
   'const level = /\\b(DEBUG|INFO|WARN|ERROR|FATAL)\\b/.exec(line)?.[1] ?? "none"; levels[level] = (levels[level] ?? 0) + 1;',
   "levels",
+);
+const FILTER_SCRIPT = readlineScript(
+  'const out = (await import("node:fs")).createWriteStream(process.argv[2]);',
+  'if (line.includes(" ERROR ")) out.write(JSON.stringify({ line }) + "\\n");',
+  "Boolean(out.end())",
 );
 
 const PAPAPARSE_SCRIPT = `const sums = new Map();
@@ -106,11 +112,37 @@ export function benchLogs({ logs }: BenchArguments): void {
   rmSync(generated);
 }
 
+/** Both write the records to a file, and the two files must be the same. */
+export function benchFilter({ logs }: BenchArguments): void {
+  const generated = logFile(500e6);
+  const [out, plainOut] = ["errors", "errors.jsonl"].map((name) => join(dirname(generated), name));
+  const batch = distPath("..", "bench", "errors-batch.ts");
+  for (const file of [generated, ...logs]) {
+    const ours = { label: "solve", answer: () => void gridfan("solve", batch, file, "--out", out, "--overwrite") };
+    const plain = {
+      label: "readline",
+      answer: () => void node("--input-type=module", "-e", FILTER_SCRIPT, file, plainOut),
+    };
+    race(basename(file), file, [ours], [plain]);
+    ok(readFileSync(join(out, "records.jsonl")).equals(readFileSync(plainOut)));
+  }
+  for (const path of [generated, out, plainOut]) rmSync(path, { recursive: true });
+}
+
+/** The same sum over files of one size and of different widths. */
+export function benchWideCsv(): void {
+  const files = [50, 5000].map((columns) => wideFile(200e6, columns));
+  const samplers = files.map((file) => timed(() => gridfan("solve", file, "--program", SUM_BY_KEY)));
+  const [narrow, wide] = compare(samplers, ROUNDS, 0);
+  print("200 MB of CSV, 50 columns", narrow);
+  print("  5,000 columns", wide, times(wide, narrow, "the time of 50"));
+  for (const file of files) rmSync(file);
+}
+
 export function benchCsv({ csvFiles, csvPeers }: BenchArguments): void {
   const generated = ordersFile(400e6);
   for (const file of [generated, ...csvFiles]) {
-    const scan = distPath("..", "bench", "sum-by-key.ts");
-    const ours = { label: "solve", answer: () => gridfan("solve", file, "--program", scan).answer };
+    const ours = { label: "solve", answer: () => gridfan("solve", file, "--program", SUM_BY_KEY).answer };
     const papaparse = { label: "papaparse", answer: () => JSON.parse(node("-e", PAPAPARSE_SCRIPT, file)) };
     race(basename(file), file, [ours], [papaparse, ...csvPeers.map((command) => peerOn(file, command))]);
   }

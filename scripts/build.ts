@@ -46,7 +46,7 @@ const withRequire: BuildOptions = {
 rmSync("dist", { recursive: true, force: true });
 cpSync("template", "dist/template", { recursive: true });
 await compileWasm("dist/wasm.js");
-await build({ ...esm, entryPoints: { library: "shared/library.ts" } });
+await build({ ...esm, entryPoints: ["shared/library.ts", "shared/light-library.ts"] });
 
 // The library is built first, because its digest is compiled into the other bundles.
 const define = {

@@ -51,7 +51,7 @@ test.each([
 
 /** The folders and loose files of `shared`. Each may import those before it, and none after it. */
 const LAYERS =
-  "wording errors limits clock random dist-path contract disk reading jobs stages puzzles kinds modules aws library";
+  "wording errors limits clock random dist-path contract disk reading jobs stages puzzles kinds modules aws light-library library";
 
 test("the folders of shared depend on each other in one direction, by a check that finds the other", () => {
   const layers = LAYERS.split(" ");

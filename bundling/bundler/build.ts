@@ -1,7 +1,9 @@
 /** One run of esbuild on a user's module. */
+import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { type BuildOptions, build, type Metafile } from "esbuild";
 import { distPath, onDemandBundle } from "../../shared/dist-path.js";
+import { LIBRARY_FILES, NEEDS_WHOLE_LIBRARY } from "../../shared/modules/library-files.js";
 
 export interface Built {
   code: string;
@@ -12,6 +14,16 @@ export interface Built {
 
 /** The module's `gridfan` is this same package, even where its own folder has none installed. */
 export async function buildModule(entry: string, options: BuildOptions): Promise<Built> {
+  const light = await buildWith(LIBRARY_FILES.light, entry, options);
+  return light.code.includes(NEEDS_WHOLE_LIBRARY) ? buildWith(LIBRARY_FILES.whole, entry, options) : light;
+}
+
+/** The paths that the library may have among a bundle's sources. */
+export function libraryPaths(): string[] {
+  return Object.values(LIBRARY_FILES).map((file) => realpathSync(distPath(file)));
+}
+
+async function buildWith(library: string, entry: string, options: BuildOptions): Promise<Built> {
   const { outputFiles, metafile } = await build({
     // Dropping comments drops this machine's paths, so the same source gives the same code and the same job ids.
     minifyWhitespace: true,
@@ -21,7 +33,7 @@ export async function buildModule(entry: string, options: BuildOptions): Promise
     outfile: "bundle.js",
     sourcemap: "external",
     sourcesContent: false,
-    alias: { gridfan: distPath("library.js") },
+    alias: { gridfan: distPath(library) },
     // The library needs these only to read files itself, as `checkCuts` does in a test, which is not bundled.
     external: [`./${onDemandBundle("*")}`, ...(options.external ?? [])],
     loader: { ".wasm": "binary", ".bin": "binary", ".txt": "text", ...options.loader },

@@ -2,12 +2,12 @@
  * Finds the packages that the user's own code looks up at run time, as it does to tell a library where its dictionary
  * or its fonts are. esbuild follows only imports, so this reads the source for the other ways to name a package.
  */
-import { readFileSync, realpathSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Metafile } from "esbuild";
-import { distPath } from "../../shared/dist-path.js";
 import { packageNameOf } from "../../shared/modules/bundle.js";
 import { findInstalled, installedFolderOf } from "../packages/installed.js";
+import { libraryPaths } from "./build.js";
 import type { PackageImport } from "./imports.js";
 
 const CODE = /\.[cm]?[jt]sx?$/;
@@ -17,10 +17,10 @@ const CALL =
 const PATH = /["'`](?<specifier>(?:\.\/)?node_modules\/[^"'`$]+)/g;
 
 export function packagesLookedUpIn(entry: string, { inputs }: Metafile): PackageImport[] {
-  const library = realpathSync(distPath("library.js"));
+  const library = libraryPaths();
   return Object.entries(inputs).flatMap(([file, { imports, format }]) => {
     const importer = resolve(dirname(entry), file);
-    const isUsersCode = format && CODE.test(file) && !file.includes(":") && importer !== library;
+    const isUsersCode = format && CODE.test(file) && !file.includes(":") && !library.includes(importer);
     if (!isUsersCode || installedFolderOf(importer)) return [];
     const source = readFileSync(importer, "utf8");
     return [...source.matchAll(CALL), ...source.matchAll(PATH)].flatMap(({ groups: { resolves, specifier } = {} }) => {

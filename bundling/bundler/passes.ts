@@ -1,14 +1,13 @@
 /** Bundles a module, and leaves out one package after another until the rest can be bundled. Most need one pass. */
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { BuildOptions } from "esbuild";
-import { distPath } from "../../shared/dist-path.js";
 import type { Bundle } from "../../shared/modules/bundle.js";
 import { IMPORT_META } from "../../shared/modules/import-meta.js";
 import { withSourceMap } from "../../shared/modules/source-map.js";
 import { BUNDLE_GLOBAL } from "../global-name.js";
 import { packageSettingsFor } from "../packages/manifest.js";
-import { type Built, buildModule } from "./build.js";
+import { type Built, buildModule, libraryPaths } from "./build.js";
 import { packageImportsIn } from "./imports.js";
 import { ES_MODULE_STUB, leaveOut } from "./leave-out.js";
 import { packagesLookedUpIn } from "./looked-up.js";
@@ -55,16 +54,16 @@ export async function bundleForNode(entry: string): Promise<Bundle> {
     if (shipment.add(unbundlable, imports, packagesLookedUpIn(entry, probe.metafile))) continue;
 
     const { code, map } = isMarked(probe) ? await build({ define: importMetaIn(probe) }) : probe;
-    const library = realpathSync(distPath("library.js"));
+    const library = libraryPaths();
     const isGridfan = (source: string): boolean =>
-      source.startsWith(ES_MODULE_STUB) || library === resolve(dirname(entry), decodeURI(source));
+      source.startsWith(ES_MODULE_STUB) || library.includes(resolve(dirname(entry), decodeURI(source)));
     const packages = { ...shipment.extras, ...imported };
     return { code: withSourceMap(code, map, isGridfan), packages, sources: sourcesOf(entry, probe, library) };
   }
 }
 
 /** The module's own file goes by no name, so that it may be renamed or copied. */
-function sourcesOf(entry: string, { metafile }: Built, library: string): Bundle["sources"] {
+function sourcesOf(entry: string, { metafile }: Built, library: string[]): Bundle["sources"] {
   const [entryName] = Object.values(metafile.outputs).flatMap(({ entryPoint }) => entryPoint ?? []);
   const sources = Object.keys(metafile.inputs).map((name) => {
     // esbuild puts an import's attributes after the name of its file.
@@ -72,7 +71,7 @@ function sourcesOf(entry: string, { metafile }: Built, library: string): Bundle[
     return [name === entryName ? "" : name, path];
   });
   // A stub has no file.
-  return Object.fromEntries(sources.filter(([, path]) => path !== library && existsSync(path)));
+  return Object.fromEntries(sources.filter(([, path]) => !library.includes(path) && existsSync(path)));
 }
 
 /** Leads the parts of `import.meta` to those of `import-meta.ts`, except where code has a fallback of its own. */
