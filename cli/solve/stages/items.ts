@@ -1,7 +1,10 @@
 /** Works on a batch's items in a pool, and writes their output to a folder. */
 
+import { digestOfBundle, installedPackages } from "../../../bundling/packages/graph.js";
 import { systemClock } from "../../../shared/clock.js";
 import { unitsIn } from "../../../shared/contract/chunks.js";
+import { sha256 } from "../../../shared/contract/digest.js";
+import { JOB_ID_LENGTH } from "../../../shared/jobs/keys.js";
 import { afterStrayRejections } from "../../../shared/modules/supervise.js";
 import { tellOfIncompleteInput } from "../../../shared/reading/choosing/outputs.js";
 import type { OutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
@@ -19,7 +22,6 @@ import { countItems } from "../../../shared/stages/items/wording.js";
 import { Speed } from "../../show/speed.js";
 import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
-import { standInIdOf } from "./stand-in-id.js";
 import type { Solver } from "./task.js";
 
 const MIN_SLICE_MS = 50;
@@ -31,11 +33,15 @@ export async function solveItems(
   job: LocalJob,
   planItems: PlanItems,
 ): Promise<{ standing: Standing; refusedWaitMs?: number; warnings: string[]; out?: string }> {
-  const { selection, files, aboutFiles, pool } = job;
+  const { selection, modules, files, aboutFiles, pool } = job;
   const { out, overwrite, limit } = job.flags;
   const plan = await planAfresh(planItems, files, limit);
   const { isLimited } = plan.visit;
-  const claim = { ...standInIdOf(job), records: plan.records, overwrite };
+  // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
+  const code = modules.map((module) => digestOfBundle(module, installedPackages()));
+  const input = files.map((file) => [file.name, file.checksum?.() ?? file.contentId()]);
+  const work = [code, selection.options, input, ...(limit ? [limit] : [])];
+  const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), records: plan.records, overwrite };
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
   return withOutputDraft(dir, claim, async (draft) => {

@@ -57,8 +57,6 @@ export interface FolderClaim {
   /** These two are left out if they are not known yet. */
   jobId?: string;
   records?: RecordsFile;
-  /** Whether an id other than `jobId` stands for the same job. */
-  isAlsoKnownAs?(jobId: string): boolean;
   output?: OutputVersion;
   /** Allows a folder that holds another job's output, or files that are not gridfan's. */
   overwrite?: boolean;
@@ -82,9 +80,8 @@ export function checkOutputFolder(dir: string, claim: FolderClaim): OutputMarker
       `holds ${quote(foreign[0], 200)}, which is not gridfan's`,
       "give another folder, or --overwrite to write beside it",
     );
-  if (!owner || claim.jobId === undefined || isOfSameOutput(owner, claim)) return owner;
-  const isOwn = onlyJobFor(owner) === claim.jobId || (!owner.output && claim.isAlsoKnownAs?.(owner.jobId));
-  if (!isOwn) throw heldByOtherJob(dir, owner.jobId);
+  if (owner && claim.jobId !== undefined && !isOfSameOutput(owner, claim) && onlyJobFor(owner) !== claim.jobId)
+    throw heldByOtherJob(dir, owner.jobId);
   return owner;
 }
 
