@@ -16,7 +16,7 @@ import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 
 /** The strings of a small block die young, which is cheap. */
-const BLOCK_BYTES = 2 ** 18;
+const BLOCK_BYTES = 2 ** 16;
 const EVERYWHERE = [{ start: 0, end: Number.POSITIVE_INFINITY }];
 
 export interface Item {
