@@ -211,6 +211,15 @@ export const RACES = {
     invokeDelayOf: holdUpFirst(30_000, isStart),
   })),
 
+  "a job stalls, and a deploy replaces its code": withSeeds(() => ({
+    files: [{ key: "logs/1", input: SLOW }],
+    actions: [
+      { kind: "invoke", once: true, key: "logs/1", settings: { ...SERIAL, puzzle: "scan" } },
+      { kind: "kill", at: 4000 },
+      { kind: "deploy", at: 30_000, code: 2, gapMs: 0 },
+    ],
+  })),
+
   "a stalled job is uploaded again, and cancelled before that event arrives": withSeeds(() => ({
     actions: [
       upload(0, SLOW, SERIAL),
