@@ -30,6 +30,9 @@ export function largeScan({ terabytes, concurrency = 800 }) {
   const listingMs = 2 * count;
   const solvingMs = (count * 1e8) / BYTES_PER_MS / concurrency;
   return {
+    // The kill and the outage are timed for the solving. Under a seed that leaves a page of the listing unanswered for
+    // two minutes, they would strike the listing instead.
+    seed: 2,
     files,
     concurrency,
     pageMs: 2000,
