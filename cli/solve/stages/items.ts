@@ -20,6 +20,7 @@ import type { Standing } from "../../../shared/stages/items/tally.js";
 import { hasSucceeded, progressOf } from "../../../shared/stages/items/tally.js";
 import { countItems } from "../../../shared/stages/items/wording.js";
 import { Speed } from "../../show/speed.js";
+import { checksumsOfInput } from "./checksum.js";
 import type { LocalJob } from "./local-job.js";
 import type { PlaceFile } from "./staged-output.js";
 import type { Solver } from "./task.js";
@@ -35,11 +36,11 @@ export async function solveItems(
 ): Promise<{ standing: Standing; refusedWaitMs?: number; warnings: string[]; out?: string }> {
   const { selection, modules, files, aboutFiles, pool } = job;
   const { out, overwrite, limit } = job.flags;
-  const plan = await planAfresh(planItems, files, limit);
+  const [plan, checksums] = await Promise.all([planAfresh(planItems, files, limit), checksumsOfInput(job)]);
   const { isLimited } = plan.visit;
   // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
-  const input = files.map((file) => [file.name, file.checksum?.() ?? file.contentId()]);
+  const input = [files.map(({ name, size }) => [name, size]), checksums];
   const work = [code, selection.options, input, ...(limit ? [limit] : [])];
   const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), records: plan.records, overwrite };
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);

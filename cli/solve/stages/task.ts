@@ -6,7 +6,9 @@ import type { Staging } from "../../../shared/stages/items/in-folder/staging.js"
 import type { ItemOrder } from "../../../shared/stages/items/order.js";
 
 export type Task =
-  { sort: "chunks"; chunk: Chunk; startInFirstFile: number } | { sort: "items"; order: ItemOrder; staging: Staging };
+  | { sort: "checksum"; ranges: Chunk[] }
+  | { sort: "chunks"; chunk: Chunk; startInFirstFile: number }
+  | { sort: "items"; order: ItemOrder; staging: Staging };
 
 /** How a task reaches the main thread while it runs. */
 export interface TaskListener {

@@ -53,9 +53,14 @@ export class DeliveryBuilder {
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
+  /** The end of the range that the latest item lies in. */
+  get openUntil(): number {
+    return this.#open.end;
+  }
+
   add(item: Item, outcome: ItemOutcome): void {
     const { position } = item;
-    if (outcome.status === "succeeded") return void this.#addSuccess(position, outcome.records, outcome.files);
+    if (outcome.status === "succeeded") return void this.addSuccesses(position, 1, outcome.records, outcome.files);
     this.#advanceTo(position);
     this.#endPartAt(position);
     this.#open.start = position + 1;
@@ -65,9 +70,10 @@ export class DeliveryBuilder {
     else this.#delivery.abandoned.push(position);
   }
 
-  #addSuccess(position: number, records: Records | undefined, files: number): void {
+  /** `position` is that of the first of the items. Any others must lie before `openUntil`. */
+  addSuccesses(position: number, items: number, records: Records | undefined, files: number): void {
     if (position >= this.#open.end || this.#part.records.size >= PART_BYTES) this.#cutFor(position);
-    this.#counts.items++;
+    this.#counts.items += items;
     this.#counts.files += files;
     if (records) this.#part.records.addAll(records);
   }
@@ -93,7 +99,7 @@ export class DeliveryBuilder {
       if (next && (next.start === this.#open.end || this.#bridges.has(next.start))) this.#endDoneRange(this.#open.end);
       else this.#endPartAt(this.#open.end);
       if (!next) return;
-      this.#open = { ...next };
+      this.#open = { start: next.start, end: next.end };
     }
   }
 

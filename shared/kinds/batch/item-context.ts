@@ -18,6 +18,7 @@ const ID_LENGTH = 32;
 /** What all calls of one order share. The batch's fields are read once, since each look at a module's has a cost. */
 export interface CallSetup extends WriteSetup, Required<Pick<AnyBatch, "name" | "retries">> {
   stepName: "each" | "eachGroup";
+  userStep(value: unknown, context: ItemContext | GroupContext): unknown;
   format: RecordFormat;
   gate: Gate;
   options: Options;

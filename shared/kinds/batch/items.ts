@@ -15,8 +15,12 @@ import type { Place } from "../../stages/items/tally.js";
 import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 
-/** The strings of a small block die young, which is cheap. */
-const BLOCK_BYTES = 2 ** 16;
+/**
+ * An error in a block leaves all of its items undone, so the first blocks of an order are small. Cheap items get beyond
+ * those, and are quicker in large ones.
+ */
+const FIRST_BLOCKS = { count: 16, bytes: 2 ** 16 };
+const LATER_BLOCK_BYTES = 2 ** 19;
 const EVERYWHERE = [{ start: 0, end: Number.POSITIVE_INFINITY }];
 
 export interface Item {
@@ -68,11 +72,14 @@ async function* recordsOf(
   files: readonly InputFile[],
   { settings, notes }: ItemReading,
 ): AsyncGenerator<Item[]> {
-  const reader = new ChunkReader(settings, BLOCK_BYTES, notes);
+  const reader = new ChunkReader(settings, FIRST_BLOCKS.bytes, notes);
+  let blocks = 0;
   for await (const { span, block } of reader.blocks(stretches.map((stretch) => spanOf(stretch, files[stretch.file])))) {
     const line = settings.lineNumbers ? span.line : undefined;
     if (line !== undefined) span.line = line + block.linesBetween();
-    yield itemsInBlock(settings, block, { ...span.stretch, file: span.file, line });
+    if (++blocks === FIRST_BLOCKS.count) reader.blockBytes = LATER_BLOCK_BYTES;
+    const { base, seenAs, ranges } = span.stretch;
+    yield itemsInBlock(settings, block, { file: span.file, base, seenAs, ranges, line });
   }
 }
 

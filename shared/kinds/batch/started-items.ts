@@ -43,12 +43,6 @@ export class StartedItems {
     return this.#oldest === undefined;
   }
 
-  /** Adds an item that has ended already. It is only for when no other waits. */
-  pass(item: Item, outcome: ItemOutcome): void {
-    this.count++;
-    this.delivery.add(item, outcome);
-  }
-
   /** `earlier` is what has befallen the item in earlier attempts. */
   add(item: Item, earlier: Setbacks | undefined): Started {
     const started: Started = {

@@ -4,7 +4,7 @@ import type { Failure } from "../../errors/errors.js";
 import { messageOf, toFailure } from "../../errors/errors.js";
 import { withoutSecrets } from "../../errors/secrets.js";
 import { formatCountOf } from "../../wording/counts.js";
-import type { AnyBatch, GroupContext, ItemContext } from "./definition.js";
+import type { AnyBatch } from "./definition.js";
 import type { CallSetup } from "./item-context.js";
 import { groupContextOf, idOf, Try } from "./item-context.js";
 import type { Item } from "./items.js";
@@ -33,34 +33,38 @@ type Aborter = { readonly signal: AbortSignal };
  */
 export type Step = (called: Called, values: unknown[], aborter: Aborter) => Tried[] | Promise<Tried[]>;
 
-/** The same for one item of a batch with `each`. Only a success comes at once. */
-export type EachStep = (item: Item, value: unknown, aborter: Aborter) => Success | Promise<Tried>;
+const userSteps = new WeakMap<AnyBatch, CallSetup["userStep"]>();
 
-/** `each` is there unless the batch has groups. */
-export function stepsOf(batch: AnyBatch, setup: CallSetup): { step: Step; each?: EachStep } {
-  const ofUser = (batch[setup.stepName] as Each & EachGroup).bind(batch) as Each & EachGroup;
-  if (setup.stepName === "eachGroup") {
-    const step: Step = (called, values, aborter) =>
-      callEachGroup(ofUser, values, { items: called.map(({ item }) => item), aborter }, setup);
-    return { step };
-  }
-  const each: EachStep = (item, value, aborter) => callEach(ofUser, value, new Try(setup, item, aborter), setup);
-  return { step: (called, values, aborter) => asList(each(called[0].item, values[0], aborter)), each };
+/** Every order gets the same function. V8 would otherwise throw away the code that it has optimized around it. */
+export function userStepOf(batch: AnyBatch): CallSetup["userStep"] {
+  const step = userSteps.get(batch) ?? ((batch.eachGroup ?? batch.each) as CallSetup["userStep"]).bind(batch);
+  userSteps.set(batch, step);
+  return step;
+}
+
+export function stepOf(setup: CallSetup): Step {
+  if (setup.stepName === "each") return ([{ item }], [value], aborter) => asList(callEach(setup, item, value, aborter));
+  return (called, values, aborter) =>
+    callEachGroup(
+      setup,
+      called.map(({ item }) => item),
+      values,
+      aborter,
+    );
 }
 
 function asList(tried: Tried | Promise<Tried>): Tried[] | Promise<Tried[]> {
   return tried instanceof Promise ? tried.then((settled) => [settled]) : [tried];
 }
 
-type Each = (item: unknown, context: ItemContext) => unknown;
-type EachGroup = (items: unknown[], context: GroupContext) => unknown;
-
 const MADE_NOTHING: Success = { status: "succeeded", records: undefined, files: 0 };
 
-function callEach(each: Each, value: unknown, attempt: Try, setup: CallSetup): Success | Promise<Tried> {
+/** Only a success comes at once. */
+export function callEach(setup: CallSetup, item: Item, value: unknown, aborter: Aborter): Success | Promise<Tried> {
+  const attempt = new Try(setup, item, aborter);
   let records: RecordsOfItem;
   try {
-    records = recordsFrom(each(value, attempt.context), setup, attempt);
+    records = recordsFrom(setup.userStep(value, attempt.context), setup, attempt);
   } catch (error) {
     records = Promise.reject(error);
   }
@@ -162,18 +166,13 @@ class Yields {
   }
 }
 
-async function callEachGroup(
-  eachGroup: EachGroup,
-  values: unknown[],
-  { items, aborter }: { items: Item[]; aborter: Aborter },
-  setup: CallSetup,
-): Promise<Tried[]> {
+async function callEachGroup(setup: CallSetup, items: Item[], values: unknown[], aborter: Aborter): Promise<Tried[]> {
   // A group may pass its signal to a request for each item, and Node.js would warn of a leak from the eleventh on.
   process.getBuiltinModule("node:events").setMaxListeners(0, aborter.signal);
   let entries: unknown;
   try {
     const ids = items.map((item) => idOf(setup, item));
-    entries = await eachGroup(values, groupContextOf({ ids, options: setup.options, signal: aborter.signal }));
+    entries = await setup.userStep(values, groupContextOf({ ids, options: setup.options, signal: aborter.signal }));
   } catch (thrown) {
     return items.map(() => ({ status: "threw", thrown, isShared: items.length > 1 }));
   }

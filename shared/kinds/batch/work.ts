@@ -23,25 +23,21 @@ import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
 import { itemsOf } from "./items.js";
 import { keyOf, valueForKey } from "./key.js";
+import { QuickItems } from "./quick-items.js";
 import { formatOf } from "./record-formats.js";
 import { type ItemOutcome, type Started, StartedItems } from "./started-items.js";
-import { type EachStep, type Step, stepsOf } from "./steps.js";
+import { type Step, stepOf, userStepOf } from "./steps.js";
 
 const RESERVE_SHARE = 1 / 16;
 const MAX_RESERVE_MS = 5000;
 /** However long it took to reach the first item, a second starts only if it has this share of the solver's time. */
 const LEAST_SHARE_OF_AN_ITEM = 1 / 2;
-/** After `untilTrusted` quick items, `perReading` of them share a reading of the clock, until one takes a pause. */
-const QUICK_ITEMS = { untilTrusted: 2000, perReading: 16, longestPauseMs: 20 };
-const UNPARSABLE = Symbol("unparsable");
 
 export class OrderAtWork {
   readonly #setup: CallSetup;
   readonly #step: Step;
   /** It is there if the order lets cheap items take a short cut. */
-  readonly #quickStep: EachStep | undefined;
-  /** How many items in a row have taken that, with no pause between two readings of the clock. */
-  #quickInARow = 0;
+  readonly #quick: QuickItems | undefined;
   readonly #atOnce: number;
   readonly #groupSize: number;
   readonly #delivery: DeliveryBuilder;
@@ -71,18 +67,16 @@ export class OrderAtWork {
     const { output, clock, random, limitMs, callUserCode = (step) => step() } = context;
     const { name, atOnce = 1, groupSize = 1, retries = 2 } = batch;
     const onFault = (error: unknown): void => this.#onFault(error);
-    const ofBatch = {
-      name,
-      retries,
-      format: formatOf(batch),
-      stepName: batch.eachGroup ? "eachGroup" : "each",
-    } as const;
     this.#beganAt = clock.now();
     this.#now = this.#beganAt;
     const windDownAt =
       this.#beganAt + (limitMs === undefined ? Number.POSITIVE_INFINITY : limitMs - 2 * reserveOf(limitMs));
     this.#setup = {
-      ...ofBatch,
+      name,
+      retries,
+      format: formatOf(batch),
+      stepName: batch.eachGroup ? "eachGroup" : "each",
+      userStep: userStepOf(batch),
       options,
       idsFrom: order.idsFrom ?? { options },
       keyOf: batch.key && ((item) => keyOf(batch, valueForKey(batch, item))),
@@ -96,11 +90,11 @@ export class OrderAtWork {
       callUserCode,
       onFault,
     };
-    const { step, each } = stepsOf(batch, this.#setup);
-    this.#step = step;
-    const isPlain = !order.verdict && order.mostItems === undefined && !order.deferred?.length && !order.lane;
-    this.#quickStep = isPlain ? each : undefined;
+    this.#step = stepOf(this.#setup);
     this.#deferred = order.deferred?.length ? new Map(order.deferred.map((item) => [item.position, item])) : undefined;
+    const isPlain =
+      !batch.eachGroup && !order.verdict && order.mostItems === undefined && !this.#deferred && !order.lane;
+    this.#quick = isPlain ? new QuickItems(this.#setup, limitMs !== undefined) : undefined;
     this.#groupSize = groupSize;
     this.#atOnce = atOnce;
     this.#failed = new FailedItems(this.#setup);
@@ -187,45 +181,21 @@ export class OrderAtWork {
     return next;
   }
 
-  /**
-   * Calls one item after another for as long as each succeeds at once, and spares them all that an item under way needs.
-   * Returns the index of the next item, or nothing if it has called none.
-   */
+  /** Returns the index of the next item, or nothing if it has called none. */
   #runQuickItems(items: readonly Item[], from: number): number | undefined {
-    const [each, started] = [this.#quickStep, this.#started];
-    if (!each || started.count === 0 || !started.isEmpty) return undefined;
+    const limits = { position: this.#delivery.openUntil, time: this.#startUntil };
+    if (!this.#quick || !this.#started.isEmpty || items[from].position >= limits.position) return undefined;
     const call = new ItemCall(this.#setup, this.#step, this.#settle);
-    let next = from;
-    while (next < items.length) {
-      const item = items[next];
-      const value = valueIfAny(item);
-      if (value === UNPARSABLE) break;
-      this.#reached = item.position + 1;
-      const tried = each(item, value, call);
-      next++;
-      if (tried instanceof Promise) {
-        this.#quickInARow = 0;
-        void this.#follow(call, call.resume(this.#enlist(item), tried, this.#now));
-        break;
-      }
-      if (this.#fault) break;
-      started.pass(item, tried);
-      if (!call.isUntouched || (tried.records && this.#delivery.isBehind) || !this.#countQuickItem()) break;
+    const { count, records, underWay } = this.#quick.run(items, from, call, limits);
+    const next = from + count;
+    if (count > 0) {
+      this.#started.count += count;
+      this.#delivery.addSuccesses(items[from].position, count, records, 0);
+      this.#reached = items[next - 1].position + 1;
     }
-    return next > from ? next : undefined;
-  }
-
-  /**
-   * Returns whether the next item may start. A reading of the clock takes as long as a cheap item, so those may share one.
-   * Under a time limit they never do: the next few items might be slow, and the solver would die with them.
-   */
-  #countQuickItem(): boolean {
-    const isTrusted = ++this.#quickInARow > QUICK_ITEMS.untilTrusted && this.context.limitMs === undefined;
-    if (isTrusted && this.#quickInARow % QUICK_ITEMS.perReading !== 0) return true;
-    const before = this.#now;
-    const mayGoOn = this.#mayGoOn();
-    if (this.#now - before > QUICK_ITEMS.longestPauseMs) this.#quickInARow = 0;
-    return mayGoOn;
+    if (!underWay) return count > 0 ? next : undefined;
+    void this.#follow(call, call.resume(this.#enlist(items[next]), underWay, this.#quick.now));
+    return next + 1;
   }
 
   #mayGoOn(): boolean {
@@ -316,13 +286,4 @@ export class OrderAtWork {
 
 function reserveOf(limitMs: number): number {
   return Math.min(MAX_RESERVE_MS, limitMs * RESERVE_SHARE);
-}
-
-/** A call meets the error again, and fails the item with it. */
-function valueIfAny(item: Item): unknown {
-  try {
-    return item.value();
-  } catch {
-    return UNPARSABLE;
-  }
 }

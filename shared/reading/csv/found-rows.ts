@@ -74,7 +74,7 @@ export class FoundRows {
 /** As a class, it has the same methods for every block, so V8 can take them into the loop of the user's code. */
 class RowList implements RecordList, Cells {
   private readonly view: DataView;
-  private readonly textsBySlot = new Array<string | undefined>(SLOTS);
+  private readonly textsBySlot = new Array<string | undefined>(SLOTS).fill(undefined);
 
   constructor(
     readonly count: number,

@@ -84,13 +84,6 @@ export class DiskFile implements InputFile {
     return this.#digest;
   }
 
-  checksum(): string {
-    const { crc32 } = process.getBuiltinModule("node:zlib");
-    let sum = 0;
-    for (const piece of this.#pieces()) sum = crc32(piece, sum);
-    return `${this.size} ${sum}`;
-  }
-
   *#pieces(): Iterable<Uint8Array> {
     const descriptor = orCannotRead(this.path, () => openSync(this.path, "r"));
     try {

@@ -26,8 +26,6 @@ export interface InputFile extends FileInfo {
   readAll(): Promise<Uint8Array>;
   /** A text that differs for other content: its SHA-256, or an ETag. For a file on a disk, this reads all of it. */
   contentId(): string;
-  /** A quicker stand-in for `contentId`, which is good only against accidents. Only a file on a disk has this. */
-  checksum?(): string;
   /** Where the file lies, if it is an object that is read in place. */
   readonly location?: { bucket: string; key: string };
   /** Whether the file may have been written to since it was listed. Only a file on a disk has this. */

@@ -1,0 +1,39 @@
+/** A checksum of the input, by which a later `solve` knows an output folder for its own. It is good only against accidents. */
+
+import type { Chunk } from "../../../shared/contract/chunks.js";
+import type { InputFile } from "../../../shared/reading/sources/input-file.js";
+import { JoinedFiles } from "../../../shared/reading/sources/joined-files.js";
+import type { LocalJob } from "./local-job.js";
+
+const BYTES_PER_TASK = 2 ** 25;
+
+export async function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> {
+  const joined = new JoinedFiles(files);
+  const sums: Promise<unknown>[] = [];
+  for (let start = 0; start < joined.size; start += BYTES_PER_TASK) {
+    const spans = joined.spansOf({ start, end: Math.min(joined.size, start + BYTES_PER_TASK) });
+    const task = { sort: "checksum", ranges: spans.map(({ start, end }) => ({ start, end })) } as const;
+    sums.push(
+      pool.run((solver) =>
+        solver.run(
+          task,
+          spans.map(({ file }) => file),
+          {},
+        ),
+      ),
+    );
+  }
+  return Promise.all(sums);
+}
+
+/** There is one range for each file. */
+export async function checksumOf(files: readonly InputFile[], ranges: readonly Chunk[]): Promise<number> {
+  const { crc32 } = process.getBuiltinModule("node:zlib");
+  let sum = 0;
+  for (const [index, { start, end }] of ranges.entries()) {
+    if (start === end) continue;
+    const file = files[index];
+    for await (const piece of file.readBlocking?.(start, end) ?? file.read(start, end)) sum = crc32(piece, sum);
+  }
+  return sum;
+}
