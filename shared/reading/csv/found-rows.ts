@@ -2,6 +2,7 @@
 
 import { type Cells, type MakeRecord, recordMakerFor } from "../record-maker.js";
 import type { RecordList } from "../splitters/splitter.js";
+import type { Room } from "../text/cursor.js";
 import { viewOf } from "./field-cache.js";
 import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
@@ -9,11 +10,11 @@ import type { RowScanner } from "./row-scanner.js";
 /** How many slots the kernel has. Within a block, fields with the same slot have the same text, unless it is slot 0. */
 export const SLOTS = 2 ** 12;
 
-/** It is cleared for each block of a file. Fresh memory for each would cost more than finding its rows. */
+/** It is cleared for each block of a file. */
 export class FoundRows {
   count = 0;
-  /** For each record the start and the end of its row, and then the start, the end and the slot of each of its columns. */
-  #edges = new Int32Array(0);
+  /** Its edges are, for each record, the start and the end of its row, and then the start, end and slot of each column. */
+  #room!: Room;
   readonly #edgesPerRow: number;
   #make: MakeRecord | undefined;
 
@@ -24,7 +25,9 @@ export class FoundRows {
     this.#edgesPerRow = 2 + 3 * columns.length;
   }
 
-  clear(): void {
+  /** `room` is that of the cursor which the next block comes from. */
+  clear(room: Room): void {
+    this.#room = room;
     this.count = 0;
   }
 
@@ -33,7 +36,7 @@ export class FoundRows {
     const { columns, scanner } = this;
     let edge = this.count++ * this.#edgesPerRow;
     this.#makeRoom();
-    const edges = this.#edges;
+    const edges = this.#room.edges;
     edges[edge++] = start;
     edges[edge++] = scanner.contentEnd;
     for (let column = 0; column < columns.length; column++) {
@@ -48,26 +51,26 @@ export class FoundRows {
     const at = this.count * this.#edgesPerRow;
     this.count += edges.length / this.#edgesPerRow;
     this.#makeRoom();
-    this.#edges.set(edges, at);
+    this.#room.edges.set(edges, at);
   }
 
   startOf(index: number): number {
-    return this.#edges[index * this.#edgesPerRow];
+    return this.#room.edges[index * this.#edgesPerRow];
   }
 
   /** Unless it `isKept`, the list is good only until the next block. */
   list(bytes: Buffer, isKept: boolean): RecordList {
-    const edges = isKept ? this.#edges.slice(0, this.count * this.#edgesPerRow) : this.#edges;
+    const edges = isKept ? this.#room.edges.slice(0, this.count * this.#edgesPerRow) : this.#room.edges;
     this.#make ??= makerFor(this.columns);
     return new RowList(this.count, bytes, edges, this.#edgesPerRow, this.scanner, this.#make);
   }
 
   #makeRoom(): void {
     const needed = this.count * this.#edgesPerRow;
-    if (needed <= this.#edges.length) return;
+    if (needed <= this.#room.edges.length) return;
     const larger = new Int32Array(2 * needed);
-    larger.set(this.#edges);
-    this.#edges = larger;
+    larger.set(this.#room.edges);
+    this.#room.edges = larger;
   }
 }
 

@@ -115,19 +115,27 @@ export class DiskFile implements InputFile {
   }
 }
 
-/** Reads a range of an open file. All pieces share one buffer, so each is good only until the next. */
+/** The next reading takes it over. One for each would outlive the quick collections, and they would pile up. */
+let spareBuffer: Buffer | undefined;
+
+/** Reads a range of an open file. All pieces share one buffer, so each is good only until the next is asked for. */
 export function* piecesOfOpenFile(
   descriptor: number,
   { name, path = name }: { name: string; path?: string },
   start: number,
   end: number,
 ): Generator<Uint8Array> {
-  const buffer = Buffer.allocUnsafe(Math.min(BLOCKING_PIECE_BYTES, end - start));
-  for (let at = start; at < end; ) {
-    const length = orCannotRead(path, () => readSync(descriptor, buffer, 0, Math.min(buffer.length, end - at), at));
-    if (length === 0) throw inputChanged(name);
-    at += length;
-    yield buffer.subarray(0, length);
+  const buffer = spareBuffer ?? Buffer.allocUnsafe(BLOCKING_PIECE_BYTES);
+  spareBuffer = undefined;
+  try {
+    for (let at = start; at < end; ) {
+      const length = orCannotRead(path, () => readSync(descriptor, buffer, 0, Math.min(buffer.length, end - at), at));
+      if (length === 0) throw inputChanged(name);
+      at += length;
+      yield buffer.subarray(0, length);
+    }
+  } finally {
+    spareBuffer = buffer;
   }
 }
 

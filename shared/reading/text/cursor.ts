@@ -6,8 +6,10 @@ const MAX_STEP_BYTES = 2 ** 20;
 const NO_BYTES = new Uint8Array();
 
 /** Memory that one cursor after another uses. Fresh memory for each block would cost more than a simple scan does. */
-interface Room {
+export interface Room {
   memory: Buffer;
+  /** A splitter may note here where the records of its latest block lie. */
+  edges: Int32Array;
 }
 
 /**
@@ -31,7 +33,7 @@ export class Cursor {
   constructor(
     stream: ByteStream,
     public offset: number,
-    private readonly room: Room,
+    readonly room: Room,
   ) {
     this.#pieces = stream[Symbol.asyncIterator]();
     this.bytes = room.memory.subarray(0, 0);
@@ -112,7 +114,7 @@ export class Cursors {
 
   open(stream: ByteStream, offset = 0): Cursor {
     if (!this.#room) {
-      this.#room = spareRoom ?? { memory: Buffer.alloc(0) };
+      this.#room = spareRoom ?? { memory: Buffer.alloc(0), edges: new Int32Array() };
       spareRoom = undefined;
     }
     const cursor = new Cursor(stream, offset, this.#room);
