@@ -2,12 +2,13 @@
 import { deepStrictEqual, strictEqual } from "node:assert";
 import { randomUUID } from "node:crypto";
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import type { BatchAnswer } from "../shared/contract/items.js";
 import type { Result } from "../shared/contract/result.js";
 import { distPath } from "../shared/dist-path.js";
 import { gridfan } from "./built.js";
 import { inputFile, inputFolder } from "./inputs.js";
+import type { BenchArguments } from "./kernels.js";
 import { compare, print, timed, times } from "./measure.js";
 import { logFile } from "./scan-inputs.js";
 import { runInProcesses } from "./scan-memory.js";
@@ -55,35 +56,36 @@ export function benchBatchSpread(): void {
   );
 }
 
-/** A filter over 1 GB against a scan that counts the same lines: with `run` on a stored input, and with `solve`. */
-export async function benchBatchFilter(): Promise<void> {
-  const file = logFile(1e9);
-  const [dataDir, out] = [join(dirname(file), "bucket"), join(dirname(file), "out")];
-  const scan = ["--program", benchPath("count-matches.ts")];
-  const filter = ["--program", FILTER, "--out", out, "--overwrite"];
-  const first = gridfan("run", file, ...scan, "--data-dir", dataDir);
-  const sampler = (...args: string[]): (() => number) =>
+/** `run` on a stored input: the README's filter, with its output on disk, against a scan that counts the same lines. */
+function compareFilterWithScan(file: string): void {
+  const dir = inputFolder(randomUUID());
+  const bucket = ["--data-dir", join(dir, "bucket")];
+  const scan = ["--program", benchPath("count-matches.ts"), ...bucket];
+  const filter = ["--program", benchPath("errors-batch.ts"), ...bucket, "--out", join(dir, "out"), "--overwrite"];
+  const first = gridfan("run", file, ...scan);
+  const sampler = (flags: string[]): (() => number) =>
     timed(() => {
       // A job that has succeeded is not run again, so each round gets a label of its own.
-      const label = args[0] === "run" ? ["--data-dir", dataDir, "--label", randomUUID()] : [];
-      strictEqual(countsOf(gridfan(...args, ...label)).records, countsOf(first).records);
+      const result = gridfan("run", `s3://gridfan/${first.input.key}`, ...flags, "--label", randomUUID());
+      strictEqual(countsOf(result).records, countsOf(first).records);
     });
-  for (const [command, input] of [
-    ["run", `s3://gridfan/${first.input.key}`],
-    ["solve", file],
-  ]) {
-    const [ofScan, ofFilter] = compare([sampler(command, input, ...scan), sampler(command, input, ...filter)], 3, 0);
-    print(`1 GB of logs, ${command}: a scan that counts`, ofScan);
-    print("  the filter, with its output on disk", ofFilter, times(ofFilter, ofScan, "the scan's time"));
-  }
-  for (const path of [dataDir, out]) rmSync(path, { recursive: true });
+  const [ofScan, ofFilter] = compare([scan, filter].map(sampler), 5, 0);
+  print(`${basename(file)}, run: a scan that counts`, ofScan);
+  print("  the filter", ofFilter, times(ofFilter, ofScan, "the scan's time"));
+  rmSync(dir, { recursive: true });
+}
+
+/** What a filter costs with `run`, in time and in a solver's memory. */
+export async function benchBatchFilter({ logs }: BenchArguments): Promise<void> {
+  const file = logFile(500e6);
+  for (const log of [file, ...logs]) compareFilterWithScan(log);
 
   for (const [name, word] of [
     ["one line in seven", "ERROR"],
     ["every line", "GET"],
   ]) {
     const { result, solverMb } = await runInProcesses(FILTER, file, "--option", `word=${word}`);
-    print(`  keeping ${name}`, `${solverMb} MB`, `in a solver, with ${result.stats.invocations} invocations`);
+    print(`keeping ${name}`, `${solverMb} MB`, `in a solver, with ${result.stats.invocations} invocations`);
   }
   rmSync(file);
 }

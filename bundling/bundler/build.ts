@@ -1,4 +1,4 @@
-/** One run of esbuild on a user's module. */
+/** Runs esbuild on a user's module: with the light library, and again with the whole one if the module needs that. */
 import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { type BuildOptions, build, type Metafile } from "esbuild";

@@ -33,8 +33,3 @@ function listOf(names: readonly string[]): string {
   const listed = names.slice(0, MAX_NAMES_LISTED).map((name) => quote(name));
   return listed.join(", ") + (names.length > listed.length ? ` and ${names.length - listed.length} more` : "");
 }
-
-/** Each record is a copy of this. It has every name as a field of its own, so that even `__proto__` can be assigned. */
-export function blankRecord(names: readonly string[]): Record<string, unknown> {
-  return Object.fromEntries(names.map((name) => [name, ""]));
-}

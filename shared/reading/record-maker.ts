@@ -3,11 +3,11 @@
  * each list of names gets a function of its own. The names go into its source as JSON strings, and so stay text.
  */
 
-export interface Cells {
-  cellAt(row: number, column: number): unknown;
+export interface Cells<Row = number> {
+  cellAt(row: Row, column: number): unknown;
 }
 
-export type MakeRecord = (cells: Cells, row: number) => Record<string, unknown>;
+export type MakeRecord = <Row>(cells: Cells<Row>, row: Row) => Record<string, unknown>;
 
 const MAX_REMEMBERED = 100;
 /** The files of a job mostly have the same columns, and V8 is quickest if their records come from the same function. */

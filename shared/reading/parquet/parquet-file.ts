@@ -6,8 +6,9 @@ import { sizeOf } from "../../contract/chunks.js";
 import { isJobError, messageOf } from "../../errors/errors.js";
 import { formatCount } from "../../wording/counts.js";
 import { printable, quote } from "../../wording/printable.js";
-import { blankRecord, describeMissing, fieldsNamed, missingColumns } from "../columns.js";
+import { describeMissing, fieldsNamed, missingColumns } from "../columns.js";
 import type * as OnDemand from "../on-demand/hyparquet.js";
+import { recordMakerFor } from "../record-maker.js";
 import { badFile, type InputFile } from "../sources/input-file.js";
 import { HeldBytes } from "./held-bytes.js";
 import { checkPages, compressorsOfNode } from "./pages.js";
@@ -110,18 +111,17 @@ export class ParquetFile {
       const values = await orDamaged(this.held, place, what, () => this.#decode(name, range));
       decoded.push({ values, firstRow: range.start });
     }
-    const blank = blankRecord(columns.map(({ name }) => name));
+    const make = recordMakerFor(columns.map(({ name }) => name));
+    const cells = {
+      cellAt: (row: number, column: number) =>
+        columns[column].convert(decoded[column].values[row - decoded[column].firstRow]),
+    };
     return (row) => {
-      const record = { ...blank };
       try {
-        for (let column = 0; column < columns.length; column++) {
-          const { values, firstRow } = decoded[column];
-          record[columns[column].name] = columns[column].convert(values[row - firstRow]);
-        }
+        return make(cells, row);
       } catch (error) {
         throw damaged(placeOfRow(this.file, row), "the row", error);
       }
-      return record;
     };
   }
 

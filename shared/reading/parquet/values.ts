@@ -5,7 +5,7 @@
  */
 
 import type { ParquetParsers, SchemaElement, SchemaTree } from "hyparquet";
-import { blankRecord } from "../columns.js";
+import { recordMakerFor } from "../record-maker.js";
 import { isoDate, isoTime, isoTimestamp, type TimeScale } from "./iso-time.js";
 
 /** It makes a new value at each call, so that no try at an item sees what an earlier one has changed. */
@@ -77,13 +77,10 @@ function converterForOne(node: SchemaTree): Convert {
     const [key, value = () => null] = child.children.map(converterForField);
     return (stored) => Object.fromEntries(entriesOf(stored).map((entry) => [nameOfKey(key(entry)), value(entry)]));
   }
-  const names = children.map((field) => field.element.name);
-  const [blank, fields] = [blankRecord(names), children.map(converterForField)];
-  return (stored) => {
-    const struct = { ...blank };
-    for (let field = 0; field < names.length; field++) struct[names[field]] = fields[field](stored);
-    return struct;
-  };
+  const make = recordMakerFor(children.map((field) => field.element.name));
+  const fields = children.map(converterForField);
+  const cells = { cellAt: (stored: unknown, field: number) => fields[field](stored) };
+  return (stored) => make(cells, stored);
 }
 
 /** The converter that takes a struct, and gives the value of one of its fields. */
