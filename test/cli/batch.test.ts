@@ -102,6 +102,17 @@ test("solve knows its folder by the input's content, and not by its date", async
   expect((await solveDated(2000)).error.message).toContain("another job");
 });
 
+test("solve notices a change anywhere in a large input, with any number of threads", async () => {
+  const filler = `${"a".repeat(2 ** 20)}\n`.repeat(35);
+  const { gridfan, path } = project("each: (line) => line[0]", { "1.txt": filler, "2.txt": "", "3.txt": `m${filler}` });
+  const solveOn = (threads) => gridfan("solve", "1.txt", "2.txt", "3.txt", "--out", "out", `--concurrency=${threads}`);
+  expect([(await solveOn(1)).code, (await solveOn(3)).code]).toEqual([0, 0]);
+  for (const changed of [`n${filler}`, `m${filler.slice(0, -2)}b\n`]) {
+    writeFileSync(path("3.txt"), changed);
+    expect((await solveOn(2)).error.message).toContain("another job");
+  }
+});
+
 test.each(["solve", "run"])("%s refuses --out for what is no batch", async (command) => {
   const ended = await gridfanJson([command, tempFile("map", "^\n"), "--out", join(tempDir(), "out")]);
   expect(ended).toMatchObject({ code: 2, error: { message: "--out is for the output of a batch, and guard is none" } });

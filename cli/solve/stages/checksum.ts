@@ -1,5 +1,6 @@
 /** A checksum of the input, by which a later `solve` knows an output folder for its own. It is good only against accidents. */
 
+import pMap from "p-map";
 import type { Chunk } from "../../../shared/contract/chunks.js";
 import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import { JoinedFiles } from "../../../shared/reading/sources/joined-files.js";
@@ -7,23 +8,17 @@ import type { LocalJob } from "./local-job.js";
 
 const BYTES_PER_TASK = 2 ** 25;
 
-export async function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> {
+/** Only a few tasks wait in the pool at a time, so that a survey which finds a bad file need not wait for all of them. */
+export function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> {
   const joined = new JoinedFiles(files);
-  const sums: Promise<unknown>[] = [];
-  for (let start = 0; start < joined.size; start += BYTES_PER_TASK) {
+  const starts = Array.from({ length: Math.ceil(joined.size / BYTES_PER_TASK) }, (_, index) => index * BYTES_PER_TASK);
+  function checksumFrom(start: number): Promise<unknown> {
     const spans = joined.spansOf({ start, end: Math.min(joined.size, start + BYTES_PER_TASK) });
     const task = { sort: "checksum", ranges: spans.map(({ start, end }) => ({ start, end })) } as const;
-    sums.push(
-      pool.run((solver) =>
-        solver.run(
-          task,
-          spans.map(({ file }) => file),
-          {},
-        ),
-      ),
-    );
+    const itsFiles = spans.map(({ file }) => file);
+    return pool.run((solver) => solver.run(task, itsFiles, {}));
   }
-  return Promise.all(sums);
+  return pMap(starts, checksumFrom, { concurrency: pool.concurrency });
 }
 
 /** There is one range for each file. */

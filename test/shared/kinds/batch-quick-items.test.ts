@@ -48,3 +48,42 @@ test.each([3000, 3001, 3007])(
     expect(slowItems).toEqual([`${firstSlow}`, `${firstSlow + 1}`]);
   },
 );
+
+/** Works on some ranges of an input, and gives the delivery with the text of each part. */
+async function deliver(each, input, ranges) {
+  const selection = select({ name: "test", output: "text", each });
+  const output = { storePart: async (_range, bytes) => Buffer.from(bytes).toString() };
+  const context = { files: filesInMemory({ a: input }), output, filesAtOnce: 1, clock: systemClock };
+  return selection.kind
+    .stage(selection)
+    .workOn({ stretches: [{ file: 0, base: 0, ranges }], mostFailures: 9 }, context);
+}
+
+test("each range of an order gets its own items and records", async () => {
+  const ranges = [
+    { start: 0, end: 6 },
+    { start: 8, end: 16 },
+  ];
+  const { done } = await deliver((line) => line, "a\nb\nc\nd\ne\nf\ng\nh\n", ranges);
+  expect(done).toMatchObject([
+    { ...ranges[0], items: 3, part: { staged: "a\nb\nc\n" } },
+    { ...ranges[1], items: 4, part: { staged: "e\nf\ng\nh\n" } },
+  ]);
+});
+
+test("a part ends near its limit, although the items of one block make far more", async () => {
+  const record = "x".repeat(2 ** 20 - 1);
+  const { done } = await deliver(() => record, "a\n".repeat(40), [{ start: 0, end: 80 }]);
+  expect(done.map(({ part }) => part.bytes / 2 ** 20)).toEqual([16, 16, 8]);
+});
+
+test("however late a bad line comes, less than 64 KiB before it are left undone", async () => {
+  const good = `${"x".repeat(99)}\n`.repeat(20_000);
+  const input = good + "y".repeat(17 * 2 ** 20);
+  let start = 0;
+  async function goOnUntilError() {
+    for (;;) start = (await deliver(() => {}, input, [{ start, end: input.length }])).stoppedAt;
+  }
+  await expect(goOnUntilError()).rejects.toThrow("longer than 16 MiB");
+  expect(good.length - start).toBeLessThan(2 ** 16);
+});

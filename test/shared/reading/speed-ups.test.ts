@@ -4,9 +4,11 @@ import { describe, expect, test } from "vitest";
 import { select } from "../../../shared/kinds/catalog.js";
 import { ChunkReader } from "../../../shared/reading/chunk-reader.js";
 import { FieldCache, viewOf } from "../../../shared/reading/csv/field-cache.js";
+import { DiskFile } from "../../../shared/reading/sources/disk-file.js";
 import { filesInMemory } from "../../../shared/reading/sources/in-memory.js";
 import { encodingNamed, UTF8 } from "../../../shared/reading/text/encodings.js";
 import { linesOf } from "../../../shared/reading/text/lines.js";
+import { tempFile } from "../../support/files.js";
 import { solveHere } from "../../support/solve-here.js";
 
 const MB = 2 ** 20;
@@ -48,6 +50,21 @@ test.each([
   const scan = { name: "sizes", map, merge: (a) => a, finish: () => 0 };
   await solveHere(select(scan), filesInMemory({ a: `${"x".repeat(63)}\n`.repeat((5 * MB) / 64) }));
   expect(seen).toEqual(sizesMb);
+});
+
+test("readers that take turns in one thread keep their own pieces and rows, although they reuse memory", async () => {
+  async function sumOf(width) {
+    const path = tempFile("rows.csv", `n,text\n${`${width},${"x".repeat(width)}\n`.repeat(50_000)}`);
+    async function map(block) {
+      await new Promise(setImmediate);
+      return Array.from(block.records()).reduce((sum, { n, text }) => sum + Number(n) + text.length, 0);
+    }
+    return (
+      await solveHere(select({ name: "sum", split: "csv", map, merge: (a, b) => a + b }), [new DiskFile(path, "a")])
+    ).answer;
+  }
+  expect(await sumOf(40)).toBe(4e6);
+  expect(await Promise.all([20, 30].map(sumOf))).toEqual([2e6, 3e6]);
 });
 
 describe("a reader of remote files", () => {
