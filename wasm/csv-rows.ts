@@ -16,7 +16,7 @@ const CR: u8 = 0x0d;
 const STRIP_BYTES = 8192;
 
 /** Slot 0 of the table of values stands for none. */
-const SLOT_BITS = 12;
+const SLOT_BITS = 10;
 const SLOTS = 1 << SLOT_BITS;
 const MAX_VALUE_BYTES = 16;
 /** Multiplying by this spreads values evenly over the slots. */

@@ -10,8 +10,6 @@ import type { Encoding } from "../text/encodings.js";
 const SLOT_BITS = 12;
 const MAX_FIELD_BYTES = 32;
 const WORDS_PER_SLOT = MAX_FIELD_BYTES / 4;
-/** Up to this length, joining the characters of an ASCII field is quicker than a call of the decoder. */
-const MAX_JOINED_BYTES = 8;
 
 const caches = new WeakMap<Encoding, FieldCache>();
 
@@ -59,17 +57,7 @@ export class FieldCache {
     this.#words[word] = last;
     for (let at = start; at < end - 4; at += 4) this.#words[++word] = view.getInt32(at, true);
     this.#lengths[slot] = end - start;
-    this.#texts[slot] = joinAscii(bytes, start, end) ?? this.encoding.decode(bytes, start, end);
+    this.#texts[slot] = this.encoding.decode(bytes, start, end);
     return this.#texts[slot];
   }
-}
-
-function joinAscii(bytes: Buffer, start: number, end: number): string | undefined {
-  if (end - start > MAX_JOINED_BYTES) return undefined;
-  let text = "";
-  for (let at = start; at < end; at++) {
-    if (bytes[at] >= 0x80) return undefined;
-    text += String.fromCharCode(bytes[at]);
-  }
-  return text;
 }

@@ -6,9 +6,10 @@ import type { Room } from "../text/cursor.js";
 import { viewOf } from "./field-cache.js";
 import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
+import { shortTextOf } from "./short-text.js";
 
 /** How many slots the kernel has. Within a block, fields with the same slot have the same text, unless it is slot 0. */
-export const SLOTS = 2 ** 12;
+export const SLOTS = 2 ** 10;
 
 /** It is cleared for each block of a file. */
 export class FoundRows {
@@ -109,7 +110,9 @@ class RowList implements RecordList, Cells {
 
   private decode(edge: number): string {
     const { edges } = this;
-    const text = this.scanner.textOf(this.bytes, this.view, edges[edge], edges[edge + 1]);
+    const start = edges[edge];
+    const end = edges[edge + 1];
+    const text = shortTextOf(this.bytes, start, end) ?? this.scanner.textOf(this.bytes, this.view, start, end);
     if (edges[edge + 2] !== 0) this.textsBySlot[edges[edge + 2]] = text;
     return text;
   }
