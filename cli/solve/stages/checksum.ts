@@ -8,7 +8,10 @@ import type { LocalJob } from "./local-job.js";
 
 const BYTES_PER_TASK = 2 ** 25;
 
-/** Only a few tasks wait in the pool at a time, so that a survey which finds a bad file need not wait for all of them. */
+/**
+ * Gives a CRC-32 for each 32 MiB of the files, laid end to end. Only a few tasks wait in the pool at a time, so that the
+ * job's planning, which may refuse a file, need not wait for all of them.
+ */
 export function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> {
   const joined = new JoinedFiles(files);
   const starts = Array.from({ length: Math.ceil(joined.size / BYTES_PER_TASK) }, (_, index) => index * BYTES_PER_TASK);
@@ -21,8 +24,8 @@ export function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> 
   return pMap(starts, checksumFrom, { concurrency: pool.concurrency });
 }
 
-/** There is one range for each file. */
-export async function checksumOf(files: readonly InputFile[], ranges: readonly Chunk[]): Promise<number> {
+/** Does one such task, which has a range for each file. */
+export async function crcOfRanges(files: readonly InputFile[], ranges: readonly Chunk[]): Promise<number> {
   const { crc32 } = process.getBuiltinModule("node:zlib");
   let sum = 0;
   for (const [index, { start, end }] of ranges.entries()) {

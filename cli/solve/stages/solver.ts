@@ -15,7 +15,7 @@ const FILES_AT_ONCE = 4;
 export function solverInThisThread(selection: Selection, solveChunk: ChunkSolver): Solver {
   return {
     async run(task, files, { onRead = () => {}, ask }) {
-      if (task.sort === "checksum") return (await import("./checksum.js")).checksumOf(files, task.ranges);
+      if (task.sort === "checksum") return (await import("./checksum.js")).crcOfRanges(files, task.ranges);
       if (task.sort === "items") {
         const output = (await import("./staged-output.js")).stagedOutput(task.staging, ask as PlaceFile);
         const context = { files, output, filesAtOnce: FILES_AT_ONCE, clock: systemClock, random: Math.random };

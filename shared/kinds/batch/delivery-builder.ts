@@ -53,7 +53,7 @@ export class DeliveryBuilder {
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
-  /** The end of the range that the latest item lies in. */
+  /** The end of the range that the latest item lies in, or 0 before the first item. */
   get openUntil(): number {
     return this.#open.end;
   }
@@ -71,9 +71,9 @@ export class DeliveryBuilder {
   }
 
   /** `position` is that of the first of the items. Any others must lie before `openUntil`. */
-  addSuccesses(position: number, items: number, records: Records | undefined, files: number): void {
+  addSuccesses(position: number, count: number, records: Records | undefined, files: number): void {
     if (position >= this.#open.end || this.#part.records.size >= PART_BYTES) this.#cutFor(position);
-    this.#counts.items += items;
+    this.#counts.items += count;
     this.#counts.files += files;
     if (records) this.#part.records.addAll(records);
   }

@@ -16,8 +16,8 @@ import type { ItemReading } from "./file-item.js";
 import { fileItemOf } from "./file-item.js";
 
 /**
- * An error in a block leaves all of its items undone, so the first blocks of an order are small. Cheap items get beyond
- * those, and are quicker in large ones.
+ * Cheap items are quicker in large blocks. But an error in a block leaves all of its items undone, so an order begins with
+ * small ones. After an error, the next order then gets close to it.
  */
 const FIRST_BLOCKS = { count: 16, bytes: 2 ** 16 };
 const LATER_BLOCK_BYTES = 2 ** 19;

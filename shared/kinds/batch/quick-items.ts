@@ -9,8 +9,8 @@ import type { Item } from "./items.js";
 import { Records } from "./records.js";
 import { callEach, type Tried } from "./steps.js";
 
-/** After `untilTrusted` quick items, `perReading` of them share a reading of the clock, until one takes a pause. */
-const SHARED_READINGS = { untilTrusted: 2000, perReading: 16, longestPauseMs: 20 };
+/** After `untilTrusted` quick items, `perReading` of them share a reading of the clock, until two readings lie far apart. */
+const SHARED_READINGS = { untilTrusted: 2000, perReading: 16, longestGapMs: 20 };
 /** A streak ends at this size, so that a part can end near its limit. */
 const MAX_STREAK_BYTES = 2 ** 16;
 const UNPARSABLE = Symbol("unparsable");
@@ -23,7 +23,7 @@ export interface Streak {
   underWay: Promise<Tried> | undefined;
 }
 
-/** No item of a streak lies at or after the position, and none but the first starts at or after the time. */
+/** A streak ends before the item at `position`, and at the first reading of the clock that has reached `time`. */
 export interface StreakLimits {
   position: number;
   time: number;
@@ -32,7 +32,7 @@ export interface StreakLimits {
 export class QuickItems {
   /** The time, as it was read last. */
   now = Number.NaN;
-  /** How many items in a row were quick, with no pause between two readings of the clock. */
+  /** How many items in a row were quick, with no long gap between two readings of the clock. */
   #inARow = 0;
 
   /**
@@ -74,7 +74,7 @@ export class QuickItems {
   #readClock(): void {
     const before = this.now;
     this.now = this.setup.clock.now();
-    if (this.now - before > SHARED_READINGS.longestPauseMs) this.#inARow = 0;
+    if (this.now - before > SHARED_READINGS.longestGapMs) this.#inARow = 0;
   }
 }
 

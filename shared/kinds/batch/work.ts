@@ -181,7 +181,10 @@ export class OrderAtWork {
     return next;
   }
 
-  /** Returns the index of the next item, or nothing if it has called none. */
+  /**
+   * Returns the index of the next item, or nothing if it has called none. The first item of each range is left to an
+   * ordinary call, which opens that range and, for the order's first, begins the slice.
+   */
   #runQuickItems(items: readonly Item[], from: number): number | undefined {
     const limits = { position: this.#delivery.openUntil, time: this.#startUntil };
     if (!this.#quick || !this.#started.isEmpty || items[from].position >= limits.position) return undefined;

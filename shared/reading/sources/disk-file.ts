@@ -115,7 +115,7 @@ export class DiskFile implements InputFile {
   }
 }
 
-/** The next reading takes it over. One for each would outlive the quick collections, and they would pile up. */
+/** The next reading takes it over. With a new buffer for each, they would pile up until a full garbage collection. */
 let spareBuffer: Buffer | undefined;
 
 /** Reads a range of an open file. All pieces share one buffer, so each is good only until the next is asked for. */
