@@ -13,7 +13,7 @@ import type { Item } from "./items.js";
 import { Records } from "./records.js";
 import type { ItemOutcome } from "./started-items.js";
 
-const PART_BYTES = 16 * 2 ** 20;
+const DEFAULT_PART_BYTES = 16 * 2 ** 20;
 const MAX_PARTS_IN_FLIGHT = 16;
 
 /** The part that is being filled. */
@@ -30,6 +30,7 @@ export class DeliveryBuilder {
   /** The range that is being filled, as far as it could reach. */
   #open: Chunk;
   readonly #bridges: ReadonlySet<number>;
+  readonly #partBytes: number;
   #counts = { items: 0, files: 0 };
   #part: OpenPart = { records: new Records() };
   readonly #storing = new Set<Promise<void>>();
@@ -44,12 +45,13 @@ export class DeliveryBuilder {
   ) {
     this.#ranges = stretches.flatMap(({ ranges }) => joinTouching(ranges)).reverse();
     this.#bridges = new Set(bridges);
+    this.#partBytes = setup.output.partBytes ?? DEFAULT_PART_BYTES;
     this.#open = { start: 0, end: 0 };
   }
 
   /** Whether so much is on its way to the output that no more items should start for now. */
   get isBehind(): boolean {
-    const isNextPartFull = this.#part.records.size >= PART_BYTES / 2 && this.#bytesInFlight >= PART_BYTES;
+    const isNextPartFull = this.#part.records.size >= this.#partBytes / 2 && this.#bytesInFlight >= this.#partBytes;
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
@@ -72,7 +74,7 @@ export class DeliveryBuilder {
 
   /** `position` is that of the first of the items. Any others must lie before `openUntil`. */
   addSuccesses(position: number, count: number, records: Records | undefined, files: number): void {
-    if (position >= this.#open.end || this.#part.records.size >= PART_BYTES) this.#cutFor(position);
+    if (position >= this.#open.end || this.#part.records.size >= this.#partBytes) this.#cutFor(position);
     this.#counts.items += count;
     this.#counts.files += files;
     if (records) this.#part.records.addAll(records);
@@ -88,7 +90,7 @@ export class DeliveryBuilder {
 
   #cutFor(position: number): void {
     this.#advanceTo(position);
-    if (this.#part.records.size >= PART_BYTES) this.#endPartAt(position);
+    if (this.#part.records.size >= this.#partBytes) this.#endPartAt(position);
   }
 
   /** Passes the ranges that end at or before a position. */

@@ -86,6 +86,8 @@ export interface ItemRanges {
 
 /** Takes what items make. */
 export interface ItemOutput {
+  /** A part ends once it has this size. The default suits an output in which each part is an object. */
+  partBytes?: number;
   /** Stores the records of a range, and returns where. The calls for one order come in the order of their ranges. */
   storePart(range: Chunk, bytes: Uint8Array): Promise<string>;
   /** Stores a whole file for an item. If this job or another item has written the name, that file stands. */

@@ -5,9 +5,11 @@
 
 import {
   appendFileSync,
+  closeSync,
+  fstatSync,
   mkdirSync,
+  openSync,
   readdirSync,
-  readFileSync,
   renameSync,
   rmdirSync,
   rmSync,
@@ -18,6 +20,7 @@ import { type Chunk, joinTouching } from "../../../contract/chunks.js";
 import { makeOwnFolder, makerOf, removeFolder } from "../../../disk/temporary-folder.js";
 import { invalidRequest, JobError, systemCode } from "../../../errors/errors.js";
 import { OUTPUT_MARKER } from "../../../reading/choosing/clutter.js";
+import { piecesOfOpenFile } from "../../../reading/sources/disk-file.js";
 import type { ByteStream } from "../../../reading/sources/input-file.js";
 import { quote } from "../../../wording/printable.js";
 import { faultOfFileName } from "../file-names.js";
@@ -95,13 +98,27 @@ export class OutputDraft {
 
   /** Each part begins with the header, if there is one, and the folder's file has it once. */
   appendRecords(part: Uint8Array): void {
-    const records = part.subarray(Buffer.byteLength(this.claim.records.header ?? ""));
-    this.#onDisk(() => appendFileSync(join(this.#path, this.#recordsName), records));
+    this.#append(part.subarray(this.#headerBytes));
   }
 
+  /** It copies in pieces, since whole parts would pile up in memory faster than they are collected. */
   appendStagedRecords(staged: string): void {
-    this.appendRecords(this.#onDisk(() => readFileSync(staged)));
+    const descriptor = this.#onDisk(() => openSync(staged, "r"));
+    try {
+      const { size } = fstatSync(descriptor);
+      for (const piece of piecesOfOpenFile(descriptor, { name: staged }, this.#headerBytes, size)) this.#append(piece);
+    } finally {
+      closeSync(descriptor);
+    }
     rmSync(staged);
+  }
+
+  get #headerBytes(): number {
+    return Buffer.byteLength(this.claim.records.header ?? "");
+  }
+
+  #append(records: Uint8Array): void {
+    this.#onDisk(() => appendFileSync(join(this.#path, this.#recordsName), records));
   }
 
   async addFile(name: string, body: Uint8Array | ByteStream): Promise<void> {
