@@ -33,13 +33,8 @@ type Aborter = { readonly signal: AbortSignal };
  */
 export type Step = (called: Called, values: unknown[], aborter: Aborter) => Tried[] | Promise<Tried[]>;
 
-const userSteps = new WeakMap<AnyBatch, CallSetup["userStep"]>();
-
-/** Every order gets the same function. V8 would otherwise throw away the code that it has optimized around it. */
 export function userStepOf(batch: AnyBatch): CallSetup["userStep"] {
-  const step = userSteps.get(batch) ?? ((batch.eachGroup ?? batch.each) as CallSetup["userStep"]).bind(batch);
-  userSteps.set(batch, step);
-  return step;
+  return ((batch.eachGroup ?? batch.each) as CallSetup["userStep"]).bind(batch);
 }
 
 export function stepOf(setup: CallSetup): Step {
