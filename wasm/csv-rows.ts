@@ -15,7 +15,7 @@ const CR: u8 = 0x0d;
 /** With its lists, a strip of this size stays in the processor's first cache. */
 const STRIP_BYTES = 8192;
 
-/** Slot 0 of the table of values stands for none. */
+/** Slot 0 of the table of values stands for none. The caller lays out the table by its own `SLOTS`, which must agree. */
 const SLOT_BITS = 10;
 const SLOTS = 1 << SLOT_BITS;
 const MAX_VALUE_BYTES = 16;

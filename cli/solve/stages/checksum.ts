@@ -1,27 +1,27 @@
 /** A checksum of the input, by which a later `solve` knows an output folder for its own. It is good only against accidents. */
 
 import pMap from "p-map";
-import type { Chunk } from "../../../shared/contract/chunks.js";
+import { type Chunk, splitEvenly } from "../../../shared/contract/chunks.js";
 import type { InputFile } from "../../../shared/reading/sources/input-file.js";
 import { JoinedFiles } from "../../../shared/reading/sources/joined-files.js";
 import type { LocalJob } from "./local-job.js";
 
-const BYTES_PER_TASK = 2 ** 25;
+const MAX_BYTES_PER_TASK = 2 ** 25;
 
 /**
- * Gives a CRC-32 for each 32 MiB of the files, laid end to end. Only a few tasks wait in the pool at a time, so that the
+ * Gives a CRC-32 for each chunk of the files, laid end to end. Only a few tasks wait in the pool at a time, so that the
  * job's planning, which may refuse a file, need not wait for all of them.
  */
 export function checksumsOfInput({ files, pool }: LocalJob): Promise<unknown[]> {
   const joined = new JoinedFiles(files);
-  const starts = Array.from({ length: Math.ceil(joined.size / BYTES_PER_TASK) }, (_, index) => index * BYTES_PER_TASK);
-  function checksumFrom(start: number): Promise<unknown> {
-    const spans = joined.spansOf({ start, end: Math.min(joined.size, start + BYTES_PER_TASK) });
+  const chunks = splitEvenly({ start: 0, end: joined.size }, Math.ceil(joined.size / MAX_BYTES_PER_TASK));
+  function checksumOf(chunk: Chunk): Promise<unknown> {
+    const spans = joined.spansOf(chunk);
     const task = { sort: "checksum", ranges: spans.map(({ start, end }) => ({ start, end })) } as const;
     const itsFiles = spans.map(({ file }) => file);
     return pool.run((solver) => solver.run(task, itsFiles, {}));
   }
-  return pMap(starts, checksumFrom, { concurrency: pool.concurrency });
+  return pMap(chunks, checksumOf, { concurrency: pool.concurrency });
 }
 
 /** Does one such task, which has a range for each file. */

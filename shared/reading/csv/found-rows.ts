@@ -8,7 +8,10 @@ import type { Layout } from "./layout.js";
 import type { RowScanner } from "./row-scanner.js";
 import { shortTextOf } from "./short-text.js";
 
-/** How many slots the kernel has. Within a block, fields with the same slot have the same text, unless it is slot 0. */
+/**
+ * How many slots the kernel has, which must agree with `SLOTS` in `wasm/csv-rows.ts`. Within a block, fields with the same
+ * slot have the same text, unless it is slot 0.
+ */
 export const SLOTS = 2 ** 10;
 
 /** It is cleared for each block of a file. */
