@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { EXIT_CODES } from "../shared/errors/codes.js";
 import { invalidRequest, toFailure } from "../shared/errors/errors.js";
 import { useCompileCache } from "../shared/modules/compile-cache.js";

@@ -7,6 +7,7 @@ import { CHILD_BUNDLE, handlerBundle, STAND_IN_BUNDLE, WATCHDOG_BUNDLE } from ".
 import { sha256 } from "../shared/contract/digest.js";
 import { onDemandBundle } from "../shared/dist-path.js";
 import { compileWasm } from "./compile-wasm.js";
+import { precompile } from "./precompile.js";
 
 /**
  * Few jobs need the modules in this folder, which are large. Each is built by itself, and a copy lies beside every bundle
@@ -124,5 +125,7 @@ await Promise.all([
     logLevel: "warning",
   }),
 ]);
+await precompile("dist/gridfan.cjs", { ...program, banner: { js: "#!/usr/bin/env node" } });
+await precompile("dist/solve-thread.cjs", program);
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

@@ -9,3 +9,8 @@ export function distPath(...names: string[]): string {
 export function onDemandBundle(name: string): string {
   return `gridfan-${name}.mjs`;
 }
+
+/** The file with V8's code cache for a built program. Another version of V8, or another processor, looks for another. */
+export function codeCacheOf(program: string): string {
+  return `${program}.${process.versions.v8}-${process.platform}-${process.arch}.cache`;
+}

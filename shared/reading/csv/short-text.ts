@@ -6,7 +6,7 @@ const QUOTE = 0x22;
  * less time than a call of the decoder, and less than a cache does in which it is often missing.
  */
 export function shortTextOf(bytes: Buffer, start: number, end: number): string | undefined {
-  if (end - start > MAX_BYTES) return undefined;
+  if (end - start > MAX_BYTES || start + MAX_BYTES > bytes.length) return undefined;
   for (let at = start; at < end; at++) if (bytes[at] >= 0x80 || bytes[at] === QUOTE) return undefined;
   // One call for all the characters is quicker than one for each, even if some lie beyond the field and are cut off.
   return String.fromCharCode(

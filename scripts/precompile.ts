@@ -1,0 +1,32 @@
+/** Wraps a built program in `cli/launcher.ts`, and writes its code cache beside it. */
+import { readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
+import { init, parse } from "es-module-lexer";
+import { type BuildOptions, build } from "esbuild";
+import { codeCacheOf } from "../shared/dist-path.js";
+
+export async function precompile(file: string, options: BuildOptions): Promise<void> {
+  const code = await withoutImportCalls(readFileSync(file, "utf8"));
+  const program = `(function (require, __dirname, importModule) {${code}\n})`;
+  writeFileSync(codeCacheOf(file), cacheOf(program, basename(file)));
+  const define = { ...options.define, PROGRAM: JSON.stringify(program) };
+  await build({ ...options, define, entryPoints: ["cli/launcher.ts"], outfile: file });
+}
+
+/** Node.js has no `import()` for code that is run from a string, so the launcher lends its own as `importModule`. */
+async function withoutImportCalls(code: string): Promise<string> {
+  await init;
+  const [imports] = parse(code);
+  const ends = imports.map(({ ss: start }) => start + "import".length);
+  return [0, ...ends].map((from, index) => code.slice(from, ends[index])).join("Module");
+}
+
+/** V8 would leave each function to its first call. The flag is set back, since a cache is good only with the same flags. */
+function cacheOf(program: string, filename: string): Buffer {
+  setFlagsFromString("--no-lazy");
+  const script = new Script(program, { filename });
+  setFlagsFromString("--lazy");
+  return script.createCachedData();
+}
