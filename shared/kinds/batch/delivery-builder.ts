@@ -32,7 +32,7 @@ export class DeliveryBuilder {
   readonly #bridges: ReadonlySet<number>;
   readonly #partBytes: number;
   #counts = { items: 0, files: 0 };
-  #part: OpenPart = { records: new Records() };
+  readonly #part: OpenPart = { records: new Records() };
   readonly #storing = new Set<Promise<void>>();
   #bytesInFlight = 0;
 
@@ -119,16 +119,17 @@ export class DeliveryBuilder {
     this.#endDoneRange(position);
     if (!this.#part.first) return;
     this.#store(this.#part.first, this.#part.records);
-    this.#part = { records: new Records() };
+    this.#part.first = undefined;
   }
 
   #store(first: DoneRange, records: Records): void {
     const { header, fieldsUnseen } = this.setup.format;
-    const content = records.toBytes(header);
+    const { count, escaped } = records;
+    const content = records.take(header);
     const counts = {
       bytes: content.length,
-      records: records.count,
-      ...(records.escaped > 0 && { escaped: records.escaped }),
+      records: count,
+      ...(escaped > 0 && { escaped }),
       ...(fieldsUnseen?.size && { fieldsUnseen: [...fieldsUnseen] }),
     };
     const { end } = this.#delivery.done.at(-1) ?? first;

@@ -4,18 +4,20 @@ import type { RecordFormat } from "./record-formats.js";
 
 /** Lines become bytes this many characters at a time, which frees the blocks that their strings were cut from. */
 const PIECE_CHARACTERS = 2 ** 16;
+const MAX_BYTES_PER_CHARACTER = 3;
 
 export class Records {
   count = 0;
   /** How many strings got an apostrophe. */
   escaped = 0;
-  #pieces: Uint8Array[] | undefined;
-  #bytesInPieces = 0;
+  /** The earlier lines are the first `#length` bytes of this, and the latest are `#text`. */
+  #memory: Buffer | undefined;
+  #length = 0;
   #text = "";
 
   /** How many bytes they have, or a little less, since the latest lines count by their characters. */
   get size(): number {
-    return this.#bytesInPieces + this.#text.length;
+    return this.#length + this.#text.length;
   }
 
   /** It throws if the record does not suit the format. */
@@ -27,16 +29,23 @@ export class Records {
   addAll(others: Records): void {
     this.count += others.count;
     this.escaped += others.escaped;
-    if (others.#pieces) {
-      const pieces = this.#encodeText();
-      for (const piece of others.#pieces) pieces.push(piece);
-      this.#bytesInPieces += others.#bytesInPieces;
+    if (others.#memory) {
+      this.#encodeText();
+      this.#length += others.#memory.copy(this.#memoryWithRoomFor(others.#length), this.#length, 0, others.#length);
     }
     this.#addText(others.#text);
   }
 
-  toBytes(header = ""): Uint8Array {
-    return Buffer.concat([Buffer.from(header), ...this.#encodeText()]);
+  /**
+   * Gives a copy of the lines, and leaves none. The memory then serves for the next ones. Fresh memory for each part
+   * would live long enough to wait for a full garbage collection, and so would pile up.
+   */
+  take(header = ""): Uint8Array {
+    const encoded = this.#memory?.subarray(0, this.#length) ?? new Uint8Array();
+    const bytes = Buffer.concat([Buffer.from(header), encoded, Buffer.from(this.#text)]);
+    this.count = this.escaped = this.#length = 0;
+    this.#text = "";
+    return bytes;
   }
 
   #addText(text: string): void {
@@ -44,12 +53,17 @@ export class Records {
     if (this.#text.length >= PIECE_CHARACTERS) this.#encodeText();
   }
 
-  #encodeText(): Uint8Array[] {
-    const piece = Buffer.from(this.#text);
-    this.#pieces ??= [];
-    this.#pieces.push(piece);
-    this.#bytesInPieces += piece.length;
+  #encodeText(): void {
+    this.#length += this.#memoryWithRoomFor(MAX_BYTES_PER_CHARACTER * this.#text.length).write(this.#text, this.#length);
     this.#text = "";
-    return this.#pieces;
+  }
+
+  #memoryWithRoomFor(bytes: number): Buffer {
+    const needed = this.#length + bytes;
+    if (this.#memory && this.#memory.length >= needed) return this.#memory;
+    const larger = Buffer.allocUnsafe(Math.max(needed, 2 * this.#length));
+    this.#memory?.copy(larger, 0, 0, this.#length);
+    this.#memory = larger;
+    return larger;
   }
 }
