@@ -1,5 +1,5 @@
 /** What a release had stays. Each release made its own fixtures, and they are never regenerated. */
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { App, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
@@ -105,6 +105,16 @@ test("the outputs in a bucket of release 0.3.0 download as they did then, also i
       }
     }
   }
+});
+
+test("solve knows a folder that release 0.3.0 has written for the same job, and for no other", async () => {
+  const solveIn = (cwd, ...flags) => gridfanJson(["solve", "list.txt", "--puzzle", "./batch.mjs", ...flags], { cwd });
+  const [same, changed] = ["solved-0.3.0", "solved-0.3.0"].map(copyOfFixture);
+  const another = { code: 2, error: { message: expect.stringContaining("another job") } };
+  expect(await solveIn(same, "--out", "out", "--limit", 1)).toMatchObject(another);
+  expect(await solveIn(same, "--out", "out")).toMatchObject({ code: 0, answer: { records: 2 } });
+  writeFileSync(join(changed, "list.txt"), "a\nc\n");
+  expect(await solveIn(changed, "--out", "out")).toMatchObject(another);
 });
 
 test("an output of release 0.3.0 is the input of a job, from its folder and from its bucket", async () => {

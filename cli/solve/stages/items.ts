@@ -9,7 +9,7 @@ import { afterStrayRejections } from "../../../shared/modules/supervise.js";
 import { tellOfIncompleteInput } from "../../../shared/reading/choosing/outputs.js";
 import type { OutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
 import { withOutputDraft } from "../../../shared/stages/items/in-folder/draft.js";
-import { defaultOutputFolder } from "../../../shared/stages/items/in-folder/folder.js";
+import { defaultOutputFolder, type FullClaim } from "../../../shared/stages/items/in-folder/folder.js";
 import type { FreshPlan, ItemSolvers, WorkOnOrder } from "../../../shared/stages/items/in-process.js";
 import { planAfresh, workThroughItems } from "../../../shared/stages/items/in-process.js";
 import type { Delivery } from "../../../shared/stages/items/order.js";
@@ -34,15 +34,11 @@ export async function solveItems(
   job: LocalJob,
   planItems: PlanItems,
 ): Promise<{ standing: Standing; refusedWaitMs?: number; warnings: string[]; out?: string }> {
-  const { selection, modules, files, aboutFiles, pool } = job;
+  const { selection, files, aboutFiles, pool } = job;
   const { out, overwrite, limit } = job.flags;
   const [plan, checksums] = await Promise.all([planAfresh(planItems, files, limit), checksumsOfInput(job)]);
   const { isLimited } = plan.visit;
-  // `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same.
-  const code = modules.map((module) => digestOfBundle(module, installedPackages()));
-  const input = [files.map(({ name, size }) => [name, size]), checksums];
-  const work = [code, selection.options, input, ...(limit ? [limit] : [])];
-  const claim = { jobId: sha256(JSON.stringify(work)).slice(0, JOB_ID_LENGTH), records: plan.records, overwrite };
+  const claim = { ...idsOf(job, checksums), records: plan.records, overwrite };
   const dir = out ?? defaultOutputFolder(selection.program.name, claim);
 
   return withOutputDraft(dir, claim, async (draft) => {
@@ -69,6 +65,20 @@ export async function solveItems(
     draft.commit(summary);
     return { standing, refusedWaitMs, warnings, out: dir };
   });
+}
+
+/** `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same. */
+function idsOf({ selection, modules, files, flags }: LocalJob, checksums: unknown): Omit<FullClaim, "records"> {
+  const code = modules.map((module) => digestOfBundle(module, installedPackages()));
+  const idFor = (input: unknown): string =>
+    sha256(JSON.stringify([code, selection.options, input, ...(flags.limit ? [flags.limit] : [])])).slice(
+      0,
+      JOB_ID_LENGTH,
+    );
+  return {
+    jobId: idFor([files.map(({ name, size }) => [name, size]), checksums]),
+    idInVersion1: () => idFor(files.map((file) => [file.name, file.contentId()])),
+  };
 }
 
 function solversFor({ files, pool, progress }: LocalJob, plan: FreshPlan, draft: OutputDraft): ItemSolvers {

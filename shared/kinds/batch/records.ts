@@ -54,7 +54,10 @@ export class Records {
   }
 
   #encodeText(): void {
-    this.#length += this.#memoryWithRoomFor(MAX_BYTES_PER_CHARACTER * this.#text.length).write(this.#text, this.#length);
+    this.#length += this.#memoryWithRoomFor(MAX_BYTES_PER_CHARACTER * this.#text.length).write(
+      this.#text,
+      this.#length,
+    );
     this.#text = "";
   }
 

@@ -58,6 +58,8 @@ export interface FolderClaim {
   jobId?: string;
   records?: RecordsFile;
   output?: OutputVersion;
+  /** The id that a marker of version 1 has for the same job, if that differs. It may take long to work out. */
+  idInVersion1?(): string;
   /** Allows a folder that holds another job's output, or files that are not gridfan's. */
   overwrite?: boolean;
 }
@@ -80,13 +82,17 @@ export function checkOutputFolder(dir: string, claim: FolderClaim): OutputMarker
       `holds ${quote(foreign[0], 200)}, which is not gridfan's`,
       "give another folder, or --overwrite to write beside it",
     );
-  if (owner && claim.jobId !== undefined && !isOfSameOutput(owner, claim) && onlyJobFor(owner) !== claim.jobId)
+  if (owner && claim.jobId !== undefined && !isOfSameOutput(owner, claim) && !isOfSameJob(owner, claim))
     throw heldByOtherJob(dir, owner.jobId);
   return owner;
 }
 
 export function isOfSameOutput(marker: OutputMarker, { output }: Pick<FolderClaim, "output">): boolean {
   return output !== undefined && marker.output?.id === output.id;
+}
+
+function isOfSameJob(marker: OutputMarker, { jobId, idInVersion1 }: FolderClaim): boolean {
+  return onlyJobFor(marker) === jobId || (marker.version === 1 && marker.jobId === idInVersion1?.());
 }
 
 /** The job that could make all of a folder's content again. There is none if that is the work of several. */
