@@ -7,13 +7,14 @@ import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import { codeCacheOf } from "../shared/dist-path.js";
 
-/** Set by the build. It is the source of a function, with the parameters that are given below. */
+/** Set by the build. The program is the source of a function, with the parameters that are given below. */
 declare const PROGRAM: string;
+declare const PROGRAM_DIGEST: string;
 
 /** Without a cache, or with one that V8 refuses, the program is compiled as usual. */
 function cacheIfAny(): Buffer | undefined {
   try {
-    return readFileSync(codeCacheOf(__filename));
+    return readFileSync(codeCacheOf(__filename, PROGRAM_DIGEST));
   } catch {
     return undefined;
   }

@@ -3,15 +3,17 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
-import { init, parse } from "es-module-lexer";
+import { type ImportSpecifier, init, parse } from "es-module-lexer";
 import { type BuildOptions, build } from "esbuild";
+import { sha256 } from "../shared/contract/digest.js";
 import { codeCacheOf } from "../shared/dist-path.js";
 
 export async function precompile(file: string, options: BuildOptions): Promise<void> {
   const code = await withoutImportCalls(readFileSync(file, "utf8"));
   const program = `(function (require, __dirname, importModule) {${code}\n})`;
-  writeFileSync(codeCacheOf(file), cacheOf(program, basename(file)));
-  const define = { ...options.define, PROGRAM: JSON.stringify(program) };
+  const digest = sha256(program);
+  writeFileSync(codeCacheOf(file, digest), cacheOf(program, basename(file)));
+  const define = { ...options.define, PROGRAM: JSON.stringify(program), PROGRAM_DIGEST: JSON.stringify(digest) };
   await build({ ...options, define, entryPoints: ["cli/launcher.ts"], outfile: file });
 }
 
@@ -19,8 +21,9 @@ export async function precompile(file: string, options: BuildOptions): Promise<v
 async function withoutImportCalls(code: string): Promise<string> {
   await init;
   const [imports] = parse(code);
-  const ends = imports.map(({ ss: start }) => start + "import".length);
-  return [0, ...ends].map((from, index) => code.slice(from, ends[index])).join("Module");
+  const rename = (text: string, { ss: start }: ImportSpecifier): string =>
+    `${text.slice(0, start)}importModule${text.slice(start + "import".length)}`;
+  return imports.reduceRight(rename, code);
 }
 
 /** V8 would leave each function to its first call. The flag is set back, since a cache is good only with the same flags. */

@@ -10,7 +10,10 @@ export function onDemandBundle(name: string): string {
   return `gridfan-${name}.mjs`;
 }
 
-/** The file with V8's code cache for a built program. Another version of V8, or another processor, looks for another. */
-export function codeCacheOf(program: string): string {
-  return `${program}.${process.versions.v8}-${process.platform}-${process.arch}.cache`;
+/**
+ * The file with V8's code cache for a built program. V8 itself would take the cache of any source of the same length, so
+ * the name has all that the cache depends on.
+ */
+export function codeCacheOf(file: string, digest: string): string {
+  return `${file}.${digest.slice(0, 16)}-${process.versions.v8}-${process.platform}-${process.arch}.cache`;
 }
