@@ -1,6 +1,6 @@
 /** Builds `dist`. Everything but esbuild and the CDK is bundled, so an installed package runs what was tested. */
 import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { CHILD_BUNDLE, handlerBundle, STAND_IN_BUNDLE, WATCHDOG_BUNDLE } from "../shared/aws/deployment.js";
@@ -127,5 +127,7 @@ await Promise.all([
 ]);
 await precompile("dist/gridfan.cjs", { ...program, banner: { js: "#!/usr/bin/env node" } });
 await precompile("dist/solve-thread.cjs", program);
+// npm makes the command executable only when it links it, and not after a later build.
+chmodSync("dist/gridfan.cjs", 0o755);
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

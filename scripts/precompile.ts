@@ -8,6 +8,7 @@ import { type BuildOptions, build } from "esbuild";
 import { sha256 } from "../shared/contract/digest.js";
 import { codeCacheOf } from "../shared/dist-path.js";
 
+/** Of what CommonJS gives a file, the program may use only `require` and `__dirname`. */
 export async function precompile(file: string, options: BuildOptions): Promise<void> {
   const code = await withoutImportCalls(readFileSync(file, "utf8"));
   const program = `(function (require, __dirname, importModule) {${code}\n})`;
@@ -17,7 +18,7 @@ export async function precompile(file: string, options: BuildOptions): Promise<v
   await build({ ...options, define, entryPoints: ["cli/launcher.ts"], outfile: file });
 }
 
-/** Node.js has no `import()` for code that is run from a string, so the launcher lends its own as `importModule`. */
+/** In code that is run from a string, `import()` is still experimental. So the launcher lends its own as `importModule`. */
 async function withoutImportCalls(code: string): Promise<string> {
   await init;
   const [imports] = parse(code);

@@ -107,7 +107,7 @@ test("the outputs in a bucket of release 0.3.0 download as they did then, also i
   }
 });
 
-test("solve knows a folder that release 0.3.0 has written for the same job, and for no other", async () => {
+test("for a module that does not import gridfan, solve knows the folder that release 0.3.0 wrote for the same job", async () => {
   const solveIn = (cwd, ...flags) => gridfanJson(["solve", "list.txt", "--puzzle", "./batch.mjs", ...flags], { cwd });
   const [same, changed] = ["solved-0.3.0", "solved-0.3.0"].map(copyOfFixture);
   const another = { code: 2, error: { message: expect.stringContaining("another job") } };

@@ -18,6 +18,14 @@ vm.Script = class extends vm.Script {
 
 const watch = (...args) => start(process.execPath, ["--require", tempFile("spy.cjs", SPY), ...args]);
 
+test.skipIf(process.platform === "win32")(
+  "the built command can be run by its name, as a link of npm's runs it",
+  async () => {
+    const { code, stdout } = await start(GRIDFAN, ["solve", tempFile("map", ".\n^\n"), "--json"]);
+    expect([code, JSON.parse(stdout).answer]).toEqual([0, { visited: 2, loops: 0 }]);
+  },
+);
+
 test("the command and its threads use the caches that the build has made", async () => {
   const scan = tempFile(
     "size.mjs",

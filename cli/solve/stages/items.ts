@@ -67,7 +67,10 @@ export async function solveItems(
   });
 }
 
-/** `solve` has no job. This stands in for its id, so that a folder is its own if all of this is the same. */
+/**
+ * `solve` has no job. A digest of its code, options and input stands in for the id, by which it knows a folder for its own.
+ * Release 0.3.0 took the input's SHA-256 for that. Its id can match only if the code holds nothing of gridfan's library.
+ */
 function idsOf({ selection, modules, files, flags }: LocalJob, checksums: unknown): Omit<FullClaim, "records"> {
   const code = modules.map((module) => digestOfBundle(module, installedPackages()));
   const idFor = (input: unknown): string =>

@@ -6,13 +6,13 @@
 import type { ItemCall } from "./item-call.js";
 import type { CallSetup } from "./item-context.js";
 import type { Item } from "./items.js";
-import { Records } from "./records.js";
+import { PIECE_CHARACTERS, Records } from "./records.js";
 import { callEach, type Tried } from "./steps.js";
 
 /** After `untilTrusted` quick items, `perReading` of them share a reading of the clock, until two readings lie far apart. */
 const SHARED_READINGS = { untilTrusted: 2000, perReading: 16, longestGapMs: 20 };
-/** A streak ends at this size, so that a part can end near its limit, and its records need no memory of their own. */
-const MAX_STREAK_BYTES = 2 ** 15;
+/** A streak ends at this size, so that a part can end near its limit, and its lines become bytes only in the part. */
+const MAX_STREAK_BYTES = PIECE_CHARACTERS / 2;
 const UNPARSABLE = Symbol("unparsable");
 
 /** Some items in a row that have succeeded at once. */

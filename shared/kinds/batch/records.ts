@@ -3,14 +3,14 @@
 import type { RecordFormat } from "./record-formats.js";
 
 /** Lines become bytes this many characters at a time, which frees the blocks that their strings were cut from. */
-const PIECE_CHARACTERS = 2 ** 16;
+export const PIECE_CHARACTERS = 2 ** 16;
 const MAX_BYTES_PER_CHARACTER = 3;
 
 export class Records {
   count = 0;
   /** How many strings got an apostrophe. */
   escaped = 0;
-  /** The earlier lines are the first `#length` bytes of this, and the latest are `#text`. */
+  /** The earlier lines are the first `#length` bytes of `#memory`, and the latest are `#text`. */
   #memory: Buffer | undefined;
   #length = 0;
   #text = "";
@@ -37,7 +37,7 @@ export class Records {
   }
 
   /**
-   * Gives a copy of the lines, and leaves none. The memory then serves for the next ones. Fresh memory for each part
+   * Gives a copy of the lines, and empties these records, whose memory then serves again. Fresh memory for each part
    * would live long enough to wait for a full garbage collection, and so would pile up.
    */
   take(header = ""): Uint8Array {

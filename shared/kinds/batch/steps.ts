@@ -112,6 +112,7 @@ function addRecord(records: Records, record: unknown, { name, stepName, format }
 }
 
 function remedyFor(record: unknown): string {
+  if (record === null || record === false) return "; for no record, give undefined";
   if (record instanceof Error) return "; to fail the item, throw it";
   if (record instanceof Promise) return "; await it, as with Promise.all";
   return Array.isArray(record) ? "; for several records, make each a generator, and yield them" : "";

@@ -226,6 +226,8 @@ test("checkCuts takes groups and generators, ignores a rate, and finds a record 
 
 test.each([
   [{ each: () => new InputError("bad") }, "to fail the item, throw it"],
+  [{ output: "csv", fields: ["a"], each: () => null }, "for no record, give undefined"],
+  [{ output: "text", each: () => false }, "for no record, give undefined"],
   [{ output: "text", each: (line) => [line] }, "make each a generator"],
   [{ groupSize: 2, eachGroup: (lines) => lines.map(async (line) => line) }, "as with Promise.all"],
   [{ groupSize: 2, eachGroup: (_, { id }) => [id] }, "gets no id; it has ids"],
