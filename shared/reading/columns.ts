@@ -1,6 +1,7 @@
 /** Finds the columns that a module names among those of a CSV or Parquet file. */
 
 import { quote } from "../wording/printable.js";
+import { badFile } from "./sources/input-file.js";
 
 const MAX_NAMES_LISTED = 40;
 
@@ -23,6 +24,11 @@ export function foldName(name: string): string {
 
 export function missingColumns(names: readonly string[], columns: readonly string[]): string[] {
   return columns.filter((column) => fieldsNamed(names, column).length === 0);
+}
+
+export function checkHasColumns(names: readonly string[], columns: readonly string[], place: string): void {
+  const missing = missingColumns(names, columns);
+  if (missing.length > 0) throw badFile(place, describeMissing(missing, names));
 }
 
 export function describeMissing(missing: readonly string[], names: readonly string[]): string {

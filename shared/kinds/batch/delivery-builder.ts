@@ -16,13 +16,6 @@ import type { ItemOutcome } from "./started-items.js";
 const DEFAULT_PART_BYTES = 16 * 2 ** 20;
 const MAX_PARTS_IN_FLIGHT = 16;
 
-/** The part that is being filled. */
-interface OpenPart {
-  records: Records;
-  /** The range that has its first record, once that range has ended. */
-  first?: DoneRange;
-}
-
 export class DeliveryBuilder {
   readonly #delivery: Omit<Delivery, "stoppedAt" | "notes"> = { done: [], failed: [], abandoned: [], deferred: [] };
   /** The order's ranges that have not been passed yet, with the next one last. */
@@ -32,7 +25,9 @@ export class DeliveryBuilder {
   readonly #bridges: ReadonlySet<number>;
   readonly #partBytes: number;
   #counts = { items: 0, files: 0 };
-  readonly #part: OpenPart = { records: new Records() };
+  /** The records of the part that is being filled, and the range that has the first of them, once that range has ended. */
+  readonly #records = new Records();
+  #firstRange: DoneRange | undefined;
   readonly #storing = new Set<Promise<void>>();
   #bytesInFlight = 0;
 
@@ -51,7 +46,7 @@ export class DeliveryBuilder {
 
   /** Whether so much is on its way to the output that no more items should start for now. */
   get isBehind(): boolean {
-    const isNextPartFull = this.#part.records.size >= this.#partBytes / 2 && this.#bytesInFlight >= this.#partBytes;
+    const isNextPartFull = this.#records.size >= this.#partBytes / 2 && this.#bytesInFlight >= this.#partBytes;
     return isNextPartFull || this.#storing.size >= MAX_PARTS_IN_FLIGHT;
   }
 
@@ -74,10 +69,10 @@ export class DeliveryBuilder {
 
   /** `position` is that of the first of the items. Any others must lie before `openUntil`. */
   addSuccesses(position: number, count: number, records: Records | undefined, files: number): void {
-    if (position >= this.#open.end || this.#part.records.size >= this.#partBytes) this.#cutFor(position);
+    if (position >= this.#open.end || this.#records.size >= this.#partBytes) this.#cutFor(position);
     this.#counts.items += count;
     this.#counts.files += files;
-    if (records) this.#part.records.addAll(records);
+    if (records) this.#records.addAll(records);
   }
 
   /** Ends the delivery before a position, and waits until its parts are stored. */
@@ -90,7 +85,7 @@ export class DeliveryBuilder {
 
   #cutFor(position: number): void {
     this.#advanceTo(position);
-    if (this.#part.records.size >= this.#partBytes) this.#endPartAt(position);
+    if (this.#records.size >= this.#partBytes) this.#endPartAt(position);
   }
 
   /** Passes the ranges that end at or before a position. */
@@ -110,22 +105,22 @@ export class DeliveryBuilder {
     if (range.end <= range.start) return;
     const done = { ...range, ...this.#counts };
     this.#delivery.done.push(done);
-    if (this.#part.records.count > 0) this.#part.first ??= done;
+    if (this.#records.count > 0) this.#firstRange ??= done;
     this.#open.start = range.end;
     this.#counts = { items: 0, files: 0 };
   }
 
   #endPartAt(position: number): void {
     this.#endDoneRange(position);
-    if (!this.#part.first) return;
-    this.#store(this.#part.first, this.#part.records);
-    this.#part.first = undefined;
+    if (!this.#firstRange) return;
+    this.#store(this.#firstRange);
+    this.#firstRange = undefined;
   }
 
-  #store(first: DoneRange, records: Records): void {
+  #store(first: DoneRange): void {
     const { header, fieldsUnseen } = this.setup.format;
-    const { count, escaped } = records;
-    const content = records.take(header);
+    const { count, escaped } = this.#records;
+    const content = this.#records.take(header);
     const counts = {
       bytes: content.length,
       records: count,

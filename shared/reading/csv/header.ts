@@ -1,7 +1,7 @@
 /** Finds a CSV file's header among its first rows, and says which columns its records have. */
 
 import { quote } from "../../wording/printable.js";
-import { describeMissing, fieldsNamed, missingColumns } from "../columns.js";
+import { checkHasColumns, describeMissing, fieldsNamed, missingColumns } from "../columns.js";
 import { badFile } from "../sources/input-file.js";
 import type { TextFile } from "../text/text-file.js";
 import { malformedRow } from "./row-scanner.js";
@@ -54,8 +54,8 @@ export function firstRowAsHeader({ rows: [first, ...others] }: Sample, offset: n
   if (first.fault) throw malformedRow(first.fault, offset + first.start, text);
   const { names } = first;
   const [second] = others;
-  if (second && !second.fault && second.names.length !== names.length) {
-    const found = `the first row has ${fieldsInWords(names.length)}, and this one has ${second.names.length}`;
+  if (second && !second.fault && second.width !== first.width) {
+    const found = `the first row has ${fieldsInWords(first.width)}, and this one has ${second.width}`;
     const remedy = "if a title lies above the header, set skip or name the columns, and otherwise check the delimiter";
     throw badFile(text.placeOf(offset + second.start), `${found}; ${remedy}`);
   }
@@ -76,7 +76,7 @@ function doubtAbout(
   below: readonly SampleRow[],
 ): "header like data" | "header like a title" | "header like a row" | undefined {
   if (names.every((name) => NUMBER.test(name))) return "header like data";
-  const rows = below.map((row) => row.names).filter((row) => row.length === names.length);
+  const rows = below.filter(({ width }) => width === names.length).map((row) => row.names);
   // A spreadsheet pads a title with delimiters, to the width of the rows below it.
   const hasOnlyFirst = (row: readonly string[]): boolean => row.slice(1).every((name) => name === "");
   if (rows.length > 0 && hasOnlyFirst(names) && !hasOnlyFirst(rows[0])) return "header like a title";
@@ -92,8 +92,7 @@ function doubtAbout(
 }
 
 export function namedColumns(names: readonly string[], columns: readonly string[], place: string): Column[] {
-  const missing = missingColumns(names, columns);
-  if (missing.length > 0) throw badFile(place, describeMissing(missing, names));
+  checkHasColumns(names, columns, place);
   return columns.map((name) => {
     const [field, another] = fieldsNamed(names, name);
     if (another === undefined) return { name, field };

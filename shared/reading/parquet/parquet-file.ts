@@ -6,7 +6,7 @@ import { sizeOf } from "../../contract/chunks.js";
 import { isJobError, messageOf } from "../../errors/errors.js";
 import { formatCount } from "../../wording/counts.js";
 import { printable, quote } from "../../wording/printable.js";
-import { describeMissing, fieldsNamed, missingColumns } from "../columns.js";
+import { checkHasColumns, fieldsNamed } from "../columns.js";
 import type * as OnDemand from "../on-demand/hyparquet.js";
 import { recordMakerFor } from "../record-maker.js";
 import { badFile, type InputFile } from "../sources/input-file.js";
@@ -157,8 +157,7 @@ export function placeOfRow(file: InputFile, row: number): string {
 function columnsOf(nodes: readonly SchemaTree[], wanted: readonly string[] | undefined, place: string): Column[] {
   const names = nodes.map(({ element }) => element.name);
   if (!names.every((name) => typeof name === "string")) throw new Error("a column has no name");
-  const missing = missingColumns(names, wanted ?? []);
-  if (missing.length > 0) throw badFile(place, describeMissing(missing, names));
+  checkHasColumns(names, wanted ?? [], place);
   return (wanted ?? names).map((name) => {
     const isExact = names.indexOf(name) >= 0 && names.indexOf(name) === names.lastIndexOf(name);
     const [field, another] = isExact ? [names.indexOf(name)] : fieldsNamed(names, name);

@@ -80,14 +80,14 @@ export class DiskFile implements InputFile {
   }
 
   contentId(): string {
-    this.#digest ??= sha256OfAll(this.#pieces());
+    this.#digest ??= this.#hash();
     return this.#digest;
   }
 
-  *#pieces(): Iterable<Uint8Array> {
+  #hash(): string {
     const descriptor = orCannotRead(this.path, () => openSync(this.path, "r"));
     try {
-      yield* piecesOfOpenFile(descriptor, { name: this.name, path: this.path }, 0, this.size);
+      return sha256OfAll(piecesOfOpenFile(descriptor, { name: this.name, path: this.path }, 0, this.size));
     } finally {
       closeSync(descriptor);
     }
