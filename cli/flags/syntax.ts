@@ -99,7 +99,7 @@ interface Command {
 const ANSWER = ["program", "option", "json", "draw", "report"] as const;
 const FILES = ["include", "exclude"] as const;
 const OUTPUT = ["out", "overwrite"] as const;
-const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
+export const TARGET = ["stack", "profile", "region", "endpoint", "data-dir"] as const;
 /** The flags that only make sense for a local runtime that the command itself starts. */
 export const RUNTIME_FLAGS = [
   "fault",

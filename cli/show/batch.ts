@@ -25,7 +25,7 @@ import type { Connection } from "../connection.js";
 import type { Flags } from "../flags/arguments.js";
 import { refuseOutputFlags, refuseOutputOverInput } from "../flags/overwrite.js";
 import type { ProgramChoice } from "../flags/program.js";
-import { DEFAULT_DATA_DIR } from "../flags/syntax.js";
+import { DEFAULT_DATA_DIR, TARGET } from "../flags/syntax.js";
 import { commandAgain } from "./command-line.js";
 import { Speed } from "./speed.js";
 import { note } from "./terminal.js";
@@ -212,7 +212,7 @@ export function describeStart({ items }: Pick<Progress, "items">): string | unde
 
 /** The flags that say where the job is. A value that a shell might not take as it stands is left for the user to fill in. */
 function targetIn(flags: Flags): string[] {
-  return (["stack", "profile", "region", "endpoint", "data-dir"] as const).flatMap((name) => {
+  return TARGET.flatMap((name) => {
     const value = flags[name];
     return value ? [`--${name}`, /^[\w./:@-]+$/.test(value) ? value : name.toUpperCase()] : [];
   });

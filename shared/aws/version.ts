@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { sha256 } from "../contract/digest.js";
 import { distPath } from "../dist-path.js";
+import { LIBRARY_FILES } from "../modules/library-files.js";
 
 /** A deployment carries it in this variable of the orchestrator, for `gridfan doctor` to compare with its own. */
 export const VERSION_VARIABLE = "GRIDFAN_VERSION";
@@ -14,5 +15,5 @@ export const RELEASE_VARIABLE = "GRIDFAN_RELEASE";
 
 /** The digest of the library, which tells releases apart even if their version is the same. */
 export function releaseDigest(): string {
-  return sha256(readFileSync(distPath("library.js")));
+  return sha256(readFileSync(distPath(LIBRARY_FILES.whole)));
 }

@@ -21,3 +21,7 @@ export type FeeOf = (chunk: Chunk, bytesFetched?: number) => number;
 
 /** It is thrown if the shift has to end before the job does. The next shift goes on from what is stored. */
 export class ShiftIsOver extends Error {}
+
+export function throwIfShiftIsOver({ invocation: { clock, deadlines }, journal }: Shift): void {
+  if (journal.signal.aborted || clock.now() >= deadlines.awaitAttemptsUntil) throw new ShiftIsOver();
+}

@@ -27,11 +27,10 @@ export async function feesOfChunks(
   const feeOfSpan = ({ index, start, end }: Span): number =>
     retrievalFeeUsd(classes.get(files[index].key), end - start);
   const ofChunk: FeeOf = (chunk) => workload.spansOf(chunk).reduce((sum, span) => sum + feeOfSpan(span), 0);
-  const ofInput = feeOfFiles(classes, files);
   const { maxCostUsd } = journal.claimed;
 
   if (kind.loadsWholeInput) {
-    journal.stats.addFee(ofInput);
+    journal.stats.addFee(feeOfFiles(classes, files));
     return isPackedForSolvers(job, workload) ? NO_FEES : ofChunk;
   }
   const ofUnsolved = gaps(workload.size, solved).reduce((sum, gap) => sum + ofChunk(gap), 0);

@@ -1,11 +1,11 @@
 /** Lines at the top of a CSV file that say how to read it. */
 
-import { missingColumns } from "../columns.js";
 import { isDelimiter, type ReadSettings } from "../settings.js";
 import { badFile } from "../sources/input-file.js";
 import type { Cursor } from "../text/cursor.js";
 import { endOfLineAt, lineOf } from "../text/lines.js";
 import type { TextFile } from "../text/text-file.js";
+import { hasAll } from "./header.js";
 import { COMMON_DELIMITERS } from "./sample.js";
 
 /** Excel takes the delimiter from a first line such as `sep=;`. */
@@ -63,7 +63,7 @@ async function takeDirectives(cursor: Cursor, text: TextFile, settings: ReadSett
 function isOwnHeader(line: string, fields: string, { columns, delimiter }: ReadSettings): boolean {
   return (delimiter ? [delimiter] : COMMON_DELIMITERS).some((candidate) => {
     const names = line.replaceAll('"', "").split(candidate);
-    return missingColumns(names, columns ?? namesIn(fields, candidate)).length === 0;
+    return hasAll({ names }, columns ?? namesIn(fields, candidate));
   });
 }
 

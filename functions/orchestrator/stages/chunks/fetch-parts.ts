@@ -6,16 +6,15 @@ import type { Solved } from "../../../../shared/jobs/checkpoints.js";
 import { jobKeys } from "../../../../shared/jobs/keys.js";
 import type { Job } from "../../admit/identify.js";
 import type { Shift } from "../../shift/shift-at-work.js";
-import { ShiftIsOver } from "../../shift/shift-at-work.js";
+import { throwIfShiftIsOver } from "../../shift/shift-at-work.js";
 
 const PARTS_FETCHED_AHEAD = 8;
 
 /** If the shift has to end first, this throws through `reduce`. The next shift then reduces from the first chunk again. */
-export async function* fetchParts({ invocation, job, journal }: Shift, chunks: Solved[]): AsyncGenerator<unknown> {
-  const { clock, deadlines } = invocation;
-  const fetchPart = (solved: Solved): Promise<() => unknown> => fetchedPart(job, solved);
+export async function* fetchParts(shift: Shift, chunks: Solved[]): AsyncGenerator<unknown> {
+  const fetchPart = (solved: Solved): Promise<() => unknown> => fetchedPart(shift.job, solved);
   for await (const parse of pMapIterable(chunks, fetchPart, { concurrency: PARTS_FETCHED_AHEAD })) {
-    if (journal.signal.aborted || clock.now() >= deadlines.awaitAttemptsUntil) throw new ShiftIsOver();
+    throwIfShiftIsOver(shift);
     yield parse();
   }
 }

@@ -17,7 +17,7 @@ import type { ItemPlan, PlanItems } from "../../../../shared/stages/items/stage.
 import { hasSucceeded } from "../../../../shared/stages/items/tally.js";
 import { publishById } from "../../own/publish.js";
 import type { Shift } from "../../shift/shift-at-work.js";
-import { ShiftIsOver } from "../../shift/shift-at-work.js";
+import { ShiftIsOver, throwIfShiftIsOver } from "../../shift/shift-at-work.js";
 import { feesOfItems } from "../retrieval-fees.js";
 import { checkAccess, otherJobAt, refuseInputInOutput, takeOver } from "./access.js";
 import { filesToRead } from "./files-to-read.js";
@@ -43,7 +43,7 @@ export async function openOutputFor(shift: Shift, planItems: PlanItems): Promise
 
 async function tryToOpen(shift: Shift, log: OutputLog, planItems: PlanItems): Promise<OpenOutput | undefined> {
   const { invocation, job, journal } = shift;
-  const { clock, random, deadlines } = invocation;
+  const { clock, random } = invocation;
   const { state } = log;
   const { owner, startedAt: run } = journal.claimed;
   const { label, into, limit, input } = job.initialResult;
@@ -58,9 +58,7 @@ async function tryToOpen(shift: Shift, log: OutputLog, planItems: PlanItems): Pr
   shift.feeOf = await feesOfItems(shift, filesToRead(state, sources, shift.files), !goesOn && limit === undefined);
 
   const keys = new KeyIndex(state, log.keyStore(random));
-  const checkTime = (): void => {
-    if (journal.signal.aborted || clock.now() >= deadlines.awaitAttemptsUntil) throw new ShiftIsOver();
-  };
+  const checkTime = (): void => throwIfShiftIsOver(shift);
   const outputId = randomName(random);
   const plan = await planItems({
     jobId: job.id,

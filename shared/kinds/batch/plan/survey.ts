@@ -113,9 +113,10 @@ function emptySurvey(files: readonly FileInfo[]): Survey {
 function surveyOfWholeFiles(batch: AnyBatch, files: readonly InputFile[], seenAs: readonly string[]): Survey {
   const survey = emptySurvey(files);
   const finder = new KeyFinder(batch);
+  const reading = readingInPlan(batch);
   for (const [index, file] of batch.key ? files.entries() : []) {
     const keys = new KeyList(1);
-    finder.add(keys, wholeFile(file, 0, readingInPlan(batch), seenAs[index]));
+    finder.add(keys, wholeFile(file, 0, reading, seenAs[index]));
     survey.files[index] = { landmarks: [], itemsPerByte: 0, keys: [keys] };
   }
   return { ...survey, samples: finder.samples };
